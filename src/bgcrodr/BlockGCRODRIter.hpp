@@ -1,0 +1,134 @@
+#pragma once
+
+#include <BelosIteration.hpp>
+#include <BelosStatusTest.hpp>
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "bgcrodr/cycle/GroupSolver.hpp"
+#include "bgcrodr/manager/BelosSolution.hpp"
+#include "bgcrodr/manager/Workspace.hpp"
+
+namespace bgcrodr {
+
+template <class Scalar, class MV, class OP>
+class BlockGCRODRSolMgr;
+
+/// One cycle of projected block Arnoldi on the problem's current columns (see setLSIndex).
+///
+/// Most users want BlockGCRODRSolMgr. Without it, repeat `initialize`, `iterate` and `finishCycle`;
+/// the recycle space is carried from each cycle to the next.
+template <class Scalar, class MV, class OP>
+class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
+  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+  using Test = Belos::StatusTest<Scalar, MV, OP>;
+  using Workspace = detail::Workspace<Scalar, MV, OP>;
+
+ public:
+  using MagnitudeType = detail::Real<Scalar>;
+
+  /// Takes the manager's parameters. When to stop is up to `test`.
+  BlockGCRODRIter(const Teuchos::RCP<Problem>& problem, const Teuchos::RCP<Test>& test,
+                  const Teuchos::ParameterList& parameters)
+      : BlockGCRODRIter(problem, test,
+                        detail::Settings(sizeof(MagnitudeType) == 4).merged(parameters),
+                        std::make_shared<Workspace>()) {
+    settings_.options.partialConvergence = false;  // It needs tolerances, which `test` keeps.
+  }
+
+  /// Computes the residual, rebuilds C = AU, and starts a cycle.
+  void initialize() override {
+    const std::vector<int>& columns = problem_->getLSIndex();
+    if (columns.empty()) throw std::logic_error("BlockGCRODRIter: call setLSIndex first");
+    const int count = static_cast<int>(columns.size());
+    earlierIterations_ = getNumIters();
+    group_.reset();
+    settings_.options.blockSize = std::max(settings_.options.blockSize, count);
+    workspace_->beginSolve(problem_, settings_, count);
+    attach(std::vector<double>(count, 0.0));
+    group_->begin();
+    group_->startCycle();
+  }
+
+  /// Makes steps until the status test passes or the cycle is complete.
+  void iterate() override {
+    if (!isInitialized()) initialize();
+    while (test_->checkStatus(this) != Belos::Passed && group_->cycle().canStep()) group_->step();
+  }
+
+  /// Adds the cycle's update to the problem's solution, and updates the recycle space.
+  void finishCycle() {
+    if (isInitialized()) group_->commitCycle();
+  }
+
+  bool isInitialized() override { return isInCycle(); }
+  int getNumIters() const override {
+    return earlierIterations_ + (group_ ? group_->iterations() : 0);
+  }
+  void resetNumIters(int iterations = 0) override {
+    earlierIterations_ += iterations - getNumIters();
+  }
+
+  /// Fills in the least-squares residual norms, and returns null.
+  Teuchos::RCP<const MV> getNativeResiduals(std::vector<MagnitudeType>* norms) const override {
+    if (norms == nullptr || !group_) return Teuchos::null;
+    const std::vector<double> estimates = group_->cycle().estimates();
+    norms->resize(std::max(norms->size(), estimates.size()));
+    std::copy(estimates.begin(), estimates.end(), norms->begin());
+    return Teuchos::null;
+  }
+
+  /// What has not been added to the solution yet, before right preconditioning.
+  Teuchos::RCP<MV> getCurrentUpdate() const override {
+    if (!isInCycle()) return Teuchos::null;
+    auto& storage = workspace_->storage();
+    const detail::Range update = storage.pool.shape.spare().head(group_->cycle().update().count);
+    group_->cycle().formUpdate(update);
+    storage.columns->store(update);
+    using V = detail::Views<Scalar, MV>;
+    return V::MVT::CloneCopy(*V::read(storage.port.front(), {0, update.count}));
+  }
+
+  const Problem& getProblem() const override { return *problem_; }
+  int getBlockSize() const override {
+    return isInCycle() ? group_->width() : settings_.options.blockSize;
+  }
+  /// Takes effect at the next `initialize`.
+  void setBlockSize(int blockSize) override {
+    settings_ = settings_.merged(Teuchos::ParameterList().set("Block Size", blockSize));
+  }
+
+ private:
+  friend class BlockGCRODRSolMgr<Scalar, MV, OP>;
+
+  BlockGCRODRIter(const Teuchos::RCP<Problem>& problem, const Teuchos::RCP<Test>& test,
+                  detail::Settings settings, std::shared_ptr<Workspace> workspace)
+      : problem_(problem),
+        test_(test),
+        settings_(std::move(settings)),
+        workspace_(std::move(workspace)) {}
+
+  bool isInCycle() const { return group_ && group_->isInCycle(); }
+
+  void attach(std::vector<double> tolerances) {
+    auto& storage = workspace_->storage();
+    solution_.emplace(*problem_, storage.port, *storage.best);
+    group_.emplace(storage.pool, storage.recycler, *solution_,
+                   workspace_->timers(settings_.options.timerLabel), settings_.options,
+                   std::move(tolerances));
+  }
+
+  Teuchos::RCP<Problem> problem_;
+  Teuchos::RCP<Test> test_;
+  detail::Settings settings_;
+  std::shared_ptr<Workspace> workspace_;
+  std::optional<detail::BelosSolution<Scalar, MV, OP>> solution_;
+  std::optional<detail::GroupSolver<Scalar>> group_;
+  int earlierIterations_ = 0;
+};
+
+}  // namespace bgcrodr

@@ -1,0 +1,221 @@
+#pragma once
+
+#include <BelosSolverManager.hpp>
+#include <Teuchos_TimeMonitor.hpp>
+#include <complex>
+#include <memory>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/BlockGCRODRIter.hpp"
+#include "bgcrodr/Report.hpp"
+#include "bgcrodr/manager/SpaceFile.hpp"
+#include "bgcrodr/manager/StopTest.hpp"
+#include "bgcrodr/manager/Summary.hpp"
+
+namespace bgcrodr {
+
+/// Block GMRES with subspace recycling. Keep one manager for a whole sequence of systems.
+/// Parameters are listed in docs/parameters.md. Calls that touch vectors are collective.
+template <class Scalar, class MV, class OP>
+class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
+  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+  using Test = Belos::StatusTest<Scalar, MV, OP>;
+  using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
+  using MVT = Belos::MultiVecTraits<Scalar, MV>;
+  using StopTest = detail::StopTest<Scalar, MV, OP>;
+
+ public:
+  using MagnitudeType = detail::Real<Scalar>;
+
+  BlockGCRODRSolMgr() = default;
+  BlockGCRODRSolMgr(const Teuchos::RCP<Problem>& problem,
+                    const Teuchos::RCP<Teuchos::ParameterList>& parameters)
+      : problem_(problem) {
+    BlockGCRODRSolMgr::setParameters(parameters);
+  }
+
+  /// A manager with default parameters and no problem.
+  Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> clone() const override {
+    return Teuchos::rcp(new BlockGCRODRSolMgr);
+  }
+
+  void setProblem(const Teuchos::RCP<Problem>& problem) override { problem_ = problem; }
+  const Problem& getProblem() const override {
+    if (problem_.is_null()) throw std::invalid_argument("Block GCRODR: no problem has been set");
+    return *problem_;
+  }
+
+  /// Merges into the current parameters. A list with an error changes nothing.
+  void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
+    if (parameters.is_null()) return;
+    settings_ = settings_.merged(*parameters);
+    current_->setParameters(*settings_.toList());
+  }
+  Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override { return valid_; }
+  Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const override {
+    return current_;
+  }
+
+  /// With AND or SEQ the solve goes on until this test passes too. With OR, its passing ends the
+  /// solve, as Unconverged if the tolerance is not met. Null removes the test.
+  void setUserConvStatusTest(const Teuchos::RCP<Test>& test,
+                             const typename Combo::ComboType& combination = Combo::SEQ) override {
+    userTests_.convergence = test;
+    userTests_.suffices = combination == Combo::OR;
+  }
+  void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
+
+  void reset(const Belos::ResetType type) override {
+    if ((type & Belos::RecycleSubspace) != 0) workspace_->reset();
+    if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
+  }
+
+  /// Converged means that the recomputed residual of every column meets the tolerance. Otherwise
+  /// the report has the reason, and each column of X is the best iterate that was checked.
+  Belos::ReturnType solve() override {
+    const std::vector<double> tolerances = checkedTolerances();
+    const auto printer = Teuchos::rcp(
+        new Belos::OutputManager<Scalar>(settings_.options.verbosity, settings_.stream));
+    {
+      const auto timing = workspace_->timers(settings_.options.timerLabel).solve.run();
+      solveAll(tolerances, printer);
+    }
+    printOutcome(*printer);
+    return report_.reason == Reason::Converged ? Belos::Converged : Belos::Unconverged;
+  }
+
+  const Report& getReport() const { return report_; }
+  /// Block steps of the last solve, over all groups.
+  int getNumIters() const override { return report_.iterations; }
+  MagnitudeType achievedTol() const override { return static_cast<MagnitudeType>(achieved_); }
+  bool isLOADetected() const override { return report_.reason == Reason::LossOfAccuracy; }
+
+  /// A copy of U, or null if there is none. It belongs to the preconditioned operator.
+  Teuchos::RCP<MV> getRecycleSpace() const { return workspace_->copySpace(); }
+  /// The Ritz values of the last solve's preconditioned operator on U, by ascending modulus.
+  std::vector<std::complex<double>> getRitzValues() const { return workspace_->ritzValues(); }
+
+  /// Replaces the recycle space by the span of `vectors`. An automatic k grows to hold them; a
+  /// given k keeps the first k + 1.
+  void setRecycleSpace(const MV& vectors) {
+    if (!problem_.is_null() && !problem_->getRHS().is_null() &&
+        !detail::Rows::of<Scalar>(vectors).matches(detail::Rows::of<Scalar>(rhs()))) {
+      throw std::invalid_argument("Block GCRODR: the vectors do not have the problem's rows");
+    }
+    const Teuchos::RCP<MV> copy = MVT::CloneCopy(vectors);
+    detail::requireFinite<Scalar, MV, OP>(*copy, "Block GCRODR: the vectors hold NaN or Inf");
+    workspace_->supply(copy, {});
+  }
+
+  /// The file appears whole or not at all.
+  void saveRecycleSpace(const std::string& path) const {
+    detail::saveSpace(*workspace_, rhs(), path);
+  }
+  /// Needs the problem, for its rows. A file that does not fit throws and changes nothing.
+  void loadRecycleSpace(const std::string& path) { detail::loadSpace(*workspace_, rhs(), path); }
+
+  std::string description() const override {
+    return "bgcrodr::BlockGCRODRSolMgr<" + Teuchos::ScalarTraits<Scalar>::name() + ">";
+  }
+
+ private:
+  const MV& rhs() const {
+    if (getProblem().getRHS().is_null()) {
+      throw std::invalid_argument("Block GCRODR: the problem has no right-hand side");
+    }
+    return *problem_->getRHS();
+  }
+
+  std::vector<double> checkedTolerances() const {
+    const auto require = [](bool condition, const std::string& message) {
+      if (!condition) throw std::invalid_argument("Block GCRODR: " + message);
+    };
+    require(getProblem().isProblemSet(), "call setProblem() on the linear problem before solve()");
+    const int count = MVT::GetNumberVecs(rhs());
+    require(MVT::GetNumberVecs(*problem_->getLHS()) == count &&
+                MVT::GetGlobalLength(*problem_->getLHS()) == MVT::GetGlobalLength(rhs()),
+            "the solution and the right-hand side differ in shape");
+    const std::vector<double>& given = settings_.options.columnTolerances;
+    require(given.empty() || static_cast<int>(given.size()) == count,
+            "\"Column Tolerances\" has " + std::to_string(given.size()) + " entries for " +
+                std::to_string(count) + " right-hand sides");
+    return given.empty() ? std::vector<double>(count, settings_.options.tolerance) : given;
+  }
+
+  void solveAll(const std::vector<double>& tolerances,
+                const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer) {
+    const int count = static_cast<int>(tolerances.size());
+    report_ = {};
+    achieved_ = 0;
+    if (count == 0) return;
+    workspace_->beginSolve(problem_, settings_, count);
+    auto& storage = workspace_->storage();
+    const auto reductionsBefore = storage.columns->reductions();
+    const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, userTests_, printer));
+    for (int first = 0; first < count; first += storage.pool.shape.width) {
+      std::vector<int> columns(std::min(storage.pool.shape.width, count - first));
+      std::iota(columns.begin(), columns.end(), first);
+      problem_->setLSIndex(columns);
+      solveGroup({&tolerances[first], &tolerances[first] + columns.size()}, stop);
+      problem_->setCurrLS();
+    }
+    storage.recycler.endSolve();
+    detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(), report_);
+    report_.workspaceBytes = storage.bytes;
+    report_.operatorApplies += storage.pool.op.applies();
+    if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
+  }
+
+  void solveGroup(std::vector<double> tolerances, const Teuchos::RCP<StopTest>& stop) {
+    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, workspace_);
+    iteration.attach(std::move(tolerances));
+    detail::GroupSolver<Scalar>& group = *iteration.group_;
+    stop->watch(group);
+    const auto iterate = [&] {
+      iteration.iterate();
+      return stop->pause();
+    };
+    if (detail::endsAllGroups(report_.reason)) {
+      group.measureOnly();
+    } else {
+      detail::addOutcome(group.solve(iterate, userTests_.isAwaited()), report_);
+    }
+    const std::vector<double>& norms = iteration.solution_->bestNorms();
+    for (const double value : group.targets().relative(norms)) report_.residuals.push_back(value);
+    for (const auto& history : group.history()) report_.history.push_back(history);
+    report_.iterations += group.iterations();
+    report_.cycles += group.cycles();
+    report_.operatorApplies += iteration.solution_->applies();
+    achieved_ = std::max(achieved_, group.targets().achieved(norms));
+  }
+
+  void printOutcome(Belos::OutputManager<Scalar>& printer) const {
+    if (report_.reason != Reason::Converged) {
+      printer.stream(Belos::Warnings)
+          << "Block GCRODR: " << toString(report_.reason) << ": " << report_.message << '\n';
+    }
+    for (const auto level : {Belos::FinalSummary, Belos::IterationDetails}) {
+      if (!printer.isVerbosity(level)) continue;
+      detail::printSummary(report_, printer.stream(level));
+      break;
+    }
+    if (printer.isVerbosity(Belos::TimingDetails)) {
+      Teuchos::TimeMonitor::summarize(printer.stream(Belos::TimingDetails));
+    }
+  }
+
+  Teuchos::RCP<Problem> problem_;
+  detail::Settings settings_{sizeof(MagnitudeType) == 4};
+  Teuchos::RCP<const Teuchos::ParameterList> valid_ = settings_.toList();
+  Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
+  detail::UserTests<Scalar, MV, OP> userTests_;
+  std::shared_ptr<detail::Workspace<Scalar, MV, OP>> workspace_ =
+      std::make_shared<detail::Workspace<Scalar, MV, OP>>();
+  Report report_;
+  double achieved_ = 0;
+};
+
+}  // namespace bgcrodr

@@ -1,0 +1,53 @@
+set(BGCRODR_HAS_EPETRA OFF)
+set(BGCRODR_HAS_STRATIMIKOS OFF)
+
+# All that knows no multivector type. The sanitizer tests compile these again.
+set(core
+    basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
+    config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
+    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Targets.cpp
+    dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
+    kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Tiles.cpp
+    manager/Summary.cpp
+    operators/BlockOperator.cpp operators/Halo.cpp operators/SparseOperators.cpp
+    recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
+    recycle/SolutionHistory.cpp recycle/Strategies.cpp
+    support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/RowGather.cpp
+    support/Text.cpp support/Timer.cpp)
+list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+
+add_library(bgcrodr ${core} adapters/Teuchos.cpp adapters/TpetraOperators.cpp)
+add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
+target_compile_features(bgcrodr PUBLIC cxx_std_17)
+target_include_directories(
+  bgcrodr PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+                 $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(bgcrodr PUBLIC bgcrodr::Belos bgcrodr::Ifpack2 MPI::MPI_CXX
+                              PRIVATE hwy::hwy bgcrodr::lapacke ${CMAKE_DL_LIBS})
+set_target_properties(bgcrodr PROPERTIES POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION}
+                                         SOVERSION ${PROJECT_VERSION})
+
+# The kernels keep vectors in arrays, which scalable vectors do not allow.
+target_compile_definitions(
+  bgcrodr PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# An application's unoptimized build should still get fast kernels.
+if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  target_compile_options(bgcrodr PRIVATE -O2)
+endif()
+
+if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
+  set(BGCRODR_HAS_EPETRA ON)
+  target_sources(bgcrodr PRIVATE adapters/EpetraAccess.cpp adapters/EpetraOperators.cpp)
+  target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
+endif()
+if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
+  set(BGCRODR_HAS_STRATIMIKOS ON)
+  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraAccess.cpp)
+  target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
+endif()
+configure_file(Config.hpp.in ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp)
+
+set(BGCRODR_HAS_EPETRA ${BGCRODR_HAS_EPETRA} PARENT_SCOPE)
+set(BGCRODR_HAS_STRATIMIKOS ${BGCRODR_HAS_STRATIMIKOS} PARENT_SCOPE)
+set(BGCRODR_CORE_SOURCES ${core} PARENT_SCOPE)

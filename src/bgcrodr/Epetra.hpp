@@ -1,0 +1,8 @@
+// Block GCRODR for Epetra.
+#pragma once
+
+#include <BelosEpetraAdapter.hpp>
+#include <BelosSolverFactory_Epetra.hpp>
+
+#include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/EpetraOperators.hpp"

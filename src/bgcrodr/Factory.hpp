@@ -1,0 +1,53 @@
+// The name "Block GCRODR" in Belos::SolverFactory.
+#pragma once
+
+#include <BelosCustomSolverFactory.hpp>
+#include <BelosSolverFactory.hpp>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/BlockGCRODRSolMgr.hpp"
+#include "bgcrodr/support/Text.hpp"
+
+namespace bgcrodr {
+
+inline constexpr const char* kSolverName = "Block GCRODR";
+
+namespace detail {
+
+template <class Scalar, class MV, class OP>
+class SolverFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP> {
+ public:
+  Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> getSolver(
+      const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
+    if (!isSupported(name)) return Teuchos::null;
+    return Teuchos::rcp(new BlockGCRODRSolMgr<Scalar, MV, OP>(Teuchos::null, parameters));
+  }
+  int numSupportedSolvers() const override { return 1; }
+  std::vector<std::string> supportedSolverNames() const override { return {kSolverName}; }
+  bool isSupported(const std::string& name) const override {
+    return lowerCase(name) == lowerCase(kSolverName);
+  }
+};
+
+// The list of custom factories is static, but only an object can add to it.
+template <class Scalar, class MV, class OP>
+struct Registry : Belos::Impl::SolverFactoryParent<Scalar, MV, OP> {
+  Registry() : Belos::Impl::SolverFactoryParent<Scalar, MV, OP>() {}
+};
+
+}  // namespace detail
+
+/// Makes every Belos::SolverFactory<Scalar, MV, OP> know "Block GCRODR", in any letter case.
+/// Further calls do nothing.
+template <class Scalar, class MV, class OP>
+void registerSolver() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    detail::Registry<Scalar, MV, OP>().addFactory(
+        Teuchos::rcp(new detail::SolverFactory<Scalar, MV, OP>));
+  });
+}
+
+}  // namespace bgcrodr

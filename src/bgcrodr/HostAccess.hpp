@@ -1,0 +1,70 @@
+// The trait through which the tuned path reaches a multivector's entries.
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "bgcrodr/View.hpp"
+
+namespace bgcrodr {
+
+/// Which global rows this rank holds, in local order.
+class RowLayout {
+ public:
+  /// Consecutive local rows with consecutive global numbers.
+  struct Run {
+    std::int64_t first;
+    int count;
+    bool operator==(const Run& other) const { return first == other.first && count == other.count; }
+  };
+
+  /// MPI_COMM_NULL stands for a single process. With `onHost` false the entries live on a device:
+  /// the solver takes its generic path and asks for them only to save and load checkpoints.
+  explicit RowLayout(MPI_Comm comm, bool onHost = true) : comm_(comm), onHost_(onHost) {}
+
+  /// Adds `count` local rows, numbered globally from `first`.
+  void append(std::int64_t first, int count = 1) {
+    if (count == 0) return;
+    localRows_ += count;
+    if (!runs_.empty() && runs_.back().first + runs_.back().count == first) {
+      runs_.back().count += count;
+    } else {
+      runs_.push_back({first, count});
+    }
+  }
+
+  MPI_Comm comm() const { return comm_; }
+  bool onHost() const { return onHost_; }
+  int localRows() const { return localRows_; }
+  const std::vector<Run>& runs() const { return runs_; }
+
+  /// Calls visit(local, global) for every row.
+  template <class Visit>
+  void forEachRow(Visit visit) const {
+    int local = 0;
+    for (const Run& run : runs_) {
+      for (int i = 0; i < run.count; ++i) visit(local++, run.first + i);
+    }
+  }
+
+ private:
+  MPI_Comm comm_;
+  bool onHost_;
+  int localRows_ = 0;
+  std::vector<Run> runs_;
+};
+
+/// Specialize this to put your own multivector type on the tuned path. `read` and `write` are only
+/// called on whole multivectors that the solver cloned itself, and only if `layout` gave a value.
+template <class Scalar, class MV>
+struct HostAccess {
+  static std::optional<RowLayout> layout(const MV& /*vectors*/) { return std::nullopt; }
+  static void read(const MV& /*vectors*/, const std::function<void(View<const Scalar>)>& /*use*/) {}
+  static void write(MV& /*vectors*/, const std::function<void(View<Scalar>)>& /*use*/) {}
+};
+
+}  // namespace bgcrodr

@@ -1,0 +1,48 @@
+// What a solve did, and why it ended.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bgcrodr {
+
+enum class Reason {
+  Converged,       ///< The recomputed residual of every column meets its tolerance.
+  IterationLimit,  ///< "Maximum Iterations" or "Maximum Restarts" was reached.
+  Stagnation,      ///< Cycles no longer reduce the residual.
+  LossOfAccuracy,  ///< Rounding errors keep the true residual above the tolerance.
+  NonFinite,       ///< An input or an operator gave NaN or Inf.
+  StoppedByUser,   ///< A user's status test ended the solve.
+};
+
+inline const char* toString(Reason reason) {
+  constexpr const char* kNames[] = {"converged",        "iteration limit",  "stagnation",
+                                    "loss of accuracy", "non-finite value", "stopped by user"};
+  return kNames[static_cast<int>(reason)];
+}
+
+struct Report {
+  Reason reason = Reason::Converged;
+  std::string message;  ///< The cause of a failure, in words.
+
+  int iterations = 0;  ///< Block steps, over all groups of right-hand sides.
+  int cycles = 0;
+  std::int64_t operatorApplies = 0;  ///< Columns multiplied by A, for any purpose.
+  /// Global sums made on the basis. The generic path does not count them.
+  std::optional<std::int64_t> reductions;
+
+  /// Per column, the recomputed residual norm over its scale; infinite if it is not a number.
+  std::vector<double> residuals;
+  /// Per column, the estimate of that quotient at the start and after each step.
+  std::vector<std::vector<double>> history;
+
+  int blockSize = 0;
+  int numBlocks = 0;
+  int numRecycled = 0;        ///< Room for recycled vectors, k.
+  std::string basis;          ///< "Generic", "Fused" or "Sketched", as the solve ended.
+  double workspaceBytes = 0;  ///< On this rank.
+};
+
+}  // namespace bgcrodr

@@ -1,0 +1,173 @@
+#include "bgcrodr/Stratimikos.hpp"
+
+#include <BelosThyraAdapter.hpp>
+#include <Teuchos_AbstractFactoryStd.hpp>
+#include <Teuchos_VerboseObjectParameterListHelpers.hpp>
+#include <Thyra_BelosLinearOpWithSolve.hpp>
+#include <Thyra_LinearOpWithSolveFactoryBase.hpp>
+#include <Thyra_PreconditionerFactoryBase.hpp>
+
+#include "bgcrodr/Factory.hpp"
+
+namespace bgcrodr {
+namespace detail {
+namespace {
+
+using Teuchos::RCP;
+using MV = Thyra::MultiVectorBase<double>;
+using OP = Thyra::LinearOpBase<double>;
+using Source = RCP<const Thyra::LinearOpSourceBase<double>>;
+using Preconditioner = Thyra::PreconditionerBase<double>;
+using PreconditionerFactory = Thyra::PreconditionerFactoryBase<double>;
+using Solvable = Thyra::LinearOpWithSolveBase<double>;
+using Use = Thyra::ESupportSolveUse;
+
+// Thyra's Belos operator, with a manager that outlives re-initialization.
+class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
+ public:
+  struct Parts {
+    Source matrix;
+    Source approximation;
+    RCP<const Preconditioner> preconditioner;
+    bool isExternal = false;
+    Use use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
+  };
+
+  void set(const Parts& parts, const Settings& settings) {
+    parts_ = parts;
+    parameters_ = settings.toList();
+    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
+    problem->setOperator(parts.matrix->getOp());
+    if (const Preconditioner* m = parts.preconditioner.get()) {
+      problem->setLeftPrec(m->getLeftPrecOp());
+      problem->setRightPrec(m->getUnspecifiedPrecOp().is_null() ? m->getRightPrecOp()
+                                                                : m->getUnspecifiedPrecOp());
+    }
+    manager_->setProblem(problem);
+    initialize(problem, parameters_, manager_, parts.matrix, parts.preconditioner, parts.isExternal,
+               parts.approximation, parts.use, 1);
+  }
+
+  Parts release() {
+    uninitialize();
+    manager_->setProblem(Teuchos::null);
+    return std::exchange(parts_, {});
+  }
+
+  RCP<Preconditioner> ownPreconditioner;
+
+ protected:
+  // Thyra turns solve criteria into parameters and a status test, and never takes them back.
+  Thyra::SolveStatus<double> solveImpl(
+      const Thyra::EOpTransp transposition, const MV& b, const Teuchos::Ptr<MV>& x,
+      const Teuchos::Ptr<const Thyra::SolveCriteria<double>> criteria) const override {
+    manager_->setParameters(parameters_);
+    manager_->setUserConvStatusTest(Teuchos::null);
+    auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
+    const Report& report = manager_->getReport();
+    if (!report.message.empty()) status.message += ": " + report.message;
+    status.extraParameters->set("Block GCRODR/Reason", std::string(toString(report.reason)));
+    status.extraParameters->set("Block GCRODR/Basis", report.basis);
+    return status;
+  }
+
+ private:
+  Parts parts_;
+  RCP<Teuchos::ParameterList> parameters_;
+  RCP<BlockGCRODRSolMgr<double, MV, OP>> manager_{new BlockGCRODRSolMgr<double, MV, OP>};
+};
+
+class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
+ public:
+  bool isCompatible(const Thyra::LinearOpSourceBase<double>& matrix) const override {
+    return preconditioners_.is_null() || preconditioners_->isCompatible(matrix);
+  }
+  RCP<Solvable> createOp() const override { return Teuchos::rcp(new RecyclingOp); }
+
+  void initializeOp(const Source& matrix, Solvable* op, const Use use) const override {
+    initializeApproxPreconditionedOp(matrix, Teuchos::null, op, use);
+  }
+  void initializeAndReuseOp(const Source& matrix, Solvable* op) const override {
+    const RCP<Preconditioner> old = cast(op).ownPreconditioner;
+    if (old.is_null()) return initializeOp(matrix, op, Thyra::SUPPORT_SOLVE_UNSPECIFIED);
+    cast(op).set({matrix, Teuchos::null, old}, settings_);
+  }
+  void initializePreconditionedOp(const Source& matrix, const RCP<const Preconditioner>& m,
+                                  Solvable* op, const Use use) const override {
+    cast(op).set({matrix, Teuchos::null, m, true, use}, settings_);
+  }
+  void initializeApproxPreconditionedOp(const Source& matrix, const Source& approximation,
+                                        Solvable* op, const Use use) const override {
+    RCP<Preconditioner>& m = cast(op).ownPreconditioner;
+    if (preconditioners_.is_null()) {
+      m = Teuchos::null;
+    } else {
+      if (m.is_null()) m = preconditioners_->createPrec();
+      preconditioners_->initializePrec(approximation.is_null() ? matrix : approximation, m.get());
+    }
+    cast(op).set({matrix, approximation, m, false, use}, settings_);
+  }
+  void uninitializeOp(Solvable* op, Source* matrix, RCP<const Preconditioner>* m,
+                      Source* approximation, Use* use) const override {
+    const RecyclingOp::Parts parts = cast(op).release();
+    if (matrix != nullptr) *matrix = parts.matrix;
+    if (m != nullptr) *m = parts.isExternal ? parts.preconditioner : Teuchos::null;
+    if (approximation != nullptr) *approximation = parts.approximation;
+    if (use != nullptr) *use = parts.use;
+  }
+
+  bool supportsPreconditionerInputType(const Thyra::EPreconditionerInputType type) const override {
+    return !preconditioners_.is_null() || type == Thyra::PRECONDITIONER_INPUT_TYPE_AS_OPERATOR;
+  }
+  bool acceptsPreconditionerFactory() const override { return true; }
+  void setPreconditionerFactory(const RCP<PreconditionerFactory>& factory,
+                                const std::string& name) override {
+    preconditioners_ = factory;
+    preconditionerName_ = name;
+  }
+  RCP<PreconditionerFactory> getPreconditionerFactory() const override { return preconditioners_; }
+  void unsetPreconditionerFactory(RCP<PreconditionerFactory>* factory, std::string* name) override {
+    if (factory != nullptr) *factory = preconditioners_;
+    if (name != nullptr) *name = preconditionerName_;
+    setPreconditionerFactory(Teuchos::null, "");
+  }
+
+  void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
+    Teuchos::ParameterList own = *list;
+    own.remove("VerboseObject", false);
+    settings_ = Settings(false).merged(own);
+    list_ = list;
+    if (list->isSublist("VerboseObject")) Teuchos::readVerboseObjectSublist(list.get(), this);
+  }
+  RCP<Teuchos::ParameterList> getNonconstParameterList() override { return list_; }
+  RCP<const Teuchos::ParameterList> getParameterList() const override { return list_; }
+  RCP<Teuchos::ParameterList> unsetParameterList() override {
+    return std::exchange(list_, Teuchos::null);
+  }
+  RCP<const Teuchos::ParameterList> getValidParameters() const override {
+    const RCP<Teuchos::ParameterList> valid = Settings(false).toList();
+    valid->remove("Output Stream");  // Thyra sets it, and XML cannot hold it.
+    Teuchos::setupVerboseObjectSublist(valid.get());
+    return valid;
+  }
+  std::string description() const override { return kSolverName; }
+
+ private:
+  static RecyclingOp& cast(Solvable* op) { return Teuchos::dyn_cast<RecyclingOp>(*op); }
+
+  Settings settings_{false};
+  RCP<Teuchos::ParameterList> list_;
+  RCP<PreconditionerFactory> preconditioners_;
+  std::string preconditionerName_;
+};
+
+}  // namespace
+}  // namespace detail
+
+void addToStratimikos(Stratimikos::DefaultLinearSolverBuilder& builder) {
+  builder.setLinearSolveStrategyFactory(
+      Teuchos::abstractFactoryStd<Thyra::LinearOpWithSolveFactoryBase<double>, detail::OpFactory>(),
+      kSolverName);
+}
+
+}  // namespace bgcrodr

@@ -1,0 +1,140 @@
+#include "bgcrodr/basis/Basis.hpp"
+
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "bgcrodr/dense/Algebra.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+// The largest entry of the defect that is accepted. Its square is far below rounding level.
+template <class Scalar>
+double orthogonalityBound() {
+  static const double kBound = std::pow(kEpsilon<Scalar>, 2.0 / 3);
+  return kBound;
+}
+
+// Powers of two for the columns whose squares left the floating-point range, if there are any.
+template <class Scalar>
+std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram) {
+  std::vector<double> factors(gram.cols(), 1.0);
+  bool needed = false;
+  for (int j = 0; j < gram.cols(); ++j) {
+    const Real<Scalar> square = std::real(gram(j, j));
+    if (std::isinf(square)) factors[j] = 1 / rescaleFactor<Scalar>();
+    if (std::isless(square, kTinySquare<Scalar>)) factors[j] = rescaleFactor<Scalar>();
+    needed = needed || factors[j] != 1;
+  }
+  return needed ? std::optional(factors) : std::nullopt;
+}
+
+// W = (W transform) inverse, where W transform is orthonormal as far as W* W can tell.
+template <class Scalar>
+struct Whitening {
+  explicit Whitening(const Matrix<Scalar>& gram) {
+    std::vector<double> norms(gram.cols());
+    for (int j = 0; j < gram.cols(); ++j) norms[j] = std::sqrt(std::real(gram(j, j)));
+    const std::vector<double> toUnit = reciprocals(norms);
+    HermitianEigen<Scalar> eigen(gram.scaledRows(toUnit).scaledColumns(toUnit));
+    // Eigenvalues below rounding level say nothing; the next round measures those directions.
+    for (const double value : eigen.values) {
+      sizes.push_back(std::sqrt(std::max<double>(value, kEpsilon<Scalar>)));
+    }
+    transform = eigen.vectors.scaledRows(toUnit).scaledColumns(reciprocals(sizes));
+    inverse = eigen.vectors.scaledRows(norms).scaledColumns(sizes).adjoint();
+  }
+
+  std::vector<double> sizes;  // Singular values of W with unit columns, ascending.
+  Matrix<Scalar> transform;
+  Matrix<Scalar> inverse;
+};
+
+// The rows of `own` that add more than rounding noise to some column of [old; own].
+template <class Scalar>
+std::vector<int> significantRows(const Matrix<Scalar>& old, const Matrix<Scalar>& own) {
+  constexpr double kNoise = 32 * kEpsilon<Scalar>;
+  const std::vector<double> norms = columnNorms(stacked(old, own));
+  std::vector<int> rows;
+  for (int i = 0; i < own.rows(); ++i) {
+    bool significant = false;
+    for (int j = 0; j < own.cols(); ++j) significant |= std::abs(own(i, j)) > kNoise * norms[j];
+    if (significant) rows.push_back(i);
+  }
+  return rows;
+}
+
+}  // namespace
+
+// Throughout, the block that was given equals Q old + next(own.rows()) own. One round is the rule;
+// cancellation or near dependence within the block calls for another.
+template <class Scalar>
+Matrix<Scalar> Basis<Scalar>::absorb(int count) {
+  constexpr int kMaxRounds = 16;
+  constexpr int kMaxRescalings = 2;  // Enough for any finite number that is not zero.
+  Matrix<Scalar> old(size_, count);
+  Matrix<Scalar> own = Matrix<Scalar>::identity(count);
+  std::optional<Matrix<Scalar>> overlap;
+  for (int round = 0, rescalings = 0; round < kMaxRounds; ++round) {
+    const Range block = next(own.rows());
+    const Projection<Scalar> projection = columns_.project(
+        all(), block, defect_.view().block(0, 0, size_, size_), overlap ? &*overlap : nullptr);
+    if (!projection.coefficients.isFinite()) throw NonFiniteValue("a basis vector");
+    old += projection.coefficients * own;
+
+    const auto factors = rescaling(projection.gram);
+    if (factors && rescalings++ < kMaxRescalings) {
+      columns_.combine({{{block}, Matrix<Scalar>::diagonal(*factors), {block}}});
+      own = own.scaledRows(reciprocals(*factors));
+      overlap.reset();
+      continue;
+    }
+    rescalings = 0;
+    if (!projection.gram.isFinite()) throw NonFiniteValue("a basis vector");
+
+    const Whitening<Scalar> whitening(projection.gram);
+    own = whitening.inverse * own;
+    const std::vector<int> kept = significantRows(old, own);
+    if (kept.empty()) return old;
+    own = own.adjoint().selectColumns(kept).adjoint();
+    const Matrix<Scalar> transform = whitening.transform.selectColumns(kept);
+    columns_.combine({{{block}, transform, {next(own.rows())}}});
+    overlap = projection.overlap * transform;
+
+    const double bound = orthogonalityBound<Scalar>();
+    const double smallest = whitening.sizes[kept.front()];
+    if (largest(columnNorms(*overlap)) <= bound &&
+        kEpsilon<Scalar> <= bound * smallest * smallest) {
+      append(*overlap);
+      return stacked(old, own);
+    }
+  }
+  throw DenseFailure("a block could not be made orthogonal to the basis");
+}
+
+template <class Scalar>
+void Basis<Scalar>::append(const Matrix<Scalar>& overlap) {
+  const Matrix<Scalar> column = overlap.withRows(size_ + overlap.cols());
+  defect_.setBlock(0, size_, column);
+  defect_.setBlock(size_, 0, column.adjoint());
+  size_ += overlap.cols();
+}
+
+template <class Scalar>
+void Basis<Scalar>::recombine(int first, const Matrix<Scalar>& y,
+                              std::vector<Combination<Scalar>> earlier) {
+  earlier.push_back({{room_.part(first, y.rows())}, y, {room_.part(first, y.cols())}});
+  columns_.combine(earlier);
+  const Matrix<Scalar> across = defect_.block(0, first, first, y.rows()) * y;
+  const Matrix<Scalar> within =
+      adjointTimes(y, defect_.block(first, first, y.rows(), y.rows()) * y);
+  size_ = first;
+  append(across);
+  defect_.setBlock(first, first, within);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Basis<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

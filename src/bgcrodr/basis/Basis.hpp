@@ -1,0 +1,45 @@
+#pragma once
+
+#include <stdexcept>
+#include <vector>
+
+#include "bgcrodr/basis/Columns.hpp"
+
+namespace bgcrodr::detail {
+
+/// Thrown on all ranks alike. The message names the source, where it is known.
+struct NonFiniteValue : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The orthonormal vectors Q = [C W F], and the measured defect Q* Q - I.
+template <class Scalar>
+class Basis {
+ public:
+  Basis(Columns<Scalar>& columns, Range room)
+      : columns_(columns), room_(room), defect_(room.count, room.count) {}
+
+  int size() const { return size_; }
+  Range all() const { return room_.head(size_); }
+  /// Where a new block is put before `absorb`.
+  Range next(int count) const { return room_.part(size_, count); }
+  void truncate(int size) { size_ = size; }
+
+  /// Extends Q by the directions of the block W = next(count) that are above rounding level, and
+  /// returns the coefficients with W = Q coefficients.
+  Matrix<Scalar> absorb(int count);
+
+  /// Replaces the vectors from `first` on by their product with y, which has orthonormal columns.
+  /// The `earlier` combinations are evaluated in the same sweep, and still see the old vectors.
+  void recombine(int first, const Matrix<Scalar>& y, std::vector<Combination<Scalar>> earlier = {});
+
+ private:
+  void append(const Matrix<Scalar>& overlap);
+
+  Columns<Scalar>& columns_;
+  Range room_;
+  int size_ = 0;
+  Matrix<Scalar> defect_;
+};
+
+}  // namespace bgcrodr::detail

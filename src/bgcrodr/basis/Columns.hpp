@@ -1,0 +1,84 @@
+// The seam between the algorithm, which speaks in small matrices, and the long vectors.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "bgcrodr/config/Shape.hpp"
+#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
+
+namespace bgcrodr::detail {
+
+/// [targets] = [sources] * coefficients. Targets may overlap sources; without sources they become
+/// 0.
+template <class Scalar>
+struct Combination {
+  static Combination zero(Range target) { return {{}, Matrix<Scalar>(0, target.count), {target}}; }
+  static Combination copy(Range from, Range to) {
+    return {{from}, Matrix<Scalar>::identity(from.count), {to}};
+  }
+
+  std::vector<Range> sources;
+  Matrix<Scalar> coefficients;
+  std::vector<Range> targets;
+};
+
+/// The combination, and in a flexible solve the same one among the mirrors.
+template <class Scalar>
+std::vector<Combination<Scalar>> mirrored(const Shape& shape, Combination<Scalar> combination) {
+  if (!shape.flexible) return {std::move(combination)};
+  Combination<Scalar> image = combination;
+  for (Range& range : image.sources) range = shape.mirror(range);
+  for (Range& range : image.targets) range = shape.mirror(range);
+  return {std::move(combination), std::move(image)};
+}
+
+/// The outcome of W <- W - V coefficients.
+template <class Scalar>
+struct Projection {
+  Matrix<Scalar> coefficients;
+  Matrix<Scalar> overlap;  ///< V* W, what rounding left behind.
+  Matrix<Scalar> gram;     ///< W* W
+};
+
+/// The basis is orthonormal in the working inner product, which is Euclid's or a sketch of it.
+enum class Metric { Working, Euclidean };
+
+/// A pool of long vectors. Every call is collective.
+template <class Scalar>
+class Columns {
+ public:
+  virtual ~Columns() = default;
+
+  /// Copies from and to the port's first columns.
+  virtual void load(Range to) = 0;
+  virtual void store(Range from) = 0;
+
+  /// Applies the operators in turn, without the port. Returns false if this pool cannot.
+  virtual bool applyDirectly(const std::vector<const BlockOperator*>& /*operators*/, Range /*from*/,
+                             Range /*to*/) {
+    return false;
+  }
+
+  /// Evaluates the combinations in order.
+  virtual void combine(const std::vector<Combination<Scalar>>& combinations) = 0;
+
+  /// a* b
+  virtual Matrix<Scalar> innerProducts(Range a, Range b, Metric metric) = 0;
+
+  /// Removes the span of `basis` from `block`. `defect` is V* V - I; `known` is V* W, or null.
+  virtual Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
+                                     const Matrix<Scalar>* known) = 0;
+
+  virtual bool isSketched() const { return false; }
+  /// Has no effect on a pool without a sketch. After it is turned on, vectors need `refresh`.
+  virtual void useSketch(bool /*on*/) {}
+  virtual void refresh(Range /*vectors*/) {}
+
+  /// Global sums so far, if they are counted.
+  virtual std::optional<std::int64_t> reductions() const { return std::nullopt; }
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <BelosDGKSOrthoManager.hpp>
+#include <BelosICGSOrthoManager.hpp>
+#include <BelosIMGSOrthoManager.hpp>
+#include <Teuchos_SerialDenseMatrix.hpp>
+#include <memory>
+
+#include "bgcrodr/basis/BelosPort.hpp"
+#include "bgcrodr/basis/Columns.hpp"
+#include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/dense/Algebra.hpp"
+
+namespace bgcrodr::detail {
+
+/// A pool that is one multivector of the user's type, with Belos's own Gram-Schmidt.
+template <class Scalar, class MV, class OP>
+class GenericColumns final : public Columns<Scalar> {
+  using MVT = Belos::MultiVecTraits<Scalar, MV>;
+  using V = Views<Scalar, MV>;
+  using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
+
+ public:
+  GenericColumns(const Shape& shape, BelosPort<Scalar, MV, OP>& port)
+      : port_(port),
+        vectors_(V::zeros(port.front(), shape.columns())),
+        staging_(V::zeros(port.front(), shape.u().count + shape.width)) {}
+
+  void configure(const Settings& settings) {
+    using Dgks = Belos::DGKSOrthoManager<Scalar, MV, OP>;
+    using Icgs = Belos::ICGSOrthoManager<Scalar, MV, OP>;
+    using Imgs = Belos::IMGSOrthoManager<Scalar, MV, OP>;
+    const Options& options = settings.options;
+    Teuchos::ParameterList list = settings.orthogonalization;
+    // IMGS alone would make one pass, which is too little for a C that outlives its cycle.
+    const int passes = static_cast<int>(std::clamp(list.get("maxNumOrthogPasses", 2.0), 1.0, 9.0));
+    if (options.orthogonalization == Orthogonalization::Dgks) {
+      auto dgks = std::make_unique<Dgks>(options.timerLabel, Teuchos::null, passes);
+      const double threshold = list.get("depTol", options.orthogonalizationConstant);
+      if (threshold > 0) dgks->setDepTol(static_cast<Real<Scalar>>(threshold));
+      gramSchmidt_ = std::move(dgks);
+    } else if (options.orthogonalization == Orthogonalization::Icgs) {
+      gramSchmidt_ = std::make_unique<Icgs>(options.timerLabel, Teuchos::null, passes);
+    } else {
+      gramSchmidt_ = std::make_unique<Imgs>(options.timerLabel, Teuchos::null, passes);
+    }
+  }
+
+  void load(Range to) override { V::copy(port_.front(), {0, to.count}, *vectors_, to.first); }
+  void store(Range from) override { V::copy(*vectors_, from, port_.front(), 0); }
+
+  void combine(const std::vector<Combination<Scalar>>& combinations) override {
+    for (const Combination<Scalar>& combination : combinations) {
+      if (combination.coefficients.cols() == 0) continue;
+      stage(combination);
+      int done = 0;
+      for (const Range target : combination.targets) {
+        if (target.count > 0) V::copy(*staging_, {done, target.count}, *vectors_, target.first);
+        done += target.count;
+      }
+    }
+  }
+
+  Matrix<Scalar> innerProducts(Range a, Range b, Metric /*metric*/) override {
+    if (a.count == 0 || b.count == 0) return Matrix<Scalar>(a.count, b.count);
+    Dense products(a.count, b.count);
+    MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), products);
+    return fromTeuchos(products);
+  }
+
+  // Two passes leave no overlap worth measuring, unless nearly all of a column cancelled.
+  Projection<Scalar> project(Range basis, Range block, View<const Scalar> /*defect*/,
+                             const Matrix<Scalar>* /*known*/) override {
+    constexpr double kCancellation = 1e-3;
+    const Matrix<Scalar> none(basis.count, block.count);
+    Projection<Scalar> result{basis.count > 0 ? subtract(basis, block) : none, none,
+                              innerProducts(block, block, Metric::Working)};
+    const std::vector<double> removed = columnNorms(result.coefficients);
+    for (int j = 0; j < block.count; ++j) {
+      if (std::isless(std::sqrt(std::abs(result.gram(j, j))), kCancellation * removed[j])) {
+        result.overlap = innerProducts(basis, block, Metric::Working);
+        break;
+      }
+    }
+    return result;
+  }
+
+ private:
+  static Matrix<Scalar> fromTeuchos(const Dense& dense) {
+    return Matrix<Scalar>(
+        View<const Scalar>{dense.values(), dense.numRows(), dense.numCols(), dense.stride()});
+  }
+
+  Matrix<Scalar> subtract(Range basis, Range block) {
+    const auto coefficients = Teuchos::rcp(new Dense(basis.count, block.count));
+    Teuchos::RCP<const MV> against = V::read(*vectors_, basis);
+    gramSchmidt_->project(*V::write(*vectors_, block), Teuchos::tuple(coefficients),
+                          Teuchos::arrayView(&against, 1));
+    return fromTeuchos(*coefficients);
+  }
+
+  void stage(const Combination<Scalar>& combination) {
+    const Teuchos::RCP<MV> result = V::write(*staging_, {0, combination.coefficients.cols()});
+    MVT::MvInit(*result, Scalar(0));
+    int done = 0;
+    for (const Range source : combination.sources) {
+      if (source.count == 0) continue;
+      Matrix<Scalar> part = combination.coefficients.rowRange(done, source.count);
+      const Dense dense(Teuchos::View, part.data(), part.stride(), part.rows(), part.cols());
+      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), dense, Scalar(1), *result);
+      done += source.count;
+    }
+  }
+
+  BelosPort<Scalar, MV, OP>& port_;
+  Teuchos::RCP<MV> vectors_;
+  Teuchos::RCP<MV> staging_;  ///< The traits cannot combine vectors in place.
+  std::unique_ptr<Belos::OrthoManager<Scalar, MV>> gramSchmidt_;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,63 @@
+#include "bgcrodr/basis/Operator.hpp"
+
+#include "bgcrodr/dense/Algebra.hpp"
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from, Mirror mirror) {
+  const Range to = basis.next(from.count);
+  if (shape_.flexible) {
+    if (mirror == Mirror::Compute) apply({Factor::RightPreconditioner}, from, shape_.mirror(from));
+    apply({Factor::Matrix, Factor::LeftPreconditioner}, shape_.mirror(from), to);
+  } else {
+    apply({kFactors.begin(), kFactors.end()}, from, to);
+  }
+  applies_ += from.count;
+  try {
+    const auto timing = timers_.orthogonalization.run();
+    Matrix<Scalar> coefficients = basis.absorb(from.count);
+    norm_ = std::max(norm_, largest(columnNorms(coefficients)));
+    return coefficients;
+  } catch (const NonFiniteValue&) {
+    throw NonFiniteValue(findNonFinite(from));
+  }
+}
+
+template <class Scalar>
+void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Range to) {
+  const auto timing = timers_.operators.run();
+  std::vector<const BlockOperator*> chain;
+  for (const Factor factor : factors) {
+    if (port_.has(factor)) chain.push_back(port_.blockOperator(factor));
+  }
+  const bool allBlock = std::find(chain.begin(), chain.end(), nullptr) == chain.end();
+  if (allBlock && columns_.applyDirectly(chain, from, to)) return;
+  columns_.store(from);
+  for (const Factor factor : factors) port_.apply(factor, from.count);
+  columns_.load(to);
+}
+
+// Steps cost nothing for checks: the factors are applied again, one by one, after a failure.
+template <class Scalar>
+std::string Operator<Scalar>::findNonFinite(Range from) {
+  columns_.store(from);
+  for (const Factor factor : kFactors) {
+    port_.apply(factor, from.count);
+    if (factor == Factor::Matrix) applies_ += from.count;
+    if (!allFinite(port_.norms(from.count))) return describe(factor);
+  }
+  return "the output of the matrix or of a preconditioner";
+}
+
+template <class Scalar>
+void Operator<Scalar>::randomize(Range to) {
+  port_.randomize(to.count, nextSeed_);
+  nextSeed_ += to.count;
+  columns_.load(to);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Operator<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

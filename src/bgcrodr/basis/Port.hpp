@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "bgcrodr/View.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
+
+namespace bgcrodr::detail {
+
+enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
+
+/// In the order in which they are applied.
+inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
+                                                   Factor::LeftPreconditioner};
+
+/// A block of the user's multivector type. Every vector that meets one of the user's operators
+/// passes through its first `count` columns.
+template <class Scalar>
+class Port {
+ public:
+  virtual ~Port() = default;
+
+  virtual bool has(Factor factor) const = 0;
+  /// Null if the factor has none.
+  virtual const BlockOperator* blockOperator(Factor factor) const = 0;
+  /// In place. A missing factor is the identity.
+  virtual void apply(Factor factor, int count) = 0;
+
+  /// Free of overflow and underflow.
+  virtual std::vector<double> norms(int count) = 0;
+  virtual void randomize(int count, std::uint64_t seed) = 0;
+
+  /// Host access to all columns, for types that have it.
+  virtual void read(const std::function<void(View<const Scalar>)>& use) const = 0;
+  virtual void write(const std::function<void(View<Scalar>)>& use) = 0;
+};
+
+}  // namespace bgcrodr::detail

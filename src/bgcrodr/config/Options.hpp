@@ -1,0 +1,65 @@
+// The parameters in typed form. Their defaults stand here and nowhere else.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace bgcrodr::detail {
+
+enum class Scaling { Rhs, InitialResidual, None };
+enum class ResidualNorm { Columns, Frobenius };
+enum class Selection { HarmonicSmallest, HarmonicLargest, Ritz, Mixed, Solutions };
+enum class BasisType { Generic, Fused, Sketched };
+enum class Orthogonalization { Dgks, Icgs, Imgs };
+
+/// An empty optional is "auto".
+struct Options {
+  static constexpr double kSinglePrecisionTolerance = 1e-4;
+
+  double tolerance = 1e-8;
+  std::vector<double> columnTolerances;
+  double absoluteTolerance = 0;
+  ResidualNorm residualNorm = ResidualNorm::Columns;
+  Scaling implicitScaling = Scaling::Rhs;
+  std::optional<Scaling> explicitScaling;
+  int maxIterations = 10000;
+  int maxRestarts = 10000;
+
+  int blockSize = 8;
+  bool adaptiveBlockSize = true;
+  int enlargedCycles = 0;
+  int enlargedSystems = 0;
+  bool partialConvergence = true;
+  std::optional<int> numBlocks;
+  std::optional<int> numRecycled;
+  double memoryBudget = 0;  ///< MiB per rank.
+  bool flexible = false;
+
+  Selection selection = Selection::HarmonicSmallest;
+  bool frozen = false;
+  bool operatorUnchanged = false;
+
+  std::optional<BasisType> basisType;
+  Orthogonalization orthogonalization = Orthogonalization::Icgs;
+  double orthogonalizationConstant = -1;
+
+  int verbosity = 0;
+  int outputStyle = 0;
+  int outputFrequency = -1;
+  bool showMaxResidualOnly = false;
+  std::string timerLabel = "Belos";
+
+  // Accepted for the sake of stock solvers' lists.
+  bool explicitResidualTest = true;
+  int deflationQuorum = 1;
+
+  bool isHybrid() const { return enlargedCycles > 0 || enlargedSystems > 0; }
+};
+
+inline const char* toString(BasisType type) {
+  constexpr const char* kNames[] = {"Generic", "Fused", "Sketched"};
+  return kNames[static_cast<int>(type)];
+}
+
+}  // namespace bgcrodr::detail

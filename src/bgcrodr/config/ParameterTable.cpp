@@ -1,0 +1,170 @@
+#include "bgcrodr/config/ParameterTable.hpp"
+
+#include <stdexcept>
+
+#include "bgcrodr/config/Conversions.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+class TableBuilder {
+ public:
+  void section(const char* title) { section_ = title; }
+
+  template <class T>
+  void add(const std::string& name, T Options::*member, const Conversion<T>& conversion,
+           const char* meaning) {
+    const auto set = [=](const std::string& text, Options& options) {
+      if (conversion.read(text, options.*member)) return;
+      std::string message =
+          "parameter \"" + name + "\" is \"" + text + "\" but must be " + conversion.accepts;
+      if (!conversion.names.empty()) {
+        message += "; did you mean \"" + nearest(text, conversion.names) + "\"?";
+      }
+      throw std::invalid_argument(message);
+    };
+    const auto get = [=](const Options& options) { return conversion.write(options.*member); };
+    table_.push_back({section_, name, meaning, conversion.accepts, set, get});
+  }
+
+  const std::vector<Parameter>& table() const { return table_; }
+
+ private:
+  std::string section_;
+  std::vector<Parameter> table_;
+};
+
+void addStopping(TableBuilder& t) {
+  const auto scaling =
+      oneOf<Scaling>({{"Norm of RHS", Scaling::Rhs},
+                      {"Norm of Right-Hand Side", Scaling::Rhs},
+                      {"Norm of Initial Residual", Scaling::InitialResidual},
+                      {"Norm of Preconditioned Initial Residual", Scaling::InitialResidual},
+                      {"None", Scaling::None}});
+  t.section("When to stop");
+  t.add("Convergence Tolerance", &Options::tolerance, nonNegativeNumber(),
+        "Bound on each column's recomputed residual norm over its scale. The default in single "
+        "precision is 1e-4.");
+  t.add("Column Tolerances", &Options::columnTolerances, nonNegativeNumbers(),
+        "One tolerance per right-hand side, in place of the common one.");
+  t.add("Absolute Tolerance", &Options::absoluteTolerance, nonNegativeNumber(),
+        "A residual norm that is small enough whatever the scale.");
+  t.add("Residual Norm", &Options::residualNorm,
+        oneOf<ResidualNorm>(
+            {{"Columns", ResidualNorm::Columns}, {"Frobenius", ResidualNorm::Frobenius}}),
+        "Test every column, or each group's block as a whole, as the paper does.");
+  t.add("Explicit Residual Scaling", &Options::explicitScaling, orAuto(scaling),
+        "The scale of the residual. It is always a norm without preconditioner, like the residual "
+        "it divides.");
+  t.add("Implicit Residual Scaling", &Options::implicitScaling, scaling,
+        "The scale while the explicit one is \"auto\".");
+  t.add("Maximum Iterations", &Options::maxIterations, integerFrom(0),
+        "Block steps per group of right-hand sides.");
+  t.add("Maximum Restarts", &Options::maxRestarts, integerFrom(0),
+        "Cycles after the first, per group.");
+}
+
+void addSizes(TableBuilder& t) {
+  t.section("Blocks and cycles");
+  t.add("Block Size", &Options::blockSize, integerFrom(1),
+        "L. More right-hand sides than L are solved in groups that share the recycle space.");
+  t.add("Adaptive Block Size", &Options::adaptiveBlockSize, flag(),
+        "A group of fewer than L columns uses a smaller block. If false, seeded random vectors "
+        "fill the block.");
+  t.add("Enlarged Cycles", &Options::enlargedCycles, integerFrom(0),
+        "Fill the block to L for this many cycles after the recycle space was last reset, and "
+        "then no more.");
+  t.add("Enlarged Systems", &Options::enlargedSystems, integerFrom(0),
+        "The same, counted in solves.");
+  t.add("Partial Convergence", &Options::partialConvergence, flag(),
+        "Apply the operator only to directions whose residual is above the tolerance.");
+  t.add("Num Blocks", &Options::numBlocks, orAuto(integerFrom(1)),
+        "m, full-width block steps per cycle, on top of the recycled vectors.");
+  t.add("Num Recycled Blocks", &Options::numRecycled, orAuto(integerFrom(0)),
+        "k, in vectors. 0 gives block GMRES. It may exceed m.");
+  t.add("Memory Budget", &Options::memoryBudget, nonNegativeNumber(),
+        "MiB of workspace per rank, within which automatic sizes stay. 0 allows half the "
+        "machine's memory.");
+  t.add("Flexible Gmres", &Options::flexible, flag(),
+        "Allow a right preconditioner that varies, such as an inner solve. Doubles the workspace.");
+}
+
+void addRecycling(TableBuilder& t) {
+  t.section("The recycle space");
+  t.add("Recycle Strategy", &Options::selection,
+        oneOf<Selection>({{"Harmonic Ritz Smallest", Selection::HarmonicSmallest},
+                          {"Harmonic Ritz Largest", Selection::HarmonicLargest},
+                          {"Ritz", Selection::Ritz},
+                          {"Mixed", Selection::Mixed},
+                          {"Solutions", Selection::Solutions}}),
+        "Which directions are kept.");
+  t.add("Freeze Recycle Space", &Options::frozen, flag(), "Use the space but do not change it.");
+  t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),
+        "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt.");
+}
+
+void addBasis(TableBuilder& t) {
+  t.section("The basis");
+  t.add("Basis Type", &Options::basisType,
+        orAuto(oneOf<BasisType>({{toString(BasisType::Generic), BasisType::Generic},
+                                 {toString(BasisType::Fused), BasisType::Fused},
+                                 {toString(BasisType::Sketched), BasisType::Sketched}})),
+        "Generic works through MultiVecTraits. Fused reads the basis twice per step and Sketched "
+        "once; both need host access to the vectors.");
+  t.add("Orthogonalization", &Options::orthogonalization,
+        oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
+                                  {"ICGS", Orthogonalization::Icgs},
+                                  {"IMGS", Orthogonalization::Imgs}}),
+        "Belos's method for the generic basis. The sublist \"Orthogonalization Parameters\" is "
+        "passed on to it.");
+  t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
+        "If positive, DGKS's threshold for a second pass.");
+}
+
+void addOutput(TableBuilder& t) {
+  t.section("Output");
+  t.add("Verbosity", &Options::verbosity, verbosity(),
+        "What is printed to \"Output Stream\", an RCP<std::ostream> that defaults to std::cout.");
+  t.add("Output Style", &Options::outputStyle, outputStyle(), "The form of the status lines.");
+  t.add("Output Frequency", &Options::outputFrequency, integerFrom(-1),
+        "Steps between status lines; -1 prints none.");
+  t.add("Show Maximum Residual Norm Only", &Options::showMaxResidualOnly, flag(),
+        "Print the worst column alone.");
+  t.add("Timer Label", &Options::timerLabel, anyText(), "Prefix of the Teuchos timers.");
+  t.section("Accepted for stock solvers' lists");
+  t.add("Explicit Residual Test", &Options::explicitResidualTest, flag(),
+        "No effect: the residual is always recomputed.");
+  t.add("Deflation Quorum", &Options::deflationQuorum, integerFrom(-1),
+        "No effect: see \"Partial Convergence\".");
+}
+
+}  // namespace
+
+const std::vector<Parameter>& parameterTable() {
+  static const std::vector<Parameter> kTable = [] {
+    TableBuilder builder;
+    for (const auto add : {addStopping, addSizes, addRecycling, addBasis, addOutput}) add(builder);
+    return builder.table();
+  }();
+  return kTable;
+}
+
+std::string parameterReference() {
+  std::string page =
+      "# Parameters\n\n"
+      "This page is the output of `bgcrodr parameters`. A value may have any type that reads as\n"
+      "what the parameter accepts: `1` for a double, `\"1e-8\"` as a string, names in any letter "
+      "case.\n";
+  std::string section;
+  for (const Parameter& parameter : parameterTable()) {
+    if (parameter.section != section) {
+      section = parameter.section;
+      page += "\n## " + section + "\n\n| Name | Default | Accepts | Meaning |\n|---|---|---|---|\n";
+    }
+    page += "| `" + parameter.name + "` | " + entryText(parameter.get(Options())).value_or("") +
+            " | " + parameter.accepts + " | " + parameter.meaning + " |\n";
+  }
+  return page;
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,107 @@
+#include "bgcrodr/config/Settings.hpp"
+
+#include <Teuchos_FancyOStream.hpp>
+#include <iostream>
+#include <tuple>
+
+#include "bgcrodr/config/Conversions.hpp"
+#include "bgcrodr/config/ParameterTable.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+constexpr const char* kStream = "Output Stream";
+constexpr const char* kSublist = "Orthogonalization Parameters";
+
+[[noreturn]] void rejectName(const std::string& name, const std::vector<std::string>& valid) {
+  throw Teuchos::Exceptions::InvalidParameterName("Block GCRODR: unknown parameter \"" + name +
+                                                  "\"; did you mean \"" + nearest(name, valid) +
+                                                  "\"?");
+}
+
+[[noreturn]] void rejectType(const std::string& name, const Teuchos::ParameterEntry& entry,
+                             const std::string& accepts) {
+  throw Teuchos::Exceptions::InvalidParameterType("Block GCRODR: parameter \"" + name +
+                                                  "\" has type " + entry.getAny().typeName() +
+                                                  " but must be " + accepts);
+}
+
+void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Options& options) {
+  std::vector<std::string> valid = {kStream, kSublist};
+  for (const Parameter& parameter : parameterTable()) {
+    valid.push_back(parameter.name);
+    if (parameter.name != name) continue;
+    const std::optional<std::string> text = entryText(entry);
+    if (!text) rejectType(name, entry, parameter.accepts);
+    try {
+      return parameter.set(*text, options);
+    } catch (const std::invalid_argument& error) {
+      throw Teuchos::Exceptions::InvalidParameterValue("Block GCRODR: " +
+                                                       std::string(error.what()));
+    }
+  }
+  rejectName(name, valid);
+}
+
+Teuchos::RCP<std::ostream> readStream(const Teuchos::ParameterEntry& entry) {
+  using Fancy = Teuchos::RCP<Teuchos::FancyOStream>;
+  if (entry.isType<Fancy>()) return Teuchos::getValue<Fancy>(entry);
+  if (!entry.isType<Teuchos::RCP<std::ostream>>()) rejectType(kStream, entry, "RCP<std::ostream>");
+  return Teuchos::getValue<Teuchos::RCP<std::ostream>>(entry);
+}
+
+// The entries that Belos's three orthogonalization managers share, as numbers.
+void mergeSublist(const Teuchos::ParameterEntry& entry, Teuchos::ParameterList& target) {
+  if (!entry.isList()) rejectType(kSublist, entry, "a sublist");
+  const std::vector<std::string> valid = {"maxNumOrthogPasses", "blkTol", "depTol", "singTol"};
+  for (const auto& pair : Teuchos::getValue<Teuchos::ParameterList>(entry)) {
+    const auto& [name, item] = std::tie(pair.first, pair.second);
+    if (std::find(valid.begin(), valid.end(), name) == valid.end()) rejectName(name, valid);
+    double value = 0;
+    if (!nonNegativeNumber().read(entryText(item).value_or(""), value)) {
+      rejectType(name, item, nonNegativeNumber().accepts);
+    }
+    target.set(name, value);
+  }
+}
+
+}  // namespace
+
+Settings::Settings(bool singlePrecision)
+    : singlePrecision(singlePrecision), stream(Teuchos::rcpFromRef(std::cout)) {
+  if (singlePrecision) options.tolerance = Options::kSinglePrecisionTolerance;
+}
+
+Settings Settings::merged(const Teuchos::ParameterList& list) const {
+  Settings result = *this;
+  for (const auto& pair : list) {
+    const auto& [name, entry] = std::tie(pair.first, pair.second);
+    if (name == kStream) {
+      result.stream = readStream(entry);
+      if (result.stream.is_null()) result.stream = Teuchos::rcp(new Teuchos::oblackholestream());
+    } else if (name == kSublist) {
+      mergeSublist(entry, result.orthogonalization);
+    } else {
+      setOption(name, entry, result.options);
+    }
+  }
+  return result;
+}
+
+Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
+  auto list = Teuchos::parameterList("Block GCRODR");
+  for (const Parameter& parameter : parameterTable()) {
+    Teuchos::ParameterEntry entry = parameter.get(options);
+    // Belos keeps numbers in the scalar's magnitude type.
+    if (singlePrecision && entry.isType<double>()) {
+      entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));
+    }
+    entry.setDocString(parameter.meaning);
+    list->setEntry(parameter.name, entry);
+  }
+  list->set(kStream, stream, "Where output goes.");
+  list->sublist(kSublist).setParameters(orthogonalization).disableRecursiveValidation();
+  return list;
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,73 @@
+// The sizes of a workspace, and where each set of long vectors lies in it.
+#pragma once
+
+#include <cstdint>
+#include <tuple>
+
+#include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+/// Consecutive long vectors.
+struct Range {
+  int first = 0;
+  int count = 0;
+
+  int end() const { return first + count; }
+  Range part(int offset, int length) const { return {first + offset, length}; }
+  Range head(int length) const { return part(0, length); }
+};
+
+/// The vectors lie in this order: U, the update of X, earlier solutions, spares, [C W F]. In a
+/// flexible solve all of them have a mirror, for their images under the right preconditioner.
+struct Shape {
+  int width = 0;      ///< L
+  int steps = 0;      ///< m
+  int recycled = 0;   ///< k
+  int dimension = 0;  ///< Room for [U W]: k + 1 + m L, or n if that is less.
+  int snapshots = 0;
+  int sketchRows = 0;
+  bool flexible = false;
+  BasisType basisType = BasisType::Generic;
+
+  /// One more than k, for a conjugate pair.
+  Range u() const { return {0, recycled > 0 ? recycled + 1 : 0}; }
+  Range update() const { return {u().end(), width}; }
+  Range solutions() const { return {update().end(), snapshots}; }
+  Range spare() const { return {solutions().end(), width}; }
+  Range basis() const { return {spare().end(), dimension + width}; }
+  Range mirror(Range range) const { return {basis().end() + range.first, range.count}; }
+  int columns() const { return basis().end() * (flexible ? 2 : 1); }
+
+  auto key() const {
+    return std::tie(width, steps, recycled, dimension, snapshots, sketchRows, flexible, basisType);
+  }
+};
+
+struct ProblemSize {
+  std::int64_t rows = 0;
+  int localRows = 0;
+  int rightHandSides = 0;
+  int suppliedVectors = 0;  ///< Vectors that an automatic k must have room for.
+  int scalarBytes = 0;
+  bool hostAccess = false;
+  bool rightPreconditioned = false;
+  Communicator comm;
+};
+
+/// All that `chooseShape` depends on and that is the same on every rank.
+inline auto shapeInputs(const Options& o, const ProblemSize& size) {
+  return std::make_tuple(o.blockSize, o.adaptiveBlockSize, o.isHybrid(), o.numBlocks, o.numRecycled,
+                         o.memoryBudget, o.flexible, o.selection, o.basisType, size.rows,
+                         size.rightHandSides, size.suppliedVectors, size.rightPreconditioned);
+}
+
+/// The documented bound on a rank's workspace.
+double workspaceBytes(const Shape& shape, const ProblemSize& size);
+
+/// Fills in what the options leave open. Collective. If the workspace cannot fit, throws
+/// std::length_error on all ranks.
+Shape chooseShape(const Options& options, const ProblemSize& size);
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,149 @@
+#include "bgcrodr/cycle/Cycle.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+// R = C (C* R) + F S
+template <class Scalar>
+void Cycle<Scalar>::start(int count, int width) {
+  const Range residuals = pool_.shape.update().head(count);
+  pool_.basis.truncate(space_.size());
+  pool_.columns.combine({Combination<Scalar>::copy(residuals, pool_.basis.next(count))});
+  pool_.combineMirrored(Combination<Scalar>::zero(residuals));
+  if (width > count) pool_.op.randomize(pool_.basis.next(width).part(count, width - count));
+  width_ = width;
+  updateSizes_.assign(count, 0.0);
+  weights_.clear();
+  begin(pool_.basis.absorb(width).columnRange(0, count));
+}
+
+template <class Scalar>
+void Cycle<Scalar>::begin(Matrix<Scalar> rhs) {
+  const std::int64_t wanted = space_.size() + static_cast<std::int64_t>(pool_.shape.steps) * width_;
+  capacity_ = static_cast<int>(std::min<std::int64_t>(wanted, pool_.shape.dimension));
+  relation_.start(space_.diagonal(), std::move(rhs), pool_.shape.dimension);
+  chooseDirections();
+}
+
+template <class Scalar>
+void Cycle<Scalar>::setThresholds(const std::vector<double>& thresholds) {
+  weights_ = reciprocals(thresholds);
+  chooseDirections();
+}
+
+// The inexact breakdown of Robbe and Sadkane. Directions that are passed over stay in the frontier,
+// so the minimization stays exact and a later step can take them up.
+template <class Scalar>
+void Cycle<Scalar>::chooseDirections() {
+  expanded_ = relation_.frontier();
+  if (weights_.empty() || expanded_ <= 1) return;
+  const Svd<Scalar> svd(relation_.residual().scaledColumns(weights_));
+  if (svd.countAbove(1) > 0) expanded_ = svd.countAbove(1);
+  directions_ = svd.left.columnRange(0, std::min(expanded_, svd.left.cols()));
+}
+
+// Turns the frontier so that the chosen directions lie in the span of its first vectors.
+template <class Scalar>
+void Cycle<Scalar>::rotateFrontier() {
+  Matrix<Scalar> chosen =
+      relation_.residualToBasis(directions_).rowRange(relation_.columns(), relation_.frontier());
+  const Matrix<Scalar> rotation = householderQr(chosen);
+  pool_.basis.recombine(relation_.columns(), rotation);
+  relation_.rotateFrontier(rotation);
+}
+
+template <class Scalar>
+bool Cycle<Scalar>::canStep() const {
+  return expanded_ > 0 && relation_.columns() + expanded_ <= capacity_;
+}
+
+// A F = C B + W H + F' H', a new block column of G.
+template <class Scalar>
+void Cycle<Scalar>::step() {
+  if (expanded_ < relation_.frontier()) rotateFrontier();
+  relation_.append(pool_.op.extend(pool_.basis, frontier().head(expanded_)));
+  chooseDirections();
+}
+
+// t = R^-1 Q* rhs, unless its rounding error eps |A| |t| would undo what it gains.
+template <class Scalar>
+typename Cycle<Scalar>::Correction Cycle<Scalar>::correction() const {
+  constexpr double kTolerableError = 0.01;
+  const View<const Scalar> r = relation_.triangle();
+  bool sound = true;
+  for (int j = space_.size(); j < r.cols; ++j) {
+    sound = sound && std::abs(r(j, j)) > kEpsilon<Scalar> * pool_.op.norm();
+  }
+  if (sound) {
+    Matrix<Scalar> t = relation_.solve(relation_.fitted());
+    const std::vector<double> sizes = columnNorms(t);
+    const std::vector<double> residuals = columnNorms(relation_.rotatedRhs());
+    for (int j = 0; j < t.cols(); ++j) {
+      const double error = kEpsilon<Scalar> * (pool_.op.norm() * sizes[j]);
+      sound = sound && std::islessequal(error, kTolerableError * residuals[j]);
+    }
+    if (sound) return {std::move(t), false};
+  }
+  const Svd<Scalar> svd{Matrix<Scalar>(r)};
+  const int rank = svd.countAbove(nullRatio<Scalar>() * pool_.op.norm());
+  const Matrix<Scalar> fitted = adjointTimes(svd.left.columnRange(0, rank), relation_.fitted());
+  return {svd.right.columnRange(0, rank) * fitted.scaledRows(reciprocals(svd.values)), true};
+}
+
+// [U update] <- [U W update] [newU t; 0 I]
+template <class Scalar>
+Combination<Scalar> Cycle<Scalar>::searchCombination(const Matrix<Scalar>& newU,
+                                                     const Matrix<Scalar>& t,
+                                                     Range updateTarget) const {
+  const Range w = pool_.basis.all().part(space_.size(), relation_.columns() - space_.size());
+  return {{space_.vectors(), w, update()},
+          beside(newU, stacked(t, Matrix<Scalar>::identity(t.cols()))),
+          {pool_.shape.u().head(newU.cols()), updateTarget}};
+}
+
+template <class Scalar>
+void Cycle<Scalar>::formUpdate(Range to) const {
+  pool_.columns.combine({searchCombination({}, correction().coefficients, to)});
+}
+
+// The residual lies in the span of [C W F] Q [0; I], which is orthogonal to every choice of C. That
+// span becomes the frontier, so a restart applies no operator and takes one sweep over the vectors.
+template <class Scalar>
+bool Cycle<Scalar>::restart(const Strategy<Scalar>* strategy, int count) {
+  const auto [t, singular] = correction();
+  const std::vector<double> sizes = columnNorms(t);
+  for (int j = 0; j < t.cols(); ++j) updateSizes_[j] += sizes[j];
+  if (singular) {
+    pool_.combineMirrored(searchCombination({}, t, update()));
+    return false;
+  }
+  const Matrix<Scalar> nextFrontier =
+      relation_.residualToBasis(Matrix<Scalar>::identity(relation_.frontier()));
+  if (strategy != nullptr) {
+    const auto next = space_.plan(relation_, *strategy, count);
+    pool_.basis.recombine(0, beside(next.image, nextFrontier),
+                          mirrored(pool_.shape, searchCombination(next.search, t, update())));
+    space_.adopt(next);
+  } else {
+    const int k = space_.size();
+    pool_.basis.recombine(k, nextFrontier.rowRange(k, relation_.rows() - k),
+                          mirrored(pool_.shape, searchCombination({}, t, update())));
+  }
+  begin(stacked(Matrix<Scalar>(space_.size(), t.cols()), relation_.residual()));
+  return true;
+}
+
+template <class Scalar>
+std::vector<double> Cycle<Scalar>::euclideanEstimates() const {
+  if (!pool_.columns.isSketched()) return estimates();
+  return normsUnder(pool_.columns.innerProducts(frontier(), frontier(), Metric::Euclidean),
+                    relation_.residual());
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Cycle<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

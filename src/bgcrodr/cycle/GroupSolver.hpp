@@ -1,0 +1,103 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/Report.hpp"
+#include "bgcrodr/cycle/Cycle.hpp"
+#include "bgcrodr/cycle/Progress.hpp"
+#include "bgcrodr/cycle/Solution.hpp"
+#include "bgcrodr/cycle/Targets.hpp"
+#include "bgcrodr/recycle/Recycler.hpp"
+
+namespace bgcrodr::detail {
+
+/// Why the steps were interrupted.
+enum class Pause {
+  CycleFull,
+  Suggested,  ///< The estimates meet their thresholds, and the user's test agrees.
+  Limit,
+  User,
+  Routine,  ///< For a look at the true residual.
+  Singular,
+  Stagnant,
+  Distorted,  ///< The sketch misjudges the residual.
+};
+
+struct Outcome {
+  Reason reason = Reason::Converged;
+  std::string message;
+};
+
+/// Runs cycles on one group of right-hand sides until the true residual decides.
+template <class Scalar>
+class GroupSolver {
+ public:
+  /// Makes steps while the cycle can, and says why it stopped.
+  using Stepper = std::function<Pause()>;
+
+  GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Solution& solution,
+              const Timers& timers, Options options, std::vector<double> tolerances);
+
+  /// With `awaitsUser`, meeting the targets is not enough until the stepper says Suggested.
+  Outcome solve(const Stepper& iterate, bool awaitsUser);
+
+  /// Computes the residual of X and leaves it at that.
+  void measureOnly();
+
+  /// Computes the residual of X and the targets. Throws NonFiniteValue.
+  void begin();
+  /// Starts a cycle from the last true residual.
+  void startCycle();
+  void step();
+  /// Ends the cycle and adds its update to X.
+  void commitCycle();
+
+  const Cycle<Scalar>& cycle() const { return cycle_; }
+  const Targets& targets() const { return targets_; }
+  int width() const { return width_; }
+  int iterations() const { return iterations_; }
+  bool isInCycle() const { return inCycle_; }
+  int cycles() const { return cycles_; }
+  bool isAtLimit() const { return iterations_ >= options_.maxIterations; }
+  /// Per column, relative estimates from the start on.
+  const std::vector<std::vector<double>>& history() const { return history_; }
+
+ private:
+  Outcome improve(const Stepper& iterate, bool awaitsUser);
+  Pause runCycles(const Stepper& iterate);
+  bool restart(bool endsGroup);
+  std::optional<Pause> review();
+  void commit();
+  void salvage();
+  std::optional<Outcome> reconsider(Pause pause, const std::vector<double>& bestBefore);
+  bool fallBackToExact();
+  void updateThresholds(const std::vector<double>& distortion);
+  void recordHistory(const std::vector<double>& norms);
+  int wantedWidth() const;
+  int size() const { return static_cast<int>(tolerances_.size()); }
+
+  Pool<Scalar>& pool_;
+  Recycler<Scalar>& recycler_;
+  Solution& solution_;
+  const Timers& timers_;
+  const Options options_;
+  const std::vector<double> tolerances_;
+
+  Cycle<Scalar> cycle_;
+  Targets targets_;
+  Progress progress_;
+  Residuals residuals_;
+  std::vector<std::vector<double>> history_;
+  int width_ = 0;
+  int iterations_ = 0;
+  int cycles_ = 0;
+  int strikes_ = 0;  ///< Recomputations in a row that belied the estimates and showed no gain.
+  bool inCycle_ = false;
+  bool metSingularity_ = false;
+  bool metRounding_ = false;
+};
+
+}  // namespace bgcrodr::detail

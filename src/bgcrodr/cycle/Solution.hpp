@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+namespace bgcrodr::detail {
+
+/// Norms per column.
+struct Residuals {
+  std::vector<double> plain;           ///< |b - A x|
+  std::vector<double> preconditioned;  ///< |M (b - A x)|, for the left preconditioner M if any.
+};
+
+/// The user's X and B for one group of right-hand sides. Calls that return residuals leave the
+/// preconditioned ones in the port, and throw NonFiniteValue rather than change X to worse.
+class Solution {
+ public:
+  virtual ~Solution() = default;
+
+  /// Sets x = 0 where b = 0.
+  virtual Residuals begin() = 0;
+  /// Adds the port's columns to X, after the right preconditioner if `precondition` is set.
+  virtual Residuals advance(bool precondition) = 0;
+  /// Puts back each column's best iterate.
+  virtual void restoreBest() = 0;
+
+  virtual const std::vector<double>& rhsNorms() const = 0;
+  /// The residual norms of the best iterates; infinite where there is none.
+  virtual const std::vector<double>& bestNorms() const = 0;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,83 @@
+#include "bgcrodr/cycle/Targets.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace bgcrodr::detail {
+namespace {
+
+double euclidean(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0,
+                         [](double sum, double value) { return std::hypot(sum, value); });
+}
+
+// 0 / 0 is 0.
+double quotient(double norm, double scale) {
+  if (norm == 0) return 0;
+  return scale > 0 && std::isfinite(norm) ? norm / scale : HUGE_VAL;
+}
+
+}  // namespace
+
+Targets::Targets(const Options& options, const std::vector<double>& tolerances,
+                 const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms)
+    : frobenius_(options.residualNorm == ResidualNorm::Frobenius),
+      calibration_(tolerances.size(), 1.0) {
+  const Scaling scaling = options.explicitScaling.value_or(options.implicitScaling);
+  scales_ = scaling == Scaling::Rhs ? rhsNorms : initialNorms;
+  if (frobenius_) scales_.assign(scales_.size(), euclidean(scales_));
+  if (scaling == Scaling::None) scales_.assign(scales_.size(), 1.0);
+  for (std::size_t j = 0; j < scales_.size(); ++j) {
+    targets_.push_back(std::max(tolerances[j] * scales_[j], options.absoluteTolerance));
+  }
+}
+
+bool Targets::passes(const std::vector<double>& norms, const std::vector<double>& bounds) const {
+  if (!frobenius_) return std::equal(norms.begin(), norms.end(), bounds.begin(), std::less_equal());
+  std::vector<double> shares(norms.size());
+  std::transform(norms.begin(), norms.end(), bounds.begin(), shares.begin(), quotient);
+  return euclidean(shares) <= 1;
+}
+
+std::vector<int> Targets::openColumns(const std::vector<double>& norms) const {
+  const bool all = frobenius_ || areMetBy(norms);
+  std::vector<int> open;
+  for (int j = 0; j < static_cast<int>(norms.size()); ++j) {
+    if (all || norms[j] > targets_[j]) open.push_back(j);
+  }
+  return open;
+}
+
+void Targets::calibrate(const Residuals& residuals) {
+  for (std::size_t j = 0; j < calibration_.size(); ++j) {
+    if (residuals.plain[j] > 0 && residuals.preconditioned[j] > 0) {
+      calibration_[j] = residuals.plain[j] / residuals.preconditioned[j];
+    }
+  }
+}
+
+void Targets::setThresholds(const std::vector<double>& inflation,
+                            const std::vector<double>& floors) {
+  thresholds_.resize(targets_.size());
+  for (std::size_t j = 0; j < targets_.size(); ++j) {
+    thresholds_[j] = std::max(targets_[j] / (calibration_[j] * margin_ * inflation[j]), floors[j]);
+  }
+}
+
+std::vector<double> Targets::calibrated(std::vector<double> estimates) const {
+  for (std::size_t j = 0; j < estimates.size(); ++j) estimates[j] *= calibration_[j];
+  return estimates;
+}
+
+std::vector<double> Targets::relative(std::vector<double> norms) const {
+  std::transform(norms.begin(), norms.end(), scales_.begin(), norms.begin(), quotient);
+  return norms;
+}
+
+double Targets::achieved(const std::vector<double>& norms) const {
+  const std::vector<double> quotients = relative(norms);
+  return frobenius_ ? euclidean(quotients) : *std::max_element(quotients.begin(), quotients.end());
+}
+
+}  // namespace bgcrodr::detail

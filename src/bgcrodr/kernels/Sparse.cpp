@@ -1,0 +1,229 @@
+#include "bgcrodr/kernels/Sparse.hpp"
+
+#include <algorithm>
+#include <type_traits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "bgcrodr/kernels/Sparse.cpp"
+#include <hwy/foreach_target.h>  // Must precede highway.h.
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// One row of a block, in as many registers as it takes.
+template <int Lanes>
+struct Row {
+  using Tag = hn::CappedTag<double, Lanes>;
+  static constexpr int kStep = static_cast<int>(hn::MaxLanes(Tag()));
+  static constexpr int kRegisters = Lanes / kStep;
+
+  static HWY_INLINE Row zero() {
+    Row row;
+#pragma GCC unroll 8
+    for (auto& part : row.parts) part = hn::Zero(Tag());
+    return row;
+  }
+  static HWY_INLINE Row load(const double* block, std::ptrdiff_t index) {
+    Row row;
+#pragma GCC unroll 8
+    for (int r = 0; r < kRegisters; ++r) {
+      row.parts[r] = hn::LoadU(Tag(), block + index * Lanes + r * kStep);
+    }
+    return row;
+  }
+  HWY_INLINE void store(double* block, std::ptrdiff_t index) const {
+#pragma GCC unroll 8
+    for (int r = 0; r < kRegisters; ++r) {
+      hn::StoreU(parts[r], Tag(), block + index * Lanes + r * kStep);
+    }
+  }
+  HWY_INLINE void add(double factor, const Row& other) {
+#pragma GCC unroll 8
+    for (int r = 0; r < kRegisters; ++r) {
+      parts[r] = hn::MulAdd(hn::Set(Tag(), factor), other.parts[r], parts[r]);
+    }
+  }
+  HWY_INLINE void subtract(double factor, const Row& other) {
+#pragma GCC unroll 8
+    for (int r = 0; r < kRegisters; ++r) {
+      parts[r] = hn::NegMulAdd(hn::Set(Tag(), factor), other.parts[r], parts[r]);
+    }
+  }
+
+  hn::Vec<Tag> parts[kRegisters];
+};
+
+template <int Lanes>
+void multiplyLanes(const SparseRows& a, const double* x, double* y) {
+  const std::int64_t* starts = a.starts.data();
+  const int* indices = a.indices.data();
+  const double* values = a.values.data();
+  for (int i = 0, rows = a.rows(); i < rows; ++i) {
+    auto even = Row<Lanes>::zero();
+    auto odd = Row<Lanes>::zero();
+    std::int64_t e = starts[i];
+    for (const std::int64_t last = starts[i + 1] - 1; e < last; e += 2) {
+      even.add(values[e], Row<Lanes>::load(x, indices[e]));
+      odd.add(values[e + 1], Row<Lanes>::load(x, indices[e + 1]));
+    }
+    if (e < starts[i + 1]) even.add(values[e], Row<Lanes>::load(x, indices[e]));
+    even.add(1.0, odd);
+    even.store(y, i);
+  }
+}
+
+template <int Lanes, Sweep Direction>
+void sweepLanes(const TriangularRows& t, double* x) {
+  const std::int64_t* starts = t.rest.starts.data();
+  const int* indices = t.rest.indices.data();
+  const double* values = t.rest.values.data();
+  const double* adjacent = t.adjacent.data();
+  const double* scale = t.scale.empty() ? nullptr : t.scale.data();
+  auto previous = Row<Lanes>::zero();
+  for (int step = 0, rows = t.rest.rows(); step < rows; ++step) {
+    const int i = Direction == Sweep::Forward ? step : rows - 1 - step;
+    auto sum = Row<Lanes>::zero();
+    sum.add(scale != nullptr ? scale[i] : 1.0, Row<Lanes>::load(x, i));
+    for (std::int64_t e = starts[i], end = starts[i + 1]; e < end; ++e) {
+      sum.subtract(values[e], Row<Lanes>::load(x, indices[e]));
+    }
+    sum.subtract(adjacent[i], previous);
+    sum.store(x, i);
+    previous = sum;
+  }
+}
+
+template <class Body>
+HWY_INLINE void withLanes(int lanes, Body body) {
+  if (lanes == 1) return body(std::integral_constant<int, 1>());
+  if (lanes == 2) return body(std::integral_constant<int, 2>());
+  if (lanes == 4) return body(std::integral_constant<int, 4>());
+  body(std::integral_constant<int, kMaxLanes>());
+}
+
+void multiplyAny(const SparseRows& a, const double* x, double* y, int lanes) {
+  withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, x, y); });
+}
+
+void sweepAny(const TriangularRows& t, Sweep sweep, double* x, int lanes) {
+  withLanes(lanes, [&](auto width) {
+    if (sweep == Sweep::Forward) return sweepLanes<width(), Sweep::Forward>(t, x);
+    sweepLanes<width(), Sweep::Backward>(t, x);
+  });
+}
+
+// Transposes a square of vectors. Each round splits even from odd lanes.
+template <class D, int Size>
+HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D> (&v)[Size]) {
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (Size > 1) {
+#pragma GCC unroll 3
+    for (int round = 1; round < Size; round *= 2) {
+      hn::Vec<D> next[Size];
+#pragma GCC unroll 4
+      for (int i = 0; i < Size / 2; ++i) {
+        next[i] = hn::ConcatEven(d, v[2 * i + 1], v[2 * i]);
+        next[i + Size / 2] = hn::ConcatOdd(d, v[2 * i + 1], v[2 * i]);
+      }
+#pragma GCC unroll 8
+      for (int i = 0; i < Size; ++i) v[i] = next[i];
+    }
+  }
+#endif
+}
+
+template <int Lanes>
+void interleaveLanes(View<const double> columns, double* block) {
+  constexpr int kSize = Row<Lanes>::kStep;
+  const typename Row<Lanes>::Tag d;
+  std::ptrdiff_t i = 0;
+  for (; i + kSize <= columns.rows; i += kSize) {
+    for (int first = 0; first < Lanes; first += kSize) {
+      hn::Vec<decltype(d)> v[kSize];
+#pragma GCC unroll 8
+      for (int j = 0; j < kSize; ++j) {
+        v[j] = first + j < columns.cols ? hn::LoadU(d, columns.column(first + j) + i) : hn::Zero(d);
+      }
+      transpose(d, v);
+#pragma GCC unroll 8
+      for (int r = 0; r < kSize; ++r) hn::StoreU(v[r], d, block + (i + r) * Lanes + first);
+    }
+  }
+  for (; i < columns.rows; ++i) {
+    for (int j = 0; j < Lanes; ++j) {
+      block[i * Lanes + j] = j < columns.cols ? columns.column(j)[i] : 0;
+    }
+  }
+}
+
+template <int Lanes>
+void deinterleaveLanes(const double* block, View<double> columns) {
+  constexpr int kSize = Row<Lanes>::kStep;
+  const typename Row<Lanes>::Tag d;
+  std::ptrdiff_t i = 0;
+  for (; i + kSize <= columns.rows; i += kSize) {
+    for (int first = 0; first < columns.cols; first += kSize) {
+      hn::Vec<decltype(d)> v[kSize];
+#pragma GCC unroll 8
+      for (int r = 0; r < kSize; ++r) v[r] = hn::LoadU(d, block + (i + r) * Lanes + first);
+      transpose(d, v);
+#pragma GCC unroll 8
+      for (int j = 0; j < kSize; ++j) {
+        if (first + j < columns.cols) hn::StoreU(v[j], d, columns.column(first + j) + i);
+      }
+    }
+  }
+  for (; i < columns.rows; ++i) {
+    for (int j = 0; j < columns.cols; ++j) columns.column(j)[i] = block[i * Lanes + j];
+  }
+}
+
+void interleaveAny(View<const double> columns, double* block) {
+  withLanes(lanesFor(columns.cols), [&](auto width) { interleaveLanes<width()>(columns, block); });
+}
+
+void deinterleaveAny(const double* block, View<double> columns) {
+  withLanes(lanesFor(columns.cols),
+            [&](auto width) { deinterleaveLanes<width()>(block, columns); });
+}
+
+}  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bgcrodr::detail::kernels {
+
+HWY_EXPORT(multiplyAny);
+HWY_EXPORT(sweepAny);
+HWY_EXPORT(interleaveAny);
+HWY_EXPORT(deinterleaveAny);
+
+void multiplyRows(const SparseRows& a, const double* x, double* y, int lanes) {
+  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, x, y, lanes);
+}
+
+void sweepRows(const TriangularRows& t, Sweep sweep, double* x, int lanes) {
+  HWY_DYNAMIC_DISPATCH(sweepAny)(t, sweep, x, lanes);
+}
+
+void interleave(View<const double> columns, double* block) {
+  if (columns.cols == 1) {
+    std::copy_n(columns.data, columns.rows, block);
+  } else {
+    HWY_DYNAMIC_DISPATCH(interleaveAny)(columns, block);
+  }
+}
+
+void deinterleave(const double* block, View<double> columns) {
+  if (columns.cols == 1) {
+    std::copy_n(block, columns.rows, columns.data);
+  } else {
+    HWY_DYNAMIC_DISPATCH(deinterleaveAny)(block, columns);
+  }
+}
+
+}  // namespace bgcrodr::detail::kernels
+#endif

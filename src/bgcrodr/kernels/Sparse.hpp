@@ -1,0 +1,56 @@
+// Sparse products and triangular solves on row-interleaved blocks: entry j of row i of a block is
+// at [i * lanes + j], so that one SIMD operation serves all columns.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bgcrodr/View.hpp"
+
+namespace bgcrodr::detail::kernels {
+
+inline constexpr int kMaxLanes = 8;
+
+/// The width in memory of a block of at most kMaxLanes columns: 1, 2, 4 or 8.
+inline int lanesFor(int columns) { return columns <= 2 ? columns : columns <= 4 ? 4 : kMaxLanes; }
+
+/// Compressed sparse rows.
+struct SparseRows {
+  std::vector<std::int64_t> starts = {0};
+  std::vector<int> indices;
+  std::vector<double> values;
+
+  int rows() const { return static_cast<int>(starts.size()) - 1; }
+  void add(int index, double value) {
+    indices.push_back(index);
+    values.push_back(value);
+  }
+  void endRow() { starts.push_back(static_cast<std::int64_t>(indices.size())); }
+  void clear() {
+    starts.resize(1);
+    indices.clear();
+    values.clear();
+  }
+};
+
+/// The rows of x_i <- scale_i x_i - adjacent_i x_(i -+ 1) - (rest x)_i. The entry next to the
+/// diagonal is kept apart, because it multiplies a result that is still in a register.
+struct TriangularRows {
+  SparseRows rest;
+  std::vector<double> adjacent;
+  std::vector<double> scale;  ///< Empty for ones.
+};
+
+enum class Sweep { Forward, Backward };
+
+/// y = a x
+void multiplyRows(const SparseRows& a, const double* x, double* y, int lanes);
+
+/// Solves in place.
+void sweepRows(const TriangularRows& t, Sweep sweep, double* x, int lanes);
+
+/// Lanes beyond the last column become zero.
+void interleave(View<const double> columns, double* block);
+void deinterleave(const double* block, View<double> columns);
+
+}  // namespace bgcrodr::detail::kernels

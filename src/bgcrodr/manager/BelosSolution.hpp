@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/basis/BelosPort.hpp"
+#include "bgcrodr/basis/Operator.hpp"
+#include "bgcrodr/cycle/Solution.hpp"
+
+namespace bgcrodr::detail {
+
+/// The current columns of a Belos::LinearProblem. Residuals are computed with the user's own
+/// matrix, never with a copy, and never taken from the problem, whose operators may have changed.
+template <class Scalar, class MV, class OP>
+class BelosSolution final : public Solution {
+  using MVT = Belos::MultiVecTraits<Scalar, MV>;
+  using V = Views<Scalar, MV>;
+  using PortType = BelosPort<Scalar, MV, OP>;
+
+ public:
+  /// `best` is room for the best iterates.
+  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, PortType& port, MV& best)
+      : problem_(problem),
+        port_(port),
+        best_(best),
+        all_{0, static_cast<int>(problem.getLSIndex().size())},
+        bestNorms_(all_.count, HUGE_VAL),
+        isSaved_(all_.count, false) {}
+
+  Residuals begin() override {
+    V::copy(b(), all_, port_.front(), 0);
+    rhsNorms_ = finiteNorms(port_.front(), "the right-hand side");
+    for (int j = 0; j < all_.count; ++j) {
+      if (rhsNorms_[j] == 0) MVT::MvInit(*V::write(x(), {j, 1}), Scalar(0));
+    }
+    V::copy(x(), all_, port_.front(), 0);
+    if (largest(finiteNorms(port_.front(), "the initial guess")) > 0) {
+      bestNorms_ = residualToBack();
+    } else {
+      V::copy(b(), all_, port_.back(), 0);
+      bestNorms_ = rhsNorms_;
+    }
+    return precondition(bestNorms_);
+  }
+
+  Residuals advance(bool preconditionUpdate) override {
+    if (preconditionUpdate && port_.has(Factor::RightPreconditioner)) {
+      port_.apply(Factor::RightPreconditioner, all_.count);
+      finiteNorms(port_.front(), describe(Factor::RightPreconditioner));
+    }
+    add(Scalar(1), port_.front(), x());
+    finiteNorms(port_.front(), "the next iterate");
+    const std::vector<double> norms = residualToBack();
+    for (int j = 0; j < all_.count; ++j) {
+      const bool worse = norms[j] > bestNorms_[j];
+      if (worse && !isSaved_[j]) V::copy(x(), {j, 1}, best_, j);
+      isSaved_[j] = worse;
+      if (!worse) bestNorms_[j] = norms[j];
+    }
+    V::copy(port_.front(), all_, x(), 0);
+    return precondition(norms);
+  }
+
+  void restoreBest() override {
+    for (int j = 0; j < all_.count; ++j) {
+      if (isSaved_[j]) V::copy(best_, {j, 1}, x(), j);
+      isSaved_[j] = false;
+    }
+  }
+
+  const std::vector<double>& rhsNorms() const override { return rhsNorms_; }
+  const std::vector<double>& bestNorms() const override { return bestNorms_; }
+  std::int64_t applies() const { return applies_; }
+
+ private:
+  MV& x() { return *problem_.getCurrLHSVec(); }
+  const MV& b() { return *problem_.getCurrRHSVec(); }
+
+  // block = factor block + other
+  void add(Scalar factor, MV& block, const MV& other) {
+    const Teuchos::RCP<MV> view = V::write(block, all_);
+    MVT::MvAddMv(factor, *view, Scalar(1), other, *view);
+  }
+
+  std::vector<double> finiteNorms(MV& block, const std::string& source) {
+    std::vector<double> norms = PortType::normsOf(*V::write(block, all_));
+    for (int j = 0; j < all_.count; ++j) {
+      if (std::isfinite(norms[j])) continue;
+      throw NonFiniteValue(source + " (column " + std::to_string(problem_.getLSIndex()[j]) + ")");
+    }
+    return norms;
+  }
+
+  // back = B - A front
+  std::vector<double> residualToBack() {
+    port_.applyToBack(Factor::Matrix, all_.count);
+    applies_ += all_.count;
+    add(Scalar(-1), port_.back(), b());
+    return finiteNorms(port_.back(), describe(Factor::Matrix));
+  }
+
+  Residuals precondition(const std::vector<double>& norms) {
+    port_.swap();
+    if (!port_.has(Factor::LeftPreconditioner)) return {norms, norms};
+    port_.apply(Factor::LeftPreconditioner, all_.count);
+    return {norms, finiteNorms(port_.front(), describe(Factor::LeftPreconditioner))};
+  }
+
+  Belos::LinearProblem<Scalar, MV, OP>& problem_;
+  PortType& port_;
+  MV& best_;
+  Range all_;
+  std::vector<double> rhsNorms_;
+  std::vector<double> bestNorms_;
+  std::vector<bool> isSaved_;  ///< Whether a column's best iterate is in best_ rather than in X.
+  std::int64_t applies_ = 0;
+};
+
+}  // namespace bgcrodr::detail

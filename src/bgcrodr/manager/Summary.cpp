@@ -1,0 +1,29 @@
+#include "bgcrodr/manager/Summary.hpp"
+
+namespace bgcrodr::detail {
+
+void addOutcome(const Outcome& outcome, Report& report) {
+  if (report.reason != Reason::Converged && !endsAllGroups(outcome.reason)) return;
+  report.reason = outcome.reason;
+  report.message = outcome.message;
+}
+
+void describeWorkspace(const Shape& shape, bool sketched, Report& report) {
+  report.blockSize = shape.width;
+  report.numBlocks = shape.steps;
+  report.numRecycled = shape.recycled;
+  const bool fellBack = shape.basisType == BasisType::Sketched && !sketched;
+  report.basis = toString(fellBack ? BasisType::Fused : shape.basisType);
+}
+
+void printSummary(const Report& report, std::ostream& os) {
+  os << "Block GCRODR: " << toString(report.reason) << " after " << report.iterations
+     << " steps in " << report.cycles << " cycles, " << report.operatorApplies
+     << " operator applies (L " << report.blockSize << ", m " << report.numBlocks << ", k "
+     << report.numRecycled << ", " << report.basis << " basis)\n";
+  for (std::size_t j = 0; j < report.residuals.size(); ++j) {
+    os << "  recomputed residual [ " << j << " ] = " << report.residuals[j] << '\n';
+  }
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,21 @@
+// Filling in and printing a Report.
+#pragma once
+
+#include <ostream>
+
+#include "bgcrodr/Report.hpp"
+#include "bgcrodr/config/Shape.hpp"
+#include "bgcrodr/cycle/GroupSolver.hpp"
+
+namespace bgcrodr::detail {
+
+/// After other failures the remaining groups are still worth solving.
+inline bool endsAllGroups(Reason reason) {
+  return reason == Reason::NonFinite || reason == Reason::StoppedByUser;
+}
+
+void addOutcome(const Outcome& outcome, Report& report);
+void describeWorkspace(const Shape& shape, bool sketched, Report& report);
+void printSummary(const Report& report, std::ostream& os);
+
+}  // namespace bgcrodr::detail

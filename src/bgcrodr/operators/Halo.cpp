@@ -1,0 +1,69 @@
+#include "bgcrodr/operators/Halo.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+
+namespace bgcrodr::detail {
+namespace {
+
+constexpr int kTag = 29017;
+
+std::vector<int> startsOf(const std::vector<int>& counts) {
+  std::vector<int> starts(counts.size() + 1, 0);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  return starts;
+}
+
+}  // namespace
+
+Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& columns)
+    : comm_(comm) {
+  std::vector<int> wantedCounts(comm.size(), 0);
+  for (const Owner& owner : columns) wantedCounts[owner.rank] += owner.rank != comm.rank() ? 1 : 0;
+  const std::vector<int> wantedStarts = startsOf(wantedCounts);
+  totalRows_ = localRows + wantedStarts.back();
+
+  std::vector<int> wantedRows(wantedStarts.back());
+  std::vector<int> next = wantedStarts;
+  positions_.reserve(columns.size());
+  for (const Owner& owner : columns) {
+    const bool local = owner.rank == comm.rank();
+    if (!local) wantedRows[next[owner.rank]] = owner.row;
+    positions_.push_back(local ? owner.row : localRows + next[owner.rank]++);
+  }
+  if (comm.size() == 1) return;
+
+  std::vector<int> sentCounts(comm.size());
+  MPI_Alltoall(wantedCounts.data(), 1, MPI_INT, sentCounts.data(), 1, MPI_INT, comm.raw());
+  const std::vector<int> sentStarts = startsOf(sentCounts);
+  sentRows_.resize(sentStarts.back());
+  MPI_Alltoallv(wantedRows.data(), wantedCounts.data(), wantedStarts.data(), MPI_INT,
+                sentRows_.data(), sentCounts.data(), sentStarts.data(), MPI_INT, comm.raw());
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    if (wantedCounts[rank] > 0) {
+      receives_.push_back({rank, localRows + wantedStarts[rank], wantedCounts[rank]});
+    }
+    if (sentCounts[rank] > 0) sends_.push_back({rank, sentStarts[rank], sentCounts[rank]});
+  }
+}
+
+void Halo::exchange(double* block, int lanes) const {
+  if (receives_.empty() && sends_.empty()) return;
+  const std::ptrdiff_t width = lanes;
+  requests_.clear();
+  for (const Message& message : receives_) {
+    MPI_Irecv(block + message.first * width, message.count * lanes, MPI_DOUBLE, message.rank, kTag,
+              comm_.raw(), &requests_.emplace_back());
+  }
+  outbox_.resize(sentRows_.size() * lanes);
+  double* packed = outbox_.data();
+  for (const int row : sentRows_) packed = std::copy_n(block + row * width, lanes, packed);
+  for (const Message& message : sends_) {
+    MPI_Isend(outbox_.data() + message.first * width, message.count * lanes, MPI_DOUBLE,
+              message.rank, kTag, comm_.raw(), &requests_.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+}
+
+}  // namespace bgcrodr::detail

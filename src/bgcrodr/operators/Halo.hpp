@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+/// Where the vector entry that goes with a matrix column lives.
+struct Owner {
+  int rank;
+  int row;  ///< Local to that rank.
+  bool operator==(const Owner& other) const { return rank == other.rank && row == other.row; }
+};
+
+/// Brings the rows of a block that other ranks own, and puts them after the local rows.
+class Halo {
+ public:
+  Halo() = default;
+  /// Collective. `columns` has one entry per local column of the matrix.
+  Halo(const Communicator& comm, int localRows, const std::vector<Owner>& columns);
+
+  /// The row of the block that a matrix column multiplies.
+  int position(int column) const { return positions_[column]; }
+  int totalRows() const { return totalRows_; }
+
+  void exchange(double* block, int lanes) const;
+
+ private:
+  struct Message {
+    int rank;
+    int first;
+    int count;
+  };
+
+  Communicator comm_;
+  int totalRows_ = 0;
+  std::vector<int> positions_;
+  std::vector<Message> receives_;  ///< `first` is a row of the block.
+  std::vector<Message> sends_;     ///< `first` indexes sentRows_.
+  std::vector<int> sentRows_;
+  mutable std::vector<double> outbox_;
+  mutable std::vector<MPI_Request> requests_;
+};
+
+}  // namespace bgcrodr::detail

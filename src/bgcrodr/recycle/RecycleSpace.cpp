@@ -1,0 +1,140 @@
+#include "bgcrodr/recycle/RecycleSpace.hpp"
+
+#include <algorithm>
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
+  current_ = false;
+  pool_.basis.truncate(0);
+  pool_.columns.refresh(vectors());
+  Matrix<Scalar> coefficients;
+  for (int first = 0; first < size(); first += pool_.shape.width) {
+    const Range block = vectors().part(first, std::min(pool_.shape.width, size() - first));
+    const Matrix<Scalar> image =
+        pool_.op.extend(pool_.basis, block, hasMirror_ ? Mirror::Reuse : Mirror::Compute);
+    coefficients = beside(coefficients, image);
+    if (first == 0 && mayDrop && isStale(columnNorms(image))) clear();
+  }
+  if (size() > 0) diagonalize(coefficients);
+  pool_.basis.truncate(size());
+  current_ = hasMirror_ = true;
+}
+
+// The first vectors of U were ones that the operator shrinks. The space is stale if it now treats
+// all of them like a random vector. The probe tells that apart from a change of scale.
+template <class Scalar>
+bool RecycleSpace<Scalar>::isStale(const std::vector<double>& imageNorms) {
+  constexpr double kGrowth = 4;
+  constexpr double kLikeRandom = 0.5;
+  for (std::size_t j = 0; j < imageNorms.size(); ++j) {
+    if (diagonal_[j] == 0 || imageNorms[j] < kGrowth * diagonal_[j]) return false;
+  }
+  const Range probe = pool_.shape.spare().head(1);
+  pool_.op.randomize(probe);
+  const double length =
+      std::sqrt(std::abs(pool_.columns.innerProducts(probe, probe, Metric::Euclidean)(0, 0)));
+  const int size = pool_.basis.size();
+  const double stretched = columnNorms(pool_.op.extend(pool_.basis, probe))[0];
+  pool_.basis.truncate(size);
+  return *std::min_element(imageNorms.begin(), imageNorms.end()) * length > kLikeRandom * stretched;
+}
+
+// From A U = C coefficients to A U = C D, without the directions that A annihilates.
+template <class Scalar>
+void RecycleSpace<Scalar>::diagonalize(const Matrix<Scalar>& coefficients) {
+  const Svd<Scalar> svd(coefficients);
+  const int rank = svd.rank(nullRatio<Scalar>());
+  const Matrix<Scalar> right = svd.right.columnRange(0, rank);
+  const std::vector<double> toUnit = reciprocals(
+      normsUnder(pool_.columns.innerProducts(vectors(), vectors(), Metric::Working), right));
+  if (rank > 0) {
+    pool_.basis.recombine(
+        0, svd.left.columnRange(0, rank),
+        mirrored<Scalar>(pool_.shape,
+                         {{vectors()}, right.scaledColumns(toUnit), {vectors().head(rank)}}));
+  }
+  diagonal_.resize(rank);
+  for (int j = 0; j < rank; ++j) diagonal_[j] = svd.values[j] * toUnit[j];
+}
+
+// W is part of the orthonormal basis, so only products with U are long ones.
+template <class Scalar>
+SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>& relation) const {
+  const int columns = relation.columns();
+  Matrix<Scalar> inBasis = Matrix<Scalar>::identity(columns).withRows(relation.rows());
+  inBasis.setBlock(0, 0,
+                   pool_.columns.innerProducts(pool_.basis.all(), vectors(), Metric::Working));
+  Matrix<Scalar> gram = inBasis.withRows(columns);
+  gram.setBlock(0, 0, gram.columnRange(0, size()).adjoint());
+  gram.setBlock(0, 0, pool_.columns.innerProducts(vectors(), vectors(), Metric::Working));
+  return {Matrix<Scalar>(relation.triangle()),
+          relation.applyQAdjoint(std::move(inBasis)).withRows(columns), std::move(gram)};
+}
+
+template <class Scalar>
+typename RecycleSpace<Scalar>::Update RecycleSpace<Scalar>::plan(
+    const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy, int count) const {
+  const SearchSpace<Scalar> space = searchSpace(relation);
+  const Matrix<Scalar> y = relation.columns() <= count
+                               ? Matrix<Scalar>::identity(relation.columns())
+                               : strategy.select(space, count);
+  const Matrix<Scalar> z = relation.solve(y);
+
+  // The rounding error of A u = c is eps |A| |z|.
+  const std::vector<double> sizes = columnNorms(z);
+  std::vector<int> sound;
+  for (int j = 0; j < z.cols(); ++j) {
+    if (sizes[j] * pool_.op.norm() * nullRatio<Scalar>() < 1) sound.push_back(j);
+  }
+  const Matrix<Scalar> search = z.selectColumns(sound);
+  const std::vector<double> toUnit = reciprocals(normsUnder(space.gram, search));
+  return {search.scaledColumns(toUnit), relation.applyQ(y.selectColumns(sound)), toUnit};
+}
+
+template <class Scalar>
+void RecycleSpace<Scalar>::beginImport() {
+  clear();
+  pool_.basis.truncate(0);
+}
+
+template <class Scalar>
+void RecycleSpace<Scalar>::importBlock(int count) {
+  if (size() == pool_.shape.u().count) return;
+  pool_.columns.load(pool_.basis.next(count));
+  const int before = size();
+  const int added = pool_.basis.absorb(count).rows() - before;
+  append(pool_.basis.all().part(before, added));
+  hasMirror_ = false;
+}
+
+template <class Scalar>
+void RecycleSpace<Scalar>::append(Range more) {
+  const int count = std::min(more.count, pool_.shape.u().count - size());
+  if (count == 0) return;
+  pool_.combineMirrored(Combination<Scalar>::copy(more.head(count), {vectors().end(), count}));
+  diagonal_.resize(size() + count, 0.0);
+  current_ = false;
+}
+
+template <class Scalar>
+Eigenvalues RecycleSpace<Scalar>::ritzValues() const {
+  if (!current_) return {};
+  Columns<Scalar>& columns = pool_.columns;
+  const Matrix<Scalar> unit =
+      orthonormalizer(columns.innerProducts(vectors(), vectors(), Metric::Euclidean));
+  const Matrix<Scalar> rayleigh =
+      columns.innerProducts(vectors(), pool_.shape.basis().head(size()), Metric::Euclidean)
+          .scaledColumns(diagonal_);
+  Eigenvalues values =
+      invariantSubspace(adjointTimes(unit, rayleigh * unit), size(), Modulus::Smallest).values;
+  std::stable_sort(values.begin(), values.end(),
+                   [](auto a, auto b) { return std::abs(a) < std::abs(b); });
+  return values;
+}
+
+#define BGCRODR_INSTANTIATE(S) template class RecycleSpace<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "bgcrodr/basis/Pool.hpp"
+#include "bgcrodr/dense/InvariantSubspace.hpp"
+#include "bgcrodr/dense/LeastSquares.hpp"
+#include "bgcrodr/recycle/Strategies.hpp"
+
+namespace bgcrodr::detail {
+
+/// The pair (U, C) with A U = C D. U has columns of about unit length, so that no scale of A
+/// overflows it, and D is diagonal. C is the head of the basis.
+template <class Scalar>
+class RecycleSpace {
+ public:
+  /// The next pair: U = [U W] search, C = [C W F] image.
+  struct Update {
+    Matrix<Scalar> search;
+    Matrix<Scalar> image;
+    std::vector<double> diagonal;
+  };
+
+  explicit RecycleSpace(Pool<Scalar>& pool) : pool_(pool) {}
+
+  int size() const { return static_cast<int>(diagonal_.size()); }
+  Range vectors() const { return pool_.shape.u().head(size()); }
+  const std::vector<double>& diagonal() const { return diagonal_; }
+
+  /// Whether A U = C D holds for the operator as it is now.
+  bool isCurrent() const { return current_; }
+  void invalidate() { current_ = false; }
+  void clear() { diagonal_.clear(); }
+
+  /// Recomputes C. With `mayDrop`, a space that has nothing to do with the operator is dropped.
+  void rebuild(bool mayDrop);
+
+  /// Chooses `count` vectors from the search space of a finished cycle.
+  Update plan(const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy,
+              int count) const;
+  void adopt(const Update& update) { diagonal_ = update.diagonal; }
+
+  /// Adds as much of the span of the port's columns as there is room for. Calls must follow
+  /// `beginImport` without a solve in between.
+  void beginImport();
+  void importBlock(int count);
+
+  /// Adds unit vectors of the pool, as many as there is room for.
+  void append(Range more);
+
+  /// The eigenvalues of A projected on the span of U. Empty unless the space is current.
+  Eigenvalues ritzValues() const;
+
+ private:
+  SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation) const;
+  bool isStale(const std::vector<double>& imageNorms);
+  void diagonalize(const Matrix<Scalar>& coefficients);
+
+  Pool<Scalar>& pool_;
+  std::vector<double> diagonal_;  ///< 0 for a vector that the operator has not met yet.
+  bool current_ = false;
+  bool hasMirror_ = true;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,84 @@
+#include "bgcrodr/recycle/Recycler.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+void Recycler<Scalar>::beginSolve(const Options& options) {
+  options_ = options;
+  const bool learns = !options.frozen && pool_.shape.recycled > 0;
+  strategy_ = learns ? makeStrategy<Scalar>(options.selection) : nullptr;
+  inherited_ = space_.size() > 0;
+  if (!options.operatorUnchanged) space_.invalidate();
+}
+
+template <class Scalar>
+void Recycler<Scalar>::prepare() {
+  if (space_.isCurrent()) return;
+  space_.rebuild(inherited_ && !options_.frozen &&
+                 options_.selection != Selection::HarmonicLargest);
+  inherited_ = inherited_ && space_.size() > 0;
+}
+
+template <class Scalar>
+bool Recycler<Scalar>::wantsEnlargement() const {
+  if (!options_.isHybrid()) return !options_.adaptiveBlockSize;
+  return experience_.cycles < options_.enlargedCycles ||
+         experience_.systems < options_.enlargedSystems;
+}
+
+template <class Scalar>
+int Recycler<Scalar>::nextSize(bool endsGroup, int groupSize) {
+  // Each vector costs the next solve an apply, which an easy problem cannot win back.
+  constexpr std::int64_t kAppliesPerVector = 4;
+  ++experience_.cycles;
+  experience_.peakApplies = std::max(experience_.peakApplies, pool_.op.applies());
+  std::int64_t size = pool_.shape.recycled;
+  if (!endsGroup) return static_cast<int>(size);
+  size -= std::min(pool_.shape.snapshots, history_.vectors().count + groupSize);
+  if (!options_.numRecycled && !options_.operatorUnchanged) {
+    size = std::min(size, experience_.peakApplies / kAppliesPerVector);
+  }
+  return static_cast<int>(size);
+}
+
+template <class Scalar>
+void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& sizes) {
+  // Later corrections within a group are small, and say little about the next solution.
+  if (options_.frozen || hasNewSolutions_) return;
+  history_.record(solutions, sizes);
+  hasNewSolutions_ = true;
+}
+
+template <class Scalar>
+void Recycler<Scalar>::endGroup() {
+  if (std::exchange(hasNewSolutions_, false)) space_.append(history_.vectors());
+}
+
+template <class Scalar>
+bool Recycler<Scalar>::dropInherited() {
+  if (!inherited_ || options_.frozen) return false;
+  drop();
+  return true;
+}
+
+template <class Scalar>
+void Recycler<Scalar>::drop() {
+  if (options_.frozen) return;
+  space_.clear();
+  inherited_ = false;
+}
+
+template <class Scalar>
+void Recycler<Scalar>::reset() {
+  space_.clear();
+  history_.clear();
+  experience_ = {};
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Recycler<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "bgcrodr/recycle/Experience.hpp"
+#include "bgcrodr/recycle/RecycleSpace.hpp"
+#include "bgcrodr/recycle/SolutionHistory.hpp"
+
+namespace bgcrodr::detail {
+
+/// The policy around the recycle space: when it is rebuilt, updated and dropped, and how large.
+template <class Scalar>
+class Recycler {
+ public:
+  explicit Recycler(Pool<Scalar>& pool) : pool_(pool), space_(pool), history_(pool) {}
+
+  RecycleSpace<Scalar>& space() { return space_; }
+  Experience& experience() { return experience_; }
+
+  void beginSolve(const Options& options);
+  void endSolve() { ++experience_.systems; }
+  /// Makes A U = C D hold, before a cycle starts.
+  void prepare();
+
+  /// Whether random vectors should fill the block now.
+  bool wantsEnlargement() const;
+
+  /// Null if the space is to stay as it is.
+  const Strategy<Scalar>* strategy() const { return strategy_.get(); }
+  /// Counts a cycle, and returns how many vectors its update should keep.
+  int nextSize(bool endsGroup, int groupSize);
+
+  /// Offers a group's solutions to the history.
+  void learnFrom(Range solutions, const std::vector<double>& sizes);
+  void endGroup();
+
+  /// Drops a space that came from earlier solves. Returns false if there is none to blame.
+  bool dropInherited();
+  /// Drops the space unless it is frozen.
+  void drop();
+  void reset();
+
+ private:
+  Pool<Scalar>& pool_;
+  RecycleSpace<Scalar> space_;
+  SolutionHistory<Scalar> history_;
+  Experience experience_;
+  Options options_;
+  std::unique_ptr<Strategy<Scalar>> strategy_;
+  bool inherited_ = false;
+  bool hasNewSolutions_ = false;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,88 @@
+#include "bgcrodr/support/Communicator.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <new>
+
+namespace bgcrodr::detail {
+namespace {
+
+template <class Query>
+auto askNode(MPI_Comm comm, Query query) {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const auto answer = query(Communicator(node));
+  MPI_Comm_free(&node);
+  return answer;
+}
+
+}  // namespace
+
+Communicator::Communicator(MPI_Comm comm) : comm_(comm) {
+  int running = 0;
+  MPI_Initialized(&running);
+  if (comm == MPI_COMM_NULL || running == 0) return;
+  MPI_Comm_rank(comm, &rank_);
+  MPI_Comm_size(comm, &size_);
+}
+
+void Communicator::sum(float* values, std::size_t count) const {
+  if (size_ == 1) return;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_FLOAT, MPI_SUM, comm_);
+}
+
+void Communicator::sum(double* values, std::size_t count) const {
+  if (size_ == 1) return;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, comm_);
+}
+
+double Communicator::sum(double value) const {
+  sum(&value, 1);
+  return value;
+}
+
+double Communicator::max(double value) const {
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm_);
+  return value;
+}
+
+void Communicator::broadcast(void* data, std::size_t bytes, int root) const {
+  constexpr std::size_t kChunk = 1U << 30U;
+  for (std::size_t done = 0; size_ > 1 && done < bytes; done += kChunk) {
+    MPI_Bcast(static_cast<char*>(data) + done, static_cast<int>(std::min(kChunk, bytes - done)),
+              MPI_BYTE, root, comm_);
+  }
+}
+
+void Communicator::barrier() const {
+  if (size_ > 1) MPI_Barrier(comm_);
+}
+
+double Communicator::sumOnNode(double value) const {
+  if (size_ == 1) return value;
+  return askNode(comm_, [&](const Communicator& node) { return node.sum(value); });
+}
+
+bool Communicator::isFirstOnNode() const {
+  return size_ == 1 || askNode(comm_, [](const Communicator& node) { return node.rank() == 0; });
+}
+
+std::string Communicator::firstError(const std::function<void()>& work) const {
+  std::string message;
+  try {
+    work();
+  } catch (const std::bad_alloc&) {
+    message = "out of memory";
+  } catch (const std::exception& error) {
+    message = *error.what() != '\0' ? error.what() : "unknown error";
+  }
+  const int culprit = size_ - static_cast<int>(max(message.empty() ? 0 : size_ - rank_));
+  if (culprit == size_) return {};
+  std::size_t length = message.size();
+  broadcast(&length, sizeof(length), culprit);
+  message.resize(length);
+  broadcast(message.data(), length, culprit);
+  return message;
+}
+
+}  // namespace bgcrodr::detail

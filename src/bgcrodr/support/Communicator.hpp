@@ -1,0 +1,41 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <functional>
+#include <string>
+
+namespace bgcrodr::detail {
+
+/// The collective operations in use. With MPI_COMM_NULL it is one process that needs no MPI.
+class Communicator {
+ public:
+  explicit Communicator(MPI_Comm comm = MPI_COMM_NULL);
+
+  MPI_Comm raw() const { return comm_; }
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+
+  void sum(float* values, std::size_t count) const;
+  void sum(double* values, std::size_t count) const;
+  double sum(double value) const;
+  double max(double value) const;
+  bool all(bool value) const { return max(value ? 0 : 1) == 0; }
+  void broadcast(void* data, std::size_t bytes, int root = 0) const;
+  void barrier() const;
+
+  /// The sum over the ranks that share this rank's memory.
+  double sumOnNode(double value) const;
+  bool isFirstOnNode() const;
+
+  /// Runs `work`. If it throws on any rank, returns the lowest such rank's message on every rank.
+  std::string firstError(const std::function<void()>& work) const;
+
+ private:
+  MPI_Comm comm_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace bgcrodr::detail

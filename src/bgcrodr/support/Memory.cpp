@@ -1,0 +1,57 @@
+#include "bgcrodr/support/Memory.hpp"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <iomanip>
+#include <new>
+#include <sstream>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
+  if (bytes == 0) return;
+  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (data_ == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  madvise(data_, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+PageBuffer::PageBuffer(PageBuffer&& other) noexcept { *this = std::move(other); }
+
+PageBuffer& PageBuffer::operator=(PageBuffer&& other) noexcept {
+  std::swap(data_, other.data_);
+  std::swap(bytes_, other.bytes_);
+  return *this;
+}
+
+PageBuffer::~PageBuffer() {
+  if (data_ != nullptr) munmap(data_, bytes_);
+}
+
+double memoryLimit() {
+  double limit =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  rlimit addressSpace{};
+  if (getrlimit(RLIMIT_AS, &addressSpace) == 0 && addressSpace.rlim_cur != RLIM_INFINITY) {
+    limit = std::min(limit, static_cast<double>(addressSpace.rlim_cur));
+  }
+  double container = 0;
+  if (std::ifstream("/sys/fs/cgroup/memory.max") >> container) limit = std::min(limit, container);
+  return limit;
+}
+
+std::string describeBytes(double bytes) {
+  const bool large = bytes >= 0x1p30;
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(0) << bytes << " bytes (" << std::setprecision(1)
+       << bytes / (large ? 0x1p30 : 0x1p20) << (large ? " GiB)" : " MiB)");
+  return text.str();
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,84 @@
+#include "bgcrodr/support/Text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+namespace bgcrodr::detail {
+namespace {
+
+std::size_t editDistance(const std::string& a, const std::string& b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string lowerCase(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+std::string_view trim(std::string_view text) {
+  constexpr std::string_view kSpace = " \t\r\n";
+  const std::size_t first = text.find_first_not_of(kSpace);
+  if (first == std::string_view::npos) return {};
+  return text.substr(first, text.find_last_not_of(kSpace) - first + 1);
+}
+
+std::string join(const std::vector<std::string>& words, std::string_view separator) {
+  std::string text;
+  for (const std::string& word : words) {
+    if (&word != words.data()) text += separator;
+    text += word;
+  }
+  return text;
+}
+
+std::string nearest(std::string_view word, const std::vector<std::string>& candidates) {
+  const std::string lower = lowerCase(word);
+  // A fragment of a long name, such as "Tolerance", is nearer to it than to any short name.
+  const auto distance = [&](const std::string& candidate) {
+    const std::string name = lowerCase(candidate);
+    const std::size_t edits = editDistance(lower, name);
+    return lower.size() > 3 && name.find(lower) != std::string::npos ? edits : 8 * edits;
+  };
+  return *std::min_element(
+      candidates.begin(), candidates.end(),
+      [&](const std::string& a, const std::string& b) { return distance(a) < distance(b); });
+}
+
+std::optional<double> parseNumber(std::string_view text) {
+  std::string digits = lowerCase(trim(text));
+  if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
+  std::replace(digits.begin(), digits.end(), 'd', 'e');
+  double value = 0;
+  const char* end = digits.data() + digits.size();
+  const auto [stop, error] = std::from_chars(digits.data(), end, value);
+  if (stop != end || error == std::errc::invalid_argument) return std::nullopt;
+  if (error != std::errc::result_out_of_range) return value;
+  const double size = digits.find("e-") != std::string::npos ? 0.0 : HUGE_VAL;
+  return digits[0] == '-' ? -size : size;
+}
+
+std::string formatNumber(double value) {
+  std::array<char, 32> text{};
+  char* last = text.data() + text.size();
+  const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
+  return {text.data(), whole ? std::to_chars(text.data(), last, value, std::chars_format::fixed).ptr
+                             : std::to_chars(text.data(), last, value).ptr};
+}
+
+}  // namespace bgcrodr::detail
