@@ -1,0 +1,28 @@
+# The tools. Their libraries are internal, and are not installed.
+find_package(ZLIB REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+add_library(
+  bgcrodr-io STATIC
+  io/Content.cpp io/Entries.cpp io/FortranFormat.cpp io/HarwellBoeing.cpp io/MatrixMarket.cpp
+  io/ParameterFile.cpp io/Petsc.cpp io/Read.cpp io/Table.cpp io/Write.cpp)
+target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB)
+
+add_library(
+  bgcrodr-driver STATIC
+  gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Newton.cpp
+  driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexOperators.cpp driver/Program.cpp
+  driver/Sequence.cpp driver/TpetraBackend.cpp)
+target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
+set_source_files_properties(driver/ComplexBackend.cpp
+                            PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
+if(BGCRODR_HAS_EPETRA)
+  bgcrodr_import_trilinos(Ifpack REQUIRED)
+  target_sources(bgcrodr-driver PRIVATE driver/EpetraBackend.cpp)
+  target_link_libraries(bgcrodr-driver PUBLIC bgcrodr::Ifpack)
+endif()
+
+add_executable(bgcrodr-cli cli/Console.cpp cli/Generate.cpp cli/Inputs.cpp cli/Solve.cpp cli/main.cpp)
+target_link_libraries(bgcrodr-cli PRIVATE bgcrodr-driver)
+set_target_properties(bgcrodr-cli PROPERTIES OUTPUT_NAME bgcrodr)

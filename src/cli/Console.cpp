@@ -1,0 +1,84 @@
+#include "cli/Console.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <iomanip>
+#include <iostream>
+#include <sstream>
+
+namespace bgcrodr::cli {
+namespace {
+
+template <class Steps, class Applies, class Seconds, class Residual>
+std::string row(const std::string& system, Steps steps, Applies applies, Seconds seconds,
+                Residual residual, const std::string& outcome, const std::string& name) {
+  std::ostringstream line;
+  line << std::setw(6) << system << std::setw(12) << steps << std::setw(10) << applies << std::fixed
+       << std::setprecision(3) << std::setw(10) << seconds << std::scientific
+       << std::setprecision(2) << std::setw(11) << residual << "  " << std::left
+       << std::setw(name.empty() ? 0 : 18) << outcome << name;
+  return line.str();
+}
+
+double worst(const driver::Result& result) {
+  return *std::max_element(result.residuals.begin(), result.residuals.end());
+}
+
+}  // namespace
+
+Console::Console(bool active, std::size_t systems)
+    : active_(active), hasTerminal_(active && isatty(STDERR_FILENO) != 0), systems_(systems) {
+  total_.residuals = {0};
+}
+
+void Console::showProgress(int step, double residual) {
+  const auto now = std::chrono::steady_clock::now();
+  if (!hasTerminal_ || now - shown_ < std::chrono::milliseconds(100)) return;
+  shown_ = now;
+  std::ostringstream line;
+  line << "\rsystem " << rows_.size() + 1 << " of " << systems_ << ", step " << step
+       << ", residual " << std::scientific << std::setprecision(1) << residual << "\033[K";
+  std::cerr << line.str() << std::flush;
+}
+
+void Console::clearProgress() {
+  if (hasTerminal_) std::cerr << "\r\033[K" << std::flush;
+}
+
+void Console::add(const std::string& name, const driver::Result& result) {
+  const std::string system = std::to_string(rows_.size());
+  rows_.push_back(row(system, result.iterations, result.operatorApplies, result.seconds,
+                      worst(result), toString(result.reason),
+                      std::filesystem::path(name).filename()));
+  if (!result.message.empty()) warn("system " + system + " (" + name + "): " + result.message);
+  if (!result.report && result.converged() && worst(result) > result.tolerance) {
+    warn("warning: system " + system +
+         " is reported as converged, but its recomputed residual is above the tolerance");
+  }
+  total_.iterations += result.iterations;
+  total_.operatorApplies += result.operatorApplies;
+  total_.seconds += result.seconds;
+  total_.residuals.push_back(worst(result));
+  if (!result.converged()) total_.reason = result.reason;
+}
+
+void Console::warn(const std::string& message) {
+  clearProgress();
+  if (active_) std::cerr << "bgcrodr: " << message << '\n';
+}
+
+void Console::printTable() {
+  clearProgress();
+  if (!active_ || rows_.empty()) return;
+  std::cout << row("system", "iterations", "applies", "seconds", "residual", "outcome", "matrix")
+            << '\n';
+  for (const std::string& line : rows_) std::cout << line << '\n';
+  if (rows_.size() == 1) return;
+  std::cout << row("total", total_.iterations, total_.operatorApplies, total_.seconds,
+                   worst(total_), total_.converged() ? "converged" : "not converged", "")
+            << '\n';
+}
+
+}  // namespace bgcrodr::cli

@@ -1,0 +1,78 @@
+#include <cmath>
+#include <filesystem>
+#include <iostream>
+
+#include "bgcrodr/support/Memory.hpp"
+#include "cli/Commands.hpp"
+#include "driver/Problems.hpp"
+#include "io/Write.hpp"
+
+namespace bgcrodr::cli {
+namespace {
+
+struct Plan {
+  double rows;
+  int columns;
+  int systems;
+  std::function<gallery::Source()> start;
+};
+
+Plan planFor(const GenerateArguments& arguments) {
+  const auto reject = [&](const std::optional<int>& given, const std::string& flag) {
+    if (given) throw std::invalid_argument(arguments.problem + " takes no " + flag);
+  };
+  if (arguments.problem == "double-glazing") {
+    reject(arguments.size, "--size; give --level");
+    const int level = arguments.level.value_or(7);
+    const int columns = arguments.columns.value_or(5);
+    return {std::pow(4.0, level), columns, 10,
+            [=] { return gallery::doubleGlazing(level, columns); }};
+  }
+  reject(arguments.level, "--level; give --size");
+  if (arguments.problem == "newton") {
+    reject(arguments.columns, "--columns");
+    const int size = arguments.size.value_or(119);
+    return {std::pow(size, 2), 200, 7, [=] { return driver::newtonSequence(size); }};
+  }
+  const int size = arguments.size.value_or(63);
+  const int columns = arguments.columns.value_or(16);
+  return {std::pow(size, 3), columns, 4,
+          [=] { return gallery::convectionDiffusion3d(size, columns); }};
+}
+
+void write(const GenerateArguments& arguments) {
+  const Plan plan = planFor(arguments);
+  const double bytes = plan.rows * (120 + 8.0 * plan.columns);
+  if (bytes > detail::memoryLimit() || plan.rows > 2e9) {
+    throw std::length_error("this problem is too large: it needs " + detail::describeBytes(bytes));
+  }
+  prepareFolder(arguments.out);
+  const gallery::Source next = plan.start();
+  const int systems = arguments.systems.value_or(plan.systems);
+  const auto path = [&](const char* letter, int i) {
+    return arguments.out + "/" + letter + "_" + std::to_string(i) + ".mtx";
+  };
+  for (int i = 0; i < systems; ++i) {
+    const io::System system = next();
+    io::writeMatrixMarket(path("A", i), system.matrix);
+    io::writeMatrixMarket(path("B", i), system.rhs);
+    if (i + 1 < systems) continue;
+    std::cout << "wrote " << systems << " systems with " << system.rhs.rows << " rows and "
+              << system.rhs.cols << " right-hand sides to " << arguments.out << '\n';
+  }
+  if (std::filesystem::exists(path("A", systems))) {
+    std::cerr << "bgcrodr: warning: " << path("A", systems)
+              << " is left from an earlier sequence\n";
+  }
+}
+
+}  // namespace
+
+int generate(const GenerateArguments& arguments, const detail::Communicator& comm) {
+  driver::together(comm, [&] {
+    if (comm.rank() == 0) write(arguments);
+  });
+  return 0;
+}
+
+}  // namespace bgcrodr::cli

@@ -1,0 +1,99 @@
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <iostream>
+
+#include "bgcrodr/Config.hpp"
+#include "bgcrodr/config/ParameterTable.hpp"
+#include "cli/Commands.hpp"
+#include "driver/Program.hpp"
+
+namespace bgcrodr::cli {
+namespace {
+
+CLI::Validator oneOf(const std::vector<std::string>& names) {
+  return CLI::IsMember(names, CLI::ignore_case);
+}
+
+// With `takesLists`, --rhs and --x0 take all the files that follow, as from a shell's glob.
+void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
+  CLI::App& c = *app.add_subcommand("solve", "Solve a system, or a sequence of them in order");
+  c.add_option("MATRIX", a.matrices, "Matrix files, or a folder of A_* and B_* files")->required();
+  c.add_option("--rhs", a.rhs,
+               "Right-hand sides, for all systems or per system [the matrix file's own, else ones]")
+      ->type_name("FILE")
+      ->allow_extra_args(takesLists);
+  c.add_option("--x0", a.guesses, "Initial guesses, likewise [zero]")
+      ->type_name("FILE")
+      ->allow_extra_args(takesLists);
+  c.add_option("--params", a.parameterFile, "Parameter XML")->type_name("FILE");
+  c.add_option("--set", a.settings, "A solver parameter; repeats, and wins over --params")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+  c.add_option("--solver", a.solver, "Any Belos factory name")->capture_default_str();
+  c.add_option("--precond", a.preconditioner, "none, or an Ifpack2 name such as RILUK")
+      ->capture_default_str();
+  c.add_option("--precond-set", a.preconditionerSettings, "A preconditioner parameter; repeats")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+  c.add_option("--precond-side", a.side)
+      ->transform(oneOf({"right", "left"}))
+      ->capture_default_str();
+  c.add_option("--backend", a.backend)
+      ->transform(oneOf({"tpetra", "epetra"}))
+      ->capture_default_str();
+  c.add_option("--kernels", a.kernels, "stock: Trilinos's own matrix and preconditioner applies")
+      ->transform(oneOf({"auto", "stock"}))
+      ->capture_default_str();
+  c.add_option("--out", a.out, "Write x_0.mtx, x_1.mtx, ... here")->type_name("DIR");
+  c.add_option("--json", a.json, "Write the results here")->type_name("FILE");
+  c.add_option("--load-space", a.loadSpace, "Start from this recycle space")->type_name("FILE");
+  c.add_option("--save-space", a.saveSpace, "Save the recycle space at the end")->type_name("FILE");
+  c.footer("Exit status: 0 converged, 1 not converged, 2 bad usage or input.");
+}
+
+void addGenerate(CLI::App& app, GenerateArguments& a) {
+  CLI::App& c = *app.add_subcommand("generate", "Write a sequence as A_0.mtx, B_0.mtx, ...");
+  const CLI::Range positive(1, 1000000);
+  c.add_option("PROBLEM", a.problem)
+      ->required()
+      ->transform(oneOf({"double-glazing", "convection-diffusion-3d", "newton"}));
+  c.add_option("LEVEL,--level", a.level, "double-glazing: n = (2^LEVEL - 1)^2 [7]")
+      ->check(CLI::Range(1, 15));
+  c.add_option("SYSTEMS,--systems", a.systems, "Length of the sequence [10, 4, 7]")
+      ->check(positive);
+  c.add_option("--size", a.size, "The others: grid points per side [63, 119]")->check(positive);
+  c.add_option("--columns", a.columns, "Right-hand sides [5, 16]")->check(positive);
+  c.add_option("--out", a.out)->type_name("DIR")->required();
+}
+
+int run(const std::vector<std::string>& words, const detail::Communicator& comm) {
+  const auto count = [&](const char* flag) { return std::count(words.begin(), words.end(), flag); };
+  // In "solve --rhs b.mtx A.mtx" a list would swallow the matrix.
+  const bool startsWithMatrix = words.size() > 1 && words[1].rfind('-', 0) != 0;
+  CLI::App app("Block GMRES with subspace recycling", "bgcrodr");
+  SolveArguments solveArguments;
+  GenerateArguments generateArguments;
+  addSolve(app, solveArguments, startsWithMatrix && count("--rhs") <= 1 && count("--x0") <= 1);
+  addGenerate(app, generateArguments);
+  app.add_subcommand("parameters", "Print the solver's parameters");
+  app.set_version_flag("--version", "bgcrodr " BGCRODR_VERSION);
+  app.require_subcommand(1);
+  try {
+    app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
+  } catch (const CLI::ParseError& error) {
+    return driver::reportUsage(app, error, comm);
+  }
+  if (app.got_subcommand("solve")) return solve(solveArguments, comm);
+  if (app.got_subcommand("generate")) return generate(generateArguments, comm);
+  if (comm.rank() == 0) std::cout << detail::parameterReference();
+  return 0;
+}
+
+}  // namespace
+}  // namespace bgcrodr::cli
+
+int main(int argc, char** argv) {
+  return bgcrodr::driver::runProgram("bgcrodr", argc, argv, [&](const auto& comm) {
+    return bgcrodr::cli::run({argv + 1, argv + argc}, comm);
+  });
+}

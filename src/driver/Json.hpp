@@ -1,0 +1,40 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "bgcrodr/support/AtomicFile.hpp"
+#include "driver/Sequence.hpp"
+
+namespace bgcrodr::driver {
+
+using Json = nlohmann::ordered_json;
+
+inline Json toJson(const Result& result) {
+  Json json = {{"converged", result.converged()},
+               {"reason", toString(result.reason)},
+               {"message", result.message},
+               {"iterations", result.iterations},
+               {"operator_applies", result.operatorApplies},
+               {"seconds", result.seconds},
+               {"preconditioner_seconds", result.preconditionerSeconds},
+               {"residuals", result.residuals}};
+  if (const std::optional<Report>& report = result.report) {
+    json.update({{"cycles", report->cycles},
+                 {"block_size", report->blockSize},
+                 {"num_blocks", report->numBlocks},
+                 {"num_recycled", report->numRecycled},
+                 {"basis", report->basis},
+                 {"reductions", report->reductions ? Json(*report->reductions) : Json()},
+                 {"workspace_bytes", report->workspaceBytes},
+                 {"history", report->history}});
+  }
+  return json;
+}
+
+/// File names need not be UTF-8, but JSON must be.
+inline void writeJson(const std::string& path, const Json& json) {
+  detail::writeFile(path, json.dump(1, ' ', false, Json::error_handler_t::replace) + '\n');
+}
+
+}  // namespace bgcrodr::driver

@@ -1,0 +1,74 @@
+// Solves systems that every rank holds whole, with any Belos solver on any back end.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/Report.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+#include "io/Matrices.hpp"
+#include "io/ParameterFile.hpp"
+
+namespace bgcrodr::driver {
+
+struct Request {
+  std::string solver = "Block GCRODR";
+  io::Assignments parameters;  ///< Later ones win.
+  std::string preconditioner = "none";
+  io::Assignments preconditionerParameters;
+  bool preconditionsLeft = false;
+  bool usesEpetra = false;
+  bool usesStockKernels = false;
+  std::string spaceToLoad;
+  /// Called with the step and the largest relative residual estimate.
+  std::function<void(int, double)> progress;
+
+  bool isOurSolver() const;
+  bool hasPreconditioner() const;
+  /// Adds "NAME=VALUE" to the solver's parameters.
+  Request& set(const std::string& assignment);
+};
+
+struct Result {
+  Reason reason = Reason::Converged;
+  std::string message;
+  int iterations = 0;
+  std::int64_t operatorApplies = 0;
+  double seconds = 0;
+  double preconditionerSeconds = 0;  ///< For the factorization.
+  double tolerance = 0;
+  std::vector<double> residuals;  ///< |b - A x| / |b|, recomputed from the system as it was given.
+  io::DenseMatrix solution;
+  std::optional<Report> report;  ///< Of Block GCRODR only.
+
+  bool converged() const { return reason == Reason::Converged; }
+};
+
+class Backend;
+
+/// Every call is collective, and throws on all ranks alike.
+class Sequence {
+ public:
+  Sequence(Request request, const detail::Communicator& comm);
+  ~Sequence();
+
+  Result solve(const io::System& system);
+  void saveSpace(const std::string& path) const;
+
+ private:
+  Request request_;
+  detail::Communicator comm_;
+  std::unique_ptr<Backend> backend_;
+  bool isComplex_ = false;
+};
+
+/// Throws the first rank's error of `work`, if any, on all ranks.
+void together(const detail::Communicator& comm, const std::function<void()>& work);
+
+/// |b - A x| / |b| per column, or |b - A x| where b = 0.
+std::vector<double> relativeResiduals(const io::System& system, const io::DenseMatrix& x);
+
+}  // namespace bgcrodr::driver

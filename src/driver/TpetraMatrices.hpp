@@ -1,0 +1,24 @@
+#pragma once
+
+#include <Teuchos_ParameterList.hpp>
+#include <Teuchos_RCP.hpp>
+#include <Tpetra_CrsMatrix_fwd.hpp>
+#include <Tpetra_Map_fwd.hpp>
+#include <Tpetra_Operator_fwd.hpp>
+#include <string>
+
+#include "bgcrodr/support/Communicator.hpp"
+#include "io/Matrices.hpp"
+
+namespace bgcrodr::driver {
+
+/// Each rank takes its Slice of the rows.
+Teuchos::RCP<const Tpetra::CrsMatrix<double>> tpetraMatrix(const io::SparseMatrix& matrix,
+                                                           const detail::Communicator& comm);
+
+/// Computed and ready. Across ranks, a local method becomes additive Schwarz without overlap.
+Teuchos::RCP<const Tpetra::Operator<double>> ifpack2Preconditioner(
+    const Teuchos::RCP<const Tpetra::CrsMatrix<double>>& matrix, const std::string& name,
+    const Teuchos::ParameterList& parameters);
+
+}  // namespace bgcrodr::driver

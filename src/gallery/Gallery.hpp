@@ -1,0 +1,27 @@
+// Generated problems. docs/command-line.md has their equations.
+#pragma once
+
+#include <functional>
+
+#include "io/Matrices.hpp"
+
+namespace bgcrodr::gallery {
+
+/// Each call gives the next system of a sequence.
+using Source = std::function<io::System()>;
+
+/// Recirculating flow on a 2^level grid, with n = (2^level - 1)^2.
+Source doubleGlazing(int level, int columns = 5);
+
+/// Recirculating flow in a cube, with n = size^3.
+Source convectionDiffusion3d(int size, int columns = 16);
+
+using LinearSolver = std::function<io::DenseMatrix(const io::System&)>;
+
+/// The Jacobian systems of Newton's method on a nonlinear problem, with n = size^2.
+Source newtonSequence(int size, LinearSolver solver);
+
+/// Uniform random entries on `bandwidth` diagonals around the main one.
+io::SparseMatrix banded(int rows, int bandwidth);
+
+}  // namespace bgcrodr::gallery
