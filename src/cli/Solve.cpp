@@ -3,7 +3,7 @@
 #include "bgcrodr/Config.hpp"
 #include "cli/Commands.hpp"
 #include "cli/Console.hpp"
-#include "cli/Inputs.hpp"
+#include "driver/Inputs.hpp"
 #include "driver/Json.hpp"
 #include "driver/Program.hpp"
 #include "io/Write.hpp"
@@ -60,13 +60,13 @@ class Run {
     sequence_.emplace(request, comm);
     onRoot([&] { checkOutputs(arguments); });
     for (const auto* files : {&arguments.matrices, &arguments.rhs, &arguments.guesses}) {
-      if (!orderWarning(*files).empty()) console_.warn(orderWarning(*files));
+      if (!driver::orderWarning(*files).empty()) console_.warn(driver::orderWarning(*files));
     }
   }
 
-  bool solve(const SystemFiles& files) {
+  bool solve(const driver::SystemFiles& files) {
     io::System system;
-    driver::together(comm_, [&] { system = readSystem(files); });
+    driver::together(comm_, [&] { system = driver::readSystem(files); });
     const driver::Result result = sequence_->solve(system);
     const std::string solution = arguments_.out + "/x_" + std::to_string(records_.size()) + ".mtx";
     console_.add(files.matrix, result);
@@ -108,13 +108,14 @@ class Run {
 }  // namespace
 
 int solve(const SolveArguments& arguments, const detail::Communicator& comm) {
-  std::vector<SystemFiles> systems;
-  driver::together(
-      comm, [&] { systems = listSystems(arguments.matrices, arguments.rhs, arguments.guesses); });
+  std::vector<driver::SystemFiles> systems;
+  driver::together(comm, [&] {
+    systems = driver::listSystems(arguments.matrices, arguments.rhs, arguments.guesses);
+  });
   Run run(arguments, comm, systems.size());
   bool converged = true;
   try {
-    for (const SystemFiles& files : systems) converged = run.solve(files) && converged;
+    for (const driver::SystemFiles& files : systems) converged = run.solve(files) && converged;
   } catch (const std::bad_alloc&) {
     throw;  // Perhaps on this rank alone.
   } catch (const std::exception& error) {

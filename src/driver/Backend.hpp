@@ -3,7 +3,7 @@
 #include <Teuchos_ParameterList.hpp>
 #include <memory>
 
-#include "bgcrodr/HostAccess.hpp"
+#include "bgcrodr/operators/Halo.hpp"
 #include "driver/Sequence.hpp"
 
 namespace bgcrodr::driver {
@@ -33,6 +33,11 @@ struct Slice {
   int first;
   int count;
 };
+
+inline detail::Owner ownerOf(int row, int rows, int ranks) {
+  const auto rank = static_cast<int>(((row + std::int64_t{1}) * ranks - 1) / rows);
+  return {rank, row - Slice(rows, rank, ranks).first};
+}
 
 /// The parameters of Block GCRODR, each checked so that an error can name its file and line.
 Teuchos::ParameterList ourParameters(const io::Assignments& assignments);

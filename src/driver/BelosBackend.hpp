@@ -44,7 +44,9 @@ class BelosBackend final : public Backend {
     if (!request_.spaceToLoad.empty()) {
       ours_->loadRecycleSpace(std::exchange(request_.spaceToLoad, {}));
     }
-    result.seconds = timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
+    request_.aroundSolve([&] {
+      result.seconds = timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
+    });
     result.iterations = solver_->getNumIters();
     result.solution = gather(*problem_->getLHS(), system.rhs);
     if (const auto* entry = solver_->getCurrentParameters()->getEntryPtr("Convergence Tolerance")) {

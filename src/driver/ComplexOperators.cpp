@@ -30,11 +30,6 @@ Rows localRows(const io::SparseMatrix& whole, const Slice& slice, Place place) {
   return rows;
 }
 
-detail::Owner ownerOf(int row, int rows, int ranks) {
-  const auto rank = static_cast<int>(((row + std::int64_t{1}) * ranks - 1) / rows);
-  return {rank, row - Slice(rows, rank, ranks).first};
-}
-
 // Overwrites the rows with L below and U above the diagonal. Returns the inverse pivots.
 std::vector<Complex> factorize(Rows& rows) {
   std::vector<Complex> inversePivots(rows.size());

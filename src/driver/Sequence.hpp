@@ -26,6 +26,11 @@ struct Request {
   /// Called with the step and the largest relative residual estimate.
   std::function<void(int, double)> progress;
 
+  /// Must call its argument, which is the solve alone. For measurements.
+  std::function<void(const std::function<void()>&)> aroundSolve = [](const auto& solve) {
+    solve();
+  };
+
   bool isOurSolver() const;
   bool hasPreconditioner() const;
   /// Adds "NAME=VALUE" to the solver's parameters.

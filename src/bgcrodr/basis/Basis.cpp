@@ -30,32 +30,10 @@ std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram) {
   return needed ? std::optional(factors) : std::nullopt;
 }
 
-// W = (W transform) inverse, where W transform is orthonormal as far as W* W can tell.
+// The rows of `own` that add more than rounding noise to some column, given the columns' norms.
 template <class Scalar>
-struct Whitening {
-  explicit Whitening(const Matrix<Scalar>& gram) {
-    std::vector<double> norms(gram.cols());
-    for (int j = 0; j < gram.cols(); ++j) norms[j] = std::sqrt(std::real(gram(j, j)));
-    const std::vector<double> toUnit = reciprocals(norms);
-    HermitianEigen<Scalar> eigen(gram.scaledRows(toUnit).scaledColumns(toUnit));
-    // Eigenvalues below rounding level say nothing; the next round measures those directions.
-    for (const double value : eigen.values) {
-      sizes.push_back(std::sqrt(std::max<double>(value, kEpsilon<Scalar>)));
-    }
-    transform = eigen.vectors.scaledRows(toUnit).scaledColumns(reciprocals(sizes));
-    inverse = eigen.vectors.scaledRows(norms).scaledColumns(sizes).adjoint();
-  }
-
-  std::vector<double> sizes;  // Singular values of W with unit columns, ascending.
-  Matrix<Scalar> transform;
-  Matrix<Scalar> inverse;
-};
-
-// The rows of `own` that add more than rounding noise to some column of [old; own].
-template <class Scalar>
-std::vector<int> significantRows(const Matrix<Scalar>& old, const Matrix<Scalar>& own) {
+std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<double>& norms) {
   constexpr double kNoise = 32 * kEpsilon<Scalar>;
-  const std::vector<double> norms = columnNorms(stacked(old, own));
   std::vector<int> rows;
   for (int i = 0; i < own.rows(); ++i) {
     bool significant = false;
@@ -64,6 +42,33 @@ std::vector<int> significantRows(const Matrix<Scalar>& old, const Matrix<Scalar>
   }
   return rows;
 }
+
+// Rewrites W own as (W transform) own, where W transform is orthonormal as far as W* W can tell.
+// Columns of W that carry only rounding noise are left out.
+template <class Scalar>
+struct Whitening {
+  Whitening(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before) {
+    std::vector<double> norms(gram.cols());
+    for (int j = 0; j < gram.cols(); ++j) norms[j] = std::sqrt(std::real(gram(j, j)));
+    const Matrix<Scalar> weighted = before.scaledRows(norms);
+    const Matrix<Scalar> select =
+        Matrix<Scalar>::identity(gram.cols())
+            .selectColumns(significantRows(weighted, columnNorms(stacked(old, weighted))));
+    if (select.cols() == 0) return;
+    const Matrix<Scalar> toUnit = select.scaledRows(reciprocals(norms));
+    const HermitianEigen<Scalar> eigen(adjointTimes(toUnit, gram * toUnit));
+    // Eigenvalues below rounding level say nothing; the next round measures those directions.
+    std::vector<double> sizes = eigen.values;
+    for (double& size : sizes) size = std::sqrt(std::max<double>(size, kEpsilon<Scalar>));
+    transform = (toUnit * eigen.vectors).scaledColumns(reciprocals(sizes));
+    own = adjointTimes(select * eigen.vectors, weighted).scaledRows(sizes);
+    error = kEpsilon<Scalar> / (sizes[0] * sizes[0]);
+  }
+
+  Matrix<Scalar> transform;
+  Matrix<Scalar> own;
+  double error = 0;  // In the orthogonality of the result.
+};
 
 }  // namespace
 
@@ -93,19 +98,12 @@ Matrix<Scalar> Basis<Scalar>::absorb(int count) {
     rescalings = 0;
     if (!projection.gram.isFinite()) throw NonFiniteValue("a basis vector");
 
-    const Whitening<Scalar> whitening(projection.gram);
-    own = whitening.inverse * own;
-    const std::vector<int> kept = significantRows(old, own);
-    if (kept.empty()) return old;
-    own = own.adjoint().selectColumns(kept).adjoint();
-    const Matrix<Scalar> transform = whitening.transform.selectColumns(kept);
-    columns_.combine({{{block}, transform, {next(own.rows())}}});
-    overlap = projection.overlap * transform;
-
-    const double bound = orthogonalityBound<Scalar>();
-    const double smallest = whitening.sizes[kept.front()];
-    if (largest(columnNorms(*overlap)) <= bound &&
-        kEpsilon<Scalar> <= bound * smallest * smallest) {
+    const Whitening<Scalar> whitening(projection.gram, old, own);
+    own = whitening.own;
+    if (own.rows() == 0) return old;
+    columns_.combine({{{block}, whitening.transform, {next(own.rows())}}});
+    overlap = projection.overlap * whitening.transform;
+    if (std::max(largest(columnNorms(*overlap)), whitening.error) <= orthogonalityBound<Scalar>()) {
       append(*overlap);
       return stacked(old, own);
     }

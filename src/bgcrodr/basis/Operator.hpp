@@ -45,7 +45,7 @@ class Operator {
   const Timers& timers_;
   double norm_ = 0;
   std::int64_t applies_ = 0;
-  std::uint64_t nextSeed_ = 1;
+  std::uint64_t nextSeed_ = 0x626763726f6472;
 };
 
 inline std::string describe(Factor factor) {

@@ -16,13 +16,20 @@ enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
 inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
                                                    Factor::LeftPreconditioner};
 
+/// Host access to a block of vectors, for types that have it.
+template <class Scalar>
+class Transfer {
+ public:
+  virtual ~Transfer() = default;
+  virtual void read(const std::function<void(View<const Scalar>)>& use) const = 0;
+  virtual void write(const std::function<void(View<Scalar>)>& use) = 0;
+};
+
 /// A block of the user's multivector type. Every vector that meets one of the user's operators
 /// passes through its first `count` columns.
 template <class Scalar>
-class Port {
+class Port : public Transfer<Scalar> {
  public:
-  virtual ~Port() = default;
-
   virtual bool has(Factor factor) const = 0;
   /// Null if the factor has none.
   virtual const BlockOperator* blockOperator(Factor factor) const = 0;
@@ -32,10 +39,6 @@ class Port {
   /// Free of overflow and underflow.
   virtual std::vector<double> norms(int count) = 0;
   virtual void randomize(int count, std::uint64_t seed) = 0;
-
-  /// Host access to all columns, for types that have it.
-  virtual void read(const std::function<void(View<const Scalar>)>& use) const = 0;
-  virtual void write(const std::function<void(View<Scalar>)>& use) = 0;
 };
 
 }  // namespace bgcrodr::detail

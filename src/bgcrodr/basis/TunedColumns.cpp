@@ -16,7 +16,7 @@ class TunedColumns final : public Columns<Scalar> {
   using T = Real<Scalar>;
 
  public:
-  TunedColumns(const RowLayout& layout, int columns, int sketchRows, Port<Scalar>& port)
+  TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& port)
       : port_(port),
         comm_(layout.comm()),
         rows_(layout.localRows()),
@@ -102,11 +102,7 @@ class TunedColumns final : public Columns<Scalar> {
   void useSketch(bool on) override { sketched_ = on && sketchRows_ > 0; }
 
   void refresh(Range vectors) override {
-    if (!sketched_ || vectors.count == 0) return;
-    Matrix<T> sketches(sketchRows_, kParts<Scalar> * vectors.count);
-    sketch_.apply(local(vectors), sketches.view());
-    reduce(sketches);
-    copy<T>(sketches.view(), sketchOf(vectors));
+    if (sketched_ && vectors.count > 0) sketchAfter(vectors, [](int /*first*/, int /*rows*/) {});
   }
 
   std::optional<std::int64_t> reductions() const override { return reductions_; }
@@ -130,22 +126,36 @@ class TunedColumns final : public Columns<Scalar> {
     ++reductions_;
   }
 
-  // W += V minusH, then [V W]* W, in one pass over V and one reduction. The block follows the
-  // basis.
-  Matrix<Scalar> subtractAndMeasure(Range basis, const Matrix<T>& minusH, Range block) {
-    const Range both{basis.first, basis.count + block.count};
-    if (sketched_) {
-      kernels::addProduct<T>(local(basis), minusH.view(), local(block));
-      refresh(block);
-      return innerProducts(both, block, Metric::Working);
+  // Sketches each panel of rows right after `change` has been through it, while it is in cache.
+  template <class Change>
+  void sketchAfter(Range vectors, Change change) {
+    constexpr int kPanelRows = 4096;
+    Matrix<T> sketches(sketchRows_, kParts<Scalar> * vectors.count);
+    for (int first = 0; first < paddedRows_; first += kPanelRows) {
+      const int rows = std::min(kPanelRows, paddedRows_ - first);
+      change(first, rows);
+      sketch_.add(local(vectors), first, first + rows, sketches.view());
     }
-    Matrix<T> g(kParts<Scalar> * both.count, kParts<Scalar> * block.count);
+    reduce(sketches);
+    copy<T>(sketches.view(), sketchOf(vectors));
+  }
+
+  // W += V minusH, then [V W]* W, in one pass over V and one reduction.
+  Matrix<Scalar> subtractAndMeasure(Range basis, const Matrix<T>& minusH, Range block) {
+    if (sketched_) {
+      sketchAfter(block, [&](int first, int rows) {
+        kernels::addProduct<T>(view(basis, first, rows), minusH.view(), view(block, first, rows));
+      });
+      return stacked(innerProducts(basis, block, Metric::Working),
+                     innerProducts(block, block, Metric::Working));
+    }
+    Matrix<T> g(kParts<Scalar> * (basis.count + block.count), kParts<Scalar> * block.count);
     kernels::addProductThenInnerProducts<T>(local(basis), minusH.view(), local(block), g.view());
     reduce(g);
     return joinProducts<Scalar>(std::move(g));
   }
 
-  Port<Scalar>& port_;
+  Transfer<Scalar>& port_;
   Communicator comm_;
   int rows_;
   int paddedRows_;
@@ -162,12 +172,12 @@ class TunedColumns final : public Columns<Scalar> {
 
 template <class Scalar>
 std::unique_ptr<Columns<Scalar>> makeTunedColumns(const RowLayout& layout, int columns,
-                                                  int sketchRows, Port<Scalar>& port) {
+                                                  int sketchRows, Transfer<Scalar>& port) {
   return std::make_unique<TunedColumns<Scalar>>(layout, columns, sketchRows, port);
 }
 
 #define BGCRODR_INSTANTIATE(S) \
-  template std::unique_ptr<Columns<S>> makeTunedColumns(const RowLayout&, int, int, Port<S>&);
+  template std::unique_ptr<Columns<S>> makeTunedColumns(const RowLayout&, int, int, Transfer<S>&);
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail

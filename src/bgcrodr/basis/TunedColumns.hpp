@@ -11,6 +11,6 @@ namespace bgcrodr::detail {
 /// A pool in our own memory, worked on by the SIMD kernels.
 template <class Scalar>
 std::unique_ptr<Columns<Scalar>> makeTunedColumns(const RowLayout& layout, int columns,
-                                                  int sketchRows, Port<Scalar>& port);
+                                                  int sketchRows, Transfer<Scalar>& port);
 
 }  // namespace bgcrodr::detail

@@ -18,9 +18,10 @@ constexpr int kRowsPerSketchRow = 6;
 // Column numbers stay well within an int.
 constexpr std::int64_t kLargestDimension = INT_MAX / 64;
 
-int automaticRecycled(int width) { return std::min(20 + 6 * (width - 1), 64); }
+// `bgcrodr-perf bench defaults` holds these against a grid of settings.
+int automaticRecycled(int width) { return std::min(20 + 6 * (width - 1), 48); }
 
-int automaticSteps(int width) { return std::max(8, (24 + 12 * width) / width); }
+int automaticSteps(int width) { return 6 + 32 / (width + 1); }
 
 BasisType chooseBasis(const Options& options, const ProblemSize& size, int sketchRows) {
   if (options.basisType.value_or(BasisType::Generic) != BasisType::Generic && !size.hostAccess) {
@@ -45,8 +46,7 @@ Shape shapeFor(const Options& options, const ProblemSize& size, int width, int s
   shape.dimension = static_cast<int>(std::min({wanted, size.rows, kLargestDimension}));
   shape.snapshots = options.selection == Selection::Solutions ? (shape.recycled + 1) / 2 : 0;
   shape.flexible = options.flexible && size.rightPreconditioned;
-  const int sketchRows =
-      kernels::paddedRows(std::max(kLeastSketchRows, kSketchRowsPerVector * shape.basis().count));
+  const int sketchRows = sketchRowsFor(shape.basis().count);
   shape.basisType = chooseBasis(options, size, sketchRows);
   shape.sketchRows = shape.basisType == BasisType::Sketched ? sketchRows : 0;
   return shape;
@@ -88,6 +88,10 @@ class Limits {
 };
 
 }  // namespace
+
+int sketchRowsFor(int vectors) {
+  return kernels::paddedRows(std::max(kLeastSketchRows, kSketchRowsPerVector * vectors));
+}
 
 double workspaceBytes(const Shape& shape, const ProblemSize& size) {
   constexpr double kPortBlocks = 3;      // Two for the operators and one for the best iterate.

@@ -63,6 +63,9 @@ inline auto shapeInputs(const Options& o, const ProblemSize& size) {
                          size.rightHandSides, size.suppliedVectors, size.rightPreconditioned);
 }
 
+/// The size of a sketch that preserves the norms in a space of so many vectors.
+int sketchRowsFor(int vectors);
+
 /// The documented bound on a rank's workspace.
 double workspaceBytes(const Shape& shape, const ProblemSize& size);
 

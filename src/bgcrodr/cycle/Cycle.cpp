@@ -137,6 +137,15 @@ bool Cycle<Scalar>::restart(const Strategy<Scalar>* strategy, int count) {
 }
 
 template <class Scalar>
+double Cycle<Scalar>::gain() const {
+  const std::vector<double> before = columnNorms(relation_.rotatedRhs());
+  const std::vector<double> weights = weights_.empty() ? reciprocals(before) : weights_;
+  const double after = largest(columnNorms(relation_.residual().scaledColumns(weights)));
+  if (after == 0) return HUGE_VAL;
+  return largest(columnNorms(relation_.rotatedRhs().scaledColumns(weights))) / after;
+}
+
+template <class Scalar>
 std::vector<double> Cycle<Scalar>::euclideanEstimates() const {
   if (!pool_.columns.isSketched()) return estimates();
   return normsUnder(pool_.columns.innerProducts(frontier(), frontier(), Metric::Euclidean),

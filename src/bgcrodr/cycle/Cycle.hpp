@@ -43,7 +43,9 @@ class Cycle {
 
   /// Per column, the residual norm in the working inner product.
   std::vector<double> estimates() const { return columnNorms(relation_.residual()); }
-  /// The same in Euclid's inner product, right after a restart.
+  /// The factor by which this cycle has reduced the residual, each column against its threshold.
+  double gain() const;
+  /// The estimates in Euclid's inner product, right after a restart.
   std::vector<double> euclideanEstimates() const;
   /// Per column, a bound on the norm of the update.
   const std::vector<double>& updateSizes() const { return updateSizes_; }

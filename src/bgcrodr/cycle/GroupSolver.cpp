@@ -134,7 +134,8 @@ template <class Scalar>
 bool GroupSolver<Scalar>::restart(bool endsGroup) {
   const auto timing = timers_.restart.run();
   const int count = recycler_.nextSize(endsGroup, size());
-  if (cycle_.restart(cycle_.hasStepped() ? recycler_.strategy() : nullptr, count)) return true;
+  const bool updates = cycle_.hasStepped() && (endsGroup || recycler_.wantsUpdate(cycle_.gain()));
+  if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
   metSingularity_ = true;
   recycler_.drop();
   return false;

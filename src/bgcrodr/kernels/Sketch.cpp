@@ -1,7 +1,6 @@
 #include "bgcrodr/kernels/Sketch.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "bgcrodr/support/Hash.hpp"
 
@@ -16,38 +15,61 @@ namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 template <class T>
-HWY_INLINE void addWeighted(const T* weights, const T* from, int count, T* to) {
-  constexpr int kGroup = Sketch<T>::kGroup;
-  const hn::ScalableTag<T> d;
-  if (count < kGroup) {
-    for (int i = 0; i < count; ++i) to[i] += weights[i] * from[i];
-    return;
-  }
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < kGroup; i += hn::MaxLanes(d)) {
-    const auto sum = hn::LoadU(d, to + i);
-    hn::StoreU(hn::MulAdd(hn::LoadU(d, weights + i), hn::LoadU(d, from + i), sum), d, to + i);
+using Segment = typename Sketch<T>::Segment;
+
+template <class T>
+constexpr T kEntry = static_cast<T>(0.70710678118654752440);
+
+template <class T>
+HWY_INLINE void addPartialGroup(const Segment<T>& segment, const T* from, T* out) {
+  for (int entry = 0; entry < 2; ++entry) {
+    for (int i = 0; i < segment.count; ++i) {
+      const bool negative = (segment.negative[entry] >> static_cast<unsigned>(i) & 1U) != 0;
+      out[segment.target[entry] + i] += (negative ? -kEntry<T> : kEntry<T>)*from[i];
+    }
   }
 }
 
+// A shift brings each row's bit to the position of the sign.
 template <class T>
-void scatter(const Sketch<T>& sketch, View<const T> w, View<T> out) {
-  const T* weights[2] = {sketch.weights(0), sketch.weights(1)};
-  for (const auto& segment : sketch.segments()) {
-    for (int entry = 0; entry < 2; ++entry) {
-      for (int j = 0; j < w.cols; ++j) {
-        addWeighted(weights[entry] + segment.first, w.column(j) + segment.first, segment.count,
-                    out.column(j) + segment.target[entry]);
+HWY_INLINE void addGroup(const Segment<T>& segment, const T* from, T* out) {
+  const hn::ScalableTag<T> d;
+  const hn::RebindToUnsigned<decltype(d)> bits;
+  for (int entry = 0; entry < 2; ++entry) {
+    const auto negative = hn::Set(bits, segment.negative[entry]);
+    T* to = out + segment.target[entry];
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < Sketch<T>::kGroup; i += hn::MaxLanes(d)) {
+      const auto shift = hn::Sub(hn::Set(bits, 8 * sizeof(T) - 1 - i), hn::Iota(bits, 0));
+      const auto sign = hn::And(hn::BitCast(d, hn::Shl(negative, shift)), hn::SignBit(d));
+      const auto weight = hn::Or(sign, hn::Set(d, kEntry<T>));
+      hn::StoreU(hn::MulAdd(weight, hn::LoadU(d, from + i), hn::LoadU(d, to + i)), d, to + i);
+    }
+  }
+}
+
+// Column by column, so that one column of the sketch stays in the first-level cache.
+template <class T>
+void scatter(const Segment<T>* begin, const Segment<T>* end, View<const T> w, View<T> out) {
+  for (int j = 0; j < w.cols; ++j) {
+    for (const Segment<T>* segment = begin; segment != end; ++segment) {
+      const T* from = w.column(j) + segment->first;
+      if (segment->count == Sketch<T>::kGroup) {
+        addGroup(*segment, from, out.column(j));
+      } else {
+        addPartialGroup(*segment, from, out.column(j));
       }
     }
   }
 }
 
-void scatterFloat(const Sketch<float>& sketch, View<const float> w, View<float> out) {
-  scatter(sketch, w, out);
+void scatterFloat(const Segment<float>* begin, const Segment<float>* end, View<const float> w,
+                  View<float> out) {
+  scatter(begin, end, w, out);
 }
-void scatterDouble(const Sketch<double>& sketch, View<const double> w, View<double> out) {
-  scatter(sketch, w, out);
+void scatterDouble(const Segment<double>* begin, const Segment<double>* end, View<const double> w,
+                   View<double> out) {
+  scatter(begin, end, w, out);
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
@@ -63,20 +85,18 @@ template <class T>
 void Sketch<T>::appendRows(std::int64_t firstGlobal, int count) {
   constexpr std::uint64_t kSignSeed = 101;
   constexpr std::uint64_t kTargetSeed = 202;
-  const auto weight = static_cast<T>(std::sqrt(0.5));
   const auto half = static_cast<std::uint64_t>(size_ / 2);
   auto global = static_cast<std::uint64_t>(firstGlobal);
   while (count > 0) {
     const auto offset = static_cast<int>(global % kGroup);
-    Segment segment{static_cast<int>(weights_[0].size()), std::min(count, kGroup - offset), {}};
+    const int first = segments_.empty() ? 0 : segments_.back().first + segments_.back().count;
+    Segment segment{first, std::min(count, kGroup - offset), {}, {}};
     for (unsigned entry = 0; entry < 2; ++entry) {
       // One entry in each half of the sketch, so that the two never cancel.
       const std::uint64_t start = hash(kTargetSeed + entry, global / kGroup) % (half - kGroup + 1);
       segment.target[entry] = static_cast<int>(entry * half + start) + offset;
-      const std::uint64_t signs = hash(kSignSeed + entry, global / kGroup);
-      for (int i = offset; i < offset + segment.count; ++i) {
-        weights_[entry].push_back((signs >> static_cast<unsigned>(i) & 1U) != 0 ? weight : -weight);
-      }
+      const auto signs = static_cast<std::uint32_t>(hash(kSignSeed + entry, global / kGroup));
+      segment.negative[entry] = signs >> static_cast<unsigned>(offset);
     }
     segments_.push_back(segment);
     global += segment.count;
@@ -85,12 +105,15 @@ void Sketch<T>::appendRows(std::int64_t firstGlobal, int count) {
 }
 
 template <class T>
-void Sketch<T>::apply(View<const T> w, View<T> out) const {
-  for (int j = 0; j < out.cols; ++j) std::fill_n(out.column(j), out.rows, T(0));
+void Sketch<T>::add(View<const T> w, int first, int end, View<T> out) const {
+  const auto after = [&](int row) {
+    return std::partition_point(segments_.data(), segments_.data() + segments_.size(),
+                                [&](const Segment& s) { return s.first + s.count <= row; });
+  };
   if constexpr (std::is_same_v<T, float>) {
-    HWY_DYNAMIC_DISPATCH(scatterFloat)(*this, w, out);
+    HWY_DYNAMIC_DISPATCH(scatterFloat)(after(first), after(end), w, out);
   } else {
-    HWY_DYNAMIC_DISPATCH(scatterDouble)(*this, w, out);
+    HWY_DYNAMIC_DISPATCH(scatterDouble)(after(first), after(end), w, out);
   }
 }
 

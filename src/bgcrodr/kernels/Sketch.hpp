@@ -20,6 +20,7 @@ class Sketch {
     int first;  ///< Local row.
     int count;
     int target[2];
+    std::uint32_t negative[2];  ///< A bit per row, the lowest first.
   };
 
   explicit Sketch(int size) : size_(size) {}
@@ -27,16 +28,15 @@ class Sketch {
   /// Adds local rows with consecutive global numbers.
   void appendRows(std::int64_t firstGlobal, int count);
 
-  /// This rank's share of out = S w.
-  void apply(View<const T> w, View<T> out) const;
+  /// Adds a share of S w to `out`: that of the segments whose last row is in [first, end). So
+  /// ranges that follow each other add up to this rank's share, and none reads beyond its end.
+  void add(View<const T> w, int first, int end, View<T> out) const;
 
   const std::vector<Segment>& segments() const { return segments_; }
-  const T* weights(int entry) const { return weights_[entry].data(); }
 
  private:
   int size_;
   std::vector<Segment> segments_;
-  std::vector<T> weights_[2];
 };
 
 }  // namespace bgcrodr::detail::kernels

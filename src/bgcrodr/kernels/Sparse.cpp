@@ -57,11 +57,11 @@ struct Row {
 };
 
 template <int Lanes>
-void multiplyLanes(const SparseRows& a, const double* x, double* y) {
+void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, double* y) {
   const std::int64_t* starts = a.starts.data();
   const int* indices = a.indices.data();
   const double* values = a.values.data();
-  for (int i = 0, rows = a.rows(); i < rows; ++i) {
+  for (int i = rows.first; i < rows.end; ++i) {
     auto even = Row<Lanes>::zero();
     auto odd = Row<Lanes>::zero();
     std::int64_t e = starts[i];
@@ -71,20 +71,22 @@ void multiplyLanes(const SparseRows& a, const double* x, double* y) {
     }
     if (e < starts[i + 1]) even.add(values[e], Row<Lanes>::load(x, indices[e]));
     even.add(1.0, odd);
-    even.store(y, i);
+    even.store(y, i - rows.first);
   }
 }
 
 template <int Lanes, Sweep Direction>
-void sweepLanes(const TriangularRows& t, double* x) {
+void sweepLanes(const TriangularRows& t, RowSpan rows, double* x) {
   const std::int64_t* starts = t.rest.starts.data();
   const int* indices = t.rest.indices.data();
   const double* values = t.rest.values.data();
   const double* adjacent = t.adjacent.data();
   const double* scale = t.scale.empty() ? nullptr : t.scale.data();
-  auto previous = Row<Lanes>::zero();
-  for (int step = 0, rows = t.rest.rows(); step < rows; ++step) {
-    const int i = Direction == Sweep::Forward ? step : rows - 1 - step;
+  const int before = Direction == Sweep::Forward ? rows.first - 1 : rows.end;
+  auto previous =
+      before >= 0 && before < t.rest.rows() ? Row<Lanes>::load(x, before) : Row<Lanes>::zero();
+  for (int step = 0; step < rows.end - rows.first; ++step) {
+    const int i = Direction == Sweep::Forward ? rows.first + step : rows.end - 1 - step;
     auto sum = Row<Lanes>::zero();
     sum.add(scale != nullptr ? scale[i] : 1.0, Row<Lanes>::load(x, i));
     for (std::int64_t e = starts[i], end = starts[i + 1]; e < end; ++e) {
@@ -104,14 +106,14 @@ HWY_INLINE void withLanes(int lanes, Body body) {
   body(std::integral_constant<int, kMaxLanes>());
 }
 
-void multiplyAny(const SparseRows& a, const double* x, double* y, int lanes) {
-  withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, x, y); });
+void multiplyAny(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes) {
+  withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, rows, x, y); });
 }
 
-void sweepAny(const TriangularRows& t, Sweep sweep, double* x, int lanes) {
+void sweepAny(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
   withLanes(lanes, [&](auto width) {
-    if (sweep == Sweep::Forward) return sweepLanes<width(), Sweep::Forward>(t, x);
-    sweepLanes<width(), Sweep::Backward>(t, x);
+    if (sweep == Sweep::Forward) return sweepLanes<width(), Sweep::Forward>(t, rows, x);
+    sweepLanes<width(), Sweep::Backward>(t, rows, x);
   });
 }
 
@@ -201,12 +203,12 @@ HWY_EXPORT(sweepAny);
 HWY_EXPORT(interleaveAny);
 HWY_EXPORT(deinterleaveAny);
 
-void multiplyRows(const SparseRows& a, const double* x, double* y, int lanes) {
-  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, x, y, lanes);
+void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes) {
+  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, rows, x, y, lanes);
 }
 
-void sweepRows(const TriangularRows& t, Sweep sweep, double* x, int lanes) {
-  HWY_DYNAMIC_DISPATCH(sweepAny)(t, sweep, x, lanes);
+void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
+  HWY_DYNAMIC_DISPATCH(sweepAny)(t, sweep, rows, x, lanes);
 }
 
 void interleave(View<const double> columns, double* block) {

@@ -43,11 +43,16 @@ struct TriangularRows {
 
 enum class Sweep { Forward, Backward };
 
-/// y = a x
-void multiplyRows(const SparseRows& a, const double* x, double* y, int lanes);
+struct RowSpan {
+  int first;
+  int end;
+};
 
-/// Solves in place.
-void sweepRows(const TriangularRows& t, Sweep sweep, double* x, int lanes);
+/// y = (a x)[rows]
+void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes);
+
+/// Solves for some rows in place. Those that the sweep meets before them must be solved.
+void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes);
 
 /// Lanes beyond the last column become zero.
 void interleave(View<const double> columns, double* block);

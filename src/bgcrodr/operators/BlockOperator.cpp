@@ -1,11 +1,18 @@
 #include "bgcrodr/operators/BlockOperator.hpp"
 
 #include <algorithm>
-#include <utility>
-
-#include "bgcrodr/kernels/Sparse.hpp"
 
 namespace bgcrodr::detail {
+
+void Block::readSource(kernels::RowSpan rows) const {
+  if (source == nullptr) return;
+  kernels::interleave(source->rowRange(rows.first, rows.end - rows.first), row(rows.first));
+}
+
+void Block::writeTarget(kernels::RowSpan rows, const double* from) const {
+  if (target == nullptr) return;
+  kernels::deinterleave(from, target->rowRange(rows.first, rows.end - rows.first));
+}
 
 void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators, View<const double> in,
                           View<double> out) {
@@ -18,13 +25,15 @@ void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators, Vi
   }
   for (int first = 0; first < in.cols; first += kernels::kMaxLanes) {
     const int count = std::min(kernels::kMaxLanes, in.cols - first);
-    auto* block = buffer_.as<double>();
-    double* spare = block + capacity;
-    kernels::interleave(in.columnRange(first, count), block);
-    for (const BlockOperator* op : operators) {
-      if (op->apply(block, spare, kernels::lanesFor(count)) == spare) std::swap(block, spare);
+    const View<const double> source = in.columnRange(first, count);
+    const View<double> target = out.columnRange(first, count);
+    Block block{buffer_.as<double>(), buffer_.as<double>() + capacity, kernels::lanesFor(count),
+                nullptr, nullptr};
+    for (std::size_t i = 0; i < operators.size(); ++i) {
+      block.source = i == 0 ? &source : nullptr;
+      block.target = i + 1 == operators.size() ? &target : nullptr;
+      operators[i]->apply(block);
     }
-    kernels::deinterleave(block, out.columnRange(first, count));
   }
 }
 

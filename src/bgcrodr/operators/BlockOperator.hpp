@@ -4,9 +4,25 @@
 #include <vector>
 
 #include "bgcrodr/View.hpp"
+#include "bgcrodr/kernels/Sparse.hpp"
 #include "bgcrodr/support/Memory.hpp"
 
 namespace bgcrodr::detail {
+
+/// A row-interleaved block on its way through a chain of operators. The first operator reads
+/// `source` into it and the last one writes it to `target`, each while the rows are in cache.
+struct Block {
+  /// Both do nothing for an operator that is not at that end of the chain.
+  void readSource(kernels::RowSpan rows) const;
+  void writeTarget(kernels::RowSpan rows, const double* from) const;
+  double* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * lanes; }
+
+  double* data;
+  double* spare;
+  int lanes;
+  const View<const double>* source;
+  const View<double>* target;
+};
 
 class BlockOperator {
  public:
@@ -15,8 +31,8 @@ class BlockOperator {
   /// Rows that a block needs: the local ones, then those received from other ranks.
   virtual int bufferRows() const = 0;
 
-  /// Applies the operator to `block`. Returns where the result is: `block` or `spare`.
-  virtual double* apply(double* block, double* spare, int lanes) const = 0;
+  /// May swap `data` and `spare`.
+  virtual void apply(Block& block) const = 0;
 };
 
 /// A Trilinos operator that has a block operator as well.

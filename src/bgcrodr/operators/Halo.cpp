@@ -49,7 +49,7 @@ Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& co
 }
 
 void Halo::exchange(double* block, int lanes) const {
-  if (receives_.empty() && sends_.empty()) return;
+  if (isEmpty()) return;
   const std::ptrdiff_t width = lanes;
   requests_.clear();
   for (const Message& message : receives_) {

@@ -22,6 +22,7 @@ class Halo {
 
   /// The row of the block that a matrix column multiplies.
   int position(int column) const { return positions_[column]; }
+  bool isEmpty() const { return receives_.empty() && sends_.empty(); }
   int totalRows() const { return totalRows_; }
 
   void exchange(double* block, int lanes) const;

@@ -25,11 +25,12 @@ class BlockMatrix : public BlockOperator {
               const RowReader& read);
 
   int bufferRows() const override { return halo_.totalRows(); }
-  double* apply(double* block, double* spare, int lanes) const override;
+  void apply(Block& block) const override;
 
  private:
   Halo halo_;
   kernels::SparseRows rows_;
+  std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
 };
 
 /// x <- (I + U)^-1 diag(d) (I + L)^-1 x on this rank's rows, for strictly triangular L and U.
@@ -39,7 +40,7 @@ class BlockIlu : public BlockOperator {
   bool assign(int rows, const RowReader& lower, const double* d, const RowReader& upper);
 
   int bufferRows() const override { return lower_.rest.rows(); }
-  double* apply(double* block, double* spare, int lanes) const override;
+  void apply(Block& block) const override;
 
  private:
   kernels::TriangularRows lower_;

@@ -10,7 +10,8 @@ void Recycler<Scalar>::beginSolve(const Options& options) {
   options_ = options;
   const bool learns = !options.frozen && pool_.shape.recycled > 0;
   strategy_ = learns ? makeStrategy<Scalar>(options.selection) : nullptr;
-  inherited_ = space_.size() > 0;
+  isMature_ = inherited_ = space_.size() > 0;
+  skippedUpdates_ = 0;
   if (!options.operatorUnchanged) space_.invalidate();
 }
 
@@ -19,7 +20,7 @@ void Recycler<Scalar>::prepare() {
   if (space_.isCurrent()) return;
   space_.rebuild(inherited_ && !options_.frozen &&
                  options_.selection != Selection::HarmonicLargest);
-  inherited_ = inherited_ && space_.size() > 0;
+  if (space_.size() == 0) drop();
 }
 
 template <class Scalar>
@@ -27,6 +28,18 @@ bool Recycler<Scalar>::wantsEnlargement() const {
   if (!options_.isHybrid()) return !options_.adaptiveBlockSize;
   return experience_.cycles < options_.enlargedCycles ||
          experience_.systems < options_.enlargedSystems;
+}
+
+// An update costs as much as several steps, and changes little in a mature space that works well.
+// A user who sets k gets Algorithm 1 as it stands.
+template <class Scalar>
+bool Recycler<Scalar>::wantsUpdate(double gain) {
+  constexpr double kGoodGain = 2;
+  constexpr int kMostSkips = 3;
+  const bool skips =
+      !options_.numRecycled && isMature_ && gain >= kGoodGain && skippedUpdates_ < kMostSkips;
+  skippedUpdates_ = skips ? skippedUpdates_ + 1 : 0;
+  return !skips;
 }
 
 template <class Scalar>
@@ -54,6 +67,8 @@ void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& siz
 
 template <class Scalar>
 void Recycler<Scalar>::endGroup() {
+  isMature_ = space_.size() > 0;
+  skippedUpdates_ = 0;
   if (std::exchange(hasNewSolutions_, false)) space_.append(history_.vectors());
 }
 
@@ -68,7 +83,7 @@ template <class Scalar>
 void Recycler<Scalar>::drop() {
   if (options_.frozen) return;
   space_.clear();
-  inherited_ = false;
+  isMature_ = inherited_ = false;
 }
 
 template <class Scalar>

@@ -28,6 +28,8 @@ class Recycler {
 
   /// Null if the space is to stay as it is.
   const Strategy<Scalar>* strategy() const { return strategy_.get(); }
+  /// Whether the space should be updated after a cycle that does not end its group.
+  bool wantsUpdate(double gain);
   /// Counts a cycle, and returns how many vectors its update should keep.
   int nextSize(bool endsGroup, int groupSize);
 
@@ -49,6 +51,8 @@ class Recycler {
   Options options_;
   std::unique_ptr<Strategy<Scalar>> strategy_;
   bool inherited_ = false;
+  bool isMature_ = false;  ///< It has been through a whole group.
+  int skippedUpdates_ = 0;
   bool hasNewSolutions_ = false;
 };
 

@@ -18,7 +18,8 @@ PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data_ == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  madvise(data_, bytes, MADV_HUGEPAGE);
+  constexpr std::size_t kWorthHugePages = 8U << 20U;  // Less would mostly clear unused memory.
+  if (bytes >= kWorthHugePages) madvise(data_, bytes, MADV_HUGEPAGE);
 #endif
 }
 

@@ -53,7 +53,9 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
   const auto distance = [&](const std::string& candidate) {
     const std::string name = lowerCase(candidate);
     const std::size_t edits = editDistance(lower, name);
-    return lower.size() > 3 && name.find(lower) != std::string::npos ? edits : 8 * edits;
+    return lower.size() > 3 && name.find(lower) != std::string::npos
+               ? std::min<std::size_t>(edits, 1)
+               : 2 * edits;
   };
   return *std::min_element(
       candidates.begin(), candidates.end(),

@@ -6,7 +6,7 @@
 
 #include "io/Matrices.hpp"
 
-namespace bgcrodr::cli {
+namespace bgcrodr::driver {
 
 /// Empty where there is none.
 struct SystemFiles {
@@ -26,4 +26,4 @@ std::string orderWarning(const std::vector<std::string>& files);
 
 io::System readSystem(const SystemFiles& files);
 
-}  // namespace bgcrodr::cli
+}  // namespace bgcrodr::driver

@@ -1,4 +1,4 @@
-#include "cli/Inputs.hpp"
+#include "driver/Inputs.hpp"
 
 #include <unistd.h>
 
@@ -10,7 +10,7 @@
 #include "io/InputError.hpp"
 #include "io/Read.hpp"
 
-namespace bgcrodr::cli {
+namespace bgcrodr::driver {
 namespace {
 
 namespace fs = std::filesystem;
@@ -127,4 +127,4 @@ io::System readSystem(const SystemFiles& files) {
   return system;
 }
 
-}  // namespace bgcrodr::cli
+}  // namespace bgcrodr::driver

@@ -1,0 +1,120 @@
+#include "Results.hpp"
+
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <sstream>
+
+#include "Csv.hpp"
+#include "bgcrodr/dense/BlasThreads.hpp"
+#include "bgcrodr/kernels/Panels.hpp"
+#include "bgcrodr/support/Text.hpp"
+
+namespace bgcrodr::perf {
+namespace {
+
+std::string processorName() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    if (line.rfind("model name", 0) == 0 || line.rfind("CPU part", 0) == 0) {
+      return std::string(detail::trim(line.substr(line.find(':') + 1)));
+    }
+  }
+  return "unknown";
+}
+
+std::string fromRoot(const detail::Communicator& comm, std::string text) {
+  std::size_t size = text.size();
+  comm.broadcast(&size, sizeof(size));
+  text.resize(size);
+  comm.broadcast(text.data(), size);
+  return text;
+}
+
+bool contains(const Json& row, const Json& key) {
+  const auto entries = key.items();
+  return std::all_of(entries.begin(), entries.end(),
+                     [&](const auto& entry) { return row.at(entry.key()) == entry.value(); });
+}
+
+}  // namespace
+
+Results::Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm)
+    : output_(std::move(output)),
+      columns_(std::move(columns)),
+      comm_(comm),
+      machine_({{"machine", fromRoot(comm, processorName())},
+                {"blas_kernel", fromRoot(comm, detail::blasKernel())},
+                {"instruction_set", fromRoot(comm, detail::kernels::instructionSet())},
+                {"ranks", comm.size()}}) {
+  for (const auto& entry : machine_.items()) columns_.push_back(entry.key());
+  if (!output_.fresh) resume();
+  save();
+}
+
+void Results::resume() {
+  std::string text;
+  if (comm_.rank() == 0 && std::filesystem::is_regular_file(output_.csv)) {
+    std::ostringstream all;
+    all << std::ifstream(output_.csv, std::ios::binary).rdbuf();
+    text = all.str();
+  }
+  text = fromRoot(comm_, text);
+  if (text.empty()) return;
+  const std::vector<std::vector<Json>> lines = parseCsv(text);
+  const bool fits = !lines.empty() && Json(lines[0]) == Json(columns_) &&
+                    std::all_of(lines.begin(), lines.end(),
+                                [&](const auto& line) { return line.size() == columns_.size(); });
+  if (!fits) {
+    throw std::runtime_error(output_.csv +
+                             ": holds something other than this experiment's table; " +
+                             "name another file, or replace it with --fresh");
+  }
+  for (std::size_t i = 1; i < lines.size(); ++i) {
+    Json& row = rows_.emplace_back();
+    for (std::size_t j = 0; j < columns_.size(); ++j) row[columns_[j]] = lines[i][j];
+  }
+  say("resuming after the " + std::to_string(rows_.size()) + " rows of " + output_.csv +
+      "; --fresh starts again");
+}
+
+const Json* Results::find(const Json& key) const {
+  for (const Json& row : rows_) {
+    if (contains(row, key) && contains(row, machine_)) return &row;
+  }
+  return nullptr;
+}
+
+void Results::add(const std::vector<Json>& rows) {
+  for (const Json& given : rows) {
+    const Json full = with(given, machine_);
+    Json& row = rows_.emplace_back();
+    for (const std::string& column : columns_) row[column] = full.value(column, Json());
+  }
+  const bool isDue = std::chrono::steady_clock::now() - saved_ > std::chrono::seconds(1);
+  if (!comm_.all(!isDue)) save();
+}
+
+void Results::save() {
+  driver::together(comm_, [&] {
+    if (comm_.rank() != 0) return;
+    std::string text = csvLine({columns_.begin(), columns_.end()});
+    for (const Json& row : rows_) text += csvLine({row.begin(), row.end()});
+    if (!output_.csv.empty()) detail::writeFile(output_.csv, text);
+    if (!output_.json.empty()) driver::writeJson(output_.json, with(machine_, {{"rows", rows_}}));
+  });
+  saved_ = std::chrono::steady_clock::now();
+}
+
+void Results::say(const std::string& line) const {
+  if (comm_.rank() == 0) std::cout << line << std::endl;
+}
+
+std::string brief(double value) {
+  std::ostringstream text;
+  text.precision(3);
+  text << value;
+  return text.str();
+}
+
+}  // namespace bgcrodr::perf

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <vector>
+
+#include "driver/Json.hpp"
+
+namespace bgcrodr::perf {
+
+using driver::Json;
+
+struct Output {
+  std::string csv;
+  std::string json;
+  bool fresh = false;  ///< Do not resume from the CSV file.
+};
+
+/// A table of measurements that survives interruption. Every row records the machine. All calls
+/// are collective.
+class Results {
+ public:
+  Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm);
+
+  /// The first row from this machine with all the entries of `key`, or null.
+  const Json* find(const Json& key) const;
+
+  /// Columns that a row lacks stay empty. The rows are saved together or not at all.
+  void add(const std::vector<Json>& rows);
+  void save();
+
+  /// Prints a line on rank 0.
+  void say(const std::string& line) const;
+
+ private:
+  void resume();
+
+  Output output_;
+  std::vector<std::string> columns_;
+  detail::Communicator comm_;
+  Json machine_;
+  std::vector<Json> rows_;
+  std::chrono::steady_clock::time_point saved_;
+};
+
+/// `base` with the entries of `more`.
+inline Json with(Json base, const Json& more) {
+  base.update(more);
+  return base;
+}
+
+/// With three significant digits.
+std::string brief(double value);
+
+}  // namespace bgcrodr::perf

@@ -1,0 +1,117 @@
+// Valgrind's cache simulation. It has two levels, which are given the sizes of L2 and L3.
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <sstream>
+#include <vector>
+
+#include "counters/Counters.hpp"
+
+#if __has_include(<valgrind/callgrind.h>)
+#include <valgrind/callgrind.h>
+
+namespace bgcrodr::perf {
+namespace {
+
+constexpr const char* kFolderVariable = "BGCRODR_CALLGRIND_FOLDER";
+constexpr int kLineBytes = 64;
+
+// Valgrind needs a power of two.
+std::string cacheOption(const char* name, int query, long otherwise) {
+  const long size = sysconf(query) > 0 ? sysconf(query) : otherwise;
+  long bytes = 1 << 16;
+  while (2 * bytes <= size) bytes *= 2;
+  return name + std::to_string(bytes) + ",16," + std::to_string(kLineBytes);
+}
+
+std::map<std::string, double> readTotals(const std::string& path) {
+  std::ifstream dump(path);
+  std::istringstream names;
+  std::map<std::string, double> totals;
+  for (std::string line; std::getline(dump, line);) {
+    if (line.rfind("events:", 0) == 0) names.str(line.substr(7));
+    if (line.rfind("totals:", 0) != 0) continue;
+    std::istringstream values(line.substr(7));
+    for (std::string name; names >> name;) values >> totals[name];
+  }
+  return totals;
+}
+
+class CallgrindCounters final : public Counters {
+ public:
+  explicit CallgrindCounters(std::string folder) : folder_(std::move(folder)) {}
+  ~CallgrindCounters() override {
+    std::error_code ignored;
+    std::filesystem::remove_all(folder_, ignored);
+  }
+
+  std::string source() const override { return "valgrind (simulated)"; }
+  bool isSimulated() const override { return true; }
+
+  // Set-up runs without the simulation, and the warm-up without counting.
+  void prepare() override { CALLGRIND_START_INSTRUMENTATION; }
+  void start() override { CALLGRIND_TOGGLE_COLLECT; }
+
+  Counts stop() override {
+    CALLGRIND_TOGGLE_COLLECT;
+    CALLGRIND_DUMP_STATS;
+    CALLGRIND_STOP_INSTRUMENTATION;
+    const std::string path = folder_ + "/dump." + std::to_string(++dumps_);
+    std::map<std::string, double> totals = readTotals(path);
+    std::filesystem::remove(path);
+    if (totals["Dr"] == 0) return {};
+    const double l2Misses = totals["D1mr"] + totals["D1mw"];
+    const double l3Misses = totals["DLmr"] + totals["DLmw"];
+    return {l2Misses, totals["Dr"] + totals["Dw"], l3Misses, l2Misses, kLineBytes * l3Misses};
+  }
+
+ private:
+  std::string folder_;
+  int dumps_ = 0;
+};
+
+}  // namespace
+
+void restartUnderCallgrind(char** argv) {
+  if (std::getenv(kFolderVariable) != nullptr) return;
+  std::string folder = std::filesystem::temp_directory_path() / "bgcrodr-callgrind-XXXXXX";
+  if (mkdtemp(folder.data()) == nullptr) return;
+  std::vector<std::string> words = {"valgrind",
+                                    "--tool=callgrind",
+                                    "--quiet",
+                                    "--log-file=" + folder + "/log",
+                                    "--cache-sim=yes",
+                                    "--instr-atstart=no",
+                                    "--collect-atstart=no",
+                                    cacheOption("--D1=", _SC_LEVEL2_CACHE_SIZE, 1L << 20),
+                                    cacheOption("--LL=", _SC_LEVEL3_CACHE_SIZE, 1L << 25),
+                                    "--callgrind-out-file=" + folder + "/dump",
+                                    std::filesystem::read_symlink("/proc/self/exe")};
+  for (char** argument = argv + 1; *argument != nullptr; ++argument) words.emplace_back(*argument);
+  std::vector<char*> pointers(words.size() + 1, nullptr);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+  setenv(kFolderVariable, folder.c_str(), 1);
+  execvp(pointers[0], pointers.data());
+  unsetenv(kFolderVariable);
+  rmdir(folder.c_str());
+}
+
+std::unique_ptr<Counters> openCallgrind() {
+  const char* folder = std::getenv(kFolderVariable);
+  if (folder == nullptr || RUNNING_ON_VALGRIND == 0) {
+    throw std::runtime_error("valgrind could not be started; install it");
+  }
+  return std::make_unique<CallgrindCounters>(folder);
+}
+
+}  // namespace bgcrodr::perf
+#else
+void bgcrodr::perf::restartUnderCallgrind(char** /*argv*/) {}
+
+std::unique_ptr<bgcrodr::perf::Counters> bgcrodr::perf::openCallgrind() {
+  throw std::runtime_error("this build had no Valgrind headers; install valgrind and build again");
+}
+#endif

@@ -1,0 +1,64 @@
+// One package's way of computing Y = (I - C C*) A X.
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "bgcrodr/View.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+#include "bgcrodr/support/Hash.hpp"
+#include "io/Matrices.hpp"
+
+namespace bgcrodr::perf {
+
+struct Case {
+  std::string method;  ///< Of the projection; "none" without one.
+  int dimC;
+  int width;
+};
+
+enum class Mode { Block, Columns };
+
+class Subject {
+ public:
+  virtual ~Subject() = default;
+
+  /// Makes X, C and room for Y. C stays as long as the method and its dimension do.
+  virtual void prepare(const Case& what) = 0;
+  virtual void run(Mode mode) = 0;
+  /// This rank's rows of Y. Sets Y to zero.
+  virtual std::vector<double> takeResult() = 0;
+};
+
+std::unique_ptr<Subject> epetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
+std::unique_ptr<Subject> tpetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
+std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
+
+inline void fillX(View<double> x, int firstRow) {
+  for (int j = 0; j < x.cols; ++j) {
+    for (int i = 0; i < x.rows; ++i) x(i, j) = detail::uniform(j, firstRow + i);
+  }
+}
+
+/// Discrete sine waves, which are orthonormal.
+inline void fillC(View<double> c, int firstRow, int firstColumn, int rows) {
+  const double scale = std::sqrt(2.0 / (rows + 1));
+  for (int j = 0; j < c.cols; ++j) {
+    const double frequency = M_PI * (firstColumn + j + 1) / (rows + 1);
+    for (int i = 0; i < c.rows; ++i) c(i, j) = scale * std::sin(frequency * (firstRow + i + 1));
+  }
+}
+
+inline std::vector<double> takeEntries(View<double> y) {
+  std::vector<double> entries;
+  entries.reserve(static_cast<std::size_t>(y.rows) * y.cols);
+  for (int j = 0; j < y.cols; ++j) {
+    entries.insert(entries.end(), y.column(j), y.column(j) + y.rows);
+    std::fill_n(y.column(j), y.rows, 0.0);
+  }
+  return entries;
+}
+
+}  // namespace bgcrodr::perf

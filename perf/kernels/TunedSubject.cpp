@@ -1,0 +1,109 @@
+// The solver's own pool and block operator, as a step uses them.
+#include "bgcrodr/basis/Basis.hpp"
+#include "bgcrodr/basis/TunedColumns.hpp"
+#include "bgcrodr/operators/SparseOperators.hpp"
+#include "driver/Backend.hpp"
+#include "kernels/Subject.hpp"
+
+namespace bgcrodr::perf {
+namespace {
+
+using detail::Range;
+
+class TunedSubject final : public Subject, detail::Transfer<double> {
+ public:
+  TunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm)
+      : rows_(a.rows), slice_(a.rows, comm), layout_(comm.raw()), column_(slice_.count, 1) {
+    layout_.append(slice_.first, slice_.count);
+    std::vector<detail::Owner> owners;
+    std::vector<int> numbers(a.cols, -1);
+    std::vector<int> indices;
+    const std::int64_t* starts = &a.starts[slice_.first];
+    for (std::int64_t e = starts[0]; e < starts[slice_.count]; ++e) {
+      int& number = numbers[a.indices[e]];
+      if (number < 0) {
+        number = static_cast<int>(owners.size());
+        owners.push_back(driver::ownerOf(a.indices[e], a.rows, comm.size()));
+      }
+      indices.push_back(number);
+    }
+    matrix_.assign(comm, slice_.count, owners, [&](int i) {
+      return detail::SparseRow{static_cast<int>(starts[i + 1] - starts[i]),
+                               indices.data() + (starts[i] - starts[0]),
+                               a.values.real.data() + starts[i]};
+    });
+  }
+
+  void prepare(const Case& what) override {
+    if (!pool_ || what.method != case_.method || what.dimC != case_.dimC || what.width > room_) {
+      makePool(what);
+    }
+    case_ = what;
+    detail::Matrix<double> x(slice_.count, what.width);
+    fillX(x.view(), slice_.first);
+    for (int j = 0; j < what.width; ++j) {
+      column_ = x.columnRange(j, 1);
+      pool_->load(input().part(j, 1));
+    }
+  }
+
+  void run(Mode mode) override {
+    const int width = mode == Mode::Block ? case_.width : 1;
+    for (int j = 0; j < case_.width; j += width) {
+      const Range y = output().part(j, width);
+      pool_->applyDirectly({&matrix_}, input().part(j, width), y);
+      if (case_.dimC > 0) pool_->project({0, case_.dimC}, y, defect_.view(), nullptr);
+    }
+  }
+
+  std::vector<double> takeResult() override {
+    detail::Matrix<double> y(slice_.count, case_.width);
+    for (int j = 0; j < case_.width; ++j) {
+      pool_->store(output().part(j, 1));
+      y.setBlock(0, j, column_);
+    }
+    pool_->combine({detail::Combination<double>::zero(output())});
+    return takeEntries(y.view());
+  }
+
+ private:
+  void read(const std::function<void(View<const double>)>& use) const override {
+    use(column_.view());
+  }
+  void write(const std::function<void(View<double>)>& use) override { use(column_.view()); }
+
+  Range output() const { return {case_.dimC, case_.width}; }
+  Range input() const { return {case_.dimC + room_, case_.width}; }
+
+  void makePool(const Case& what) {
+    room_ = std::max(what.width, 20);
+    const int sketchRows = what.method == "sketched" ? detail::sketchRowsFor(what.dimC + room_) : 0;
+    pool_.reset();
+    pool_ = detail::makeTunedColumns<double>(layout_, what.dimC + 2 * room_, sketchRows, *this);
+    defect_ = detail::Matrix<double>(what.dimC, what.dimC);
+    detail::Basis<double> basis(*pool_, {0, what.dimC});
+    for (int j = 0; j < what.dimC; ++j) {
+      fillC(column_.view(), slice_.first, j, rows_);
+      pool_->load(basis.next(1));
+      basis.absorb(1);
+    }
+  }
+
+  int rows_;
+  driver::Slice slice_;
+  RowLayout layout_;
+  detail::BlockMatrix matrix_;
+  detail::Matrix<double> column_;
+  detail::Matrix<double> defect_;
+  std::unique_ptr<detail::Columns<double>> pool_;
+  Case case_{};
+  int room_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm) {
+  return std::make_unique<TunedSubject>(a, comm);
+}
+
+}  // namespace bgcrodr::perf

@@ -1,0 +1,131 @@
+#include <hwy/targets.h>
+
+#include <CLI/CLI.hpp>
+
+#include "Experiments.hpp"
+#include "counters/Counters.hpp"
+#include "driver/Program.hpp"
+
+namespace bgcrodr::perf {
+namespace {
+
+using Experiment = int (*)(const Arguments&, const Comm&);
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app.require_subcommand(1);
+    addKernels();
+    addStudies(
+        *app.add_subcommand("study", "The paper's convergence experiments")->require_subcommand(1));
+    addBenchmarks(
+        *app.add_subcommand("bench", "The solver's own benchmarks")->require_subcommand(1));
+  }
+
+  CLI::App app{"Measures whether blocking and recycling pay", "bgcrodr-perf"};
+  Arguments a;
+  Experiment chosen = nullptr;
+  bool avoidsAvx512 = false;
+
+ private:
+  CLI::App& add(CLI::App& parent, const char* name, const char* about, Experiment experiment) {
+    CLI::App& c = *parent.add_subcommand(name, about);
+    c.callback([this, experiment] { chosen = experiment; });
+    c.add_option("--csv", a.output.csv, "Write the table here")->type_name("FILE");
+    c.add_option("--json", a.output.json, "The same as JSON")->type_name("FILE");
+    c.add_flag("--quick", a.quick, "Small sizes and few cases");
+    c.add_flag("--avx2", avoidsAvx512, "Keep our kernels from using AVX-512");
+    return c;
+  }
+
+  template <class T>
+  static CLI::Option* list(CLI::App& c, const char* name, std::vector<T>& values,
+                           const char* about) {
+    return c.add_option(name, values, about)->delimiter(',')->allow_extra_args(false);
+  }
+
+  void addSweepOptions(CLI::App& c) {
+    c.add_flag("--fresh", a.output.fresh, "Replace the CSV file rather than resume from it");
+    list(c, "--block-sizes", a.blockSizes, "Such as 2,4,8")->check(CLI::Range(1, 1000));
+  }
+  void addRepetitions(CLI::App& c) {
+    c.add_option("--repetitions", a.repetitions)->check(CLI::Range(1, 1000000));
+  }
+  void addSystems(CLI::App& c) {
+    c.add_option("--systems", a.systems, "Length of a generated sequence")
+        ->check(CLI::Range(1, 1000));
+  }
+  void addLevels(CLI::App& c) {
+    list(c, "--levels", a.levels, "n = (2^level - 1)^2")->check(CLI::Range(2, 12));
+  }
+
+  void addKernels() {
+    CLI::App& c = add(app, "kernels", "The paper's data-movement experiments", measureKernels);
+    c.add_option("MATRIX", a.inputs, "Matrix files [generated banded matrices]");
+    addSweepOptions(c);
+    addRepetitions(c);
+    list(c, "--dim-c", a.dimensions, "0 is A alone [0,10,50,100]")->check(CLI::Range(0, 10000));
+    list(c, "--rows", a.rows, "Of banded matrices [10000,...,10000000]")
+        ->check(CLI::Range(1, 2000000000));
+    list(c, "--bandwidths", a.bandwidths, "[4,10,20,30,40,50]")->check(CLI::Range(1, 100000));
+    list(c, "--backends", a.backends, "[all]")
+        ->check(CLI::IsMember({"epetra", "tpetra", "bgcrodr"}));
+    c.add_option("--counters", a.counters)
+        ->check(CLI::IsMember({"auto", "pcm", "perf_event", "valgrind", "none"}))
+        ->capture_default_str();
+  }
+
+  void addStudies(CLI::App& study) {
+    CLI::App& growing =
+        add(study, "sherman5", "More and more right-hand sides", studyRightHandSides);
+    growing.add_option("MATRIX", a.inputs, "sherman5, or any other")->required()->expected(1);
+    CLI::App& newton = add(study, "newton", "Seven Newton steps", studyNewton);
+    CLI::App& glazing = add(study, "double-glazing", "Block size against k", studyDoubleGlazing);
+    for (CLI::App* c : {&growing, &newton, &glazing}) addSweepOptions(*c);
+    for (CLI::App* c : {&newton, &glazing}) {
+      addSystems(*c);
+      list(*c, "--recycled", a.dimensions, "Values of k; 0 is GMRES")->check(CLI::Range(0, 10000));
+    }
+    addLevels(glazing);
+    list(glazing, "--strategies", a.strategies, "[both]")
+        ->check(CLI::IsMember({"Smallest", "Largest"}));
+  }
+
+  void addBenchmarks(CLI::App& bench) {
+    for (CLI::App* c : {&add(bench, "solvers", "Against stock GCRODR", benchSolvers),
+                        &add(bench, "defaults", "Automatic m and k against a grid", benchDefaults),
+                        &add(bench, "strategies", "One option at a time", benchStrategies)}) {
+      c->add_option("PROBLEM", a.inputs)
+          ->check(CLI::IsMember({"g6", "g7", "g8", "g9", "g10", "3d", "crack", "sherman5"}));
+      c->add_option("--matrices", a.shared, "The folder that holds crack/ and sherman5.hb")
+          ->type_name("DIR");
+      addSystems(*c);
+      addRepetitions(*c);
+    }
+    addLevels(add(bench, "scaling", "Time per step and memory", benchScaling));
+    addRepetitions(add(bench, "basis", "The basis kernels against their roofline", benchBasis));
+    add(bench, "reader", "Speed of reading", benchReader)
+        .add_option("MATRIX", a.inputs)
+        ->required();
+  }
+};
+
+}  // namespace
+}  // namespace bgcrodr::perf
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
+  using namespace bgcrodr;
+  perf::CommandLine line;
+  std::optional<CLI::ParseError> error;
+  try {
+    line.app.parse(argc, argv);
+  } catch (const CLI::ParseError& caught) {
+    error = caught;
+  }
+  if (!error && line.a.counters == "valgrind")
+    perf::restartUnderCallgrind(argv);  // Before MPI starts.
+  if (line.avoidsAvx512) hwy::DisableTargets(HWY_AVX2 - 1);
+  return driver::runProgram("bgcrodr-perf", argc, argv, [&](const perf::Comm& comm) {
+    return error ? driver::reportUsage(line.app, *error, comm) : line.chosen(line.a, comm);
+  });
+}
