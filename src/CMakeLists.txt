@@ -3,10 +3,12 @@ find_package(ZLIB REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_library(
-  bgcrodr-io STATIC
-  io/Content.cpp io/Entries.cpp io/FortranFormat.cpp io/HarwellBoeing.cpp io/MatrixMarket.cpp
-  io/ParameterFile.cpp io/Petsc.cpp io/Read.cpp io/Table.cpp io/Write.cpp)
+set(io_sources
+    Content.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp MatrixMarket.cpp ParameterFile.cpp
+    Petsc.cpp Read.cpp Table.cpp Write.cpp)
+list(TRANSFORM io_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/io/)
+set(BGCRODR_IO_SOURCES ${io_sources} PARENT_SCOPE)
+add_library(bgcrodr-io STATIC ${io_sources})
 target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB)
 
 add_library(

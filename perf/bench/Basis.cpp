@@ -42,7 +42,7 @@ class Roofline {
 
  private:
   static constexpr int kWidest = 64;
-  std::ptrdiff_t stride() const { return rows_ + 64 / sizeof(T); }
+  std::ptrdiff_t stride() const { return kernels::columnStride<T>(rows_); }
 
   // The C library's search for a byte that is not there is a plain read. It alternates with the
   // kernel, so that both meet the same load on the machine.

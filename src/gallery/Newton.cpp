@@ -11,7 +11,7 @@ namespace bgcrodr::gallery {
 namespace {
 
 constexpr double kConvection = 2;
-constexpr double kForce = 2000;
+constexpr double kForce = 300;
 
 // J(u) and -F(u), both times h^2.
 io::System linearize(int size, const std::vector<double>& u) {

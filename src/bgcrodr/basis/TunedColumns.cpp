@@ -22,8 +22,7 @@ class TunedColumns final : public Columns<Scalar> {
         rows_(layout.localRows()),
         paddedRows_(kernels::paddedRows(rows_)),
         sketchRows_(sketchRows),
-        // An odd number of cache lines spreads the columns over all cache sets.
-        stride_(static_cast<std::ptrdiff_t>(paddedRows_) + sketchRows + 64 / sizeof(T)),
+        stride_(kernels::columnStride<T>(static_cast<std::ptrdiff_t>(paddedRows_) + sketchRows)),
         memory_(sizeof(Scalar) * stride_ * columns),
         sketch_(sketchRows),
         sketched_(sketchRows > 0) {

@@ -17,8 +17,7 @@ int panelRows(int bytes, int columns) {
   return std::clamp(rows / kRowQuantum * kRowQuantum, 2 * kRowQuantum, 8192);
 }
 
-constexpr int kBlockBytes = 256 * 1024;   // For the narrow block, reread once per column group.
-constexpr int kPanelBytes = 384 * 1024;   // For a panel of the basis that is read twice.
+constexpr int kBlockBytes = 384 * 1024;   // For the narrow block, reread once per column group.
 constexpr int kResultBytes = 128 * 1024;  // For results that wait to overwrite their sources.
 
 template <class T>
@@ -72,10 +71,14 @@ template <class T>
 void addProductThenInnerProducts(View<const T> v, View<const T> h, View<T> w, View<T> g) {
   const auto simd = panelFunctions<T>();
   setZero(g);
-  forEachPanel(w.rows, panelRows<T>(kPanelBytes, v.cols + w.cols), [&](int first, int count) {
+  // A panel is read twice. One that fits L2 has columns too short to stream well from memory, so
+  // a basis beyond the last-level cache takes panels that fit that cache.
+  const bool inMemory = static_cast<double>(sizeof(T)) * v.rows * v.cols > 0x1p24;
+  const int bytes = (inMemory ? 2560 : 384) * 1024;
+  forEachPanel(w.rows, panelRows<T>(bytes, v.cols + w.cols), [&](int first, int count) {
     const View<T> block = w.rowRange(first, count);
     simd.update(v.rowRange(first, count), h, block, false);
-    simd.dot(v.rowRange(first, count), block, g.rowRange(0, v.cols), false);
+    simd.dot(v.rowRange(first, count), block, g.rowRange(0, v.cols), inMemory);
     simd.dot(block, block, g.rowRange(v.cols, w.cols), false);
   });
 }

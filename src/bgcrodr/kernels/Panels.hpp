@@ -12,6 +12,15 @@ inline constexpr int kRowQuantum = 64;
 
 inline int paddedRows(int rows) { return (rows + kRowQuantum - 1) / kRowQuantum * kRowQuantum; }
 
+/// A distance between columns of at least `rows`. At 25 cache lines more than a multiple of 64, the
+/// runs of rows that are in flight together fall into different cache sets.
+template <class T>
+std::ptrdiff_t columnStride(std::ptrdiff_t rows) {
+  constexpr std::ptrdiff_t kLine = 64 / sizeof(T);
+  const std::ptrdiff_t lines = (rows + kLine - 1) / kLine;
+  return (lines + (64 + 25 - lines % 64) % 64) * kLine;
+}
+
 /// [targets] = [sources] * coefficients. Targets may overlap sources.
 template <class T>
 struct Product {

@@ -57,7 +57,7 @@ struct Row {
 };
 
 template <int Lanes>
-void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, double* y) {
+void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y) {
   const std::int64_t* starts = a.starts.data();
   const int* indices = a.indices.data();
   const double* values = a.values.data();
@@ -66,10 +66,10 @@ void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, double* y
     auto odd = Row<Lanes>::zero();
     std::int64_t e = starts[i];
     for (const std::int64_t last = starts[i + 1] - 1; e < last; e += 2) {
-      even.add(values[e], Row<Lanes>::load(x, indices[e]));
-      odd.add(values[e + 1], Row<Lanes>::load(x, indices[e + 1]));
+      even.add(values[e], Row<Lanes>::load(x, indices[e] & mask));
+      odd.add(values[e + 1], Row<Lanes>::load(x, indices[e + 1] & mask));
     }
-    if (e < starts[i + 1]) even.add(values[e], Row<Lanes>::load(x, indices[e]));
+    if (e < starts[i + 1]) even.add(values[e], Row<Lanes>::load(x, indices[e] & mask));
     even.add(1.0, odd);
     even.store(y, i - rows.first);
   }
@@ -106,8 +106,9 @@ HWY_INLINE void withLanes(int lanes, Body body) {
   body(std::integral_constant<int, kMaxLanes>());
 }
 
-void multiplyAny(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes) {
-  withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, rows, x, y); });
+void multiplyAny(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
+                 int lanes) {
+  withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, rows, x, mask, y); });
 }
 
 void sweepAny(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
@@ -137,6 +138,15 @@ HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D> (&v)
 #endif
 }
 
+// Columns are converted a few rows at a time. The next rows arrive while the operator works.
+template <class T>
+HWY_INLINE void prefetchAhead(const View<const T>& columns, std::ptrdiff_t row, int first,
+                              int count) {
+  for (int j = first; j < std::min(first + count, columns.cols); ++j) {
+    __builtin_prefetch(columns.column(j) + row + 64);
+  }
+}
+
 template <int Lanes>
 void interleaveLanes(View<const double> columns, double* block) {
   constexpr int kSize = Row<Lanes>::kStep;
@@ -149,6 +159,7 @@ void interleaveLanes(View<const double> columns, double* block) {
       for (int j = 0; j < kSize; ++j) {
         v[j] = first + j < columns.cols ? hn::LoadU(d, columns.column(first + j) + i) : hn::Zero(d);
       }
+      prefetchAhead(columns, i, first, kSize);
       transpose(d, v);
 #pragma GCC unroll 8
       for (int r = 0; r < kSize; ++r) hn::StoreU(v[r], d, block + (i + r) * Lanes + first);
@@ -171,6 +182,7 @@ void deinterleaveLanes(const double* block, View<double> columns) {
       hn::Vec<decltype(d)> v[kSize];
 #pragma GCC unroll 8
       for (int r = 0; r < kSize; ++r) v[r] = hn::LoadU(d, block + (i + r) * Lanes + first);
+      prefetchAhead<double>(columns, i, first, kSize);
       transpose(d, v);
 #pragma GCC unroll 8
       for (int j = 0; j < kSize; ++j) {
@@ -203,8 +215,9 @@ HWY_EXPORT(sweepAny);
 HWY_EXPORT(interleaveAny);
 HWY_EXPORT(deinterleaveAny);
 
-void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes) {
-  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, rows, x, y, lanes);
+void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
+                  int lanes) {
+  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, rows, x, mask, y, lanes);
 }
 
 void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {

@@ -48,8 +48,9 @@ struct RowSpan {
   int end;
 };
 
-/// y = (a x)[rows]
-void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, double* y, int lanes);
+/// y = (a x)[rows], where row i of x is stored at i & mask.
+void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
+                  int lanes);
 
 /// Solves for some rows in place. Those that the sweep meets before them must be solved.
 void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes);

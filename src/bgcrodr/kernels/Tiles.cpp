@@ -18,6 +18,8 @@ constexpr int kMaxWidth = kManyRegisters ? 8 : 6;
 // Columns of v that are streamed side by side.
 constexpr int kGroup = 16;
 constexpr int kDotGroup = 12;
+// Columns of w that share one pass over a group.
+constexpr int kSlab = 16;
 
 template <class T>
 constexpr int kLanes = static_cast<int>(hn::MaxLanes(hn::ScalableTag<T>()));
@@ -85,35 +87,54 @@ HWY_INLINE void updateTiles(View<const T> v, const T* h, View<T> w, bool overwri
 }
 
 template <int Width, class T>
-HWY_NOINLINE void updateGroup(View<const T> v, View<const T> h, View<T> w, bool overwrite,
-                              std::ptrdiff_t ahead) {
+HWY_NOINLINE void updateOfWidth(View<const T> v, const T* h, View<T> w, bool overwrite,
+                                std::ptrdiff_t ahead) {
   if constexpr (Width > 1) {
-    if (w.cols < Width) return updateGroup<Width - 1>(v, h, w, overwrite, ahead);
+    if (w.cols < Width) return updateOfWidth<Width - 1>(v, h, w, overwrite, ahead);
   }
-  T packed[kGroup * Width];
-  for (int c = 0; c < v.cols; ++c) {
-    for (int j = 0; j < Width; ++j) packed[c * Width + j] = h(c, j);
-  }
-  updateTiles<Width>(v, packed, w, overwrite, ahead);
+  updateTiles<Width>(v, h, w, overwrite, ahead);
 }
 
-// Splits a width into nearly equal parts that fit the registers.
-HWY_INLINE int partWidth(int remaining, int limit) {
-  const int parts = (remaining + limit - 1) / limit;
-  return (remaining + parts - 1) / parts;
+// Calls body(first, width) for nearly equal parts of `total` that are no wider than `limit`.
+template <class Body>
+HWY_INLINE void forEachPart(int total, int limit, Body body) {
+  for (int first = 0, parts = (total + limit - 1) / limit; parts > 0; --parts) {
+    const int width = (total - first + parts - 1) / parts;
+    body(first, width);
+    first += width;
+  }
+}
+
+// The parts of w take turns on short runs of rows, so that v keeps streaming from memory.
+template <class T>
+void updateSlab(View<const T> v, View<const T> h, View<T> w, bool overwrite, std::ptrdiff_t ahead) {
+  const int limit = w.cols <= kMaxWidth || w.cols > 12 ? kMaxWidth : 6;
+  T packed[kGroup * kSlab];
+  forEachPart(w.cols, limit, [&](int first, int width) {
+    for (int c = 0; c < v.cols; ++c) {
+      for (int j = 0; j < width; ++j) packed[first * kGroup + c * width + j] = h(c, first + j);
+    }
+  });
+  const int run = w.cols <= limit || ahead == 0 ? v.rows : 8 * kLine<T>;
+  for (int row = 0; row < v.rows; row += run) {
+    const int count = std::min(run, v.rows - row);
+    forEachPart(w.cols, limit, [&](int first, int width) {
+      updateOfWidth<kMaxWidth>(v.rowRange(row, count), packed + first * kGroup,
+                               w.block(row, first, count, width), overwrite,
+                               first == 0 ? ahead : 0);
+    });
+  }
 }
 
 template <class T>
 void updatePanel(View<const T> v, View<const T> h, View<T> w, bool overwrite) {
-  const int limit = w.cols <= kMaxWidth ? kMaxWidth : 6;
   for (int c = 0; c < v.cols; c += kGroup) {
     const int group = std::min(kGroup, v.cols - c);
-    for (int j = 0, width = 0; j < w.cols; j += width) {
-      width = partWidth(w.cols - j, limit);
-      updateGroup<kMaxWidth>(v.columnRange(c, group), h.block(c, j, group, width),
-                             w.columnRange(j, width), overwrite && c == 0,
-                             j == 0 ? lookAhead(v, c, kGroup, 8) : 0);
-    }
+    forEachPart(w.cols, w.cols <= kSlab ? kSlab : 6, [&](int first, int width) {
+      updateSlab(v.columnRange(c, group), h.block(c, first, group, width),
+                 w.columnRange(first, width), overwrite && c == 0,
+                 first == 0 ? lookAhead(v, c, kGroup, 8) : 0);
+    });
   }
 }
 
@@ -153,41 +174,56 @@ HWY_INLINE void dotTile(View<const T> v, View<const T> w, T* partial, std::ptrdi
   }
 }
 
+template <int Width, class T>
+HWY_NOINLINE void dotOfWidth(View<const T> v, View<const T> w, T* partial, std::ptrdiff_t ahead) {
+  if constexpr (Width > 1) {
+    if (w.cols < Width) return dotOfWidth<Width - 1>(v, w, partial, ahead);
+  }
+  constexpr int kFit = (kManyRegisters ? 27 : 15) / (Width + 1);
+  constexpr int kColumns = kFit >= 6 ? 6 : std::min(kFit, 4);
+  for (int c = 0; c < v.cols; c += kColumns) {
+    dotTile<Width, kColumns>(v.columnRange(c, v.cols - c), w, partial + c * Width * kLanes<T>,
+                             ahead);
+  }
+}
+
+// The length of a run of rows, in cache lines.
+HWY_INLINE int dotLines(int width) { return width <= 2 ? 24 : 12; }
+
 // g += v' w for one group of columns. Tiles take turns on short runs of rows, which keeps w in the
 // first-level cache and many streams from memory in flight.
-template <int Width, class T>
-HWY_NOINLINE void dotGroup(View<const T> v, View<const T> w, View<T> g, std::ptrdiff_t ahead) {
-  if constexpr (Width > 1) {
-    if (w.cols < Width) return dotGroup<Width - 1>(v, w, g, ahead);
-  }
-  constexpr int kFit = (kManyRegisters ? 30 : 15) / (Width + 1);
-  constexpr int kColumns = kFit >= 6 ? 6 : std::min(kFit, 4);
-  constexpr int kRun = 16 * kLine<T>;
-  HWY_ALIGN T partial[kDotGroup * Width * kLanes<T>] = {};
-  for (int row = 0; row < v.rows; row += kRun) {
-    const int count = std::min(kRun, v.rows - row);
-    for (int c = 0; c < v.cols; c += kColumns) {
-      dotTile<Width, kColumns>(v.block(row, c, count, v.cols - c), w.rowRange(row, count),
-                               partial + c * Width * kLanes<T>, ahead);
-    }
+template <class T>
+void dotSlab(View<const T> v, View<const T> w, View<T> g, std::ptrdiff_t ahead) {
+  const int run = dotLines(w.cols) * kLine<T>;
+  constexpr int kPerColumn = kDotGroup * kLanes<T>;
+  HWY_ALIGN T partial[kSlab * kPerColumn];
+  std::fill_n(partial, w.cols * kPerColumn, T(0));
+  for (int row = 0; row < v.rows; row += run) {
+    const int count = std::min(run, v.rows - row);
+    forEachPart(w.cols, kMaxWidth, [&](int first, int width) {
+      dotOfWidth<kMaxWidth>(v.rowRange(row, count), w.block(row, first, count, width),
+                            partial + first * kPerColumn, first == 0 ? ahead : 0);
+    });
   }
   const hn::ScalableTag<T> d;
-  for (int t = 0; t < v.cols * Width; ++t) {
-    const auto lanes = hn::Load(d, partial + t * kLanes<T>);
-    g(t / Width, t % Width) += hn::GetLane(hn::SumOfLanes(d, lanes));
-  }
+  forEachPart(w.cols, kMaxWidth, [&](int first, int width) {
+    const T* lanes = partial + first * kPerColumn;
+    for (int c = 0; c < v.cols; ++c) {
+      for (int j = first; j < first + width; ++j, lanes += kLanes<T>) {
+        g(c, j) += hn::GetLane(hn::SumOfLanes(d, hn::Load(d, lanes)));
+      }
+    }
+  });
 }
 
 template <class T>
 void dotPanel(View<const T> v, View<const T> w, View<T> g, bool fromMemory) {
   for (int c = 0; c < v.cols; c += kDotGroup) {
     const int group = std::min(kDotGroup, v.cols - c);
-    for (int j = 0, width = 0; j < w.cols; j += width) {
-      width = partWidth(w.cols - j, kMaxWidth);
-      dotGroup<kMaxWidth>(v.columnRange(c, group), w.columnRange(j, width),
-                          g.block(c, j, group, width),
-                          fromMemory && j == 0 ? lookAhead(v, c, kDotGroup, 16) : 0);
-    }
+    forEachPart(w.cols, kSlab, [&](int first, int width) {
+      dotSlab(v.columnRange(c, group), w.columnRange(first, width), g.block(c, first, group, width),
+              fromMemory && first == 0 ? lookAhead(v, c, kDotGroup, dotLines(width)) : 0);
+    });
   }
 }
 

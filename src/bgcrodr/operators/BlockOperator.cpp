@@ -4,9 +4,9 @@
 
 namespace bgcrodr::detail {
 
-void Block::readSource(kernels::RowSpan rows) const {
+void Block::readSource(kernels::RowSpan rows, double* to) const {
   if (source == nullptr) return;
-  kernels::interleave(source->rowRange(rows.first, rows.end - rows.first), row(rows.first));
+  kernels::interleave(source->rowRange(rows.first, rows.end - rows.first), to);
 }
 
 void Block::writeTarget(kernels::RowSpan rows, const double* from) const {

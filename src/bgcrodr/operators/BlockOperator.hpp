@@ -13,7 +13,7 @@ namespace bgcrodr::detail {
 /// `source` into it and the last one writes it to `target`, each while the rows are in cache.
 struct Block {
   /// Both do nothing for an operator that is not at that end of the chain.
-  void readSource(kernels::RowSpan rows) const;
+  void readSource(kernels::RowSpan rows, double* to) const;
   void writeTarget(kernels::RowSpan rows, const double* from) const;
   double* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * lanes; }
 

@@ -6,7 +6,7 @@
 namespace bgcrodr::detail {
 namespace {
 
-constexpr int kPanelRows = 256;
+constexpr int kPanelRows = 64;
 
 void reserve(kernels::SparseRows& target, int rows, const RowReader& read) {
   target.clear();
@@ -45,32 +45,45 @@ void BlockMatrix::assign(const Communicator& comm, int rows, const std::vector<O
   halo_ = Halo(comm, rows, columns);
   reserve(rows_, rows, read);
   reach_.assign(rows / kPanelRows + 1, 0);
+  int reach = 0;
+  int lowest = 0;
+  int window = 0;
   for (int i = 0; i < rows; ++i) {
     const SparseRow row = read(i);
-    int last = i;
+    int least = i;
+    reach = std::max(reach, i + 1);
     for (int e = 0; e < row.count; ++e) {
       const int position = halo_.position(row.columns[e]);
       rows_.add(position, row.values[e]);
-      last = std::max(last, position);
+      least = std::min(least, position);
+      reach = std::max(reach, position + 1);
     }
-    reach_[i / kPanelRows] = std::max(reach_[i / kPanelRows], last + 1);
     rows_.endRow();
+    reach_[i / kPanelRows] = std::min(reach, rows);
+    lowest = std::min(i % kPanelRows == 0 ? i : lowest, least);
+    window = std::max(window, reach - lowest + kPanelRows);
   }
+  ringMask_ = kPanelRows - 1;
+  while (ringMask_ < window) ringMask_ = 2 * ringMask_ + 1;
 }
 
+// When the matrix comes first in a chain, the source is read just ahead of the rows that need it,
+// into a ring that stays in cache if the matrix has a narrow band.
 void BlockMatrix::apply(Block& block) const {
   const int rows = rows_.rows();
-  int read = halo_.isEmpty() ? 0 : rows;
-  block.readSource({0, read});
+  const bool streams = block.source != nullptr && halo_.isEmpty();
+  const int mask = streams ? ringMask_ : -1;
+  int read = streams ? 0 : rows;
+  block.readSource({0, read}, block.data);
   halo_.exchange(block.data, block.lanes);
   for (int first = 0; first < rows; first += kPanelRows) {
+    for (; read < reach_[first / kPanelRows]; read += kPanelRows) {
+      block.readSource({read, std::min(read + kPanelRows, rows)}, block.row(read & mask));
+    }
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
-    const int needed = std::max(read, std::min(reach_[first / kPanelRows], rows));
-    block.readSource({std::exchange(read, needed), needed});
-    double* result =
-        block.spare +
-        (block.target != nullptr ? 0 : static_cast<std::ptrdiff_t>(first) * block.lanes);
-    kernels::multiplyRows(rows_, panel, block.data, result, block.lanes);
+    const std::ptrdiff_t offset = block.target != nullptr ? 0 : first;
+    double* result = block.spare + offset * block.lanes;
+    kernels::multiplyRows(rows_, panel, block.data, mask, result, block.lanes);
     block.writeTarget(panel, result);
   }
   std::swap(block.data, block.spare);
@@ -85,7 +98,7 @@ void BlockIlu::apply(Block& block) const {
   const int rows = bufferRows();
   for (int first = 0; first < rows; first += kPanelRows) {
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
-    block.readSource(panel);
+    block.readSource(panel, block.row(panel.first));
     kernels::sweepRows(lower_, kernels::Sweep::Forward, panel, block.data, block.lanes);
   }
   for (int end = rows; end > 0; end -= kPanelRows) {

@@ -31,6 +31,7 @@ class BlockMatrix : public BlockOperator {
   Halo halo_;
   kernels::SparseRows rows_;
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
+  int ringMask_ = -1;
 };
 
 /// x <- (I + U)^-1 diag(d) (I + L)^-1 x on this rank's rows, for strictly triangular L and U.

@@ -11,16 +11,22 @@
 #include <sstream>
 #include <utility>
 
+// Linux has both; elsewhere the buffer does without.
+#ifndef MAP_POPULATE
+#define MAP_POPULATE 0
+#define MADV_HUGEPAGE MADV_NORMAL
+#endif
+
 namespace bgcrodr::detail {
 
 PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   if (bytes == 0) return;
-  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  // A small buffer is cheaper to fill with pages at once than fault by fault.
+  const bool small = bytes < 4U << 20U;
+  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+               MAP_PRIVATE | MAP_ANONYMOUS | (small ? MAP_POPULATE : 0), -1, 0);
   if (data_ == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kWorthHugePages = 8U << 20U;  // Less would mostly clear unused memory.
-  if (bytes >= kWorthHugePages) madvise(data_, bytes, MADV_HUGEPAGE);
-#endif
+  if (!small) madvise(data_, bytes, MADV_HUGEPAGE);
 }
 
 PageBuffer::PageBuffer(PageBuffer&& other) noexcept { *this = std::move(other); }

@@ -1,0 +1,79 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(ZLIB REQUIRED)
+option(BGCRODR_SANITIZED_TESTS "Build the core and the readers again with ASan and UBSan" ON)
+# Debian's SciPy belongs to the system's interpreter.
+find_program(BGCRODR_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# Open MPI needs leave to run as root and on more ranks than cores; other MPIs ignore these.
+set(BGCRODR_TEST_ENVIRONMENT
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
+    OMPI_MCA_btl=self,vader OMPI_MCA_odls_base_sigkill_timeout=0 OPENBLAS_NUM_THREADS=1
+    "RC_PARAMS=seed=1 max_success=100 noshrink=1" ASAN_OPTIONS=detect_leaks=0
+    PYTHONDONTWRITEBYTECODE=1 MPIEXEC=${MPIEXEC_EXECUTABLE} BGCRODR_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+    BGCRODR_HAS_EPETRA=${BGCRODR_HAS_EPETRA}
+    CACHE INTERNAL "")
+
+function(bgcrodr_add_test name ranks)
+  if(ranks GREATER 1)
+    set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks})
+  endif()
+  add_test(NAME ${name} COMMAND ${launcher} ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${BGCRODR_TEST_ENVIRONMENT}" TIMEOUT 900
+                                          PROCESSORS ${ranks})
+endfunction()
+
+add_library(test-support INTERFACE)
+target_include_directories(test-support INTERFACE .)
+target_compile_definitions(test-support INTERFACE BGCRODR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test-support INTERFACE GTest::gmock GTest::gtest)
+
+# The tests' own code is quicker to compile than to optimize.
+add_library(test-main OBJECT main.cpp)
+target_link_libraries(test-main PRIVATE test-support bgcrodr)
+add_library(
+  core-test-objects OBJECT
+  core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp
+  core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp core/ManagerTest.cpp
+  core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+target_compile_options(core-test-objects PRIVATE -O0)
+target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
+target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck hwy::hwy ZLIB::ZLIB)
+
+add_executable(core-tests core/Harness.cpp)
+target_compile_options(core-tests PRIVATE -O1)
+target_link_libraries(core-tests PRIVATE test-main core-test-objects bgcrodr-io)
+bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
+bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
+                 --gtest_filter=-Kernels*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs)
+bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
+                 --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
+
+add_executable(trilinos-tests trilinos/TpetraTest.cpp)
+if(BGCRODR_HAS_STRATIMIKOS)
+  target_sources(trilinos-tests PRIVATE trilinos/StratimikosTest.cpp)
+endif()
+target_compile_options(trilinos-tests PRIVATE -O0)
+target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driver)
+foreach(ranks 1 2 4)
+  bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)
+endforeach()
+
+# add_tool_test(NAME CASES...) runs Python tests. The regression runs on shared matrices skip without them.
+function(add_tool_test name)
+  bgcrodr_add_test(${name} 1 ${BGCRODR_PYTHON} -m unittest -v ${ARGN})
+  set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+endfunction()
+add_tool_test(command-line test_cli)
+add_tool_test(perf-harness test_perf)
+add_tool_test(regression test_regression.Generated)
+add_tool_test(regression-shared test_regression.Shared)
+set_tests_properties(regression-shared PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+
+bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
+set_tests_properties(package PROPERTIES COST 1000)
+
+if(BGCRODR_SANITIZED_TESTS)
+  include(Sanitized.cmake)
+endif()

@@ -1,0 +1,225 @@
+// Each tuned kernel against its plain twin, on every instruction set that this processor has.
+#include <hwy/targets.h>
+
+#include "Support.hpp"
+#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/kernels/Panels.hpp"
+#include "bgcrodr/kernels/Sketch.hpp"
+#include "bgcrodr/operators/SparseOperators.hpp"
+#include "bgcrodr/support/Hash.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+using detail::Matrix;
+namespace kernels = detail::kernels;
+
+template <class Body>
+void onEveryInstructionSet(Body body) {
+  for (auto targets = hwy::SupportedTargets(); targets != 0; targets &= targets - 1) {
+    hwy::SetSupportedTargetsForTest(targets);
+    SCOPED_TRACE(kernels::instructionSet());
+    body();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+// Small integers, so that every order of summation gives the same bits.
+template <class T>
+Matrix<T> integers(int rows, int cols, std::uint64_t seed) {
+  Matrix<T> a(rows, cols);
+  for (int e = 0; e < rows * cols; ++e) a.data()[e] = static_cast<T>(detail::hash(seed, e) % 5) - 2;
+  return a;
+}
+
+template <class T>
+Matrix<T> poisoned(int rows, int cols) {
+  Matrix<T> a(rows, cols);
+  std::fill_n(a.data(), rows * cols, NAN);
+  return a;
+}
+
+template <class T>
+Matrix<T> plainProduct(const Matrix<T>& a, const Matrix<T>& b) {
+  Matrix<T> c(a.rows(), b.cols());
+  for (int j = 0; j < b.cols(); ++j) {
+    for (int l = 0; l < a.cols(); ++l) {
+      for (int i = 0; i < a.rows(); ++i) c(i, j) += a(i, l) * b(l, j);
+    }
+  }
+  return c;
+}
+
+template <class T>
+bool areClose(const Matrix<T>& a, const Matrix<T>& b, double tolerance = 0) {
+  return std::equal(a.data(), a.view().column(a.cols()), b.data(), b.view().column(b.cols()),
+                    [&](T x, T y) { return std::abs(x - y) <= tolerance; });
+}
+
+template <class T>
+class Kernels : public testing::Test {};
+using Reals = testing::Types<float, double>;
+TYPED_TEST_SUITE(Kernels, Reals, );
+
+template <class T>
+void checkProducts(int rows, int cols, int width) {
+  SCOPED_TRACE(testing::Message() << rows << " x " << cols << " x " << width);
+  const Matrix<T> v = integers<T>(rows, cols, 1);
+  const Matrix<T> h = integers<T>(cols, width, 2);
+  const Matrix<T> w = integers<T>(rows, width, 3);
+  const Matrix<T> products = plainProduct(v.adjoint(), w);
+  Matrix<T> updated = plainProduct(v, h);
+  updated += w;
+  const Matrix<T> after = plainProduct(beside(v, updated).adjoint(), updated);
+  onEveryInstructionSet([&] {
+    Matrix<T> g = poisoned<T>(cols, width);
+    kernels::innerProducts<T>(v.view(), w.view(), g.view());
+    EXPECT_TRUE(areClose(g, products));
+    Matrix<T> block = w;
+    kernels::addProduct<T>(v.view(), h.view(), block.view());
+    EXPECT_TRUE(areClose(block, updated));
+    block = w;
+    g = poisoned<T>(cols + width, width);
+    kernels::addProductThenInnerProducts<T>(v.view(), h.view(), block.view(), g.view());
+    EXPECT_TRUE(areClose(block, updated));
+    EXPECT_TRUE(areClose(g, after));
+  });
+}
+
+TYPED_TEST(Kernels, ProductsOfEveryWidth) {
+  for (const int width : {1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 20}) {
+    for (const int cols : {0, 1, 17, 37})
+      checkProducts<TypeParam>(3 * kernels::kRowQuantum, cols, width);
+  }
+  checkProducts<TypeParam>(0, 3, 2);
+  checkProducts<TypeParam>(301 * kernels::kRowQuantum, 14, 5);
+}
+
+TYPED_TEST(Kernels, CombinationsInPlace) {
+  using T = TypeParam;
+  constexpr int kRows = 70 * kernels::kRowQuantum;
+  const Matrix<T> start = integers<T>(kRows, 30, 1);
+  const Matrix<T> y = integers<T>(25, 19, 2);
+  Matrix<T> expected = start;
+  expected.setBlock(0, 3,
+                    plainProduct(beside(start.columnRange(0, 5), start.columnRange(10, 20)), y));
+  expected.setBlock(0, 29, Matrix<T>(kRows, 1));
+  onEveryInstructionSet([&] {
+    Matrix<T> pool = start;
+    const View<T> all = pool.view();
+    kernels::evaluate<T>(
+        {{{all.columnRange(0, 5), all.columnRange(10, 20)}, y.view(), {all.columnRange(3, 19)}},
+         {{}, y.view().block(0, 0, 0, 1), {all.columnRange(29, 1)}}},
+        kRows);
+    EXPECT_TRUE(areClose(pool, expected));
+  });
+}
+
+template <class T>
+Matrix<T> sketchOf(const Matrix<T>& w, int size, const std::vector<int>& cuts) {
+  Matrix<T> out(size, w.cols());
+  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+    kernels::Sketch<T> sketch(size);
+    const int rows = cuts[i + 1] - cuts[i];
+    sketch.appendRows(cuts[i], rows);
+    sketch.add(w.view().rowRange(cuts[i], rows), 0, rows / 2, out.view());
+    sketch.add(w.view().rowRange(cuts[i], rows), rows / 2, rows, out.view());
+  }
+  return out;
+}
+
+// Rows that are given one by one take the plain loop.
+TYPED_TEST(Kernels, SketchDependsOnGlobalRowsOnlyAndKeepsNorms) {
+  using T = TypeParam;
+  constexpr int kRows = 5000;
+  const Matrix<T> w = integers<T>(kRows, 3, 1);
+  std::vector<int> single(kRows + 1);
+  for (int i = 0; i <= kRows; ++i) single[i] = i;
+  const Matrix<T> plain = sketchOf(w, 512, single);
+  onEveryInstructionSet([&] {
+    EXPECT_TRUE(areClose(sketchOf(w, 512, {0, kRows}), plain, 1e-4));
+    EXPECT_TRUE(areClose(sketchOf(w, 512, {0, 7, 7, 1234, kRows}), plain, 1e-4));
+  });
+  EXPECT_NEAR(plainProduct(plain.adjoint(), plain)(0, 0) / plainProduct(w.adjoint(), w)(0, 0), 1,
+              0.2);
+}
+
+// The entries of a dense matrix at some distances from the diagonal.
+class Diagonals {
+ public:
+  Diagonals(int n, const std::vector<int>& offsets) : dense_(n, n), columns_(n), values_(n) {
+    for (int i = 0; i < n; ++i) {
+      for (const int offset : offsets) {
+        const int j = i + offset;
+        if (j < 0 || j >= n || detail::hash(i, j) % 4 == 0) continue;
+        columns_[i].push_back(j);
+        values_[i].push_back(dense_(i, j) = 0.6 * detail::uniform(j, i) - 0.3);
+      }
+    }
+  }
+  detail::RowReader rows(int first = 0) const {
+    return [this, first](int i) {
+      return detail::SparseRow{static_cast<int>(columns_[first + i].size()),
+                               columns_[first + i].data(), values_[first + i].data()};
+    };
+  }
+  Matrix<double> operator*(const Matrix<double>& x) const { return plainProduct(dense_, x); }
+
+ private:
+  Matrix<double> dense_;
+  std::vector<std::vector<int>> columns_;
+  std::vector<std::vector<double>> values_;
+};
+
+constexpr int kSparseRows = 531;
+
+void checkMatrix(const Diagonals& a) {
+  const auto firstOf = [](int rank) { return kSparseRows * rank / world().size(); };
+  std::vector<detail::Owner> owners;
+  for (int rank = 0; rank < world().size(); ++rank) {
+    for (int i = firstOf(rank); i < firstOf(rank + 1); ++i)
+      owners.push_back({rank, i - firstOf(rank)});
+  }
+  const int first = firstOf(world().rank());
+  const int rows = firstOf(world().rank() + 1) - first;
+  detail::BlockMatrix matrix;
+  matrix.assign(world(), rows, owners, a.rows(first));
+  for (const int width : {1, 2, 3, 4, 5, 8, 11}) {
+    const Matrix<double> x = integers<double>(kSparseRows, width, 1);
+    const Matrix<double> expected = (a * (a * x)).rowRange(first, rows);
+    onEveryInstructionSet([&] {
+      Matrix<double> y = poisoned<double>(rows, width);
+      detail::BlockPipeline().apply({&matrix, &matrix}, x.view().rowRange(first, rows), y.view());
+      EXPECT_TRUE(areClose(y, expected, 1e-13)) << width;
+    });
+  }
+}
+
+TEST(BlockOperators, MatrixAcrossRanks) {
+  checkMatrix({kSparseRows, {-400, -3, -1, 0, 1, 250}});
+  for (const int band : {1, 31, 63, 64, 65, 100})
+    checkMatrix({kSparseRows, {-band, 0, 2 * band / 3}});
+}
+
+TEST(BlockOperators, IluUndoesItsFactors) {
+  const Diagonals lower(kSparseRows, {-300, -2, -1});
+  const Diagonals upper(kSparseRows, {1, 5});
+  const std::vector<double> d(kSparseRows, 0.25);
+  detail::BlockIlu ilu;
+  EXPECT_FALSE(ilu.assign(kSparseRows, upper.rows(), d.data(), lower.rows()));
+  ASSERT_TRUE(ilu.assign(kSparseRows, lower.rows(), d.data(), upper.rows()));
+  for (const int width : {1, 2, 3, 7, 9}) {
+    const Matrix<double> x = integers<double>(kSparseRows, width, 1);
+    Matrix<double> b = upper * x;
+    b = (b += x).scaledRows(detail::reciprocals(d));
+    b += lower * b;
+    onEveryInstructionSet([&] {
+      Matrix<double> y = b;
+      detail::BlockPipeline().apply({&ilu}, y.view(), y.view());
+      EXPECT_TRUE(areClose(y, x, 1e-13)) << width;
+    });
+  }
+}
+
+}  // namespace
+}  // namespace bgcrodr::test

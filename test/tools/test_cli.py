@@ -1,0 +1,136 @@
+import json
+import os
+import pty
+import subprocess
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+from support import BACKENDS, BIN, ROOT, ToolTest, residuals, settings
+
+BANNER = "%%MatrixMarket matrix coordinate real general\n"
+SMALL = BANNER + "3 3 4\n1 1 2\n2 2 3\n3 3 4\n1 3 1\n"
+
+
+class Solving(ToolTest):
+    def test_back_ends_ranks_kernels_and_sides(self):
+        folder = self.generate(5, 2)
+        for backend in BACKENDS:
+            for ranks, more in [(1, []), (1, ["--kernels", "stock"]), (2, ["--precond-side", "left"]), (4, [])]:
+                with self.subTest(backend=backend, ranks=ranks, more=more):
+                    systems = self.solve(folder, "--backend", backend, "--precond", "RILUK", *more, ranks=ranks)
+                    self.assert_solved(folder, systems)
+                    self.assertLess(systems[1]["iterations"], systems[0]["iterations"])
+
+    def test_preconditioners(self):
+        folder = self.generate(4, 1)
+        plain = self.solve(folder)[0]["iterations"]
+        for words in (["ilut"], ["RELAXATION", "--precond-set", "relaxation: type=Gauss-Seidel"], ["DENSE"],
+                      ["SCHWARZ", "--precond-set", "schwarz: overlap level=1"]):
+            systems = self.solve(folder, "--precond", *words, ranks=2)
+            self.assert_solved(folder, systems)
+            self.assertLess(systems[0]["iterations"], plain, words)
+
+    def test_empty_ranks(self):
+        for backend in BACKENDS:
+            self.solve(self.write("a", SMALL), "--backend", backend, "--precond", "RILUK", ranks=4)
+            np.testing.assert_allclose(scipy.io.mmread(self.folder / "x/x_0.mtx").ravel(), [3 / 8, 1 / 3, 1 / 4])
+
+    def test_complex_after_real(self):
+        a = scipy.sparse.diags([-1, 3 + 1j, -0.5j], [-7, 0, 1], shape=(50, 50))
+        scipy.io.mmwrite(self.folder / "z.mtx", a)
+        scipy.io.mmwrite(self.folder / "r.mtx", a.real)
+        scipy.io.mmwrite(self.folder / "b.mtx", np.arange(100.0).reshape(50, 2))
+        for ranks in (1, 3):
+            self.solve("r.mtx", "z.mtx", "--rhs", "b.mtx", "--precond", "RILUK", ranks=ranks)
+            found = residuals(*(self.folder / name for name in ("z.mtx", "b.mtx", "x/x_1.mtx")))
+            self.assertLess(found.max(), 1e-8)
+
+    def test_ways_to_name_right_hand_sides(self):
+        folder = self.generate(3, 2)
+        a, b = ([f"g/{letter}_{i}.mtx" for i in range(2)] for letter in "AB")
+        for words in ([*a, "--rhs", *b], ["--rhs", b[0], "--rhs", b[1], *a], [a[0], "--rhs", b[0], a[1], "--rhs", b[1]]):
+            self.assert_solved(folder, self.solve(*words))
+        (self.folder / "x").rename(self.folder / "old")
+        self.assertEqual(self.solve(a[0], "--rhs", b[0], "--x0", "old/x_0.mtx")[0]["iterations"], 0)
+
+    def test_folder_is_in_numerical_order_and_a_glob_is_warned_about(self):
+        folder = self.generate(2, 11)
+        self.assert_solved(folder, self.solve(folder))
+        glob = sorted(folder.glob("A_*"))
+        self.assertIn("order matters", self.run_tool("bgcrodr", "solve", *glob).stderr)
+        self.assertEqual(self.run_tool("bgcrodr", "solve", *glob[3:], glob[2]).stderr, "")
+
+    def test_other_generators(self):
+        for words in (["convection-diffusion-3d", "--size", 6, "--systems", 2], ["newton", "--size", 20]):
+            self.run_tool("bgcrodr", "generate", *words, "--out", words[0])
+            self.assert_solved(self.folder / words[0], self.solve(words[0]))
+        first, last = (np.linalg.norm(scipy.io.mmread(self.folder / f"newton/B_{i}.mtx")) for i in (0, 6))
+        self.assertLess(last, 1e-4 * first)
+
+    def test_lenient_xml_for_us_and_for_stock_solvers(self):
+        folder = self.generate(4, 1)
+        self.write("p.xml", """<ParameterList>
+            <Parameter name="Convergence Tolerance" type="string" value="1e-11"/>
+            <Parameter name="Num Blocks" type="double" value="7"/>
+            <Parameter name="Orthogonalization Constant" type="int" value="1"/>
+            <Parameter name="Verbosity" type="string" value="Errors + Warnings"/>
+            <ParameterList name="Preconditioner">
+              <Parameter name="fact: iluk level-of-fill" type="int" value="20"/>
+            </ParameterList></ParameterList>""")
+        for solver in ("block gcrodr", "GCRODR"):
+            systems = self.solve(folder, "--params", "p.xml", "--solver", solver, "--precond", "RILUK")
+            self.assert_solved(folder, systems, 1e-11)
+            self.assertLessEqual(systems[0]["iterations"], 2)
+        self.assertEqual(self.solve(folder, *settings(Num_Blocks=9), "--params", "p.xml")[0]["num_blocks"], 9)
+
+    def test_progress_on_a_terminal(self):
+        reader, terminal = pty.openpty()
+        subprocess.run([BIN / "bgcrodr", "solve", self.generate(3, 1)], stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+        self.assertIn(b"system 1 of 1, step 0", os.read(reader, 4096))
+        os.close(reader)
+        os.close(terminal)
+
+    def test_names_stay_text(self):
+        name = self.write('a "\\\n\udcff.mtx', SMALL)
+        self.assertEqual(self.solve(name)[0]["matrix"], 'a "\\\n\ufffd.mtx')
+
+    def test_parameter_page_is_current(self):
+        self.assertEqual(self.run_tool("bgcrodr", "parameters").stdout, (ROOT / "docs/parameters.md").read_text())
+
+
+class Failing(ToolTest):
+    def test_unconverged_still_writes_results(self):
+        system = self.solve(self.generate(4, 1), *settings(Maximum_Iterations=5), status=1)[0]
+        self.assertEqual((system["converged"], system["reason"]), (False, "iteration limit"))
+        self.assertLess(residuals(*(self.folder / p for p in ("g/A_0.mtx", "g/B_0.mtx", "x/x_0.mtx"))).max(), 1)
+
+    def test_zero_pivot(self):
+        self.write("a", BANNER + "2 2 4\n1 1 1\n1 2 1\n2 1 1\n2 2 1\n")
+        for kernels in ("auto", "stock"):
+            system = self.solve("a", "--precond", "RILUK", "--kernels", kernels, status=1)[0]
+            self.assertEqual((system["reason"], system["residuals"]), ("non-finite value", [1]))
+            self.assertIn("right preconditioner", system["message"])
+
+    def test_bad_input_exits_with_2_and_the_cause(self):
+        self.write("a", SMALL)
+        self.write("zero", BANNER + "3 3 1\n0 0 1\n")
+        self.write("b", "1\n2\n")
+        self.write("p.xml", '<ParameterList>\n<Parameter name="Blok Size" type="int" value="2"/></ParameterList>')
+        cases = [(["zero"], "zero:3: "), (["missing"], "missing: cannot read"), (["a", "--rhs", "b"], "b:2: size mismatch"),
+                 (["a", "--params", "p.xml"], 'p.xml:2: .*"Block Size"'), (["a", "--set", "x"], "NAME=VALUE"),
+                 (["a", "--solver", "GCRODX"], 'did you mean "GCRODR"'), (["a", "--precond", "RILU"], 'did you mean "RILUK"'),
+                 (["a", "--solver", "GCRODR", "--set", "Num Bloks=3"], '"Num Blocks"'),
+                 (["a", "--rhs", "b", "b"], "2 files for 1 systems"), (["a", "--json", "no/such"], "cannot write"),
+                 (["a", "--load-space", "a"], "not a recycle space"), (["a", "--backend", "petsc"], "petsc"), (["."], "no file A_")]
+        for i, (words, cause) in enumerate(cases):
+            with self.subTest(words=words):
+                done = self.run_tool("bgcrodr", "solve", *words, status=2, ranks=2 if i in (0, 6, 9, 10) else 1)
+                self.assertRegex(done.stderr, cause)
+                self.assertLessEqual(done.stderr.count("bgcrodr: "), 1)
+        self.assertEqual({path.name for path in self.folder.iterdir()}, {"a", "zero", "b", "p.xml"})
+
+    def test_results_before_a_bad_file_are_kept(self):
+        self.assertEqual(len(self.solve(self.write("a", SMALL), self.write("bad", "?"), status=2)), 1)
+        self.assertIn("bad:1", json.loads((self.folder / "out.json").read_text())["error"])

@@ -1,0 +1,105 @@
+import csv
+import json
+import shutil
+import subprocess
+import sys
+import unittest
+
+from support import BACKENDS, ROOT, ToolTest
+
+TINY = ("--rows", 300, "--bandwidths", 4, "--block-sizes", 3, "--dim-c", "0,5", "--repetitions", 2)
+COUNTERS = ("l2_misses", "l3_misses", "l2_hit_ratio", "l3_hit_ratio", "bytes_read")
+
+
+class PerfTest(ToolTest):
+    def table(self, *words, **how):
+        self.done = self.run_tool("bgcrodr-perf", *words, "--csv", "t.csv", **how)
+        with open(self.folder / "t.csv", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def assert_plots(self, name="t.csv"):
+        shutil.rmtree(self.folder / "figures", ignore_errors=True)
+        subprocess.run([sys.executable, ROOT / "perf/plot.py", name, "--out", "figures"], cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        sizes = [path.stat().st_size for path in (self.folder / "figures").glob("*.png")]
+        self.assertGreater(min(sizes), 5000)
+
+
+class Kernels(PerfTest):
+    def test_every_case_on_one_and_two_ranks(self):
+        for ranks in (1, 2):
+            rows = self.table("kernels", *TINY, "--fresh", "--json", "t.json", ranks=ranks)
+            self.assertEqual(len(rows), (len(BACKENDS) + 1) * 3 * 2 * 2)
+            self.assertEqual(len(json.loads((self.folder / "t.json").read_text())["rows"]), len(rows))
+            for row in rows:
+                self.assertTrue(0 < float(row["min_seconds"]) <= float(row["median_seconds"]) <= float(row["max_seconds"]))
+                self.assertEqual(row["ranks"], str(ranks))
+                self.assertTrue(row["machine"] and row["blas_kernel"])
+                if row["mode"] == "block":
+                    self.assertLess(float(row["relative_difference"]), 1e-12)
+                if row["counter_source"] == "none":
+                    self.assertEqual([row[name] for name in COUNTERS], [""] * 5)
+            self.assertLessEqual(self.done.stderr.count("no counters from perf_event"), 1)
+        self.assertEqual(float(rows[0]["model_bytes"]), 12 * 1196 + 4 * 300 + 16 * 300)
+        self.assert_plots()
+
+    def test_resumes_after_an_interruption(self):
+        name = self.write('=a,"b".mtx', "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1\n2 2 1\n")
+        words = ("kernels", name, "--quick", "--dim-c", 0, "--counters", "none")
+        first = self.table(*words)
+        self.assertEqual(first[0]["matrix"], "'" + name)
+        lines = (self.folder / "t.csv").read_text().splitlines(keepends=True)
+        self.write("t.csv", "".join(lines[:5]) + lines[5][:20])
+        second = self.table(*words)
+        self.assertEqual((second[:4], len(second)), (first[:4], len(first)))
+        self.assertNotEqual(second[4:], first[4:])
+
+    def test_stored_tables_open(self):
+        for name, words in (("kernels", ("kernels", *TINY)), ("study", ("study", "double-glazing", "--quick"))):
+            stored = (ROOT / f"test/data/version1-{name}.csv").read_text()
+            self.write("t.csv", stored)
+            self.assert_plots()
+            self.table(*words)
+            self.assertTrue((self.folder / "t.csv").read_text().startswith(stored))
+
+    def test_leaves_a_foreign_file_alone(self):
+        self.write("t.csv", "my,data\n1,2\n")
+        self.assertEqual(self.table("kernels", *TINY, status=2), [{"my": "1", "data": "2"}])
+
+    def test_skips_what_is_too_large(self):
+        rows = self.table("kernels", "--rows", 2000000000, "--bandwidths", 50000, "--quick")
+        self.assertTrue(all("memory" in row["skipped"] and not row["mean_seconds"] for row in rows))
+
+    @unittest.skipUnless(shutil.which("valgrind"), "valgrind is absent")
+    def test_simulated_misses_cover_the_measured_region_alone(self):
+        rows = self.table("kernels", "--rows", 100000, "--bandwidths", 20, "--block-sizes", 4, "--dim-c", 0,
+                          "--backends", "bgcrodr", "--counters", "valgrind")
+        self.assertEqual(len(rows), 4)
+        for row in rows:
+            self.assertEqual((row["counter_source"], row["mean_seconds"]), ("valgrind (simulated)", ""))
+            self.assertAlmostEqual(64 * float(row["l2_misses"]) / float(row["model_bytes"]), 1, delta=0.3)
+        self.assert_plots()
+
+
+class Experiments(PerfTest):
+    def test_studies_on_one_and_two_ranks(self):
+        matrix = self.generate(4, 1) / "A_0.mtx"
+        for words, count in ((["sherman5", matrix], 2), (["newton"], 12), (["double-glazing"], 12)):
+            for ranks in (1, 2):
+                with self.subTest(words[0], ranks=ranks):
+                    rows = self.table("study", *words, "--quick", "--fresh", ranks=ranks)
+                    self.assertEqual(len(rows), count)
+                    self.assertTrue(all(float(row["residual"]) <= 1.01e-8 and int(row["iterations"]) > 0 for row in rows))
+            self.assert_plots()
+
+    def test_benchmarks(self):
+        for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 10)):
+            rows = self.table("bench", *words, "--quick")
+            self.assertEqual([row["converged"] for row in rows], ["true"] * count)
+        self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 4)
+        self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
+        self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
+        self.assert_plots()
+
+    def test_residual_histories(self):
+        self.solve((self.generate(3, 1) / "A_0.mtx").rename(self.folder / "$a_^$"))
+        self.assert_plots("out.json")

@@ -1,0 +1,128 @@
+#include "bgcrodr/Stratimikos.hpp"
+
+#include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
+#include <Thyra_MultiVectorStdOps.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+#include <Thyra_VectorStdOps.hpp>
+#include <Tpetra_CrsMatrix.hpp>
+
+#include "Support.hpp"
+#include "bgcrodr/Config.hpp"
+#include "driver/TpetraMatrices.hpp"
+#include "gallery/Gallery.hpp"
+
+#if BGCRODR_HAS_EPETRA
+#include <Thyra_EpetraLinearOp.hpp>
+
+#include "driver/EpetraMatrices.hpp"
+#endif
+
+namespace bgcrodr::test {
+namespace {
+
+using Teuchos::RCP;
+using Op = RCP<const Thyra::LinearOpBase<double>>;
+using Criteria = Thyra::SolveCriteria<double>;
+
+class ThroughStratimikos : public testing::Test {
+ protected:
+  void build(const char* preconditioner) {
+    Stratimikos::DefaultLinearSolverBuilder builder;
+    addToStratimikos(builder);
+    list->set("Linear Solver Type", "Block GCRODR").set("Preconditioner Type", preconditioner);
+    builder.setParameterList(list);
+    factory = builder.createLinearSolveStrategy("");
+    factory->setVerbLevel(Teuchos::VERB_NONE);
+    op = factory->createOp();
+  }
+
+  Op nextTpetraMatrix() {
+    return Thyra::createConstLinearOp(
+        RCP<const Tpetra::Operator<double>>(driver::tpetraMatrix(source().matrix, world())));
+  }
+
+  // Returns the recomputed relative residual.
+  double solve(const Op& a, const Criteria* criteria = nullptr) {
+    const auto b = Thyra::createMember(a->range());
+    const auto x = Thyra::createMember(a->domain());
+    Thyra::assign(b.ptr(), 1.0);
+    Thyra::assign(x.ptr(), 0.0);
+    status = op->solve(Thyra::NOTRANS, *b, x.ptr(), Teuchos::ptr(criteria));
+    const double size = Thyra::norm_2(*b);
+    a->apply(Thyra::NOTRANS, *x, b.ptr(), -1, 1);
+    return Thyra::norm_2(*b) / size;
+  }
+  int iterations() const { return status.extraParameters->get<int>("Iteration Count"); }
+  std::string basis() const {
+    return status.extraParameters->get<std::string>("Block GCRODR/Basis");
+  }
+  Teuchos::ParameterList& ours() {
+    return list->sublist("Linear Solver Types").sublist("Block GCRODR");
+  }
+
+  gallery::Source source = gallery::doubleGlazing(5);
+  RCP<Teuchos::ParameterList> list = Teuchos::parameterList();
+  RCP<Thyra::LinearOpWithSolveFactoryBase<double>> factory;
+  RCP<Thyra::LinearOpWithSolveBase<double>> op;
+  Thyra::SolveStatus<double> status;
+};
+
+TEST_F(ThroughStratimikos, SpaceSurvivesReinitializationOnTheTunedPath) {
+  build("None");
+  int cold = 0;
+  for (int system = 0; system < 3; ++system) {
+    const Op a = nextTpetraMatrix();
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    EXPECT_EQ(basis(), "Fused");
+    if (system == 0) cold = iterations();
+    Thyra::uninitializeOp(*factory, op.ptr());
+  }
+  EXPECT_LT(iterations(), 0.8 * cold);
+}
+
+TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
+  ours().set("Convergence Tolerance", "1e-6");
+  build("None");
+  const Op a = nextTpetraMatrix();
+  Thyra::initializeOp(*factory, a, op.ptr());
+  Criteria criteria({Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_RHS}, 1e-11);
+  EXPECT_LE(solve(a, &criteria), 1e-11);
+
+  criteria.solveMeasureType.denominator = Thyra::SOLVE_MEASURE_ONE;
+  criteria.requestedTol = 1e-9;
+  EXPECT_LE(solve(a, &criteria) * 31, 1.01e-9);  // |b| = 31
+  EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_CONVERGED);
+
+  criteria.extraParameters =
+      Teuchos::parameterList(Teuchos::ParameterList().set("Maximum Iterations", 3));
+  solve(a, &criteria);
+  EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_UNCONVERGED);
+  EXPECT_EQ(iterations(), 3);
+  EXPECT_THAT(solve(a), testing::AllOf(testing::Le(1e-6), testing::Gt(1e-9)));
+}
+
+TEST_F(ThroughStratimikos, MisspeltParameterIsNamed) {
+  ours().set("Num Bloks", 3);
+  EXPECT_THAT(errorOf([&] { build("None"); }), HasSubstr("did you mean \"Num Blocks\""));
+}
+
+#if BGCRODR_HAS_EPETRA
+TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
+  const Op a = Thyra::epetraLinearOp(driver::epetraMatrix(source().matrix, world()));
+  int plain = 0;
+  for (const char* preconditioner : {"None", "Ifpack", "ML"}) {
+    build(preconditioner);
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8) << preconditioner;
+    EXPECT_EQ(basis(), "Fused");
+    EXPECT_TRUE(plain == 0 || iterations() < plain / 2) << preconditioner << ' ' << iterations();
+    plain = std::max(plain, iterations());
+    Thyra::initializeAndReuseOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8) << preconditioner;
+  }
+}
+#endif
+
+}  // namespace
+}  // namespace bgcrodr::test

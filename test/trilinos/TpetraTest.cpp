@@ -1,0 +1,120 @@
+#include <Tpetra_Core.hpp>
+#include <Tpetra_CrsMatrix.hpp>
+
+#include "Support.hpp"
+#include "bgcrodr/Tpetra.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
+#include "driver/TpetraMatrices.hpp"
+#include "gallery/Gallery.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+using Matrix = Tpetra::CrsMatrix<double>;
+using Teuchos::RCP;
+using Teuchos::rcp;
+
+// Rows dealt out in turn and in reverse, numbered from 1.
+RCP<Matrix> scrambledMatrix(const io::SparseMatrix& a) {
+  std::vector<Tpetra::Map<>::global_ordinal_type> rows;
+  for (int i = a.rows - world().rank(); i > 0; i -= world().size()) rows.push_back(i);
+  auto matrix =
+      rcp(new Matrix(rcp(new Tpetra::Map<>(a.rows, rows, 1, Tpetra::getDefaultComm())), 9));
+  for (const auto row : rows) {
+    for (auto e = a.starts[row - 1]; e < a.starts[row]; ++e) {
+      decltype(row) column = a.indices[e] + 1;
+      matrix->insertGlobalValues(row, 1, &a.values.real[e], &column);
+    }
+  }
+  matrix->fillComplete();
+  return matrix;
+}
+
+class OnTpetra : public testing::Test {
+ protected:
+  OnTpetra() { b->randomize(); }
+
+  // Returns the largest recomputed relative residual.
+  double solve(const RCP<const OP>& op, const RCP<const OP>& preconditioner) {
+    const auto x = rcp(new MV(b->getMap(), b->getNumVectors()));
+    const auto problem = rcp(new Belos::LinearProblem<double, MV, OP>(op, x, b));
+    problem->setRightPrec(preconditioner);
+    problem->setProblem();
+    solver.setProblem(problem);
+    EXPECT_EQ(solver.solve(), Belos::Converged);
+    MV r(*b, Teuchos::Copy);
+    a->apply(*x, r, Teuchos::NO_TRANS, -1, 1);
+    double worst = 0;
+    for (std::size_t j = 0; j < r.getNumVectors(); ++j) {
+      worst = std::max(worst, r.getVector(j)->norm2() / b->getVector(j)->norm2());
+    }
+    return worst;
+  }
+
+  void expectSameApply(const RCP<const OP>& op) {
+    const RCP<const OP> fast = accelerate(op);
+    const auto* block = dynamic_cast<const detail::HasBlockOperator&>(*fast).currentBlockOperator();
+    ASSERT_NE(block, nullptr);
+    MV y(*b, Teuchos::Copy);
+    HostAccess<double, MV>::write(
+        y, [&](View<double> v) { detail::BlockPipeline().apply({block}, v, v); });
+    const double size = y.getVector(2)->norm2();
+    fast->apply(*b, y, Teuchos::NO_TRANS, -1, 1);
+    EXPECT_LT(y.getVector(2)->norm2(), 1e-13 * size);
+  }
+
+  RCP<Matrix> a = scrambledMatrix(gallery::doubleGlazing(5)().matrix);
+  RCP<MV> b = rcp(new MV(a->getRowMap(), 3));
+  BlockGCRODRSolMgr<double, MV, OP> solver;
+};
+
+TEST_F(OnTpetra, BlockOperatorsMatchTheOriginals) {
+  expectSameApply(a);
+  expectSameApply(driver::ifpack2Preconditioner(a, "RILUK", {}));
+  expectSameApply(driver::ifpack2Preconditioner(
+      a, "RILUK", Teuchos::ParameterList().set("fact: iluk level-of-fill", 2)));
+  const auto other = driver::ifpack2Preconditioner(a, "RELAXATION", {});
+  EXPECT_EQ(accelerate(other), other);
+}
+
+TEST_F(OnTpetra, AcceleratedMatrixFollowsChangesInPlace) {
+  const auto fast = accelerate(a);
+  const auto ilu = accelerate(driver::ifpack2Preconditioner(a, "RILUK", {}));
+  EXPECT_LE(solve(fast, ilu), 1e-8);
+  const int cold = solver.getNumIters();
+  a->resumeFill();
+  a->scale(-3);
+  a->fillComplete();
+  EXPECT_LE(solve(fast, ilu), 1e-8);
+  EXPECT_LT(solver.getNumIters(), cold);
+}
+
+TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
+  MV wide(b->getMap(), 5);
+  wide.randomize();
+  b = wide.subViewNonConst(Teuchos::tuple<std::size_t>(4, 0, 2));
+  for (const char* basis : {"Generic", "Fused", "Sketched"}) {
+    solver.setParameters(Teuchos::parameterList(
+        Teuchos::ParameterList().set("Basis Type", basis).set("Block Size", 2)));
+    EXPECT_LE(solve(accelerate(a), Teuchos::null), 1e-8);
+    EXPECT_EQ(solver.getReport().basis, basis);
+  }
+}
+
+TEST_F(OnTpetra, TakesEveryParameterOfTheStockSolvers) {
+  registerSolver<double, MV, OP>();
+  Belos::SolverFactory<double, MV, OP> factory;
+  for (const char* name : {"GCRODR", "Block GMRES"}) {
+    const auto stock = factory.create(name, Teuchos::parameterList());
+    for (const auto& list : {stock->getValidParameters(), stock->getCurrentParameters()}) {
+      EXPECT_NO_THROW(factory.create("Block GCRODR", Teuchos::parameterList(*list))) << name;
+      solver.setParameters(Teuchos::parameterList(*list));
+      EXPECT_LE(solve(a, Teuchos::null), 1e-8);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
