@@ -56,7 +56,6 @@ endfunction()
 
 set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "Leave out MPI's retired C++ bindings")
 find_package(MPI REQUIRED COMPONENTS CXX)
-find_package(hwy CONFIG REQUIRED)
 bgcrodr_import_lapacke()
 bgcrodr_import_trilinos(Belos REQUIRED)
 bgcrodr_import_trilinos(Ifpack2 REQUIRED)

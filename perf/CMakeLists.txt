@@ -8,7 +8,7 @@ add_executable(
   kernels/Measurement.cpp kernels/Sweep.cpp kernels/TpetraSubject.cpp kernels/TunedSubject.cpp
   study/Studies.cpp)
 target_include_directories(bgcrodr-perf PRIVATE .)
-target_link_libraries(bgcrodr-perf PRIVATE bgcrodr-driver hwy::hwy)
+target_link_libraries(bgcrodr-perf PRIVATE bgcrodr-driver)
 if(BGCRODR_HAS_EPETRA)
   target_sources(bgcrodr-perf PRIVATE kernels/EpetraSubject.cpp)
 endif()

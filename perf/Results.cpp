@@ -7,7 +7,7 @@
 
 #include "Csv.hpp"
 #include "bgcrodr/dense/BlasThreads.hpp"
-#include "bgcrodr/kernels/Panels.hpp"
+#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::perf {
@@ -45,7 +45,7 @@ Results::Results(Output output, std::vector<std::string> columns, const detail::
       comm_(comm),
       machine_({{"machine", fromRoot(comm, processorName())},
                 {"blas_kernel", fromRoot(comm, detail::blasKernel())},
-                {"instruction_set", fromRoot(comm, detail::kernels::instructionSet())},
+                {"instruction_set", fromRoot(comm, toString(detail::kernels::instructionSet()))},
                 {"ranks", comm.size()}}) {
   for (const auto& entry : machine_.items()) columns_.push_back(entry.key());
   if (!output_.fresh) resume();

@@ -1,8 +1,7 @@
-#include <hwy/targets.h>
-
 #include <CLI/CLI.hpp>
 
 #include "Experiments.hpp"
+#include "bgcrodr/kernels/Dispatch.hpp"
 #include "counters/Counters.hpp"
 #include "driver/Program.hpp"
 
@@ -124,7 +123,8 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   }
   if (!error && line.a.counters == "valgrind")
     perf::restartUnderCallgrind(argv);  // Before MPI starts.
-  if (line.avoidsAvx512) hwy::DisableTargets(HWY_AVX2 - 1);
+  if (line.avoidsAvx512)
+    detail::kernels::limitInstructionSet(detail::kernels::InstructionSet::Avx2);
   return driver::runProgram("bgcrodr-perf", argc, argv, [&](const perf::Comm& comm) {
     return error ? driver::reportUsage(line.app, *error, comm) : line.chosen(line.a, comm);
   });

@@ -39,7 +39,7 @@ add_library(
   core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
-target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck hwy::hwy ZLIB::ZLIB)
+target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
 
 add_executable(core-tests core/Harness.cpp)
 target_compile_options(core-tests PRIVATE -O1)

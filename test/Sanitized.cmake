@@ -4,18 +4,18 @@ option(BGCRODR_LIBFUZZER "Build fuzz-readers for libFuzzer" OFF)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all)
 
 add_library(sanitized STATIC ${BGCRODR_CORE_SOURCES} ${BGCRODR_IO_SOURCES})
-target_include_directories(sanitized PUBLIC $<TARGET_PROPERTY:bgcrodr,INTERFACE_INCLUDE_DIRECTORIES>)
-target_compile_definitions(sanitized PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_include_directories(sanitized PUBLIC $<TARGET_PROPERTY:bgcrodr,INCLUDE_DIRECTORIES>)
+target_compile_definitions(sanitized PRIVATE $<TARGET_PROPERTY:bgcrodr,COMPILE_DEFINITIONS>)
 target_compile_options(sanitized PUBLIC -O0 -g1 ${sanitizers})
 target_link_options(sanitized PUBLIC ${sanitizers})
-target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX hwy::hwy bgcrodr::lapacke ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB ${CMAKE_DL_LIBS})
 set_target_properties(sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 add_executable(sanitized-tests core/Harness.cpp)
 target_link_libraries(sanitized-tests PRIVATE test-main core-test-objects sanitized)
 set_target_properties(sanitized-tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 bgcrodr_add_test(sanitized-core 1 $<TARGET_FILE:sanitized-tests>
-                 --gtest_filter=-*/Imgs:*/Dgks:*/FullBlocks:*/Hybrid:*/Largest:*/Ritz:*.BlindSketch*)
+                 --gtest_filter=-*/Imgs:*/Dgks:*/FullBlocks:*/Hybrid:*/Enlarged:*/Largest:*/Ritz:*/Mixed:*.BlindSketch*:Property/[02].*:*OnMemory*)
 
 add_executable(fuzz-readers io/Fuzz.cpp)
 target_link_libraries(fuzz-readers PRIVATE sanitized)

@@ -7,7 +7,7 @@ set(core
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Targets.cpp
     dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
-    kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Tiles.cpp
+    kernels/Dispatch.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Tiles.cpp
     manager/Summary.cpp
     operators/BlockOperator.cpp operators/Halo.cpp operators/SparseOperators.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
@@ -24,13 +24,17 @@ target_include_directories(
                  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
                  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(bgcrodr PUBLIC bgcrodr::Belos bgcrodr::Ifpack2 MPI::MPI_CXX
-                              PRIVATE hwy::hwy bgcrodr::lapacke ${CMAKE_DL_LIBS})
+                              PRIVATE bgcrodr::lapacke ${CMAKE_DL_LIBS})
 set_target_properties(bgcrodr PROPERTIES POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION}
                                          SOVERSION ${PROJECT_VERSION})
 
-# The kernels keep vectors in arrays, which scalable vectors do not allow.
+# Highway's headers, for the compiler's baseline, AVX2 and AVX-512. The kernels keep vectors in
+# arrays, which scalable vectors do not allow.
+find_path(BGCRODR_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
+target_include_directories(bgcrodr SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE})
 target_compile_definitions(
-  bgcrodr PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  bgcrodr PRIVATE HWY_IS_DEBUG_BUILD=0
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # An application's unoptimized build should still get fast kernels.
 if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
   target_compile_options(bgcrodr PRIVATE -O2)

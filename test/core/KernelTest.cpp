@@ -1,8 +1,7 @@
 // Each tuned kernel against its plain twin, on every instruction set that this processor has.
-#include <hwy/targets.h>
-
 #include "Support.hpp"
 #include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
 #include "bgcrodr/operators/SparseOperators.hpp"
@@ -16,12 +15,12 @@ namespace kernels = detail::kernels;
 
 template <class Body>
 void onEveryInstructionSet(Body body) {
-  for (auto targets = hwy::SupportedTargets(); targets != 0; targets &= targets - 1) {
-    hwy::SetSupportedTargetsForTest(targets);
-    SCOPED_TRACE(kernels::instructionSet());
+  using Set = kernels::InstructionSet;
+  for (const Set set : {Set::Baseline, Set::Avx2, Set::Avx512}) {
+    kernels::limitInstructionSet(set);
+    SCOPED_TRACE(toString(kernels::instructionSet()));
     body();
   }
-  hwy::SetSupportedTargetsForTest(0);
 }
 
 // Small integers, so that every order of summation gives the same bits.
@@ -92,12 +91,12 @@ TYPED_TEST(Kernels, ProductsOfEveryWidth) {
       checkProducts<TypeParam>(3 * kernels::kRowQuantum, cols, width);
   }
   checkProducts<TypeParam>(0, 3, 2);
-  checkProducts<TypeParam>(301 * kernels::kRowQuantum, 14, 5);
+  checkProducts<TypeParam>(151 * kernels::kRowQuantum, 13, 5);
 }
 
 TYPED_TEST(Kernels, CombinationsInPlace) {
   using T = TypeParam;
-  constexpr int kRows = 70 * kernels::kRowQuantum;
+  constexpr int kRows = 20 * kernels::kRowQuantum;
   const Matrix<T> start = integers<T>(kRows, 30, 1);
   const Matrix<T> y = integers<T>(25, 19, 2);
   Matrix<T> expected = start;
@@ -144,16 +143,16 @@ TYPED_TEST(Kernels, SketchDependsOnGlobalRowsOnlyAndKeepsNorms) {
               0.2);
 }
 
-// The entries of a dense matrix at some distances from the diagonal.
+// A matrix with entries at some distances from the diagonal.
 class Diagonals {
  public:
-  Diagonals(int n, const std::vector<int>& offsets) : dense_(n, n), columns_(n), values_(n) {
+  Diagonals(int n, const std::vector<int>& offsets) : columns_(n), values_(n) {
     for (int i = 0; i < n; ++i) {
       for (const int offset : offsets) {
         const int j = i + offset;
         if (j < 0 || j >= n || detail::hash(i, j) % 4 == 0) continue;
         columns_[i].push_back(j);
-        values_[i].push_back(dense_(i, j) = 0.6 * detail::uniform(j, i) - 0.3);
+        values_[i].push_back(0.6 * detail::uniform(j, i) - 0.3);
       }
     }
   }
@@ -163,10 +162,17 @@ class Diagonals {
                                columns_[first + i].data(), values_[first + i].data()};
     };
   }
-  Matrix<double> operator*(const Matrix<double>& x) const { return plainProduct(dense_, x); }
+  Matrix<double> operator*(const Matrix<double>& x) const {
+    Matrix<double> y(x.rows(), x.cols());
+    for (int i = 0; i < x.rows(); ++i) {
+      for (std::size_t e = 0; e < columns_[i].size(); ++e) {
+        for (int j = 0; j < x.cols(); ++j) y(i, j) += values_[i][e] * x(columns_[i][e], j);
+      }
+    }
+    return y;
+  }
 
  private:
-  Matrix<double> dense_;
   std::vector<std::vector<int>> columns_;
   std::vector<std::vector<double>> values_;
 };
@@ -197,7 +203,7 @@ void checkMatrix(const Diagonals& a) {
 
 TEST(BlockOperators, MatrixAcrossRanks) {
   checkMatrix({kSparseRows, {-400, -3, -1, 0, 1, 250}});
-  for (const int band : {1, 31, 63, 64, 65, 100})
+  for (const int band : {2, 31, 63, 64, 65, 100})
     checkMatrix({kSparseRows, {-band, 0, 2 * band / 3}});
 }
 

@@ -18,7 +18,7 @@ def total(systems, field="iterations"):
 class Generated(ToolTest):
     def test_shipped_xml_files(self):
         folder = self.generate(6, 3, "--columns", 2)
-        expected = {"default": 1, "crack": 1, "paper": 1, "hybrid": 1, "flexible": 1}
+        expected = {"default": 105, "crack": 106, "paper": 70, "hybrid": 83, "flexible": 98}
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()}, {*expected, "stratimikos"})
         for name, steps in expected.items():
             with self.subTest(name):
@@ -36,8 +36,10 @@ class Generated(ToolTest):
     def test_with_one_column_it_follows_stock_gcrodr(self):
         folder = self.generate(6, 4, "--columns", 1)
         common = [folder, "--precond", "RILUK", *settings(Num_Blocks=20, Num_Recycled_Blocks=8)]
-        counts = [[system["iterations"] for system in self.solve(*common, *more)] for more in ([], ["--solver", "GCRODR"])]
-        np.testing.assert_allclose(*counts, atol=2)
+        stock = self.solve(*common, "--solver", "GCRODR")
+        ours = self.solve(*common, *settings(Basis_Type="Fused"))
+        self.assertEqual(ours[0]["iterations"], stock[0]["iterations"])
+        self.assertAlmostEqual(total(ours), total(stock), delta=0.04 * total(stock))
 
     def test_partial_convergence_saves_applies_on_level_8(self):
         common = [self.generate(8, 3), "--precond", "RILUK", *settings(Num_Blocks=30, Num_Recycled_Blocks=50)]

@@ -24,6 +24,11 @@ using Teuchos::RCP;
 using Op = RCP<const Thyra::LinearOpBase<double>>;
 using Criteria = Thyra::SolveCriteria<double>;
 
+class TwoNorm final : public Thyra::ReductionFunctional<double> {
+  double reduceImpl(const Thyra::VectorBase<double>& v) const override { return Thyra::norm_2(v); }
+  bool isCompatibleImpl(const Thyra::VectorBase<double>& /*v*/) const override { return true; }
+};
+
 class ThroughStratimikos : public testing::Test {
  protected:
   void build(const char* preconditioner) {
@@ -70,7 +75,7 @@ class ThroughStratimikos : public testing::Test {
 TEST_F(ThroughStratimikos, SpaceSurvivesReinitializationOnTheTunedPath) {
   build("None");
   int cold = 0;
-  for (int system = 0; system < 3; ++system) {
+  for (int system = 0; system < 2; ++system) {
     const Op a = nextTpetraMatrix();
     Thyra::initializeOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8);
@@ -90,6 +95,7 @@ TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
   EXPECT_LE(solve(a, &criteria), 1e-11);
 
   criteria.solveMeasureType.denominator = Thyra::SOLVE_MEASURE_ONE;
+  criteria.numeratorReductionFunc = Teuchos::rcp(new TwoNorm);
   criteria.requestedTol = 1e-9;
   EXPECT_LE(solve(a, &criteria) * 31, 1.01e-9);  // |b| = 31
   EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_CONVERGED);

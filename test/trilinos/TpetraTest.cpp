@@ -96,8 +96,7 @@ TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
   wide.randomize();
   b = wide.subViewNonConst(Teuchos::tuple<std::size_t>(4, 0, 2));
   for (const char* basis : {"Generic", "Fused", "Sketched"}) {
-    solver.setParameters(Teuchos::parameterList(
-        Teuchos::ParameterList().set("Basis Type", basis).set("Block Size", 2)));
+    solver.setParameters(Teuchos::parameterList(Teuchos::ParameterList().set("Basis Type", basis)));
     EXPECT_LE(solve(accelerate(a), Teuchos::null), 1e-8);
     EXPECT_EQ(solver.getReport().basis, basis);
   }

@@ -21,7 +21,9 @@ class Matrix {
   Matrix() = default;
   /// A matrix of zeros.
   Matrix(int rows, int cols)
-      : rows_(rows), cols_(cols), entries_(static_cast<std::size_t>(stride()) * cols) {}
+      : rows_(rows),
+        cols_(cols),
+        entries_(static_cast<std::size_t>(stride()) * (cols + kSpareColumns)) {}
   explicit Matrix(View<const Scalar> from) : Matrix(from.rows, from.cols) { copy(from, view()); }
 
   static Matrix identity(int size) { return diagonal(std::vector<double>(size, 1.0)); }
@@ -84,7 +86,8 @@ class Matrix {
   }
 
   Matrix& operator+=(const Matrix& other) {
-    for (std::size_t i = 0; i < entries_.size(); ++i) entries_[i] += other.entries_[i];
+    for (std::size_t i = 0; i < std::min(entries_.size(), other.entries_.size()); ++i)
+      entries_[i] += other.entries_[i];
     return *this;
   }
 
@@ -93,6 +96,9 @@ class Matrix {
   }
 
  private:
+  // OpenBLAS 0.3.21's complex gemv reads one entry past the end of a row.
+  static constexpr int kSpareColumns = kIsComplex<Scalar> ? 1 : 0;
+
   template <class Factor>
   Matrix scaled(Factor factor) const {
     Matrix result = *this;

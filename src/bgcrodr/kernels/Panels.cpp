@@ -1,9 +1,10 @@
 #include "bgcrodr/kernels/Panels.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
 #include <chrono>
+#include <cstdlib>
+#include <memory>
+#include <new>
 
 #include "bgcrodr/kernels/Tiles.hpp"
 
@@ -90,7 +91,9 @@ void evaluate(const std::vector<Product<T>>& products, int rows) {
   for (const Product<T>& product : products) widest = std::max(widest, product.coefficients.cols);
   const int height = panelRows<T>(kResultBytes, widest);
   const int stride = height + 64 / static_cast<int>(sizeof(T));  // Spreads columns over cache sets.
-  const auto buffer = hwy::AllocateAligned<T>(static_cast<std::size_t>(stride) * widest);
+  const std::unique_ptr<T, void (*)(void*)> buffer(
+      static_cast<T*>(std::aligned_alloc(64, sizeof(T) * stride * widest)), std::free);
+  if (!buffer) throw std::bad_alloc();
   forEachPanel(rows, height, [&](int first, int count) {
     for (const Product<T>& product : products) {
       evaluatePanel(simd, product, first, {buffer.get(), count, product.coefficients.cols, stride});
@@ -106,8 +109,6 @@ double multiplyAddRate() {
   return operations /
          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
-
-const char* instructionSet() { return panelFunctions<double>().instructionSet; }
 
 #define BGCRODR_INSTANTIATE(T)                                                               \
   template void addProduct(View<const T>, View<const T>, View<T>);                           \

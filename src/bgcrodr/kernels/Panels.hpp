@@ -49,7 +49,4 @@ void evaluate(const std::vector<Product<T>>& products, int rows);
 template <class T>
 double multiplyAddRate();
 
-/// The instruction set that run-time dispatch chose.
-const char* instructionSet();
-
 }  // namespace bgcrodr::detail::kernels

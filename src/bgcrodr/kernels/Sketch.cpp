@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -78,9 +79,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bgcrodr::detail::kernels {
 
-HWY_EXPORT(scatterFloat);
-HWY_EXPORT(scatterDouble);
-
 template <class T>
 void Sketch<T>::appendRows(std::int64_t firstGlobal, int count) {
   constexpr std::uint64_t kSignSeed = 101;
@@ -111,9 +109,9 @@ void Sketch<T>::add(View<const T> w, int first, int end, View<T> out) const {
                                 [&](const Segment& s) { return s.first + s.count <= row; });
   };
   if constexpr (std::is_same_v<T, float>) {
-    HWY_DYNAMIC_DISPATCH(scatterFloat)(after(first), after(end), w, out);
+    BGCRODR_DISPATCH(scatterFloat)(after(first), after(end), w, out);
   } else {
-    HWY_DYNAMIC_DISPATCH(scatterDouble)(after(first), after(end), w, out);
+    BGCRODR_DISPATCH(scatterDouble)(after(first), after(end), w, out);
   }
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <type_traits>
 
+#include "bgcrodr/kernels/Dispatch.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Sparse.cpp"
 #include <hwy/foreach_target.h>  // Must precede highway.h.
@@ -210,25 +212,20 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bgcrodr::detail::kernels {
 
-HWY_EXPORT(multiplyAny);
-HWY_EXPORT(sweepAny);
-HWY_EXPORT(interleaveAny);
-HWY_EXPORT(deinterleaveAny);
-
 void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
                   int lanes) {
-  HWY_DYNAMIC_DISPATCH(multiplyAny)(a, rows, x, mask, y, lanes);
+  BGCRODR_DISPATCH(multiplyAny)(a, rows, x, mask, y, lanes);
 }
 
 void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
-  HWY_DYNAMIC_DISPATCH(sweepAny)(t, sweep, rows, x, lanes);
+  BGCRODR_DISPATCH(sweepAny)(t, sweep, rows, x, lanes);
 }
 
 void interleave(View<const double> columns, double* block) {
   if (columns.cols == 1) {
     std::copy_n(columns.data, columns.rows, block);
   } else {
-    HWY_DYNAMIC_DISPATCH(interleaveAny)(columns, block);
+    BGCRODR_DISPATCH(interleaveAny)(columns, block);
   }
 }
 
@@ -236,7 +233,7 @@ void deinterleave(const double* block, View<double> columns) {
   if (columns.cols == 1) {
     std::copy_n(block, columns.rows, columns.data);
   } else {
-    HWY_DYNAMIC_DISPATCH(deinterleaveAny)(block, columns);
+    BGCRODR_DISPATCH(deinterleaveAny)(block, columns);
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bgcrodr/kernels/Dispatch.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Tiles.cpp"
 #include <hwy/foreach_target.h>  // Must precede highway.h.
@@ -247,10 +249,10 @@ double multiplyAddLoop(int repetitions, T* sink) {
   return 2.0 * kChains * kLanes<T> * repetitions;
 }
 
-// Highway dispatches plain functions only, so each target hands out a table of its templates.
+// Each instruction set hands out a table of its templates.
 template <class T>
 void fillTable(PanelFunctions<T>* table) {
-  *table = {&updatePanel<T>, &dotPanel<T>, &multiplyAddLoop<T>, hwy::TargetName(HWY_TARGET)};
+  *table = {&updatePanel<T>, &dotPanel<T>, &multiplyAddLoop<T>};
 }
 void floatTable(PanelFunctions<float>* table) { fillTable(table); }
 void doubleTable(PanelFunctions<double>* table) { fillTable(table); }
@@ -261,16 +263,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bgcrodr::detail::kernels {
 
-HWY_EXPORT(floatTable);
-HWY_EXPORT(doubleTable);
-
 template <class T>
 PanelFunctions<T> panelFunctions() {
   PanelFunctions<T> table{};
   if constexpr (std::is_same_v<T, float>) {
-    HWY_DYNAMIC_DISPATCH(floatTable)(&table);
+    BGCRODR_DISPATCH(floatTable)(&table);
   } else {
-    HWY_DYNAMIC_DISPATCH(doubleTable)(&table);
+    BGCRODR_DISPATCH(doubleTable)(&table);
   }
   return table;
 }

@@ -12,7 +12,6 @@ struct PanelFunctions {
   /// g += v' w. `fromMemory` says that v is not in cache yet.
   void (*dot)(View<const T> v, View<const T> w, View<T> g, bool fromMemory);
   double (*multiplyAddLoop)(int repetitions, T* sink);
-  const char* instructionSet;
 };
 
 /// The functions for the best instruction set of this processor.

@@ -26,16 +26,17 @@ class BelosSolution final : public Solution {
         port_(port),
         best_(best),
         all_{0, static_cast<int>(problem.getLSIndex().size())},
-        bestNorms_(all_.count, HUGE_VAL),
-        isSaved_(all_.count, false) {}
+        bestNorms_(all_.count, HUGE_VAL) {}
 
   Residuals begin() override {
     V::copy(b(), all_, port_.front(), 0);
     rhsNorms_ = finiteNorms(port_.front(), "the right-hand side");
-    for (int j = 0; j < all_.count; ++j) {
-      if (rhsNorms_[j] == 0) MVT::MvInit(*V::write(x(), {j, 1}), Scalar(0));
-    }
     V::copy(x(), all_, port_.front(), 0);
+    for (int j = 0; j < all_.count; ++j) {
+      if (rhsNorms_[j] == 0) MVT::MvInit(*V::write(port_.front(), {j, 1}), Scalar(0));
+    }
+    V::copy(port_.front(), all_, x(), 0);
+    V::copy(port_.front(), all_, best_, 0);
     if (largest(finiteNorms(port_.front(), "the initial guess")) > 0) {
       bestNorms_ = residualToBack();
     } else {
@@ -54,20 +55,17 @@ class BelosSolution final : public Solution {
     finiteNorms(port_.front(), "the next iterate");
     const std::vector<double> norms = residualToBack();
     for (int j = 0; j < all_.count; ++j) {
-      const bool worse = norms[j] > bestNorms_[j];
-      if (worse && !isSaved_[j]) V::copy(x(), {j, 1}, best_, j);
-      isSaved_[j] = worse;
-      if (!worse) bestNorms_[j] = norms[j];
+      if (norms[j] > bestNorms_[j]) continue;
+      bestNorms_[j] = norms[j];
+      V::copy(port_.front(), {j, 1}, best_, j);
     }
+    isBest_ = norms == bestNorms_;
     V::copy(port_.front(), all_, x(), 0);
     return precondition(norms);
   }
 
   void restoreBest() override {
-    for (int j = 0; j < all_.count; ++j) {
-      if (isSaved_[j]) V::copy(best_, {j, 1}, x(), j);
-      isSaved_[j] = false;
-    }
+    if (!isBest_) V::copy(best_, all_, x(), 0);
   }
 
   const std::vector<double>& rhsNorms() const override { return rhsNorms_; }
@@ -75,6 +73,7 @@ class BelosSolution final : public Solution {
   std::int64_t applies() const { return applies_; }
 
  private:
+  // Only ever used whole: Tpetra 13.2 gets a one-column view of scattered columns wrong.
   MV& x() { return *problem_.getCurrLHSVec(); }
   const MV& b() { return *problem_.getCurrRHSVec(); }
 
@@ -114,7 +113,7 @@ class BelosSolution final : public Solution {
   Range all_;
   std::vector<double> rhsNorms_;
   std::vector<double> bestNorms_;
-  std::vector<bool> isSaved_;  ///< Whether a column's best iterate is in best_ rather than in X.
+  bool isBest_ = true;  ///< X itself.
   std::int64_t applies_ = 0;
 };
 
