@@ -70,11 +70,11 @@ int benchSolvers(const Arguments& arguments, const Comm& comm) {
   Comparison comparison("solvers", arguments, comm);
   for (const Problem& problem : comparison.problems({"g8", "crack"})) {
     // The best settings that a search found for stock GCRODR.
-    const int k = problem.name == "3d" ? 15 : 20;
+    const auto [m, k] = problem.name == "3d" ? std::pair(15, 8) : std::pair(30, 20);
     driver::Request request =
-        sized(problem.request, 30, k).set("Maximum Iterations=10000").set("Maximum Restarts=1000");
+        sized(problem.request, m, k).set("Maximum Iterations=10000").set("Maximum Restarts=1000");
     request.solver = "GCRODR";
-    const double stock = comparison.run(problem, "stock GCRODR " + label(30, k), request).seconds;
+    const double stock = comparison.run(problem, "stock GCRODR " + label(m, k), request).seconds;
     for (const bool stockKernels : {true, false}) {
       request = problem.request;
       request.usesStockKernels = stockKernels;

@@ -1,4 +1,5 @@
 // Valgrind's cache simulation. It has two levels, which are given the sizes of L2 and L3.
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -18,6 +19,7 @@ namespace {
 
 constexpr const char* kFolderVariable = "BGCRODR_CALLGRIND_FOLDER";
 constexpr int kLineBytes = 64;
+constexpr int kNotStarted = 127;
 
 // Valgrind needs a power of two.
 std::string cacheOption(const char* name, int query, long otherwise) {
@@ -43,10 +45,6 @@ std::map<std::string, double> readTotals(const std::string& path) {
 class CallgrindCounters final : public Counters {
  public:
   explicit CallgrindCounters(std::string folder) : folder_(std::move(folder)) {}
-  ~CallgrindCounters() override {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder_, ignored);
-  }
 
   std::string source() const override { return "valgrind (simulated)"; }
   bool isSimulated() const override { return true; }
@@ -94,9 +92,18 @@ void restartUnderCallgrind(char** argv) {
   std::vector<char*> pointers(words.size() + 1, nullptr);
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
   setenv(kFolderVariable, folder.c_str(), 1);
-  execvp(pointers[0], pointers.data());
+  setenv("HWLOC_COMPONENTS", "-x86", 0);  // It would print that it cannot work under Valgrind.
+  const pid_t child = fork();
+  if (child == 0) {
+    execvp(pointers[0], pointers.data());
+    _exit(kNotStarted);
+  }
+  int status = 0;
+  const bool waited = child > 0 && waitpid(child, &status, 0) == child;
+  std::filesystem::remove_all(folder);  // Valgrind writes there to the very end.
+  const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  if (waited && code != kNotStarted) std::exit(code);
   unsetenv(kFolderVariable);
-  rmdir(folder.c_str());
 }
 
 std::unique_ptr<Counters> openCallgrind() {

@@ -37,7 +37,7 @@ std::unique_ptr<Counters> openPcm(bool isFirstOnNode);
 std::unique_ptr<Counters> openPerfEvent();
 std::unique_ptr<Counters> openCallgrind();
 
-/// Replaces this process by itself under Valgrind, unless it is there already or cannot be.
+/// Runs this program under Valgrind and exits, unless it is there already or cannot be.
 void restartUnderCallgrind(char** argv);
 
 /// The first source that works on all ranks, among those that `choice` allows: "auto", "pcm",
