@@ -1,7 +1,7 @@
 """Run clang-tidy on every source file of a build:  tidy.py BUILD_FOLDER
 
-Most of its time goes into Trilinos's headers, so the files of a target that have the same flags are
-checked as one, except those whose private names would clash.
+Most of its time goes into Trilinos's headers, so the files of a folder that have the same flags are
+checked as one. If that fails, perhaps only because private names clash, they are checked one by one.
 """
 import json
 import os
@@ -31,9 +31,12 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
 
 
 def check(flags: list[str], sources: list[Path]) -> bool:
-    included = [word for source in sources[:-1] for word in ("-include", str(source))]
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(sources[-1]), "--", *flags, *included]
-    done = subprocess.run(command, capture_output=True, text=True)
+    included = [word for source in sources[:-1] for word in ("-include", str(source), "-Wno-macro-redefined")]
+    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(sources[-1]), "--"]
+    done = subprocess.run([*command, *flags, *included], capture_output=True, text=True)
+    if done.returncode != 0 and included:
+        print(f"checking {sources[0].parent} file by file", flush=True)
+        return all([check(flags, [source]) for source in sources])
     if done.returncode != 0:
         print(done.stdout, done.stderr, flush=True)
     return done.returncode == 0

@@ -52,4 +52,6 @@ int main(int argc, char** argv) try {
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;
+} catch (...) {  // Epetra throws its error codes.
+  return 2;
 }

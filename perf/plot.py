@@ -95,7 +95,8 @@ def kernel_figures(rows: list[Row]) -> Figures:
 
 
 def sherman5_figures(rows: list[Row]) -> Figures:
-    figure, (axis,) = panels(file_name(rows[0]["problem"]) + ", ILU(0)", 1, "block step", "residual of the first column")
+    figure, (axis,) = panels(file_name(rows[0]["problem"]) + ", ILU(0)", 1, "block step",
+                             "residual of the first column")
     for row in rows:
         axis.semilogy([float(word) for word in row["first_column_history"].split()], label=f"p = {row['block_size']}")
     axis.legend(fontsize="small")
@@ -152,7 +153,8 @@ def roofline_figures(rows: list[Row]) -> Figures:
     figure, (axis,) = panels(title, 1, "operations per byte", "GFLOP/s")
     axis.set(xscale="log", yscale="log")
     corners = [0.2, peak / bandwidth, max(10, 2 * peak / bandwidth)]
-    for factor, style, label in ((1, "k-", f"{bandwidth:.0f} GB/s, {peak:.0f} GFLOP/s"), (1.5, "k:", "1.5 times the time")):
+    for factor, style, label in ((1, "k-", f"{bandwidth:.0f} GB/s, {peak:.0f} GFLOP/s"),
+                                 (1.5, "k:", "1.5 times the time")):
         axis.plot(corners, [min(peak, bandwidth * x) / factor for x in corners], style, label=label)
     for i, ((kernel,), series) in enumerate(grouped(rows, "kernel").items()):
         for (scalar,), part in grouped(series, "scalar").items():

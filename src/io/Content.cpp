@@ -96,7 +96,7 @@ Content Content::ofFile(const std::string& path) {
   struct stat status {};
   if (fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
     const auto size = static_cast<std::size_t>(status.st_size);
-    void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    void* data = mmap(nullptr, size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, descriptor, 0);
     if (data != MAP_FAILED) {
       const std::shared_ptr<void> owner(data, [size](void* address) { munmap(address, size); });
       return {path, owner, {static_cast<const char*>(data), size}};

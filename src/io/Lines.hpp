@@ -1,6 +1,7 @@
 // Lines, words and numbers of a text, with errors that say where.
 #pragma once
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <optional>
@@ -51,7 +52,7 @@ class Lines {
       if (line.empty()) continue;
       std::size_t first = 0;
       while (isBlank(line[first])) ++first;
-      if (comments_.find(line[first]) == std::string_view::npos) return line;
+      if (std::count(comments_.begin(), comments_.end(), line[first]) == 0) return line;
     }
     return std::nullopt;
   }
@@ -84,7 +85,29 @@ class Lines {
     return static_cast<std::int64_t>(real);
   }
 
+  /// Each removes the first word from `text`. The usual word is read in one go.
+  double takeNumber(std::string_view& text) const {
+    double value = 0;
+    return takePlain(text, value) ? value : number(takeWord(text));
+  }
+  std::int64_t takeInteger(std::string_view& text) const {
+    std::int64_t value = 0;
+    return takePlain(text, value) ? value : integer(takeWord(text));
+  }
+
  private:
+  template <class T>
+  static bool takePlain(std::string_view& text, T& value) {
+    const char* first = text.data();
+    const char* end = first + text.size();
+    while (first != end && isBlank(*first)) ++first;
+    const auto [stop, error] = std::from_chars(first, end, value);
+    if (error != std::errc() || (stop != end && !isBlank(*stop)) || !std::isfinite(value))
+      return false;
+    text.remove_prefix(stop - text.data());
+    return true;
+  }
+
   double unusualNumber(std::string_view word) const {
     if (word.empty()) fail("a number is missing");
     const std::optional<double> value = detail::parseNumber(word);

@@ -62,8 +62,8 @@ Header readSize(Lines& lines, const Banner& banner) {
 }
 
 std::complex<double> readValue(const Lines& lines, std::string_view rest, int numbers) {
-  const double real = numbers > 0 ? lines.number(takeWord(rest)) : 1.0;
-  const double imaginary = numbers > 1 ? lines.number(takeWord(rest)) : 0.0;
+  const double real = numbers > 0 ? lines.takeNumber(rest) : 1.0;
+  const double imaginary = numbers > 1 ? lines.takeNumber(rest) : 0.0;
   const std::string_view extra = takeWord(rest);
   if (!extra.empty() && extra[0] != '%') {
     lines.fail(excerpt(extra) + " is more than the banner announces for an entry");
@@ -96,8 +96,8 @@ Parsed parseMatrixMarket(const Content& content) {
                  std::to_string(header.stored));
     }
     if (banner.isCoordinate) {
-      row = lines.integer(takeWord(*line));
-      col = lines.integer(takeWord(*line));
+      row = lines.takeInteger(*line);
+      col = lines.takeInteger(*line);
     } else if (row > header.rows) {
       row = firstStoredRow(banner.symmetry, ++col);
     }

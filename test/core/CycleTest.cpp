@@ -5,10 +5,10 @@ namespace bgcrodr::test {
 namespace {
 
 using S = std::complex<double>;
-using H = Harness<S>;
+using ComplexHarness = Harness<S>;
 using detail::Range;
 
-constexpr int kRows = 90;
+constexpr int kLength = 90;
 constexpr int kColumns = 3;
 constexpr int kRecycled = 6;
 
@@ -22,7 +22,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
     workspace.beginSolve(h.problem, detail::Settings(false).merged(*toList(parameters + more)),
                          kColumns);
     auto& storage = workspace.storage();
-    Belos::MultiVecTraits<S, H::MV>::Assign(h.scatter(b), storage.port.front());
+    Belos::MultiVecTraits<S, ComplexHarness::MV>::Assign(h.scatter(b), storage.port.front());
     storage.columns->load(storage.pool.shape.update());
     storage.recycler.prepare();
     cycle.emplace(storage.pool, storage.recycler.space());
@@ -37,10 +37,11 @@ class CycleTest : public testing::TestWithParam<const char*> {
   }
 
   Matrix<S> read(Range range) {
-    Matrix<S> vectors(kRows, 0);
+    Matrix<S> vectors(kLength, 0);
     for (int j = 0; j < range.count; ++j) {
       workspace.storage().columns->store(range.part(j, 1));
-      vectors = beside(vectors, H::gather(workspace.storage().port.front()).columnRange(0, 1));
+      vectors = beside(vectors,
+                       ComplexHarness::gather(workspace.storage().port.front()).columnRange(0, 1));
     }
     return vectors;
   }
@@ -67,11 +68,11 @@ class CycleTest : public testing::TestWithParam<const char*> {
   }
   static bool isSketched() { return std::string(GetParam()) == "Sketched"; }
 
-  CycleTest() { h.a = generalMatrix<S>(kRows); }
+  CycleTest() { h.a = generalMatrix<S>(kLength); }
 
-  H h;
-  Matrix<S> b = randomMatrix<S>(kRows, kColumns, 2);
-  detail::Workspace<S, H::MV, H::OP> workspace;
+  ComplexHarness h;
+  Matrix<S> b = randomMatrix<S>(kLength, kColumns, 2);
+  detail::Workspace<S, ComplexHarness::MV, ComplexHarness::OP> workspace;
   std::optional<detail::Cycle<S>> cycle;
 };
 
@@ -80,7 +81,7 @@ INSTANTIATE_TEST_SUITE_P(, CycleTest, testing::Values("Generic", "Fused", "Sketc
 
 TEST_P(CycleTest, RelationHoldsThroughRestartsNarrowingAndANewMatrix) {
   for (int system = 0; system < 2; ++system) {
-    h.a = generalMatrix<S>(kRows, system + 1);
+    h.a = generalMatrix<S>(kLength, system + 1);
     begin();
     EXPECT_EQ(space().size(), system * kRecycled);
     cycle->setThresholds({10, 1e-2, 1e-14});
@@ -158,16 +159,16 @@ TEST_P(ExactCycleTest, LargestHarmonicRitzPairs) {
 TEST_P(ExactCycleTest, SmallestRitzPairs) { expectSelection("Ritz", false, true); }
 
 TEST_P(ExactCycleTest, ResidualsEqualThoseOfBlockGmresOnTheProjectedProblem) {
-  const Matrix<S> vectors = randomMatrix<S>(kRows, kRecycled, 3);
+  const Matrix<S> vectors = randomMatrix<S>(kLength, kRecycled, 3);
   const Matrix<S> c = orthonormalBasis(h.a * vectors);
-  const Matrix<S> projector = Matrix<S>::identity(kRows) - c * c.adjoint();
+  const Matrix<S> projector = Matrix<S>::identity(kLength) - c * c.adjoint();
   for (const char* steps : {"1", "4", "8"}) {
     const Parameters common = {
         {"Basis Type", GetParam()}, {"Num Blocks", "10"}, {"Maximum Iterations", steps}};
     h.set(common);
     h.manager.setRecycleSpace(h.scatter(vectors));
     h.solve(b);
-    H plain(common + Parameters{{"Num Recycled Blocks", "0"}});
+    ComplexHarness plain(common + Parameters{{"Num Recycled Blocks", "0"}});
     plain.a = projector * h.a;
     plain.solve(projector * b);
     EXPECT_LT(normOf(h.residual() - plain.residual()), 1e-11) << steps;
@@ -176,13 +177,13 @@ TEST_P(ExactCycleTest, ResidualsEqualThoseOfBlockGmresOnTheProjectedProblem) {
 
 TEST(TunedAgainstGeneric, SameStepsAndSolutionsOverASequence) {
   const Parameters common = {{"Num Blocks", "6"}, {"Num Recycled Blocks", "8"}};
-  H generic(common + Parameters{{"Basis Type", "Generic"}});
-  H fused(common + Parameters{{"Basis Type", "Fused"}});
-  H sketched(common + Parameters{{"Basis Type", "Sketched"}});
+  ComplexHarness generic(common + Parameters{{"Basis Type", "Generic"}});
+  ComplexHarness fused(common + Parameters{{"Basis Type", "Fused"}});
+  ComplexHarness sketched(common + Parameters{{"Basis Type", "Sketched"}});
   for (int system = 0; system < 3; ++system) {
-    for (H* h : {&generic, &fused, &sketched}) {
-      h->a = generalMatrix<S>(kRows, system);
-      EXPECT_TRUE(h->solves(randomMatrix<S>(kRows, kColumns, system)));
+    for (ComplexHarness* h : {&generic, &fused, &sketched}) {
+      h->a = generalMatrix<S>(kLength, system);
+      EXPECT_TRUE(h->solves(randomMatrix<S>(kLength, kColumns, system)));
     }
     EXPECT_EQ(fused.applies, generic.applies);
     EXPECT_LT(normOf(fused.x() - generic.x()), 1e-9);

@@ -76,7 +76,7 @@ class Forwarding final : public Belos::Operator<double> {
   const HostOperator<double>& op_;
 };
 
-constexpr int kRows = 120;
+constexpr int kN = 120;
 constexpr int kM = 9;
 constexpr int kK = 7;
 constexpr int kL = 3;
@@ -89,11 +89,11 @@ Parameters sizes() {
 
 TEST(Workspace, GenericPathAllocatesTheDocumentedVectorsOnce) {
   Harness<double> h;
-  h.a = generalMatrix(kRows);
+  h.a = generalMatrix(kN);
   BlockGCRODRSolMgr<double, Base, Belos::Operator<double>> manager(Teuchos::null, toList(sizes()));
   int allocated = 0;
   for (int system = 0; system < 2; ++system) {
-    h.pose(randomMatrix(kRows, kL, system));
+    h.pose(randomMatrix(kN, kL, system));
     const auto problem =
         Teuchos::rcp(new Belos::LinearProblem<double, Base, Belos::Operator<double>>(
             Teuchos::rcp(new Forwarding(*h.problem->getOperator())),
@@ -114,8 +114,8 @@ TEST(Workspace, GenericPathAllocatesTheDocumentedVectorsOnce) {
 TEST(Workspace, TunedPathFollowsTheDocumentedFormulaAndKeepsItsStorage) {
   using H = Harness<double>;
   H h(sizes() + Parameters{{"Basis Type", "Sketched"}});
-  h.a = generalMatrix(kRows);
-  EXPECT_TRUE(h.solves(randomMatrix(kRows, kL, 1)));
+  h.a = generalMatrix(kN);
+  EXPECT_TRUE(h.solves(randomMatrix(kN, kL, 1)));
   const int rows = h.problem->getRHS()->rows();
   EXPECT_EQ(h.report().workspaceBytes,
             8.0 * (rows * (kPool + 3 * kL) + 512 * kPool + 8 * kBasis * kBasis));
@@ -124,7 +124,7 @@ TEST(Workspace, TunedPathFollowsTheDocumentedFormulaAndKeepsItsStorage) {
   detail::Settings settings = detail::Settings(false).merged(*toList(sizes()));
   workspace.beginSolve(h.problem, settings, kL);
   const Teuchos::RCP<H::MV> first = workspace.storage().best;
-  h.pose(randomMatrix(kRows, kL, 2));
+  h.pose(randomMatrix(kN, kL, 2));
   settings.options.tolerance = 1e-3;
   workspace.beginSolve(h.problem, settings, kL);
   EXPECT_EQ(workspace.storage().best, first);

@@ -50,7 +50,8 @@ class Solving(ToolTest):
     def test_ways_to_name_right_hand_sides(self):
         folder = self.generate(3, 2)
         a, b = ([f"g/{letter}_{i}.mtx" for i in range(2)] for letter in "AB")
-        for words in ([*a, "--rhs", *b], ["--rhs", b[0], "--rhs", b[1], *a], [a[0], "--rhs", b[0], a[1], "--rhs", b[1]]):
+        for words in ([*a, "--rhs", *b], ["--rhs", b[0], "--rhs", b[1], *a],
+                      [a[0], "--rhs", b[0], a[1], "--rhs", b[1]]):
             self.assert_solved(folder, self.solve(*words))
         (self.folder / "x").rename(self.folder / "old")
         self.assertEqual(self.solve(a[0], "--rhs", b[0], "--x0", "old/x_0.mtx")[0]["iterations"], 0)
@@ -87,7 +88,8 @@ class Solving(ToolTest):
 
     def test_progress_on_a_terminal(self):
         reader, terminal = pty.openpty()
-        subprocess.run([BIN / "bgcrodr", "solve", self.generate(3, 1)], stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+        subprocess.run([BIN / "bgcrodr", "solve", self.generate(3, 1)], stdout=subprocess.DEVNULL, stderr=terminal,
+                       check=True)
         self.assertIn(b"system 1 of 1, step 0", os.read(reader, 4096))
         os.close(reader)
         os.close(terminal)
@@ -118,12 +120,15 @@ class Failing(ToolTest):
         self.write("zero", BANNER + "3 3 1\n0 0 1\n")
         self.write("b", "1\n2\n")
         self.write("p.xml", '<ParameterList>\n<Parameter name="Blok Size" type="int" value="2"/></ParameterList>')
-        cases = [(["zero"], "zero:3: "), (["missing"], "missing: cannot read"), (["a", "--rhs", "b"], "b:2: size mismatch"),
+        cases = [(["zero"], "zero:3: "), (["missing"], "missing: cannot read"),
+                 (["a", "--rhs", "b"], "b:2: size mismatch"),
                  (["a", "--params", "p.xml"], 'p.xml:2: .*"Block Size"'), (["a", "--set", "x"], "NAME=VALUE"),
-                 (["a", "--solver", "GCRODX"], 'did you mean "GCRODR"'), (["a", "--precond", "RILU"], 'did you mean "RILUK"'),
+                 (["a", "--solver", "GCRODX"], 'did you mean "GCRODR"'),
+                 (["a", "--precond", "RILU"], 'did you mean "RILUK"'),
                  (["a", "--solver", "GCRODR", "--set", "Num Bloks=3"], '"Num Blocks"'),
                  (["a", "--rhs", "b", "b"], "2 files for 1 systems"), (["a", "--json", "no/such"], "cannot write"),
-                 (["a", "--load-space", "a"], "not a recycle space"), (["a", "--backend", "petsc"], "petsc"), (["."], "no file A_")]
+                 (["a", "--load-space", "a"], "not a recycle space"), (["a", "--backend", "petsc"], "petsc"),
+                 (["."], "no file A_")]
         for i, (words, cause) in enumerate(cases):
             with self.subTest(words=words):
                 done = self.run_tool("bgcrodr", "solve", *words, status=2, ranks=2 if i in (0, 6, 9, 10) else 1)

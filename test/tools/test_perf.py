@@ -19,7 +19,8 @@ class PerfTest(ToolTest):
 
     def assert_plots(self, name="t.csv"):
         shutil.rmtree(self.folder / "figures", ignore_errors=True)
-        subprocess.run([sys.executable, ROOT / "perf/plot.py", name, "--out", "figures"], cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run([sys.executable, ROOT / "perf/plot.py", name, "--out", "figures"], cwd=self.folder, check=True,
+                       stdout=subprocess.DEVNULL)
         sizes = [path.stat().st_size for path in (self.folder / "figures").glob("*.png")]
         self.assertGreater(min(sizes), 5000)
 
@@ -31,7 +32,8 @@ class Kernels(PerfTest):
             self.assertEqual(len(rows), (len(BACKENDS) + 1) * 3 * 2 * 2)
             self.assertEqual(len(json.loads((self.folder / "t.json").read_text())["rows"]), len(rows))
             for row in rows:
-                self.assertTrue(0 < float(row["min_seconds"]) <= float(row["median_seconds"]) <= float(row["max_seconds"]))
+                least, median, most = (float(row[name + "_seconds"]) for name in ("min", "median", "max"))
+                self.assertTrue(0 < least <= median <= most)
                 self.assertEqual(row["ranks"], str(ranks))
                 self.assertTrue(row["machine"] and row["blas_kernel"])
                 if row["mode"] == "block":
@@ -88,7 +90,8 @@ class Experiments(PerfTest):
                 with self.subTest(words[0], ranks=ranks):
                     rows = self.table("study", *words, "--quick", "--fresh", ranks=ranks)
                     self.assertEqual(len(rows), count)
-                    self.assertTrue(all(float(row["residual"]) <= 1.01e-8 and int(row["iterations"]) > 0 for row in rows))
+                    self.assertTrue(all(float(row["residual"]) <= 1.01e-8 and int(row["iterations"]) > 0
+                                        for row in rows))
             self.assert_plots()
 
     def test_benchmarks(self):

@@ -69,7 +69,8 @@ class Shared(ToolTest):
             self.assertAlmostEqual(resumed[0]["iterations"], unbroken, delta=2)
 
     def test_sherman5(self):
-        self.run_tool("bgcrodr-perf", "study", "sherman5", SHARED / "matrices/sherman5.hb", "--block-sizes", "1,2,4,8", "--csv", "s.csv")
+        self.run_tool("bgcrodr-perf", "study", "sherman5", SHARED / "matrices/sherman5.hb", "--block-sizes", "1,2,4,8",
+                      "--csv", "s.csv")
         table = np.genfromtxt(self.folder / "s.csv", delimiter=",", names=True)
         np.testing.assert_allclose(table["iterations"], [36, 25, 20, 16], atol=2)
         self.assertLessEqual(table["residual"].max(), 1e-8)
@@ -84,4 +85,5 @@ class Shared(ToolTest):
         folder = self.generate(4, 2)
         subprocess.run([sys.executable, "-B", SHARED / "double_glazing.py", "4", "2", self.folder / "r"], check=True)
         for name in ("A_1.mtx", "B_1.mtx"):
-            self.assertLess(abs(scipy.io.mmread(folder / name) - scipy.io.mmread(self.folder / "r" / name)).max(), 1e-15)
+            self.assertLess(abs(scipy.io.mmread(folder / name) - scipy.io.mmread(self.folder / "r" / name)).max(),
+                            1e-15)

@@ -23,9 +23,9 @@ std::vector<Owner> ownersOf(const Epetra_Map& columns, const Epetra_Map& domain)
 }
 
 // Others than Block GCRODR get the matrix's own apply, which is never out of date.
-class MatrixWrapper final : public EpetraWrapper, public HasBlockOperator {
+class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockOperator {
  public:
-  explicit MatrixWrapper(const Teuchos::RCP<const Epetra_CrsMatrix>& matrix)
+  explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_CrsMatrix>& matrix)
       : EpetraWrapper(matrix), matrix_(matrix) {}
 
   const BlockOperator* currentBlockOperator() const override {
@@ -58,7 +58,7 @@ Teuchos::RCP<const Epetra_Operator> accelerateEpetra(
     const Teuchos::RCP<const Epetra_Operator>& op) {
   const auto matrix = Teuchos::rcp_dynamic_cast<const Epetra_CrsMatrix>(op);
   if (matrix.is_null()) return op;
-  return Teuchos::rcp(new MatrixWrapper(matrix));
+  return Teuchos::rcp(new EpetraMatrixWrapper(matrix));
 }
 
 }  // namespace bgcrodr::detail

@@ -13,7 +13,7 @@ namespace bgcrodr {
 namespace detail {
 namespace {
 
-using Operator = Tpetra::Operator<double>;
+using TpetraOperator = Tpetra::Operator<double>;
 using CrsMatrix = Tpetra::CrsMatrix<double>;
 using MultiVector = Tpetra::MultiVector<double>;
 using Map = MultiVector::map_type;
@@ -41,7 +41,7 @@ std::vector<Owner> ownersOfColumns(const CrsMatrix& matrix) {
 
 // Others than Block GCRODR get the original's own apply, which is never out of date.
 template <class Original>
-class Wrapper : public Operator, public HasBlockOperator {
+class Wrapper : public TpetraOperator, public HasBlockOperator {
  public:
   explicit Wrapper(const Teuchos::RCP<const Original>& original) : original_(original) {}
 
