@@ -144,6 +144,13 @@ DenseMatrix Entries::toDense() const {
   // B, X and their distributed copies.
   requireMemory(static_cast<double>(header_.rows) * static_cast<double>(header_.cols) *
                 (header_.isComplex ? 16 : 8) * 6);
+  constexpr std::int64_t kFew = 4096;
+  if (header_.cols > kFew && header_.cols > 2 * std::max(header_.stored, header_.rows) &&
+      header_.rows > 1) {
+    throw InputError(place_, "the header promises " + std::to_string(header_.cols) +
+                                 " columns, but the file has entries for at most " +
+                                 std::to_string(header_.stored));
+  }
   DenseMatrix a(static_cast<int>(header_.rows), static_cast<int>(header_.cols), header_.isComplex);
   for (std::size_t e = 0; e < rows_.size(); ++e) {
     a.set(rows_[e], cols_[e], a(rows_[e], cols_[e]) + values_[e]);

@@ -144,6 +144,11 @@ TEST(MatrixMarket, EmptyPromisesAreRefused) {
               HasSubstr("memory"));
 }
 
+TEST(MatrixMarket, MillionsOfEmptyColumnsAreRefused) {
+  EXPECT_THAT(errorOf([] { vectorsOf(market("coordinate real general\n2 9000000 1\n1 1 1\n")); }),
+              HasSubstr("f:2: the header promises 9000000 columns"));
+}
+
 TEST(MatrixMarket, WrittenNumbersReadBackExactly) {
   const TemporaryFolder folder;
   io::DenseMatrix x(3, 1, true);
