@@ -36,15 +36,30 @@ bool isHeading(const std::vector<std::string>& cells) {
   });
 }
 
+// Skips comments, and what spreadsheets add: rows of empty cells, and a line that names the
+// separator. Their error values, such as #N/A, are no comments.
+std::optional<std::string_view> nextRow(Lines& lines) {
+  while (const std::optional<std::string_view> line = lines.next()) {
+    const std::string_view text = detail::trim(*line);
+    for (const std::string_view error :
+         {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}) {
+      if (text.rfind(error, 0) == 0) lines.fail(excerpt(error) + " is not a number");
+    }
+    const bool isEmpty = text.find_first_not_of(",; \t") == std::string_view::npos;
+    if (!isEmpty && text[0] != '#' && text.rfind("sep=", 0) != 0) return line;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Parsed parseTable(const Content& content) {
-  Lines lines(content, "#%");
+  Lines lines(content, "%");
   std::vector<double> numbers;
   std::size_t width = 0;
-  std::optional<std::string_view> line = lines.next();
-  if (line && isHeading(cellsOf(*line))) line = lines.next();
-  for (; line; line = lines.next()) {
+  std::optional<std::string_view> line = nextRow(lines);
+  if (line && isHeading(cellsOf(*line))) line = nextRow(lines);
+  for (; line; line = nextRow(lines)) {
     const std::vector<std::string> row = cellsOf(*line);
     if (width > 0 && row.size() != width) {
       lines.fail("this line has " + std::to_string(row.size()) +

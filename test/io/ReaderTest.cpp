@@ -243,6 +243,8 @@ TEST(Table, ColumnsOfNumbers) {
     for (const std::string& bytes : asPeopleSaveIt(text))
       EXPECT_EQ(vectorsOf(bytes), expected) << text;
   }
+  EXPECT_EQ(vectorsOf("sep=,\n1.5,2\n,\n3,-4\n"), expected);
+  EXPECT_THAT(errorOf([] { vectorsOf("1\n#N/A\n2\n"); }), HasSubstr("f:2: \"#N/A\""));
   EXPECT_EQ(vectorsOf("7, 8\n"), (Numbers{7, 8}));
   EXPECT_THAT(errorOf([] { vectorsOf("1 2\n3\n"); }), HasSubstr("f:2: this line has 1"));
   EXPECT_THAT(errorOf([] { vectorsOf("nan\n1\n2\n"); }), HasSubstr("f:1: \"nan\""));
