@@ -96,10 +96,11 @@ Teuchos::RCP<const Tpetra::Operator<double>> ifpack2Preconditioner(
   known.insert(known.end(), {"AMESOS2", "DENSE"});
   std::string type = findName("preconditioner", name, known);
   Teuchos::ParameterList list = parameters;
+  if (type == "AMESOS2") list.sublist("Amesos2");  // It must be there, even if empty.
   if (matrix->getComm()->getSize() > 1 && std::count(parallel.begin(), parallel.end(), type) == 0) {
     list = Teuchos::ParameterList()
                .set("inner preconditioner name", std::exchange(type, "SCHWARZ"))
-               .set("inner preconditioner parameters", parameters);
+               .set("inner preconditioner parameters", list);
   }
   const auto result = Ifpack2::Details::Factory<double, Map::local_ordinal_type,
                                                 Map::global_ordinal_type, Map::node_type>()

@@ -26,7 +26,7 @@ class Solving(ToolTest):
     def test_preconditioners(self):
         folder = self.generate(4, 1)
         plain = self.solve(folder)[0]["iterations"]
-        for words in (["ilut"], ["RELAXATION", "--precond-set", "relaxation: type=Gauss-Seidel"], ["DENSE"],
+        for words in (["ilut"], ["RELAXATION", "--precond-set", "relaxation: type=Gauss-Seidel"], ["DENSE"], ["AMESOS2"],
                       ["SCHWARZ", "--precond-set", "schwarz: overlap level=1"]):
             systems = self.solve(folder, "--precond", *words, ranks=2)
             self.assert_solved(folder, systems)
@@ -78,12 +78,14 @@ class Solving(ToolTest):
             <Parameter name="Orthogonalization Constant" type="int" value="1"/>
             <Parameter name="Verbosity" type="string" value="Errors + Warnings"/>
             <ParameterList name="Preconditioner">
-              <Parameter name="fact: iluk level-of-fill" type="int" value="20"/>
+              <Parameter name="fact: iluk level-of-fill" type="int" value="3"/>
             </ParameterList></ParameterList>""")
         for solver in ("block gcrodr", "GCRODR"):
-            systems = self.solve(folder, "--params", "p.xml", "--solver", solver, "--precond", "RILUK")
+            common = [folder, "--params", "p.xml", "--solver", solver, "--precond", "RILUK"]
+            without_fill = self.solve(*common, "--precond-set", "fact: iluk level-of-fill=0")
+            systems = self.solve(*common)
             self.assert_solved(folder, systems, 1e-11)
-            self.assertLessEqual(systems[0]["iterations"], 2)
+            self.assertLess(systems[0]["operator_applies"], without_fill[0]["operator_applies"])
         self.assertEqual(self.solve(folder, *settings(Num_Blocks=9), "--params", "p.xml")[0]["num_blocks"], 9)
 
     def test_progress_on_a_terminal(self):
