@@ -26,8 +26,8 @@ class Solving(ToolTest):
     def test_preconditioners(self):
         folder = self.generate(4, 1)
         plain = self.solve(folder)[0]["iterations"]
-        for words in (["ilut"], ["RELAXATION", "--precond-set", "relaxation: type=Gauss-Seidel"], ["DENSE"], ["AMESOS2"],
-                      ["SCHWARZ", "--precond-set", "schwarz: overlap level=1"]):
+        for words in (["ilut"], ["RELAXATION", "--precond-set", "relaxation: type=Gauss-Seidel"], ["DENSE"],
+                      ["AMESOS2"], ["SCHWARZ", "--precond-set", "schwarz: overlap level=1"]):
             systems = self.solve(folder, "--precond", *words, ranks=2)
             self.assert_solved(folder, systems)
             self.assertLess(systems[0]["iterations"], plain, words)
