@@ -49,6 +49,10 @@ if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   set(BGCRODR_HAS_STRATIMIKOS ON)
   target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraAccess.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
+  # Trilinos 13's Stratimikos includes a header that GCC refuses as C++20.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)
+    set_source_files_properties(adapters/Stratimikos.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
+  endif()
 endif()
 configure_file(Config.hpp.in ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp)
 
