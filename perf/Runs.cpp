@@ -58,8 +58,7 @@ Run::Run(const Problem& problem, const driver::Request& request, const Comm& com
     seconds += result.seconds;
     iterations += result.iterations;
     applies += result.operatorApplies;
-    residual =
-        std::max(residual, *std::max_element(result.residuals.begin(), result.residuals.end()));
+    residual = std::max(residual, result.worstResidual());
     converged = converged && result.converged();
   }
 }

@@ -45,11 +45,10 @@ class Study {
     for (const driver::Result& result : run.results) {
       std::string history;
       for (const double value : result.report->history[0]) history += brief(value) + ' ';
-      rows.push_back(
-          with(with(key, toJson(result)),
-               {{"system", rows.size()},
-                {"residual", *std::max_element(result.residuals.begin(), result.residuals.end())},
-                {"first_column_history", problem.systems == 1 ? history : ""}}));
+      rows.push_back(with(with(key, toJson(result)),
+                          {{"system", rows.size()},
+                           {"residual", result.worstResidual()},
+                           {"first_column_history", problem.systems == 1 ? history : ""}}));
     }
     results_.add(rows);
     results_.save();

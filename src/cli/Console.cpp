@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include <algorithm>
 #include <filesystem>
 #include <iomanip>
 #include <iostream>
@@ -22,16 +21,10 @@ std::string row(const std::string& system, Steps steps, Applies applies, Seconds
   return line.str();
 }
 
-double worst(const driver::Result& result) {
-  return *std::max_element(result.residuals.begin(), result.residuals.end());
-}
-
 }  // namespace
 
 Console::Console(bool active, std::size_t systems)
-    : active_(active), hasTerminal_(active && isatty(STDERR_FILENO) != 0), systems_(systems) {
-  total_.residuals = {0};
-}
+    : active_(active), hasTerminal_(active && isatty(STDERR_FILENO) != 0), systems_(systems) {}
 
 void Console::showProgress(int step, double residual) {
   const auto now = std::chrono::steady_clock::now();
@@ -50,17 +43,17 @@ void Console::clearProgress() {
 void Console::add(const std::string& name, const driver::Result& result) {
   const std::string system = std::to_string(rows_.size());
   rows_.push_back(row(system, result.iterations, result.operatorApplies, result.seconds,
-                      worst(result), toString(result.reason),
+                      result.worstResidual(), toString(result.reason),
                       std::filesystem::path(name).filename()));
   if (!result.message.empty()) warn("system " + system + " (" + name + "): " + result.message);
-  if (!result.report && result.converged() && worst(result) > result.tolerance) {
+  if (!result.report && result.converged() && result.worstResidual() > result.tolerance) {
     warn("warning: system " + system +
          " is reported as converged, but its recomputed residual is above the tolerance");
   }
   total_.iterations += result.iterations;
   total_.operatorApplies += result.operatorApplies;
   total_.seconds += result.seconds;
-  total_.residuals.push_back(worst(result));
+  total_.residuals.push_back(result.worstResidual());
   if (!result.converged()) total_.reason = result.reason;
 }
 
@@ -77,7 +70,7 @@ void Console::printTable() {
   for (const std::string& line : rows_) std::cout << line << '\n';
   if (rows_.size() == 1) return;
   std::cout << row("total", total_.iterations, total_.operatorApplies, total_.seconds,
-                   worst(total_), total_.converged() ? "converged" : "not converged", "")
+                   total_.worstResidual(), total_.converged() ? "converged" : "not converged", "")
             << '\n';
 }
 

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <utility>
 
-#include "bgcrodr/BlockGCRODRSolMgr.hpp"
+#include "bgcrodr/Factory.hpp"
 #include "bgcrodr/config/Conversions.hpp"
 #include "driver/Backend.hpp"
 #include "driver/ProgressTest.hpp"
@@ -160,9 +160,10 @@ class BelosBackend final : public Backend {
 };
 
 /// A solver from Belos's factory, with a short message for a name that it does not know.
-template <class Factory>
+template <class Scalar, class MV, class OP>
 auto createSolver(const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
-  Factory factory;
+  registerSolver<Scalar, MV, OP>();
+  Belos::SolverFactory<Scalar, MV, OP> factory;
   if (!factory.isSupported(name)) {
     findName("solver", name, Teuchos::createVector(factory.supportedSolverNames()));
   }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bgcrodr/Report.hpp"
+#include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "io/Matrices.hpp"
 #include "io/ParameterFile.hpp"
@@ -50,6 +51,7 @@ struct Result {
   std::optional<Report> report;  ///< Of Block GCRODR only.
 
   bool converged() const { return reason == Reason::Converged; }
+  double worstResidual() const { return detail::largest(residuals); }
 };
 
 class Backend;

@@ -39,10 +39,7 @@ class TpetraAlgebra {
   static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op, std::int64_t& count) {
     return Teuchos::rcp(new Counted(op, count));
   }
-  static auto solver(const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& list) {
-    registerSolver<Scalar, MV, OP>();
-    return createSolver<Belos::SolverFactory<Scalar, MV, OP>>(name, list);
-  }
+  static constexpr auto solver = createSolver<Scalar, MV, OP>;
 
  private:
   class Counted final : public OP {

@@ -69,16 +69,15 @@ class Lines {
 
   double number(std::string_view word) const {
     double value = 0;
-    const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-    const bool plain = error == std::errc() && stop == word.data() + word.size();
-    return plain && std::isfinite(value) ? value : unusualNumber(word);
+    std::string_view rest = word;
+    return takePlain(rest, value) && rest.empty() ? value : unusualNumber(word);
   }
 
   /// Also takes "3.0" and "3e2", as some exporters write indices.
   std::int64_t integer(std::string_view word) const {
     std::int64_t value = 0;
-    const auto [stop, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-    if (error == std::errc() && stop == word.data() + word.size()) return value;
+    std::string_view rest = word;
+    if (takePlain(rest, value) && rest.empty()) return value;
     const double real = unusualNumber(word);
     if (real != std::floor(real)) fail(excerpt(word) + " is not an integer");
     if (std::abs(real) > 0x1p62) fail(excerpt(word) + " is too large");
