@@ -211,9 +211,11 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   const bool troubled = drifted || strikes_ > 0 || pause == Pause::Distorted;
   if (troubled) fallBackToExact();
   if (belied) progress_.forget();
-  if (pause == Pause::Stagnant && (fallBackToExact() || recycler_.dropInherited())) {
+  // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
+  if (pause == Pause::Stagnant && !drifted) {
+    if (!fallBackToExact() && !recycler_.dropInherited()) return stagnation(metSingularity_);
     progress_.forget();
-  } else if (pause == Pause::Stagnant || strikes_ >= kMaxStrikes) {
+  } else if (strikes_ >= kMaxStrikes) {
     const bool rounding = metRounding_ || pause == Pause::Suggested;
     return rounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
   }
