@@ -34,9 +34,9 @@ add_library(test-main OBJECT main.cpp)
 target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
-  core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp
-  core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp core/ManagerTest.cpp
-  core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/BasisTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
+  core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp
+  core/ManagerTest.cpp core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
@@ -46,7 +46,7 @@ target_compile_options(core-tests PRIVATE -O1)
 target_link_libraries(core-tests PRIVATE test-main core-test-objects bgcrodr-io)
 bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
-                 --gtest_filter=-Kernels*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs)
+                 --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs)
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
                  --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
 

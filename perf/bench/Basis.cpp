@@ -12,6 +12,7 @@ namespace {
 
 namespace kernels = detail::kernels;
 
+// "Fused" is the inner products with two blocks at once: the new one, and the one before it.
 // A complex kernel is the real one on twice the columns of both operands.
 template <class T>
 class Roofline {
@@ -30,35 +31,47 @@ class Roofline {
     const View<T> all{memory_.as<T>(), rows_, cols_ + kWidest, stride()};
     const View<const T> v = all.columnRange(0, cols_);
     const View<T> w = all.columnRange(cols_, parts_ * width);
-    const detail::Matrix<T> h(cols_, w.cols);
-    detail::Matrix<T> g(cols_ + w.cols, w.cols);
-    const double products = 2.0 * rows_ * cols_ * w.cols;
-    return {row("update", width, products, 2, [&] { kernels::addProduct<T>(v, h.view(), w); }),
-            row("inner products", width, products, 1,
-                [&] { kernels::innerProducts<T>(v, w, g.view().rowRange(0, cols_)); }),
-            row("fused", width, 2 * products + 2.0 * rows_ * w.cols * w.cols, 2,
-                [&] { kernels::addProductThenInnerProducts<T>(v, h.view(), w, g.view()); })};
+    const View<T> pair = all.columnRange(cols_, 2 * w.cols);
+    const detail::Matrix<T> h(cols_ + w.cols, w.cols);
+    detail::Matrix<T> g(cols_, pair.cols);
+    const std::vector<kernels::Product<T>> step = {{{all.columnRange(0, h.rows())}, h.view(), {w}}};
+    const auto dot = [&](View<T> block) {
+      kernels::innerProducts<T>(v, block, g.view().columnRange(0, block.cols));
+    };
+    return {row("update", width, {cols_ + 2 * w.cols, h.rows() * w.cols},
+                [&] { kernels::evaluate(step, rows_); }),
+            row("inner products", width, {cols_ + w.cols, cols_ * w.cols}, [&] { dot(w); }),
+            row("fused", width, {cols_ + pair.cols, cols_ * pair.cols}, [&] { dot(pair); })};
   }
 
  private:
   static constexpr int kWidest = 64;
   std::ptrdiff_t stride() const { return kernels::columnStride<T>(rows_); }
 
+  // Per row.
+  struct Work {
+    int entries;
+    int multiplyAdds;
+  };
+
   // The C library's search for a byte that is not there is a plain read. It alternates with the
-  // kernel, so that both meet the same load on the machine.
+  // kernel and with bare arithmetic, so that all meet the same load on the machine.
   template <class Kernel>
-  Json row(const char* name, int width, double operations, int blockPasses, Kernel kernel) {
+  Json row(const char* name, int width, Work work, Kernel kernel) {
     const std::size_t basisBytes = sizeof(T) * stride() * cols_;
     std::vector<double> reads;
+    std::vector<double> rates;
     std::vector<double> times;
     for (int i = 0; i < repetitions_; ++i) {
       reads.push_back(
           secondsOf([&] { found_ = std::memchr(memory_.as<char>(), 'U', basisBytes); }));
       times.push_back(secondsOf(kernel));
+      rates.push_back(kernels::multiplyAddRate<T>());
     }
-    const double bytes = 1.0 * sizeof(T) * rows_ * (cols_ + blockPasses * parts_ * width);
+    const double bytes = 1.0 * sizeof(T) * rows_ * work.entries;
+    const double operations = 2.0 * rows_ * work.multiplyAdds;
     const double memory = Statistics(reads).median * bytes / static_cast<double>(basisBytes);
-    const double arithmetic = operations / kernels::multiplyAddRate<T>();
+    const double arithmetic = operations / Statistics(rates).median;
     const double seconds = Statistics(times).median;
     return {{"kernel", name},
             {"scalar", scalar_},

@@ -52,7 +52,7 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
     for (int j = 0; j < case_.width; j += width) {
       const Range y = output().part(j, width);
       pool_->applyDirectly({&matrix_}, input().part(j, width), y);
-      if (case_.dimC > 0) pool_->project({0, case_.dimC}, y, defect_.view(), nullptr);
+      if (case_.dimC > 0) project(y);
     }
   }
 
@@ -75,12 +75,22 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   Range output() const { return {case_.dimC, case_.width}; }
   Range input() const { return {case_.dimC + room_, case_.width}; }
 
+  // The passes of a step, whose inner products take in the block before y as well.
+  void project(Range y) {
+    const Range c{0, case_.dimC};
+    const int before = std::min(y.count, c.count);
+    const Range fresh{y.first - before, before + y.count};
+    pool_->refresh(fresh);
+    const detail::Matrix<double> h =
+        pool_->innerProducts(c, fresh, detail::Metric::Working).columnRange(before, y.count);
+    pool_->combine({{{c, y}, stacked(-h, detail::Matrix<double>::identity(y.count)), {y}}});
+  }
+
   void makePool(const Case& what) {
     room_ = std::max(what.width, 20);
     const int sketchRows = what.method == "sketched" ? detail::sketchRowsFor(what.dimC + room_) : 0;
     pool_.reset();
     pool_ = detail::makeTunedColumns<double>(layout_, what.dimC + 2 * room_, sketchRows, *this);
-    defect_ = detail::Matrix<double>(what.dimC, what.dimC);
     detail::Basis<double> basis(*pool_, {0, what.dimC});
     for (int j = 0; j < what.dimC; ++j) {
       fillC(column_.view(), slice_.first, j, rows_);
@@ -94,7 +104,6 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   RowLayout layout_;
   detail::BlockMatrix matrix_;
   detail::Matrix<double> column_;
-  detail::Matrix<double> defect_;
   std::unique_ptr<detail::Columns<double>> pool_;
   Case case_{};
   int room_ = 0;

@@ -7,7 +7,8 @@ set(core
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Targets.cpp
     dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
-    kernels/Dispatch.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Tiles.cpp
+    kernels/Dispatch.cpp kernels/Dot.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp
+    kernels/Update.cpp
     manager/Summary.cpp
     operators/BlockOperator.cpp operators/Halo.cpp operators/SparseOperators.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp

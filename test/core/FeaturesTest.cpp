@@ -161,14 +161,14 @@ TEST_F(Features, EasyProblemsKeepFewVectors) {
   EXPECT_LE(h.applies, 1.4 * static_cast<double>(cold));
 }
 
-TEST_F(Features, TwoReductionsPerStep) {
+TEST_F(Features, OneReductionPerStep) {
   for (const char* basis : {"Fused", "Sketched"}) {
     coldApplies({{"Basis Type", basis},
                  {"Num Blocks", "40"},
                  {"Maximum Iterations", "20"},
                  {"Convergence Tolerance", "1e-1"}},
                 b);
-    EXPECT_LE(h.report().reductions.value(), 2 * h.report().iterations + 3) << basis;
+    EXPECT_LE(h.report().reductions.value(), h.report().iterations + 3) << basis;
   }
 }
 

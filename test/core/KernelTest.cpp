@@ -69,7 +69,6 @@ void checkProducts(int rows, int cols, int width) {
   const Matrix<T> products = plainProduct(v.adjoint(), w);
   Matrix<T> updated = plainProduct(v, h);
   updated += w;
-  const Matrix<T> after = plainProduct(beside(v, updated).adjoint(), updated);
   onEveryInstructionSet([&] {
     Matrix<T> g = poisoned<T>(cols, width);
     kernels::innerProducts<T>(v.view(), w.view(), g.view());
@@ -77,21 +76,17 @@ void checkProducts(int rows, int cols, int width) {
     Matrix<T> block = w;
     kernels::addProduct<T>(v.view(), h.view(), block.view());
     EXPECT_TRUE(areClose(block, updated));
-    block = w;
-    g = poisoned<T>(cols + width, width);
-    kernels::addProductThenInnerProducts<T>(v.view(), h.view(), block.view(), g.view());
-    EXPECT_TRUE(areClose(block, updated));
-    EXPECT_TRUE(areClose(g, after));
   });
 }
 
 TYPED_TEST(Kernels, ProductsOfEveryWidth) {
-  for (const int width : {1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 20}) {
+  for (int width = 0; width <= 42; ++width) {
     for (const int cols : {0, 1, 17, 37})
       checkProducts<TypeParam>(3 * kernels::kRowQuantum, cols, width);
   }
   checkProducts<TypeParam>(0, 3, 2);
-  checkProducts<TypeParam>(151 * kernels::kRowQuantum, 13, 5);
+  for (const int width : {1, 5, 18})
+    checkProducts<TypeParam>(301 * kernels::kRowQuantum, 13, width);
 }
 
 TYPED_TEST(Kernels, CombinationsInPlace) {

@@ -98,7 +98,7 @@ class Experiments(PerfTest):
         for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 10)):
             rows = self.table("bench", *words, "--quick")
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)
-        self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 4)
+        self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 2)
         self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
         self.assert_plots()

@@ -9,11 +9,22 @@
 namespace bgcrodr::detail {
 namespace {
 
+// The relative error that is expected of a long inner product.
+template <class Scalar>
+constexpr double kSummationError = 16 * kEpsilon<Scalar>;
+
 // The largest entry of the defect that is accepted. Its square is far below rounding level.
 template <class Scalar>
 double orthogonalityBound() {
   static const double kBound = std::pow(kEpsilon<Scalar>, 2.0 / 3);
   return kBound;
+}
+
+template <class Scalar>
+std::vector<double> normsFrom(const Matrix<Scalar>& gram) {
+  std::vector<double> norms(gram.cols());
+  for (int j = 0; j < gram.cols(); ++j) norms[j] = std::sqrt(std::real(gram(j, j)));
+  return norms;
 }
 
 // Powers of two for the columns whose squares left the floating-point range, if there are any.
@@ -48,8 +59,7 @@ std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<do
 template <class Scalar>
 struct Whitening {
   Whitening(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before) {
-    std::vector<double> norms(gram.cols());
-    for (int j = 0; j < gram.cols(); ++j) norms[j] = std::sqrt(std::real(gram(j, j)));
+    const std::vector<double> norms = normsFrom(gram);
     const Matrix<Scalar> weighted = before.scaledRows(norms);
     const Matrix<Scalar> select =
         Matrix<Scalar>::identity(gram.cols())
@@ -62,7 +72,7 @@ struct Whitening {
     for (double& size : sizes) size = std::sqrt(std::max<double>(size, kEpsilon<Scalar>));
     transform = (toUnit * eigen.vectors).scaledColumns(reciprocals(sizes));
     own = adjointTimes(select * eigen.vectors, weighted).scaledRows(sizes);
-    error = kEpsilon<Scalar> / (sizes[0] * sizes[0]);
+    error = kSummationError<Scalar> / (sizes[0] * sizes[0]);
   }
 
   Matrix<Scalar> transform;
@@ -72,19 +82,73 @@ struct Whitening {
 
 }  // namespace
 
-// Throughout, the block that was given equals Q old + next(own.rows()) own. One round is the rule;
-// cancellation or near dependence within the block calls for another.
+template <class Scalar>
+void Basis<Scalar>::truncate(int size) {
+  size_ = size;
+  measured_ = std::min(measured_, size);
+  if (size == 0) mayDelay_ = true;
+}
+
 template <class Scalar>
 Matrix<Scalar> Basis<Scalar>::absorb(int count) {
+  if (!columns_.allowsDelay()) return absorbInRounds(count, std::nullopt);
+  const Matrix<Scalar> products = measure(count);
+  if (std::optional<Matrix<Scalar>> coefficients = absorbAtOnce(products)) return *coefficients;
+  return absorbInRounds(count, products.rowRange(0, size_));
+}
+
+// Returns [Q W]* W for W = next(count). The same pass and reduction measure the pending defect.
+template <class Scalar>
+Matrix<Scalar> Basis<Scalar>::measure(int count) {
+  const int pending = size_ - measured_;
+  const Range fresh = room_.part(measured_, pending + count);
+  columns_.refresh(fresh);
+  const Matrix<Scalar> products =
+      columns_.innerProducts(room_.head(size_ + count), fresh, Metric::Working);
+  Matrix<Scalar> defect = products.block(0, 0, size_, pending);
+  for (int j = 0; j < pending; ++j) defect(measured_ + j, j) -= Scalar(1);
+  defect_.setBlock(0, measured_, defect);
+  defect_.setBlock(measured_, 0, defect.adjoint());
+  measured_ = size_;
+  // Rounding has done more than `absorbAtOnce` expects.
+  if (largest(columnNorms(defect)) > orthogonalityBound<Scalar>()) mayDelay_ = false;
+  return products.columnRange(pending, count);
+}
+
+// By Pythagoras, (W - Q h)* (W - Q h) = W* W - h* Q* W, so one pass can both project and whiten.
+// That loses eps times the square of the factor by which whitening magnifies W. Where this is too
+// much, or squares leave the floating-point range, nothing is done.
+template <class Scalar>
+std::optional<Matrix<Scalar>> Basis<Scalar>::absorbAtOnce(const Matrix<Scalar>& products) {
+  const double limit = std::sqrt(orthogonalityBound<Scalar>() / kSummationError<Scalar>);
+  const int count = products.cols();
+  const Matrix<Scalar> overlap = products.rowRange(0, size_);
+  const Matrix<Scalar> h = projectionCoefficients(defect(), overlap);
+  Matrix<Scalar> gram = products.rowRange(size_, count);
+  const std::vector<double> before = normsFrom(gram);
+  gram += -adjointTimes(h, overlap);
+  if (!mayDelay_ || !gram.isFinite() || rescaling(gram)) return std::nullopt;
+
+  const Whitening<Scalar> whitening(gram, h, Matrix<Scalar>::identity(count));
+  const Matrix<Scalar>& t = whitening.transform;
+  if (t.cols() < count || largest(columnNorms(t.scaledRows(before))) > limit) return std::nullopt;
+  columns_.combine({{{room_.head(size_ + count)}, stacked(-h * t, t), {next(count)}}});
+  size_ += count;
+  return stacked(h, whitening.own);
+}
+
+// Throughout, the block that was given equals Q old + next(own.rows()) own. Each round measures
+// its result; cancellation or near dependence within the block calls for another.
+template <class Scalar>
+Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Scalar>> overlap) {
   constexpr int kMaxRounds = 16;
   constexpr int kMaxRescalings = 2;  // Enough for any finite number that is not zero.
   Matrix<Scalar> old(size_, count);
   Matrix<Scalar> own = Matrix<Scalar>::identity(count);
-  std::optional<Matrix<Scalar>> overlap;
   for (int round = 0, rescalings = 0; round < kMaxRounds; ++round) {
     const Range block = next(own.rows());
-    const Projection<Scalar> projection = columns_.project(
-        all(), block, defect_.view().block(0, 0, size_, size_), overlap ? &*overlap : nullptr);
+    const Projection<Scalar> projection =
+        columns_.project(all(), block, defect(), overlap ? &*overlap : nullptr);
     if (!projection.coefficients.isFinite()) throw NonFiniteValue("a basis vector");
     old += projection.coefficients * own;
 
@@ -116,12 +180,15 @@ void Basis<Scalar>::append(const Matrix<Scalar>& overlap) {
   const Matrix<Scalar> column = overlap.withRows(size_ + overlap.cols());
   defect_.setBlock(0, size_, column);
   defect_.setBlock(size_, 0, column.adjoint());
-  size_ += overlap.cols();
+  measured_ = size_ += overlap.cols();
 }
 
 template <class Scalar>
 void Basis<Scalar>::recombine(int first, const Matrix<Scalar>& y,
                               std::vector<Combination<Scalar>> earlier) {
+  // A few new vectors can stay pending; a whole new basis is cheaper to measure beforehand.
+  if (first == 0 && measured_ < size_) measure(0);
+  const int measured = measured_ < size_ ? std::min(measured_, first) : first + y.cols();
   earlier.push_back({{room_.part(first, y.rows())}, y, {room_.part(first, y.cols())}});
   columns_.combine(earlier);
   const Matrix<Scalar> across = defect_.block(0, first, first, y.rows()) * y;
@@ -130,6 +197,7 @@ void Basis<Scalar>::recombine(int first, const Matrix<Scalar>& y,
   size_ = first;
   append(across);
   defect_.setBlock(first, first, within);
+  measured_ = measured;
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Basis<S>;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -12,7 +13,8 @@ struct NonFiniteValue : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// The orthonormal vectors Q = [C W F], and the measured defect Q* Q - I.
+/// The orthonormal vectors Q = [C W F], and the measured defect Q* Q - I. The defect of the newest
+/// vectors may be pending: it is then measured along with the next block's inner products.
 template <class Scalar>
 class Basis {
  public:
@@ -23,7 +25,7 @@ class Basis {
   Range all() const { return room_.head(size_); }
   /// Where a new block is put before `absorb`.
   Range next(int count) const { return room_.part(size_, count); }
-  void truncate(int size) { size_ = size; }
+  void truncate(int size);
 
   /// Extends Q by the directions of the block W = next(count) that are above rounding level, and
   /// returns the coefficients with W = Q coefficients.
@@ -34,11 +36,17 @@ class Basis {
   void recombine(int first, const Matrix<Scalar>& y, std::vector<Combination<Scalar>> earlier = {});
 
  private:
+  Matrix<Scalar> measure(int count);
+  std::optional<Matrix<Scalar>> absorbAtOnce(const Matrix<Scalar>& products);
+  Matrix<Scalar> absorbInRounds(int count, std::optional<Matrix<Scalar>> overlap);
   void append(const Matrix<Scalar>& overlap);
+  View<const Scalar> defect() const { return defect_.view().block(0, 0, size_, size_); }
 
   Columns<Scalar>& columns_;
   Range room_;
   int size_ = 0;
+  int measured_ = 0;  ///< The vectors from here on are pending.
+  bool mayDelay_ = true;
   Matrix<Scalar> defect_;
 };
 

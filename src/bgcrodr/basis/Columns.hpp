@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bgcrodr/config/Shape.hpp"
-#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/dense/Algebra.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
 
 namespace bgcrodr::detail {
@@ -43,6 +43,16 @@ struct Projection {
   Matrix<Scalar> gram;     ///< W* W
 };
 
+/// h = (V* V)^-1 V* W, to second order in the defect V* V - I. Classical Gram-Schmidt needs its
+/// second pass because it takes V* V for I; with the defect known, one update is enough.
+template <class Scalar>
+Matrix<Scalar> projectionCoefficients(View<const Scalar> defect, Matrix<Scalar> overlap) {
+  Matrix<Scalar> correction(overlap.rows(), overlap.cols());
+  multiply<Scalar>(Form::Plain, defect, overlap.view(), correction.view());
+  overlap += -correction;
+  return overlap;
+}
+
 /// The basis is orthonormal in the working inner product, which is Euclid's or a sketch of it.
 enum class Metric { Working, Euclidean };
 
@@ -68,9 +78,13 @@ class Columns {
   /// a* b
   virtual Matrix<Scalar> innerProducts(Range a, Range b, Metric metric) = 0;
 
-  /// Removes the span of `basis` from `block`. `defect` is V* V - I; `known` is V* W, or null.
+  /// Removes the span of `basis` from the `block` that follows it. `defect` is V* V - I; `known` is
+  /// V* W, or null.
   virtual Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
                                      const Matrix<Scalar>* known) = 0;
+
+  /// Whether a block may be orthogonalized without `project`, and measured a step later.
+  virtual bool allowsDelay() const { return false; }
 
   virtual bool isSketched() const { return false; }
   /// Has no effect on a pool without a sketch. After it is turned on, vectors need `refresh`.

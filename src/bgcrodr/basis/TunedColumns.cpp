@@ -83,25 +83,30 @@ class TunedColumns final : public Columns<Scalar> {
     return joinProducts<Scalar>(std::move(g));
   }
 
-  // h = (V* V)^-1 V* W to second order in the defect. Classical Gram-Schmidt needs its second pass
-  // because it takes V* V for I; with the defect known, one update is enough.
   Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
                              const Matrix<Scalar>* known) override {
     if (known == nullptr && basis.count > 0) refresh(block);
-    Matrix<Scalar> h = known != nullptr ? *known : innerProducts(basis, block, Metric::Working);
-    Matrix<Scalar> correction(h.rows(), h.cols());
-    multiply<Scalar>(Form::Plain, defect, h.view(), correction.view());
-    h += -correction;
-    const Matrix<Scalar> products = subtractAndMeasure(basis, splitCoefficients(-h), block);
+    Matrix<Scalar> h = projectionCoefficients(
+        defect, known != nullptr ? *known : innerProducts(basis, block, Metric::Working));
+    kernels::addProduct<T>(local(basis), splitCoefficients(-h).view(), local(block));
+    refresh(block);
+    const Matrix<Scalar> products =
+        innerProducts(basis.head(basis.count + block.count), block, Metric::Working);
     return {std::move(h), products.rowRange(0, basis.count),
             products.rowRange(basis.count, block.count)};
   }
+
+  bool allowsDelay() const override { return true; }
 
   bool isSketched() const override { return sketched_; }
   void useSketch(bool on) override { sketched_ = on && sketchRows_ > 0; }
 
   void refresh(Range vectors) override {
-    if (sketched_ && vectors.count > 0) sketchAfter(vectors, [](int /*first*/, int /*rows*/) {});
+    if (!sketched_ || vectors.count == 0) return;
+    Matrix<T> sketches(sketchRows_, kParts<Scalar> * vectors.count);
+    sketch_.add(local(vectors), 0, paddedRows_, sketches.view());
+    reduce(sketches);
+    copy<T>(sketches.view(), sketchOf(vectors));
   }
 
   std::optional<std::int64_t> reductions() const override { return reductions_; }
@@ -123,35 +128,6 @@ class TunedColumns final : public Columns<Scalar> {
   void reduce(Matrix<T>& sums) {
     comm_.sum(sums.data(), static_cast<std::size_t>(sums.rows()) * sums.cols());
     ++reductions_;
-  }
-
-  // Sketches each panel of rows right after `change` has been through it, while it is in cache.
-  template <class Change>
-  void sketchAfter(Range vectors, Change change) {
-    constexpr int kPanelRows = 4096;
-    Matrix<T> sketches(sketchRows_, kParts<Scalar> * vectors.count);
-    for (int first = 0; first < paddedRows_; first += kPanelRows) {
-      const int rows = std::min(kPanelRows, paddedRows_ - first);
-      change(first, rows);
-      sketch_.add(local(vectors), first, first + rows, sketches.view());
-    }
-    reduce(sketches);
-    copy<T>(sketches.view(), sketchOf(vectors));
-  }
-
-  // W += V minusH, then [V W]* W, in one pass over V and one reduction.
-  Matrix<Scalar> subtractAndMeasure(Range basis, const Matrix<T>& minusH, Range block) {
-    if (sketched_) {
-      sketchAfter(block, [&](int first, int rows) {
-        kernels::addProduct<T>(view(basis, first, rows), minusH.view(), view(block, first, rows));
-      });
-      return stacked(innerProducts(basis, block, Metric::Working),
-                     innerProducts(block, block, Metric::Working));
-    }
-    Matrix<T> g(kParts<Scalar> * (basis.count + block.count), kParts<Scalar> * block.count);
-    kernels::addProductThenInnerProducts<T>(local(basis), minusH.view(), local(block), g.view());
-    reduce(g);
-    return joinProducts<Scalar>(std::move(g));
   }
 
   Transfer<Scalar>& port_;

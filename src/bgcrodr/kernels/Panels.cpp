@@ -2,24 +2,21 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstdlib>
-#include <memory>
-#include <new>
 
+#include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/kernels/Tiles.hpp"
+#include "bgcrodr/support/Memory.hpp"
 
 namespace bgcrodr::detail::kernels {
 namespace {
 
-// Rows of a panel of `columns` columns that fits in `bytes` of cache.
+// Rows of a panel whose part of the block stays in the second-level cache while v streams past.
 template <class T>
-int panelRows(int bytes, int columns) {
-  const int rows = bytes / static_cast<int>(sizeof(T)) / std::max(columns, 1);
-  return std::clamp(rows / kRowQuantum * kRowQuantum, 2 * kRowQuantum, 8192);
+int panelRows(int width) {
+  constexpr int kBlockBytes = 128 * 1024;
+  const int rows = kBlockBytes / static_cast<int>(sizeof(T)) / std::max(width, 4);
+  return std::max(rows / kRowQuantum, 4) * kRowQuantum;
 }
-
-constexpr int kBlockBytes = 384 * 1024;   // For the narrow block, reread once per column group.
-constexpr int kResultBytes = 128 * 1024;  // For results that wait to overwrite their sources.
 
 template <class T>
 void setZero(View<T> g) {
@@ -32,12 +29,11 @@ void forEachPanel(int rows, int height, Body body) {
 }
 
 template <class T>
-void evaluatePanel(const PanelFunctions<T>& simd, const Product<T>& product, int first,
-                   View<T> result) {
+void evaluatePanel(const Product<T>& product, View<const T> transposed, int first, View<T> result) {
   int done = 0;
   for (const View<const T>& source : product.sources) {
-    simd.update(source.rowRange(first, result.rows),
-                product.coefficients.rowRange(done, source.cols), result, done == 0);
+    updatePanel(source.rowRange(first, result.rows), transposed.columnRange(done, source.cols),
+                result, done == 0);
     done += source.cols;
   }
   if (done == 0) setZero(result);
@@ -53,50 +49,36 @@ void evaluatePanel(const PanelFunctions<T>& simd, const Product<T>& product, int
 
 template <class T>
 void addProduct(View<const T> v, View<const T> h, View<T> w) {
-  const auto simd = panelFunctions<T>();
-  forEachPanel(w.rows, panelRows<T>(kBlockBytes, w.cols), [&](int first, int count) {
-    simd.update(v.rowRange(first, count), h, w.rowRange(first, count), false);
+  const Matrix<T> transposed = Matrix<T>(h).adjoint();
+  forEachPanel(w.rows, panelRows<T>(w.cols), [&](int first, int count) {
+    updatePanel(v.rowRange(first, count), transposed.view(), w.rowRange(first, count), false);
   });
 }
 
 template <class T>
 void innerProducts(View<const T> v, View<const T> w, View<T> g) {
-  const auto simd = panelFunctions<T>();
+  constexpr int kSummedRows = 16384;  // Sums of sums gather less rounding error than a long one.
   setZero(g);
-  forEachPanel(w.rows, panelRows<T>(kBlockBytes, std::min(w.cols, 8)), [&](int first, int count) {
-    simd.dot(v.rowRange(first, count), w.rowRange(first, count), g, true);
-  });
-}
-
-template <class T>
-void addProductThenInnerProducts(View<const T> v, View<const T> h, View<T> w, View<T> g) {
-  const auto simd = panelFunctions<T>();
-  setZero(g);
-  // A panel is read twice. One that fits L2 has columns too short to stream well from memory, so
-  // a basis beyond the last-level cache takes panels that fit that cache.
-  const bool inMemory = static_cast<double>(sizeof(T)) * v.rows * v.cols > 0x1p24;
-  const int bytes = (inMemory ? 2560 : 384) * 1024;
-  forEachPanel(w.rows, panelRows<T>(bytes, v.cols + w.cols), [&](int first, int count) {
-    const View<T> block = w.rowRange(first, count);
-    simd.update(v.rowRange(first, count), h, block, false);
-    simd.dot(v.rowRange(first, count), block, g.rowRange(0, v.cols), inMemory);
-    simd.dot(block, block, g.rowRange(v.cols, w.cols), false);
+  forEachPanel(w.rows, kSummedRows, [&](int first, int count) {
+    dotPanel(v.rowRange(first, count), w.rowRange(first, count), g);
   });
 }
 
 template <class T>
 void evaluate(const std::vector<Product<T>>& products, int rows) {
-  const auto simd = panelFunctions<T>();
   int widest = 1;
-  for (const Product<T>& product : products) widest = std::max(widest, product.coefficients.cols);
-  const int height = panelRows<T>(kResultBytes, widest);
+  std::vector<Matrix<T>> transposed;
+  for (const Product<T>& product : products) {
+    widest = std::max(widest, product.coefficients.cols);
+    transposed.push_back(Matrix<T>(product.coefficients).adjoint());
+  }
+  const int height = panelRows<T>(widest);
   const int stride = height + 64 / static_cast<int>(sizeof(T));  // Spreads columns over cache sets.
-  const std::unique_ptr<T, void (*)(void*)> buffer(
-      static_cast<T*>(std::aligned_alloc(64, sizeof(T) * stride * widest)), std::free);
-  if (!buffer) throw std::bad_alloc();
+  const AlignedArray<T> buffer = alignedArray<T>(static_cast<std::size_t>(stride) * widest);
   forEachPanel(rows, height, [&](int first, int count) {
-    for (const Product<T>& product : products) {
-      evaluatePanel(simd, product, first, {buffer.get(), count, product.coefficients.cols, stride});
+    for (std::size_t i = 0; i < products.size(); ++i) {
+      evaluatePanel<T>(products[i], transposed[i].view(), first,
+                       {buffer.get(), count, transposed[i].rows(), stride});
     }
   });
 }
@@ -105,16 +87,15 @@ template <class T>
 double multiplyAddRate() {
   T sink = T(0.5);
   const auto start = std::chrono::steady_clock::now();
-  const double operations = panelFunctions<T>().multiplyAddLoop(10'000'000, &sink);
+  const double operations = multiplyAddLoop(2'000'000, &sink);
   return operations /
          std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-#define BGCRODR_INSTANTIATE(T)                                                               \
-  template void addProduct(View<const T>, View<const T>, View<T>);                           \
-  template void innerProducts(View<const T>, View<const T>, View<T>);                        \
-  template void addProductThenInnerProducts(View<const T>, View<const T>, View<T>, View<T>); \
-  template void evaluate(const std::vector<Product<T>>&, int);                               \
+#define BGCRODR_INSTANTIATE(T)                                        \
+  template void addProduct(View<const T>, View<const T>, View<T>);    \
+  template void innerProducts(View<const T>, View<const T>, View<T>); \
+  template void evaluate(const std::vector<Product<T>>&, int);        \
   template double multiplyAddRate<T>();
 BGCRODR_INSTANTIATE(float)
 BGCRODR_INSTANTIATE(double)

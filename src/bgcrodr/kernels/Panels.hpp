@@ -37,10 +37,6 @@ void addProduct(View<const T> v, View<const T> h, View<T> w);
 template <class T>
 void innerProducts(View<const T> v, View<const T> w, View<T> g);
 
-/// w += v h, then g = [v w]' w. Reads v from memory once.
-template <class T>
-void addProductThenInnerProducts(View<const T> v, View<const T> h, View<T> w, View<T> g);
-
 /// Evaluates the products in order, all in one sweep over the rows.
 template <class T>
 void evaluate(const std::vector<Product<T>>& products, int rows);

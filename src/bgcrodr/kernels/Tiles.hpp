@@ -5,17 +5,16 @@
 
 namespace bgcrodr::detail::kernels {
 
+/// w += v h, or w = v h. `ht` is the transpose of h.
 template <class T>
-struct PanelFunctions {
-  /// w += v h, or w = v h.
-  void (*update)(View<const T> v, View<const T> h, View<T> w, bool overwrite);
-  /// g += v' w. `fromMemory` says that v is not in cache yet.
-  void (*dot)(View<const T> v, View<const T> w, View<T> g, bool fromMemory);
-  double (*multiplyAddLoop)(int repetitions, T* sink);
-};
+void updatePanel(View<const T> v, View<const T> ht, View<T> w, bool overwrite);
 
-/// The functions for the best instruction set of this processor.
+/// g += v' w
 template <class T>
-PanelFunctions<T> panelFunctions();
+void dotPanel(View<const T> v, View<const T> w, View<T> g);
+
+/// A loop of independent multiply-adds. Returns the number of floating-point operations done.
+template <class T>
+double multiplyAddLoop(int repetitions, T* sink);
 
 }  // namespace bgcrodr::detail::kernels

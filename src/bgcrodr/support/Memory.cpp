@@ -11,10 +11,8 @@
 #include <sstream>
 #include <utility>
 
-// Linux has both; elsewhere the buffer does without.
 #ifndef MAP_POPULATE
 #define MAP_POPULATE 0
-#define MADV_HUGEPAGE MADV_NORMAL
 #endif
 
 namespace bgcrodr::detail {
@@ -26,7 +24,9 @@ PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                MAP_PRIVATE | MAP_ANONYMOUS | (small ? MAP_POPULATE : 0), -1, 0);
   if (data_ == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
   if (!small) madvise(data_, bytes, MADV_HUGEPAGE);
+#endif
 }
 
 PageBuffer::PageBuffer(PageBuffer&& other) noexcept { *this = std::move(other); }

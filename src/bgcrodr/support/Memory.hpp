@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <new>
 #include <string>
 
 namespace bgcrodr::detail {
@@ -27,6 +29,19 @@ class PageBuffer {
   void* data_ = nullptr;
   std::size_t bytes_ = 0;
 };
+
+inline constexpr std::align_val_t kCacheLine{64};
+struct AlignedDelete {
+  void operator()(void* memory) const { ::operator delete(memory, kCacheLine); }
+};
+template <class T>
+using AlignedArray = std::unique_ptr<T, AlignedDelete>;
+
+/// Uninitialized scratch that starts at a cache line.
+template <class T>
+AlignedArray<T> alignedArray(std::size_t count) {
+  return AlignedArray<T>(static_cast<T*>(::operator new(count * sizeof(T), kCacheLine)));
+}
 
 /// The machine's memory in bytes, or the process's or its container's limit if that is lower.
 double memoryLimit();
