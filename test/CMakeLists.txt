@@ -36,7 +36,7 @@ add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
   core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp
-  core/ManagerTest.cpp core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/ManagerTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
@@ -48,7 +48,7 @@ bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
                  --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs)
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
-                 --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
+                 --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
 
 add_executable(trilinos-tests trilinos/TpetraTest.cpp)
 if(BGCRODR_HAS_STRATIMIKOS)

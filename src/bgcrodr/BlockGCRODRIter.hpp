@@ -37,7 +37,9 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
       : BlockGCRODRIter(problem, test,
                         detail::Settings(sizeof(MagnitudeType) == 4).merged(parameters),
                         std::make_shared<Workspace>()) {
-    settings_.options.partialConvergence = false;  // It needs tolerances, which `test` keeps.
+    // Both need tolerances, which `test` keeps.
+    settings_.options.partialConvergence = false;
+    settings_.options.basisPrecision = detail::Precision::Full;
   }
 
   /// Computes the residual, rebuilds C = AU, and starts a cycle.

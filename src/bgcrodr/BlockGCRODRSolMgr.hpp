@@ -151,7 +151,12 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     report_ = {};
     achieved_ = 0;
     if (count == 0) return;
-    workspace_->beginSolve(problem_, settings_, count);
+    detail::Settings settings = settings_;
+    // A user's test would trust estimates that single precision has not borne out yet.
+    if (!userTests_.convergence.is_null() && !settings.options.basisPrecision) {
+      settings.options.basisPrecision = detail::Precision::Full;
+    }
+    workspace_->beginSolve(problem_, settings, count);
     auto& storage = workspace_->storage();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, userTests_, printer));
@@ -163,7 +168,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       problem_->setCurrLS();
     }
     storage.recycler.endSolve();
-    detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(), report_);
+    detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(),
+                              storage.columns->isReduced(), report_);
     report_.workspaceBytes = storage.bytes;
     report_.operatorApplies += storage.pool.op.applies();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;

@@ -25,6 +25,7 @@ inline Json toJson(const Result& result) {
                  {"num_blocks", report->numBlocks},
                  {"num_recycled", report->numRecycled},
                  {"basis", report->basis},
+                 {"basis_precision", report->basisPrecision},
                  {"reductions", report->reductions ? Json(*report->reductions) : Json()},
                  {"workspace_bytes", report->workspaceBytes},
                  {"history", report->history}});

@@ -175,10 +175,10 @@ TEST_F(Features, OneReductionPerStep) {
 // The first right-hand side is in the kernel of the sketch.
 TEST_F(Features, BlindSketchFallsBack) {
   constexpr int kLong = 700;
-  detail::kernels::Sketch<double> sketch(512);
+  detail::kernels::Sketch sketch(512);
   sketch.appendRows(0, kLong);
   Matrix<double> s(512, kLong);
-  sketch.add(Matrix<double>::identity(kLong).view(), 0, kLong, s.view());
+  sketch.add<double>(Matrix<double>::identity(kLong).view(), s.view());
   const Matrix<double> seen = orthonormalBasis(s.adjoint());
   const Matrix<double> random = randomMatrix(kLong, 1, 4);
   h.a = generalMatrix(kLong);

@@ -113,11 +113,10 @@ template <class T>
 Matrix<T> sketchOf(const Matrix<T>& w, int size, const std::vector<int>& cuts) {
   Matrix<T> out(size, w.cols());
   for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
-    kernels::Sketch<T> sketch(size);
+    kernels::Sketch sketch(size);
     const int rows = cuts[i + 1] - cuts[i];
     sketch.appendRows(cuts[i], rows);
-    sketch.add(w.view().rowRange(cuts[i], rows), 0, rows / 2, out.view());
-    sketch.add(w.view().rowRange(cuts[i], rows), rows / 2, rows, out.view());
+    sketch.add(w.view().rowRange(cuts[i], rows), out.view());
   }
   return out;
 }
@@ -192,6 +191,10 @@ void checkMatrix(const Diagonals& a) {
       Matrix<double> y = poisoned<double>(rows, width);
       detail::BlockPipeline().apply({&matrix, &matrix}, x.view().rowRange(first, rows), y.view());
       EXPECT_TRUE(areClose(y, expected, 1e-13)) << width;
+      Matrix<float> single = integers<float>(kSparseRows, width, 1).rowRange(first, rows);
+      detail::BlockPipeline().apply({&matrix, &matrix}, single.view(), single.view());
+      EXPECT_TRUE(std::equal(y.data(), y.view().column(width), single.data(),
+                             [](double a, float b) { return static_cast<float>(a) == b; }));
     });
   }
 }

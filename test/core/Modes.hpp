@@ -17,6 +17,9 @@ inline std::ostream& operator<<(std::ostream& os, const Mode& mode) { return os 
 inline std::vector<Mode> allModes() {
   return {{"Fused", {{"Basis Type", "Fused"}}},
           {"Sketched", {{"Basis Type", "Sketched"}}},
+          {"Single", {{"Basis Type", "Sketched"}, {"Basis Precision", "Single"}}},
+          {"SingleFused", {{"Basis Type", "Fused"}, {"Basis Precision", "Single"}}},
+          {"SingleFlexible", {{"Flexible Gmres", "true"}, {"Basis Precision", "Single"}}},
           {"Icgs", {{"Basis Type", "Generic"}, {"Orthogonalization", "ICGS"}}},
           {"Dgks", {{"Basis Type", "Generic"}, {"Orthogonalization", "DGKS"}}},
           {"Imgs", {{"Basis Type", "Generic"}, {"Orthogonalization", "IMGS"}}},

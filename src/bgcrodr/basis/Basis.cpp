@@ -9,15 +9,15 @@
 namespace bgcrodr::detail {
 namespace {
 
-// The relative error that is expected of a long inner product.
-template <class Scalar>
-constexpr double kSummationError = 16 * kEpsilon<Scalar>;
+// The relative error that is expected of a long inner product, in units of eps.
+constexpr double kSummationError = 16;
 
-// The largest entry of the defect that is accepted. Its square is far below rounding level.
+// The largest defect of a vector that is accepted. Its square is far below rounding level; in a
+// reduced pool, whose work is refined anyway, it may be at that level.
 template <class Scalar>
-double orthogonalityBound() {
+double orthogonalityBound(const Columns<Scalar>& columns) {
   static const double kBound = std::pow(kEpsilon<Scalar>, 2.0 / 3);
-  return kBound;
+  return columns.isReduced() ? std::sqrt(columns.epsilon()) : kBound;
 }
 
 template <class Scalar>
@@ -29,13 +29,15 @@ std::vector<double> normsFrom(const Matrix<Scalar>& gram) {
 
 // Powers of two for the columns whose squares left the floating-point range, if there are any.
 template <class Scalar>
-std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram) {
+std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram, bool reduced) {
+  const double tiny = reduced ? kTinySquare<float> : kTinySquare<Scalar>;
+  const double factor = reduced ? rescaleFactor<float>() : rescaleFactor<Scalar>();
   std::vector<double> factors(gram.cols(), 1.0);
   bool needed = false;
   for (int j = 0; j < gram.cols(); ++j) {
     const Real<Scalar> square = std::real(gram(j, j));
-    if (std::isinf(square)) factors[j] = 1 / rescaleFactor<Scalar>();
-    if (std::isless(square, kTinySquare<Scalar>)) factors[j] = rescaleFactor<Scalar>();
+    if (std::isinf(square)) factors[j] = 1 / factor;
+    if (std::isless(square, tiny)) factors[j] = factor;
     needed = needed || factors[j] != 1;
   }
   return needed ? std::optional(factors) : std::nullopt;
@@ -43,12 +45,13 @@ std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram) {
 
 // The rows of `own` that add more than rounding noise to some column, given the columns' norms.
 template <class Scalar>
-std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<double>& norms) {
-  constexpr double kNoise = 32 * kEpsilon<Scalar>;
+std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<double>& norms,
+                                 double epsilon) {
+  const double noise = 32 * epsilon;
   std::vector<int> rows;
   for (int i = 0; i < own.rows(); ++i) {
     bool significant = false;
-    for (int j = 0; j < own.cols(); ++j) significant |= std::abs(own(i, j)) > kNoise * norms[j];
+    for (int j = 0; j < own.cols(); ++j) significant |= std::abs(own(i, j)) > noise * norms[j];
     if (significant) rows.push_back(i);
   }
   return rows;
@@ -58,21 +61,22 @@ std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<do
 // Columns of W that carry only rounding noise are left out.
 template <class Scalar>
 struct Whitening {
-  Whitening(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before) {
+  Whitening(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before,
+            double epsilon) {
     const std::vector<double> norms = normsFrom(gram);
     const Matrix<Scalar> weighted = before.scaledRows(norms);
     const Matrix<Scalar> select =
         Matrix<Scalar>::identity(gram.cols())
-            .selectColumns(significantRows(weighted, columnNorms(stacked(old, weighted))));
+            .selectColumns(significantRows(weighted, columnNorms(stacked(old, weighted)), epsilon));
     if (select.cols() == 0) return;
     const Matrix<Scalar> toUnit = select.scaledRows(reciprocals(norms));
     const HermitianEigen<Scalar> eigen(adjointTimes(toUnit, gram * toUnit));
     // Eigenvalues below rounding level say nothing; the next round measures those directions.
     std::vector<double> sizes = eigen.values;
-    for (double& size : sizes) size = std::sqrt(std::max<double>(size, kEpsilon<Scalar>));
+    for (double& size : sizes) size = std::sqrt(std::max(size, epsilon));
     transform = (toUnit * eigen.vectors).scaledColumns(reciprocals(sizes));
     own = adjointTimes(select * eigen.vectors, weighted).scaledRows(sizes);
-    error = kSummationError<Scalar> / (sizes[0] * sizes[0]);
+    error = kSummationError * epsilon / (sizes[0] * sizes[0]);
   }
 
   Matrix<Scalar> transform;
@@ -111,7 +115,7 @@ Matrix<Scalar> Basis<Scalar>::measure(int count) {
   defect_.setBlock(measured_, 0, defect.adjoint());
   measured_ = size_;
   // Rounding has done more than `absorbAtOnce` expects.
-  if (largest(columnNorms(defect)) > orthogonalityBound<Scalar>()) mayDelay_ = false;
+  if (largest(columnNorms(defect)) > orthogonalityBound(columns_)) mayDelay_ = false;
   return products.columnRange(pending, count);
 }
 
@@ -120,16 +124,17 @@ Matrix<Scalar> Basis<Scalar>::measure(int count) {
 // much, or squares leave the floating-point range, nothing is done.
 template <class Scalar>
 std::optional<Matrix<Scalar>> Basis<Scalar>::absorbAtOnce(const Matrix<Scalar>& products) {
-  const double limit = std::sqrt(orthogonalityBound<Scalar>() / kSummationError<Scalar>);
+  const double limit =
+      std::sqrt(orthogonalityBound(columns_) / (kSummationError * columns_.epsilon()));
   const int count = products.cols();
   const Matrix<Scalar> overlap = products.rowRange(0, size_);
   const Matrix<Scalar> h = projectionCoefficients(defect(), overlap);
   Matrix<Scalar> gram = products.rowRange(size_, count);
   const std::vector<double> before = normsFrom(gram);
   gram += -adjointTimes(h, overlap);
-  if (!mayDelay_ || !gram.isFinite() || rescaling(gram)) return std::nullopt;
+  if (!mayDelay_ || !gram.isFinite() || rescaling(gram, columns_.isReduced())) return std::nullopt;
 
-  const Whitening<Scalar> whitening(gram, h, Matrix<Scalar>::identity(count));
+  const Whitening<Scalar> whitening(gram, h, Matrix<Scalar>::identity(count), columns_.epsilon());
   const Matrix<Scalar>& t = whitening.transform;
   if (t.cols() < count || largest(columnNorms(t.scaledRows(before))) > limit) return std::nullopt;
   columns_.combine({{{room_.head(size_ + count)}, stacked(-h * t, t), {next(count)}}});
@@ -152,7 +157,7 @@ Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Sca
     if (!projection.coefficients.isFinite()) throw NonFiniteValue("a basis vector");
     old += projection.coefficients * own;
 
-    const auto factors = rescaling(projection.gram);
+    const auto factors = rescaling(projection.gram, columns_.isReduced());
     if (factors && rescalings++ < kMaxRescalings) {
       columns_.combine({{{block}, Matrix<Scalar>::diagonal(*factors), {block}}});
       own = own.scaledRows(reciprocals(*factors));
@@ -162,12 +167,12 @@ Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Sca
     rescalings = 0;
     if (!projection.gram.isFinite()) throw NonFiniteValue("a basis vector");
 
-    const Whitening<Scalar> whitening(projection.gram, old, own);
+    const Whitening<Scalar> whitening(projection.gram, old, own, columns_.epsilon());
     own = whitening.own;
     if (own.rows() == 0) return old;
     columns_.combine({{{block}, whitening.transform, {next(own.rows())}}});
     overlap = projection.overlap * whitening.transform;
-    if (std::max(largest(columnNorms(*overlap)), whitening.error) <= orthogonalityBound<Scalar>()) {
+    if (std::max(largest(columnNorms(*overlap)), whitening.error) <= orthogonalityBound(columns_)) {
       append(*overlap);
       return stacked(old, own);
     }

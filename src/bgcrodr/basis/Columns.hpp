@@ -91,6 +91,13 @@ class Columns {
   virtual void useSketch(bool /*on*/) {}
   virtual void refresh(Range /*vectors*/) {}
 
+  /// Whether the vectors are stored and combined in float, although Scalar has more digits.
+  virtual bool isReduced() const { return false; }
+  /// Has no effect on a pool that cannot. A change loses all vectors but the `kept` ones.
+  virtual void reducePrecision(bool /*on*/, const std::vector<Range>& /*kept*/) {}
+  /// The rounding error of the vectors.
+  double epsilon() const { return isReduced() ? kEpsilon<float> : kEpsilon<Scalar>; }
+
   /// Global sums so far, if they are counted.
   virtual std::optional<std::int64_t> reductions() const { return std::nullopt; }
 };

@@ -1,29 +1,65 @@
 #include "bgcrodr/basis/TunedColumns.hpp"
 
+#include <cstring>
+
 #include "bgcrodr/basis/SplitComplex.hpp"
-#include "bgcrodr/dense/Algebra.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/Subnormals.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-// A column holds this rank's rows, zeros up to the kernels' row quantum, and then its whole sketch.
-// So a combination of columns carries their sketches along at no further cost.
+// The pool's memory as columns of T. A column holds this rank's rows, zeros up to the kernels' row
+// quantum, and then its whole sketch. So a combination of columns carries their sketches along.
+template <class Scalar, class T>
+struct Layout {
+  Layout(const PageBuffer& memory, int rows, int sketchRows)
+      : rows(rows),
+        padded(kernels::paddedRows(rows)),
+        sketchRows(sketchRows),
+        all{memory.as<T>(), 0, 0,
+            kernels::columnStride<T>(static_cast<std::ptrdiff_t>(padded) + sketchRows)} {}
+
+  View<T> view(Range range, int firstRow, int count) const {
+    return all.block(firstRow, kParts<Scalar> * range.first, count, kParts<Scalar> * range.count);
+  }
+  View<T> entries(Range range) const { return view(range, 0, rows); }
+  View<T> local(Range range) const { return view(range, 0, padded); }
+  View<T> sketch(Range range) const { return view(range, padded, sketchRows); }
+
+  // A failed solve may have left NaN there.
+  void clearPadding(Range range) const {
+    const View<T> padding = view(range, rows, padded - rows);
+    for (int j = 0; j < padding.cols; ++j) std::fill_n(padding.column(j), padding.rows, T(0));
+  }
+
+  int rows;
+  int padded;
+  int sketchRows;
+  View<T> all;
+};
+
+// The two columns may overlap.
+template <class From, class To>
+void convertColumn(const From* from, To* to, int rows) {
+  const std::vector<To> converted(from, from + rows);
+  if (rows > 0) std::memcpy(to, converted.data(), sizeof(To) * rows);
+}
+
 template <class Scalar>
 class TunedColumns final : public Columns<Scalar> {
-  using T = Real<Scalar>;
+  using Full = Real<Scalar>;
 
  public:
   TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& port)
       : port_(port),
         comm_(layout.comm()),
-        rows_(layout.localRows()),
-        paddedRows_(kernels::paddedRows(rows_)),
-        sketchRows_(sketchRows),
-        stride_(kernels::columnStride<T>(static_cast<std::ptrdiff_t>(paddedRows_) + sketchRows)),
-        memory_(sizeof(Scalar) * stride_ * columns),
+        memory_(sizeof(Scalar) * columns *
+                Layout<Scalar, Full>({}, layout.localRows(), sketchRows).all.stride),
+        full_(memory_, layout.localRows(), sketchRows),
+        single_(memory_, layout.localRows(), sketchRows),
         sketch_(sketchRows),
         sketched_(sketchRows > 0) {
     if (!sketched_) return;
@@ -31,56 +67,40 @@ class TunedColumns final : public Columns<Scalar> {
   }
 
   void load(Range to) override {
-    port_.read([&](View<const Scalar> block) {
-      splitColumns(block.columnRange(0, to.count), view(to, 0, rows_));
+    onPool([&](const auto& pool) {
+      port_.read([&](View<const Scalar> block) {
+        splitColumns(block.columnRange(0, to.count), pool.entries(to));
+      });
+      pool.clearPadding(to);
     });
-    clearPadding(to);
   }
 
   void store(Range from) override {
-    port_.write([&](View<Scalar> block) {
-      joinColumns<Scalar>(view(from, 0, rows_), block.columnRange(0, from.count));
+    onPool([&](const auto& pool) {
+      port_.write([&](View<Scalar> block) {
+        joinColumns(pool.entries(from), block.columnRange(0, from.count));
+      });
     });
   }
 
   bool applyDirectly(const std::vector<const BlockOperator*>& operators, Range from,
                      Range to) override {
     if constexpr (std::is_same_v<Scalar, double>) {
-      pipeline_.apply(operators, view(from, 0, rows_), view(to, 0, rows_));
-      clearPadding(to);
+      onPool([&](const auto& pool) {
+        pipeline_.apply(operators, pool.entries(from), pool.entries(to));
+        pool.clearPadding(to);
+      });
     }
     return std::is_same_v<Scalar, double>;
   }
 
   void combine(const std::vector<Combination<Scalar>>& combinations) override {
-    const int rows = paddedRows_ + (sketched_ ? sketchRows_ : 0);
-    std::vector<Matrix<T>> coefficients;
-    coefficients.reserve(combinations.size());
-    std::vector<kernels::Product<T>> products;
-    for (const Combination<Scalar>& combination : combinations) {
-      kernels::Product<T>& product = products.emplace_back();
-      product.coefficients =
-          coefficients.emplace_back(splitCoefficients(combination.coefficients)).view();
-      for (const Range source : combination.sources) {
-        if (source.count > 0) product.sources.push_back(view(source, 0, rows));
-      }
-      for (const Range target : combination.targets) {
-        product.targets.push_back(view(target, 0, rows));
-      }
-    }
-    kernels::evaluate(products, rows);
+    compute([&](const auto& pool) { combineIn(pool, combinations); });
   }
 
   Matrix<Scalar> innerProducts(Range a, Range b, Metric metric) override {
-    Matrix<T> g(kParts<Scalar> * a.count, kParts<Scalar> * b.count);
-    if (a.count == 0 || b.count == 0) return joinProducts<Scalar>(g);
-    if (sketched_ && metric == Metric::Working) {
-      kernels::innerProducts<T>(sketchOf(a), sketchOf(b), g.view());
-    } else {
-      kernels::innerProducts<T>(local(a), local(b), g.view());
-      reduce(g);
-    }
-    return joinProducts<Scalar>(std::move(g));
+    if (a.count == 0 || b.count == 0) return Matrix<Scalar>(a.count, b.count);
+    return compute([&](const auto& pool) { return innerProductsIn(pool, a, b, metric); });
   }
 
   Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
@@ -88,7 +108,7 @@ class TunedColumns final : public Columns<Scalar> {
     if (known == nullptr && basis.count > 0) refresh(block);
     Matrix<Scalar> h = projectionCoefficients(
         defect, known != nullptr ? *known : innerProducts(basis, block, Metric::Working));
-    kernels::addProduct<T>(local(basis), splitCoefficients(-h).view(), local(block));
+    compute([&](const auto& pool) { addProductIn(pool, basis, -h, block); });
     refresh(block);
     const Matrix<Scalar> products =
         innerProducts(basis.head(basis.count + block.count), block, Metric::Working);
@@ -99,45 +119,107 @@ class TunedColumns final : public Columns<Scalar> {
   bool allowsDelay() const override { return true; }
 
   bool isSketched() const override { return sketched_; }
-  void useSketch(bool on) override { sketched_ = on && sketchRows_ > 0; }
+  void useSketch(bool on) override { sketched_ = on && full_.sketchRows > 0; }
 
   void refresh(Range vectors) override {
-    if (!sketched_ || vectors.count == 0) return;
-    Matrix<T> sketches(sketchRows_, kParts<Scalar> * vectors.count);
-    sketch_.add(local(vectors), 0, paddedRows_, sketches.view());
-    reduce(sketches);
-    copy<T>(sketches.view(), sketchOf(vectors));
+    if (sketched_ && vectors.count > 0) compute([&](const auto& pool) { sketchIn(pool, vectors); });
+  }
+
+  bool isReduced() const override { return reduced_; }
+
+  // A column moves towards the start of the memory when it shrinks, and away when it grows.
+  void reducePrecision(bool on, const std::vector<Range>& kept) override {
+    if (std::is_same_v<Full, float> || on == reduced_) return;
+    reduced_ = on;
+    std::vector<int> columns;
+    for (const Range range : kept) {
+      for (int j = kParts<Scalar> * range.first; j < kParts<Scalar> * range.end(); ++j) {
+        columns.push_back(j);
+      }
+    }
+    std::sort(columns.begin(), columns.end(), [&](int a, int b) { return on ? a < b : a > b; });
+    const int rows = full_.padded + full_.sketchRows;
+    for (const int j : columns) {
+      if (on) convertColumn(full_.all.column(j), single_.all.column(j), rows);
+      if (!on) convertColumn(single_.all.column(j), full_.all.column(j), rows);
+    }
   }
 
   std::optional<std::int64_t> reductions() const override { return reductions_; }
 
  private:
-  View<T> view(Range range, int firstRow, int rows) const {
-    const View<T> all{memory_.as<T>(), 0, 0, stride_};
-    return all.block(firstRow, kParts<Scalar> * range.first, rows, kParts<Scalar> * range.count);
-  }
-  View<T> local(Range range) const { return view(range, 0, paddedRows_); }
-  View<T> sketchOf(Range range) const { return view(range, paddedRows_, sketchRows_); }
-
-  // A failed solve may have left NaN there.
-  void clearPadding(Range range) {
-    const View<T> padding = view(range, rows_, paddedRows_ - rows_);
-    for (int j = 0; j < padding.cols; ++j) std::fill_n(padding.column(j), padding.rows, T(0));
+  template <class Work>
+  auto onPool(Work work) {
+    return reduced_ ? work(single_) : work(full_);
   }
 
-  void reduce(Matrix<T>& sums) {
+  // For our own arithmetic, never the operators'.
+  template <class Work>
+  auto compute(Work work) {
+    const FlushSubnormals flush(reduced_);
+    return onPool(work);
+  }
+
+  template <class T>
+  void combineIn(const Layout<Scalar, T>& pool,
+                 const std::vector<Combination<Scalar>>& combinations) {
+    const int rows = pool.padded + (sketched_ ? pool.sketchRows : 0);
+    std::vector<Matrix<T>> coefficients;
+    coefficients.reserve(combinations.size());
+    std::vector<kernels::Product<T>> products;
+    for (const Combination<Scalar>& combination : combinations) {
+      kernels::Product<T>& product = products.emplace_back();
+      product.coefficients =
+          coefficients.emplace_back(splitCoefficients<T>(combination.coefficients)).view();
+      for (const Range source : combination.sources) {
+        if (source.count > 0) product.sources.push_back(pool.view(source, 0, rows));
+      }
+      for (const Range target : combination.targets) {
+        product.targets.push_back(pool.view(target, 0, rows));
+      }
+    }
+    kernels::evaluate(products, rows);
+  }
+
+  template <class T>
+  static void addProductIn(const Layout<Scalar, T>& pool, Range v, const Matrix<Scalar>& h,
+                           Range w) {
+    kernels::addProduct<T>(pool.local(v), splitCoefficients<T>(h).view(), pool.local(w));
+  }
+
+  template <class T>
+  Matrix<Scalar> innerProductsIn(const Layout<Scalar, T>& pool, Range a, Range b, Metric metric) {
+    Matrix<T> g(kParts<Scalar> * a.count, kParts<Scalar> * b.count);
+    if (sketched_ && metric == Metric::Working) {
+      kernels::innerProducts<T>(pool.sketch(a), pool.sketch(b), g.view());
+    } else {
+      kernels::innerProducts<T>(pool.local(a), pool.local(b), g.view());
+      sumOverRanks(g);
+    }
+    return joinProducts<Scalar>(g);
+  }
+
+  template <class T>
+  void sketchIn(const Layout<Scalar, T>& pool, Range vectors) {
+    Matrix<T> sketches(pool.sketchRows, kParts<Scalar> * vectors.count);
+    sketch_.add<T>(pool.local(vectors), sketches.view());
+    sumOverRanks(sketches);
+    copy<T>(sketches.view(), pool.sketch(vectors));
+  }
+
+  template <class T>
+  void sumOverRanks(Matrix<T>& sums) {
     comm_.sum(sums.data(), static_cast<std::size_t>(sums.rows()) * sums.cols());
     ++reductions_;
   }
 
   Transfer<Scalar>& port_;
   Communicator comm_;
-  int rows_;
-  int paddedRows_;
-  int sketchRows_;
-  std::ptrdiff_t stride_;
   PageBuffer memory_;
-  kernels::Sketch<T> sketch_;
+  Layout<Scalar, Full> full_;
+  Layout<Scalar, float> single_;  ///< Leaves half of the memory untouched.
+  bool reduced_ = false;
+  kernels::Sketch sketch_;
   bool sketched_;
   BlockPipeline pipeline_;
   std::int64_t reductions_ = 0;

@@ -11,6 +11,7 @@ enum class Scaling { Rhs, InitialResidual, None };
 enum class ResidualNorm { Columns, Frobenius };
 enum class Selection { HarmonicSmallest, HarmonicLargest, Ritz, Mixed, Solutions };
 enum class BasisType { Generic, Fused, Sketched };
+enum class Precision { Full, Single };
 enum class Orthogonalization { Dgks, Icgs, Imgs };
 
 /// An empty optional is "auto".
@@ -41,6 +42,7 @@ struct Options {
   bool operatorUnchanged = false;
 
   std::optional<BasisType> basisType;
+  std::optional<Precision> basisPrecision;
   Orthogonalization orthogonalization = Orthogonalization::Icgs;
   double orthogonalizationConstant = -1;
 
@@ -60,6 +62,10 @@ struct Options {
 inline const char* toString(BasisType type) {
   constexpr const char* kNames[] = {"Generic", "Fused", "Sketched"};
   return kNames[static_cast<int>(type)];
+}
+
+inline const char* toString(Precision precision) {
+  return precision == Precision::Full ? "Full" : "Single";
 }
 
 }  // namespace bgcrodr::detail

@@ -111,6 +111,12 @@ void addBasis(TableBuilder& t) {
                                  {toString(BasisType::Sketched), BasisType::Sketched}})),
         "Generic works through MultiVecTraits. Fused reads the basis twice per step and Sketched "
         "once; both need host access to the vectors.");
+  t.add(
+      "Basis Precision", &Options::basisPrecision,
+      orAuto(oneOf<Precision>({{toString(Precision::Full), Precision::Full},
+                               {toString(Precision::Single), Precision::Single}})),
+      "Single keeps a fused or sketched basis in float, and refines to the tolerance. It gives way "
+      "to Full where that fails.");
   t.add("Orthogonalization", &Options::orthogonalization,
         oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
                                   {"ICGS", Orthogonalization::Icgs},

@@ -73,22 +73,23 @@ template <class Scalar>
 typename Cycle<Scalar>::Correction Cycle<Scalar>::correction() const {
   constexpr double kTolerableError = 0.01;
   const View<const Scalar> r = relation_.triangle();
+  const double epsilon = pool_.columns.epsilon();
   bool sound = true;
   for (int j = space_.size(); j < r.cols; ++j) {
-    sound = sound && std::abs(r(j, j)) > kEpsilon<Scalar> * pool_.op.norm();
+    sound = sound && std::abs(r(j, j)) > epsilon * pool_.op.norm();
   }
   if (sound) {
     Matrix<Scalar> t = relation_.solve(relation_.fitted());
     const std::vector<double> sizes = columnNorms(t);
     const std::vector<double> residuals = columnNorms(relation_.rotatedRhs());
     for (int j = 0; j < t.cols(); ++j) {
-      const double error = kEpsilon<Scalar> * (pool_.op.norm() * sizes[j]);
+      const double error = epsilon * (pool_.op.norm() * sizes[j]);
       sound = sound && std::islessequal(error, kTolerableError * residuals[j]);
     }
     if (sound) return {std::move(t), false};
   }
   const Svd<Scalar> svd{Matrix<Scalar>(r)};
-  const int rank = svd.countAbove(nullRatio<Scalar>() * pool_.op.norm());
+  const int rank = svd.countAbove(nullRatio(epsilon) * pool_.op.norm());
   const Matrix<Scalar> fitted = adjointTimes(svd.left.columnRange(0, rank), relation_.fitted());
   return {svd.right.columnRange(0, rank) * fitted.scaledRows(reciprocals(svd.values)), true};
 }
@@ -149,7 +150,7 @@ template <class Scalar>
 std::vector<double> Cycle<Scalar>::euclideanEstimates() const {
   if (!pool_.columns.isSketched()) return estimates();
   return normsUnder(pool_.columns.innerProducts(frontier(), frontier(), Metric::Euclidean),
-                    relation_.residual());
+                    relation_.residual(), pool_.columns.epsilon());
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Cycle<S>;

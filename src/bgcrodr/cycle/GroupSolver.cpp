@@ -14,6 +14,8 @@ constexpr double kSketchMargin = 1.1;
 constexpr double kMaxDistortion = 1.6;
 // A recomputed residual this far above its estimate shows that A [U W] = [C W F] G has decayed.
 constexpr double kMaxDrift = 2;
+// A reduced basis is refined this far above its rounding error, before that slows the steps.
+constexpr double kNoiseMargin = 10;
 
 Outcome stagnation(bool singular) {
   return {Reason::Stagnation,
@@ -53,7 +55,7 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
   Outcome outcome;
   try {
     begin();
-    outcome = improve(iterate, awaitsUser);
+    outcome = improveInAnyPrecision(iterate, awaitsUser);
   } catch (const NonFiniteValue& source) {
     salvage();
     outcome = {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
@@ -64,6 +66,26 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
   solution_.restoreBest();
   recycler_.endGroup();
   return outcome;
+}
+
+// What overflows in single precision may be sound in full. If it is not, it will fail again.
+template <class Scalar>
+Outcome GroupSolver<Scalar>::improveInAnyPrecision(const Stepper& iterate, bool awaitsUser) {
+  try {
+    return improve(iterate, awaitsUser);
+  } catch (const NonFiniteValue&) {
+    if (!pool_.columns.isReduced()) throw;
+    salvage();
+  } catch (const DenseFailure&) {
+    if (!pool_.columns.isReduced()) throw;
+  }
+  inCycle_ = false;
+  recycler_.drop();
+  recycler_.giveUpReducedPrecision();
+  progress_.forget();
+  solution_.restoreBest();
+  residuals_ = solution_.begin();
+  return improve(iterate, awaitsUser);
 }
 
 template <class Scalar>
@@ -121,8 +143,9 @@ template <class Scalar>
 Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
   while (true) {
     Pause pause = iterate();
-    if (++cycles_ > options_.maxRestarts && pause == Pause::CycleFull) pause = Pause::Limit;
-    if (!restart(pause != Pause::CycleFull) && pause != Pause::Limit && pause != Pause::User) {
+    if (pause != Pause::Refine) ++cycles_;  // A user's limit is not for those.
+    if (cycles_ > options_.maxRestarts && pause == Pause::CycleFull) pause = Pause::Limit;
+    if (!restart(pause) && pause != Pause::Limit && pause != Pause::User) {
       return Pause::Singular;
     }
     if (pause != Pause::CycleFull) return pause;
@@ -131,13 +154,18 @@ Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
 }
 
 template <class Scalar>
-bool GroupSolver<Scalar>::restart(bool endsGroup) {
+bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
-  const int count = recycler_.nextSize(endsGroup, size());
-  const bool updates = cycle_.hasStepped() && (endsGroup || recycler_.wantsUpdate(cycle_.gain()));
+  const bool goesOn = pause == Pause::CycleFull;
+  const int count = recycler_.nextSize(!goesOn && pause != Pause::Refine, size());
+  const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(cycle_.gain()));
   if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
-  metSingularity_ = true;
-  recycler_.drop();
+  if (pool_.columns.isReduced()) {
+    recycler_.space().invalidate();
+  } else {
+    metSingularity_ = true;
+    recycler_.drop();
+  }
   return false;
 }
 
@@ -160,7 +188,7 @@ std::optional<Pause> GroupSolver<Scalar>::review() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::commitCycle() {
-  restart(true);
+  restart(Pause::User);
   commit();
 }
 
@@ -196,10 +224,12 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   if (cycles_ > options_.maxRestarts) {
     return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
   }
-  const std::vector<int> open = targets_.openColumns(bestBefore);
+  if (pool_.columns.isReduced()) {
+    reconsiderPrecision(pause, bestBefore);
+    return std::nullopt;
+  }
   const bool drifted =
-      pause != Pause::Singular && pause != Pause::Distorted &&
-      anyImproved(open, residuals_.preconditioned, cycle_.estimates(), 1 / kMaxDrift);
+      pause != Pause::Singular && pause != Pause::Distorted && hasDrifted(bestBefore);
   const bool gained = anyImproved(targets_.openColumns(solution_.bestNorms()), bestBefore,
                                   solution_.bestNorms(), 0.9);
   metRounding_ = metRounding_ || drifted;
@@ -222,6 +252,37 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   return std::nullopt;
 }
 
+// A reduced basis stays as long as refinement is quick and nothing else goes wrong. It never has
+// the last word on a failure.
+template <class Scalar>
+void GroupSolver<Scalar>::reconsiderPrecision(Pause pause, const std::vector<double>& bestBefore) {
+  constexpr double kLeastGainOfRefinement = 10;
+  const bool refines =
+      pause == Pause::Refine || (pause == Pause::Suggested && targets_.isNoiseInTheWay());
+  const bool drifted = hasDrifted(bestBefore);
+  const auto gained = [&](double factor) {
+    return anyImproved(targets_.openColumns(solution_.bestNorms()), bestBefore,
+                       solution_.bestNorms(), 1 / factor);
+  };
+  bool sound = pause == Pause::Distorted || (pause == Pause::Routine && !drifted);
+  if (refines) {
+    sound = gained(kLeastGainOfRefinement);
+  } else if (pause == Pause::Suggested) {
+    sound = !drifted && gained(1.1);
+    targets_.tighten(1.5);
+  }
+  if (drifted) recycler_.space().invalidate();
+  if (pause == Pause::Distorted) fallBackToExact();
+  if (!sound) recycler_.giveUpReducedPrecision();
+  if (!sound || pause != Pause::Routine) progress_.forget();
+}
+
+template <class Scalar>
+bool GroupSolver<Scalar>::hasDrifted(const std::vector<double>& bestBefore) const {
+  return anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
+                     targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
+}
+
 template <class Scalar>
 bool GroupSolver<Scalar>::fallBackToExact() {
   if (!pool_.columns.isSketched()) return false;
@@ -237,11 +298,14 @@ void GroupSolver<Scalar>::updateThresholds(const std::vector<double>& distortion
   constexpr double kFloor = 0.01 * kEpsilon<Scalar>;
   std::vector<double> inflation(size(), 1.0);
   std::vector<double> floors(size());
+  std::vector<double> noise(size());
   for (int j = 0; j < size(); ++j) {
     if (pool_.columns.isSketched()) inflation[j] = kSketchMargin * std::max(distortion[j], 1.0);
     const double size = residuals_.preconditioned[j] + pool_.op.norm() * cycle_.updateSizes()[j];
     floors[j] = std::max<double>(kFloor * size, std::numeric_limits<Real<Scalar>>::min());
+    if (pool_.columns.isReduced()) noise[j] = kNoiseMargin * pool_.columns.epsilon() * size;
   }
+  targets_.setNoise(std::move(noise));
   targets_.setThresholds(inflation, floors);
   if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
 }

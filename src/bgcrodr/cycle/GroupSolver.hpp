@@ -18,6 +18,7 @@ namespace bgcrodr::detail {
 enum class Pause {
   CycleFull,
   Suggested,  ///< The estimates meet their thresholds, and the user's test agrees.
+  Refine,     ///< The estimates have fallen as far as a reduced basis can follow.
   Limit,
   User,
   Routine,  ///< For a look at the true residual.
@@ -62,17 +63,23 @@ class GroupSolver {
   bool isInCycle() const { return inCycle_; }
   int cycles() const { return cycles_; }
   bool isAtLimit() const { return iterations_ >= options_.maxIterations; }
+  bool needsRefinement() const {
+    return pool_.columns.isReduced() && targets_.areExhaustedBy(cycle_.estimates());
+  }
   /// Per column, relative estimates from the start on.
   const std::vector<std::vector<double>>& history() const { return history_; }
 
  private:
   Outcome improve(const Stepper& iterate, bool awaitsUser);
+  Outcome improveInAnyPrecision(const Stepper& iterate, bool awaitsUser);
   Pause runCycles(const Stepper& iterate);
-  bool restart(bool endsGroup);
+  bool restart(Pause pause);
   std::optional<Pause> review();
   void commit();
   void salvage();
   std::optional<Outcome> reconsider(Pause pause, const std::vector<double>& bestBefore);
+  void reconsiderPrecision(Pause pause, const std::vector<double>& bestBefore);
+  bool hasDrifted(const std::vector<double>& bestBefore) const;
   bool fallBackToExact();
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);

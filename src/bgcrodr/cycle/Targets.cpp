@@ -65,6 +65,11 @@ void Targets::setThresholds(const std::vector<double>& inflation,
   }
 }
 
+std::vector<double> Targets::aboveNoise(std::vector<double> norms) const {
+  for (std::size_t j = 0; j < noise_.size(); ++j) norms[j] = std::max(norms[j], noise_[j]);
+  return norms;
+}
+
 std::vector<double> Targets::calibrated(std::vector<double> estimates) const {
   for (std::size_t j = 0; j < estimates.size(); ++j) estimates[j] *= calibration_[j];
   return estimates;

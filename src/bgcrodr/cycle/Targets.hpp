@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "bgcrodr/config/Options.hpp"
@@ -31,6 +32,15 @@ class Targets {
     return passes(estimates, thresholds_);
   }
 
+  /// With a reduced basis, the levels at which estimates drown in rounding errors. Zero otherwise.
+  void setNoise(std::vector<double> noise) { noise_ = std::move(noise); }
+  /// Whether noise hides a threshold, so that these cycles cannot be the last.
+  bool isNoiseInTheWay() const { return aboveNoise(thresholds_) != thresholds_; }
+  bool areExhaustedBy(const std::vector<double>& estimates) const {
+    return isNoiseInTheWay() && passes(estimates, aboveNoise(thresholds_));
+  }
+  std::vector<double> aboveNoise(std::vector<double> norms) const;
+
   /// The true norms that the estimates suggest.
   std::vector<double> calibrated(std::vector<double> estimates) const;
   /// Norms over their scales.
@@ -47,6 +57,7 @@ class Targets {
   std::vector<double> calibration_;
   double margin_ = 1;
   std::vector<double> thresholds_;
+  std::vector<double> noise_;
 };
 
 }  // namespace bgcrodr::detail

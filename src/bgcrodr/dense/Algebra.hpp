@@ -77,25 +77,26 @@ struct HermitianEigen {
 };
 
 /// T such that V T is orthonormal, from the Gram matrix of V. Leaves out directions that the Gram
-/// matrix cannot resolve.
+/// matrix, whose rounding error is `epsilon`, cannot resolve.
 template <class Scalar>
-Matrix<Scalar> orthonormalizer(const Matrix<Scalar>& gram) {
+Matrix<Scalar> orthonormalizer(const Matrix<Scalar>& gram, double epsilon) {
   const Svd<Scalar> svd(gram);
-  std::vector<double> factors(svd.rank(100 * kEpsilon<Scalar>));
+  std::vector<double> factors(svd.rank(100 * epsilon));
   for (std::size_t j = 0; j < factors.size(); ++j) factors[j] = 1 / std::sqrt(svd.values[j]);
   return svd.left.columnRange(0, static_cast<int>(factors.size())).scaledColumns(factors);
 }
 
 /// The norms of the columns of V z, from the Gram matrix of V. None is below its rounding error.
 template <class Scalar>
-std::vector<double> normsUnder(const Matrix<Scalar>& gram, const Matrix<Scalar>& z) {
+std::vector<double> normsUnder(const Matrix<Scalar>& gram, const Matrix<Scalar>& z,
+                               double epsilon) {
   std::vector<double> norms = columnNorms(z);
   const Matrix<Scalar> unit = z.scaledColumns(reciprocals(norms));
   const Matrix<Scalar> image = gram * unit;
   for (int j = 0; j < z.cols(); ++j) {
     Scalar square = 0;
     for (int i = 0; i < z.rows(); ++i) square += conjugate(unit(i, j)) * image(i, j);
-    norms[j] *= std::sqrt(std::max(std::real(square), kEpsilon<Scalar>));
+    norms[j] *= std::sqrt(std::max<double>(std::real(square), epsilon));
   }
   return norms;
 }

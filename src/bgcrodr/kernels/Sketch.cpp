@@ -15,14 +15,13 @@ HWY_BEFORE_NAMESPACE();
 namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-template <class T>
-using Segment = typename Sketch<T>::Segment;
+using Segment = Sketch::Segment;
 
 template <class T>
 constexpr T kEntry = static_cast<T>(0.70710678118654752440);
 
 template <class T>
-HWY_INLINE void addPartialGroup(const Segment<T>& segment, const T* from, T* out) {
+HWY_INLINE void addPartialGroup(const Segment& segment, const T* from, T* out) {
   for (int entry = 0; entry < 2; ++entry) {
     for (int i = 0; i < segment.count; ++i) {
       const bool negative = (segment.negative[entry] >> static_cast<unsigned>(i) & 1U) != 0;
@@ -33,14 +32,14 @@ HWY_INLINE void addPartialGroup(const Segment<T>& segment, const T* from, T* out
 
 // A shift brings each row's bit to the position of the sign.
 template <class T>
-HWY_INLINE void addGroup(const Segment<T>& segment, const T* from, T* out) {
+HWY_INLINE void addGroup(const Segment& segment, const T* from, T* out) {
   const hn::ScalableTag<T> d;
   const hn::RebindToUnsigned<decltype(d)> bits;
   for (int entry = 0; entry < 2; ++entry) {
     const auto negative = hn::Set(bits, segment.negative[entry]);
     T* to = out + segment.target[entry];
 #pragma GCC unroll 8
-    for (std::size_t i = 0; i < Sketch<T>::kGroup; i += hn::MaxLanes(d)) {
+    for (std::size_t i = 0; i < Sketch::kGroup; i += hn::MaxLanes(d)) {
       const auto shift = hn::Sub(hn::Set(bits, 8 * sizeof(T) - 1 - i), hn::Iota(bits, 0));
       const auto sign = hn::And(hn::BitCast(d, hn::Shl(negative, shift)), hn::SignBit(d));
       const auto weight = hn::Or(sign, hn::Set(d, kEntry<T>));
@@ -51,26 +50,18 @@ HWY_INLINE void addGroup(const Segment<T>& segment, const T* from, T* out) {
 
 // Column by column, so that one column of the sketch stays in the first-level cache.
 template <class T>
-void scatter(const Segment<T>* begin, const Segment<T>* end, View<const T> w, View<T> out) {
+void scatter(const std::vector<Segment>& segments, View<const T> w, View<T> out) {
   for (int j = 0; j < w.cols; ++j) {
-    for (const Segment<T>* segment = begin; segment != end; ++segment) {
-      const T* from = w.column(j) + segment->first;
-      if (segment->count == Sketch<T>::kGroup) {
-        addGroup(*segment, from, out.column(j));
+    for (const Segment& segment : segments) {
+      const T* from = w.column(j) + segment.first;
+      __builtin_prefetch(from + 2048 / sizeof(T));
+      if (segment.count == Sketch::kGroup) {
+        addGroup(segment, from, out.column(j));
       } else {
-        addPartialGroup(*segment, from, out.column(j));
+        addPartialGroup(segment, from, out.column(j));
       }
     }
   }
-}
-
-void scatterFloat(const Segment<float>* begin, const Segment<float>* end, View<const float> w,
-                  View<float> out) {
-  scatter(begin, end, w, out);
-}
-void scatterDouble(const Segment<double>* begin, const Segment<double>* end, View<const double> w,
-                   View<double> out) {
-  scatter(begin, end, w, out);
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
@@ -79,8 +70,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bgcrodr::detail::kernels {
 
-template <class T>
-void Sketch<T>::appendRows(std::int64_t firstGlobal, int count) {
+void Sketch::appendRows(std::int64_t firstGlobal, int count) {
   constexpr std::uint64_t kSignSeed = 101;
   constexpr std::uint64_t kTargetSeed = 202;
   const auto half = static_cast<std::uint64_t>(size_ / 2);
@@ -103,20 +93,12 @@ void Sketch<T>::appendRows(std::int64_t firstGlobal, int count) {
 }
 
 template <class T>
-void Sketch<T>::add(View<const T> w, int first, int end, View<T> out) const {
-  const auto after = [&](int row) {
-    return std::partition_point(segments_.data(), segments_.data() + segments_.size(),
-                                [&](const Segment& s) { return s.first + s.count <= row; });
-  };
-  if constexpr (std::is_same_v<T, float>) {
-    BGCRODR_DISPATCH(scatterFloat)(after(first), after(end), w, out);
-  } else {
-    BGCRODR_DISPATCH(scatterDouble)(after(first), after(end), w, out);
-  }
+void Sketch::add(View<const T> w, View<T> out) const {
+  BGCRODR_DISPATCH(scatter<T>)(segments_, w, out);
 }
 
-template class Sketch<float>;
-template class Sketch<double>;
+template void Sketch::add(View<const float>, View<float>) const;
+template void Sketch::add(View<const double>, View<double>) const;
 
 }  // namespace bgcrodr::detail::kernels
 #endif

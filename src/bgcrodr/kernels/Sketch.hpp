@@ -11,7 +11,6 @@ namespace bgcrodr::detail::kernels {
 /// Each global row has two random signs. Rows are grouped by 32, and a group is sent to two random
 /// runs of consecutive sketch rows, so that the product is made of vector operations. Two rows
 /// still collide with a probability of about 1 / size, and their signs are independent.
-template <class T>
 class Sketch {
  public:
   static constexpr int kGroup = 32;
@@ -28,11 +27,9 @@ class Sketch {
   /// Adds local rows with consecutive global numbers.
   void appendRows(std::int64_t firstGlobal, int count);
 
-  /// Adds a share of S w to `out`: that of the segments whose last row is in [first, end). So
-  /// ranges that follow each other add up to this rank's share, and none reads beyond its end.
-  void add(View<const T> w, int first, int end, View<T> out) const;
-
-  const std::vector<Segment>& segments() const { return segments_; }
+  /// Adds this rank's share of S w to `out`.
+  template <class T>
+  void add(View<const T> w, View<T> out) const;
 
  private:
   int size_;

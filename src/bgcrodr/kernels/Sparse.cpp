@@ -145,12 +145,34 @@ template <class T>
 HWY_INLINE void prefetchAhead(const View<const T>& columns, std::ptrdiff_t row, int first,
                               int count) {
   for (int j = first; j < std::min(first + count, columns.cols); ++j) {
-    __builtin_prefetch(columns.column(j) + row + 64);
+    __builtin_prefetch(columns.column(j) + row + 512 / sizeof(T));
   }
 }
 
-template <int Lanes>
-void interleaveLanes(View<const double> columns, double* block) {
+template <class D, class T>
+HWY_INLINE hn::Vec<D> loadAsDoubles(D d, const T* from) {
+  if constexpr (std::is_same_v<T, double>) {
+    return hn::LoadU(d, from);
+  } else {
+    return hn::PromoteTo(d, hn::LoadU(hn::Rebind<T, D>(), from));
+  }
+}
+
+template <class D, class T>
+HWY_INLINE void storeDoubles(hn::Vec<D> v, [[maybe_unused]] D d, T* to) {
+  if constexpr (std::is_same_v<T, double>) {
+    hn::StoreU(v, d, to);
+  } else {
+#if HWY_TARGET == HWY_SCALAR
+    *to = static_cast<T>(v.raw);  // DemoteTo would hide an overflow by saturating.
+#else
+    hn::StoreU(hn::DemoteTo(hn::Rebind<T, D>(), v), hn::Rebind<T, D>(), to);
+#endif
+  }
+}
+
+template <int Lanes, class T>
+void interleaveLanes(View<const T> columns, double* block) {
   constexpr int kSize = Row<Lanes>::kStep;
   const typename Row<Lanes>::Tag d;
   std::ptrdiff_t i = 0;
@@ -159,7 +181,8 @@ void interleaveLanes(View<const double> columns, double* block) {
       hn::Vec<decltype(d)> v[kSize];
 #pragma GCC unroll 8
       for (int j = 0; j < kSize; ++j) {
-        v[j] = first + j < columns.cols ? hn::LoadU(d, columns.column(first + j) + i) : hn::Zero(d);
+        v[j] = first + j < columns.cols ? loadAsDoubles(d, columns.column(first + j) + i)
+                                        : hn::Zero(d);
       }
       prefetchAhead(columns, i, first, kSize);
       transpose(d, v);
@@ -174,8 +197,8 @@ void interleaveLanes(View<const double> columns, double* block) {
   }
 }
 
-template <int Lanes>
-void deinterleaveLanes(const double* block, View<double> columns) {
+template <int Lanes, class T>
+void deinterleaveLanes(const double* block, View<T> columns) {
   constexpr int kSize = Row<Lanes>::kStep;
   const typename Row<Lanes>::Tag d;
   std::ptrdiff_t i = 0;
@@ -184,24 +207,27 @@ void deinterleaveLanes(const double* block, View<double> columns) {
       hn::Vec<decltype(d)> v[kSize];
 #pragma GCC unroll 8
       for (int r = 0; r < kSize; ++r) v[r] = hn::LoadU(d, block + (i + r) * Lanes + first);
-      prefetchAhead<double>(columns, i, first, kSize);
+      prefetchAhead<T>(columns, i, first, kSize);
       transpose(d, v);
 #pragma GCC unroll 8
       for (int j = 0; j < kSize; ++j) {
-        if (first + j < columns.cols) hn::StoreU(v[j], d, columns.column(first + j) + i);
+        if (first + j < columns.cols) storeDoubles(v[j], d, columns.column(first + j) + i);
       }
     }
   }
   for (; i < columns.rows; ++i) {
-    for (int j = 0; j < columns.cols; ++j) columns.column(j)[i] = block[i * Lanes + j];
+    for (int j = 0; j < columns.cols; ++j)
+      columns.column(j)[i] = static_cast<T>(block[i * Lanes + j]);
   }
 }
 
-void interleaveAny(View<const double> columns, double* block) {
+template <class T>
+void interleaveAny(View<const T> columns, double* block) {
   withLanes(lanesFor(columns.cols), [&](auto width) { interleaveLanes<width()>(columns, block); });
 }
 
-void deinterleaveAny(const double* block, View<double> columns) {
+template <class T>
+void deinterleaveAny(const double* block, View<T> columns) {
   withLanes(lanesFor(columns.cols),
             [&](auto width) { deinterleaveLanes<width()>(block, columns); });
 }
@@ -221,21 +247,28 @@ void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, in
   BGCRODR_DISPATCH(sweepAny)(t, sweep, rows, x, lanes);
 }
 
-void interleave(View<const double> columns, double* block) {
+template <class T>
+void interleave(View<const T> columns, double* block) {
   if (columns.cols == 1) {
     std::copy_n(columns.data, columns.rows, block);
   } else {
-    BGCRODR_DISPATCH(interleaveAny)(columns, block);
+    BGCRODR_DISPATCH(interleaveAny<T>)(columns, block);
   }
 }
 
-void deinterleave(const double* block, View<double> columns) {
+template <class T>
+void deinterleave(const double* block, View<T> columns) {
   if (columns.cols == 1) {
     std::copy_n(block, columns.rows, columns.data);
   } else {
-    BGCRODR_DISPATCH(deinterleaveAny)(block, columns);
+    BGCRODR_DISPATCH(deinterleaveAny<T>)(block, columns);
   }
 }
+
+template void interleave(View<const float>, double*);
+template void interleave(View<const double>, double*);
+template void deinterleave(const double*, View<float>);
+template void deinterleave(const double*, View<double>);
 
 }  // namespace bgcrodr::detail::kernels
 #endif

@@ -56,7 +56,9 @@ void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, int mask, 
 void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes);
 
 /// Lanes beyond the last column become zero.
-void interleave(View<const double> columns, double* block);
-void deinterleave(const double* block, View<double> columns);
+template <class T>
+void interleave(View<const T> columns, double* block);
+template <class T>
+void deinterleave(const double* block, View<T> columns);
 
 }  // namespace bgcrodr::detail::kernels

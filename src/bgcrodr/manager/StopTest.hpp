@@ -58,8 +58,10 @@ class StopTest final : public Belos::StatusTest<Scalar, MV, OP> {
       pause_ = Pause::Suggested;
     } else if (stopped) {
       pause_ = Pause::User;
+    } else if (group_->isAtLimit()) {
+      pause_ = Pause::Limit;
     } else {
-      pause_ = group_->isAtLimit() ? Pause::Limit : Pause::CycleFull;
+      pause_ = group_->needsRefinement() ? Pause::Refine : Pause::CycleFull;
     }
     return getStatus();
   }

@@ -8,12 +8,13 @@ void addOutcome(const Outcome& outcome, Report& report) {
   report.message = outcome.message;
 }
 
-void describeWorkspace(const Shape& shape, bool sketched, Report& report) {
+void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report) {
   report.blockSize = shape.width;
   report.numBlocks = shape.steps;
   report.numRecycled = shape.recycled;
   const bool fellBack = shape.basisType == BasisType::Sketched && !sketched;
   report.basis = toString(fellBack ? BasisType::Fused : shape.basisType);
+  report.basisPrecision = toString(reduced ? Precision::Single : Precision::Full);
 }
 
 void printSummary(const Report& report, std::ostream& os) {

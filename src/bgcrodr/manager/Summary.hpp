@@ -15,7 +15,7 @@ inline bool endsAllGroups(Reason reason) {
 }
 
 void addOutcome(const Outcome& outcome, Report& report);
-void describeWorkspace(const Shape& shape, bool sketched, Report& report);
+void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report);
 void printSummary(const Report& report, std::ostream& os);
 
 }  // namespace bgcrodr::detail

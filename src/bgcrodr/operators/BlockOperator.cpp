@@ -4,18 +4,9 @@
 
 namespace bgcrodr::detail {
 
-void Block::readSource(kernels::RowSpan rows, double* to) const {
-  if (source == nullptr) return;
-  kernels::interleave(source->rowRange(rows.first, rows.end - rows.first), to);
-}
-
-void Block::writeTarget(kernels::RowSpan rows, const double* from) const {
-  if (target == nullptr) return;
-  kernels::deinterleave(from, target->rowRange(rows.first, rows.end - rows.first));
-}
-
-void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators, View<const double> in,
-                          View<double> out) {
+template <class T>
+void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators,
+                          std::common_type_t<View<const T>> in, View<T> out) {
   int rows = in.rows;
   for (const BlockOperator* op : operators) rows = std::max(rows, op->bufferRows());
   const std::size_t capacity = static_cast<std::size_t>(rows / 8 + 1) * 8 *
@@ -25,16 +16,26 @@ void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators, Vi
   }
   for (int first = 0; first < in.cols; first += kernels::kMaxLanes) {
     const int count = std::min(kernels::kMaxLanes, in.cols - first);
-    const View<const double> source = in.columnRange(first, count);
-    const View<double> target = out.columnRange(first, count);
+    const auto source = [&](kernels::RowSpan span, double* to) {
+      kernels::interleave(in.block(span.first, first, span.end - span.first, count), to);
+    };
+    const auto target = [&](kernels::RowSpan span, const double* from) {
+      kernels::deinterleave(from, out.block(span.first, first, span.end - span.first, count));
+    };
     Block block{buffer_.as<double>(), buffer_.as<double>() + capacity, kernels::lanesFor(count),
                 nullptr, nullptr};
     for (std::size_t i = 0; i < operators.size(); ++i) {
-      block.source = i == 0 ? &source : nullptr;
-      block.target = i + 1 == operators.size() ? &target : nullptr;
+      if (i == 0) block.source = source;
+      if (i + 1 == operators.size()) block.target = target;
       operators[i]->apply(block);
+      block.source = nullptr;
     }
   }
 }
+
+template void BlockPipeline::apply(const std::vector<const BlockOperator*>&, View<const float>,
+                                   View<float>);
+template void BlockPipeline::apply(const std::vector<const BlockOperator*>&, View<const double>,
+                                   View<double>);
 
 }  // namespace bgcrodr::detail

@@ -1,6 +1,7 @@
 // Operators that work on row-interleaved blocks.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "bgcrodr/View.hpp"
@@ -13,15 +14,19 @@ namespace bgcrodr::detail {
 /// `source` into it and the last one writes it to `target`, each while the rows are in cache.
 struct Block {
   /// Both do nothing for an operator that is not at that end of the chain.
-  void readSource(kernels::RowSpan rows, double* to) const;
-  void writeTarget(kernels::RowSpan rows, const double* from) const;
+  void readSource(kernels::RowSpan rows, double* to) const {
+    if (source) source(rows, to);
+  }
+  void writeTarget(kernels::RowSpan rows, const double* from) const {
+    if (target) target(rows, from);
+  }
   double* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * lanes; }
 
   double* data;
   double* spare;
   int lanes;
-  const View<const double>* source;
-  const View<double>* target;
+  std::function<void(kernels::RowSpan, double*)> source;
+  std::function<void(kernels::RowSpan, const double*)> target;
 };
 
 class BlockOperator {
@@ -47,9 +52,10 @@ class HasBlockOperator {
 /// Applies several block operators in turn, changing the layout only before and after.
 class BlockPipeline {
  public:
-  /// `out` may be `in`.
-  void apply(const std::vector<const BlockOperator*>& operators, View<const double> in,
-             View<double> out);
+  /// `out` may be `in`. The arithmetic is in double, also if T is float.
+  template <class T>
+  void apply(const std::vector<const BlockOperator*>& operators,
+             std::common_type_t<View<const T>> in, View<T> out);
 
  private:
   PageBuffer buffer_;

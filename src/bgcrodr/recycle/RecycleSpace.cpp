@@ -47,8 +47,9 @@ void RecycleSpace<Scalar>::diagonalize(const Matrix<Scalar>& coefficients) {
   const Svd<Scalar> svd(coefficients);
   const int rank = svd.rank(nullRatio<Scalar>());
   const Matrix<Scalar> right = svd.right.columnRange(0, rank);
-  const std::vector<double> toUnit = reciprocals(
-      normsUnder(pool_.columns.innerProducts(vectors(), vectors(), Metric::Working), right));
+  const std::vector<double> toUnit =
+      reciprocals(normsUnder(pool_.columns.innerProducts(vectors(), vectors(), Metric::Working),
+                             right, pool_.columns.epsilon()));
   if (rank > 0) {
     pool_.basis.recombine(
         0, svd.left.columnRange(0, rank),
@@ -70,7 +71,8 @@ SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>
   gram.setBlock(0, 0, gram.columnRange(0, size()).adjoint());
   gram.setBlock(0, 0, pool_.columns.innerProducts(vectors(), vectors(), Metric::Working));
   return {Matrix<Scalar>(relation.triangle()),
-          relation.applyQAdjoint(std::move(inBasis)).withRows(columns), std::move(gram)};
+          relation.applyQAdjoint(std::move(inBasis)).withRows(columns), std::move(gram),
+          pool_.columns.epsilon()};
 }
 
 template <class Scalar>
@@ -89,7 +91,7 @@ typename RecycleSpace<Scalar>::Update RecycleSpace<Scalar>::plan(
     if (sizes[j] * pool_.op.norm() * nullRatio<Scalar>() < 1) sound.push_back(j);
   }
   const Matrix<Scalar> search = z.selectColumns(sound);
-  const std::vector<double> toUnit = reciprocals(normsUnder(space.gram, search));
+  const std::vector<double> toUnit = reciprocals(normsUnder(space.gram, search, space.epsilon));
   return {search.scaledColumns(toUnit), relation.applyQ(y.selectColumns(sound)), toUnit};
 }
 
@@ -122,8 +124,8 @@ template <class Scalar>
 Eigenvalues RecycleSpace<Scalar>::ritzValues() const {
   if (!current_) return {};
   Columns<Scalar>& columns = pool_.columns;
-  const Matrix<Scalar> unit =
-      orthonormalizer(columns.innerProducts(vectors(), vectors(), Metric::Euclidean));
+  const Matrix<Scalar> unit = orthonormalizer(
+      columns.innerProducts(vectors(), vectors(), Metric::Euclidean), columns.epsilon());
   const Matrix<Scalar> rayleigh =
       columns.innerProducts(vectors(), pool_.shape.basis().head(size()), Metric::Euclidean)
           .scaledColumns(diagonal_);

@@ -13,6 +13,17 @@ void Recycler<Scalar>::beginSolve(const Options& options) {
   isMature_ = inherited_ = space_.size() > 0;
   skippedUpdates_ = 0;
   if (!options.operatorUnchanged) space_.invalidate();
+  reducePrecision(wantsSinglePrecision() && !needsFullPrecision_);
+}
+
+// It pays on long vectors and in long solves. But refinement cuts cycles short, against the wish of
+// a user who sizes them, and rounding would spoil a frozen space or a history of solutions.
+template <class Scalar>
+bool Recycler<Scalar>::wantsSinglePrecision() const {
+  if (options_.basisPrecision) return options_.basisPrecision == Precision::Single;
+  const bool automatic = !options_.basisType && !options_.numBlocks && !options_.numRecycled;
+  return automatic && pool_.shape.basisType == BasisType::Sketched && !wasBrief_ &&
+         !options_.frozen && options_.selection != Selection::Solutions;
 }
 
 template <class Scalar>
@@ -21,6 +32,24 @@ void Recycler<Scalar>::prepare() {
   space_.rebuild(inherited_ && !options_.frozen &&
                  options_.selection != Selection::HarmonicLargest);
   if (space_.size() == 0) drop();
+}
+
+template <class Scalar>
+void Recycler<Scalar>::reducePrecision(bool on) {
+  std::vector<Range> kept = {space_.vectors(), history_.vectors()};
+  if (pool_.shape.flexible) {
+    kept.push_back(pool_.shape.mirror(space_.vectors()));
+    kept.push_back(pool_.shape.mirror(history_.vectors()));
+  }
+  const bool before = pool_.columns.isReduced();
+  pool_.columns.reducePrecision(on, kept);
+  if (pool_.columns.isReduced() != before) space_.invalidate();
+}
+
+template <class Scalar>
+void Recycler<Scalar>::giveUpReducedPrecision() {
+  needsFullPrecision_ = true;
+  reducePrecision(false);
 }
 
 template <class Scalar>
@@ -47,6 +76,7 @@ int Recycler<Scalar>::nextSize(bool endsGroup, int groupSize) {
   // Each vector costs the next solve an apply, which an easy problem cannot win back.
   constexpr std::int64_t kAppliesPerVector = 4;
   ++experience_.cycles;
+  ++cyclesInGroup_;
   experience_.peakApplies = std::max(experience_.peakApplies, pool_.op.applies());
   std::int64_t size = pool_.shape.recycled;
   if (!endsGroup) return static_cast<int>(size);
@@ -67,6 +97,8 @@ void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& siz
 
 template <class Scalar>
 void Recycler<Scalar>::endGroup() {
+  constexpr int kCyclesOfLongSolve = 4;
+  wasBrief_ = std::exchange(cyclesInGroup_, 0) < kCyclesOfLongSolve;
   isMature_ = space_.size() > 0;
   skippedUpdates_ = 0;
   if (std::exchange(hasNewSolutions_, false)) space_.append(history_.vectors());
@@ -91,6 +123,7 @@ void Recycler<Scalar>::reset() {
   space_.clear();
   history_.clear();
   experience_ = {};
+  needsFullPrecision_ = wasBrief_ = false;
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Recycler<S>;

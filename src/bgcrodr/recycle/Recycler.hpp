@@ -23,6 +23,11 @@ class Recycler {
   /// Makes A U = C D hold, before a cycle starts.
   void prepare();
 
+  /// Carries the space over into single precision, or back.
+  void reducePrecision(bool on);
+  /// Until the next reset.
+  void giveUpReducedPrecision();
+
   /// Whether random vectors should fill the block now.
   bool wantsEnlargement() const;
 
@@ -44,6 +49,8 @@ class Recycler {
   void reset();
 
  private:
+  bool wantsSinglePrecision() const;
+
   Pool<Scalar>& pool_;
   RecycleSpace<Scalar> space_;
   SolutionHistory<Scalar> history_;
@@ -54,6 +61,9 @@ class Recycler {
   bool isMature_ = false;  ///< It has been through a whole group.
   int skippedUpdates_ = 0;
   bool hasNewSolutions_ = false;
+  int cyclesInGroup_ = 0;
+  bool wasBrief_ = false;  ///< The last group.
+  bool needsFullPrecision_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -23,7 +23,7 @@ void SolutionHistory<Scalar>::record(Range solutions, const std::vector<double>&
   if (!weighted.isFinite()) return;
 
   // Each column of the orthonormalizer has the reciprocal of a singular value as its norm.
-  Matrix<Scalar> directions = orthonormalizer(weighted);
+  Matrix<Scalar> directions = orthonormalizer(weighted, pool_.columns.epsilon());
   directions = directions.columnRange(0, std::min(directions.cols(), pool_.shape.snapshots));
   weights_ = reciprocals(columnNorms(directions));
   for (double& weight : weights_) weight *= kFading;

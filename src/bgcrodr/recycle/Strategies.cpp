@@ -29,7 +29,7 @@ template <class Scalar>
 class Ritz final : public Strategy<Scalar> {
  public:
   Matrix<Scalar> select(const SearchSpace<Scalar>& space, int count) const override {
-    const Matrix<Scalar> unit = orthonormalizer(space.gram);
+    const Matrix<Scalar> unit = orthonormalizer(space.gram, space.epsilon);
     const Matrix<Scalar> image = space.triangle * unit;
     const Matrix<Scalar> rayleigh = adjointTimes(space.cross * unit, image);
     return orthonormalBasis(image * invariantSubspace(rayleigh, count, Modulus::Smallest).basis);

@@ -14,6 +14,7 @@ struct SearchSpace {
   Matrix<Scalar> triangle;  ///< R
   Matrix<Scalar> cross;     ///< P* V
   Matrix<Scalar> gram;      ///< V* V
+  double epsilon;           ///< The rounding error of V.
 };
 
 template <class Scalar>

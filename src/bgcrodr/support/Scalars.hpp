@@ -22,9 +22,11 @@ template <class Scalar>
 inline constexpr Real<Scalar> kEpsilon = std::numeric_limits<Real<Scalar>>::epsilon();
 
 /// A direction that an operator shrinks by more than this, against its norm, counts as null.
+inline double nullRatio(double epsilon) { return std::pow(epsilon, 0.8); }
+
 template <class Scalar>
 double nullRatio() {
-  return std::pow(kEpsilon<Scalar>, 0.8);
+  return nullRatio(kEpsilon<Scalar>);
 }
 
 /// A sum of squares below this may have lost digits to underflow.
