@@ -58,6 +58,10 @@ struct Row {
   hn::Vec<Tag> parts[kRegisters];
 };
 
+// The hardware's prefetcher alone leaves these loops waiting for memory.
+constexpr int kEntriesAhead = 256;
+constexpr int kRowsAhead = 64;
+
 template <int Lanes>
 void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y) {
   const std::int64_t* starts = a.starts.data();
@@ -67,6 +71,12 @@ void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask,
     auto even = Row<Lanes>::zero();
     auto odd = Row<Lanes>::zero();
     std::int64_t e = starts[i];
+    __builtin_prefetch(values + e + kEntriesAhead);
+    __builtin_prefetch(values + e + kEntriesAhead + 8);
+    __builtin_prefetch(indices + e + kEntriesAhead);
+    if (Lanes > 1 && mask == -1 && e < starts[i + 1]) {  // A ring is in cache already.
+      __builtin_prefetch(x + (std::ptrdiff_t{indices[starts[i + 1] - 1]} + kRowsAhead) * Lanes);
+    }
     for (const std::int64_t last = starts[i + 1] - 1; e < last; e += 2) {
       even.add(values[e], Row<Lanes>::load(x, indices[e] & mask));
       odd.add(values[e + 1], Row<Lanes>::load(x, indices[e + 1] & mask));
@@ -79,6 +89,7 @@ void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask,
 
 template <int Lanes, Sweep Direction>
 void sweepLanes(const TriangularRows& t, RowSpan rows, double* x) {
+  constexpr std::ptrdiff_t kSign = Direction == Sweep::Forward ? 1 : -1;
   const std::int64_t* starts = t.rest.starts.data();
   const int* indices = t.rest.indices.data();
   const double* values = t.rest.values.data();
@@ -89,6 +100,9 @@ void sweepLanes(const TriangularRows& t, RowSpan rows, double* x) {
       before >= 0 && before < t.rest.rows() ? Row<Lanes>::load(x, before) : Row<Lanes>::zero();
   for (int step = 0; step < rows.end - rows.first; ++step) {
     const int i = Direction == Sweep::Forward ? rows.first + step : rows.end - 1 - step;
+    __builtin_prefetch(values + starts[i] + kSign * kEntriesAhead);
+    __builtin_prefetch(indices + starts[i] + kSign * kEntriesAhead);
+    __builtin_prefetch(x + (i + kSign * kRowsAhead) * Lanes);
     auto sum = Row<Lanes>::zero();
     sum.add(scale != nullptr ? scale[i] : 1.0, Row<Lanes>::load(x, i));
     for (std::int64_t e = starts[i], end = starts[i + 1]; e < end; ++e) {
