@@ -23,14 +23,6 @@ std::string processorName() {
   return "unknown";
 }
 
-std::string fromRoot(const detail::Communicator& comm, std::string text) {
-  std::size_t size = text.size();
-  comm.broadcast(&size, sizeof(size));
-  text.resize(size);
-  comm.broadcast(text.data(), size);
-  return text;
-}
-
 bool contains(const Json& row, const Json& key) {
   const auto entries = key.items();
   return std::all_of(entries.begin(), entries.end(),
@@ -43,9 +35,9 @@ Results::Results(Output output, std::vector<std::string> columns, const detail::
     : output_(std::move(output)),
       columns_(std::move(columns)),
       comm_(comm),
-      machine_({{"machine", fromRoot(comm, processorName())},
-                {"blas_kernel", fromRoot(comm, detail::blasKernel())},
-                {"instruction_set", fromRoot(comm, toString(detail::kernels::instructionSet()))},
+      machine_({{"machine", comm.broadcast(processorName())},
+                {"blas_kernel", comm.broadcast(detail::blasKernel())},
+                {"instruction_set", comm.broadcast(toString(detail::kernels::instructionSet()))},
                 {"ranks", comm.size()}}) {
   for (const auto& entry : machine_.items()) columns_.push_back(entry.key());
   if (!output_.fresh) resume();
@@ -59,7 +51,7 @@ void Results::resume() {
     all << std::ifstream(output_.csv, std::ios::binary).rdbuf();
     text = all.str();
   }
-  text = fromRoot(comm_, text);
+  text = comm_.broadcast(text);
   if (text.empty()) return;
   const std::vector<std::vector<Json>> lines = parseCsv(text);
   const bool fits = !lines.empty() && Json(lines[0]) == Json(columns_) &&

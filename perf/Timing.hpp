@@ -1,19 +1,15 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <numeric>
 #include <vector>
 
+#include "bgcrodr/support/Timer.hpp"
+
 namespace bgcrodr::perf {
 
-template <class Work>
-double secondsOf(Work&& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
+using detail::secondsOf;
 
 struct Statistics {
   explicit Statistics(std::vector<double> samples) {

@@ -15,19 +15,13 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   TunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm)
       : rows_(a.rows), slice_(a.rows, comm), layout_(comm.raw()), column_(slice_.count, 1) {
     layout_.append(slice_.first, slice_.count);
-    std::vector<detail::Owner> owners;
-    std::vector<int> numbers(a.cols, -1);
+    driver::ColumnNumbering columns(a.rows, comm.size());
     std::vector<int> indices;
     const std::int64_t* starts = &a.starts[slice_.first];
     for (std::int64_t e = starts[0]; e < starts[slice_.count]; ++e) {
-      int& number = numbers[a.indices[e]];
-      if (number < 0) {
-        number = static_cast<int>(owners.size());
-        owners.push_back(driver::ownerOf(a.indices[e], a.rows, comm.size()));
-      }
-      indices.push_back(number);
+      indices.push_back(columns.numberOf(a.indices[e]));
     }
-    matrix_.assign(comm, slice_.count, owners, [&](int i) {
+    matrix_.assign(comm, slice_.count, columns.owners(), [&](int i) {
       return detail::SparseRow{static_cast<int>(starts[i + 1] - starts[i]),
                                indices.data() + (starts[i] - starts[0]),
                                a.values.real.data() + starts[i]};

@@ -43,8 +43,8 @@ struct Report {
   int numRecycled = 0;        ///< Room for recycled vectors, k.
   std::string basis;          ///< "Generic", "Fused" or "Sketched", as the solve ended.
   double workspaceBytes = 0;  ///< On this rank.
-  std::string
-      basisPrecision;  ///< "Single" if that is less than the scalar's, else "Full", at the end.
+  /// "Single" if the solve ended with its basis in less precision than the scalar's, else "Full".
+  std::string basisPrecision;
 };
 
 }  // namespace bgcrodr

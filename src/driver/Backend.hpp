@@ -34,10 +34,28 @@ struct Slice {
   int count;
 };
 
-inline detail::Owner ownerOf(int row, int rows, int ranks) {
-  const auto rank = static_cast<int>(((row + std::int64_t{1}) * ranks - 1) / rows);
-  return {rank, row - Slice(rows, rank, ranks).first};
-}
+/// Numbers the columns of a square matrix as one rank's rows first touch them, and finds their
+/// owners.
+class ColumnNumbering {
+ public:
+  ColumnNumbering(int rows, int ranks) : numbers_(rows, -1), ranks_(ranks) {}
+
+  int numberOf(int column) {
+    if (numbers_[column] < 0) {
+      const auto rows = static_cast<int>(numbers_.size());
+      const auto rank = static_cast<int>(((column + std::int64_t{1}) * ranks_ - 1) / rows);
+      numbers_[column] = static_cast<int>(owners_.size());
+      owners_.push_back({rank, column - Slice(rows, rank, ranks_).first});
+    }
+    return numbers_[column];
+  }
+  const std::vector<detail::Owner>& owners() const { return owners_; }
+
+ private:
+  std::vector<int> numbers_;
+  std::vector<detail::Owner> owners_;
+  int ranks_;
+};
 
 /// The parameters of Block GCRODR, each checked so that an error can name its file and line.
 Teuchos::ParameterList ourParameters(const io::Assignments& assignments);

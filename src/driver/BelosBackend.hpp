@@ -1,10 +1,10 @@
 #pragma once
 
-#include <chrono>
 #include <utility>
 
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/config/Conversions.hpp"
+#include "bgcrodr/support/Timer.hpp"
 #include "driver/Backend.hpp"
 #include "driver/ProgressTest.hpp"
 
@@ -65,10 +65,7 @@ class BelosBackend final : public Backend {
   template <class Work>
   double timed(Work work) const {
     comm_.barrier();
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    return comm_.max(
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    return comm_.max(detail::secondsOf(work));
   }
 
   // The solver still holds the last problem, but a sequence keeps one system at a time.

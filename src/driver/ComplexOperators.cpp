@@ -68,17 +68,11 @@ void solveFactored(const Rows& rows, const std::vector<Complex>& inversePivots, 
 
 ComplexOperator complexMatrix(const io::SparseMatrix& whole, const detail::Communicator& comm) {
   const Slice slice(whole.rows, comm);
-  std::vector<int> numbers(whole.cols, -1);
-  std::vector<detail::Owner> owners;
-  Rows rows = localRows(whole, slice, [&](int /*row*/, int column) {
-    if (numbers[column] < 0) {
-      numbers[column] = static_cast<int>(owners.size());
-      owners.push_back(ownerOf(column, whole.rows, comm.size()));
-    }
-    return numbers[column];
-  });
-  return {[rows = std::move(rows), halo = detail::Halo(comm, slice.count, owners)](const Vectors& x,
-                                                                                   Vectors& y) {
+  ColumnNumbering columns(whole.rows, comm.size());
+  Rows rows =
+      localRows(whole, slice, [&](int /*row*/, int column) { return columns.numberOf(column); });
+  detail::Halo halo(comm, slice.count, columns.owners());
+  return {[rows = std::move(rows), halo = std::move(halo)](const Vectors& x, Vectors& y) {
     std::vector<Complex> extended(halo.totalRows());
     for (int j = 0; j < x.cols(); ++j) {
       std::copy_n(x.column(j), x.rows(), extended.begin());

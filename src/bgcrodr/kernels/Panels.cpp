@@ -1,11 +1,11 @@
 #include "bgcrodr/kernels/Panels.hpp"
 
 #include <algorithm>
-#include <chrono>
 
 #include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/kernels/Tiles.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/Timer.hpp"
 
 namespace bgcrodr::detail::kernels {
 namespace {
@@ -86,10 +86,9 @@ void evaluate(const std::vector<Product<T>>& products, int rows) {
 template <class T>
 double multiplyAddRate() {
   T sink = T(0.5);
-  const auto start = std::chrono::steady_clock::now();
-  const double operations = multiplyAddLoop(2'000'000, &sink);
-  return operations /
-         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  double operations = 0;
+  const double seconds = secondsOf([&] { operations = multiplyAddLoop(2'000'000, &sink); });
+  return operations / seconds;
 }
 
 #define BGCRODR_INSTANTIATE(T)                                        \

@@ -54,6 +54,14 @@ void Communicator::broadcast(void* data, std::size_t bytes, int root) const {
   }
 }
 
+std::string Communicator::broadcast(std::string text, int root) const {
+  std::size_t length = text.size();
+  broadcast(&length, sizeof(length), root);
+  text.resize(length);
+  broadcast(text.data(), length, root);
+  return text;
+}
+
 void Communicator::barrier() const {
   if (size_ > 1) MPI_Barrier(comm_);
 }
@@ -77,12 +85,7 @@ std::string Communicator::firstError(const std::function<void()>& work) const {
     message = *error.what() != '\0' ? error.what() : "unknown error";
   }
   const int culprit = size_ - static_cast<int>(max(message.empty() ? 0 : size_ - rank_));
-  if (culprit == size_) return {};
-  std::size_t length = message.size();
-  broadcast(&length, sizeof(length), culprit);
-  message.resize(length);
-  broadcast(message.data(), length, culprit);
-  return message;
+  return culprit == size_ ? std::string() : broadcast(message, culprit);
 }
 
 }  // namespace bgcrodr::detail

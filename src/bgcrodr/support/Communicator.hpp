@@ -23,6 +23,8 @@ class Communicator {
   double max(double value) const;
   bool all(bool value) const { return max(value ? 0 : 1) == 0; }
   void broadcast(void* data, std::size_t bytes, int root = 0) const;
+  /// Returns the root's text.
+  std::string broadcast(std::string text, int root = 0) const;
   void barrier() const;
 
   /// The sum over the ranks that share this rank's memory.

@@ -1,10 +1,18 @@
-// Teuchos timers, without Teuchos's headers.
+// A stopwatch, and Teuchos timers without Teuchos's headers.
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <string>
 
 namespace bgcrodr::detail {
+
+template <class Work>
+double secondsOf(Work&& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 class Timer {
  public:
