@@ -54,8 +54,22 @@ class Roofline {
     int multiplyAdds;
   };
 
-  // The C library's search for a byte that is not there is a plain read. It alternates with the
-  // kernel and with bare arithmetic, so that all meet the same load on the machine.
+  // The faster of two plain reads of the basis: as one stream, by the C library's search for a byte
+  // that is not there, or as several, with one load per cache line. Processors differ in that.
+  double readSeconds(std::size_t bytes) {
+    constexpr std::size_t kStreams = 8;
+    const char* basis = memory_.as<char>();
+    const auto sideBySide = [&] {
+      const std::size_t length = bytes / kStreams;
+      for (std::size_t i = 0; i < length; i += 64) {
+        for (std::size_t s = 0; s < kStreams; ++s) byte_ = basis[s * length + i];
+      }
+    };
+    return std::min(secondsOf([&] { found_ = std::memchr(basis, 'U', bytes); }),
+                    secondsOf(sideBySide));
+  }
+
+  // Reads, the kernel and bare arithmetic alternate, so that all meet the same load on the machine.
   template <class Kernel>
   Json row(const char* name, int width, Work work, Kernel kernel) {
     const std::size_t basisBytes = sizeof(T) * stride() * cols_;
@@ -63,8 +77,7 @@ class Roofline {
     std::vector<double> rates;
     std::vector<double> times;
     for (int i = 0; i < repetitions_; ++i) {
-      reads.push_back(
-          secondsOf([&] { found_ = std::memchr(memory_.as<char>(), 'U', basisBytes); }));
+      reads.push_back(readSeconds(basisBytes));
       times.push_back(secondsOf(kernel));
       rates.push_back(kernels::multiplyAddRate<T>());
     }
@@ -91,6 +104,7 @@ class Roofline {
   int repetitions_;
   detail::PageBuffer memory_;
   const void* volatile found_ = nullptr;
+  volatile char byte_ = 0;
 };
 
 template <class T>
