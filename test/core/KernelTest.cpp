@@ -85,6 +85,7 @@ TYPED_TEST(Kernels, ProductsOfEveryWidth) {
       checkProducts<TypeParam>(3 * kernels::kRowQuantum, cols, width);
   }
   checkProducts<TypeParam>(0, 3, 2);
+  checkProducts<TypeParam>(5 * kernels::kRowQuantum, 531, 7);
   for (const int width : {1, 5, 18})
     checkProducts<TypeParam>(301 * kernels::kRowQuantum, 13, width);
 }

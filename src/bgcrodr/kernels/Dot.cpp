@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 
-constexpr int kMaxVectors = kManyRegisters ? 5 : 4;
+constexpr int kMaxVectors = HWY_MAX_BYTES == 64 ? 8 : kManyRegisters ? 5 : 4;
 // Columns of w that can share a vector, with 16 bytes each. That divides the sums, and their
 // traffic with the cache, by as much. It pays with AVX-512 only.
 constexpr int kShared = HWY_MAX_BYTES == 64 ? 4 : 1;
@@ -24,6 +24,8 @@ constexpr int kShared = HWY_MAX_BYTES == 64 ? 4 : 1;
 constexpr int kShortRun = 16;
 constexpr int kLongRun = 256;
 constexpr int kLinesAhead = 16;
+// Columns of v in one sweep. More of them cost more in cache misses than a second sweep over w.
+constexpr int kSweepColumns = 256;
 
 // Consecutive columns of w, and the tile that works on them.
 template <class T>
@@ -38,7 +40,7 @@ struct Part {
   int step;         // Sums per column of v.
   int tileColumns;  // Of v.
   void (*pack)(View<const T>, T*);
-  void (*addGroup)(const View<const T>&, const T*, T*, const Prefetch&);
+  void (*addGroup)(const View<const T>&, const T*, T*, Prefetch<T>);
   void (*addLanes)(const T*, View<T>);
   int start = 0;  // Of its share of the prefetches.
   int period = 0;
@@ -71,11 +73,6 @@ std::vector<Part<T>> split(int width) {
 }
 
 template <class T>
-HWY_INLINE void prefetchToSecondLevel(const T* from, int count) {
-  for (int i = 0; i < count; i += kLine<T>) __builtin_prefetch(from + i, 0, 2);
-}
-
-template <class T>
 class Sums {
  public:
   // A group that one tile covers is read once, so its runs can be long.
@@ -102,22 +99,19 @@ class Sums {
 
   int run() const { return run_; }
 
-  // The parts take turns on each group, and each prefetches its share of the next one, and a little
-  // of the next run of w. So both stream from memory at an even pace, behind the arithmetic.
+  // The parts take turns on each group, and each prefetches its share of the next one, and of the
+  // next run of w. So both stream from memory at an even pace, behind the arithmetic.
   void addRun(View<const T> v, View<const T> w) {
     for (const Part<T>& part : parts_) part.pack(part.of(w), part.packed);
     const int lead = std::min(v.rows, kLinesAhead * kLine<T>);
-    for (int c = 0, turn = 0; c < v.cols; c += kDotGroup) {
+    for (int c = 0; c < v.cols; c += kDotGroup) {
       const View<const T> group = v.columnRange(c, std::min(kDotGroup, v.cols - c));
       // After the last group comes the first one of the run below.
       const std::ptrdiff_t toNext =
           c + kDotGroup < v.cols ? kDotGroup * v.stride - v.rows : -c * v.stride;
       for (const Part<T>& part : parts_) {
-        for (const int end = std::min(turn + 2, w.cols); turn < end; ++turn) {
-          prefetchToSecondLevel(w.column(turn) + w.rows, lead);
-        }
         part.addGroup(group, part.packed, part.sums + c * part.step,
-                      {lead + part.start, toNext, part.period});
+                      {lead + part.start, toNext, part.period, w, c});
       }
     }
   }
@@ -135,12 +129,14 @@ class Sums {
 template <class T>
 void dot(View<const T> v, View<const T> w, View<T> g) {
   if (w.cols == 0) return;
-  Sums<T> sums(v.cols, w.cols);
-  for (int row = 0; row < v.rows; row += sums.run()) {
-    const int count = std::min(sums.run(), v.rows - row);
-    sums.addRun(v.rowRange(row, count), w.rowRange(row, count));
-  }
-  sums.addTo(g);
+  forEachPart(v.cols, kSweepColumns, [&](int first, int columns) {
+    Sums<T> sums(columns, w.cols);
+    for (int row = 0; row < v.rows; row += sums.run()) {
+      const int count = std::min(sums.run(), v.rows - row);
+      sums.addRun(v.block(row, first, count, columns), w.rowRange(row, count));
+    }
+    sums.addTo(g.rowRange(first, columns));
+  });
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE

@@ -19,11 +19,15 @@ namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 constexpr int kDotGroup = 12;
 
 // Every `period` rows, a tile prefetches one more cache line of its columns, from `distance` on.
-// Beyond the run, that jumps by `toNext` to the top of the next group.
+// Beyond the run, that jumps by `toNext` to the top of the next group. It does so for one column of
+// `w` too, and successive tiles take successive columns.
+template <class T>
 struct Prefetch {
   std::ptrdiff_t distance;
   std::ptrdiff_t toNext;
   int period;
+  View<const T> w;
+  int first;  // The group's column of v.
 };
 
 // For a part of w in `Vectors` vectors, each of which holds kRows rows of `Shared` columns. If
@@ -47,7 +51,7 @@ struct Tile {
   // Here and below, missing columns repeat the last one, and their sums are not used.
   static void pack(View<const T> w, T* packed) {
     for (int row = 0; row < w.rows; row += kRows) {
-#pragma GCC unroll 20
+#pragma GCC unroll 32
       for (int slot = 0; slot < Vectors * Shared; ++slot, packed += kRows) {
         const int top = slot < kWhole * Shared ? row : (row & ~kRows) + slot % 2 * kRows;
         std::memcpy(packed, &w(top, std::min(columnIn(slot), w.cols - 1)), kRows * sizeof(T));
@@ -78,7 +82,7 @@ struct Tile {
       hn::Vec<D> x[kColumns];
 #pragma GCC unroll 4
       for (int c = 0; c < kColumns; ++c) x[c] = spread(source[c] + row);
-#pragma GCC unroll 5
+#pragma GCC unroll 8
       for (int j = 0; j < kWhole; ++j) {
         const hn::Vec<D> y = inRegister(hn::Load(d, packed + j * kLanes<T>));
 #pragma GCC unroll 4
@@ -99,8 +103,9 @@ struct Tile {
     }
   }
 
-  static HWY_INLINE void addTile(View<const T> v, const T* packed, T* sums, Prefetch ahead) {
+  static HWY_INLINE void addTile(View<const T> v, const T* packed, T* sums, Prefetch<T> ahead) {
     const D d;
+    const T* block = ahead.w.column(std::min(ahead.first / kColumns, ahead.w.cols - 1));
     const T* source[kColumns];
     const T* at = v.data;
 #pragma GCC unroll 12
@@ -118,6 +123,7 @@ struct Tile {
         for (const T* column : source) {
           __builtin_prefetch(column + ahead.distance + (beyond ? ahead.toNext : 0));
         }
+        __builtin_prefetch(block + ahead.distance, 0, 2);
         ahead.distance += kLine<T>;
         due += ahead.period;
       }
@@ -132,8 +138,8 @@ struct Tile {
     }
   }
 
-  static void addGroup(const View<const T>& v, const T* packed, T* sums, const Prefetch& ahead) {
-    for (int c = 0; c < v.cols; c += kColumns) {
+  static void addGroup(const View<const T>& v, const T* packed, T* sums, Prefetch<T> ahead) {
+    for (int c = 0; c < v.cols; c += kColumns, ahead.first += kColumns) {
       addTile(v.columnRange(c, v.cols - c), packed, sums + c * kStep, ahead);
     }
   }
