@@ -138,14 +138,15 @@ TYPED_TEST(Kernels, SketchDependsOnGlobalRowsOnlyAndKeepsNorms) {
               0.2);
 }
 
-// A matrix with entries at some distances from the diagonal.
+// A matrix with entries at some distances from the diagonal. Runs of `node` rows share their
+// columns.
 class Diagonals {
  public:
-  Diagonals(int n, const std::vector<int>& offsets) : columns_(n), values_(n) {
+  Diagonals(int n, const std::vector<int>& offsets, int node = 1) : columns_(n), values_(n) {
     for (int i = 0; i < n; ++i) {
       for (const int offset : offsets) {
-        const int j = i + offset;
-        if (j < 0 || j >= n || detail::hash(i, j) % 4 == 0) continue;
+        const int j = i / node * node + offset;
+        if (j < 0 || j >= n || detail::hash(i / node, j) % 4 == 0) continue;
         columns_[i].push_back(j);
         values_[i].push_back(0.6 * detail::uniform(j, i) - 0.3);
       }
@@ -204,6 +205,13 @@ TEST(BlockOperators, MatrixAcrossRanks) {
   checkMatrix({kSparseRows, {-400, -3, -1, 0, 1, 250}});
   for (const int band : {2, 31, 63, 64, 65, 100})
     checkMatrix({kSparseRows, {-band, 0, 2 * band / 3}});
+}
+
+TEST(BlockOperators, RowsThatShareTheirColumns) {
+  for (const int node : {2, 3, 5}) {
+    checkMatrix({kSparseRows, {-70, -1, 0, 1, 2, 9}, node});
+    checkMatrix({kSparseRows, {1}, node});  // Some of these rows are empty.
+  }
 }
 
 TEST(BlockOperators, IluUndoesItsFactors) {

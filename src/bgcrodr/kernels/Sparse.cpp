@@ -1,6 +1,7 @@
 #include "bgcrodr/kernels/Sparse.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <type_traits>
 
 #include "bgcrodr/kernels/Dispatch.hpp"
@@ -62,28 +63,101 @@ struct Row {
 constexpr int kEntriesAhead = 256;
 constexpr int kRowsAhead = 64;
 
+// Successive rows with the same columns. Their values follow each other.
+struct Pattern {
+  const int* indices;
+  const double* values;
+  std::int64_t count;  // Per row.
+};
+
+template <int Lanes, int Rows>
+HWY_INLINE void multiplyPattern(const Pattern& a, const double* x, int mask, double* y) {
+  Row<Lanes> even[Rows];
+  Row<Lanes> odd[Rows];
+  const auto add = [&](std::int64_t e, Row<Lanes>* sums) HWY_ATTR {
+    const auto entry = Row<Lanes>::load(x, a.indices[e] & mask);
+#pragma GCC unroll 2
+    for (int r = 0; r < Rows; ++r) sums[r].add(a.values[r * a.count + e], entry);
+  };
+#pragma GCC unroll 2
+  for (int r = 0; r < Rows; ++r) even[r] = odd[r] = Row<Lanes>::zero();
+  std::int64_t e = 0;
+  for (; e + 1 < a.count; e += 2) {
+    add(e, even);
+    add(e + 1, odd);
+  }
+  if (e < a.count) add(e, even);
+#pragma GCC unroll 2
+  for (int r = 0; r < Rows; ++r) {
+    even[r].add(1.0, odd[r]);
+    even[r].store(y, r);
+  }
+}
+
+// One column is bound by the number of loads, so two values share one, and so do their indices.
+// The gather instructions are slower than this.
+template <int Rows>
+HWY_INLINE void multiplyColumn(const Pattern& a, const double* x, int mask, double* y) {
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
+  const hn::Full128<double> d;
+  const hn::Full64<double> half;
+  const std::uint64_t masks = static_cast<std::uint32_t>(mask) * 0x1'0000'0001ULL;
+  hn::Vec128<double> sums[Rows];
+#pragma GCC unroll 2
+  for (auto& sum : sums) sum = hn::Zero(d);
+  const std::int64_t last = a.count - 1;
+  for (std::int64_t e = 0; e < last; e += 2) {
+    std::uint64_t pair = 0;
+    std::memcpy(&pair, a.indices + e, sizeof(pair));
+    pair &= masks;
+    const auto entries = hn::Combine(d, hn::LoadU(half, x + (pair >> 32U)),
+                                     hn::LoadU(half, x + static_cast<std::uint32_t>(pair)));
+#pragma GCC unroll 2
+    for (int r = 0; r < Rows; ++r) {
+      sums[r] = hn::MulAdd(hn::LoadU(d, a.values + r * a.count + e), entries, sums[r]);
+    }
+  }
+#pragma GCC unroll 2
+  for (int r = 0; r < Rows; ++r) {
+    double total = hn::GetLane(sums[r]) + hn::GetLane(hn::UpperHalf(half, sums[r]));
+    if (a.count % 2 != 0) total += a.values[r * a.count + last] * x[a.indices[last] & mask];
+    y[r] = total;
+  }
+#else
+  multiplyPattern<1, Rows>(a, x, mask, y);
+#endif
+}
+
+template <int Lanes, int Rows>
+HWY_INLINE void prefetchAndMultiply(const Pattern& a, const double* x, int mask, double* y) {
+#pragma GCC unroll 4
+  for (int i = 0; i < 2 * Rows; ++i) __builtin_prefetch(a.values + kEntriesAhead + 8 * i);
+  __builtin_prefetch(a.indices + kEntriesAhead);
+  if constexpr (Lanes == 1) {
+    multiplyColumn<Rows>(a, x, mask, y);
+  } else {
+    if (mask == -1 && a.count > 0) {  // A ring is in cache already.
+      __builtin_prefetch(x + (std::ptrdiff_t{a.indices[a.count - 1]} + kRowsAhead) * Lanes);
+    }
+    multiplyPattern<Lanes, Rows>(a, x, mask, y);
+  }
+}
+
 template <int Lanes>
 void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y) {
   const std::int64_t* starts = a.starts.data();
   const int* indices = a.indices.data();
   const double* values = a.values.data();
-  for (int i = rows.first; i < rows.end; ++i) {
-    auto even = Row<Lanes>::zero();
-    auto odd = Row<Lanes>::zero();
-    std::int64_t e = starts[i];
-    __builtin_prefetch(values + e + kEntriesAhead);
-    __builtin_prefetch(values + e + kEntriesAhead + 8);
-    __builtin_prefetch(indices + e + kEntriesAhead);
-    if (Lanes > 1 && mask == -1 && e < starts[i + 1]) {  // A ring is in cache already.
-      __builtin_prefetch(x + (std::ptrdiff_t{indices[starts[i + 1] - 1]} + kRowsAhead) * Lanes);
+  const char* repeats = a.repeats.data();
+  for (int i = rows.first; i < rows.end; ++i, y += Lanes) {
+    const Pattern pattern{indices + starts[i], values + starts[i], starts[i + 1] - starts[i]};
+    if (i + 1 < rows.end && repeats[i + 1] != 0) {
+      prefetchAndMultiply<Lanes, 2>(pattern, x, mask, y);
+      ++i;
+      y += Lanes;
+    } else {
+      prefetchAndMultiply<Lanes, 1>(pattern, x, mask, y);
     }
-    for (const std::int64_t last = starts[i + 1] - 1; e < last; e += 2) {
-      even.add(values[e], Row<Lanes>::load(x, indices[e] & mask));
-      odd.add(values[e + 1], Row<Lanes>::load(x, indices[e + 1] & mask));
-    }
-    if (e < starts[i + 1]) even.add(values[e], Row<Lanes>::load(x, indices[e] & mask));
-    even.add(1.0, odd);
-    even.store(y, i - rows.first);
   }
 }
 
@@ -235,13 +309,25 @@ void deinterleaveLanes(const double* block, View<T> columns) {
   }
 }
 
+// One column is interleaved as it is.
+template <class From, class To>
+void convert(const From* from, int count, To* to) {
+  const hn::ScalableTag<double> d;
+  constexpr int kStep = static_cast<int>(hn::MaxLanes(d));
+  int i = 0;
+  for (; i + kStep <= count; i += kStep) storeDoubles(loadAsDoubles(d, from + i), d, to + i);
+  for (; i < count; ++i) to[i] = static_cast<To>(from[i]);
+}
+
 template <class T>
-void interleaveAny(View<const T> columns, double* block) {
+void interleaveAny(const View<const T>& columns, double* block) {
+  if (columns.cols == 1) return convert(columns.data, columns.rows, block);
   withLanes(lanesFor(columns.cols), [&](auto width) { interleaveLanes<width()>(columns, block); });
 }
 
 template <class T>
-void deinterleaveAny(const double* block, View<T> columns) {
+void deinterleaveAny(const double* block, const View<T>& columns) {
+  if (columns.cols == 1) return convert(block, columns.rows, columns.data);
   withLanes(lanesFor(columns.cols),
             [&](auto width) { deinterleaveLanes<width()>(block, columns); });
 }
@@ -262,27 +348,19 @@ void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, in
 }
 
 template <class T>
-void interleave(View<const T> columns, double* block) {
-  if (columns.cols == 1) {
-    std::copy_n(columns.data, columns.rows, block);
-  } else {
-    BGCRODR_DISPATCH(interleaveAny<T>)(columns, block);
-  }
+void interleave(const View<const T>& columns, double* block) {
+  BGCRODR_DISPATCH(interleaveAny<T>)(columns, block);
 }
 
 template <class T>
-void deinterleave(const double* block, View<T> columns) {
-  if (columns.cols == 1) {
-    std::copy_n(block, columns.rows, columns.data);
-  } else {
-    BGCRODR_DISPATCH(deinterleaveAny<T>)(block, columns);
-  }
+void deinterleave(const double* block, const View<T>& columns) {
+  BGCRODR_DISPATCH(deinterleaveAny<T>)(block, columns);
 }
 
-template void interleave(View<const float>, double*);
-template void interleave(View<const double>, double*);
-template void deinterleave(const double*, View<float>);
-template void deinterleave(const double*, View<double>);
+template void interleave(const View<const float>&, double*);
+template void interleave(const View<const double>&, double*);
+template void deinterleave(const double*, const View<float>&);
+template void deinterleave(const double*, const View<double>&);
 
 }  // namespace bgcrodr::detail::kernels
 #endif

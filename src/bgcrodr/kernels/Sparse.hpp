@@ -2,6 +2,7 @@
 // at [i * lanes + j], so that one SIMD operation serves all columns.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -19,17 +20,26 @@ struct SparseRows {
   std::vector<std::int64_t> starts = {0};
   std::vector<int> indices;
   std::vector<double> values;
+  /// Whether a row has the columns of the one before it, as the unknowns of one mesh node do.
+  std::vector<char> repeats;
 
   int rows() const { return static_cast<int>(starts.size()) - 1; }
   void add(int index, double value) {
     indices.push_back(index);
     values.push_back(value);
   }
-  void endRow() { starts.push_back(static_cast<std::int64_t>(indices.size())); }
+  void endRow() {
+    const auto row = indices.begin() + starts.back();
+    const bool same =
+        rows() > 0 && std::equal(indices.begin() + starts[rows() - 1], row, row, indices.end());
+    repeats.push_back(static_cast<char>(same));
+    starts.push_back(static_cast<std::int64_t>(indices.size()));
+  }
   void clear() {
     starts.resize(1);
     indices.clear();
     values.clear();
+    repeats.clear();
   }
 };
 
@@ -57,8 +67,8 @@ void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, in
 
 /// Lanes beyond the last column become zero.
 template <class T>
-void interleave(View<const T> columns, double* block);
+void interleave(const View<const T>& columns, double* block);
 template <class T>
-void deinterleave(const double* block, View<T> columns);
+void deinterleave(const double* block, const View<T>& columns);
 
 }  // namespace bgcrodr::detail::kernels

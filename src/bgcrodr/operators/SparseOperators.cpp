@@ -14,6 +14,7 @@ void reserve(kernels::SparseRows& target, int rows, const RowReader& read) {
   std::size_t entries = 0;
   for (int i = 0; i < rows; ++i) entries += read(i).count;
   target.starts.reserve(rows + 1);
+  target.repeats.reserve(rows);
   target.indices.reserve(entries);
   target.values.reserve(entries);
 }
