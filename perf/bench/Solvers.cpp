@@ -117,7 +117,7 @@ int benchStrategies(const Arguments& arguments, const Comm& comm) {
          {"Recycle Strategy=Harmonic Ritz Smallest", "Recycle Strategy=Harmonic Ritz Largest",
           "Recycle Strategy=Ritz", "Recycle Strategy=Mixed", "Recycle Strategy=Solutions",
           "Num Recycled Blocks=0", "Partial Convergence=false", "Enlarged Systems=1",
-          "Basis Type=Fused", "Basis Type=Generic"}) {
+          "Basis Type=Fused", "Basis Type=Generic", "Basis Precision=Single"}) {
       comparison.run(problem, setting, driver::Request(base).set(setting));
     }
   }
