@@ -5,7 +5,7 @@ set(BGCRODR_HAS_STRATIMIKOS OFF)
 set(core
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
-    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Targets.cpp
+    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Recovery.cpp cycle/Targets.cpp
     dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp
     kernels/Update.cpp

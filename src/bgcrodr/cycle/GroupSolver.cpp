@@ -8,7 +8,6 @@ namespace bgcrodr::detail {
 namespace {
 
 constexpr int kCyclesBetweenChecks = 25;
-constexpr int kMaxStrikes = 4;
 // A sketched norm is within a few percent of the true one, unless the sketch has failed.
 constexpr double kSketchMargin = 1.1;
 constexpr double kMaxDistortion = 1.6;
@@ -16,21 +15,6 @@ constexpr double kMaxDistortion = 1.6;
 constexpr double kMaxDrift = 2;
 // A reduced basis is refined this far above its rounding error, before that slows the steps.
 constexpr double kNoiseMargin = 10;
-
-Outcome stagnation(bool singular) {
-  return {Reason::Stagnation,
-          singular
-              ? "the operator is singular to working precision, and the residual no longer falls"
-              : "cycles no longer reduce the residual; try longer cycles or a better "
-                "preconditioner"};
-}
-
-Outcome lossOfAccuracy() {
-  return {Reason::LossOfAccuracy,
-          "the recomputed residual stays above the tolerance although its estimate falls; the "
-          "tolerance is below what rounding allows, or a preconditioner varies and needs "
-          "\"Flexible Gmres\""};
-}
 
 }  // namespace
 
@@ -47,6 +31,7 @@ GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler,
       cycle_(pool, recycler.space()),
       targets_(options_, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
+      recovery_(pool.columns, recycler, targets_, progress_),
       history_(size()),
       width_(wantedWidth()) {}
 
@@ -160,12 +145,7 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   const int count = recycler_.nextSize(!goesOn && pause != Pause::Refine, size());
   const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(cycle_.gain()));
   if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
-  if (pool_.columns.isReduced()) {
-    recycler_.space().invalidate();
-  } else {
-    metSingularity_ = true;
-    recycler_.drop();
-  }
+  recovery_.answerSingularity();
   return false;
 }
 
@@ -224,72 +204,15 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   if (cycles_ > options_.maxRestarts) {
     return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
   }
-  if (pool_.columns.isReduced()) {
-    reconsiderPrecision(pause, bestBefore);
-    return std::nullopt;
-  }
   const bool drifted =
       pause != Pause::Singular && pause != Pause::Distorted && hasDrifted(bestBefore);
-  const bool gained = anyImproved(targets_.openColumns(solution_.bestNorms()), bestBefore,
-                                  solution_.bestNorms(), 0.9);
-  metRounding_ = metRounding_ || drifted;
-  if (drifted) recycler_.space().invalidate();
-  if (pause == Pause::Suggested) targets_.tighten(gained ? 1.5 : 10);
-
-  const bool belied = drifted || pause == Pause::Suggested || pause == Pause::Singular;
-  strikes_ = gained ? 0 : strikes_ + (belied ? 1 : 0);
-  const bool troubled = drifted || strikes_ > 0 || pause == Pause::Distorted;
-  if (troubled) fallBackToExact();
-  if (belied) progress_.forget();
-  // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
-  if (pause == Pause::Stagnant && !drifted) {
-    if (!fallBackToExact() && !recycler_.dropInherited()) return stagnation(metSingularity_);
-    progress_.forget();
-  } else if (strikes_ >= kMaxStrikes) {
-    const bool rounding = metRounding_ || pause == Pause::Suggested;
-    return rounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
-  }
-  return std::nullopt;
-}
-
-// A reduced basis stays as long as refinement is quick and nothing else goes wrong. It never has
-// the last word on a failure.
-template <class Scalar>
-void GroupSolver<Scalar>::reconsiderPrecision(Pause pause, const std::vector<double>& bestBefore) {
-  constexpr double kLeastGainOfRefinement = 10;
-  const bool refines =
-      pause == Pause::Refine || (pause == Pause::Suggested && targets_.isNoiseInTheWay());
-  const bool drifted = hasDrifted(bestBefore);
-  const auto gained = [&](double factor) {
-    return anyImproved(targets_.openColumns(solution_.bestNorms()), bestBefore,
-                       solution_.bestNorms(), 1 / factor);
-  };
-  bool sound = pause == Pause::Distorted || (pause == Pause::Routine && !drifted);
-  if (refines) {
-    sound = gained(kLeastGainOfRefinement);
-  } else if (pause == Pause::Suggested) {
-    sound = !drifted && gained(1.1);
-    targets_.tighten(1.5);
-  }
-  if (drifted) recycler_.space().invalidate();
-  if (pause == Pause::Distorted) fallBackToExact();
-  if (!sound) recycler_.giveUpReducedPrecision();
-  if (!sound || pause != Pause::Routine) progress_.forget();
+  return recovery_.answer({pause, drifted, bestBefore, solution_.bestNorms()});
 }
 
 template <class Scalar>
 bool GroupSolver<Scalar>::hasDrifted(const std::vector<double>& bestBefore) const {
   return anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
                      targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
-}
-
-template <class Scalar>
-bool GroupSolver<Scalar>::fallBackToExact() {
-  if (!pool_.columns.isSketched()) return false;
-  pool_.columns.useSketch(false);
-  recycler_.space().invalidate();
-  progress_.forget();
-  return true;
 }
 
 template <class Scalar>

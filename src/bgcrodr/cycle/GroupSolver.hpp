@@ -2,35 +2,17 @@
 
 #include <functional>
 #include <optional>
-#include <string>
 #include <vector>
 
-#include "bgcrodr/Report.hpp"
 #include "bgcrodr/cycle/Cycle.hpp"
+#include "bgcrodr/cycle/Outcome.hpp"
 #include "bgcrodr/cycle/Progress.hpp"
+#include "bgcrodr/cycle/Recovery.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/cycle/Targets.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 
 namespace bgcrodr::detail {
-
-/// Why the steps were interrupted.
-enum class Pause {
-  CycleFull,
-  Suggested,  ///< The estimates meet their thresholds, and the user's test agrees.
-  Refine,     ///< The estimates have fallen as far as a reduced basis can follow.
-  Limit,
-  User,
-  Routine,  ///< For a look at the true residual.
-  Singular,
-  Stagnant,
-  Distorted,  ///< The sketch misjudges the residual.
-};
-
-struct Outcome {
-  Reason reason = Reason::Converged;
-  std::string message;
-};
 
 /// Runs cycles on one group of right-hand sides until the true residual decides.
 template <class Scalar>
@@ -78,9 +60,7 @@ class GroupSolver {
   void commit();
   void salvage();
   std::optional<Outcome> reconsider(Pause pause, const std::vector<double>& bestBefore);
-  void reconsiderPrecision(Pause pause, const std::vector<double>& bestBefore);
   bool hasDrifted(const std::vector<double>& bestBefore) const;
-  bool fallBackToExact();
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);
   int wantedWidth() const;
@@ -96,15 +76,13 @@ class GroupSolver {
   Cycle<Scalar> cycle_;
   Targets targets_;
   Progress progress_;
+  Recovery<Scalar> recovery_;
   Residuals residuals_;
   std::vector<std::vector<double>> history_;
   int width_ = 0;
   int iterations_ = 0;
   int cycles_ = 0;
-  int strikes_ = 0;  ///< Recomputations in a row that belied the estimates and showed no gain.
   bool inCycle_ = false;
-  bool metSingularity_ = false;
-  bool metRounding_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -5,7 +5,7 @@
 
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Shape.hpp"
-#include "bgcrodr/cycle/GroupSolver.hpp"
+#include "bgcrodr/cycle/Outcome.hpp"
 
 namespace bgcrodr::detail {
 
