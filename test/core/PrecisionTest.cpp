@@ -135,9 +135,13 @@ TEST_F(SinglePrecision, TheUsersArithmeticKeepsItsSubnormals) {
 }
 
 TEST_F(SinglePrecision, RefinementIsNoRestartAgainstTheLimit) {
-  H h(single + Parameters{{"Num Blocks", "100"}, {"Maximum Restarts", "0"}});
-  h.a = generalMatrix(kRows);
-  EXPECT_TRUE(h.solves(randomMatrix(kRows, 1, 2), 1e-12));
+  for (int seed = 1; seed <= 8; ++seed) {
+    for (const double tolerance : {1e-5, 1e-6, 1e-9, 1e-12}) {
+      H h(single + Parameters{{"Num Blocks", "100"}, {"Maximum Restarts", "0"}});
+      h.a = generalMatrix(kRows);
+      EXPECT_TRUE(h.solves(randomMatrix(kRows, 1, seed), tolerance)) << seed << ", " << tolerance;
+    }
+  }
 }
 
 TEST_F(SinglePrecision, TheSpaceSurvivesEveryChange) {

@@ -201,6 +201,8 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
                                                        const std::vector<double>& bestBefore) {
   if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
   if (isAtLimit()) return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
+  // To go on where a reduced basis promised too much is a refinement, too.
+  if (pause == Pause::Suggested && pool_.columns.isReduced()) --cycles_;
   if (cycles_ > options_.maxRestarts) {
     return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
   }
