@@ -1,5 +1,6 @@
 // The basis kernels against the time that memory and arithmetic allow.
 #include <cstring>
+#include <map>
 
 #include "Experiments.hpp"
 #include "Timing.hpp"
@@ -12,6 +13,8 @@ namespace {
 
 namespace kernels = detail::kernels;
 
+constexpr int kWidths = 8;
+
 // "Fused" is the inner products with two blocks at once: the new one, and the one before it.
 // A complex kernel is the real one on twice the columns of both operands.
 template <class T>
@@ -22,11 +25,11 @@ class Roofline {
         parts_(parts),
         rows_(arguments.quick ? 1024 : 65536),
         cols_(200 * 8 / static_cast<int>(sizeof(T))),
-        repetitions_(arguments.repetitions.value_or(arguments.quick ? 1 : 15)),
         memory_(sizeof(T) * stride() * (cols_ + kWidest)) {
     std::fill_n(memory_.as<T>(), memory_.bytes() / sizeof(T), T(1));
   }
 
+  /// Times each kernel once more, and gives the best of all its times so far.
   std::vector<Json> measure(int width) {
     const View<T> all{memory_.as<T>(), rows_, cols_ + kWidest, stride()};
     const View<const T> v = all.columnRange(0, cols_);
@@ -54,6 +57,12 @@ class Roofline {
     int multiplyAdds;
   };
 
+  struct Best {
+    double read = HUGE_VAL;
+    double kernel = HUGE_VAL;
+    double rate = 0;
+  };
+
   // The faster of two plain reads of the basis: as one stream, by the C library's search for a byte
   // that is not there, or as several, with one load per cache line. Processors differ in that.
   double readSeconds(std::size_t bytes) {
@@ -73,36 +82,31 @@ class Roofline {
   template <class Kernel>
   Json row(const char* name, int width, Work work, Kernel kernel) {
     const std::size_t basisBytes = sizeof(T) * stride() * cols_;
-    std::vector<double> reads;
-    std::vector<double> rates;
-    std::vector<double> times;
-    for (int i = 0; i < repetitions_; ++i) {
-      reads.push_back(readSeconds(basisBytes));
-      times.push_back(secondsOf(kernel));
-      rates.push_back(kernels::multiplyAddRate<T>());
-    }
+    Best& best = best_[{name, width}];
+    best.read = std::min(best.read, readSeconds(basisBytes));
+    best.kernel = std::min(best.kernel, secondsOf(kernel));
+    best.rate = std::max(best.rate, kernels::multiplyAddRate<T>());
     const double bytes = 1.0 * sizeof(T) * rows_ * work.entries;
     const double operations = 2.0 * rows_ * work.multiplyAdds;
-    const double memory = Statistics(reads).median * bytes / static_cast<double>(basisBytes);
-    const double arithmetic = operations / Statistics(rates).median;
-    const double seconds = Statistics(times).median;
+    const double memory = best.read * bytes / static_cast<double>(basisBytes);
+    const double arithmetic = operations / best.rate;
     return {{"kernel", name},
             {"scalar", scalar_},
             {"width", width},
             {"bytes", bytes},
             {"operations", operations},
-            {"seconds", seconds},
+            {"seconds", best.kernel},
             {"memory_seconds", memory},
             {"arithmetic_seconds", arithmetic},
-            {"ratio", seconds / std::max(memory, arithmetic)}};
+            {"ratio", best.kernel / std::max(memory, arithmetic)}};
   }
 
   const char* scalar_;
   int parts_;
   int rows_;
   int cols_;
-  int repetitions_;
   detail::PageBuffer memory_;
+  std::map<std::pair<std::string, int>, Best> best_;
   const void* volatile found_ = nullptr;
   volatile char byte_ = 0;
 };
@@ -110,7 +114,12 @@ class Roofline {
 template <class T>
 void sweep(const char* scalar, int parts, const Arguments& arguments, Results& results) {
   Roofline<T> roofline(scalar, parts, arguments);
-  for (int width = 1; width <= 8; ++width) {
+  // Repetitions lie far apart, so that a spell of load on the machine cannot spoil them all.
+  const int rounds = arguments.repetitions.value_or(arguments.quick ? 1 : 40);
+  for (int round = 1; round < rounds; ++round) {
+    for (int width = 1; width <= kWidths; ++width) roofline.measure(width);
+  }
+  for (int width = 1; width <= kWidths; ++width) {
     const std::vector<Json> rows = roofline.measure(width);
     std::string line =
         std::string(scalar) + ", width " + std::to_string(width) + ", times the bound:";
