@@ -8,7 +8,8 @@ namespace {
 
 using H = Harness<double>;
 
-// Long enough for the automatic sketch. The operator is diagonal, from `smallest` to 1.
+// Long enough for the automatic sketch. The operator is diagonal, from `smallest` to 1,
+// times `scale`.
 class LongVectors {
  public:
   explicit LongVectors(const Parameters& parameters = {}) {
@@ -16,27 +17,35 @@ class LongVectors {
   }
 
   // Checks the residual, and returns the precision.
-  std::string solve(double smallest) {
+  std::string solve(double smallest, double scale = 1, double rhs = 1) {
     const auto entry = [=](std::int64_t i) {
-      return smallest + (1 - smallest) * detail::uniform(1, i);
+      return scale * (smallest + (1 - smallest) * detail::uniform(1, i));
     };
     const auto op = Teuchos::rcp(new H::OP{[=](const H::MV& in, H::MV& out) {
       for (int i = 0; i < kRows; ++i) out(i, 0) = entry(first_ + i) * in(i, 0);
     }});
     const auto x = Teuchos::rcp(new H::MV(layout(), 1));
     const auto b = Teuchos::rcp(new H::MV(layout(), 1));
-    Belos::MultiVecTraits<double, H::MV>::MvInit(*b, 1);
+    Belos::MultiVecTraits<double, H::MV>::MvInit(*b, rhs);
     const auto problem = Teuchos::rcp(new H::Problem(op, x, b));
+    if (isPreconditioned) {
+      problem->setRightPrec(Teuchos::rcp(new H::OP{[](const H::MV& in, H::MV& out) {
+        for (int i = 0; i < kRows; ++i) out(i, 0) = 2 * in(i, 0);
+      }}));
+    }
     problem->setProblem();
     manager.setProblem(problem);
     EXPECT_EQ(manager.solve(), Belos::Converged);
     double squares = 0;
-    for (int i = 0; i < kRows; ++i) squares += std::pow(1 - entry(first_ + i) * (*x)(i, 0), 2);
+    for (int i = 0; i < kRows; ++i) {
+      squares += std::pow(1 - entry(first_ + i) * (*x)(i, 0) / rhs, 2);
+    }
     EXPECT_LE(std::sqrt(world().sum(squares) / kRows / world().size()), 1.001e-8);
     return manager.getReport().basisPrecision;
   }
 
   H::Manager manager;
+  bool isPreconditioned = false;
 
  private:
   static constexpr int kRows = 3200;  // Per rank.
@@ -48,15 +57,44 @@ class LongVectors {
   std::int64_t first_ = std::int64_t{kRows} * world().rank();
 };
 
-constexpr double kHard = 0.01;
+constexpr double kHard = 0.002;
 constexpr double kEasy = 0.5;
 
 TEST(AutomaticPrecision, FollowsTheLengthOfTheSolves) {
   LongVectors sequence;
-  EXPECT_EQ(sequence.solve(kHard), "Single");
+  EXPECT_EQ(sequence.solve(kEasy), "Full");
+  EXPECT_EQ(sequence.solve(kHard), "Single");  // It changes on the way.
   EXPECT_EQ(sequence.solve(kEasy), "Single");
-  EXPECT_EQ(sequence.solve(kHard), "Full");
-  EXPECT_EQ(sequence.solve(kHard), "Single");
+  EXPECT_EQ(sequence.solve(kEasy), "Full");
+}
+
+TEST(AutomaticPrecision, CostsABriefSolveNothing) {
+  for (const double smallest : {kEasy, 0.1, 0.04}) {
+    LongVectors automatic;
+    LongVectors full(Parameters{{"Basis Precision", "Full"}});
+    EXPECT_EQ(automatic.solve(smallest), full.solve(smallest));
+    EXPECT_EQ(automatic.manager.getNumIters(), full.manager.getNumIters());
+  }
+}
+
+TEST(AutomaticPrecision, ChangesWithoutARebuild) {
+  for (const char* flexible : {"false", "true"}) {
+    const Parameters common = {{"Flexible Gmres", flexible}};
+    LongVectors automatic(common);
+    LongVectors early(common + Parameters{{"Basis Precision", "Single"}});
+    automatic.isPreconditioned = early.isPreconditioned = true;
+    EXPECT_EQ(automatic.solve(kHard), early.solve(kHard));
+    const auto& report = automatic.manager.getReport();
+    EXPECT_LT(report.iterations, 1.1 * early.manager.getNumIters());
+    EXPECT_LT(report.operatorApplies, report.iterations + 10);
+  }
+}
+
+TEST(AutomaticPrecision, ChangesBackWhereTheRangeIsTooSmall) {
+  for (const double factor : {1e-60, 1e60}) {
+    EXPECT_EQ(LongVectors().solve(kHard, factor, 1), "Full") << factor;
+    EXPECT_EQ(LongVectors().solve(kHard, 1, factor), "Full") << factor;
+  }
 }
 
 TEST(AutomaticPrecision, LeavesAUsersChoicesAlone) {
@@ -66,12 +104,12 @@ TEST(AutomaticPrecision, LeavesAUsersChoicesAlone) {
                                        {"Freeze Recycle Space", "true"},
                                        {"Recycle Strategy", "Solutions"},
                                        {"Basis Precision", "Full"}}) {
-    EXPECT_EQ(LongVectors({choice}).solve(kEasy), "Full") << choice.first;
+    EXPECT_EQ(LongVectors({choice}).solve(kHard), "Full") << choice.first;
   }
   LongVectors watched;
   watched.manager.setUserConvStatusTest(
       Teuchos::rcp(new Belos::StatusTestMaxIters<double, H::MV, H::OP>(1)));
-  EXPECT_EQ(watched.solve(kEasy), "Full");
+  EXPECT_EQ(watched.solve(kHard), "Full");
 }
 
 class SinglePrecision : public testing::Test {

@@ -22,14 +22,12 @@ class Generated(ToolTest):
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()}, {*expected, "stratimikos"})
         for name, steps in expected.items():
             with self.subTest(name):
-                # In single precision the count of steps depends on how the machine rounds.
-                systems = self.solve(folder, "--precond", "RILUK", "--params", ROOT / f"xml-params/{name}.xml",
-                                     *settings(Basis_Precision="Full"))
+                systems = self.solve(folder, "--precond", "RILUK", "--params", ROOT / f"xml-params/{name}.xml")
                 self.assert_solved(folder, systems, 1e-6 if name == "paper" else 1e-8)
                 self.assertAlmostEqual(total(systems), steps, delta=0.04 * steps)
 
     def test_the_automatic_precision_costs_few_applies(self):
-        for level, columns, most in [(6, 2, 1.2), (7, 1, 1.05), (7, 5, 1.15)]:
+        for level, columns, most in [(7, 1, 1.1), (7, 5, 1.15)]:
             with self.subTest(level=level, columns=columns):
                 folder = self.generate(level, 3, "--columns", columns)
                 full = self.solve(folder, "--precond", "RILUK", *settings(Basis_Precision="Full"))

@@ -108,6 +108,7 @@ void GroupSolver<Scalar>::begin() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::startCycle() {
+  if (recycler_.wantsToReducePrecision()) recycler_.reducePrecision(true);
   pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
   recycler_.prepare();
   width_ = wantedWidth();
@@ -142,8 +143,10 @@ template <class Scalar>
 bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
+  const double gain = cycle_.gain();
+  recycler_.precision().endCycle(goesOn ? targets_.cyclesAhead(cycle_.estimates(), gain) : 0);
   const int count = recycler_.nextSize(!goesOn && pause != Pause::Refine, size());
-  const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(cycle_.gain()));
+  const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(gain));
   if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
   recovery_.answerSingularity();
   return false;
@@ -162,7 +165,8 @@ std::optional<Pause> GroupSolver<Scalar>::review() {
 
   const std::vector<double> norms = targets_.calibrated(estimates);
   if (!progress_.record(norms, targets_.openColumns(norms))) return Pause::Stagnant;
-  if (cycles_ % kCyclesBetweenChecks == 0 || wantedWidth() != width_) return Pause::Routine;
+  const bool changes = wantedWidth() != width_ || recycler_.wantsToReducePrecision();
+  if (changes || cycles_ % kCyclesBetweenChecks == 0) return Pause::Routine;
   return std::nullopt;
 }
 

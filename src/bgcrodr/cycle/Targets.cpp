@@ -65,6 +65,13 @@ void Targets::setThresholds(const std::vector<double>& inflation,
   }
 }
 
+double Targets::cyclesAhead(std::vector<double> estimates, double gain) const {
+  std::transform(estimates.begin(), estimates.end(), thresholds_.begin(), estimates.begin(),
+                 quotient);
+  const double distance = *std::max_element(estimates.begin(), estimates.end());
+  return gain > 1 ? std::log(distance) / std::log(gain) : HUGE_VAL;
+}
+
 std::vector<double> Targets::aboveNoise(std::vector<double> norms) const {
   for (std::size_t j = 0; j < noise_.size(); ++j) norms[j] = std::max(norms[j], noise_[j]);
   return norms;

@@ -31,6 +31,8 @@ class Targets {
   bool areSuggestedBy(const std::vector<double>& estimates) const {
     return passes(estimates, thresholds_);
   }
+  /// How many more cycles with this gain it takes to meet the thresholds.
+  double cyclesAhead(std::vector<double> estimates, double gain) const;
 
   /// With a reduced basis, the levels at which estimates drown in rounding errors. Zero otherwise.
   void setNoise(std::vector<double> noise) { noise_ = std::move(noise); }

@@ -13,17 +13,15 @@ void Recycler<Scalar>::beginSolve(const Options& options) {
   isMature_ = inherited_ = space_.size() > 0;
   skippedUpdates_ = 0;
   if (!options.operatorUnchanged) space_.invalidate();
-  reducePrecision(wantsSinglePrecision() && !needsFullPrecision_);
+  const bool canShrink = kEpsilon<Scalar> < kEpsilon<float>;
+  precision_.beginSolve(options, canShrink && pool_.shape.basisType == BasisType::Sketched);
+  reducePrecision(precision_.wantsSingle());
 }
 
-// It pays on long vectors and in long solves. But refinement cuts cycles short, against the wish of
-// a user who sizes them, and rounding would spoil a frozen space or a history of solutions.
+// A solve that has had to give up its sketch is in no state to take a risk.
 template <class Scalar>
-bool Recycler<Scalar>::wantsSinglePrecision() const {
-  if (options_.basisPrecision) return options_.basisPrecision == Precision::Single;
-  const bool automatic = !options_.basisType && !options_.numBlocks && !options_.numRecycled;
-  return automatic && pool_.shape.basisType == BasisType::Sketched && !wasBrief_ &&
-         !options_.frozen && options_.selection != Selection::Solutions;
+bool Recycler<Scalar>::wantsToReducePrecision() const {
+  return precision_.findsItPays() && !pool_.columns.isReduced() && pool_.columns.isSketched();
 }
 
 template <class Scalar>
@@ -41,14 +39,15 @@ void Recycler<Scalar>::reducePrecision(bool on) {
     kept.push_back(pool_.shape.mirror(space_.vectors()));
     kept.push_back(pool_.shape.mirror(history_.vectors()));
   }
-  const bool before = pool_.columns.isReduced();
+  // A U = C D outlasts the rounding, but cannot get its digits back.
+  if (pool_.columns.isReduced() && !on) space_.invalidate();
+  if (space_.isCurrent()) kept.push_back(pool_.shape.basis().head(space_.size()));
   pool_.columns.reducePrecision(on, kept);
-  if (pool_.columns.isReduced() != before) space_.invalidate();
 }
 
 template <class Scalar>
 void Recycler<Scalar>::giveUpReducedPrecision() {
-  needsFullPrecision_ = true;
+  precision_.giveUp();
   reducePrecision(false);
 }
 
@@ -76,7 +75,6 @@ int Recycler<Scalar>::nextSize(bool endsGroup, int groupSize) {
   // Each vector costs the next solve an apply, which an easy problem cannot win back.
   constexpr std::int64_t kAppliesPerVector = 4;
   ++experience_.cycles;
-  ++cyclesInGroup_;
   experience_.peakApplies = std::max(experience_.peakApplies, pool_.op.applies());
   std::int64_t size = pool_.shape.recycled;
   if (!endsGroup) return static_cast<int>(size);
@@ -97,8 +95,7 @@ void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& siz
 
 template <class Scalar>
 void Recycler<Scalar>::endGroup() {
-  constexpr int kCyclesOfLongSolve = 4;
-  wasBrief_ = std::exchange(cyclesInGroup_, 0) < kCyclesOfLongSolve;
+  precision_.endGroup();
   isMature_ = space_.size() > 0;
   skippedUpdates_ = 0;
   if (std::exchange(hasNewSolutions_, false)) space_.append(history_.vectors());
@@ -123,7 +120,7 @@ void Recycler<Scalar>::reset() {
   space_.clear();
   history_.clear();
   experience_ = {};
-  needsFullPrecision_ = wasBrief_ = false;
+  precision_.reset();
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Recycler<S>;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "bgcrodr/recycle/Experience.hpp"
+#include "bgcrodr/recycle/PrecisionPolicy.hpp"
 #include "bgcrodr/recycle/RecycleSpace.hpp"
 #include "bgcrodr/recycle/SolutionHistory.hpp"
 
@@ -17,12 +18,15 @@ class Recycler {
 
   RecycleSpace<Scalar>& space() { return space_; }
   Experience& experience() { return experience_; }
+  PrecisionPolicy& precision() { return precision_; }
 
   void beginSolve(const Options& options);
   void endSolve() { ++experience_.systems; }
   /// Makes A U = C D hold, before a cycle starts.
   void prepare();
 
+  /// Whether a solve that began in full precision has turned out long.
+  bool wantsToReducePrecision() const;
   /// Carries the space over into single precision, or back.
   void reducePrecision(bool on);
   /// Until the next reset.
@@ -49,21 +53,17 @@ class Recycler {
   void reset();
 
  private:
-  bool wantsSinglePrecision() const;
-
   Pool<Scalar>& pool_;
   RecycleSpace<Scalar> space_;
   SolutionHistory<Scalar> history_;
   Experience experience_;
+  PrecisionPolicy precision_;
   Options options_;
   std::unique_ptr<Strategy<Scalar>> strategy_;
   bool inherited_ = false;
   bool isMature_ = false;  ///< It has been through a whole group.
   int skippedUpdates_ = 0;
   bool hasNewSolutions_ = false;
-  int cyclesInGroup_ = 0;
-  bool wasBrief_ = false;  ///< The last group.
-  bool needsFullPrecision_ = false;
 };
 
 }  // namespace bgcrodr::detail
