@@ -6,13 +6,13 @@
 namespace bgcrodr::test {
 namespace {
 
-constexpr int kRows = 3000;
+constexpr int kBasisRows = 3000;
 constexpr int kWidth = 3;
 constexpr int kRoom = 60;
 
 RowLayout wholeLayout() {
   RowLayout layout(MPI_COMM_NULL);
-  layout.append(0, kRows);
+  layout.append(0, kBasisRows);
   return layout;
 }
 
@@ -24,7 +24,7 @@ class TunedBasis : detail::Transfer<S> {
         basis(*columns_, {0, kRoom}) {}
 
   Matrix<S> q() {
-    port_ = Matrix<S>(kRows, basis.size());
+    port_ = Matrix<S>(kBasisRows, basis.size());
     columns_->store(basis.all());
     return port_;
   }
@@ -67,7 +67,7 @@ class TunedBasis : detail::Transfer<S> {
 template <class S>
 class DelayedBasis : public testing::Test {
  protected:
-  static Matrix<S> block(std::uint64_t seed) { return randomMatrix<S>(kRows, kWidth, seed); }
+  static Matrix<S> block(std::uint64_t seed) { return randomMatrix<S>(kBasisRows, kWidth, seed); }
   static double bound() { return std::pow(detail::kEpsilon<S>, 2.0 / 3); }
 };
 using Scalars = testing::Types<float, double, std::complex<float>, std::complex<double>>;
@@ -83,7 +83,7 @@ TYPED_TEST(DelayedBasis, StaysOrthonormalUnderAnyCancellation) {
       EXPECT_EQ(tuned.absorb(this->block(0)), 1);
       std::int64_t reductions = 0;
       for (int step = 0; std::pow(4.0, -step) > 1e3 * detail::kEpsilon<S> && step < 18; ++step) {
-        const Matrix<S> common = withinBlock ? randomMatrix<S>(kRows, 1, 100 + step)
+        const Matrix<S> common = withinBlock ? randomMatrix<S>(kBasisRows, 1, 100 + step)
                                              : times(30.0, tuned.q().columnRange(step, 1));
         reductions =
             tuned.absorb(common * ones - times(std::pow(4.0, -step), this->block(1 + step)));
