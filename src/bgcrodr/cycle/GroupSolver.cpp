@@ -143,7 +143,7 @@ template <class Scalar>
 bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
-  const double gain = cycle_.gain();
+  const double gain = goesOn ? cycle_.gain() : 0;
   recycler_.precision().endCycle(goesOn ? targets_.cyclesAhead(cycle_.estimates(), gain) : 0);
   const int count = recycler_.nextSize(!goesOn && pause != Pause::Refine, size());
   const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(gain));

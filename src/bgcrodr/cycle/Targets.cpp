@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "bgcrodr/dense/Matrix.hpp"
+
 namespace bgcrodr::detail {
 namespace {
 
@@ -68,8 +70,7 @@ void Targets::setThresholds(const std::vector<double>& inflation,
 double Targets::cyclesAhead(std::vector<double> estimates, double gain) const {
   std::transform(estimates.begin(), estimates.end(), thresholds_.begin(), estimates.begin(),
                  quotient);
-  const double distance = *std::max_element(estimates.begin(), estimates.end());
-  return gain > 1 ? std::log(distance) / std::log(gain) : HUGE_VAL;
+  return gain > 1 ? std::log(largest(estimates)) / std::log(gain) : HUGE_VAL;
 }
 
 std::vector<double> Targets::aboveNoise(std::vector<double> norms) const {
@@ -89,7 +90,7 @@ std::vector<double> Targets::relative(std::vector<double> norms) const {
 
 double Targets::achieved(const std::vector<double>& norms) const {
   const std::vector<double> quotients = relative(norms);
-  return frobenius_ ? euclidean(quotients) : *std::max_element(quotients.begin(), quotients.end());
+  return frobenius_ ? euclidean(quotients) : largest(quotients);
 }
 
 }  // namespace bgcrodr::detail
