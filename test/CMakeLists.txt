@@ -51,6 +51,9 @@ bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
                  --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
 
 add_executable(trilinos-tests trilinos/TpetraTest.cpp)
+if(BGCRODR_HAS_EPETRA)
+  target_sources(trilinos-tests PRIVATE trilinos/EpetraTest.cpp)
+endif()
 if(BGCRODR_HAS_STRATIMIKOS)
   target_sources(trilinos-tests PRIVATE trilinos/StratimikosTest.cpp)
 endif()

@@ -26,6 +26,7 @@ template <class Scalar, class MV, class OP>
 class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
   using Test = Belos::StatusTest<Scalar, MV, OP>;
+  using Members = detail::ProblemMembers<Scalar, MV, OP>;
   using Workspace = detail::Workspace<Scalar, MV, OP>;
 
  public:
@@ -49,6 +50,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     const int count = static_cast<int>(columns.size());
     earlierIterations_ = getNumIters();
     group_.reset();
+    Members::mendCurrentViews(*problem_);
     settings_.options.blockSize = std::max(settings_.options.blockSize, count);
     workspace_->beginSolve(problem_, settings_, count);
     attach(std::vector<double>(count, 0.0));
@@ -64,7 +66,9 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
 
   /// Adds the cycle's update to the problem's solution, and updates the recycle space.
   void finishCycle() {
-    if (isInitialized()) group_->commitCycle();
+    if (!isInitialized()) return;
+    group_->commitCycle();
+    Members::markUpdated(*problem_);
   }
 
   bool isInitialized() override { return isInCycle(); }

@@ -160,13 +160,15 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     auto& storage = workspace_->storage();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, userTests_, printer));
-    for (int first = 0; first < count; first += storage.pool.shape.width) {
-      std::vector<int> columns(std::min(storage.pool.shape.width, count - first));
-      std::iota(columns.begin(), columns.end(), first);
-      problem_->setLSIndex(columns);
-      solveGroup({&tolerances[first], &tolerances[first] + columns.size()}, stop);
-      problem_->setCurrLS();
-    }
+    storage.copies.around(*problem_, [&] {
+      for (int first = 0; first < count; first += storage.pool.shape.width) {
+        std::vector<int> columns(std::min(storage.pool.shape.width, count - first));
+        std::iota(columns.begin(), columns.end(), first);
+        problem_->setLSIndex(columns);
+        solveGroup({&tolerances[first], &tolerances[first] + columns.size()}, stop);
+        problem_->setCurrLS();
+      }
+    });
     storage.recycler.endSolve();
     detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(),
                               storage.columns->isReduced(), report_);

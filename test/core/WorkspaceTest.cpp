@@ -105,7 +105,7 @@ TEST(Workspace, GenericPathAllocatesTheDocumentedVectorsOnce) {
     EXPECT_EQ(manager.solve(), Belos::Converged);
     EXPECT_LE(detail::largest(h.relativeResiduals()), 1e-8);
     EXPECT_EQ(manager.getReport().basis, "Generic");
-    EXPECT_EQ(allocated, system == 0 ? kPool + 3 * kL + kK + 1 + kL : 0);
+    EXPECT_EQ(allocated, system == 0 ? kPool + 3 * kL + kK + 1 + kL + 2 * kL : 0);
   }
   manager.setParameters(toList({{"Basis Type", "Fused"}}));
   EXPECT_THAT(errorOf([&] { manager.solve(); }), HasSubstr("needs bgcrodr::HostAccess"));

@@ -1,5 +1,8 @@
 #include "bgcrodr/Stratimikos.hpp"
 
+#include <BelosThyraAdapter.hpp>
+#include <Thyra_DefaultIdentityLinearOp.hpp>
+#include <Thyra_DefaultScaledAdjointLinearOp.hpp>
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_MultiVectorStdOps.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
@@ -10,6 +13,7 @@
 #include "bgcrodr/Config.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/ViewProperty.hpp"
 
 #if BGCRODR_HAS_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
@@ -106,6 +110,16 @@ TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
   EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_UNCONVERGED);
   EXPECT_EQ(iterations(), 3);
   EXPECT_THAT(solve(a), testing::AllOf(testing::Le(1e-6), testing::Gt(1e-9)));
+}
+
+using ThyraViews = ViewProperty<Thyra::MultiVectorBase<double>, Thyra::LinearOpBase<double>>;
+
+TEST_F(ThroughStratimikos, AnyViews) {
+  source = gallery::doubleGlazing(3);
+  const Op a = nextTpetraMatrix();
+  ThyraViews(a, Thyra::scale(0.5, Thyra::identity(a->range())),
+             *Thyra::createMembers(a->range(), 1))
+      .check(25);
 }
 
 TEST_F(ThroughStratimikos, MisspeltParameterIsNamed) {

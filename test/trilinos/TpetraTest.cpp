@@ -6,6 +6,7 @@
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/ViewProperty.hpp"
 
 namespace bgcrodr::test {
 namespace {
@@ -100,6 +101,38 @@ TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
     EXPECT_LE(solve(accelerate(a), Teuchos::null), 1e-8);
     EXPECT_EQ(solver.getReport().basis, basis);
   }
+}
+
+TEST_F(OnTpetra, AnyViews) {
+  a = scrambledMatrix(gallery::doubleGlazing(3)().matrix);
+  const auto jacobi = driver::ifpack2Preconditioner(a, "RELAXATION", {});
+  ViewProperty<MV, OP>(accelerate(a), jacobi, MV(a->getRowMap(), 1)).check(40);
+}
+
+TEST_F(OnTpetra, SolutionThatNamesAColumnTwiceIsRefused) {
+  MV wide(b->getMap(), 3);
+  const auto problem = rcp(new Belos::LinearProblem<double, MV, OP>(
+      a, wide.subViewNonConst(Teuchos::tuple<std::size_t>(2, 0, 2)), b));
+  problem->setProblem();
+  solver.setProblem(problem);
+  EXPECT_THAT(errorOf([&] { solver.solve(); }), HasSubstr("column 0 of X shares its memory"));
+}
+
+TEST_F(OnTpetra, IterationAloneTakesTheRightScatteredColumn) {
+  MV wide(b->getMap(), 6);
+  wide.getVectorNonConst(4)->putScalar(1);
+  const auto problem = rcp(new Belos::LinearProblem<double, MV, OP>(
+      a, wide.subViewNonConst(Teuchos::tuple<std::size_t>(0, 3)),
+      wide.subView(Teuchos::tuple<std::size_t>(1, 4))));
+  problem->setProblem();
+  problem->setLSIndex({1});
+  BlockGCRODRIter<double, MV, OP> iteration(problem,
+                                            rcp(new Belos::StatusTestMaxIters<double, MV, OP>(300)),
+                                            Teuchos::ParameterList().set("Num Blocks", 300));
+  iteration.iterate();
+  iteration.finishCycle();
+  a->apply(*wide.getVector(3), *wide.getVectorNonConst(4), Teuchos::NO_TRANS, -1, 1);
+  for (const std::size_t j : {0, 1, 2, 4, 5}) EXPECT_LT(wide.getVector(j)->norm2(), 1e-8) << j;
 }
 
 TEST_F(OnTpetra, TakesEveryParameterOfTheStockSolvers) {

@@ -73,7 +73,7 @@ class BelosSolution final : public Solution {
   std::int64_t applies() const { return applies_; }
 
  private:
-  // Only ever used whole: Tpetra 13.2 gets a one-column view of scattered columns wrong.
+  // Only ever used whole: without a manager they may be views of scattered columns.
   MV& x() { return *problem_.getCurrLHSVec(); }
   const MV& b() { return *problem_.getCurrRHSVec(); }
 

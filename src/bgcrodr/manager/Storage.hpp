@@ -7,6 +7,7 @@
 #include "bgcrodr/basis/GenericColumns.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
 #include "bgcrodr/manager/Rows.hpp"
+#include "bgcrodr/manager/WorkingCopies.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 #include "bgcrodr/support/Memory.hpp"
 
@@ -62,6 +63,7 @@ class Storage {
   const double bytes;
   BelosPort<Scalar, MV, OP> port;
   const Teuchos::RCP<MV> best;
+  WorkingCopies<Scalar, MV, OP> copies;
   const std::unique_ptr<Columns<Scalar>> columns;
   Pool<Scalar> pool;
   Recycler<Scalar> recycler;

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <BelosLinearProblem.hpp>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+/// The protected members of a linear problem. Its setters would mark it as not set, and only
+/// setProblem undoes that, at the price of an apply and of the initial residuals.
+template <class Scalar, class MV, class OP>
+struct ProblemMembers : Belos::LinearProblem<Scalar, MV, OP> {
+  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+
+  static Teuchos::RCP<MV>& x(Problem& problem) { return problem.*&ProblemMembers::X_; }
+  static Teuchos::RCP<const MV>& b(Problem& problem) { return problem.*&ProblemMembers::B_; }
+  static void markUpdated(Problem& problem) { problem.*& ProblemMembers::solutionUpdated_ = true; }
+
+  /// Tpetra 13.2 gets a one-column view of scattered columns wrong, unless it is of the first.
+  static void mendCurrentViews(Problem& problem) {
+    using MVT = Belos::MultiVecTraits<Scalar, MV>;
+    if (problem.getLSIndex().size() != 1 || problem.getLSIndex()[0] <= 0) return;
+    const std::vector<int> twice(2, problem.getLSIndex()[0]);
+    const std::vector<int> first = {0};
+    if (!MVT::HasConstantStride(*x(problem))) {
+      problem.*& ProblemMembers::curX_ =
+          MVT::CloneViewNonConst(*MVT::CloneViewNonConst(*x(problem), twice), first);
+    }
+    if (!MVT::HasConstantStride(*b(problem))) {
+      problem.*& ProblemMembers::curB_ = MVT::CloneView(*MVT::CloneView(*b(problem), twice), first);
+    }
+  }
+};
+
+/// Gives `slot` another value for as long as this lives.
+template <class T>
+class Substitute {
+ public:
+  Substitute(T& slot, T value) : slot_(slot), original_(std::exchange(slot, std::move(value))) {}
+  Substitute(const Substitute&) = delete;
+  Substitute& operator=(const Substitute&) = delete;
+  ~Substitute() { slot_ = original_; }
+
+ private:
+  T& slot_;
+  T original_;
+};
+
+}  // namespace bgcrodr::detail
