@@ -19,7 +19,7 @@ function(bgcrodr_add_test name ranks)
   if(ranks GREATER 1)
     set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks})
   endif()
-  add_test(NAME ${name} COMMAND ${launcher} ${ARGN})
+  add_test(NAME ${name} COMMAND ${launcher} ${ARGN} COMMAND_EXPAND_LISTS)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${BGCRODR_TEST_ENVIRONMENT}" TIMEOUT 900
                                           PROCESSORS ${ranks})
 endfunction()
@@ -36,7 +36,7 @@ add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
   core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp
-  core/ManagerTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/ManagerTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
@@ -50,6 +50,16 @@ bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
                  --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
 
+# Two ranks with different OpenBLAS kernels, as on nodes of two generations.
+function(add_unlike_test name program filter)
+  set(one ${MPIEXEC_NUMPROC_FLAG} 1 env)
+  set(command $<TARGET_FILE:${program}> --gtest_filter=${filter})
+  bgcrodr_add_test(${name} 1 ${MPIEXEC_EXECUTABLE} ${one} OPENBLAS_CORETYPE=Nehalem ${command}
+                   : ${one} OPENBLAS_CORETYPE=Prescott BGCRODR_TEST_BASELINE=1 ${command})
+  set_tests_properties(${name} PROPERTIES PROCESSORS 2)
+endfunction()
+add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
+
 add_executable(trilinos-tests trilinos/TpetraTest.cpp)
 if(BGCRODR_HAS_EPETRA)
   target_sources(trilinos-tests PRIVATE trilinos/EpetraTest.cpp)
@@ -62,6 +72,7 @@ target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driv
 foreach(ranks 1 2 4)
   bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)
 endforeach()
+add_unlike_test(trilinos-unlike trilinos-tests *)
 
 # add_tool_test(NAME CASES...) runs Python tests. The regression runs on shared matrices skip without them.
 function(add_tool_test name)
@@ -73,6 +84,14 @@ add_tool_test(perf-harness test_perf)
 add_tool_test(regression test_regression.Generated)
 add_tool_test(regression-shared test_regression.Shared)
 set_tests_properties(regression-shared PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+
+# LAPACKE with 64-bit integers has other signatures.
+bgcrodr_add_test(
+  lapack-ilp64 1 ${CMAKE_CXX_COMPILER} -std=c++17 -fsyntax-only -DLAPACK_ILP64
+  -I${PROJECT_SOURCE_DIR}/src -I${BGCRODR_LAPACKE_INCLUDE} -I${BGCRODR_CBLAS_INCLUDE}
+  "-I$<JOIN:$<TARGET_PROPERTY:MPI::MPI_CXX,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>" -DOMPI_SKIP_MPICXX
+  ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/Algebra.cpp
+  ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/InvariantSubspace.cpp)
 
 bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(package PROPERTIES COST 1000)

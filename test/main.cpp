@@ -2,6 +2,9 @@
 #include <mpi.h>
 
 #include <Kokkos_Core.hpp>
+#include <cstdlib>
+
+#include "bgcrodr/kernels/Dispatch.hpp"
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
@@ -9,6 +12,10 @@ int main(int argc, char** argv) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   if (rank > 0) GTEST_FLAG_SET(brief, true);
   testing::InitGoogleTest(&argc, argv);
+  namespace kernels = bgcrodr::detail::kernels;
+  if (std::getenv("BGCRODR_TEST_BASELINE") != nullptr) {
+    kernels::limitInstructionSet(kernels::InstructionSet::Baseline);
+  }
   Kokkos::initialize();
   const int status = RUN_ALL_TESTS();
   Kokkos::finalize();

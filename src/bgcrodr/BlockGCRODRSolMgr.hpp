@@ -158,6 +158,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     workspace_->beginSolve(problem_, settings, count);
     auto& storage = workspace_->storage();
+    const detail::Agreement agreement = storage.agree();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, userTests_, printer));
     storage.copies.around(*problem_, [&] {

@@ -6,10 +6,10 @@ set(core
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Recovery.cpp cycle/Targets.cpp
-    dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
+    dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp
     kernels/Update.cpp
-    manager/Summary.cpp
+    manager/Followers.cpp manager/Summary.cpp
     operators/BlockOperator.cpp operators/Halo.cpp operators/SparseOperators.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/SolutionHistory.cpp recycle/Strategies.cpp

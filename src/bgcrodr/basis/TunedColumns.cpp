@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "bgcrodr/basis/SplitComplex.hpp"
+#include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
 #include "bgcrodr/support/Memory.hpp"
@@ -192,6 +193,7 @@ class TunedColumns final : public Columns<Scalar> {
     Matrix<T> g(kParts<Scalar> * a.count, kParts<Scalar> * b.count);
     if (sketched_ && metric == Metric::Working) {
       kernels::innerProducts<T>(pool.sketch(a), pool.sketch(b), g.view());
+      agreeOn(g.view());
     } else {
       kernels::innerProducts<T>(pool.local(a), pool.local(b), g.view());
       sumOverRanks(g);

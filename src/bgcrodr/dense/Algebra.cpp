@@ -24,6 +24,20 @@ void multiplyTiny(Form form, View<const Scalar> a, View<const Scalar> b, View<Sc
   }
 }
 
+// Our own loop has the same bits on every processor. It scales only where squares leave the range.
+template <class T>
+double normOfParts(const T* parts, int count) {
+  double squares = 0;
+  double largest = 0;
+  for (int i = 0; i < count; ++i) {
+    const double size = std::abs(parts[i]);
+    if (std::isgreater(size, largest)) largest = size;
+  }
+  const double scale = largest > 0x1p500 ? 0x1p-600 : largest < 0x1p-500 ? 0x1p600 : 1;
+  for (int i = 0; i < count; ++i) squares += (scale * parts[i]) * (scale * parts[i]);
+  return std::sqrt(squares) / scale;
+}
+
 template <class T>
 int leading(const View<T>& view) {
   return static_cast<int>(view.stride);
@@ -43,6 +57,7 @@ void multiply(Form form, View<const Scalar> a, View<const Scalar> b, View<Scalar
   BGCRODR_BLAS(gemm)
   (CblasColMajor, operation, CblasNoTrans, c.rows, c.cols, b.rows, factor(one), a.data, leading(a),
    b.data, leading(b), factor(zero), c.data, leading(c));
+  agreeOn(c);
 }
 
 template <class Scalar>
@@ -53,14 +68,17 @@ Matrix<Scalar> solveUpper(Side side, View<const Scalar> r, Matrix<Scalar> b) {
   BGCRODR_BLAS(trsm)
   (CblasColMajor, side == Side::Left ? CblasLeft : CblasRight, CblasUpper, CblasNoTrans,
    CblasNonUnit, b.rows(), b.cols(), factor(one), r.data, leading(r), b.data(), b.stride());
+  agreeOn(b.view());
   return b;
 }
 
 template <class Scalar>
 std::vector<double> columnNorms(const Matrix<Scalar>& a) {
-  const auto norm = pick<Scalar>(cblas_snrm2, cblas_dnrm2, cblas_scnrm2, cblas_dznrm2);
   std::vector<double> norms(a.cols());
-  for (int j = 0; j < a.cols(); ++j) norms[j] = norm(a.rows(), a.view().column(j), 1);
+  for (int j = 0; j < a.cols(); ++j) {
+    norms[j] = normOfParts(reinterpret_cast<const Real<Scalar>*>(a.view().column(j)),
+                           kParts<Scalar> * a.rows());
+  }
   return norms;
 }
 
@@ -77,6 +95,8 @@ Matrix<Scalar> householderQr(Matrix<Scalar>& a) {
                                       tau.data()),
         "orgqr");
   for (int j = 0; j < a.cols(); ++j) std::fill_n(&a(j, j) + 1, rows - j - 1, Scalar(0));
+  agreeOn(a.view());
+  agreeOn(q.view());
   return q;
 }
 
@@ -93,6 +113,9 @@ Svd<Scalar>::Svd(Matrix<Scalar> a) {
                                 a.stride(), sigma.data(), left.data(), left.stride(),
                                 rightAdjoint.data(), count, unconverged.data()),
           "gesvd");
+    agreeOn(sigma);
+    agreeOn(left.view());
+    agreeOn(rightAdjoint.view());
   }
   values.assign(sigma.begin(), sigma.end());
   right = rightAdjoint.adjoint();
@@ -111,6 +134,8 @@ HermitianEigen<Scalar>::HermitianEigen(Matrix<Scalar> a) : vectors(std::move(a))
   check(BGCRODR_LAPACK2(syev, heev)(LAPACK_COL_MAJOR, 'V', 'U', vectors.rows(), vectors.data(),
                                     vectors.stride(), lambda.data()),
         "syev");
+  agreeOn(lambda);
+  agreeOn(vectors.view());
   values.assign(lambda.begin(), lambda.end());
 }
 

@@ -28,6 +28,11 @@ const char* blasKernel() {
   return name != nullptr ? name() : "unknown";
 }
 
+const char* blasBuild() {
+  auto* const config = find<char*()>("openblas_get_config");
+  return config != nullptr ? config() : "";
+}
+
 SerialBlas::SerialBlas() : previous_(blasThreads()) {
   if (previous_ > 1) setBlasThreads(1);
 }

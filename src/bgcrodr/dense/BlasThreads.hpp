@@ -22,4 +22,7 @@ int blasThreads();
 /// The name of OpenBLAS's kernel, or "unknown".
 const char* blasKernel();
 
+/// OpenBLAS's release and build options; empty for another library.
+const char* blasBuild();
+
 }  // namespace bgcrodr::detail

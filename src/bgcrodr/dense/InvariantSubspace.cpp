@@ -15,6 +15,10 @@ struct Spectrum {
   std::complex<double> operator[](int i) const {
     return std::complex<double>(first[i]) + std::complex<double>(0, std::real(second[i]));
   }
+  void agree() {
+    agreeOn(first);
+    agreeOn(second);
+  }
   std::vector<Scalar> first;
   std::vector<Scalar> second;
 };
@@ -52,6 +56,9 @@ Matrix<Scalar> schur(Matrix<Scalar>& a, Spectrum<Scalar>& spectrum) {
   } else {
     check(gees(spectrum.first.data(), spectrum.second.data()), "gees");
   }
+  agreeOn(a.view());
+  agreeOn(vectors.view());
+  spectrum.agree();
   return vectors;
 }
 
@@ -74,9 +81,11 @@ int reorder(const std::vector<lapack_logical>& chosen, Matrix<Scalar>& form,
     // 1 means that two eigenvalues were too close to swap; then either will do.
     const lapack_int info =
         trsen(spectrum.second.data(), &count, &unused, &unused, work.data(), n, &integerWork, 1);
-    check(std::min(info, 0), "trsen");
+    check(std::min<lapack_int>(info, 0), "trsen");
   }
-  return count;
+  agreeOn(vectors.view());
+  spectrum.agree();
+  return static_cast<int>(count);
 }
 
 }  // namespace

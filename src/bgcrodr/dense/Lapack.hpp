@@ -13,6 +13,7 @@
 #include <cblas.h>
 #include <lapacke.h>
 
+#include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/dense/Algebra.hpp"
 
 namespace bgcrodr::detail {
@@ -34,7 +35,9 @@ auto factor(const Scalar& value) {
   }
 }
 
+/// Throws on all ranks alike.
 inline void check(lapack_int info, const char* routine) {
+  Agreement::share(&info, sizeof(info));
   if (info != 0) throw DenseFailure(std::string(routine) + " returned " + std::to_string(info));
 }
 

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "bgcrodr/dense/Agreement.hpp"
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
@@ -34,10 +36,13 @@ void LeastSquares<Scalar>::append(const Matrix<Scalar>& block) {
 
 template <class Scalar>
 Matrix<Scalar> LeastSquares<Scalar>::applyQ(const Matrix<Scalar>& x) const {
-  Matrix<Scalar> y = x.withRows(rows());
-  for (auto it = reflections_.rbegin(); it != reflections_.rend(); ++it) apply(*it, Form::Plain, y);
-  for (const Factor& rotation : rotations_) apply(rotation, Form::Adjoint, y);
-  return y;
+  return agreed([&] {
+    Matrix<Scalar> y = x.withRows(rows());
+    for (auto it = reflections_.rbegin(); it != reflections_.rend(); ++it)
+      apply(*it, Form::Plain, y);
+    for (const Factor& rotation : rotations_) apply(rotation, Form::Adjoint, y);
+    return y;
+  });
 }
 
 template <class Scalar>
@@ -47,9 +52,11 @@ Matrix<Scalar> LeastSquares<Scalar>::residualToBasis(const Matrix<Scalar>& x) co
 
 template <class Scalar>
 Matrix<Scalar> LeastSquares<Scalar>::applyQAdjoint(Matrix<Scalar> x) const {
-  for (auto it = rotations_.rbegin(); it != rotations_.rend(); ++it) apply(*it, Form::Plain, x);
-  for (const Factor& reflection : reflections_) apply(reflection, Form::Adjoint, x);
-  return x;
+  return agreed([&] {
+    for (auto it = rotations_.rbegin(); it != rotations_.rend(); ++it) apply(*it, Form::Plain, x);
+    for (const Factor& reflection : reflections_) apply(reflection, Form::Adjoint, x);
+    return std::move(x);
+  });
 }
 
 template <class Scalar>

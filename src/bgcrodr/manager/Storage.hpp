@@ -6,6 +6,8 @@
 
 #include "bgcrodr/basis/GenericColumns.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
+#include "bgcrodr/dense/Agreement.hpp"
+#include "bgcrodr/manager/Followers.hpp"
 #include "bgcrodr/manager/Rows.hpp"
 #include "bgcrodr/manager/WorkingCopies.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
@@ -25,6 +27,7 @@ class Storage {
         bytes(bytes),
         port(like, shape.width, rows.layout),
         best(V::zeros(like, shape.width)),
+        followers(findFollowers()),
         columns(allocate(shape)),
         pool(shape, *columns, port, timers),
         recycler(pool) {}
@@ -37,6 +40,9 @@ class Storage {
     if (pool.shape.sketchRows > 0 && !columns->isSketched()) recycler.space().invalidate();
     columns->useSketch(true);
   }
+
+  /// The small algebra needs this while it runs.
+  [[nodiscard]] Agreement agree() const { return Agreement(followers.comm()); }
 
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> exportSpace() {
@@ -64,11 +70,23 @@ class Storage {
   BelosPort<Scalar, MV, OP> port;
   const Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
+  const Followers followers;
   const std::unique_ptr<Columns<Scalar>> columns;
   Pool<Scalar> pool;
   Recycler<Scalar> recycler;
 
  private:
+  Followers findFollowers() {
+    if (rows.layout) return Followers(rows.comm());
+    return Followers([&](bool holds) {
+      const Teuchos::RCP<MV> ballot = V::write(port.front(), {0, 1});
+      V::MVT::MvInit(*ballot, Scalar(holds ? 1 : 0));
+      std::vector<Real<Scalar>> norm(1);
+      V::MVT::MvNorm(*ballot, norm);
+      return norm[0] > 0;
+    });
+  }
+
   std::unique_ptr<Columns<Scalar>> allocate(const Shape& shape) {
     if (shape.basisType == BasisType::Generic) return std::make_unique<Generic>(shape, port);
     std::unique_ptr<Columns<Scalar>> tuned;

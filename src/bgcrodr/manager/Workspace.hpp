@@ -31,6 +31,7 @@ class Workspace {
     fit(*problem->getRHS(), rows, settings.options,
         {rows.global, rows.local(), rightHandSides, supplied_, sizeof(Scalar),
          rows.layout && rows.layout->onHost(), problem->isRightPrec(), rows.comm()});
+    const Agreement agreement = storage_->agree();
     storage_->beginSolve(problem, settings);
     if (pendingExperience_) {
       storage_->recycler.reset();
@@ -67,8 +68,9 @@ class Workspace {
   }
 
   Eigenvalues ritzValues() const {
-    return storage_ && !pendingExperience_ ? storage_->recycler.space().ritzValues()
-                                           : Eigenvalues();
+    if (!storage_ || pendingExperience_) return {};
+    const Agreement agreement = storage_->agree();
+    return storage_->recycler.space().ritzValues();
   }
 
  private:

@@ -46,6 +46,13 @@ double Communicator::max(double value) const {
   return value;
 }
 
+std::vector<double> Communicator::max(std::vector<double> values) const {
+  if (size_ == 1) return values;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX,
+                comm_);
+  return values;
+}
+
 void Communicator::broadcast(void* data, std::size_t bytes, int root) const {
   constexpr std::size_t kChunk = 1U << 30U;
   for (std::size_t done = 0; size_ > 1 && done < bytes; done += kChunk) {

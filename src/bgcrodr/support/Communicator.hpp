@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace bgcrodr::detail {
 
@@ -21,6 +22,7 @@ class Communicator {
   void sum(double* values, std::size_t count) const;
   double sum(double value) const;
   double max(double value) const;
+  std::vector<double> max(std::vector<double> values) const;
   bool all(bool value) const { return max(value ? 0 : 1) == 0; }
   void broadcast(void* data, std::size_t bytes, int root = 0) const;
   /// Returns the root's text.

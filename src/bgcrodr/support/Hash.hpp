@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 
 namespace bgcrodr::detail {
 
@@ -13,6 +14,12 @@ inline std::uint64_t hash(std::uint64_t seed, std::uint64_t index) {
     return z ^ (z >> 31U);
   };
   return mix(mix(seed) + (index + 1) * 0x9e3779b97f4a7c15ULL);
+}
+
+inline std::uint64_t hashOf(std::string_view text) {
+  std::uint64_t value = 0;
+  for (const char letter : text) value = hash(value, static_cast<unsigned char>(letter));
+  return value;
 }
 
 /// Uniform in [0, 1).

@@ -1,0 +1,59 @@
+// Every rank repeats the small algebra and branches on its results, so all must get the same bits.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+/// Equal for processes whose BLAS and SIMD kernels run the same instructions on the same numbers.
+/// 0 for a BLAS of which that cannot be told.
+std::uint32_t arithmeticFingerprint();
+
+/// Collective.
+bool haveSameArithmetic(const Communicator& comm);
+
+/// While one lives, results that depend on the processor are taken from rank 0 of its communicator.
+/// Ranks with the same arithmetic pass the default, and exchange nothing. The newest one counts.
+class Agreement {
+ public:
+  explicit Agreement(const Communicator& comm = Communicator());
+  Agreement(const Agreement&) = delete;
+  Agreement& operator=(const Agreement&) = delete;
+  ~Agreement();
+
+  /// Collective on the newest one's communicator.
+  static void share(void* data, std::size_t bytes);
+
+ private:
+  Communicator comm_;
+  const Communicator* outer_;
+};
+
+template <class T>
+void agreeOn(std::vector<T>& values) {
+  Agreement::share(values.data(), sizeof(T) * values.size());
+}
+
+template <class T>
+void agreeOn(View<T> a) {
+  if (a.stride == a.rows) return Agreement::share(a.data, sizeof(T) * a.rows * a.cols);
+  for (int j = 0; j < a.cols; ++j) Agreement::share(a.column(j), sizeof(T) * a.rows);
+}
+
+/// One exchange for many products. `compute` must not branch on what it computes.
+template <class Compute>
+auto agreed(Compute compute) {
+  auto result = [&] {
+    const Agreement alone;
+    return compute();
+  }();
+  agreeOn(result.view());
+  return result;
+}
+
+}  // namespace bgcrodr::detail
