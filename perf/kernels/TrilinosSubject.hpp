@@ -3,7 +3,7 @@
 #include <BelosDGKSOrthoManager.hpp>
 #include <BelosIMGSOrthoManager.hpp>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 #include "kernels/Subject.hpp"
 
 namespace bgcrodr::perf {

@@ -17,7 +17,7 @@ set(core
     support/Text.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
-add_library(bgcrodr ${core} adapters/Teuchos.cpp adapters/TpetraOperators.cpp)
+add_library(bgcrodr ${core} access/Teuchos.cpp adapters/TpetraOperators.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(
@@ -43,12 +43,12 @@ endif()
 
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
-  target_sources(bgcrodr PRIVATE adapters/EpetraAccess.cpp adapters/EpetraOperators.cpp)
+  target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp adapters/EpetraOperators.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   set(BGCRODR_HAS_STRATIMIKOS ON)
-  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraAccess.cpp)
+  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp access/ThyraAccess.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
   # Trilinos 13's Stratimikos includes a header that GCC refuses as C++20.
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)

@@ -4,8 +4,8 @@
 #include <Tpetra_CrsMatrix.hpp>
 #include <numeric>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
-#include "bgcrodr/adapters/Versions.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/access/Versions.hpp"
 #include "bgcrodr/operators/SparseOperators.hpp"
 #include "bgcrodr/support/Hash.hpp"
 

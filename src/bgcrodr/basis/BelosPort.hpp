@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/basis/Port.hpp"
 #include "bgcrodr/basis/Views.hpp"
 #include "bgcrodr/support/Hash.hpp"

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {

@@ -2,7 +2,7 @@
 #include <Epetra_MpiComm.h>
 #include <Epetra_MultiVector.h>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 
 namespace bgcrodr {
 namespace {

@@ -3,7 +3,7 @@
 #include <Thyra_SpmdLocalDataAccess.hpp>
 #include <Thyra_SpmdVectorSpaceBase.hpp>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 
 namespace bgcrodr {
 namespace {

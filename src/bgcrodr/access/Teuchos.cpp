@@ -1,6 +1,6 @@
 #include <Teuchos_DefaultMpiComm.hpp>
 
-#include "bgcrodr/adapters/KnownTypes.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
 
 namespace bgcrodr::detail {
 
