@@ -1,7 +1,7 @@
 // The solver's own pool and block operator, as a step uses them.
 #include "bgcrodr/basis/Basis.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
-#include "bgcrodr/operators/SparseOperators.hpp"
+#include "bgcrodr/operators/BlockMatrix.hpp"
 #include "driver/Backend.hpp"
 #include "kernels/Subject.hpp"
 
@@ -21,11 +21,10 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
     for (std::int64_t e = starts[0]; e < starts[slice_.count]; ++e) {
       indices.push_back(columns.numberOf(a.indices[e]));
     }
-    matrix_.assign(comm, slice_.count, columns.owners(), [&](int i) {
-      return detail::SparseRow{static_cast<int>(starts[i + 1] - starts[i]),
-                               indices.data() + (starts[i] - starts[0]),
-                               a.values.real.data() + starts[i]};
-    });
+    std::vector<std::int64_t> local(starts, starts + slice_.count + 1);
+    for (std::int64_t& start : local) start -= starts[0];
+    matrix_.spread(comm, slice_.count, columns.owners());
+    matrix_.assign({slice_.count, local.data(), indices.data(), a.values.real.data() + starts[0]});
   }
 
   void prepare(const Case& what) override {
@@ -96,7 +95,7 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   int rows_;
   driver::Slice slice_;
   RowLayout layout_;
-  detail::BlockMatrix matrix_;
+  detail::BlockMatrix<double> matrix_;
   detail::Matrix<double> column_;
   std::unique_ptr<detail::Columns<double>> pool_;
   Case case_{};

@@ -137,7 +137,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   detail::Settings settings_;
   std::shared_ptr<Workspace> workspace_;
   std::optional<detail::BelosSolution<Scalar, MV, OP>> solution_;
-  std::optional<detail::GroupSolver<Scalar>> group_;
+  std::optional<detail::GroupSolver<detail::Native<Scalar>>> group_;
   int earlierIterations_ = 0;
 };
 

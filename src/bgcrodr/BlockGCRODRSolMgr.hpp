@@ -173,6 +173,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     storage.recycler.endSolve();
     detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(),
                               storage.columns->isReduced(), report_);
+    for (const detail::Factor factor : detail::kFactors) {
+      if (!storage.port.has(factor)) continue;
+      detail::addOperator(roleOf(factor), storage.port.whyNoBlockOperator(factor), report_);
+    }
     report_.workspaceBytes = storage.bytes;
     report_.operatorApplies += storage.pool.op.applies();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
@@ -181,7 +185,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   void solveGroup(std::vector<double> tolerances, const Teuchos::RCP<StopTest>& stop) {
     BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, workspace_);
     iteration.attach(std::move(tolerances));
-    detail::GroupSolver<Scalar>& group = *iteration.group_;
+    auto& group = *iteration.group_;
     stop->watch(group);
     const auto iterate = [&] {
       iteration.iterate();

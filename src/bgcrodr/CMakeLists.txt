@@ -7,10 +7,11 @@ set(core
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Recovery.cpp cycle/Targets.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
-    kernels/Dispatch.cpp kernels/Dot.cpp kernels/Panels.cpp kernels/Sketch.cpp kernels/Sparse.cpp
-    kernels/Update.cpp
+    kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
+    kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Summary.cpp
-    operators/BlockOperator.cpp operators/Halo.cpp operators/SparseOperators.cpp
+    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
+    operators/ProvenCopy.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/RowGather.cpp
@@ -43,7 +44,7 @@ endif()
 
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
-  target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp adapters/EpetraOperators.cpp)
+  target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraOperators.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bgcrodr/View.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr {
 
@@ -67,4 +68,22 @@ struct HostAccess {
   static void write(MV& /*vectors*/, const std::function<void(View<Scalar>)>& /*use*/) {}
 };
 
+namespace detail {
+
+/// HostAccess, with the entries as the library's own scalars.
+template <class Scalar, class MV>
+struct NativeAccess {
+  static void read(const MV& vectors, const std::function<void(View<const Native<Scalar>>)>& use) {
+    HostAccess<Scalar, MV>::read(vectors, [&](View<const Scalar> v) {
+      use({reinterpret_cast<const Native<Scalar>*>(v.data), v.rows, v.cols, v.stride});
+    });
+  }
+  static void write(MV& vectors, const std::function<void(View<Native<Scalar>>)>& use) {
+    HostAccess<Scalar, MV>::write(vectors, [&](View<Scalar> v) {
+      use({reinterpret_cast<Native<Scalar>*>(v.data), v.rows, v.cols, v.stride});
+    });
+  }
+};
+
+}  // namespace detail
 }  // namespace bgcrodr

@@ -23,6 +23,13 @@ inline const char* toString(Reason reason) {
   return kNames[static_cast<int>(reason)];
 }
 
+/// How the matrix or a preconditioner was applied.
+struct OperatorUse {
+  std::string role;  ///< "matrix", "left preconditioner" or "right preconditioner".
+  bool blockKernels = false;
+  std::string reason;  ///< Why not on block kernels.
+};
+
 struct Report {
   Reason reason = Reason::Converged;
   std::string message;  ///< The cause of a failure, in words.
@@ -45,6 +52,11 @@ struct Report {
   double workspaceBytes = 0;  ///< On this rank.
   /// "Single" if the solve ended with its basis in less precision than the scalar's, else "Full".
   std::string basisPrecision;
+
+  bool flexible = false;  ///< The right preconditioner was allowed to vary.
+  std::vector<OperatorUse> operators;
+  /// What the verdict does not tell, and the user should know.
+  std::vector<std::string> warnings;
 };
 
 }  // namespace bgcrodr

@@ -76,7 +76,7 @@ ComplexOperator complexMatrix(const io::SparseMatrix& whole, const detail::Commu
     std::vector<Complex> extended(halo.totalRows());
     for (int j = 0; j < x.cols(); ++j) {
       std::copy_n(x.column(j), x.rows(), extended.begin());
-      halo.exchange(reinterpret_cast<double*>(extended.data()), 2);
+      halo.exchange(extended.data(), sizeof(Complex));
       for (int i = 0; i < y.rows(); ++i) {
         Complex sum = 0;
         for (const Entry& entry : rows[i])

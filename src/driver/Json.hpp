@@ -28,7 +28,14 @@ inline Json toJson(const Result& result) {
                  {"basis_precision", report->basisPrecision},
                  {"reductions", report->reductions ? Json(*report->reductions) : Json()},
                  {"workspace_bytes", report->workspaceBytes},
+                 {"flexible", report->flexible},
+                 {"warnings", report->warnings},
+                 {"operators", Json::array()},
                  {"history", report->history}});
+    for (const OperatorUse& use : report->operators) {
+      json["operators"].push_back(
+          {{"role", use.role}, {"block_kernels", use.blockKernels}, {"reason", use.reason}});
+    }
   }
   return json;
 }

@@ -4,7 +4,6 @@
 #include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
-#include "bgcrodr/operators/SparseOperators.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::test {
@@ -136,102 +135,6 @@ TYPED_TEST(Kernels, SketchDependsOnGlobalRowsOnlyAndKeepsNorms) {
   });
   EXPECT_NEAR(plainProduct(plain.adjoint(), plain)(0, 0) / plainProduct(w.adjoint(), w)(0, 0), 1,
               0.2);
-}
-
-// A matrix with entries at some distances from the diagonal. Runs of `node` rows share their
-// columns.
-class Diagonals {
- public:
-  Diagonals(int n, const std::vector<int>& offsets, int node = 1) : columns_(n), values_(n) {
-    for (int i = 0; i < n; ++i) {
-      for (const int offset : offsets) {
-        const int j = i / node * node + offset;
-        if (j < 0 || j >= n || detail::hash(i / node, j) % 4 == 0) continue;
-        columns_[i].push_back(j);
-        values_[i].push_back(0.6 * detail::uniform(j, i) - 0.3);
-      }
-    }
-  }
-  detail::RowReader rows(int first = 0) const {
-    return [this, first](int i) {
-      return detail::SparseRow{static_cast<int>(columns_[first + i].size()),
-                               columns_[first + i].data(), values_[first + i].data()};
-    };
-  }
-  Matrix<double> operator*(const Matrix<double>& x) const {
-    Matrix<double> y(x.rows(), x.cols());
-    for (int i = 0; i < x.rows(); ++i) {
-      for (std::size_t e = 0; e < columns_[i].size(); ++e) {
-        for (int j = 0; j < x.cols(); ++j) y(i, j) += values_[i][e] * x(columns_[i][e], j);
-      }
-    }
-    return y;
-  }
-
- private:
-  std::vector<std::vector<int>> columns_;
-  std::vector<std::vector<double>> values_;
-};
-
-constexpr int kSparseRows = 531;
-
-void checkMatrix(const Diagonals& a) {
-  const auto firstOf = [](int rank) { return kSparseRows * rank / world().size(); };
-  std::vector<detail::Owner> owners;
-  for (int rank = 0; rank < world().size(); ++rank) {
-    for (int i = firstOf(rank); i < firstOf(rank + 1); ++i)
-      owners.push_back({rank, i - firstOf(rank)});
-  }
-  const int first = firstOf(world().rank());
-  const int rows = firstOf(world().rank() + 1) - first;
-  detail::BlockMatrix matrix;
-  matrix.assign(world(), rows, owners, a.rows(first));
-  for (const int width : {1, 2, 3, 4, 5, 8, 11}) {
-    const Matrix<double> x = integers<double>(kSparseRows, width, 1);
-    const Matrix<double> expected = (a * (a * x)).rowRange(first, rows);
-    onEveryInstructionSet([&] {
-      Matrix<double> y = poisoned<double>(rows, width);
-      detail::BlockPipeline().apply({&matrix, &matrix}, x.view().rowRange(first, rows), y.view());
-      EXPECT_TRUE(areClose(y, expected, 1e-13)) << width;
-      Matrix<float> single = integers<float>(kSparseRows, width, 1).rowRange(first, rows);
-      detail::BlockPipeline().apply({&matrix, &matrix}, single.view(), single.view());
-      EXPECT_TRUE(std::equal(y.data(), y.view().column(width), single.data(),
-                             [](double a, float b) { return static_cast<float>(a) == b; }));
-    });
-  }
-}
-
-TEST(BlockOperators, MatrixAcrossRanks) {
-  checkMatrix({kSparseRows, {-400, -3, -1, 0, 1, 250}});
-  for (const int band : {2, 31, 63, 64, 65, 100})
-    checkMatrix({kSparseRows, {-band, 0, 2 * band / 3}});
-}
-
-TEST(BlockOperators, RowsThatShareTheirColumns) {
-  for (const int node : {2, 3, 5}) {
-    checkMatrix({kSparseRows, {-70, -1, 0, 1, 2, 9}, node});
-    checkMatrix({kSparseRows, {1}, node});  // Some of these rows are empty.
-  }
-}
-
-TEST(BlockOperators, IluUndoesItsFactors) {
-  const Diagonals lower(kSparseRows, {-300, -2, -1});
-  const Diagonals upper(kSparseRows, {1, 5});
-  const std::vector<double> d(kSparseRows, 0.25);
-  detail::BlockIlu ilu;
-  EXPECT_FALSE(ilu.assign(kSparseRows, upper.rows(), d.data(), lower.rows()));
-  ASSERT_TRUE(ilu.assign(kSparseRows, lower.rows(), d.data(), upper.rows()));
-  for (const int width : {1, 2, 3, 7, 9}) {
-    const Matrix<double> x = integers<double>(kSparseRows, width, 1);
-    Matrix<double> b = upper * x;
-    b = (b += x).scaledRows(detail::reciprocals(d));
-    b += lower * b;
-    onEveryInstructionSet([&] {
-      Matrix<double> y = b;
-      detail::BlockPipeline().apply({&ilu}, y.view(), y.view());
-      EXPECT_TRUE(areClose(y, x, 1e-13)) << width;
-    });
-  }
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <Epetra_Map.h>
 
+#include <BelosLSQRSolMgr.hpp>
+
 #include "Support.hpp"
 #include "driver/EpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
@@ -15,9 +17,58 @@ class OnEpetra : public testing::Test {
   using MV = Epetra_MultiVector;
   using OP = Epetra_Operator;
 
+  // Returns the recomputed relative residual.
+  double solve(Belos::SolverManager<double, MV, OP>& solver, const Teuchos::RCP<const OP>& op) {
+    const auto x = Teuchos::rcp(new MV(a->RowMap(), 1));
+    const auto b = Teuchos::rcp(new MV(a->RowMap(), 1));
+    b->PutScalar(1.0 / 7);  // |b| = 1
+    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(op, x, b));
+    problem->setProblem();
+    solver.setProblem(problem);
+    EXPECT_EQ(solver.solve(), Belos::Converged);
+    MV r(*b);
+    a->Multiply(false, *x, r);
+    r.Update(1, *b, -1);
+    double norm = 0;
+    r.Norm2(&norm);
+    return norm;
+  }
+
+  BlockGCRODRSolMgr<double, MV, OP> ours;
   Teuchos::RCP<Epetra_CrsMatrix> a =
       driver::epetraMatrix(gallery::doubleGlazing(3)().matrix, world());
 };
+
+TEST_F(OnEpetra, AcceleratedMatrixHasATranspose) {
+  const auto fast = accelerate(a);
+  Belos::LSQRSolMgr<double, MV, OP> stock;
+  stock.setParameters(Teuchos::parameterList());
+  EXPECT_LT(solve(stock, fast), 1e-4);
+  a->SetUseTranspose(true);  // Belos still applies A itself.
+  EXPECT_LE(solve(ours, fast), 1e-8);
+  EXPECT_THAT(ours.getReport().operators.at(0).reason, HasSubstr("transpose"));
+  a->SetUseTranspose(false);
+  EXPECT_LE(solve(ours, fast), 1e-8);
+  EXPECT_TRUE(ours.getReport().operators.at(0).blockKernels);
+}
+
+TEST_F(OnEpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
+  std::vector<int> numbers(a->ColMap().MyGlobalElements(),
+                           a->ColMap().MyGlobalElements() + a->NumMyCols());
+  numbers.push_back(1000000);
+  const Epetra_Map columns(-1, static_cast<int>(numbers.size()), numbers.data(), 0, a->Comm());
+  const auto padded = Teuchos::rcp(new Epetra_CrsMatrix(Copy, a->RowMap(), columns, 9));
+  for (int i = 0; i < a->NumMyRows(); ++i) {
+    int count = 0;
+    double* values = nullptr;
+    int* indices = nullptr;
+    a->ExtractMyRowView(i, count, values, indices);
+    padded->InsertMyValues(i, count, values, indices);
+  }
+  padded->FillComplete(false);
+  EXPECT_LE(solve(ours, accelerate(padded)), 1e-8);
+  EXPECT_TRUE(ours.getReport().operators.at(0).blockKernels);
+}
 
 TEST_F(OnEpetra, AnyViews) {
   const auto twice = Teuchos::rcp(new Epetra_CrsMatrix(Copy, a->RowMap(), 1));

@@ -1,3 +1,4 @@
+#include <Ifpack2_Experimental_RBILUK.hpp>
 #include <Tpetra_Core.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -56,11 +57,12 @@ class OnTpetra : public testing::Test {
 
   void expectSameApply(const RCP<const OP>& op) {
     const RCP<const OP> fast = accelerate(op);
-    const auto* block = dynamic_cast<const detail::HasBlockOperator&>(*fast).currentBlockOperator();
+    const auto* block =
+        dynamic_cast<const detail::HasBlockKernels<double>&>(*fast).currentKernels().op;
     ASSERT_NE(block, nullptr);
     MV y(*b, Teuchos::Copy);
     HostAccess<double, MV>::write(
-        y, [&](View<double> v) { detail::BlockPipeline().apply({block}, v, v); });
+        y, [&](View<double> v) { detail::BlockPipeline<double>().apply({block}, v, v); });
     const double size = y.getVector(2)->norm2();
     fast->apply(*b, y, Teuchos::NO_TRANS, -1, 1);
     EXPECT_LT(y.getVector(2)->norm2(), 1e-13 * size);
@@ -78,6 +80,58 @@ TEST_F(OnTpetra, BlockOperatorsMatchTheOriginals) {
       a, "RILUK", Teuchos::ParameterList().set("fact: iluk level-of-fill", 2)));
   const auto other = driver::ifpack2Preconditioner(a, "RELAXATION", {});
   EXPECT_EQ(accelerate(other), other);
+}
+
+TEST_F(OnTpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
+  std::vector<Tpetra::Map<>::global_ordinal_type> numbers = {1000000 + world().rank()};
+  for (int j = 0; j < detail::localSize(*a->getColMap()); ++j)
+    numbers.push_back(a->getColMap()->getGlobalElement(j));
+  const auto columns = rcp(new Tpetra::Map<>(-1, numbers, 1, a->getComm()));
+  const auto padded = rcp(new Matrix(a->getRowMap(), columns, 9));
+  const detail::TpetraRows rows(*a);
+  for (int i = 0; i < rows.view().rows; ++i) {
+    for (auto e = rows.view().starts[i]; e < rows.view().starts[i + 1]; ++e) {
+      const int column = rows.view().columns[e] + 1;
+      padded->insertLocalValues(i, 1, rows.view().values + e, &column);
+    }
+  }
+  padded->fillComplete();
+  EXPECT_LE(solve(accelerate(padded), Teuchos::null), 1e-8);
+  EXPECT_TRUE(solver.getReport().operators.at(0).blockKernels);
+}
+
+TEST_F(OnTpetra, SubclassesKeepTheirOwnApply) {
+  struct Doubling : Matrix {
+    explicit Doubling(const Matrix& half) : Matrix(half, Teuchos::Copy) {
+      resumeFill();
+      scale(0.5);
+      fillComplete();
+    }
+    void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha,
+               double beta) const override {
+      Matrix::apply(x, y, mode, 2 * alpha, beta);
+    }
+  };
+  const RCP<const OP> blocks = rcp(new Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>(
+      RCP<const Tpetra::RowMatrix<double>>(a)));
+  EXPECT_EQ(accelerate(blocks), blocks);
+  EXPECT_LE(solve(accelerate(rcp(new Doubling(*a))), Teuchos::null), 1e-8);
+  EXPECT_FALSE(solver.getReport().operators.at(0).blockKernels);
+  EXPECT_THAT(solver.getReport().operators.at(0).reason, HasSubstr("Doubling"));
+}
+
+TEST_F(OnTpetra, IluWhoseFactorsOneRankHidesFallsBackOnAll) {
+  using Riluk = Ifpack2::RILUK<Tpetra::RowMatrix<double>>;
+  struct Members : Riluk {
+    static void dropLower(Riluk& ilu) { ilu.*& Members::L_ = Teuchos::null; }
+  };
+  const auto ilu = rcp(new Riluk(a.getConst()));
+  ilu->compute();
+  if (world().rank() == 0) Members::dropLower(*ilu);
+  const auto fast = accelerate(ilu);
+  const auto kernels = dynamic_cast<const detail::HasBlockKernels<double>&>(*fast).currentKernels();
+  EXPECT_EQ(kernels.op, nullptr);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("does not hold its factors"));
 }
 
 TEST_F(OnTpetra, AcceleratedMatrixFollowsChangesInPlace) {

@@ -1,64 +1,68 @@
 #include "bgcrodr/adapters/EpetraOperators.hpp"
 
+#include <Epetra_FECrsMatrix.h>
 #include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
+#include <Epetra_Vector.h>
 
+#include <optional>
+#include <typeinfo>
+
+#include "bgcrodr/access/EpetraRows.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
-#include "bgcrodr/operators/SparseOperators.hpp"
+#include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/ProvenCopy.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-template <class GlobalIndex>
-std::vector<Owner> ownersOf(const Epetra_Map& columns, const Epetra_Map& domain) {
-  const int count = columns.NumMyElements();
-  std::vector<GlobalIndex> numbers(count);
-  for (int j = 0; j < count; ++j) numbers[j] = static_cast<GlobalIndex>(columns.GID64(j));
-  std::vector<int> ranks(count);
-  std::vector<int> rows(count);
-  domain.RemoteIDList(count, numbers.data(), ranks.data(), rows.data());
-  std::vector<Owner> owners(count);
-  for (int j = 0; j < count; ++j) owners[j] = {ranks[j], rows[j]};
-  return owners;
-}
-
 // Others than Block GCRODR get the matrix's own apply, which is never out of date.
-class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockOperator {
+class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<double> {
  public:
   explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_CrsMatrix>& matrix)
       : EpetraWrapper(matrix), matrix_(matrix) {}
 
-  const BlockOperator* currentBlockOperator() const override {
+  BlockKernels<double> currentKernels() const override {
     const Epetra_CrsMatrix& a = *matrix_;
-    const bool plain = a.Filled() && !a.UseTranspose() && a.RowMap().SameAs(a.RangeMap()) &&
-                       a.DomainMap().SameAs(a.RangeMap()) &&
-                       (Comm().NumProc() == 1 || a.DomainMap().DistributedGlobal());
-    if (!plain) return nullptr;
-    const auto* mpi = dynamic_cast<const Epetra_MpiComm*>(&Comm());
-    const auto owners = a.DomainMap().GlobalIndicesInt() ? ownersOf<int> : ownersOf<long long>;
-    copy_.assign(Communicator(mpi != nullptr ? mpi->Comm() : MPI_COMM_NULL), a.NumMyRows(),
-                 owners(a.ColMap(), a.DomainMap()), [&](int row) {
-                   int count = 0;
-                   double* values = nullptr;
-                   int* columns = nullptr;
-                   a.ExtractMyRowView(row, count, values, columns);
-                   return SparseRow{count, columns, values};
-                 });
-    return &copy_;
+    const Communicator comm = communicatorOf(Comm());
+    if (!comm.all(!a.UseTranspose())) return {nullptr, "it is set to use its transpose"};
+    if (const char* obstacle = whyNotPlain(a)) return {nullptr, obstacle};
+    const auto isKept = [](const std::optional<Epetra_Map>& kept, const Epetra_Map& map) {
+      return kept && kept->DataPtr() == map.DataPtr();
+    };
+    if (!comm.all(isKept(columns_, a.ColMap()) && isKept(rows_, a.RowMap()))) {
+      copy_.spread(comm, a.NumMyRows(), ownersOfColumns(a));
+      columns_.emplace(a.ColMap());
+      rows_.emplace(a.RowMap());
+    }
+    return proof_.offer(
+        comm, copy_, [&] { return copy_.assign(EpetraRows(a).view()); },
+        [&](View<double> column) {
+          Epetra_Vector y(::View, a.RangeMap(), column.data);
+          a.Apply(Epetra_Vector(Copy, a.DomainMap(), column.data), y);
+        });
   }
 
  private:
   Teuchos::RCP<const Epetra_CrsMatrix> matrix_;
-  mutable BlockMatrix copy_;
+  mutable BlockMatrix<double> copy_;
+  mutable ProvenCopy<double> proof_;
+  mutable std::optional<Epetra_Map> columns_;
+  mutable std::optional<Epetra_Map> rows_;
 };
 
 }  // namespace
 
+// A subclass may have an apply of its own, so only these very types are taken.
 Teuchos::RCP<const Epetra_Operator> accelerateEpetra(
     const Teuchos::RCP<const Epetra_Operator>& op) {
-  const auto matrix = Teuchos::rcp_dynamic_cast<const Epetra_CrsMatrix>(op);
-  if (matrix.is_null()) return op;
-  return Teuchos::rcp(new EpetraMatrixWrapper(matrix));
+  if (op.is_null()) return op;
+  const Epetra_Operator& original = *op;
+  if (typeid(original) != typeid(Epetra_CrsMatrix) &&
+      typeid(original) != typeid(Epetra_FECrsMatrix)) {
+    return op;
+  }
+  return Teuchos::rcp(
+      new EpetraMatrixWrapper(Teuchos::rcp_dynamic_cast<const Epetra_CrsMatrix>(op)));
 }
 
 }  // namespace bgcrodr::detail

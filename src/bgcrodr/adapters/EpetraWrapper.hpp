@@ -18,7 +18,10 @@ class EpetraWrapper : public Epetra_Operator {
   int ApplyInverse(const Epetra_MultiVector& x, Epetra_MultiVector& y) const override {
     return original_->ApplyInverse(x, y);
   }
-  int SetUseTranspose(bool transpose) override { return transpose == UseTranspose() ? 0 : -1; }
+  // Belos switches this around an apply, also on an operator that it holds as const.
+  int SetUseTranspose(bool transpose) override {
+    return const_cast<Epetra_Operator&>(*original_).SetUseTranspose(transpose);
+  }
   bool UseTranspose() const override { return original_->UseTranspose(); }
   double NormInf() const override { return original_->NormInf(); }
   bool HasNormInf() const override { return original_->HasNormInf(); }

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <Teuchos_RCP.hpp>
-#include <Tpetra_Operator_fwd.hpp>
+#include <Tpetra_Operator.hpp>
+#include <type_traits>
+
+#include "bgcrodr/adapters/TpetraWrappers.hpp"
 
 namespace bgcrodr {
 
@@ -10,5 +13,14 @@ namespace bgcrodr {
 /// returned as it is.
 Teuchos::RCP<const Tpetra::Operator<double>> accelerate(
     const Teuchos::RCP<const Tpetra::Operator<double>>& op);
+
+/// The same for other scalars, ordinals and nodes.
+template <class Op,
+          class Base = Tpetra::Operator<typename Op::scalar_type, typename Op::local_ordinal_type,
+                                        typename Op::global_ordinal_type, typename Op::node_type>,
+          std::enable_if_t<!std::is_same_v<Base, Tpetra::Operator<double>>, bool> = true>
+Teuchos::RCP<const Base> accelerate(const Teuchos::RCP<Op>& op) {
+  return detail::accelerateTpetra(Teuchos::RCP<const Base>(op));
+}
 
 }  // namespace bgcrodr

@@ -6,9 +6,11 @@
 #include <type_traits>
 #include <utility>
 
+#include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/basis/Port.hpp"
 #include "bgcrodr/basis/Views.hpp"
+#include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Hash.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
@@ -16,10 +18,11 @@ namespace bgcrodr::detail {
 
 /// The port as two multivectors that take turns as an operator's input and output.
 template <class Scalar, class MV, class OP>
-class BelosPort final : public Port<Scalar> {
+class BelosPort final : public Port<Native<Scalar>> {
+  using Core = Native<Scalar>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using V = Views<Scalar, MV>;
-  using Access = HostAccess<Scalar, MV>;
+  using Access = NativeAccess<Scalar, MV>;
 
  public:
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
@@ -32,7 +35,7 @@ class BelosPort final : public Port<Scalar> {
     problem_ = problem;
     MVT::MvInit(*front_, Scalar(0));
     MVT::MvInit(*back_, Scalar(0));
-    for (const Factor factor : kFactors) blocks_[index(factor)] = findBlockOperator(factor);
+    for (const Factor factor : kFactors) blocks_[index(factor)] = findKernels(factor);
   }
 
   MV& front() { return *front_; }
@@ -40,18 +43,20 @@ class BelosPort final : public Port<Scalar> {
   void swap() { std::swap(front_, back_); }
 
   bool has(Factor factor) const override { return !get(factor).is_null(); }
-  const BlockOperator* blockOperator(Factor factor) const override {
-    return blocks_[index(factor)];
+  const BlockOperator<Core>* blockOperator(Factor factor) const override {
+    return blocks_[index(factor)].op;
+  }
+  /// Empty if the factor has a block operator.
+  const std::string& whyNoBlockOperator(Factor factor) const {
+    return blocks_[index(factor)].whyNot;
   }
 
   void apply(Factor factor, int count) override {
     if (!has(factor)) return;
-    if constexpr (std::is_same_v<Scalar, double>) {
-      if (const BlockOperator* op = blockOperator(factor)) {
-        return write([&](View<double> block) {
-          pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
-        });
-      }
+    if (const BlockOperator<Core>* op = blockOperator(factor)) {
+      return write([&](View<Core> block) {
+        pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
+      });
     }
     applyToBack(factor, count);
     swap();
@@ -73,39 +78,39 @@ class BelosPort final : public Port<Scalar> {
   static std::vector<double> normsOf(MV& vectors) {
     std::vector<Real<Scalar>> computed(MVT::GetNumberVecs(vectors));
     MVT::MvNorm(vectors, computed);
-    std::vector<Scalar> factors(computed.size(), Scalar(1));
+    std::vector<Real<Scalar>> factors(computed.size(), 1);
     const Real<Scalar> power = rescaleFactor<Scalar>() * rescaleFactor<Scalar>();
     for (std::size_t j = 0; j < computed.size(); ++j) {
       if (std::isinf(computed[j])) factors[j] = 1 / power;
       if (std::isless(computed[j], std::sqrt(kTinySquare<Scalar>))) factors[j] = power;
     }
-    if (std::any_of(factors.begin(), factors.end(), [](Scalar f) { return f != Scalar(1); })) {
-      MVT::MvScale(vectors, factors);
+    if (std::any_of(factors.begin(), factors.end(), [](auto f) { return f != 1; })) {
+      MVT::MvScale(vectors, std::vector<Scalar>(factors.begin(), factors.end()));
       MVT::MvNorm(vectors, computed);
-      for (Scalar& factor : factors) factor = 1 / std::real(factor);
-      MVT::MvScale(vectors, factors);
+      for (auto& factor : factors) factor = 1 / factor;
+      MVT::MvScale(vectors, std::vector<Scalar>(factors.begin(), factors.end()));
     }
     std::vector<double> norms(computed.begin(), computed.end());
-    for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= std::real(factors[j]);
+    for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= factors[j];
     return norms;
   }
 
   void randomize(int count, std::uint64_t seed) override {
     if (!isOnHost()) return MVT::MvRandom(*V::write(*front_, {0, count}));
-    write([&](View<Scalar> block) {
+    write([&](View<Core> block) {
       for (int j = 0; j < count; ++j) {
         layout_->forEachRow([&](int local, std::int64_t global) {
-          block(local, j) = fromParts<Scalar>(2 * uniform(seed + j, 2 * global) - 1,
-                                              2 * uniform(seed + j, 2 * global + 1) - 1);
+          block(local, j) = fromParts<Core>(2 * uniform(seed + j, 2 * global) - 1,
+                                            2 * uniform(seed + j, 2 * global + 1) - 1);
         });
       }
     });
   }
 
-  void read(const std::function<void(View<const Scalar>)>& use) const override {
+  void read(const std::function<void(View<const Core>)>& use) const override {
     Access::read(*front_, use);
   }
-  void write(const std::function<void(View<Scalar>)>& use) override { Access::write(*front_, use); }
+  void write(const std::function<void(View<Core>)>& use) override { Access::write(*front_, use); }
 
  private:
   static std::size_t index(Factor factor) { return static_cast<std::size_t>(factor); }
@@ -117,20 +122,27 @@ class BelosPort final : public Port<Scalar> {
                                                 : problem_->getRightPrec();
   }
 
-  const BlockOperator* findBlockOperator([[maybe_unused]] Factor factor) const {
-    if constexpr (std::is_same_v<Scalar, double> && std::is_polymorphic_v<OP>) {
-      const auto* source = dynamic_cast<const HasBlockOperator*>(get(factor).get());
-      if (source != nullptr && isOnHost()) return source->currentBlockOperator();
+  BlockKernels<Core> findKernels(Factor factor) const {
+    if (!has(factor)) return {};
+    if (!isOnHost()) return {nullptr, "the vectors give no access to their entries on the host"};
+    const Communicator comm(layout_->comm());
+    const HasBlockKernels<Core>* source = BlockSource<Core, OP>::of(*get(factor));
+    if (!comm.all(source != nullptr)) {
+      return {nullptr,
+              source == nullptr ? whyNoKernels(*get(factor)) : "it has none on another rank"};
     }
-    return nullptr;
+    BlockKernels<Core> kernels = source->currentKernels();
+    if (kernels.op == nullptr || comm.all(kernels.op->rows() == layout_->localRows()))
+      return kernels;
+    return {nullptr, "its rows are not spread like the vectors'"};
   }
 
   Teuchos::RCP<MV> front_;
   Teuchos::RCP<MV> back_;
   std::optional<RowLayout> layout_;
   Teuchos::RCP<Problem> problem_;
-  std::array<const BlockOperator*, kFactors.size()> blocks_{};
-  BlockPipeline pipeline_;
+  std::array<BlockKernels<Core>, kFactors.size()> blocks_;
+  BlockPipeline<Core> pipeline_;
 };
 
 }  // namespace bgcrodr::detail

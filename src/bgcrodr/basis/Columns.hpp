@@ -67,8 +67,8 @@ class Columns {
   virtual void store(Range from) = 0;
 
   /// Applies the operators in turn, without the port. Returns false if this pool cannot.
-  virtual bool applyDirectly(const std::vector<const BlockOperator*>& /*operators*/, Range /*from*/,
-                             Range /*to*/) {
+  virtual bool applyDirectly(const std::vector<const BlockOperator<Scalar>*>& /*operators*/,
+                             Range /*from*/, Range /*to*/) {
     return false;
   }
 

@@ -15,7 +15,8 @@ namespace bgcrodr::detail {
 
 /// A pool that is one multivector of the user's type, with Belos's own Gram-Schmidt.
 template <class Scalar, class MV, class OP>
-class GenericColumns final : public Columns<Scalar> {
+class GenericColumns final : public Columns<Native<Scalar>> {
+  using Core = Native<Scalar>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using V = Views<Scalar, MV>;
   using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
@@ -49,8 +50,8 @@ class GenericColumns final : public Columns<Scalar> {
   void load(Range to) override { V::copy(port_.front(), {0, to.count}, *vectors_, to.first); }
   void store(Range from) override { V::copy(*vectors_, from, port_.front(), 0); }
 
-  void combine(const std::vector<Combination<Scalar>>& combinations) override {
-    for (const Combination<Scalar>& combination : combinations) {
+  void combine(const std::vector<Combination<Core>>& combinations) override {
+    for (const Combination<Core>& combination : combinations) {
       if (combination.coefficients.cols() == 0) continue;
       stage(combination);
       int done = 0;
@@ -61,20 +62,20 @@ class GenericColumns final : public Columns<Scalar> {
     }
   }
 
-  Matrix<Scalar> innerProducts(Range a, Range b, Metric /*metric*/) override {
-    if (a.count == 0 || b.count == 0) return Matrix<Scalar>(a.count, b.count);
+  Matrix<Core> innerProducts(Range a, Range b, Metric /*metric*/) override {
+    if (a.count == 0 || b.count == 0) return Matrix<Core>(a.count, b.count);
     Dense products(a.count, b.count);
     MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), products);
     return fromTeuchos(products);
   }
 
   // Two passes leave no overlap worth measuring, unless nearly all of a column cancelled.
-  Projection<Scalar> project(Range basis, Range block, View<const Scalar> /*defect*/,
-                             const Matrix<Scalar>* /*known*/) override {
+  Projection<Core> project(Range basis, Range block, View<const Core> /*defect*/,
+                           const Matrix<Core>* /*known*/) override {
     constexpr double kCancellation = 1e-3;
-    const Matrix<Scalar> none(basis.count, block.count);
-    Projection<Scalar> result{basis.count > 0 ? subtract(basis, block) : none, none,
-                              innerProducts(block, block, Metric::Working)};
+    const Matrix<Core> none(basis.count, block.count);
+    Projection<Core> result{basis.count > 0 ? subtract(basis, block) : none, none,
+                            innerProducts(block, block, Metric::Working)};
     const std::vector<double> removed = columnNorms(result.coefficients);
     for (int j = 0; j < block.count; ++j) {
       if (std::isless(std::sqrt(std::abs(result.gram(j, j))), kCancellation * removed[j])) {
@@ -86,12 +87,12 @@ class GenericColumns final : public Columns<Scalar> {
   }
 
  private:
-  static Matrix<Scalar> fromTeuchos(const Dense& dense) {
-    return Matrix<Scalar>(
-        View<const Scalar>{dense.values(), dense.numRows(), dense.numCols(), dense.stride()});
+  static Matrix<Core> fromTeuchos(const Dense& dense) {
+    return Matrix<Core>(View<const Core>{reinterpret_cast<const Core*>(dense.values()),
+                                         dense.numRows(), dense.numCols(), dense.stride()});
   }
 
-  Matrix<Scalar> subtract(Range basis, Range block) {
+  Matrix<Core> subtract(Range basis, Range block) {
     const auto coefficients = Teuchos::rcp(new Dense(basis.count, block.count));
     Teuchos::RCP<const MV> against = V::read(*vectors_, basis);
     gramSchmidt_->project(*V::write(*vectors_, block), Teuchos::tuple(coefficients),
@@ -99,14 +100,16 @@ class GenericColumns final : public Columns<Scalar> {
     return fromTeuchos(*coefficients);
   }
 
-  void stage(const Combination<Scalar>& combination) {
+  void stage(const Combination<Core>& combination) {
     const Teuchos::RCP<MV> result = V::write(*staging_, {0, combination.coefficients.cols()});
     MVT::MvInit(*result, Scalar(0));
     int done = 0;
     for (const Range source : combination.sources) {
       if (source.count == 0) continue;
-      Matrix<Scalar> part = combination.coefficients.rowRange(done, source.count);
-      const Dense dense(Teuchos::View, part.data(), part.stride(), part.rows(), part.cols());
+      Matrix<Core> part = combination.coefficients.rowRange(done, source.count);
+      Dense dense(part.rows(), part.cols());
+      copy<Core>(part.view(), {reinterpret_cast<Core*>(dense.values()), part.rows(), part.cols(),
+                               dense.stride()});
       MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), dense, Scalar(1), *result);
       done += source.count;
     }

@@ -27,7 +27,7 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from, Mirror
 template <class Scalar>
 void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Range to) {
   const auto timing = timers_.operators.run();
-  std::vector<const BlockOperator*> chain;
+  std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
     if (port_.has(factor)) chain.push_back(port_.blockOperator(factor));
   }

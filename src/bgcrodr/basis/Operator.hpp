@@ -49,8 +49,7 @@ class Operator {
 };
 
 inline std::string describe(Factor factor) {
-  constexpr const char* kNames[] = {"right preconditioner", "matrix", "left preconditioner"};
-  return std::string("the output of the ") + kNames[static_cast<int>(factor)];
+  return std::string("the output of the ") + roleOf(factor);
 }
 
 inline bool allFinite(const std::vector<double>& values) {

@@ -16,6 +16,11 @@ enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
 inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
                                                    Factor::LeftPreconditioner};
 
+inline const char* roleOf(Factor factor) {
+  constexpr const char* kNames[] = {"right preconditioner", "matrix", "left preconditioner"};
+  return kNames[static_cast<int>(factor)];
+}
+
 /// Host access to a block of vectors, for types that have it.
 template <class Scalar>
 class Transfer {
@@ -32,7 +37,7 @@ class Port : public Transfer<Scalar> {
  public:
   virtual bool has(Factor factor) const = 0;
   /// Null if the factor has none.
-  virtual const BlockOperator* blockOperator(Factor factor) const = 0;
+  virtual const BlockOperator<Scalar>* blockOperator(Factor factor) const = 0;
   /// In place. A missing factor is the identity.
   virtual void apply(Factor factor, int count) = 0;
 

@@ -84,15 +84,13 @@ class TunedColumns final : public Columns<Scalar> {
     });
   }
 
-  bool applyDirectly(const std::vector<const BlockOperator*>& operators, Range from,
+  bool applyDirectly(const std::vector<const BlockOperator<Scalar>*>& operators, Range from,
                      Range to) override {
-    if constexpr (std::is_same_v<Scalar, double>) {
-      onPool([&](const auto& pool) {
-        pipeline_.apply(operators, pool.entries(from), pool.entries(to));
-        pool.clearPadding(to);
-      });
-    }
-    return std::is_same_v<Scalar, double>;
+    onPool([&](const auto& pool) {
+      pipeline_.applySplit(operators, pool.entries(from), pool.entries(to));
+      pool.clearPadding(to);
+    });
+    return true;
   }
 
   void combine(const std::vector<Combination<Scalar>>& combinations) override {
@@ -223,7 +221,7 @@ class TunedColumns final : public Columns<Scalar> {
   bool reduced_ = false;
   kernels::Sketch sketch_;
   bool sketched_;
-  BlockPipeline pipeline_;
+  BlockPipeline<Scalar> pipeline_;
   std::int64_t reductions_ = 0;
 };
 

@@ -17,79 +17,111 @@ namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 // One row of a block, in as many registers as it takes.
-template <int Lanes>
+template <class Scalar, int Lanes>
 struct Row {
-  using Tag = hn::CappedTag<double, Lanes>;
+  using T = Real<Scalar>;
+  using Tag = hn::CappedTag<T, Lanes>;
   static constexpr int kStep = static_cast<int>(hn::MaxLanes(Tag()));
-  static constexpr int kRegisters = Lanes / kStep;
+  static constexpr int kPitch = kParts<Scalar> * Lanes;
+  static constexpr int kRegisters = kPitch / kStep;
 
   static HWY_INLINE Row zero() {
     Row row;
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (auto& part : row.parts) part = hn::Zero(Tag());
     return row;
   }
-  static HWY_INLINE Row load(const double* block, std::ptrdiff_t index) {
+  static HWY_INLINE Row load(const T* block, std::ptrdiff_t index) {
     Row row;
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (int r = 0; r < kRegisters; ++r) {
-      row.parts[r] = hn::LoadU(Tag(), block + index * Lanes + r * kStep);
+      row.parts[r] = hn::LoadU(Tag(), block + index * kPitch + r * kStep);
     }
     return row;
   }
-  HWY_INLINE void store(double* block, std::ptrdiff_t index) const {
-#pragma GCC unroll 8
+  HWY_INLINE void store(T* block, std::ptrdiff_t index) const {
+#pragma GCC unroll 16
     for (int r = 0; r < kRegisters; ++r) {
-      hn::StoreU(parts[r], Tag(), block + index * Lanes + r * kStep);
+      hn::StoreU(parts[r], Tag(), block + index * kPitch + r * kStep);
     }
   }
-  HWY_INLINE void add(double factor, const Row& other) {
-#pragma GCC unroll 8
-    for (int r = 0; r < kRegisters; ++r) {
-      parts[r] = hn::MulAdd(hn::Set(Tag(), factor), other.parts[r], parts[r]);
-    }
+  HWY_INLINE void add(const Row& other) {
+#pragma GCC unroll 16
+    for (int r = 0; r < kRegisters; ++r) parts[r] = hn::Add(parts[r], other.parts[r]);
   }
-  HWY_INLINE void subtract(double factor, const Row& other) {
-#pragma GCC unroll 8
-    for (int r = 0; r < kRegisters; ++r) {
-      parts[r] = hn::NegMulAdd(hn::Set(Tag(), factor), other.parts[r], parts[r]);
-    }
+  HWY_INLINE void add(const Scalar& factor, const Row& other) { accumulate<true>(factor, other); }
+  HWY_INLINE void subtract(const Scalar& factor, const Row& other) {
+    accumulate<false>(factor, other);
   }
 
   hn::Vec<Tag> parts[kRegisters];
+
+ private:
+  template <bool Adds>
+  static HWY_INLINE void fuse(T factor, hn::Vec<Tag> x, hn::Vec<Tag>& sum) {
+    const auto f = hn::Set(Tag(), factor);
+    sum = Adds ? hn::MulAdd(f, x, sum) : hn::NegMulAdd(f, x, sum);
+  }
+
+  template <bool Adds>
+  HWY_INLINE void accumulate(const Scalar& factor, const Row& other) {
+#pragma GCC unroll 16
+    for (int r = 0; r < kRegisters; ++r) fuse<Adds>(std::real(factor), other.parts[r], parts[r]);
+    if constexpr (kIsComplex<Scalar>) {
+      constexpr int kHalf = kRegisters / 2;
+#pragma GCC unroll 8
+      for (int r = 0; r < kHalf; ++r) {
+        fuse<!Adds>(factor.imag(), other.parts[r + kHalf], parts[r]);
+        fuse<Adds>(factor.imag(), other.parts[r], parts[r + kHalf]);
+      }
+    }
+  }
 };
 
 // The hardware's prefetcher alone leaves these loops waiting for memory.
 constexpr int kEntriesAhead = 256;
 constexpr int kRowsAhead = 64;
 
+template <class Scalar, int Lanes>
+HWY_INLINE void prefetchRow(const Real<Scalar>* x, std::ptrdiff_t row) {
+  constexpr int kPitch = Row<Scalar, Lanes>::kPitch;
+  constexpr int kLine = 64 / sizeof(*x);
+#pragma GCC unroll 2
+  for (int i = 0; i < kPitch; i += kLine) __builtin_prefetch(x + row * kPitch + i);
+}
+
 // Successive rows with the same columns. Their values follow each other.
+template <class Scalar>
 struct Pattern {
   const int* indices;
-  const double* values;
+  const Scalar* values;
   std::int64_t count;  // Per row.
 };
 
-template <int Lanes, int Rows>
-HWY_INLINE void multiplyPattern(const Pattern& a, const double* x, int mask, double* y) {
-  Row<Lanes> even[Rows];
-  Row<Lanes> odd[Rows];
-  const auto add = [&](std::int64_t e, Row<Lanes>* sums) HWY_ATTR {
-    const auto entry = Row<Lanes>::load(x, a.indices[e] & mask);
+// Even and odd entries have sums of their own, so that the multiply-adds overlap.
+template <int Lanes, int Rows, class Scalar>
+HWY_INLINE void multiplyPattern(const Pattern<Scalar>& a, const Real<Scalar>* x, int mask,
+                                Real<Scalar>* y) {
+  using R = Row<Scalar, Lanes>;
+  constexpr bool kHasRoom = R::kRegisters * Rows <= 4;
+  R even[Rows];
+  R odd[Rows];
+  const auto add = [&](std::int64_t e, R* sums) HWY_ATTR {
+    const R entry = R::load(x, a.indices[e] & mask);
 #pragma GCC unroll 2
     for (int r = 0; r < Rows; ++r) sums[r].add(a.values[r * a.count + e], entry);
   };
 #pragma GCC unroll 2
-  for (int r = 0; r < Rows; ++r) even[r] = odd[r] = Row<Lanes>::zero();
+  for (int r = 0; r < Rows; ++r) even[r] = odd[r] = R::zero();
   std::int64_t e = 0;
   for (; e + 1 < a.count; e += 2) {
     add(e, even);
-    add(e + 1, odd);
+    add(e + 1, kHasRoom ? odd : even);
   }
   if (e < a.count) add(e, even);
 #pragma GCC unroll 2
   for (int r = 0; r < Rows; ++r) {
-    even[r].add(1.0, odd[r]);
+    if constexpr (kHasRoom) even[r].add(odd[r]);
     even[r].store(y, r);
   }
 }
@@ -97,7 +129,7 @@ HWY_INLINE void multiplyPattern(const Pattern& a, const double* x, int mask, dou
 // One column is bound by the number of loads, so two values share one, and so do their indices.
 // The gather instructions are slower than this.
 template <int Rows>
-HWY_INLINE void multiplyColumn(const Pattern& a, const double* x, int mask, double* y) {
+HWY_INLINE void multiplyColumn(const Pattern<double>& a, const double* x, int mask, double* y) {
 #if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR
   const hn::Full128<double> d;
   const hn::Full64<double> half;
@@ -128,59 +160,69 @@ HWY_INLINE void multiplyColumn(const Pattern& a, const double* x, int mask, doub
 #endif
 }
 
-template <int Lanes, int Rows>
-HWY_INLINE void prefetchAndMultiply(const Pattern& a, const double* x, int mask, double* y) {
+template <int Lanes, int Rows, class Scalar>
+HWY_INLINE void prefetchAndMultiply(const Pattern<Scalar>& a, const Real<Scalar>* x, int mask,
+                                    Real<Scalar>* y) {
 #pragma GCC unroll 4
-  for (int i = 0; i < 2 * Rows; ++i) __builtin_prefetch(a.values + kEntriesAhead + 8 * i);
+  for (int i = 0; i < 2 * Rows; ++i)
+    __builtin_prefetch(a.values + kEntriesAhead + i * 64 / sizeof(Scalar));
   __builtin_prefetch(a.indices + kEntriesAhead);
-  if constexpr (Lanes == 1) {
+  if constexpr (Lanes == 1 && std::is_same_v<Scalar, double>) {
     multiplyColumn<Rows>(a, x, mask, y);
   } else {
     if (mask == -1 && a.count > 0) {  // A ring is in cache already.
-      __builtin_prefetch(x + (std::ptrdiff_t{a.indices[a.count - 1]} + kRowsAhead) * Lanes);
+      prefetchRow<Scalar, Lanes>(x, std::ptrdiff_t{a.indices[a.count - 1]} + kRowsAhead);
     }
     multiplyPattern<Lanes, Rows>(a, x, mask, y);
   }
 }
 
-template <int Lanes>
-void multiplyLanes(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y) {
+template <int Lanes, class Scalar>
+void multiplyLanes(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>* x, int mask,
+                   Real<Scalar>* y) {
+  constexpr int kPitch = Row<Scalar, Lanes>::kPitch;
   const std::int64_t* starts = a.starts.data();
   const int* indices = a.indices.data();
-  const double* values = a.values.data();
+  const Scalar* values = a.values.data();
   const char* repeats = a.repeats.data();
-  for (int i = rows.first; i < rows.end; ++i, y += Lanes) {
-    const Pattern pattern{indices + starts[i], values + starts[i], starts[i + 1] - starts[i]};
+  for (int i = rows.first; i < rows.end; ++i, y += kPitch) {
+    const Pattern<Scalar> pattern{indices + starts[i], values + starts[i],
+                                  starts[i + 1] - starts[i]};
     if (i + 1 < rows.end && repeats[i + 1] != 0) {
       prefetchAndMultiply<Lanes, 2>(pattern, x, mask, y);
       ++i;
-      y += Lanes;
+      y += kPitch;
     } else {
       prefetchAndMultiply<Lanes, 1>(pattern, x, mask, y);
     }
   }
 }
 
-template <int Lanes, Sweep Direction>
-void sweepLanes(const TriangularRows& t, RowSpan rows, double* x) {
+template <int Lanes, Sweep Direction, class Scalar>
+void sweepLanes(const TriangularRows<Scalar>& t, RowSpan rows, Real<Scalar>* x) {
+  using R = Row<Scalar, Lanes>;
   constexpr std::ptrdiff_t kSign = Direction == Sweep::Forward ? 1 : -1;
   const std::int64_t* starts = t.rest.starts.data();
   const int* indices = t.rest.indices.data();
-  const double* values = t.rest.values.data();
-  const double* adjacent = t.adjacent.data();
-  const double* scale = t.scale.empty() ? nullptr : t.scale.data();
-  const int before = Direction == Sweep::Forward ? rows.first - 1 : rows.end;
-  auto previous =
-      before >= 0 && before < t.rest.rows() ? Row<Lanes>::load(x, before) : Row<Lanes>::zero();
+  const Scalar* values = t.rest.values.data();
+  const Scalar* adjacent = t.adjacent.data();
+  const Scalar* scale = t.scale.empty() ? nullptr : t.scale.data();
+  const int start = Direction == Sweep::Forward ? rows.first : rows.end - 1;
+  R previous =
+      rows.end > rows.first && adjacent[start] != Scalar(0) ? R::load(x, start - kSign) : R::zero();
   for (int step = 0; step < rows.end - rows.first; ++step) {
-    const int i = Direction == Sweep::Forward ? rows.first + step : rows.end - 1 - step;
+    const std::ptrdiff_t i = start + kSign * step;
     __builtin_prefetch(values + starts[i] + kSign * kEntriesAhead);
     __builtin_prefetch(indices + starts[i] + kSign * kEntriesAhead);
-    __builtin_prefetch(x + (i + kSign * kRowsAhead) * Lanes);
-    auto sum = Row<Lanes>::zero();
-    sum.add(scale != nullptr ? scale[i] : 1.0, Row<Lanes>::load(x, i));
+    prefetchRow<Scalar, Lanes>(x, i + kSign * kRowsAhead);
+    R sum = R::load(x, i);
+    if (scale != nullptr) {
+      const R unscaled = sum;
+      sum = R::zero();
+      sum.add(scale[i], unscaled);
+    }
     for (std::int64_t e = starts[i], end = starts[i + 1]; e < end; ++e) {
-      sum.subtract(values[e], Row<Lanes>::load(x, indices[e]));
+      sum.subtract(values[e], R::load(x, indices[e]));
     }
     sum.subtract(adjacent[i], previous);
     sum.store(x, i);
@@ -188,148 +230,19 @@ void sweepLanes(const TriangularRows& t, RowSpan rows, double* x) {
   }
 }
 
-template <class Body>
-HWY_INLINE void withLanes(int lanes, Body body) {
-  if (lanes == 1) return body(std::integral_constant<int, 1>());
-  if (lanes == 2) return body(std::integral_constant<int, 2>());
-  if (lanes == 4) return body(std::integral_constant<int, 4>());
-  body(std::integral_constant<int, kMaxLanes>());
-}
-
-void multiplyAny(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
-                 int lanes) {
+template <class Scalar>
+void multiplyAny(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>* x, int mask,
+                 Real<Scalar>* y, int lanes) {
   withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, rows, x, mask, y); });
 }
 
-void sweepAny(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
+template <class Scalar>
+void sweepAny(const TriangularRows<Scalar>& t, Sweep sweep, RowSpan rows, Real<Scalar>* x,
+              int lanes) {
   withLanes(lanes, [&](auto width) {
     if (sweep == Sweep::Forward) return sweepLanes<width(), Sweep::Forward>(t, rows, x);
     sweepLanes<width(), Sweep::Backward>(t, rows, x);
   });
-}
-
-// Transposes a square of vectors. Each round splits even from odd lanes.
-template <class D, int Size>
-HWY_INLINE void transpose([[maybe_unused]] D d, [[maybe_unused]] hn::Vec<D> (&v)[Size]) {
-#if HWY_TARGET != HWY_SCALAR
-  if constexpr (Size > 1) {
-#pragma GCC unroll 3
-    for (int round = 1; round < Size; round *= 2) {
-      hn::Vec<D> next[Size];
-#pragma GCC unroll 4
-      for (int i = 0; i < Size / 2; ++i) {
-        next[i] = hn::ConcatEven(d, v[2 * i + 1], v[2 * i]);
-        next[i + Size / 2] = hn::ConcatOdd(d, v[2 * i + 1], v[2 * i]);
-      }
-#pragma GCC unroll 8
-      for (int i = 0; i < Size; ++i) v[i] = next[i];
-    }
-  }
-#endif
-}
-
-// Columns are converted a few rows at a time. The next rows arrive while the operator works.
-template <class T>
-HWY_INLINE void prefetchAhead(const View<const T>& columns, std::ptrdiff_t row, int first,
-                              int count) {
-  for (int j = first; j < std::min(first + count, columns.cols); ++j) {
-    __builtin_prefetch(columns.column(j) + row + 512 / sizeof(T));
-  }
-}
-
-template <class D, class T>
-HWY_INLINE hn::Vec<D> loadAsDoubles(D d, const T* from) {
-  if constexpr (std::is_same_v<T, double>) {
-    return hn::LoadU(d, from);
-  } else {
-    return hn::PromoteTo(d, hn::LoadU(hn::Rebind<T, D>(), from));
-  }
-}
-
-template <class D, class T>
-HWY_INLINE void storeDoubles(hn::Vec<D> v, [[maybe_unused]] D d, T* to) {
-  if constexpr (std::is_same_v<T, double>) {
-    hn::StoreU(v, d, to);
-  } else {
-#if HWY_TARGET == HWY_SCALAR
-    *to = static_cast<T>(v.raw);  // DemoteTo would hide an overflow by saturating.
-#else
-    hn::StoreU(hn::DemoteTo(hn::Rebind<T, D>(), v), hn::Rebind<T, D>(), to);
-#endif
-  }
-}
-
-template <int Lanes, class T>
-void interleaveLanes(View<const T> columns, double* block) {
-  constexpr int kSize = Row<Lanes>::kStep;
-  const typename Row<Lanes>::Tag d;
-  std::ptrdiff_t i = 0;
-  for (; i + kSize <= columns.rows; i += kSize) {
-    for (int first = 0; first < Lanes; first += kSize) {
-      hn::Vec<decltype(d)> v[kSize];
-#pragma GCC unroll 8
-      for (int j = 0; j < kSize; ++j) {
-        v[j] = first + j < columns.cols ? loadAsDoubles(d, columns.column(first + j) + i)
-                                        : hn::Zero(d);
-      }
-      prefetchAhead(columns, i, first, kSize);
-      transpose(d, v);
-#pragma GCC unroll 8
-      for (int r = 0; r < kSize; ++r) hn::StoreU(v[r], d, block + (i + r) * Lanes + first);
-    }
-  }
-  for (; i < columns.rows; ++i) {
-    for (int j = 0; j < Lanes; ++j) {
-      block[i * Lanes + j] = j < columns.cols ? columns.column(j)[i] : 0;
-    }
-  }
-}
-
-template <int Lanes, class T>
-void deinterleaveLanes(const double* block, View<T> columns) {
-  constexpr int kSize = Row<Lanes>::kStep;
-  const typename Row<Lanes>::Tag d;
-  std::ptrdiff_t i = 0;
-  for (; i + kSize <= columns.rows; i += kSize) {
-    for (int first = 0; first < columns.cols; first += kSize) {
-      hn::Vec<decltype(d)> v[kSize];
-#pragma GCC unroll 8
-      for (int r = 0; r < kSize; ++r) v[r] = hn::LoadU(d, block + (i + r) * Lanes + first);
-      prefetchAhead<T>(columns, i, first, kSize);
-      transpose(d, v);
-#pragma GCC unroll 8
-      for (int j = 0; j < kSize; ++j) {
-        if (first + j < columns.cols) storeDoubles(v[j], d, columns.column(first + j) + i);
-      }
-    }
-  }
-  for (; i < columns.rows; ++i) {
-    for (int j = 0; j < columns.cols; ++j)
-      columns.column(j)[i] = static_cast<T>(block[i * Lanes + j]);
-  }
-}
-
-// One column is interleaved as it is.
-template <class From, class To>
-void convert(const From* from, int count, To* to) {
-  const hn::ScalableTag<double> d;
-  constexpr int kStep = static_cast<int>(hn::MaxLanes(d));
-  int i = 0;
-  for (; i + kStep <= count; i += kStep) storeDoubles(loadAsDoubles(d, from + i), d, to + i);
-  for (; i < count; ++i) to[i] = static_cast<To>(from[i]);
-}
-
-template <class T>
-void interleaveAny(const View<const T>& columns, double* block) {
-  if (columns.cols == 1) return convert(columns.data, columns.rows, block);
-  withLanes(lanesFor(columns.cols), [&](auto width) { interleaveLanes<width()>(columns, block); });
-}
-
-template <class T>
-void deinterleaveAny(const double* block, const View<T>& columns) {
-  if (columns.cols == 1) return convert(block, columns.rows, columns.data);
-  withLanes(lanesFor(columns.cols),
-            [&](auto width) { deinterleaveLanes<width()>(block, columns); });
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
@@ -338,29 +251,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace bgcrodr::detail::kernels {
 
-void multiplyRows(const SparseRows& a, RowSpan rows, const double* x, int mask, double* y,
-                  int lanes) {
-  BGCRODR_DISPATCH(multiplyAny)(a, rows, x, mask, y, lanes);
+template <class Scalar>
+void multiplyRows(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>* x, int mask,
+                  Real<Scalar>* y, int lanes) {
+  BGCRODR_DISPATCH(multiplyAny<Scalar>)(a, rows, x, mask, y, lanes);
 }
 
-void sweepRows(const TriangularRows& t, Sweep sweep, RowSpan rows, double* x, int lanes) {
-  BGCRODR_DISPATCH(sweepAny)(t, sweep, rows, x, lanes);
+template <class Scalar>
+void sweepRows(const TriangularRows<Scalar>& t, Sweep sweep, RowSpan rows, Real<Scalar>* x,
+               int lanes) {
+  BGCRODR_DISPATCH(sweepAny<Scalar>)(t, sweep, rows, x, lanes);
 }
 
-template <class T>
-void interleave(const View<const T>& columns, double* block) {
-  BGCRODR_DISPATCH(interleaveAny<T>)(columns, block);
-}
-
-template <class T>
-void deinterleave(const double* block, const View<T>& columns) {
-  BGCRODR_DISPATCH(deinterleaveAny<T>)(block, columns);
-}
-
-template void interleave(const View<const float>&, double*);
-template void interleave(const View<const double>&, double*);
-template void deinterleave(const double*, const View<float>&);
-template void deinterleave(const double*, const View<double>&);
+#define BGCRODR_INSTANTIATE(S)                                                                   \
+  template void multiplyRows(const SparseRows<S>&, RowSpan, const Real<S>*, int, Real<S>*, int); \
+  template void sweepRows(const TriangularRows<S>&, Sweep, RowSpan, Real<S>*, int);
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail::kernels
 #endif

@@ -21,7 +21,7 @@ class ResidualTest final : public Belos::StatusTestResNorm<Scalar, MV, OP> {
         showMaxOnly_(options.showMaxResidualOnly),
         values_(rightHandSides, 1) {}
 
-  void watch(const GroupSolver<Scalar>& group) { group_ = &group; }
+  void watch(const GroupSolver<Native<Scalar>>& group) { group_ = &group; }
 
   Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
     columns_ = iteration->getProblem().getLSIndex();
@@ -69,7 +69,7 @@ class ResidualTest final : public Belos::StatusTestResNorm<Scalar, MV, OP> {
   bool getLOADetected() const override { return false; }
 
  private:
-  const GroupSolver<Scalar>* group_ = nullptr;
+  const GroupSolver<Native<Scalar>>* group_ = nullptr;
   Magnitude tolerance_;
   bool showMaxOnly_;
   std::vector<Magnitude> values_;

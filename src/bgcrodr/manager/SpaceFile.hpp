@@ -29,22 +29,23 @@ void saveSpace(const Workspace<Scalar, MV, OP>& workspace, const MV& like,
                const std::string& path) {
   const Teuchos::RCP<MV> space = workspace.copySpace();
   const RowLayout layout = requireLayout<Scalar>(space.is_null() ? like : *space);
-  const auto save = [&](View<const Scalar> vectors) {
+  const auto save = [&](View<const Native<Scalar>> vectors) {
     saveCheckpoint(path, layout, vectors, workspace.experience());
   };
   if (space.is_null()) return save({});
-  HostAccess<Scalar, MV>::read(*space, save);
+  NativeAccess<Scalar, MV>::read(*space, save);
 }
 
 template <class Scalar, class MV, class OP>
 void loadSpace(Workspace<Scalar, MV, OP>& workspace, const MV& like, const std::string& path) {
   const RowLayout layout = requireLayout<Scalar>(like);
-  const Checkpoint<Scalar> file = loadCheckpoint<Scalar>(path, layout);
+  const Checkpoint<Native<Scalar>> file = loadCheckpoint<Native<Scalar>>(path, layout);
   Teuchos::RCP<MV> space;
   if (file.vectors > 0) {
     space = Views<Scalar, MV>::zeros(like, file.vectors);
-    HostAccess<Scalar, MV>::write(*space, [&](View<Scalar> vectors) {
-      copy<Scalar>({file.entries.data(), vectors.rows, file.vectors, vectors.rows}, vectors);
+    NativeAccess<Scalar, MV>::write(*space, [&](View<Native<Scalar>> vectors) {
+      copy<Native<Scalar>>({file.entries.data(), vectors.rows, file.vectors, vectors.rows},
+                           vectors);
     });
     requireFinite<Scalar, MV, OP>(*space, path + ": the recycle space holds NaN or Inf");
   }

@@ -42,7 +42,7 @@ class StopTest final : public Belos::StatusTest<Scalar, MV, OP> {
     output_->setSolverDesc(" Block GCRODR ");
   }
 
-  void watch(const GroupSolver<Scalar>& group) {
+  void watch(const GroupSolver<Native<Scalar>>& group) {
     group_ = &group;
     residual_->watch(group);
     if (!output_.is_null()) output_->resetNumCalls();
@@ -77,7 +77,7 @@ class StopTest final : public Belos::StatusTest<Scalar, MV, OP> {
   UserTests<Scalar, MV, OP> user_;
   Teuchos::RCP<ResidualTest<Scalar, MV, OP>> residual_;
   Teuchos::RCP<Belos::StatusTestOutput<Scalar, MV, OP>> output_;
-  const GroupSolver<Scalar>* group_ = nullptr;
+  const GroupSolver<Native<Scalar>>* group_ = nullptr;
   Pause pause_ = Pause::CycleFull;
 };
 

@@ -18,6 +18,7 @@ namespace bgcrodr::detail {
 /// Every long vector of a solve, allocated once for one shape and one spread of rows.
 template <class Scalar, class MV, class OP>
 class Storage {
+  using Core = Native<Scalar>;
   using V = Views<Scalar, MV>;
   using Generic = GenericColumns<Scalar, MV, OP>;
 
@@ -71,9 +72,9 @@ class Storage {
   const Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
   const Followers followers;
-  const std::unique_ptr<Columns<Scalar>> columns;
-  Pool<Scalar> pool;
-  Recycler<Scalar> recycler;
+  const std::unique_ptr<Columns<Core>> columns;
+  Pool<Core> pool;
+  Recycler<Core> recycler;
 
  private:
   Followers findFollowers() {
@@ -87,11 +88,12 @@ class Storage {
     });
   }
 
-  std::unique_ptr<Columns<Scalar>> allocate(const Shape& shape) {
+  std::unique_ptr<Columns<Core>> allocate(const Shape& shape) {
     if (shape.basisType == BasisType::Generic) return std::make_unique<Generic>(shape, port);
-    std::unique_ptr<Columns<Scalar>> tuned;
-    const std::string error = rows.comm().firstError(
-        [&] { tuned = makeTunedColumns(*rows.layout, shape.columns(), shape.sketchRows, port); });
+    std::unique_ptr<Columns<Core>> tuned;
+    const std::string error = rows.comm().firstError([&] {
+      tuned = makeTunedColumns<Core>(*rows.layout, shape.columns(), shape.sketchRows, port);
+    });
     if (error.empty()) return tuned;
     throw std::length_error("Block GCRODR: " + error + "; the workspace needs " +
                             describeBytes(rows.comm().max(bytes)) + " per rank");

@@ -9,6 +9,7 @@ void addOutcome(const Outcome& outcome, Report& report) {
 }
 
 void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report) {
+  report.flexible = shape.flexible;
   report.blockSize = shape.width;
   report.numBlocks = shape.steps;
   report.numRecycled = shape.recycled;
@@ -17,11 +18,24 @@ void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& 
   report.basisPrecision = toString(reduced ? Precision::Single : Precision::Full);
 }
 
+void addOperator(const char* role, const std::string& whyNoKernels, Report& report) {
+  report.operators.push_back({role, whyNoKernels.empty(), whyNoKernels});
+  const bool isBlamed =
+      report.reason == Reason::NonFinite && report.message.find(role) != std::string::npos;
+  if (isBlamed && whyNoKernels.find("zero pivot") != std::string::npos)
+    report.message += ": " + whyNoKernels;
+}
+
 void printSummary(const Report& report, std::ostream& os) {
   os << "Block GCRODR: " << toString(report.reason) << " after " << report.iterations
      << " steps in " << report.cycles << " cycles, " << report.operatorApplies
      << " operator applies (L " << report.blockSize << ", m " << report.numBlocks << ", k "
-     << report.numRecycled << ", " << report.basis << " basis)\n";
+     << report.numRecycled << ", " << report.basis << " basis"
+     << (report.flexible ? ", flexible" : "") << ")\n";
+  for (const OperatorUse& use : report.operators) {
+    os << "  " << use.role << ": "
+       << (use.blockKernels ? "block kernels" : "its own apply, because " + use.reason) << '\n';
+  }
   for (std::size_t j = 0; j < report.residuals.size(); ++j) {
     os << "  recomputed residual [ " << j << " ] = " << report.residuals[j] << '\n';
   }

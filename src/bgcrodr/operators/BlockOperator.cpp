@@ -1,41 +1,106 @@
 #include "bgcrodr/operators/BlockOperator.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "bgcrodr/kernels/Interleave.hpp"
 
 namespace bgcrodr::detail {
+namespace {
 
-template <class T>
-void BlockPipeline::apply(const std::vector<const BlockOperator*>& operators,
-                          std::common_type_t<View<const T>> in, View<T> out) {
-  int rows = in.rows;
-  for (const BlockOperator* op : operators) rows = std::max(rows, op->bufferRows());
-  const std::size_t capacity = static_cast<std::size_t>(rows / 8 + 1) * 8 *
-                               kernels::lanesFor(std::min(in.cols, kernels::kMaxLanes));
-  if (buffer_.bytes() < 2 * capacity * sizeof(double)) {
-    buffer_ = PageBuffer(2 * capacity * sizeof(double));
-  }
-  for (int first = 0; first < in.cols; first += kernels::kMaxLanes) {
-    const int count = std::min(kernels::kMaxLanes, in.cols - first);
-    const auto source = [&](kernels::RowSpan span, double* to) {
-      kernels::interleave(in.block(span.first, first, span.end - span.first, count), to);
-    };
-    const auto target = [&](kernels::RowSpan span, const double* from) {
-      kernels::deinterleave(from, out.block(span.first, first, span.end - span.first, count));
-    };
-    Block block{buffer_.as<double>(), buffer_.as<double>() + capacity, kernels::lanesFor(count),
-                nullptr, nullptr};
-    for (std::size_t i = 0; i < operators.size(); ++i) {
-      if (i == 0) block.source = source;
-      if (i + 1 == operators.size()) block.target = target;
-      operators[i]->apply(block);
-      block.source = nullptr;
-    }
+using kernels::kMaxLanes;
+using kernels::RowSpan;
+
+// The real parts, or the imaginary ones, of some rows of `count` vectors from `first` on.
+template <class Scalar, class T>
+View<T> partOf(const View<T>& columns, int part, RowSpan rows, int first, int count) {
+  return {columns.column(kParts<Scalar> * first + part) + rows.first, rows.end - rows.first, count,
+          kParts<Scalar> * columns.stride};
+}
+
+}  // namespace
+
+template <class Scalar>
+Block<Scalar> BlockPipeline<Scalar>::blockFor(const Chain& operators, int columns) {
+  int rows = 0;
+  for (const BlockOperator<Scalar>* op : operators) rows = std::max(rows, op->bufferRows());
+  const int lanes = kernels::lanesFor(columns);
+  const std::size_t capacity = static_cast<std::size_t>(rows / 16 + 1) * 16 * lanes;
+  if (buffer_.bytes() < 2 * capacity * sizeof(Scalar))
+    buffer_ = PageBuffer(2 * capacity * sizeof(Scalar));
+  auto* data = buffer_.as<Real<Scalar>>();
+  return {data, data + kParts<Scalar> * capacity, lanes, nullptr, nullptr};
+}
+
+template <class Scalar>
+void BlockPipeline<Scalar>::run(const Chain& operators, Block<Scalar> block) {
+  auto target = std::exchange(block.target, nullptr);
+  for (std::size_t i = 0; i < operators.size(); ++i) {
+    if (i + 1 == operators.size()) block.target.swap(target);
+    operators[i]->apply(block);
+    block.source = nullptr;
   }
 }
 
-template void BlockPipeline::apply(const std::vector<const BlockOperator*>&, View<const float>,
-                                   View<float>);
-template void BlockPipeline::apply(const std::vector<const BlockOperator*>&, View<const double>,
-                                   View<double>);
+template <class Scalar>
+template <class T>
+void BlockPipeline<Scalar>::applySplit(const Chain& operators, std::common_type_t<View<const T>> in,
+                                       View<T> out) {
+  const int vectors = in.cols / kParts<Scalar>;
+  for (int first = 0; first < vectors; first += kMaxLanes) {
+    const int count = std::min(kMaxLanes, vectors - first);
+    Block<Scalar> block = blockFor(operators, count);
+    const int lanes = block.lanes;
+    block.source = [&](RowSpan rows, Real<Scalar>* to) {
+      for (int part = 0; part < kParts<Scalar>; ++part) {
+        kernels::interleave(partOf<Scalar>(in, part, rows, first, count), to + part * lanes,
+                            kParts<Scalar> * lanes);
+      }
+    };
+    block.target = [&](RowSpan rows, const Real<Scalar>* from) {
+      for (int part = 0; part < kParts<Scalar>; ++part) {
+        kernels::deinterleave(from + part * lanes, kParts<Scalar> * lanes,
+                              partOf<Scalar>(out, part, rows, first, count));
+      }
+    };
+    run(operators, std::move(block));
+  }
+}
+
+template <class Scalar>
+void BlockPipeline<Scalar>::apply(const Chain& operators, View<const Scalar> in, View<Scalar> out) {
+  if constexpr (kIsComplex<Scalar>) {
+    for (int first = 0; first < in.cols; first += kMaxLanes) {
+      const int count = std::min(kMaxLanes, in.cols - first);
+      Block<Scalar> block = blockFor(operators, count);
+      const int lanes = block.lanes;
+      block.source = [&](RowSpan rows, Real<Scalar>* to) {
+        for (int i = rows.first; i < rows.end; ++i, to += 2 * lanes) {
+          for (int j = 0; j < lanes; ++j) {
+            const Scalar entry = j < count ? in(i, first + j) : Scalar(0);
+            to[j] = entry.real();
+            to[lanes + j] = entry.imag();
+          }
+        }
+      };
+      block.target = [&](RowSpan rows, const Real<Scalar>* from) {
+        for (int i = rows.first; i < rows.end; ++i, from += 2 * lanes) {
+          for (int j = 0; j < count; ++j) out(i, first + j) = {from[j], from[lanes + j]};
+        }
+      };
+      run(operators, std::move(block));
+    }
+  } else {
+    applySplit(operators, in, out);
+  }
+}
+
+#define BGCRODR_INSTANTIATE(S)     \
+  template class BlockPipeline<S>; \
+  template void BlockPipeline<S>::applySplit(const Chain&, View<const float>, View<float>);
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+template void BlockPipeline<double>::applySplit(const Chain&, View<const double>, View<double>);
+template void BlockPipeline<std::complex<double>>::applySplit(const Chain&, View<const double>,
+                                                              View<double>);
 
 }  // namespace bgcrodr::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "bgcrodr/View.hpp"
@@ -10,54 +11,82 @@
 
 namespace bgcrodr::detail {
 
+/// Operators take so many rows at a time.
+inline constexpr int kPanelRows = 64;
+
 /// A row-interleaved block on its way through a chain of operators. The first operator reads
 /// `source` into it and the last one writes it to `target`, each while the rows are in cache.
+template <class Scalar>
 struct Block {
+  using T = Real<Scalar>;
+
   /// Both do nothing for an operator that is not at that end of the chain.
-  void readSource(kernels::RowSpan rows, double* to) const {
+  void readSource(kernels::RowSpan rows, T* to) const {
     if (source) source(rows, to);
   }
-  void writeTarget(kernels::RowSpan rows, const double* from) const {
+  void writeTarget(kernels::RowSpan rows, const T* from) const {
     if (target) target(rows, from);
   }
-  double* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * lanes; }
+  /// Real numbers per row.
+  int pitch() const { return kParts<Scalar> * lanes; }
+  T* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * pitch(); }
 
-  double* data;
-  double* spare;
+  T* data;
+  T* spare;
   int lanes;
-  std::function<void(kernels::RowSpan, double*)> source;
-  std::function<void(kernels::RowSpan, const double*)> target;
+  std::function<void(kernels::RowSpan, T*)> source;
+  std::function<void(kernels::RowSpan, const T*)> target;
 };
 
+template <class Scalar>
 class BlockOperator {
  public:
   virtual ~BlockOperator() = default;
 
+  virtual int rows() const = 0;
   /// Rows that a block needs: the local ones, then those received from other ranks.
-  virtual int bufferRows() const = 0;
+  virtual int bufferRows() const { return rows(); }
+  /// The entries that an apply reads on this rank.
+  virtual double entries() const = 0;
 
   /// May swap `data` and `spare`.
-  virtual void apply(Block& block) const = 0;
+  virtual void apply(Block<Scalar>& block) const = 0;
 };
 
-/// A Trilinos operator that has a block operator as well.
-class HasBlockOperator {
+/// A block operator, or why there is none.
+template <class Scalar>
+struct BlockKernels {
+  const BlockOperator<Scalar>* op = nullptr;
+  std::string whyNot;
+};
+
+/// A user's operator that has a block operator as well.
+template <class Scalar>
+class HasBlockKernels {
  public:
-  virtual ~HasBlockOperator() = default;
+  virtual ~HasBlockKernels() = default;
 
-  /// The block operator for the entries as they are now, or null if there is none. Collective.
-  virtual const BlockOperator* currentBlockOperator() const = 0;
+  /// For the entries as they are now. Collective, and with the same outcome on all ranks.
+  virtual BlockKernels<Scalar> currentKernels() const = 0;
 };
 
-/// Applies several block operators in turn, changing the layout only before and after.
+/// Applies several block operators in turn, changing the layout only before and after. In both
+/// calls `out` may be `in`.
+template <class Scalar>
 class BlockPipeline {
  public:
-  /// `out` may be `in`. The arithmetic is in double, also if T is float.
+  using Chain = std::vector<const BlockOperator<Scalar>*>;
+
+  void apply(const Chain& operators, View<const Scalar> in, View<Scalar> out);
+
+  /// On real columns, two per complex vector. The arithmetic is Scalar's, also if T is shorter.
   template <class T>
-  void apply(const std::vector<const BlockOperator*>& operators,
-             std::common_type_t<View<const T>> in, View<T> out);
+  void applySplit(const Chain& operators, std::common_type_t<View<const T>> in, View<T> out);
 
  private:
+  Block<Scalar> blockFor(const Chain& operators, int columns);
+  static void run(const Chain& operators, Block<Scalar> block);
+
   PageBuffer buffer_;
 };
 

@@ -20,7 +20,12 @@ std::vector<int> startsOf(const std::vector<int>& counts) {
 Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& columns)
     : comm_(comm) {
   std::vector<int> wantedCounts(comm.size(), 0);
-  for (const Owner& owner : columns) wantedCounts[owner.rank] += owner.rank != comm.rank() ? 1 : 0;
+  const auto isRemote = [&](const Owner& owner) {
+    return owner.rank >= 0 && owner.rank != comm.rank();
+  };
+  for (const Owner& owner : columns) {
+    if (isRemote(owner)) ++wantedCounts[owner.rank];
+  }
   const std::vector<int> wantedStarts = startsOf(wantedCounts);
   totalRows_ = localRows + wantedStarts.back();
 
@@ -28,9 +33,12 @@ Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& co
   std::vector<int> next = wantedStarts;
   positions_.reserve(columns.size());
   for (const Owner& owner : columns) {
-    const bool local = owner.rank == comm.rank();
-    if (!local) wantedRows[next[owner.rank]] = owner.row;
-    positions_.push_back(local ? owner.row : localRows + next[owner.rank]++);
+    if (isRemote(owner)) {
+      wantedRows[next[owner.rank]] = owner.row;
+      positions_.push_back(localRows + next[owner.rank]++);
+    } else {
+      positions_.push_back(owner.rank < 0 ? -1 : owner.row);
+    }
   }
   if (comm.size() == 1) return;
 
@@ -48,19 +56,20 @@ Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& co
   }
 }
 
-void Halo::exchange(double* block, int lanes) const {
+void Halo::exchange(void* rows, int rowBytes) const {
   if (isEmpty()) return;
-  const std::ptrdiff_t width = lanes;
+  char* block = static_cast<char*>(rows);
+  const std::ptrdiff_t width = rowBytes;
   requests_.clear();
   for (const Message& message : receives_) {
-    MPI_Irecv(block + message.first * width, message.count * lanes, MPI_DOUBLE, message.rank, kTag,
+    MPI_Irecv(block + message.first * width, message.count * rowBytes, MPI_BYTE, message.rank, kTag,
               comm_.raw(), &requests_.emplace_back());
   }
-  outbox_.resize(sentRows_.size() * lanes);
-  double* packed = outbox_.data();
-  for (const int row : sentRows_) packed = std::copy_n(block + row * width, lanes, packed);
+  outbox_.resize(sentRows_.size() * rowBytes);
+  char* packed = outbox_.data();
+  for (const int row : sentRows_) packed = std::copy_n(block + row * width, rowBytes, packed);
   for (const Message& message : sends_) {
-    MPI_Isend(outbox_.data() + message.first * width, message.count * lanes, MPI_DOUBLE,
+    MPI_Isend(outbox_.data() + message.first * width, message.count * rowBytes, MPI_BYTE,
               message.rank, kTag, comm_.raw(), &requests_.emplace_back());
   }
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);

@@ -8,8 +8,8 @@ namespace bgcrodr::detail {
 
 /// Where the vector entry that goes with a matrix column lives.
 struct Owner {
-  int rank;
-  int row;  ///< Local to that rank.
+  int rank;  ///< -1 for a column outside the domain.
+  int row;   ///< Local to that rank.
   bool operator==(const Owner& other) const { return rank == other.rank && row == other.row; }
 };
 
@@ -20,12 +20,12 @@ class Halo {
   /// Collective. `columns` has one entry per local column of the matrix.
   Halo(const Communicator& comm, int localRows, const std::vector<Owner>& columns);
 
-  /// The row of the block that a matrix column multiplies.
+  /// The row of the block that a matrix column multiplies; -1 if it has no owner.
   int position(int column) const { return positions_[column]; }
   bool isEmpty() const { return receives_.empty() && sends_.empty(); }
   int totalRows() const { return totalRows_; }
 
-  void exchange(double* block, int lanes) const;
+  void exchange(void* rows, int rowBytes) const;
 
  private:
   struct Message {
@@ -40,7 +40,7 @@ class Halo {
   std::vector<Message> receives_;  ///< `first` is a row of the block.
   std::vector<Message> sends_;     ///< `first` indexes sentRows_.
   std::vector<int> sentRows_;
-  mutable std::vector<double> outbox_;
+  mutable std::vector<char> outbox_;
   mutable std::vector<MPI_Request> requests_;
 };
 

@@ -6,10 +6,28 @@
 #include <limits>
 #include <type_traits>
 
+namespace Kokkos {  // NOLINT(readability-identifier-naming)
+template <class T>
+class complex;  // NOLINT(readability-identifier-naming)
+}
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
-using Real = decltype(std::abs(Scalar()));
+struct NativeType {
+  using Type = Scalar;
+};
+template <class T>
+struct NativeType<Kokkos::complex<T>> {
+  using Type = std::complex<T>;
+};
+
+/// The one of the four that is laid out like a user's scalar.
+template <class Scalar>
+using Native = typename NativeType<Scalar>::Type;
+
+template <class Scalar>
+using Real = decltype(std::abs(Native<Scalar>()));
 
 template <class Scalar>
 inline constexpr bool kIsComplex = !std::is_same_v<Scalar, Real<Scalar>>;

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <Teuchos_TypeNameTraits.hpp>
+#include <string>
+#include <type_traits>
+
+#include "bgcrodr/operators/BlockOperator.hpp"
+
+namespace bgcrodr::detail {
+
+/// Finds the block kernels that an operator offers; null if it offers none.
+template <class Scalar, class OP>
+struct BlockSource {
+  static const HasBlockKernels<Scalar>* of([[maybe_unused]] const OP& op) {
+    if constexpr (std::is_polymorphic_v<OP>)
+      return dynamic_cast<const HasBlockKernels<Scalar>*>(&op);
+    return nullptr;
+  }
+};
+
+template <class OP>
+std::string whyNoKernels(const OP& op) {
+  const std::string type = Teuchos::demangleName(typeid(op).name());
+  return "it is a " + type.substr(0, type.find('<')) +
+         ", which accelerate() was not given or does not take";
+}
+
+}  // namespace bgcrodr::detail

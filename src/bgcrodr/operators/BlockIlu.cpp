@@ -1,0 +1,81 @@
+#include "bgcrodr/operators/BlockIlu.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace bgcrodr::detail {
+namespace {
+
+// Writes over the last factor, and returns whether that changed it. `side` is -1 for a lower factor
+// and 1 for an upper one.
+template <class Scalar>
+bool copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRows<Scalar>& factor) {
+  kernels::SparseRows<Scalar>& rest = factor.rest;
+  bool changed = rest.rows() != from.rows;
+  const auto set = [&](auto& slot, auto value) {
+    changed |= slot != value;
+    slot = value;
+  };
+  rest.starts.resize(from.rows + 1);
+  rest.indices.resize(from.entries());
+  rest.values.resize(from.entries());
+  factor.adjacent.resize(from.rows);
+  std::int64_t next = 0;
+  for (int i = 0; i < from.rows; ++i) {
+    Scalar adjacent = 0;
+    for (std::int64_t e = from.starts[i]; e < from.starts[i + 1]; ++e) {
+      const int column = from.columns[e];
+      if ((column - i) * side <= 0 || column >= from.rows) {
+        throw std::domain_error("its factors are not stored as two strict triangles");
+      }
+      if (column == i + side) {
+        adjacent += from.values[e];
+      } else {
+        set(rest.indices[next], column);
+        set(rest.values[next++], from.values[e]);
+      }
+    }
+    set(factor.adjacent[i], adjacent);
+    set(rest.starts[i + 1], next);
+  }
+  rest.indices.resize(next);
+  rest.values.resize(next);
+  return changed;
+}
+
+}  // namespace
+
+template <class Scalar>
+bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
+                              const SparseView<Scalar>& upper) {
+  const bool scales = renew(upper_.scale, d, upper.rows);
+  const bool below = copyFactor(lower, -1, lower_);
+  return copyFactor(upper, 1, upper_) || below || scales;
+}
+
+template <class Scalar>
+int BlockIlu<Scalar>::firstBadPivot() const {
+  const std::vector<Scalar>& d = upper_.scale;
+  const auto bad = std::find_if_not(d.begin(), d.end(), isFinite<Scalar>);
+  return bad == d.end() ? -1 : static_cast<int>(bad - d.begin());
+}
+
+template <class Scalar>
+void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
+  const int rows = lower_.rest.rows();
+  for (int first = 0; first < rows; first += kPanelRows) {
+    const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
+    block.readSource(panel, block.row(panel.first));
+    kernels::sweepRows(lower_, kernels::Sweep::Forward, panel, block.data, block.lanes);
+  }
+  for (int end = rows; end > 0; end -= kPanelRows) {
+    const kernels::RowSpan panel{std::max(end - kPanelRows, 0), end};
+    kernels::sweepRows(upper_, kernels::Sweep::Backward, panel, block.data, block.lanes);
+    block.writeTarget(panel, block.row(panel.first));
+  }
+}
+
+#define BGCRODR_INSTANTIATE(S) template class BlockIlu<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,107 @@
+#include "bgcrodr/operators/BlockMatrix.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+void BlockMatrix<Scalar>::spread(const Communicator& comm, int rows,
+                                 const std::vector<Owner>& columns) {
+  halo_ = Halo(comm, rows, columns);
+  isPlanned_ = false;
+  keepsColumns_ = true;
+  for (int j = 0; j < static_cast<int>(columns.size()); ++j) {
+    keepsColumns_ = keepsColumns_ && halo_.position(j) == j;
+  }
+}
+
+template <class Scalar>
+bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a) {
+  const bool isNew = !hasPattern(a);
+  if (isNew) copyPattern(a);
+  return renew(rows_.values, a.values, a.entries()) || isNew;
+}
+
+template <class Scalar>
+bool BlockMatrix<Scalar>::hasPattern(const SparseView<Scalar>& a) const {
+  if (!isPlanned_ || a.rows != rows()) return false;
+  if (a.rows > 0 && !std::equal(rows_.starts.begin(), rows_.starts.end(), a.starts)) return false;
+  const std::vector<int>& ours = rows_.indices;
+  if (keepsColumns_) return std::equal(ours.begin(), ours.end(), a.columns);
+  return std::equal(ours.begin(), ours.end(), a.columns,
+                    [&](int position, int column) { return position == halo_.position(column); });
+}
+
+template <class Scalar>
+void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
+  isPlanned_ = false;
+  rows_.starts.assign(1, 0);
+  if (a.rows > 0) rows_.starts.assign(a.starts, a.starts + a.rows + 1);
+  std::vector<int>& indices = rows_.indices;
+  indices.assign(a.columns, a.columns + a.entries());
+  if (!keepsColumns_) {
+    for (int& index : indices) index = halo_.position(index);
+    if (std::count(indices.begin(), indices.end(), -1) > 0) {
+      throw std::domain_error("it has an entry in a column outside its domain");
+    }
+  }
+  const auto row = [&](int i) { return indices.begin() + rows_.starts[i]; };
+  rows_.repeats.assign(a.rows, 0);
+  for (int i = 1; i < a.rows; ++i) {
+    const bool alike =
+        row(i) - row(i - 1) == row(i + 1) - row(i) && row(i) < row(i + 1) && *row(i) == *row(i - 1);
+    rows_.repeats[i] = static_cast<char>(alike && std::equal(row(i - 1), row(i), row(i)));
+  }
+  planRing();
+  isPlanned_ = true;
+}
+
+template <class Scalar>
+void BlockMatrix<Scalar>::planRing() {
+  reach_.clear();
+  int reach = 0;
+  int window = 0;
+  for (int first = 0; first < rows(); first += kPanelRows) {
+    const int end = std::min(first + kPanelRows, rows());
+    int lowest = first;
+    reach = std::max(reach, end);
+    for (std::int64_t e = rows_.starts[first]; e < rows_.starts[end]; ++e) {
+      lowest = std::min(lowest, rows_.indices[e]);
+      reach = std::max(reach, rows_.indices[e] + 1);
+    }
+    reach_.push_back(std::min(reach, rows()));
+    window = std::max(window, reach - lowest + kPanelRows);
+  }
+  ringMask_ = kPanelRows - 1;
+  while (ringMask_ < window) ringMask_ = 2 * ringMask_ + 1;
+}
+
+// When the matrix comes first in a chain, the source is read just ahead of the rows that need it,
+// into a ring that stays in cache if the matrix has a narrow band.
+template <class Scalar>
+void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
+  const int rows = rows_.rows();
+  const bool streams = block.source != nullptr && halo_.isEmpty();
+  const int mask = streams ? ringMask_ : -1;
+  int read = streams ? 0 : rows;
+  block.readSource({0, read}, block.data);
+  halo_.exchange(block.data, block.lanes * sizeof(Scalar));
+  for (int first = 0; first < rows; first += kPanelRows) {
+    for (; read < reach_[first / kPanelRows]; read += kPanelRows) {
+      block.readSource({read, std::min(read + kPanelRows, rows)}, block.row(read & mask));
+    }
+    const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
+    const std::ptrdiff_t offset = block.target != nullptr ? 0 : first;
+    Real<Scalar>* result = block.spare + offset * block.pitch();
+    kernels::multiplyRows(rows_, panel, block.data, mask, result, block.lanes);
+    block.writeTarget(panel, result);
+  }
+  std::swap(block.data, block.spare);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class BlockMatrix<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

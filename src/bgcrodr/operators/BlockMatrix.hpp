@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/SparseView.hpp"
+
+namespace bgcrodr::detail {
+
+/// A copy of a square sparse matrix whose rows are spread like the vectors.
+template <class Scalar>
+class BlockMatrix : public BlockOperator<Scalar> {
+ public:
+  /// Says who owns each local column. Collective.
+  void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
+
+  /// Copies the entries, and returns false if they are the last ones. Throws std::domain_error for
+  /// an entry in a column without owner.
+  bool assign(const SparseView<Scalar>& a);
+
+  const Halo& halo() const { return halo_; }
+  /// With the columns as rows of a block.
+  SparseView<Scalar> view() const {
+    return {rows(), rows_.starts.data(), rows_.indices.data(), rows_.values.data()};
+  }
+  Scalar* values() { return rows_.values.data(); }
+
+  int rows() const override { return rows_.rows(); }
+  int bufferRows() const override { return halo_.totalRows(); }
+  double entries() const override { return static_cast<double>(rows_.values.size()); }
+  void apply(Block<Scalar>& block) const override;
+
+ private:
+  bool hasPattern(const SparseView<Scalar>& a) const;
+  void copyPattern(const SparseView<Scalar>& a);
+  void planRing();
+
+  Halo halo_;
+  bool keepsColumns_ = false;  ///< The halo renumbers none.
+  bool isPlanned_ = false;
+  kernels::SparseRows<Scalar> rows_;
+  std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
+  int ringMask_ = -1;
+};
+
+}  // namespace bgcrodr::detail

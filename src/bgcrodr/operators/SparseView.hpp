@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+namespace bgcrodr::detail {
+
+/// A rank's compressed rows, which someone else owns.
+template <class Scalar>
+struct SparseView {
+  int rows = 0;
+  const std::int64_t* starts = nullptr;  ///< From 0. Not read if there are no rows.
+  const int* columns = nullptr;
+  const Scalar* values = nullptr;
+
+  std::int64_t entries() const { return rows > 0 ? starts[rows] : 0; }
+};
+
+/// Makes `copy` hold these bits. Returns false if it held them already.
+template <class T>
+bool renew(std::vector<T>& copy, const T* from, std::size_t count) {
+  if (copy.size() == count &&
+      (count == 0 || std::memcmp(copy.data(), from, count * sizeof(T)) == 0)) {
+    return false;
+  }
+  copy.assign(from, from + count);
+  return true;
+}
+
+/// Where a matrix has its entries, kept to tell whether that changes.
+class KnownPattern {
+ public:
+  /// Returns false if the pattern is the last one.
+  template <class Scalar>
+  bool follow(const SparseView<Scalar>& a) {
+    const bool rows = renew(starts_, a.starts, a.rows > 0 ? a.rows + 1 : 0);
+    return renew(columns_, a.columns, a.entries()) || rows;
+  }
+
+ private:
+  std::vector<std::int64_t> starts_ = {-1};
+  std::vector<int> columns_;
+};
+
+}  // namespace bgcrodr::detail

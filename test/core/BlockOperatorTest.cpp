@@ -1,0 +1,118 @@
+// The sparse kernels against plain loops, in every scalar and instruction set.
+#include "bgcrodr/basis/SplitComplex.hpp"
+#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/operators/BlockIlu.hpp"
+#include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "core/Diagonals.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+constexpr int kSparseRows = 531;
+
+template <class S>
+class BlockOperators : public testing::Test {
+ protected:
+  static int firstOf(int rank) { return kSparseRows * rank / world().size(); }
+
+  BlockOperators() {
+    std::vector<detail::Owner> owners;
+    for (int rank = 0; rank < world().size(); ++rank) {
+      for (int i = firstOf(rank); i < firstOf(rank + 1); ++i)
+        owners.push_back({rank, i - firstOf(rank)});
+    }
+    matrix.spread(world(), rows, owners);
+  }
+
+  // On whole scalars, and on split columns in single precision.
+  static void expectResult(const typename detail::BlockPipeline<S>::Chain& chain,
+                           const Matrix<S>& x, const Matrix<S>& expected) {
+    using detail::kernels::InstructionSet;
+    for (const auto set :
+         {InstructionSet::Baseline, InstructionSet::Avx2, InstructionSet::Avx512}) {
+      detail::kernels::limitInstructionSet(set);
+      Matrix<S> y = x;
+      detail::BlockPipeline<S>().apply(chain, y.view(), y.view());
+      EXPECT_LE(normOf(y - expected), 100 * detail::kEpsilon<S> * normOf(expected)) << x.cols();
+      Matrix<float> split(x.rows(), detail::kParts<S> * x.cols());
+      detail::splitColumns(x.view(), split.view());
+      detail::BlockPipeline<S>().applySplit(chain, split.view(), split.view());
+      detail::joinColumns(split.view(), y.view());
+      EXPECT_LE(normOf(y - expected), 1e-5 * normOf(expected)) << x.cols();
+    }
+  }
+
+  void checkMatrix(const Diagonals<S>& a) {
+    const Diagonals<S> mine = a.rowRange(first, rows);
+    EXPECT_TRUE(matrix.assign(mine.view()));
+    EXPECT_FALSE(matrix.assign(mine.view()));
+    for (const int width : {1, 2, 3, 5, 11}) {
+      const Matrix<S> x = randomMatrix<S>(kSparseRows, width, 1);
+      expectResult({&matrix, &matrix}, x.rowRange(first, rows),
+                   (a * (a * x)).rowRange(first, rows));
+    }
+  }
+
+  const int first = firstOf(world().rank());
+  const int rows = firstOf(world().rank() + 1) - first;
+  detail::BlockMatrix<S> matrix;
+};
+
+TYPED_TEST_SUITE(BlockOperators, AllScalars, );
+
+TYPED_TEST(BlockOperators, MatrixAcrossRanks) {
+  this->checkMatrix({kSparseRows, {-400, -3, -1, 0, 1, 250}});
+  for (const int band : {2, 63, 64, 65}) this->checkMatrix({kSparseRows, {-band, 0, 2 * band / 3}});
+}
+
+TYPED_TEST(BlockOperators, RowsThatShareTheirColumns) {
+  for (const int node : {2, 3}) {
+    this->checkMatrix({kSparseRows, {-70, -1, 0, 1, 2, 9}, node});
+    this->checkMatrix({kSparseRows, {1}, node});  // Some of these rows are empty.
+  }
+}
+
+TYPED_TEST(BlockOperators, IluUndoesItsFactors) {
+  using S = TypeParam;
+  const Diagonals<S> lower(kSparseRows, {-300, -2, -1});
+  const Diagonals<S> upper(kSparseRows, {1, 5});
+  const std::vector<S> d(kSparseRows, detail::fromParts<S>(0.25, 0.5));
+  detail::BlockIlu<S> ilu;
+  EXPECT_THROW(ilu.assign(upper.view(), d.data(), lower.view()), std::domain_error);
+  EXPECT_TRUE(ilu.assign(lower.view(), d.data(), upper.view()));
+  EXPECT_FALSE(ilu.assign(lower.view(), d.data(), upper.view()));
+  for (const int width : {1, 2, 3, 7, 9}) {
+    const Matrix<S> x = randomMatrix<S>(kSparseRows, width, 1);
+    Matrix<S> b = upper * x;
+    b += x;
+    for (int e = 0; e < kSparseRows * width; ++e) b.data()[e] /= d[0];
+    b += lower * b;
+    this->expectResult({&ilu}, b, x);
+  }
+}
+
+TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
+  using S = TypeParam;
+  this->matrix.assign(
+      Diagonals<S>(kSparseRows, {-1, 0, 2}).rowRange(this->first, this->rows).view());
+  detail::ProvenCopy<S> proof;
+  int proofs = 0;
+  const auto offer = [&](bool changed, float error) {
+    return proof.offer(
+        world(), this->matrix, [&] { return changed && world().rank() == 0; },
+        [&](View<S> v) {
+          ++proofs;
+          detail::BlockPipeline<S>().apply({&this->matrix}, v, v);
+          if (world().rank() == world().size() - 1) v(7, 0) += error;
+        });
+  };
+  EXPECT_EQ(offer(false, 0).op, &this->matrix);
+  EXPECT_EQ(offer(false, 0).op, &this->matrix);
+  EXPECT_EQ(proofs, 1);
+  EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("its own apply"));
+  EXPECT_EQ(offer(false, NAN).op, nullptr);
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
