@@ -63,7 +63,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   void iterate() override {
     if (!isInitialized()) initialize();
     const detail::Agreement agreement = workspace_->storage().agree();
-    while (test_->checkStatus(this) != Belos::Passed && group_->cycle().canStep()) group_->step();
+    while (!testPasses() && group_->cycle().canStep()) group_->step();
   }
 
   /// Adds the cycle's update to the problem's solution, and updates the recycle space.
@@ -91,14 +91,16 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     return Teuchos::null;
   }
 
-  /// What has not been added to the solution yet, before right preconditioning.
+  /// What has not been added to the solution yet, before the right preconditioner of
+  /// `getProblem()`. In a flexible solve, a status test finds none there.
   Teuchos::RCP<MV> getCurrentUpdate() const override {
     if (!isInCycle()) return Teuchos::null;
     auto& storage = workspace_->storage();
     const detail::Agreement agreement = storage.agree();
     const detail::Range update = storage.pool.shape.spare().head(group_->cycle().update().count);
     group_->cycle().formUpdate(update);
-    storage.columns->store(update);
+    const bool isPreconditioned = storage.pool.shape.flexible && !problem_->isRightPrec();
+    storage.columns->store(isPreconditioned ? storage.pool.shape.mirror(update) : update);
     using V = detail::Views<Scalar, MV>;
     return V::MVT::CloneCopy(*V::read(storage.port.front(), {0, update.count}));
   }
@@ -123,6 +125,14 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
         workspace_(std::move(workspace)) {}
 
   bool isInCycle() const { return group_ && group_->isInCycle(); }
+
+  // A preconditioner that varies would give a test another iterate than the solver's.
+  bool testPasses() {
+    auto& preconditioner = Members::rightPreconditioner(*problem_);
+    const detail::Substitute<Teuchos::RCP<const OP>> hidden(
+        preconditioner, workspace_->storage().pool.shape.flexible ? Teuchos::null : preconditioner);
+    return test_->checkStatus(this) == Belos::Passed;
+  }
 
   void attach(std::vector<double> tolerances) {
     auto& storage = workspace_->storage();

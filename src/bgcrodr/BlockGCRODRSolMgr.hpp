@@ -51,7 +51,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   /// Merges into the current parameters. A list with an error changes nothing.
   void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
     if (parameters.is_null()) return;
-    settings_ = settings_.merged(*parameters);
+    const detail::Settings merged = settings_.merged(*parameters);
+    static_cast<void>(userTests_.orThoseOf(merged));  // Throws for a bad description.
+    settings_ = merged;
+    current_->remove("User Status Tests");
     current_->setParameters(*settings_.toList());
   }
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override { return valid_; }
@@ -151,16 +154,17 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     report_ = {};
     achieved_ = 0;
     if (count == 0) return;
+    const auto user = userTests_.orThoseOf(settings_);
     detail::Settings settings = settings_;
     // A user's test would trust estimates that single precision has not borne out yet.
-    if (!userTests_.convergence.is_null() && !settings.options.basisPrecision) {
+    if (!user.convergence.is_null() && !settings.options.basisPrecision) {
       settings.options.basisPrecision = detail::Precision::Full;
     }
     workspace_->beginSolve(problem_, settings, count);
     auto& storage = workspace_->storage();
     const detail::Agreement agreement = storage.agree();
     const auto reductionsBefore = storage.columns->reductions();
-    const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, userTests_, printer));
+    const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
     storage.copies.around(*problem_, [&] {
       for (int first = 0; first < count; first += storage.pool.shape.width) {
         std::vector<int> columns(std::min(storage.pool.shape.width, count - first));
@@ -186,6 +190,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, workspace_);
     iteration.attach(std::move(tolerances));
     auto& group = *iteration.group_;
+    auto& storage = workspace_->storage();
     stop->watch(group);
     const auto iterate = [&] {
       iteration.iterate();
@@ -194,13 +199,17 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     if (detail::endsAllGroups(report_.reason)) {
       group.measureOnly();
     } else {
-      detail::addOutcome(group.solve(iterate, userTests_.isAwaited()), report_);
+      detail::addOutcome(group.solve(iterate, stop->awaitsUser()), report_);
     }
     const std::vector<double>& norms = iteration.solution_->bestNorms();
     for (const double value : group.targets().relative(norms)) report_.residuals.push_back(value);
     for (const auto& history : group.history()) report_.history.push_back(history);
     report_.iterations += group.iterations();
     report_.cycles += group.cycles();
+    if (report_.reason == Reason::Converged && report_.warnings.empty()) {
+      storage.scaleCheck.run(*iteration.solution_, group,
+                             settings_.options.scaling(problem_->isLeftPrec()), report_);
+    }
     report_.operatorApplies += iteration.solution_->applies();
     achieved_ = std::max(achieved_, group.targets().achieved(norms));
   }
@@ -209,6 +218,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     if (report_.reason != Reason::Converged) {
       printer.stream(Belos::Warnings)
           << "Block GCRODR: " << toString(report_.reason) << ": " << report_.message << '\n';
+    }
+    // At every verbosity, since the verdict alone would mislead.
+    for (const std::string& warning : report_.warnings) {
+      printer.stream(Belos::Errors) << "Block GCRODR: warning: " << warning << '\n';
     }
     for (const auto level : {Belos::FinalSummary, Belos::IterationDetails}) {
       if (!printer.isVerbosity(level)) continue;

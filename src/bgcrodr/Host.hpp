@@ -3,3 +3,12 @@
 
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/adapters/HostTraits.hpp"
+
+/// Belos's own factory cannot be constructed for types that it does not know.
+template <class Scalar>
+class Belos::Impl::SolverFactorySelector<Scalar, bgcrodr::HostMultiVector<Scalar>,
+                                         bgcrodr::HostOperator<Scalar>> {
+ public:
+  using type = bgcrodr::detail::Registry<Scalar, bgcrodr::HostMultiVector<Scalar>,
+                                         bgcrodr::HostOperator<Scalar>>;
+};

@@ -30,7 +30,7 @@ class Manager : public testing::Test {
 TEST_F(Manager, FactoryKnowsTheNameForAUsersOwnTypes) {
   registerSolver<double, H::MV, H::OP>();
   registerSolver<double, H::MV, H::OP>();
-  detail::Registry<double, H::MV, H::OP> factory;
+  Belos::SolverFactory<double, H::MV, H::OP> factory;
   EXPECT_THAT(factory.supportedSolverNames().toVector(),
               testing::Contains("Block GCRODR").Times(1));
   const auto solver = factory.create("bLoCk gcrodr", toList({{"Block Size", "3"}}));
@@ -144,6 +144,55 @@ TEST_F(Manager, UserTestJoinsTheResidualTest) {
   EXPECT_EQ(h.solve(b), Reason::StoppedByUser);
   EXPECT_LE(worst(), 1e-3);
   EXPECT_GT(worst(), 1e-6);
+}
+
+TEST_F(Manager, UserTestSeesTheIterateOfAFlexibleSolve) {
+  h.right = [calls = 0](const Matrix<double>& v) mutable { return times(1 + ++calls % 3, v); };
+  h.hasExplicitTest = true;
+  h.set({{"Flexible GCRODR", "true"}, {"Keep Hessenberg", "true"}, {"Convergence Tolerance", "1"}});
+  h.manager.setUserConvStatusTest(explicitTest(1e-10));
+  EXPECT_TRUE(h.solves(b, 1e-10));
+  EXPECT_GT(worst(), 1e-11);
+  EXPECT_TRUE(h.report().flexible);
+  EXPECT_TRUE(h.problem->isRightPrec());
+}
+
+TEST_F(Manager, TestsAndScaleFromPseudoblockParameters) {
+  h.hasExplicitTest = true;
+  const auto list = toList(
+      {{"Implicit Residual Scaling", "User Provided"}, {"User Defined Residual Scaling", "1e4"}});
+  h.manager.setParameters(list);
+  EXPECT_EQ(h.solve(b), Reason::Converged);
+  EXPECT_THAT(normOf(h.residual()), testing::AllOf(testing::Le(1e-4), testing::Gt(1e-6)));
+  list->sublist("User Status Tests")
+      .set("Test Type", "ResidualNorm")
+      .set("Convergence Tolerance", 1e-10);
+  h.manager.setParameters(list);
+  EXPECT_TRUE(h.solves(b, 1e-10));
+  list->sublist("User Status Tests").set("Test Type", "Residual");
+  EXPECT_THAT(errorOf([&] { h.manager.setParameters(list); }),
+              HasSubstr("\"Residual\" is invalid"));
+}
+
+TEST_F(Manager, PenaltyRowsThatDominateTheScaleDrawAWarning) {
+  for (const double penalty : {1.0, 1e12, 1e30}) {
+    H fresh;
+    const auto stream = Teuchos::rcp(new std::ostringstream);
+    fresh.manager.setParameters(Teuchos::parameterList(
+        Teuchos::ParameterList().set<Teuchos::RCP<std::ostream>>("Output Stream", stream)));
+    fresh.a = h.a;
+    const Matrix<double> x = randomMatrix(100, 1, 3);
+    Matrix<double> guess = times(penalty > 1 ? 0 : 1 + 1e-9, x);
+    for (const int i : {0, 99}) {
+      fresh.a(i, i) = penalty;
+      guess(i, 0) = x(i, 0);
+    }
+    EXPECT_EQ(fresh.solve(fresh.a * x, guess), Reason::Converged);
+    EXPECT_EQ(fresh.report().warnings.size(), penalty > 1 ? 1U : 0U) << penalty;
+    if (penalty > 1 && world().rank() == 0) {
+      EXPECT_THAT(stream->str(), HasSubstr("Residual Scaling"));
+    }
+  }
 }
 
 TEST_F(Manager, OutputStylesAndTimers) {

@@ -2,6 +2,7 @@
 
 #include <BelosThyraAdapter.hpp>
 #include <Thyra_DefaultIdentityLinearOp.hpp>
+#include <Thyra_DefaultPreconditioner.hpp>
 #include <Thyra_DefaultScaledAdjointLinearOp.hpp>
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_MultiVectorStdOps.hpp>
@@ -51,11 +52,11 @@ class ThroughStratimikos : public testing::Test {
   }
 
   // Returns the recomputed relative residual.
-  double solve(const Op& a, const Criteria* criteria = nullptr) {
+  double solve(const Op& a, const Criteria* criteria = nullptr, double guess = 0) {
     const auto b = Thyra::createMember(a->range());
     const auto x = Thyra::createMember(a->domain());
     Thyra::assign(b.ptr(), 1.0);
-    Thyra::assign(x.ptr(), 0.0);
+    Thyra::assign(x.ptr(), guess);
     status = op->solve(Thyra::NOTRANS, *b, x.ptr(), Teuchos::ptr(criteria));
     const double size = Thyra::norm_2(*b);
     a->apply(Thyra::NOTRANS, *x, b.ptr(), -1, 1);
@@ -110,6 +111,35 @@ TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
   EXPECT_EQ(status.solveStatus, Thyra::SOLVE_STATUS_UNCONVERGED);
   EXPECT_EQ(iterations(), 3);
   EXPECT_THAT(solve(a), testing::AllOf(testing::Le(1e-6), testing::Gt(1e-9)));
+}
+
+TEST_F(ThroughStratimikos, TakesTheBelosFactorysListStreamAndVerbosity) {
+  ours().set("Solver Type", "Block GMRES").set("Convergence Test Frequency", 1);
+  ours()
+      .sublist("Solver Types")
+      .sublist("Block GMRES")
+      .set("Verbosity", 8)
+      .set("Convergence Tolerance", 1e-11);
+  build("None");
+  const Op a = nextTpetraMatrix();
+  for (const auto level : {Teuchos::VERB_NONE, Teuchos::VERB_LOW}) {
+    const auto stream = Teuchos::rcp(new std::ostringstream);
+    factory->setOStream(Teuchos::fancyOStream(stream));
+    factory->setVerbLevel(level);
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-11);
+    EXPECT_EQ(stream->str().find("converged after") != std::string::npos,
+              level == Teuchos::VERB_LOW && world().rank() == 0);
+  }
+}
+
+TEST_F(ThroughStratimikos, LeftPreconditionerLeavesTheScaleAlone) {
+  build("None");
+  const Op a = nextTpetraMatrix();
+  const Op half = Thyra::scale(0.5, Thyra::identity(a->range()));
+  Thyra::initializePreconditionedOp<double>(*factory, a, Thyra::leftPrec(half), op.ptr());
+  const Criteria defaults;
+  EXPECT_LE(solve(a, &defaults, 1e4), 1e-8);
 }
 
 using ThyraViews = ViewProperty<Thyra::MultiVectorBase<double>, Thyra::LinearOpBase<double>>;

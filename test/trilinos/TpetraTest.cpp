@@ -189,10 +189,29 @@ TEST_F(OnTpetra, IterationAloneTakesTheRightScatteredColumn) {
   for (const std::size_t j : {0, 1, 2, 4, 5}) EXPECT_LT(wide.getVector(j)->norm2(), 1e-8) << j;
 }
 
+TEST_F(OnTpetra, ImplicitScaleCountsWhereItDoesInStockGmres) {
+  const auto x = rcp(new MV(*b, Teuchos::Copy));
+  a->apply(*x, *b);
+  x->scale(1 + 1e-14);
+  for (const char* name : {"Block GMRES", "Pseudoblock GMRES"}) {
+    const auto stock =
+        Belos::SolverFactory<double, MV, OP>().create(name, Teuchos::parameterList());
+    const auto list = Teuchos::parameterList(*stock->getValidParameters());
+    list->set("Implicit Residual Scaling", "Norm of RHS");
+    const auto problem = rcp(new Belos::LinearProblem<double, MV, OP>(a, x, b));
+    problem->setProblem();
+    BlockGCRODRSolMgr<double, MV, OP> ours(problem, list);
+    EXPECT_EQ(ours.solve(), Belos::Converged) << name;
+    EXPECT_EQ(ours.getNumIters(), 0) << name;
+    EXPECT_THAT(ours.getReport().warnings, testing::IsEmpty());
+  }
+}
+
 TEST_F(OnTpetra, TakesEveryParameterOfTheStockSolvers) {
   registerSolver<double, MV, OP>();
   Belos::SolverFactory<double, MV, OP> factory;
-  for (const char* name : {"GCRODR", "Block GMRES"}) {
+  for (const char* name : {"GCRODR", "Block GMRES", "Pseudoblock GMRES", "Block CG",
+                           "Pseudoblock CG", "BiCGStab", "TFQMR", "MINRES"}) {
     const auto stock = factory.create(name, Teuchos::parameterList());
     for (const auto& list : {stock->getValidParameters(), stock->getCurrentParameters()}) {
       EXPECT_NO_THROW(factory.create("Block GCRODR", Teuchos::parameterList(*list))) << name;

@@ -22,6 +22,37 @@ using PreconditionerFactory = Thyra::PreconditionerFactoryBase<double>;
 using Solvable = Thyra::LinearOpWithSolveBase<double>;
 using Use = Thyra::ESupportSolveUse;
 
+// Our sublist: the solver's parameters, and those that Stratimikos's Belos factory takes itself.
+struct FactorySettings {
+  FactorySettings() = default;
+  explicit FactorySettings(Teuchos::ParameterList list) {
+    const std::string stock = take<std::string>(list, "Solver Type", "Pseudo Block GMRES");
+    if (list.isSublist("Solver Types")) {
+      const Teuchos::ParameterList own = list.sublist("Solver Types").sublist(stock);
+      list.remove("Solver Types");
+      list.setParametersNotAlreadySet(own);
+    }
+    list.remove("VerboseObject", false);
+    testFrequency = take(list, "Convergence Test Frequency", testFrequency);
+    prefersLeft = take(list, "Left Preconditioner If Unspecified", prefersLeft);
+    for (const char* name : {"Filename LHS", "Filename RHS"})
+      dumps.set(name, take<std::string>(list, name, ""));
+    solver = solver.merged(list);
+  }
+
+  template <class T>
+  static T take(Teuchos::ParameterList& list, const char* name, T otherwise) {
+    T value = list.get(name, otherwise);
+    list.remove(name);
+    return value;
+  }
+
+  Settings solver{false};
+  int testFrequency = 1;
+  bool prefersLeft = false;
+  Teuchos::ParameterList dumps;
+};
+
 // Thyra's Belos operator, with a manager that outlives re-initialization.
 class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
  public:
@@ -33,19 +64,25 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     Use use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
   };
 
-  void set(const Parts& parts, const Settings& settings) {
+  void set(const Parts& parts, FactorySettings settings) {
     parts_ = parts;
-    parameters_ = settings.toList();
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
     problem->setOperator(parts.matrix->getOp());
     if (const Preconditioner* m = parts.preconditioner.get()) {
       problem->setLeftPrec(m->getLeftPrecOp());
-      problem->setRightPrec(m->getUnspecifiedPrecOp().is_null() ? m->getRightPrecOp()
-                                                                : m->getUnspecifiedPrecOp());
+      problem->setRightPrec(m->getRightPrecOp());
+      if (const RCP<const OP> either = m->getUnspecifiedPrecOp(); !either.is_null()) {
+        settings.prefersLeft ? problem->setLeftPrec(either) : problem->setRightPrec(either);
+      }
     }
+    // Under a left preconditioner Thyra overwrites the implicit scale, for stock solvers' sake.
+    Options& options = settings.solver.options;
+    if (problem->isLeftPrec()) options.explicitScaling = options.scaling(true);
+    parameters_ = settings.solver.toList();
     manager_->setProblem(problem);
-    initialize(problem, parameters_, manager_, parts.matrix, parts.preconditioner, parts.isExternal,
-               parts.approximation, parts.use, 1);
+    initialize(problem, Teuchos::parameterList(settings.dumps.setParameters(*parameters_)),
+               manager_, parts.matrix, parts.preconditioner, parts.isExternal, parts.approximation,
+               parts.use, settings.testFrequency);
   }
 
   Parts release() {
@@ -90,11 +127,11 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
   void initializeAndReuseOp(const Source& matrix, Solvable* op) const override {
     const RCP<Preconditioner> old = cast(op).ownPreconditioner;
     if (old.is_null()) return initializeOp(matrix, op, Thyra::SUPPORT_SOLVE_UNSPECIFIED);
-    cast(op).set({matrix, Teuchos::null, old}, settings_);
+    setUp(op, {matrix, Teuchos::null, old});
   }
   void initializePreconditionedOp(const Source& matrix, const RCP<const Preconditioner>& m,
                                   Solvable* op, const Use use) const override {
-    cast(op).set({matrix, Teuchos::null, m, true, use}, settings_);
+    setUp(op, {matrix, Teuchos::null, m, true, use});
   }
   void initializeApproxPreconditionedOp(const Source& matrix, const Source& approximation,
                                         Solvable* op, const Use use) const override {
@@ -105,7 +142,7 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
       if (m.is_null()) m = preconditioners_->createPrec();
       preconditioners_->initializePrec(approximation.is_null() ? matrix : approximation, m.get());
     }
-    cast(op).set({matrix, approximation, m, false, use}, settings_);
+    setUp(op, {matrix, approximation, m, false, use});
   }
   void uninitializeOp(Solvable* op, Source* matrix, RCP<const Preconditioner>* m,
                       Source* approximation, Use* use) const override {
@@ -133,9 +170,7 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
   }
 
   void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
-    Teuchos::ParameterList own = *list;
-    own.remove("VerboseObject", false);
-    settings_ = Settings(false).merged(own);
+    settings_ = FactorySettings(*list);
     list_ = list;
     if (list->isSublist("VerboseObject")) Teuchos::readVerboseObjectSublist(list.get(), this);
   }
@@ -147,6 +182,7 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
   RCP<const Teuchos::ParameterList> getValidParameters() const override {
     const RCP<Teuchos::ParameterList> valid = Settings(false).toList();
     valid->remove("Output Stream");  // Thyra sets it, and XML cannot hold it.
+    valid->set("Convergence Test Frequency", 1).set("Left Preconditioner If Unspecified", false);
     Teuchos::setupVerboseObjectSublist(valid.get());
     return valid;
   }
@@ -155,7 +191,13 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
  private:
   static RecyclingOp& cast(Solvable* op) { return Teuchos::dyn_cast<RecyclingOp>(*op); }
 
-  Settings settings_{false};
+  void setUp(Solvable* op, const RecyclingOp::Parts& parts) const {
+    cast(op).set(parts, settings_);
+    op->setOStream(getOStream());
+    op->setVerbLevel(getVerbLevel());
+  }
+
+  FactorySettings settings_;
   RCP<Teuchos::ParameterList> list_;
   RCP<PreconditionerFactory> preconditioners_;
   std::string preconditionerName_;

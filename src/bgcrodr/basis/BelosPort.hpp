@@ -38,6 +38,7 @@ class BelosPort final : public Port<Native<Scalar>> {
     for (const Factor factor : kFactors) blocks_[index(factor)] = findKernels(factor);
   }
 
+  const std::optional<RowLayout>& layout() const { return layout_; }
   MV& front() { return *front_; }
   MV& back() { return *back_; }
   void swap() { std::swap(front_, back_); }
@@ -127,14 +128,15 @@ class BelosPort final : public Port<Native<Scalar>> {
     if (!isOnHost()) return {nullptr, "the vectors give no access to their entries on the host"};
     const Communicator comm(layout_->comm());
     const HasBlockKernels<Core>* source = BlockSource<Core, OP>::of(*get(factor));
-    if (!comm.all(source != nullptr)) {
+    if (!comm.all(source != nullptr) || source == nullptr) {
       return {nullptr,
               source == nullptr ? whyNoKernels(*get(factor)) : "it has none on another rank"};
     }
     BlockKernels<Core> kernels = source->currentKernels();
-    if (kernels.op == nullptr || comm.all(kernels.op->rows() == layout_->localRows()))
+    if (comm.all(kernels.op != nullptr && kernels.op->rows() == layout_->localRows()))
       return kernels;
-    return {nullptr, "its rows are not spread like the vectors'"};
+    return {nullptr,
+            kernels.op == nullptr ? kernels.whyNot : "its rows are not spread like the vectors'"};
   }
 
   Teuchos::RCP<MV> front_;

@@ -26,6 +26,8 @@ class Operator {
   /// Sets vectors that are no more than a block wide to seeded random numbers.
   void randomize(Range to);
 
+  bool has(Factor factor) const { return port_.has(factor); }
+
   /// The largest |A v| for the vectors so far in this solve, a lower bound on |A|.
   double norm() const { return norm_; }
   /// Columns multiplied by the matrix in this solve.

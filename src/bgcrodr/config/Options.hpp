@@ -7,11 +7,12 @@
 
 namespace bgcrodr::detail {
 
-enum class Scaling { Rhs, InitialResidual, None };
+enum class Scaling { Rhs, InitialResidual, None, UserProvided };
 enum class ResidualNorm { Columns, Frobenius };
 enum class Selection { HarmonicSmallest, HarmonicLargest, Ritz, Mixed, Solutions };
 enum class BasisType { Generic, Fused, Sketched };
 enum class Precision { Full, Single };
+enum class TestCombination { Seq, And, Or };
 enum class Orthogonalization { Dgks, Icgs, Imgs };
 
 /// An empty optional is "auto".
@@ -24,6 +25,8 @@ struct Options {
   ResidualNorm residualNorm = ResidualNorm::Columns;
   Scaling implicitScaling = Scaling::Rhs;
   std::optional<Scaling> explicitScaling;
+  double userScale = 1;
+  bool explicitResidualTest = true;
   int maxIterations = 10000;
   int maxRestarts = 10000;
 
@@ -53,8 +56,15 @@ struct Options {
   std::string timerLabel = "Belos";
 
   // Accepted for the sake of stock solvers' lists.
-  bool explicitResidualTest = true;
   int deflationQuorum = 1;
+  TestCombination userCombination = TestCombination::Seq;
+
+  /// As in stock GMRES, the explicit scale counts if there is an explicit test or a left
+  /// preconditioner.
+  Scaling scaling(bool leftPreconditioned) const {
+    return explicitResidualTest || leftPreconditioned ? explicitScaling.value_or(implicitScaling)
+                                                      : implicitScaling;
+  }
 
   bool isHybrid() const { return enlargedCycles > 0 || enlargedSystems > 0; }
 };

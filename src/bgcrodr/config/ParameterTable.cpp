@@ -40,7 +40,10 @@ void addStopping(TableBuilder& t) {
                       {"Norm of Right-Hand Side", Scaling::Rhs},
                       {"Norm of Initial Residual", Scaling::InitialResidual},
                       {"Norm of Preconditioned Initial Residual", Scaling::InitialResidual},
-                      {"None", Scaling::None}});
+                      {"Norm of Full Initial Residual", Scaling::InitialResidual},
+                      {"Norm of Full Preconditioned Initial Residual", Scaling::InitialResidual},
+                      {"None", Scaling::None},
+                      {"User Provided", Scaling::UserProvided}});
   t.section("When to stop");
   t.add("Convergence Tolerance", &Options::tolerance, nonNegativeNumber(),
         "Bound on each column's recomputed residual norm over its scale. The default in single "
@@ -50,14 +53,20 @@ void addStopping(TableBuilder& t) {
   t.add("Absolute Tolerance", &Options::absoluteTolerance, nonNegativeNumber(),
         "A residual norm that is small enough whatever the scale.");
   t.add("Residual Norm", &Options::residualNorm,
-        oneOf<ResidualNorm>(
-            {{"Columns", ResidualNorm::Columns}, {"Frobenius", ResidualNorm::Frobenius}}),
+        oneOf<ResidualNorm>({{"Columns", ResidualNorm::Columns},
+                             {"Frobenius", ResidualNorm::Frobenius},
+                             {"TwoNorm", ResidualNorm::Columns}}),
         "Test every column, or each group's block as a whole, as the paper does.");
   t.add("Explicit Residual Scaling", &Options::explicitScaling, orAuto(scaling),
         "The scale of the residual. It is always a norm without preconditioner, like the residual "
         "it divides.");
   t.add("Implicit Residual Scaling", &Options::implicitScaling, scaling,
-        "The scale while the explicit one is \"auto\".");
+        "The scale while the explicit one is \"auto\" or does not count.");
+  t.add("Explicit Residual Test", &Options::explicitResidualTest, flag(),
+        "If false, the explicit scale counts only with a left preconditioner, as in stock GMRES. "
+        "The residual is recomputed either way.");
+  t.add("User Defined Residual Scaling", &Options::userScale, nonNegativeNumber(),
+        "The scale \"User Provided\".");
   t.add("Maximum Iterations", &Options::maxIterations, integerFrom(0),
         "Block steps per group of right-hand sides.");
   t.add("Maximum Restarts", &Options::maxRestarts, integerFrom(0),
@@ -120,7 +129,9 @@ void addBasis(TableBuilder& t) {
   t.add("Orthogonalization", &Options::orthogonalization,
         oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
                                   {"ICGS", Orthogonalization::Icgs},
-                                  {"IMGS", Orthogonalization::Imgs}}),
+                                  {"IMGS", Orthogonalization::Imgs},
+                                  {"Simple", Orthogonalization::Imgs},
+                                  {"TSQR", Orthogonalization::Icgs}}),
         "Belos's method for the generic basis. The sublist \"Orthogonalization Parameters\" is "
         "passed on to it.");
   t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
@@ -138,8 +149,11 @@ void addOutput(TableBuilder& t) {
         "Print the worst column alone.");
   t.add("Timer Label", &Options::timerLabel, anyText(), "Prefix of the Teuchos timers.");
   t.section("Accepted for stock solvers' lists");
-  t.add("Explicit Residual Test", &Options::explicitResidualTest, flag(),
-        "No effect: the residual is always recomputed.");
+  t.add("User Status Tests Combo Type", &Options::userCombination,
+        oneOf<TestCombination>({{"SEQ", TestCombination::Seq},
+                                {"AND", TestCombination::And},
+                                {"OR", TestCombination::Or}}),
+        "How the tests in the sublist \"User Status Tests\" join the residual test.");
   t.add("Deflation Quorum", &Options::deflationQuorum, integerFrom(-1),
         "No effect: see \"Partial Convergence\".");
 }
@@ -170,7 +184,11 @@ std::string parameterReference() {
     page += "| `" + parameter.name + "` | " + entryText(parameter.get(Options())).value_or("") +
             " | " + parameter.accepts + " | " + parameter.meaning + " |\n";
   }
-  return page;
+  page += "\nOther names for the same parameter:\n\n";
+  for (const Alias& alias : kAliases)
+    page += std::string("- `") + alias.name + "` for `" + alias.meaning + "`\n";
+  return page + "\nAccepted without effect: `" +
+         join({kWithoutEffect.begin(), kWithoutEffect.end()}, "`, `") + "`.\n";
 }
 
 }  // namespace bgcrodr::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Teuchos_ParameterEntry.hpp>
+#include <array>
 #include <functional>
 #include <string>
 #include <vector>
@@ -21,6 +22,18 @@ struct Parameter {
 };
 
 const std::vector<Parameter>& parameterTable();
+
+/// Names from other Belos solvers' lists. They are read, and never written.
+struct Alias {
+  const char* name;
+  const char* meaning;
+};
+inline constexpr std::array<Alias, 2> kAliases = {
+    {{"Flexible GCRODR", "Flexible Gmres"}, {"Residual Scaling", "Implicit Residual Scaling"}}};
+inline constexpr std::array<const char*, 6> kWithoutEffect = {
+    "Keep Hessenberg",           "Assert Positive Definiteness",
+    "Estimate Condition Number", "Fold Convergence Detection Into Allreduce",
+    "Use Single Reduction",      "Implicit Tolerance Scale Factor"};
 
 /// The table as Markdown.
 std::string parameterReference();

@@ -12,6 +12,7 @@ namespace {
 
 constexpr const char* kStream = "Output Stream";
 constexpr const char* kSublist = "Orthogonalization Parameters";
+constexpr const char* kUserTests = "User Status Tests";
 
 [[noreturn]] void rejectName(const std::string& name, const std::vector<std::string>& valid) {
   throw Teuchos::Exceptions::InvalidParameterName("Block GCRODR: unknown parameter \"" + name +
@@ -27,7 +28,7 @@ constexpr const char* kSublist = "Orthogonalization Parameters";
 }
 
 void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Options& options) {
-  std::vector<std::string> valid = {kStream, kSublist};
+  std::vector<std::string> valid = {kStream, kSublist, kUserTests};
   for (const Parameter& parameter : parameterTable()) {
     valid.push_back(parameter.name);
     if (parameter.name != name) continue;
@@ -41,6 +42,24 @@ void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Op
     }
   }
   rejectName(name, valid);
+}
+
+// The table's name for an entry of `list`; empty if the entry has no effect.
+std::string ownName(const std::string& name, const Teuchos::ParameterList& list) {
+  if (std::count(kWithoutEffect.begin(), kWithoutEffect.end(), name) > 0) return {};
+  // MINRES marks the sizes that it has no use for.
+  const auto isUnused = [&](const char* size) {
+    return list.isType<int>(size) && list.get<int>(size) == -1;
+  };
+  if ((name == "Num Blocks" || name == "Block Size") && isUnused("Num Blocks") &&
+      isUnused("Block Size"))
+    return {};
+  for (const Alias& alias : kAliases) {
+    if (name != alias.name) continue;
+    const bool isOff = entryText(list.getEntry(name)) == "false";
+    return isOff && list.isParameter(alias.meaning) ? "" : alias.meaning;
+  }
+  return name;
 }
 
 Teuchos::RCP<std::ostream> readStream(const Teuchos::ParameterEntry& entry) {
@@ -74,6 +93,9 @@ Settings::Settings(bool singlePrecision)
 
 Settings Settings::merged(const Teuchos::ParameterList& list) const {
   Settings result = *this;
+  // This is Pseudoblock GMRES's list, which implies that there is no explicit test.
+  if (list.isParameter(kUserTests) && list.isParameter("Deflation Quorum"))
+    result.options.explicitResidualTest = false;
   for (const auto& pair : list) {
     const auto& [name, entry] = std::tie(pair.first, pair.second);
     if (name == kStream) {
@@ -81,8 +103,11 @@ Settings Settings::merged(const Teuchos::ParameterList& list) const {
       if (result.stream.is_null()) result.stream = Teuchos::rcp(new Teuchos::oblackholestream());
     } else if (name == kSublist) {
       mergeSublist(entry, result.orthogonalization);
-    } else {
-      setOption(name, entry, result.options);
+    } else if (name == kUserTests) {
+      if (!entry.isList()) rejectType(kUserTests, entry, "a sublist");
+      result.userTests = Teuchos::getValue<Teuchos::ParameterList>(entry);
+    } else if (const std::string own = ownName(name, list); !own.empty()) {
+      setOption(own, entry, result.options);
     }
   }
   return result;
@@ -101,6 +126,7 @@ Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
   }
   list->set(kStream, stream, "Where output goes.");
   list->sublist(kSublist).setParameters(orthogonalization).disableRecursiveValidation();
+  list->sublist(kUserTests).setParameters(userTests).disableRecursiveValidation();
   return list;
 }
 

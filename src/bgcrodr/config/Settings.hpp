@@ -21,6 +21,7 @@ struct Settings {
   Options options;
   Teuchos::RCP<std::ostream> stream;
   Teuchos::ParameterList orthogonalization;
+  Teuchos::ParameterList userTests;  ///< For Belos::StatusTestFactory.
 };
 
 }  // namespace bgcrodr::detail

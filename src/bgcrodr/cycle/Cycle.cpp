@@ -107,7 +107,7 @@ Combination<Scalar> Cycle<Scalar>::searchCombination(const Matrix<Scalar>& newU,
 
 template <class Scalar>
 void Cycle<Scalar>::formUpdate(Range to) const {
-  pool_.columns.combine({searchCombination({}, correction().coefficients, to)});
+  pool_.combineMirrored(searchCombination({}, correction().coefficients, to));
 }
 
 // The residual lies in the span of [C W F] Q [0; I], which is orthogonal to every choice of C. That

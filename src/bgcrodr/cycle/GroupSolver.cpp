@@ -29,7 +29,7 @@ GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler,
       options_(std::move(options)),
       tolerances_(std::move(tolerances)),
       cycle_(pool, recycler.space()),
-      targets_(options_, tolerances_, std::vector<double>(size(), 1.0),
+      targets_(options_, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
       recovery_(pool.columns, recycler, targets_, progress_),
       history_(size()),
@@ -102,7 +102,8 @@ void GroupSolver<Scalar>::measureOnly() {
 template <class Scalar>
 void GroupSolver<Scalar>::begin() {
   residuals_ = solution_.begin();
-  targets_ = Targets(options_, tolerances_, solution_.rhsNorms(), residuals_.plain);
+  targets_ = Targets(options_, options_.scaling(pool_.op.has(Factor::LeftPreconditioner)),
+                     tolerances_, solution_.rhsNorms(), residuals_.plain);
   recordHistory(residuals_.plain);
 }
 

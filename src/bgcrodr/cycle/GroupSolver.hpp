@@ -40,6 +40,7 @@ class GroupSolver {
 
   const Cycle<Scalar>& cycle() const { return cycle_; }
   const Targets& targets() const { return targets_; }
+  const std::vector<double>& tolerances() const { return tolerances_; }
   int width() const { return width_; }
   int iterations() const { return iterations_; }
   bool isInCycle() const { return inCycle_; }

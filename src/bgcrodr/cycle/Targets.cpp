@@ -22,14 +22,14 @@ double quotient(double norm, double scale) {
 
 }  // namespace
 
-Targets::Targets(const Options& options, const std::vector<double>& tolerances,
+Targets::Targets(const Options& options, Scaling scaling, const std::vector<double>& tolerances,
                  const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms)
     : frobenius_(options.residualNorm == ResidualNorm::Frobenius),
       calibration_(tolerances.size(), 1.0) {
-  const Scaling scaling = options.explicitScaling.value_or(options.implicitScaling);
   scales_ = scaling == Scaling::Rhs ? rhsNorms : initialNorms;
   if (frobenius_) scales_.assign(scales_.size(), euclidean(scales_));
   if (scaling == Scaling::None) scales_.assign(scales_.size(), 1.0);
+  if (scaling == Scaling::UserProvided) scales_.assign(scales_.size(), options.userScale);
   for (std::size_t j = 0; j < scales_.size(); ++j) {
     targets_.push_back(std::max(tolerances[j] * scales_[j], options.absoluteTolerance));
   }

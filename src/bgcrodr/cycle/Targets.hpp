@@ -14,7 +14,7 @@ class Targets {
  public:
   Targets() = default;
   /// `tolerances` has one entry per column of the group.
-  Targets(const Options& options, const std::vector<double>& tolerances,
+  Targets(const Options& options, Scaling scaling, const std::vector<double>& tolerances,
           const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms);
 
   bool areMetBy(const std::vector<double>& norms) const { return passes(norms, targets_); }

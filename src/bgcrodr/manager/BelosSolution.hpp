@@ -68,6 +68,36 @@ class BelosSolution final : public Solution {
     if (!isBest_) V::copy(best_, all_, x(), 0);
   }
 
+  /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
+  /// random vector as long as x. 0 without access to the entries.
+  double shareOfRowsAbove(int column, double ratio) {
+    if (!port_.layout()) return 0;
+    const auto entries = [&](const MV& block, int j) {
+      std::vector<Native<Scalar>> values;
+      NativeAccess<Scalar, MV>::read(
+          block, [&](auto v) { values.assign(v.column(j), v.column(j) + v.rows); });
+      return values;
+    };
+    V::copy(x(), all_, port_.front(), 0);
+    const double length = port_.norms(all_.count)[column];
+    residualToBack();
+    const auto residual = entries(port_.back(), column);
+    port_.randomize(1, 0);
+    const double bound = ratio * length / port_.norms(1)[0];
+    port_.applyToBack(Factor::Matrix, 1);
+    ++applies_;
+    const auto typical = entries(port_.back(), 0);
+    double above = 0;
+    for (std::size_t i = 0; i < typical.size(); ++i) {
+      above +=
+          typical[i] != Native<Scalar>(0) && std::abs(residual[i]) > bound * std::abs(typical[i])
+              ? 1
+              : 0;
+    }
+    const Communicator comm(port_.layout()->comm());
+    return comm.sum(above) / comm.sum(static_cast<double>(typical.size()));
+  }
+
   const std::vector<double>& rhsNorms() const override { return rhsNorms_; }
   const std::vector<double>& bestNorms() const override { return bestNorms_; }
   std::int64_t applies() const { return applies_; }

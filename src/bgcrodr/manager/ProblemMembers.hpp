@@ -5,6 +5,17 @@
 
 namespace bgcrodr::detail {
 
+template <class Traits, class MV>
+auto isScattered(const MV& vectors, int /*preferred*/)
+    -> decltype(Traits::HasConstantStride(vectors)) {
+  return !Traits::HasConstantStride(vectors);
+}
+/// Many traits do not tell.
+template <class Traits, class MV>
+bool isScattered(const MV& /*vectors*/, long /*otherwise*/) {
+  return false;
+}
+
 /// The protected members of a linear problem. Its setters would mark it as not set, and only
 /// setProblem undoes that, at the price of an apply and of the initial residuals.
 template <class Scalar, class MV, class OP>
@@ -13,6 +24,9 @@ struct ProblemMembers : Belos::LinearProblem<Scalar, MV, OP> {
 
   static Teuchos::RCP<MV>& x(Problem& problem) { return problem.*&ProblemMembers::X_; }
   static Teuchos::RCP<const MV>& b(Problem& problem) { return problem.*&ProblemMembers::B_; }
+  static Teuchos::RCP<const OP>& rightPreconditioner(Problem& problem) {
+    return problem.*&ProblemMembers::RP_;
+  }
   static void markUpdated(Problem& problem) { problem.*& ProblemMembers::solutionUpdated_ = true; }
 
   /// Tpetra 13.2 gets a one-column view of scattered columns wrong, unless it is of the first.
@@ -21,11 +35,11 @@ struct ProblemMembers : Belos::LinearProblem<Scalar, MV, OP> {
     if (problem.getLSIndex().size() != 1 || problem.getLSIndex()[0] <= 0) return;
     const std::vector<int> twice(2, problem.getLSIndex()[0]);
     const std::vector<int> first = {0};
-    if (!MVT::HasConstantStride(*x(problem))) {
+    if (isScattered<MVT>(*x(problem), 0)) {
       problem.*& ProblemMembers::curX_ =
           MVT::CloneViewNonConst(*MVT::CloneViewNonConst(*x(problem), twice), first);
     }
-    if (!MVT::HasConstantStride(*b(problem))) {
+    if (isScattered<MVT>(*b(problem), 0)) {
       problem.*& ProblemMembers::curB_ = MVT::CloneView(*MVT::CloneView(*b(problem), twice), first);
     }
   }

@@ -2,9 +2,11 @@
 
 #include <BelosOutputManager.hpp>
 #include <BelosStatusTestCombo.hpp>
+#include <BelosStatusTestFactory.hpp>
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
 
+#include "bgcrodr/config/Settings.hpp"
 #include "bgcrodr/manager/ResidualTest.hpp"
 
 namespace bgcrodr::detail {
@@ -16,6 +18,14 @@ struct UserTests {
   Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>> debug;
 
   bool isAwaited() const { return !convergence.is_null() && !suffices; }
+
+  /// Without a convergence test, takes the one that the parameters describe, if any.
+  UserTests orThoseOf(const Settings& settings) const {
+    if (!convergence.is_null() || settings.userTests.numParams() == 0) return *this;
+    Teuchos::ParameterList list = settings.userTests;
+    return {Belos::StatusTestFactory<Scalar, MV, OP>().buildStatusTests(list),
+            settings.options.userCombination == TestCombination::Or, debug};
+  }
 };
 
 /// The manager's status test. It passes when steps should stop, and remembers why.
@@ -66,6 +76,7 @@ class StopTest final : public Belos::StatusTest<Scalar, MV, OP> {
     return getStatus();
   }
 
+  bool awaitsUser() const { return user_.isAwaited(); }
   Pause pause() const { return pause_; }
   Belos::StatusType getStatus() const override {
     return pause_ == Pause::CycleFull ? Belos::Failed : Belos::Passed;

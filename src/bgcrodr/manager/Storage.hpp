@@ -9,6 +9,7 @@
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/manager/Followers.hpp"
 #include "bgcrodr/manager/Rows.hpp"
+#include "bgcrodr/manager/ScaleCheck.hpp"
 #include "bgcrodr/manager/WorkingCopies.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 #include "bgcrodr/support/Memory.hpp"
@@ -71,6 +72,7 @@ class Storage {
   BelosPort<Scalar, MV, OP> port;
   const Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
+  ScaleCheck scaleCheck;
   const Followers followers;
   const std::unique_ptr<Columns<Core>> columns;
   Pool<Core> pool;
