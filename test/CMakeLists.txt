@@ -36,7 +36,8 @@ add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
   core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp
-  core/ManagerTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/ManagerTest.cpp core/MemoryLimitTest.cpp
+  core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)

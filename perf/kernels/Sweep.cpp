@@ -4,6 +4,7 @@
 #include "Experiments.hpp"
 #include "bgcrodr/Config.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 #include "gallery/Gallery.hpp"
 #include "io/InputError.hpp"
 #include "io/Read.hpp"

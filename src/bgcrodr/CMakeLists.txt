@@ -14,8 +14,8 @@ set(core
     operators/ProvenCopy.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/SolutionHistory.cpp recycle/Strategies.cpp
-    support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/RowGather.cpp
-    support/Text.cpp support/Timer.cpp)
+    support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/MemoryLimit.cpp
+    support/RowGather.cpp support/Text.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr ${core} access/Teuchos.cpp adapters/TpetraOperators.cpp)

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 #include "cli/Commands.hpp"
 #include "driver/Problems.hpp"
 #include "io/Write.hpp"

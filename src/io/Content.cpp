@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 #include "io/InputError.hpp"
 
 namespace bgcrodr::io {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::io {
 namespace {

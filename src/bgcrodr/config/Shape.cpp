@@ -7,6 +7,7 @@
 
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -56,9 +57,7 @@ Shape shapeFor(const Options& options, const ProblemSize& size, int width, int s
 class Limits {
  public:
   Limits(const Options& options, const ProblemSize& size)
-      : size_(size),
-        budget_(options.memoryBudget * 0x1p20),
-        machine_(memoryLimit() / size.comm.sumOnNode(1)) {}
+      : size_(size), budget_(options.memoryBudget * 0x1p20), machine_(memoryLimit(size.comm)) {}
 
   bool isComfortable(const Shape& shape) const {
     return fits(shape, budget_ > 0 ? std::min(budget_, machine_) : machine_ / 2);

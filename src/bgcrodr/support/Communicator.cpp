@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 #include <new>
+#include <numeric>
 
 namespace bgcrodr::detail {
 namespace {
@@ -11,7 +12,7 @@ template <class Query>
 auto askNode(MPI_Comm comm, Query query) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const auto answer = query(Communicator(node));
+  auto answer = query(Communicator(node));
   MPI_Comm_free(&node);
   return answer;
 }
@@ -76,6 +77,25 @@ void Communicator::barrier() const {
 double Communicator::sumOnNode(double value) const {
   if (size_ == 1) return value;
   return askNode(comm_, [&](const Communicator& node) { return node.sum(value); });
+}
+
+std::vector<std::uint64_t> Communicator::gather(const std::vector<std::uint64_t>& values) const {
+  if (size_ == 1) return values;
+  const int count = static_cast<int>(values.size());
+  std::vector<int> counts(size_);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm_);
+  std::vector<int> starts(size_ + 1, 0);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<std::uint64_t> all(starts.back());
+  MPI_Allgatherv(values.data(), count, MPI_UINT64_T, all.data(), counts.data(), starts.data(),
+                 MPI_UINT64_T, comm_);
+  return all;
+}
+
+std::vector<std::uint64_t> Communicator::gatherOnNode(
+    const std::vector<std::uint64_t>& values) const {
+  if (size_ == 1) return values;
+  return askNode(comm_, [&](const Communicator& node) { return node.gather(values); });
 }
 
 bool Communicator::isFirstOnNode() const {

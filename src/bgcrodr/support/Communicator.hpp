@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -28,9 +29,12 @@ class Communicator {
   /// Returns the root's text.
   std::string broadcast(std::string text, int root = 0) const;
   void barrier() const;
+  /// Every rank's values, in the order of the ranks.
+  std::vector<std::uint64_t> gather(const std::vector<std::uint64_t>& values) const;
 
   /// The sum over the ranks that share this rank's memory.
   double sumOnNode(double value) const;
+  std::vector<std::uint64_t> gatherOnNode(const std::vector<std::uint64_t>& values) const;
   bool isFirstOnNode() const;
 
   /// Runs `work`. If it throws on any rank, returns the lowest such rank's message on every rank.

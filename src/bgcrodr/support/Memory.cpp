@@ -1,11 +1,7 @@
 #include "bgcrodr/support/Memory.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
-#include <algorithm>
-#include <fstream>
 #include <iomanip>
 #include <new>
 #include <sstream>
@@ -39,18 +35,6 @@ PageBuffer& PageBuffer::operator=(PageBuffer&& other) noexcept {
 
 PageBuffer::~PageBuffer() {
   if (data_ != nullptr) munmap(data_, bytes_);
-}
-
-double memoryLimit() {
-  double limit =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  rlimit addressSpace{};
-  if (getrlimit(RLIMIT_AS, &addressSpace) == 0 && addressSpace.rlim_cur != RLIM_INFINITY) {
-    limit = std::min(limit, static_cast<double>(addressSpace.rlim_cur));
-  }
-  double container = 0;
-  if (std::ifstream("/sys/fs/cgroup/memory.max") >> container) limit = std::min(limit, container);
-  return limit;
 }
 
 std::string describeBytes(double bytes) {

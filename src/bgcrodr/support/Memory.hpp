@@ -43,9 +43,6 @@ AlignedArray<T> alignedArray(std::size_t count) {
   return AlignedArray<T>(static_cast<T*>(::operator new(count * sizeof(T), kCacheLine)));
 }
 
-/// The machine's memory in bytes, or the process's or its container's limit if that is lower.
-double memoryLimit();
-
 /// For example "1500000000 bytes (1.4 GiB)".
 std::string describeBytes(double bytes);
 
