@@ -35,7 +35,8 @@ target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
-  core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/KernelTest.cpp
+  core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
+  core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
   core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)

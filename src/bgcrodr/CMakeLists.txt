@@ -3,6 +3,7 @@ set(BGCRODR_HAS_STRATIMIKOS OFF)
 
 # All that knows no multivector type. The sanitizer tests compile these again.
 set(core
+    adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Recovery.cpp cycle/Targets.cpp
@@ -11,7 +12,7 @@ set(core
     kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/ProvenCopy.cpp
+    operators/Ilu0.cpp operators/ProvenCopy.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/MemoryLimit.cpp
@@ -44,7 +45,8 @@ endif()
 
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
-  target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraOperators.cpp)
+  target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraIlu.cpp
+                                 adapters/EpetraOperators.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)

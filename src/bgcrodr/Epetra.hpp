@@ -5,4 +5,5 @@
 #include <BelosSolverFactory_Epetra.hpp>
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/EpetraIlu.hpp"
 #include "bgcrodr/adapters/EpetraOperators.hpp"

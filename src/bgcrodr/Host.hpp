@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/HostSparse.hpp"
 #include "bgcrodr/adapters/HostTraits.hpp"
 
 /// Belos's own factory cannot be constructed for types that it does not know.

@@ -5,4 +5,5 @@
 #include <BelosTpetraAdapter.hpp>
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/TpetraIlu.hpp"
 #include "bgcrodr/adapters/TpetraOperators.hpp"

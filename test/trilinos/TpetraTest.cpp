@@ -82,6 +82,23 @@ TEST_F(OnTpetra, BlockOperatorsMatchTheOriginals) {
   EXPECT_EQ(accelerate(other), other);
 }
 
+TEST_F(OnTpetra, OwnIluMatchesIfpack2AlsoAfterNewValues) {
+  const auto ours = rcp(new TpetraIlu<>);
+  for (int system = 0; system < 2; ++system) {
+    ours->compute(*a);
+    MV y(*b, Teuchos::Copy);
+    driver::ifpack2Preconditioner(a, "RILUK", {})->apply(*b, y);
+    const double size = y.getVector(1)->norm2();
+    ours->apply(*b, y, Teuchos::NO_TRANS, -2, 2);
+    EXPECT_LT(y.getVector(1)->norm2(), 1e-13 * size);
+    EXPECT_LE(solve(a, ours), 1e-8);
+    EXPECT_TRUE(solver.getReport().operators.at(0).blockKernels);
+    Tpetra::Vector<double> weights(a->getRowMap());
+    weights.randomize(1, 2);
+    a->leftScale(weights);
+  }
+}
+
 TEST_F(OnTpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
   std::vector<Tpetra::Map<>::global_ordinal_type> numbers = {1000000 + world().rank()};
   for (int j = 0; j < detail::localSize(*a->getColMap()); ++j)

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "bgcrodr/adapters/HostMultiVector.hpp"
+#include "bgcrodr/adapters/HostSparse.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 

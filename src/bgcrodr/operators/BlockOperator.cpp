@@ -68,28 +68,43 @@ void BlockPipeline<Scalar>::applySplit(const Chain& operators, std::common_type_
 }
 
 template <class Scalar>
+void BlockPipeline<Scalar>::applyToColumns(const Chain& operators,
+                                           const std::vector<const Scalar*>& in,
+                                           const std::vector<Scalar*>& out) {
+  const int columns = static_cast<int>(in.size());
+  for (int first = 0; first < columns; first += kMaxLanes) {
+    const int count = std::min(kMaxLanes, columns - first);
+    Block<Scalar> block = blockFor(operators, count);
+    const int lanes = block.lanes;
+    block.source = [&](RowSpan rows, Real<Scalar>* to) {
+      for (int i = rows.first; i < rows.end; ++i, to += kParts<Scalar> * lanes) {
+        for (int j = 0; j < lanes; ++j) {
+          const Scalar entry = j < count ? in[first + j][i] : Scalar(0);
+          to[j] = std::real(entry);
+          if constexpr (kIsComplex<Scalar>) to[lanes + j] = entry.imag();
+        }
+      }
+    };
+    block.target = [&](RowSpan rows, const Real<Scalar>* from) {
+      for (int i = rows.first; i < rows.end; ++i, from += kParts<Scalar> * lanes) {
+        for (int j = 0; j < count; ++j)
+          out[first + j][i] = fromParts<Scalar>(from[j], from[(kParts<Scalar> - 1) * lanes + j]);
+      }
+    };
+    run(operators, std::move(block));
+  }
+}
+
+template <class Scalar>
 void BlockPipeline<Scalar>::apply(const Chain& operators, View<const Scalar> in, View<Scalar> out) {
   if constexpr (kIsComplex<Scalar>) {
-    for (int first = 0; first < in.cols; first += kMaxLanes) {
-      const int count = std::min(kMaxLanes, in.cols - first);
-      Block<Scalar> block = blockFor(operators, count);
-      const int lanes = block.lanes;
-      block.source = [&](RowSpan rows, Real<Scalar>* to) {
-        for (int i = rows.first; i < rows.end; ++i, to += 2 * lanes) {
-          for (int j = 0; j < lanes; ++j) {
-            const Scalar entry = j < count ? in(i, first + j) : Scalar(0);
-            to[j] = entry.real();
-            to[lanes + j] = entry.imag();
-          }
-        }
-      };
-      block.target = [&](RowSpan rows, const Real<Scalar>* from) {
-        for (int i = rows.first; i < rows.end; ++i, from += 2 * lanes) {
-          for (int j = 0; j < count; ++j) out(i, first + j) = {from[j], from[lanes + j]};
-        }
-      };
-      run(operators, std::move(block));
+    std::vector<const Scalar*> from(in.cols);
+    std::vector<Scalar*> to(in.cols);
+    for (int j = 0; j < in.cols; ++j) {
+      from[j] = in.column(j);
+      to[j] = out.column(j);
     }
+    applyToColumns(operators, from, to);
   } else {
     applySplit(operators, in, out);
   }

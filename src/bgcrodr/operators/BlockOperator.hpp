@@ -70,7 +70,7 @@ class HasBlockKernels {
   virtual BlockKernels<Scalar> currentKernels() const = 0;
 };
 
-/// Applies several block operators in turn, changing the layout only before and after. In both
+/// Applies several block operators in turn, changing the layout only before and after. In all
 /// calls `out` may be `in`.
 template <class Scalar>
 class BlockPipeline {
@@ -78,6 +78,10 @@ class BlockPipeline {
   using Chain = std::vector<const BlockOperator<Scalar>*>;
 
   void apply(const Chain& operators, View<const Scalar> in, View<Scalar> out);
+
+  /// On columns that lie anywhere.
+  void applyToColumns(const Chain& operators, const std::vector<const Scalar*>& in,
+                      const std::vector<Scalar*>& out);
 
   /// On real columns, two per complex vector. The arithmetic is Scalar's, also if T is shorter.
   template <class T>

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <Tpetra_Operator.hpp>
+#include <stdexcept>
+#include <string>
+
+#include "bgcrodr/ZeroPivot.hpp"
+#include "bgcrodr/access/TpetraRows.hpp"
+#include "bgcrodr/operators/Ilu0.hpp"
+
+namespace bgcrodr {
+
+/// ILU(0) of each rank's own block, as Ifpack2's RILUK without fill computes it. Any solver can
+/// apply it; Block GCRODR does so on block kernels.
+template <class Scalar = double, class LO = Tpetra::Map<>::local_ordinal_type,
+          class GO = Tpetra::Map<>::global_ordinal_type, class Node = Tpetra::Map<>::node_type>
+class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
+                        public detail::HasBlockKernels<detail::Native<Scalar>> {
+  using Map = Tpetra::Map<LO, GO, Node>;
+  using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
+  using Matrix = Tpetra::CrsMatrix<Scalar, LO, GO, Node>;
+
+ public:
+  TpetraIlu() = default;
+  explicit TpetraIlu(const Matrix& a) { compute(a); }
+
+  /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
+  void compute(const Matrix& a) {
+    if (const char* obstacle = detail::whyNotPlain(a)) {
+      throw std::invalid_argument(std::string("TpetraIlu cannot factor this matrix: ") + obstacle);
+    }
+    if (rows_ != a.getRowMap() || columns_ != a.getColMap()) places_ = detail::rowsOfColumns(a);
+    rows_ = a.getRowMap();
+    columns_ = a.getColMap();
+    ilu_.factor(detail::communicatorOf(*rows_), detail::TpetraRows(a).view(), places_,
+                [&](int row) { return rows_->getGlobalElement(row); });
+  }
+
+  Teuchos::RCP<const Map> getDomainMap() const override { return rows_; }
+  Teuchos::RCP<const Map> getRangeMap() const override { return rows_; }
+
+  void apply(const MV& x, MV& y, Teuchos::ETransp mode = Teuchos::NO_TRANS,
+             Scalar alpha = Scalar(1), Scalar beta = Scalar(0)) const override {
+    if (mode != Teuchos::NO_TRANS) throw std::invalid_argument("TpetraIlu has no transpose");
+    if (work_.getMap() != x.getMap() || work_.getNumVectors() != x.getNumVectors()) {
+      work_ = MV(x.getMap(), x.getNumVectors(), false);
+    }
+    Tpetra::deep_copy(work_, x);
+    detail::NativeAccess<Scalar, MV>::write(work_, [&](auto entries) { ilu_.solve(entries); });
+    y.update(alpha, work_, beta);
+  }
+
+ private:
+  detail::BlockKernels<detail::Native<Scalar>> currentKernels() const override {
+    return ilu_.currentKernels();
+  }
+
+  detail::Ilu0<detail::Native<Scalar>> ilu_;
+  Teuchos::RCP<const Map> rows_;
+  Teuchos::RCP<const Map> columns_;
+  std::vector<int> places_;
+  mutable MV work_;
+};
+
+}  // namespace bgcrodr
