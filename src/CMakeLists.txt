@@ -1,15 +1,16 @@
 # The tools. Their libraries are internal, and are not installed.
 find_package(ZLIB REQUIRED)
+find_package(LibArchive REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 set(io_sources
-    Content.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp MatrixMarket.cpp ParameterFile.cpp
-    Petsc.cpp Read.cpp Table.cpp Write.cpp)
+    Archive.cpp Content.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp InputError.cpp
+    MatrixMarket.cpp ParameterFile.cpp Petsc.cpp Read.cpp Table.cpp Triplets.cpp Write.cpp)
 list(TRANSFORM io_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/io/)
 set(BGCRODR_IO_SOURCES ${io_sources} PARENT_SCOPE)
 add_library(bgcrodr-io STATIC ${io_sources})
-target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB)
+target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::LibArchive)
 
 add_library(
   bgcrodr-driver STATIC

@@ -8,7 +8,8 @@ target_include_directories(sanitized PUBLIC $<TARGET_PROPERTY:bgcrodr,INCLUDE_DI
 target_compile_definitions(sanitized PRIVATE $<TARGET_PROPERTY:bgcrodr,COMPILE_DEFINITIONS>)
 target_compile_options(sanitized PUBLIC -O0 -g1 ${sanitizers})
 target_link_options(sanitized PUBLIC ${sanitizers})
-target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB ${CMAKE_DL_LIBS})
+target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB
+                                       LibArchive::LibArchive ${CMAKE_DL_LIBS})
 set_target_properties(sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 add_executable(sanitized-tests core/Harness.cpp)

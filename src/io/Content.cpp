@@ -15,6 +15,7 @@
 
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
+#include "io/Archive.hpp"
 #include "io/InputError.hpp"
 
 namespace bgcrodr::io {
@@ -28,12 +29,8 @@ bool startsWith(std::string_view text, std::string_view prefix) {
 
 bool isGzip(std::string_view bytes) { return startsWith(bytes, "\x1f\x8b"); }
 
-// The parsed matrix needs room too.
 void append(const std::string& path, const char* data, std::size_t count, std::string& bytes) {
-  static const double kLimit = detail::memoryLimit() / 4;
-  if (static_cast<double>(bytes.size()) > kLimit) {
-    throw InputError({path}, "the content exceeds a quarter of this machine's memory");
-  }
+  requireRoom(path, bytes.size());
   bytes.append(data, count);
 }
 
@@ -71,23 +68,40 @@ std::string gunzip(const std::string& path, std::string_view packed) {
   }
 }
 
-// `low` is the position of the less significant byte of a unit. Beyond the 16-bit plane there are
-// no digits or keywords, so surrogates may stay unpaired.
+// `low` is the position of the less significant byte of a unit.
 std::string fromUtf16(std::string_view bytes, int low) {
+  const auto unit = [&](std::size_t i) {
+    return static_cast<unsigned char>(bytes[i + low]) |
+           static_cast<unsigned>(static_cast<unsigned char>(bytes[i + 1 - low])) << 8U;
+  };
   std::string text;
   for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    const unsigned unit = static_cast<unsigned char>(bytes[i + low]) |
-                          static_cast<unsigned>(static_cast<unsigned char>(bytes[i + 1 - low]))
-                              << 8U;
-    if (unit >= 0x800) text += static_cast<char>(0xE0U | unit >> 12U);
-    if (unit >= 0x80)
-      text += static_cast<char>((unit >= 0x800 ? 0x80U : 0xC0U) | (unit >> 6U & 0x3FU));
-    text += static_cast<char>(unit >= 0x80 ? 0x80U | (unit & 0x3FU) : unit);
+    unsigned point = unit(i);
+    if (point >> 10U == 0x36 && i + 3 < bytes.size() && unit(i + 2) >> 10U == 0x37) {
+      point = 0x10000 + ((point & 0x3FFU) << 10U | (unit(i += 2) & 0x3FFU));
+    }
+    const unsigned more = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+    text += static_cast<char>(more == 0 ? point : 0xFF80U >> more | point >> 6 * more);
+    for (unsigned left = more; left-- > 0;)
+      text += static_cast<char>(0x80U | (point >> 6 * left & 0x3FU));
   }
   return text;
 }
 
 }  // namespace
+
+void requireRoom(const std::string& path, std::size_t bytes) {
+  static const double kLimit = detail::memoryLimit() / 4;
+  if (static_cast<double>(bytes) > kLimit) {
+    throw InputError({path}, "the content exceeds a quarter of this machine's memory");
+  }
+}
+
+Content Content::member(const std::string& name, std::string bytes) const {
+  Content inner(path_ + "(" + name + ")", std::move(bytes));
+  inner.notes_ = notes_;
+  return inner;
+}
 
 Content Content::ofFile(const std::string& path) {
   int descriptor = open(path.c_str(), O_RDONLY);
@@ -124,6 +138,7 @@ void Content::replace(std::string bytes) {
 
 void Content::unpack() {
   if (isGzip(bytes_)) replace(gunzip(path_, bytes_));
+  if (isCompressed(bytes_)) replace(decompress(path_, bytes_));
 }
 
 void Content::decodeText() {

@@ -3,10 +3,11 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace bgcrodr::io {
 
-/// The bytes of a file, unpacked if they are gzipped.
+/// The bytes of a file, unpacked if they are compressed.
 class Content {
  public:
   /// Throws InputError.
@@ -15,6 +16,12 @@ class Content {
 
   const std::string& path() const { return path_; }
   std::string_view bytes() const { return bytes_; }
+
+  /// Records for the user what was skipped or assumed. Copies and members share their notes.
+  void note(const std::string& text) const { notes_->push_back(path_ + ": " + text); }
+  const std::vector<std::string>& notes() const { return *notes_; }
+  /// A file within this one.
+  Content member(const std::string& name, std::string bytes) const;
 
   /// Makes text of any common encoding and line ending read as UTF-8 with line feeds.
   void decodeText();
@@ -27,6 +34,10 @@ class Content {
   std::string path_;
   std::shared_ptr<const void> owner_;
   std::string_view bytes_;
+  std::shared_ptr<std::vector<std::string>> notes_ = std::make_shared<std::vector<std::string>>();
 };
+
+/// Throws InputError if unpacked content of this size would leave no room for its matrix.
+void requireRoom(const std::string& path, std::size_t bytes);
 
 }  // namespace bgcrodr::io

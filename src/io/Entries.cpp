@@ -109,6 +109,11 @@ void Entries::requireFinite(const Values& sums) const {
   }
 }
 
+bool Entries::isTriangular() const {
+  const bool lower = std::equal(rows_.begin(), rows_.end(), cols_.begin(), std::greater_equal<>());
+  return lower != std::equal(rows_.begin(), rows_.end(), cols_.begin(), std::less_equal<>());
+}
+
 SparseMatrix Entries::toSparse() && {
   constexpr std::int64_t kSmall = 1 << 20;
   if (header_.rows > kSmall && header_.rows > 2 * static_cast<std::int64_t>(rows_.size())) {

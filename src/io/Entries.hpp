@@ -38,6 +38,9 @@ class Entries {
     if (header_.symmetry != Symmetry::General) mirror(row, col, value, place);
   }
 
+  /// Whether there are entries on one side of the diagonal only.
+  bool isTriangular() const;
+
   /// Duplicates are summed.
   SparseMatrix toSparse() &&;
   DenseMatrix toDense() const;
@@ -65,6 +68,7 @@ class Entries {
 struct Parsed {
   Entries entries;
   std::optional<Entries> rhs;
+  std::optional<Entries> preconditioning = std::nullopt;  ///< PETSc's P.
 };
 
 }  // namespace bgcrodr::io

@@ -121,6 +121,20 @@ std::optional<double> parseField(std::string_view text, const FortranField& fiel
                                            : mantissa + "e" + detail::formatNumber(exponent));
 }
 
+// SciPy writes fields too narrow for a minus sign. A sign after a whole exponent starts a number.
+std::vector<std::string_view> partedAtSigns(const std::vector<std::string_view>& words) {
+  std::vector<std::string_view> parts;
+  for (std::string_view word : words) {
+    while (!word.empty()) {
+      const std::size_t letter = word.find_first_of("eEdD");
+      if (letter == std::string_view::npos) return {};
+      parts.push_back(word.substr(0, word.find_first_of("+-", letter + 2)));
+      word.remove_prefix(parts.back().size());
+    }
+  }
+  return parts;
+}
+
 }  // namespace
 
 std::vector<FortranField> parseFortranFormat(std::string_view format, const Lines& lines) {
@@ -144,7 +158,8 @@ std::int64_t FortranReader::nextInteger() {
 
 // Editors and some writers do not keep the widths, so separate words are taken as they stand.
 bool FortranReader::readAsWords(std::string_view text, std::size_t count) {
-  const std::vector<std::string_view> words = wordsOf(text);
+  std::vector<std::string_view> words = wordsOf(text);
+  if (words.size() != count) words = partedAtSigns(words);
   if (words.size() != count) return false;
   for (std::size_t i = 0; i < count; ++i) {
     const std::optional<double> value = parseField(words[i], fields_[i]);

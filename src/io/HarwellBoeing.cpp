@@ -151,13 +151,13 @@ Parsed parseHarwellBoeing(const Content& content) {
   const std::vector<Fields> formats = readFormats(lines, (isPattern ? 2 : 3) + (hasRhs ? 1 : 0));
   auto rhs = hasRhs ? readRhsHeader(lines, result.entries.header()) : std::nullopt;
   readSparse(lines, formats, isPattern ? nullptr : &formats[2], result.entries);
-  if (!rhs) return result;
-  if (rhs->isSparse) {
-    readSparse(lines, formats, &formats.back(), rhs->entries);
-  } else {
-    readDense(lines, formats.back(), rhs->entries);
+  if (rhs && rhs->isSparse) readSparse(lines, formats, &formats.back(), rhs->entries);
+  if (rhs && !rhs->isSparse) readDense(lines, formats.back(), rhs->entries);
+  if (rhs) result.rhs = std::move(rhs->entries);
+  if (lines.next()) {
+    content.note("what stands from line " + std::to_string(lines.place().line) +
+                 " on, such as guesses or solutions, is not used");
   }
-  result.rhs = std::move(rhs->entries);
   return result;
 }
 

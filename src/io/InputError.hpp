@@ -19,12 +19,10 @@ struct InputError : std::runtime_error {
                            ": " + cause) {}
 };
 
-/// Text from a file, fit for a message: in quotes, short, and without control characters.
-inline std::string excerpt(std::string_view text) {
-  constexpr std::size_t kLongest = 40;
-  std::string shown(text.substr(0, kLongest));
-  for (char& c : shown) c = c >= ' ' && c <= '~' ? c : '?';
-  return '"' + shown + (text.size() > kLongest ? "...\"" : "\"");
-}
+/// The text as typed. Control characters and bytes that are no UTF-8 become \xNN.
+std::string printable(std::string_view text);
+
+/// Text from a file, fit for a message: printable, short, and in quotes.
+std::string excerpt(std::string_view text);
 
 }  // namespace bgcrodr::io

@@ -73,6 +73,8 @@ struct System {
   SparseMatrix matrix;
   DenseMatrix rhs;
   std::optional<DenseMatrix> guess;
+  /// What the preconditioner is made from, if that is not the matrix.
+  std::optional<SparseMatrix> preconditioning = std::nullopt;
 
   bool isComplex() const {
     return matrix.values.isComplex || rhs.values.isComplex || (guess && guess->values.isComplex);

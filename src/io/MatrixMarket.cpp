@@ -8,31 +8,63 @@ namespace bgcrodr::io {
 namespace {
 
 struct Banner {
-  bool isCoordinate;
-  int numbersPerValue;  // 0 for a pattern.
-  Symmetry symmetry;
+  bool isVector = false;
+  bool isCoordinate = true;
+  int numbersPerValue = 1;  // 0 for a pattern.
+  std::optional<Symmetry> symmetry;
 };
 
-int choice(const Lines& lines, std::string_view word, const std::vector<std::string>& names) {
-  const auto found = std::find(names.begin(), names.end(), detail::lowerCase(word));
-  if (found == names.end()) {
-    lines.fail("the banner has " + (word.empty() ? "nothing" : excerpt(word)) +
-               " where it needs one of: " + detail::join(names, ", "));
-  }
-  return static_cast<int>(found - names.begin());
+std::optional<int> find(const std::string& word, const std::vector<std::string>& names) {
+  const auto found = std::find(names.begin(), names.end(), word);
+  return found != names.end() ? std::optional(static_cast<int>(found - names.begin()))
+                              : std::nullopt;
 }
 
+// Some writers leave words out. The lines that follow then tell the storage and the field.
 Banner readBanner(Lines& lines) {
+  const std::vector<std::string> objects = {"matrix", "vector"};
+  const std::vector<std::string> storages = {"array", "coordinate"};
+  const std::vector<std::string> fields = {
+      "pattern", "real", "complex", "integer", "double", "unsigned-integer", "float"};
+  const std::vector<std::string> symmetries = {"general", "symmetric", "skew-symmetric",
+                                               "hermitian"};
   std::string_view line = lines.require("the banner");
   takeWord(line);
-  choice(lines, takeWord(line), {"matrix"});
-  const bool coordinate = choice(lines, takeWord(line), {"array", "coordinate"}) == 1;
-  const int field =
-      choice(lines, takeWord(line), {"pattern", "real", "complex", "integer", "double"});
-  const int symmetry =
-      choice(lines, takeWord(line), {"general", "symmetric", "skew-symmetric", "hermitian"});
-  if (field == 0 && !coordinate) lines.fail("an array cannot be a pattern");
-  return {coordinate, field > 2 ? 1 : field, static_cast<Symmetry>(symmetry)};
+  std::optional<int> storage;
+  std::optional<int> field;
+  Banner banner;
+  for (const std::string_view typed : wordsOf(line)) {
+    const std::string word = detail::lowerCase(typed);
+    if (word[0] == '%' || (storage && field && banner.symmetry)) break;
+    if (const auto object = find(word, objects)) {
+      banner.isVector = *object == 1;
+    } else if (!storage && find(word, storages)) {
+      storage = find(word, storages);
+    } else if (!field && find(word, fields)) {
+      field = find(word, fields);
+    } else if (const auto symmetry = find(word, symmetries); symmetry && !banner.symmetry) {
+      banner.symmetry = static_cast<Symmetry>(*symmetry);
+    } else {
+      lines.fail("the banner has " + excerpt(typed) + " where it needs one of: " +
+                 detail::join(!storage ? storages
+                              : !field ? fields
+                                       : symmetries,
+                              ", "));
+    }
+  }
+  lines.skipComments("%");
+  Lines ahead = lines;
+  const int sizes = static_cast<int>(wordsOf(ahead.next().value_or("")).size());
+  const int words = static_cast<int>(wordsOf(ahead.next().value_or("")).size());
+  banner.isCoordinate = storage ? *storage == 1 : sizes > (banner.isVector ? 1 : 2);
+  banner.isVector = banner.isVector && sizes == (banner.isCoordinate ? 2 : 1);
+  const int indices = !banner.isCoordinate ? 0 : banner.isVector ? 1 : 2;
+  banner.numbersPerValue = !field ? std::clamp(words - indices, banner.isCoordinate ? 0 : 1, 2)
+                           : *field > 2 ? 1
+                                        : *field;
+  if (banner.numbersPerValue == 0 && !banner.isCoordinate)
+    lines.fail("an array cannot be a pattern");
+  return banner;
 }
 
 // The first row of column `col` that an array stores, counting from 1.
@@ -42,21 +74,22 @@ std::int64_t firstStoredRow(Symmetry symmetry, std::int64_t col) {
 }
 
 Header readSize(Lines& lines, const Banner& banner) {
-  const std::vector<std::string_view> words = wordsOf(lines.require("the size line"));
+  std::vector<std::string_view> words = wordsOf(lines.require("the size line"));
+  if (banner.isVector) words.insert(words.begin() + 1, "1");
   if (words.size() != (banner.isCoordinate ? 3U : 2U)) {
     lines.fail(banner.isCoordinate ? "the size line needs rows, columns and entries"
                                    : "the size line of an array needs rows and columns");
   }
   Header header{lines.integer(words[0]), lines.integer(words[1]), 0, banner.numbersPerValue == 2,
-                banner.symmetry};
+                banner.symmetry.value_or(Symmetry::General)};
   const std::int64_t rows = std::clamp<std::int64_t>(header.rows, 0, INT_MAX);
   const std::int64_t cols = std::clamp<std::int64_t>(header.cols, 0, INT_MAX);
   if (banner.isCoordinate) {
     header.stored = lines.integer(words[2]);
-  } else if (banner.symmetry == Symmetry::General) {
+  } else if (header.symmetry == Symmetry::General) {
     header.stored = rows * cols;
   } else {
-    header.stored = rows * (rows + (banner.symmetry == Symmetry::SkewSymmetric ? -1 : 1)) / 2;
+    header.stored = rows * (rows + (header.symmetry == Symmetry::SkewSymmetric ? -1 : 1)) / 2;
   }
   return header;
 }
@@ -82,13 +115,12 @@ bool isMatrixMarket(const Content& content) {
 Parsed parseMatrixMarket(const Content& content) {
   Lines lines(content);
   const Banner banner = readBanner(lines);
-  lines.skipComments("%");
   const Header header = readSize(lines, banner);
   // A small file is read to its end, for the message that says how many entries it has.
   Entries entries(header, std::max<std::size_t>(lines.bytesLeft() / 2 + 1, 1000), lines.place());
 
   std::int64_t col = 1;
-  std::int64_t row = firstStoredRow(banner.symmetry, col);
+  std::int64_t row = firstStoredRow(header.symmetry, col);
   for (std::int64_t e = 0; e < header.stored; ++e) {
     std::optional<std::string_view> line = lines.next();
     if (!line) {
@@ -97,9 +129,9 @@ Parsed parseMatrixMarket(const Content& content) {
     }
     if (banner.isCoordinate) {
       row = lines.takeInteger(*line);
-      col = lines.takeInteger(*line);
+      col = banner.isVector ? 1 : lines.takeInteger(*line);
     } else if (row > header.rows) {
-      row = firstStoredRow(banner.symmetry, ++col);
+      row = firstStoredRow(header.symmetry, ++col);
     }
     const std::complex<double> value = readValue(lines, *line, banner.numbersPerValue);
     if (banner.isCoordinate || value != 0.0) entries.add(row, col, value, lines.place());
@@ -108,6 +140,8 @@ Parsed parseMatrixMarket(const Content& content) {
   if (lines.next()) {
     lines.fail("too many entries: the header announces " + std::to_string(header.stored));
   }
+  if (!banner.symmetry && header.rows == header.cols && entries.isTriangular())
+    content.note(kOneTriangle);
   return {std::move(entries), std::nullopt};
 }
 

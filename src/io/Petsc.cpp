@@ -1,6 +1,8 @@
 // PETSc's binary files: big-endian objects, one after another. They do not say how wide their
-// numbers are, so that is told from where the objects end.
+// numbers are, so that is told from where the objects end: one precision must fit them all.
+#include <algorithm>
 #include <array>
+#include <climits>
 #include <cmath>
 #include <cstring>
 
@@ -11,14 +13,18 @@ namespace {
 
 constexpr std::int64_t kMatrixClass = 1211216;
 constexpr std::int64_t kVectorClass = 1211214;
+constexpr std::int64_t kIndexSetClass = 1211218;
 constexpr std::int64_t kDense = -1;
 
 struct NumberType {
+  const char* name;
   int bytes;
   bool isComplex;
   double size() const { return isComplex ? 2 * bytes : bytes; }
 };
-constexpr std::array<NumberType, 3> kNumberTypes = {{{8, false}, {8, true}, {4, false}}};
+// In the order of preference.
+constexpr std::array<NumberType, 4> kNumberTypes = {
+    {{"double", 8, false}, {"complex", 8, true}, {"float", 4, false}, {"complex-float", 4, true}}};
 
 class Cursor {
  public:
@@ -31,7 +37,7 @@ class Cursor {
 
   /// Nothing if the file is too short.
   std::optional<Cursor> after(double bytes) const {
-    if (bytes < 0 || bytes > static_cast<double>(rest_.size())) return std::nullopt;
+    if (!(bytes >= 0) || bytes > static_cast<double>(rest_.size())) return std::nullopt;
     Cursor later = *this;
     later.rest_.remove_prefix(static_cast<std::size_t>(bytes));
     return later;
@@ -40,7 +46,7 @@ class Cursor {
   /// 0 if there is none.
   std::int64_t peekClass() const {
     const std::int64_t id = after(integerBytes_) ? Cursor(*this).integer() : 0;
-    return id == kMatrixClass || id == kVectorClass ? id : 0;
+    return id == kMatrixClass || id == kVectorClass || id == kIndexSetClass ? id : 0;
   }
 
   std::int64_t integer() {
@@ -51,15 +57,6 @@ class Cursor {
   std::complex<double> value(NumberType type) {
     const double real = part(type);
     return {real, type.isComplex ? part(type) : 0.0};
-  }
-
-  /// The type under which `count` values that start `skip` bytes on end where an object may.
-  NumberType findType(double skip, double count) const {
-    for (const NumberType type : kNumberTypes) {
-      const std::optional<Cursor> end = after(skip + count * type.size());
-      if (end && (end->bytesLeft() == 0 || end->peekClass() != 0)) return type;
-    }
-    fail("the PETSc file is truncated, or its header promises more than it holds");
   }
 
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(place_, cause); }
@@ -81,7 +78,8 @@ class Cursor {
     std::memcpy(&wide, &word, sizeof(wide));
     std::memcpy(&narrow, &half, sizeof(narrow));
     const double number = type.bytes == 8 ? wide : narrow;
-    if (!std::isfinite(number)) fail("a value is NaN or Inf");
+    if (!std::isfinite(number))
+      fail(std::string("a value is NaN or Inf, read as ") + type.name + " (see --petsc-scalar)");
     return number;
   }
 
@@ -90,28 +88,109 @@ class Cursor {
   int integerBytes_;
 };
 
-// A dense matrix is stored by rows.
-Entries readDenseMatrix(Cursor& in, std::int64_t rows, std::int64_t cols) {
-  const double count = static_cast<double>(rows) * static_cast<double>(cols);
-  const NumberType type = in.findType(0, count);
-  const auto stored = static_cast<std::int64_t>(count);
-  Entries entries({rows, cols, stored, type.isComplex}, in.bytesLeft(), in.place());
-  for (std::int64_t e = 0; e < stored; ++e) {
-    entries.add(e / cols + 1, e % cols + 1, in.value(type), in.place());
+// A matrix, a vector or an index set. `data` is after its header.
+struct Object {
+  std::int64_t kind;
+  std::int64_t rows;
+  std::int64_t cols;
+  std::int64_t stored;
+  Cursor data;
+  NumberType type;
+
+  bool isSparse() const { return kind == kMatrixClass && stored != kDense; }
+  double values() const {
+    return kind == kIndexSetClass ? 0
+           : isSparse()           ? static_cast<double>(stored)
+                                  : static_cast<double>(rows) * static_cast<double>(cols);
+  }
+  double integers() const {
+    return kind == kIndexSetClass ? static_cast<double>(rows)
+           : isSparse()           ? static_cast<double>(rows) + static_cast<double>(stored)
+                                  : 0;
+  }
+};
+using Objects = std::vector<Object>;
+
+// Nothing unless objects of this precision fill the file exactly. The first has just this type;
+// PETSc's own complex samples go on with real vectors.
+std::optional<Objects> findObjects(Cursor in, NumberType type) {
+  Objects objects;
+  while (in.bytesLeft() > 0) {
+    const std::int64_t kind = in.peekClass();
+    const bool isMatrix = kind == kMatrixClass;
+    if (!in.after((isMatrix ? 4 : 2) * in.integerBytes())) return std::nullopt;
+    in.integer();
+    Object object{kind, in.integer(), isMatrix ? in.integer() : 1, isMatrix ? in.integer() : kDense,
+                  in,   type};
+    std::optional<Cursor> end;
+    for (const NumberType own : kNumberTypes) {
+      if (end || own.bytes != type.bytes || (objects.empty() && own.isComplex != type.isComplex))
+        continue;
+      object.type = own;
+      end = in.after(object.integers() * in.integerBytes() + object.values() * own.size());
+      if (end && end->bytesLeft() > 0 && end->peekClass() == 0) end.reset();
+    }
+    if (object.rows < 0 || object.cols < 0 || object.stored < kDense || !end) return std::nullopt;
+    objects.push_back(object);
+    in = *end;
+  }
+  return objects;
+}
+
+// A type that finds fewer objects has taken a header for numbers.
+Objects findObjects(const Content& content, const ReadOptions& options) {
+  const Cursor start(content, Cursor(content, 4).peekClass() != 0 ? 4 : 8);
+  Objects best;
+  std::string rival;
+  for (const NumberType type : kNumberTypes) {
+    if (!options.petscScalar.empty() && options.petscScalar != type.name) continue;
+    const Objects objects = findObjects(start, type).value_or(Objects());
+    if (objects.size() > best.size()) {
+      rival = best.empty() ? "" : best[0].type.name;
+      best = objects;
+    } else if (!objects.empty()) {
+      rival = type.name;
+    }
+  }
+  if (best.empty()) {
+    start.fail((options.petscScalar.empty() ? "no type of number fits"
+                                            : options.petscScalar + " does not fit") +
+               " the PETSc file: it is truncated, or a header promises more than it holds, or it "
+               "holds other objects than matrices, vectors and index sets");
+  }
+  if (!rival.empty())
+    content.note(std::string("read as ") + best[0].type.name + "; " + rival +
+                 " would fit too, with --petsc-scalar " + rival);
+  return best;
+}
+
+// Dense objects side by side. A dense matrix is stored by rows.
+Entries readColumns(const Objects& objects) {
+  const Cursor& first = objects[0].data;
+  Header header{objects[0].rows, 0, 0, false};
+  for (const Object& object : objects) {
+    if (object.rows != header.rows) first.fail("the vectors differ in length");
+    header.cols += std::min<std::int64_t>(object.cols, INT_MAX);
+    header.isComplex = header.isComplex || object.type.isComplex;
+    header.stored += object.rows * object.cols;
+  }
+  Entries entries(header, first.bytesLeft(), first.place());
+  std::int64_t before = 0;
+  for (Object object : objects) {
+    for (std::int64_t e = 0; e < object.rows * object.cols; ++e) {
+      entries.add(e / object.cols + 1, before + e % object.cols + 1, object.data.value(object.type),
+                  first.place());
+    }
+    before += object.cols;
   }
   return entries;
 }
 
-Entries readMatrix(Cursor& in) {
-  in.integer();
-  const std::int64_t rows = in.integer();
-  const std::int64_t cols = in.integer();
-  const std::int64_t stored = in.integer();
-  if (stored == kDense) return readDenseMatrix(in, rows, cols);
-  if (rows < 0 || stored < 0) in.fail("the PETSc header has a negative size");
+Entries readObjects(const Objects& objects) {
+  if (!objects[0].isSparse()) return readColumns(objects);
+  auto [kind, rows, cols, stored, in, type] = objects[0];
   const double lengthBytes = static_cast<double>(rows) * in.integerBytes();
   const double indexBytes = static_cast<double>(stored) * in.integerBytes();
-  const NumberType type = in.findType(lengthBytes + indexBytes, static_cast<double>(stored));
   Entries entries({rows, cols, stored, type.isComplex}, in.bytesLeft(), in.place());
 
   Cursor lengths = in;
@@ -133,45 +212,93 @@ Entries readMatrix(Cursor& in) {
   return entries;
 }
 
-// Up to `most` vectors in a row, as columns.
-Entries readVectors(Cursor& in, std::size_t most) {
-  std::vector<Cursor> starts;
-  std::int64_t rows = 0;
-  NumberType type{};
-  while (starts.size() < most && in.peekClass() == kVectorClass) {
-    in.integer();
-    const std::int64_t length = in.integer();
-    const NumberType own = in.findType(0, static_cast<double>(length));
-    if (!starts.empty() && (length != rows || own.size() != type.size())) {
-      in.fail("the vectors differ in length");
+// Matrices, and the right-hand sides that follow them.
+struct Group {
+  Objects matrices;
+  Objects vectors;
+};
+
+// Rectangular matrices are right-hand sides, and so is a dense one after a sparse one.
+std::vector<Group> findGroups(const Content& content, const Objects& objects) {
+  const auto isSquare = [](const Object& o) { return o.kind == kMatrixClass && o.rows == o.cols; };
+  const bool hasSparse = std::any_of(objects.begin(), objects.end(),
+                                     [&](const Object& o) { return isSquare(o) && o.isSparse(); });
+  std::vector<Group> groups;
+  bool vectorsLead = false;
+  for (const Object& object : objects) {
+    if (object.kind == kIndexSetClass) {
+      content.note("an index set is not used");
+      continue;
     }
-    rows = length;
-    type = own;
-    starts.push_back(in);
-    in = *in.after(static_cast<double>(rows) * type.size());
+    const bool isMatrix = isSquare(object) && (object.isSparse() || !hasSparse);
+    if (groups.empty()) vectorsLead = !isMatrix;
+    const bool leads = isMatrix != vectorsLead;
+    if (groups.empty() ||
+        (leads && !(vectorsLead ? groups.back().matrices : groups.back().vectors).empty()))
+      groups.emplace_back();
+    (isMatrix ? groups.back().matrices : groups.back().vectors).push_back(object);
   }
-  const auto cols = static_cast<std::int64_t>(starts.size());
-  Entries entries({rows, cols, rows * cols, type.isComplex}, starts[0].bytesLeft(), in.place());
-  for (std::int64_t j = 0; j < cols; ++j) {
-    for (std::int64_t i = 0; i < rows; ++i)
-      entries.add(i + 1, j + 1, starts[j].value(type), in.place());
+  if (groups.empty())
+    throw InputError({content.path()}, "the PETSc file holds no matrix or vector");
+  if (groups.size() > 1 && groups.back().matrices.empty()) {
+    content.note("the vectors after the last matrix are not used");
+    groups.pop_back();
   }
-  return entries;
+  return groups;
+}
+
+// After a matrix, PETSc's examples keep the right-hand side and then a guess or the solution.
+Objects rightHandSides(const Content& content, Objects vectors, bool takesAll) {
+  const bool allDense =
+      std::none_of(vectors.begin(), vectors.end(), [](const Object& o) { return o.isSparse(); });
+  if (vectors.size() <= 1 || (takesAll && allDense)) return vectors;
+  content.note("of " + std::to_string(vectors.size()) +
+               " vectors or blocks after a matrix, only the first is a right-hand side; "
+               "--petsc-all-vectors takes all");
+  return {vectors[0]};
 }
 
 }  // namespace
+
+std::vector<std::string> petscScalars() {
+  std::vector<std::string> names;
+  names.reserve(kNumberTypes.size());
+  for (const NumberType& type : kNumberTypes) names.emplace_back(type.name);
+  return names;
+}
 
 bool isPetsc(const Content& content) {
   return Cursor(content, 4).peekClass() != 0 || Cursor(content, 8).peekClass() != 0;
 }
 
-// After a matrix, PETSc's examples keep the right-hand side and then a guess or the solution.
-Parsed parsePetsc(const Content& content) {
-  Cursor in(content, Cursor(content, 4).peekClass() != 0 ? 4 : 8);
-  if (in.peekClass() == kVectorClass) return {readVectors(in, in.bytesLeft()), std::nullopt};
-  Parsed result{readMatrix(in), std::nullopt};
-  if (in.peekClass() == kVectorClass) result.rhs = readVectors(in, 1);
-  return result;
+std::vector<std::function<Parsed()>> listPetsc(const Content& content, const ReadOptions& options) {
+  std::vector<std::function<Parsed()>> readers;
+  const auto add = [&](const Objects& matrix, const Objects& rhs, const Objects& preconditioning) {
+    readers.emplace_back([=, keepsBytes = content] {
+      const auto read = [&](const Objects& some) {
+        return some.empty() ? std::nullopt : std::optional(readObjects(some));
+      };
+      return Parsed{readObjects(matrix), read(rhs), read(preconditioning)};
+    });
+  };
+  for (const auto& [matrices, vectors] : findGroups(content, findObjects(content, options))) {
+    if (matrices.empty()) {
+      add(rightHandSides(content, vectors, true), {}, {});
+    } else if (matrices.size() == 2 && !vectors.empty() && matrices[0].rows == matrices[1].rows) {
+      content.note(
+          "two matrices before a vector are read as A, P, b: the preconditioner is made from the "
+          "second");
+      add({matrices[0]}, rightHandSides(content, vectors, options.takesAllVectors), {matrices[1]});
+    } else if (matrices.size() == vectors.size()) {
+      for (std::size_t i = 0; i < matrices.size(); ++i) add({matrices[i]}, {vectors[i]}, {});
+    } else {
+      const Objects rhs = rightHandSides(content, vectors, options.takesAllVectors);
+      if (matrices.size() > 1 && !rhs.empty())
+        content.note("several matrices share the right-hand side that follows them");
+      for (const Object& matrix : matrices) add({matrix}, rhs, {});
+    }
+  }
+  return readers;
 }
 
 }  // namespace bgcrodr::io

@@ -1,15 +1,25 @@
 #include "io/Read.hpp"
 
+#include <zlib.h>
+
 #include <utility>
 
 #include "bgcrodr/support/Text.hpp"
+#include "io/Archive.hpp"
 #include "io/Formats.hpp"
 
 namespace bgcrodr::io {
 namespace {
 
-std::optional<Parsed> parseKnownFormat(Content& content) {
-  if (isPetsc(content)) return parsePetsc(content);
+std::optional<Parsed> parseMarkedText(Content& content) {
+  if (content.bytes().substr(0, 7) == "MATLAB " || content.bytes().substr(0, 6) == "\x93NUMPY") {
+    if (content.bytes().substr(0, 512).find('\0') != std::string::npos) {
+      throw InputError(
+          {content.path()},
+          "binary .mat and .npy files are not read; write text, with MATLAB's "
+          "[i, j, v] = find(A); writematrix([i j v], 'A.txt') or with scipy.io.mmwrite");
+    }
+  }
   content.decodeText();
   if (detail::trim(content.bytes()).empty())
     throw InputError({content.path(), 1}, "the file is empty");
@@ -36,30 +46,97 @@ DenseMatrix toVectors(const Entries& entries, int rows, std::optional<int> cols)
   return vectors;
 }
 
-}  // namespace
-
-MatrixFile readMatrix(Content content) {
-  std::optional<Parsed> parsed = parseKnownFormat(content);
-  if (!parsed) {
-    throw InputError({content.path(), 1},
-                     "unknown format: not Matrix Market (whose banner starts with %%MatrixMarket), "
-                     "Harwell-Boeing, Rutherford-Boeing or PETSc binary");
-  }
-  const Header& header = parsed->entries.header();
+MatrixFile toMatrixFile(Parsed parsed) {
+  const Header& header = parsed.entries.header();
   if (header.rows != header.cols) {
-    throw InputError(parsed->entries.place(),
+    throw InputError(parsed.entries.place(),
                      "the matrix is rectangular, " + std::to_string(header.rows) + " x " +
                          std::to_string(header.cols) + ", but must be square");
   }
-  MatrixFile file{std::move(parsed->entries).toSparse(), std::nullopt};
-  if (parsed->rhs) file.rhs = toVectors(*parsed->rhs, file.matrix.rows, std::nullopt);
+  MatrixFile file{std::move(parsed.entries).toSparse(), std::nullopt, std::nullopt};
+  if (parsed.rhs) file.rhs = toVectors(*parsed.rhs, file.matrix.rows, std::nullopt);
+  if (parsed.preconditioning) file.preconditioning = std::move(*parsed.preconditioning).toSparse();
   return file;
 }
 
-DenseMatrix readVectors(Content content, int rows, std::optional<int> cols) {
-  std::optional<Parsed> parsed = parseKnownFormat(content);
-  if (!parsed) parsed = parseTable(content);
+MatrixFile readText(Content content) {
+  std::optional<Parsed> parsed = parseMarkedText(content);
+  if (!parsed) parsed = parseTriplets(content, true);
+  if (parsed) return toMatrixFile(std::move(*parsed));
+  throw InputError({content.path(), 1},
+                   "unknown format: not Matrix Market, lines of \"row column value\", "
+                   "Harwell-Boeing, Rutherford-Boeing, PETSc binary or an archive");
+}
+
+template <class Reader>
+auto only(const Content& content, const std::vector<Reader>& readers) {
+  if (readers.size() == 1) return readers[0]();
+  throw InputError({content.path()}, "the file holds " + std::to_string(readers.size()) +
+                                         " systems, where one is needed");
+}
+
+MatrixFile readPlain(const Content& content, const ReadOptions& options) {
+  return isPetsc(content) ? toMatrixFile(only(content, listPetsc(content, options)))
+                          : readText(content);
+}
+
+// Text that is no table of the right length may be a Matrix Market file without its banner.
+Parsed parseUnmarkedVectors(const Content& content, int rows) {
+  Parsed table = parseTable(content, rows);
+  const Header& header = table.entries.header();
+  if (header.rows == rows || header.rows == 1 || header.cols != 3) return table;
+  try {
+    std::optional<Parsed> sparse = parseTriplets(content, false);
+    if (sparse && sparse->entries.header().rows == rows) return std::move(*sparse);
+  } catch (const InputError&) {
+    // The table's length is the likelier fault.
+  }
+  return table;
+}
+
+DenseMatrix readPlainVectors(Content content, int rows, std::optional<int> cols,
+                             const ReadOptions& options) {
+  std::optional<Parsed> parsed =
+      isPetsc(content) ? only(content, listPetsc(content, options)) : parseMarkedText(content);
+  if (!parsed) parsed = parseUnmarkedVectors(content, rows);
   return toVectors(parsed->rhs ? *parsed->rhs : parsed->entries, rows, cols);
+}
+
+}  // namespace
+
+bool mayHoldSeveral(const std::string& path) {
+  std::string head(10, '\0');
+  const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+  if (!file || gzread(file.get(), head.data(), head.size()) <= 0) return false;
+  return isCompressed(head + ' ') || (head[0] == 0 && isPetsc({path, head}));
+}
+
+std::vector<std::function<MatrixFile()>> listMatrices(Content content, const ReadOptions& options) {
+  if (isArchive(content)) {
+    return {[content, options] {
+      const Archived problem = unpackProblem(content);
+      MatrixFile file = readPlain(problem.matrix, options);
+      if (problem.rhs)
+        file.rhs = readPlainVectors(*problem.rhs, file.matrix.rows, std::nullopt, options);
+      return file;
+    }};
+  }
+  if (!isPetsc(content)) return {[content = std::move(content)] { return readText(content); }};
+  std::vector<std::function<MatrixFile()>> readers;
+  for (const auto& parse : listPetsc(content, options))
+    readers.emplace_back([parse] { return toMatrixFile(parse()); });
+  return readers;
+}
+
+MatrixFile readMatrix(const Content& content, const ReadOptions& options) {
+  return only(content, listMatrices(content, options));
+}
+
+DenseMatrix readVectors(Content content, int rows, std::optional<int> cols,
+                        const ReadOptions& options) {
+  if (!isArchive(content)) return readPlainVectors(std::move(content), rows, cols, options);
+  const Archived problem = unpackProblem(content);
+  return readPlainVectors(problem.rhs.value_or(problem.matrix), rows, cols, options);
 }
 
 }  // namespace bgcrodr::io

@@ -20,7 +20,12 @@ void readOrRefuse(Reader read) {
 }
 
 void readInEveryRole(const std::string& bytes) {
-  readOrRefuse([&] { bgcrodr::io::readMatrix({"input", bytes}); });
+  for (const bool takesAllVectors : {false, true}) {
+    readOrRefuse([&] {
+      for (const auto& read : bgcrodr::io::listMatrices({"input", bytes}, {"", takesAllVectors}))
+        read();
+    });
+  }
   readOrRefuse([&] { bgcrodr::io::readVectors({"input", bytes}, 2); });
   readOrRefuse([&] { bgcrodr::io::readParameterXml({"input", bytes}); });
 }

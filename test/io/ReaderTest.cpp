@@ -120,7 +120,7 @@ TEST(MatrixMarket, ErrorsGiveFileLineAndCause) {
               HasSubstr("f:4: symmetric storage"));
   EXPECT_THAT(matrixError(market("coordinate rael general\n")),
               HasSubstr("f:1: the banner has \"rael\""));
-  EXPECT_THAT(matrixError("1 1 1\n"), HasSubstr("f:1: unknown format"));
+  EXPECT_THAT(matrixError("1 1\n"), HasSubstr("f:1: unknown format"));
   EXPECT_THAT(matrixError(""), HasSubstr("f:1: the file is empty"));
   EXPECT_THAT(matrixError(gzipped(market("array real general\n")).substr(0, 20)),
               HasSubstr("truncated"));
@@ -234,6 +234,90 @@ TEST(Petsc, MatricesAndVectors) {
   EXPECT_THAT(matrixError(pattern + bigEndian<double>({1, NAN, 3})), HasSubstr("NaN"));
   EXPECT_THAT(matrixError(bigEndian<int>({1211216, 2000000000, 2000000000, 2000000000})),
               HasSubstr("promises more"));
+}
+
+TEST(Petsc, OneTypeFitsTheWholeFile) {
+  // As double, the matrix would end with the file.
+  const std::string matrix =
+      bigEndian<int>({1211216, 2, 2, 4, 2, 2, 0, 1, 0, 1}) + bigEndian<float>({1, 2, 3, 4});
+  const std::string vector = bigEndian<int>({1211214, 2}) + bigEndian<float>({5, 6});
+  const io::Content both("f", matrix + vector);
+  EXPECT_EQ(byRows(io::readMatrix(both).matrix), (Numbers{1, 2, 3, 4}));
+  EXPECT_THAT(both.notes(), testing::Contains(HasSubstr("read as float;")));
+  EXPECT_EQ(byColumns(fileOf(matrix + vector + vector).rhs.value()), (Numbers{5, 6}));
+  EXPECT_EQ(
+      byColumns(io::readVectors({"f", bigEndian<int>({1211214, 1}) + bigEndian<float>({5, 6})}, 1,
+                                1, {"complex-float"})),
+      Numbers{5. + 6i});
+  EXPECT_THAT(errorOf([&] { io::readMatrix(both, {"complex"}); }),
+              HasSubstr("complex does not fit"));
+}
+
+TEST(Petsc, EveryObjectIsUsedOrNoted) {
+  const auto a = [](double x) {
+    return bigEndian<int>({1211216, 2, 2, 2, 1, 1, 0, 1}) + bigEndian<double>({x, x});
+  };
+  const auto b = [](double x) { return bigEndian<int>({1211214, 2}) + bigEndian<double>({x, x}); };
+  for (const std::string& bytes :
+       {a(1) + b(1) + a(2) + b(2) + a(3) + b(3), b(1) + a(1) + b(2) + a(2) + b(3) + a(3),
+        a(1) + a(2) + a(3) + b(1) + b(2) + b(3)}) {
+    const auto readers = io::listMatrices({"f", bytes});
+    ASSERT_EQ(readers.size(), 3U);
+    EXPECT_EQ(byRows(readers[1]().matrix), (Numbers{2, 0, 0, 2}));
+    EXPECT_EQ(byColumns(readers[2]().rhs.value()), (Numbers{3, 3}));
+  }
+  EXPECT_EQ(byRows(fileOf(a(1) + a(2) + b(3)).preconditioning.value()), (Numbers{2, 0, 0, 2}));
+  EXPECT_EQ(
+      byColumns(fileOf(a(1) + bigEndian<int>({1211216, 2, 2, -1}) + bigEndian<double>({1, 2, 3, 4}))
+                    .rhs.value()),
+      (Numbers{1, 3, 2, 4}));
+  const io::Content more("f", a(1) + bigEndian<int>({1211218, 1, 0}) + b(1) + b(2));
+  EXPECT_EQ(io::readMatrix(more).rhs.value().cols, 1);
+  EXPECT_THAT(more.notes(),
+              testing::IsSupersetOf({HasSubstr("index set"), HasSubstr("only the first")}));
+  EXPECT_EQ(io::readMatrix(more, {"", true}).rhs.value().cols, 2);
+  EXPECT_THAT(matrixError(a(1) + "junk"), HasSubstr("other objects"));
+}
+
+TEST(MatrixMarket, WordsOrTheBannerMayBeMissing) {
+  for (const std::string& text :
+       {market("coordinate general\n2 2 3\n"), market("coordinate unsigned-integer\n2 2 3\n"),
+        std::string("% sizes\n2 2 3\n"), std::string("2 2 0\n"), std::string("zzz = [\n")}) {
+    EXPECT_EQ(matrixOf(text + "1 1 5\n2.0e0 1 6\n1 2 7\n"), (Numbers{5, 7, 6, 0})) << text;
+  }
+  EXPECT_EQ(matrixOf("1,1,5,1\n2,2,6,0\n"), (Numbers{5. + 1i, 0, 0, 6}));
+  for (const char* text :
+       {"%%MatrixMarket vector array real general\n3\n0\n4\n0\n", "3 1\n0\n4\n0\n",
+        "%%MatrixMarket vector coordinate real general\n3 1\n2 4\n", "3 1 1\n2 1 4\n"}) {
+    EXPECT_EQ(vectorsOf(text, 3), (Numbers{0, 4, 0})) << text;
+  }
+  EXPECT_THAT(matrixError("2 2 3\n1 1 5\n2 2 6\n"),
+              HasSubstr("f:1: this line of sizes announces 3"));
+  EXPECT_THAT(matrixError("0 0 5\n1 1 6\n"), HasSubstr("0-based"));
+  const io::Content triangle("f", "1 1 5\n2 1 6\n2 2 7\n");
+  io::readMatrix(triangle);
+  EXPECT_THAT(triangle.notes(), testing::ElementsAre(HasSubstr("one triangle")));
+}
+
+TEST(HarwellBoeing, SignsThatTouchInNarrowFields) {
+  EXPECT_EQ(matrixOf(boeing("RUA", "(3E9.2)", "-1.50E+00-2.00E+01 3.00E-01\n")),
+            (Numbers{-1.5, 0, -20, 0.3}));
+  EXPECT_EQ(matrixOf(boeing("RUA", "(3E10.2)", "-1.50E+00-2.00E+01-3.00E-01\n")),
+            (Numbers{-1.5, 0, -20, -0.3}));
+}
+
+TEST(Table, LabelsTitlesAndUnits) {
+  for (const char* text :
+       {",0,1\n0,1.5,2\n1,3,-4\n", "0,1\n1.5,2\n3,-4\n",
+        "\"\",\"V1\",\"V2\"\n\"1\",1.5,2\n\"b\",3,-4\n", "\"V1\" \"V2\"\n\"1\" 1.5 2\n\"2\" 3 -4\n",
+        "index,a,b\n7,1.5,2\n9,3,-4\n", "2026 load case 3\na,b\n[m],[1/s]\n1.5,2\n3,\u22124\n"}) {
+    const io::Content content("f", text);
+    EXPECT_EQ(byColumns(io::readVectors(content, 2)), (Numbers{1.5, 3, 2, -4})) << text;
+    EXPECT_FALSE(content.notes().empty()) << text;
+  }
+  EXPECT_THAT(errorOf([] { vectorsOf("1.5\u00b5m\n2\n"); }),
+              HasSubstr("f:1: \"1.5\u00b5m\" is not a number"));
+  EXPECT_THAT(errorOf([] { vectorsOf("1\n\033[2J\xb5\n"); }), HasSubstr("\"\\x1B[2J\\xB5\""));
 }
 
 TEST(Table, ColumnsOfNumbers) {

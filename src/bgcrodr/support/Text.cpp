@@ -63,7 +63,15 @@ std::string nearest(std::string_view word, const std::vector<std::string>& candi
 }
 
 std::optional<double> parseNumber(std::string_view text) {
-  std::string digits = lowerCase(trim(text));
+  std::string digits = lowerCase(text);
+  // Typeset text has U+2212 or a dash for a minus, and spaces that do not break.
+  for (const auto& [typeset, plain] :
+       {std::pair("\u2212", "-"), std::pair("\u2013", "-"), std::pair("\u00a0", " ")}) {
+    for (std::size_t at = 0; (at = digits.find(typeset, at)) != std::string::npos;) {
+      digits.replace(at, std::string_view(typeset).size(), plain);
+    }
+  }
+  digits = std::string(trim(digits));
   if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
   std::replace(digits.begin(), digits.end(), 'd', 'e');
   double value = 0;
