@@ -10,8 +10,8 @@ namespace {
 Problem fromFiles(Problem problem, const std::string& path, const Comm& comm) {
   std::vector<io::System> systems;
   driver::together(comm, [&] {
-    for (const auto& files : driver::listSystems({path}, {}, {}))
-      systems.push_back(readSystem(files));
+    driver::Inputs inputs({path}, {}, {});
+    for (std::size_t i = 0; i < inputs.systems().size(); ++i) systems.push_back(inputs.read(i));
   });
   problem.systems = static_cast<int>(systems.size());
   problem.start = [systems] { return [&systems, next = 0]() mutable { return systems[next++]; }; };

@@ -15,8 +15,8 @@ target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::L
 add_library(
   bgcrodr-driver STATIC
   gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Newton.cpp
-  driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexOperators.cpp driver/Program.cpp
-  driver/Inputs.cpp driver/Sequence.cpp driver/TpetraBackend.cpp)
+  driver/Backend.cpp driver/ComplexBackend.cpp driver/Program.cpp
+  driver/Inputs.cpp driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
@@ -26,6 +26,6 @@ if(BGCRODR_HAS_EPETRA)
   target_link_libraries(bgcrodr-driver PUBLIC bgcrodr::Ifpack)
 endif()
 
-add_executable(bgcrodr-cli cli/Console.cpp cli/Generate.cpp cli/Solve.cpp cli/main.cpp)
+add_executable(bgcrodr-cli cli/Console.cpp cli/Feed.cpp cli/Generate.cpp cli/Solve.cpp cli/main.cpp)
 target_link_libraries(bgcrodr-cli PRIVATE bgcrodr-driver)
 set_target_properties(bgcrodr-cli PROPERTIES OUTPUT_NAME bgcrodr)

@@ -89,7 +89,8 @@ io::System withColumns(io::System system, int columns) {
 
 int studyRightHandSides(const Arguments& arguments, const Comm& comm) {
   io::System system;
-  driver::together(comm, [&] { system = driver::readSystem({arguments.inputs.at(0), "", ""}); });
+  driver::together(comm,
+                   [&] { system = driver::Inputs({arguments.inputs.at(0)}, {}, {}).read(0); });
   Study study("sherman5", arguments, comm);
   for (const int p : arguments.orDefault(arguments.blockSizes, {1, 2, 3, 4, 5, 6, 7, 8}, {1, 2})) {
     const auto start = [&] { return [&] { return withColumns(system, p); }; };

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bgcrodr/support/Communicator.hpp"
+#include "io/Read.hpp"
 
 namespace bgcrodr::cli {
 
@@ -20,6 +21,8 @@ struct SolveArguments {
   std::string side = "right";
   std::string backend = "tpetra";
   std::string kernels = "auto";
+  bool startsWarm = false;
+  io::ReadOptions reading;
   std::string out;
   std::string json;
   std::string saveSpace;

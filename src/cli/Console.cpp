@@ -50,6 +50,7 @@ void Console::add(const std::string& name, const driver::Result& result) {
     warn("warning: system " + system +
          " is reported as converged, but its recomputed residual is above the tolerance");
   }
+  isFlexible_ = isFlexible_ || (result.report && result.report->flexible);
   total_.iterations += result.iterations;
   total_.operatorApplies += result.operatorApplies;
   total_.seconds += result.seconds;
@@ -65,6 +66,7 @@ void Console::warn(const std::string& message) {
 void Console::printTable() {
   clearProgress();
   if (!active_ || rows_.empty()) return;
+  if (isFlexible_) std::cout << "Flexible Gmres: the right preconditioner may vary\n";
   std::cout << row("system", "iterations", "applies", "seconds", "residual", "outcome", "matrix")
             << '\n';
   for (const std::string& line : rows_) std::cout << line << '\n';

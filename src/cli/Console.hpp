@@ -24,6 +24,7 @@ class Console {
 
   bool active_;
   bool hasTerminal_;
+  bool isFlexible_ = false;
   std::size_t systems_;
   std::chrono::steady_clock::time_point shown_;
   std::vector<std::string> rows_;

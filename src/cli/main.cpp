@@ -17,7 +17,8 @@ CLI::Validator oneOf(const std::vector<std::string>& names) {
 // With `takesLists`, --rhs and --x0 take all the files that follow, as from a shell's glob.
 void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
   CLI::App& c = *app.add_subcommand("solve", "Solve a system, or a sequence of them in order");
-  c.add_option("MATRIX", a.matrices, "Matrix files, or a folder of A_* and B_* files")->required();
+  c.add_option("MATRIX", a.matrices, "Matrix files, or a folder of A_*, B_* and X_* files")
+      ->required();
   c.add_option("--rhs", a.rhs,
                "Right-hand sides, for all systems or per system [the matrix file's own, else ones]")
       ->type_name("FILE")
@@ -25,6 +26,12 @@ void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
   c.add_option("--x0", a.guesses, "Initial guesses, likewise [zero]")
       ->type_name("FILE")
       ->allow_extra_args(takesLists);
+  c.add_flag("--warm-start", a.startsWarm, "Start a system without a guess from the last solution");
+  c.add_option("--petsc-scalar", a.reading.petscScalar,
+               "The numbers in PETSc files [the first that fits]")
+      ->transform(oneOf(io::petscScalars()));
+  c.add_flag("--petsc-all-vectors", a.reading.takesAllVectors,
+             "Every vector after a PETSc matrix is a right-hand side");
   c.add_option("--params", a.parameterFile, "Parameter XML")->type_name("FILE");
   c.add_option("--set", a.settings, "A solver parameter; repeats, and wins over --params")
       ->type_name("NAME=VALUE")

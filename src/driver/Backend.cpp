@@ -1,6 +1,10 @@
 #include "driver/Backend.hpp"
 
+#include <map>
+
+#include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/operators/Ilu0.hpp"
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::driver {
@@ -43,13 +47,73 @@ Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignmen
   return list;
 }
 
+bool asksForPlainIlu(const Request& request) {
+  const auto isNoFill = [](const io::Assignment& assignment) {
+    const bool isLevel =
+        assignment.name == "fact: iluk level-of-fill" || assignment.name == "fact: level-of-fill";
+    return isLevel && detail::parseNumber(assignment.value) == 0.0;
+  };
+  const io::Assignments& all = request.preconditionerParameters;
+  return detail::lowerCase(request.preconditioner) == "riluk" &&
+         std::all_of(all.begin(), all.end(), isNoFill);
+}
+
+std::vector<std::string> unknownParameters(
+    const Teuchos::ParameterList& list,  // NOLINT(misc-no-recursion)
+    const Teuchos::ParameterList& valid) {
+  std::vector<std::string> names;
+  for (const auto& entry : valid) names.push_back(entry.first);
+  std::vector<std::string> warnings;
+  for (const auto& entry : list) {
+    const bool isInner = entry.first == "inner preconditioner parameters" ||
+                         entry.first == "subdomain solver parameters";
+    if (isInner && entry.second.isList()) {
+      for (std::string& inner : unknownParameters(list.sublist(entry.first), valid))
+        warnings.push_back(std::move(inner));
+    } else if (!entry.second.isUsed() && !entry.second.isList() &&
+               !valid.isParameter(entry.first)) {
+      warnings.push_back("the preconditioner does not know the parameter " +
+                         io::excerpt(entry.first) + "; did you mean \"" +
+                         detail::nearest(entry.first, names) + "\"?");
+    }
+  }
+  return warnings;
+}
+
+std::string explainZeroPivot(const io::SparseMatrix& slice, const detail::Communicator& comm) {
+  const Slice rows(slice.cols, comm);
+  std::vector<int> places(slice.cols, -1);
+  for (int i = 0; i < rows.count; ++i) places[rows.first + i] = i;
+  std::vector<std::complex<double>> values(slice.values.size());
+  for (std::size_t e = 0; e < values.size(); ++e) values[e] = slice.values[e];
+  try {
+    detail::Ilu0<std::complex<double>>().factor(
+        comm, {slice.rows, slice.starts.data(), slice.indices.data(), values.data()}, places,
+        [&](int row) { return rows.first + row; });
+  } catch (const ZeroPivot& pivot) {
+    return std::string(pivot.what()) + ". That is row " + std::to_string(pivot.row + 1) +
+           " counted from 1";
+  }
+  return {};
+}
+
 std::string findName(const std::string& kind, const std::string& name,
                      const std::vector<std::string>& known) {
   for (const std::string& candidate : known) {
     if (detail::lowerCase(candidate) == detail::lowerCase(name)) return candidate;
   }
+  // Other packages' names are nearer in meaning than in spelling.
+  static const std::map<std::string, std::string> kUsual = {
+      {"ilu", "RILUK"},      {"ilu0", "RILUK"},
+      {"ilu(0)", "RILUK"},   {"iluk", "RILUK"},
+      {"bjacobi", "RILUK"},  {"jacobi", "DIAGONAL"},
+      {"sor", "RELAXATION"}, {"gauss-seidel", "RELAXATION"},
+      {"asm", "SCHWARZ"},    {"lu", "AMESOS2"},
+      {"klu", "AMESOS2"},    {"amg", "MueLu"},
+      {"gamg", "MueLu"},     {"ml", "MueLu"}};
+  const auto usual = kUsual.find(detail::lowerCase(name));
   throw std::invalid_argument("unknown " + kind + " " + io::excerpt(name) + "; did you mean \"" +
-                              detail::nearest(name, known) +
+                              detail::nearest(usual != kUsual.end() ? usual->second : name, known) +
                               "\"? Known: " + detail::join(known, ", "));
 }
 

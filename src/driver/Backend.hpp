@@ -5,14 +5,15 @@
 
 #include "bgcrodr/operators/Halo.hpp"
 #include "driver/Sequence.hpp"
+#include "driver/Slices.hpp"
 
 namespace bgcrodr::driver {
 
 class Backend {
  public:
   virtual ~Backend() = default;
-  /// Leaves the residuals to the caller.
-  virtual Result solve(const io::System& system) = 0;
+  /// Takes and gives this rank's rows, and leaves the residuals to the caller.
+  virtual Result solve(const io::System& slice) = 0;
   virtual void saveSpace(const std::string& path) const = 0;
 };
 
@@ -23,15 +24,11 @@ std::unique_ptr<Backend> makeEpetraBackend(const Request& request,
 std::unique_ptr<Backend> makeComplexBackend(const Request& request,
                                             const detail::Communicator& comm);
 
-/// A rank's consecutive rows.
-struct Slice {
-  Slice(int rows, int rank, int ranks)
-      : first(static_cast<int>(static_cast<std::int64_t>(rows) * rank / ranks)),
-        count(static_cast<int>(static_cast<std::int64_t>(rows) * (rank + 1) / ranks) - first) {}
-  Slice(int rows, const detail::Communicator& comm) : Slice(rows, comm.rank(), comm.size()) {}
-
-  int first;
-  int count;
+template <class OP>
+struct Preconditioner {
+  Teuchos::RCP<const OP> op;
+  /// The numerical work, for the values that its matrix has now. The symbolic work is done once.
+  std::function<void()> compute;
 };
 
 /// Numbers the columns of a square matrix as one rank's rows first touch them, and finds their
@@ -65,6 +62,16 @@ Teuchos::ParameterList stockParameters(const io::Assignments& assignments,
                                        const Teuchos::ParameterList& valid);
 
 Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignments);
+
+/// Whether the request is for ILU(0) and no more.
+bool asksForPlainIlu(const Request& request);
+
+/// A warning for each entry of `list` that nothing has read and that `valid` does not know.
+std::vector<std::string> unknownParameters(const Teuchos::ParameterList& list,
+                                           const Teuchos::ParameterList& valid);
+
+/// Why the matrix has no ILU(0), if a zero pivot is the cause; otherwise empty. Collective.
+std::string explainZeroPivot(const io::SparseMatrix& slice, const detail::Communicator& comm);
 
 /// The spelling among `known` of a name in any letter case. Throws std::invalid_argument.
 std::string findName(const std::string& kind, const std::string& name,

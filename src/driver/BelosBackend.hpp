@@ -3,9 +3,11 @@
 #include <utility>
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/config/Conversions.hpp"
 #include "bgcrodr/support/Timer.hpp"
 #include "driver/Backend.hpp"
+#include "driver/HeldMatrix.hpp"
 #include "driver/ProgressTest.hpp"
 
 namespace bgcrodr::driver {
@@ -21,7 +23,7 @@ class BelosBackend final : public Backend {
 
  public:
   BelosBackend(Request request, const detail::Communicator& comm)
-      : request_(std::move(request)), comm_(comm), algebra_(comm) {
+      : request_(std::move(request)), comm_(comm) {
     Teuchos::ParameterList list;
     if (request_.isOurSolver()) {
       list = ourParameters(request_.parameters);
@@ -39,7 +41,8 @@ class BelosBackend final : public Backend {
   Result solve(const io::System& system) override {
     Result result;
     if (!problem_.is_null()) release(*problem_);
-    problem_ = pose(system, result);
+    followOperators(system, result);
+    problem_ = pose(system);
     solver_->setProblem(problem_);
     if (!request_.spaceToLoad.empty()) {
       ours_->loadRecycleSpace(std::exchange(request_.spaceToLoad, {}));
@@ -48,14 +51,16 @@ class BelosBackend final : public Backend {
       result.seconds = timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
     });
     result.iterations = solver_->getNumIters();
-    result.solution = gather(*problem_->getLHS(), system.rhs);
+    result.solution = entriesOf(*problem_->getLHS());
     if (const auto* entry = solver_->getCurrentParameters()->getEntryPtr("Convergence Tolerance")) {
       result.tolerance = detail::parseNumber(detail::entryText(*entry).value_or("")).value_or(0);
     }
-    if (!detail::allFinite(result.solution.values.real)) {  // Only stock solvers leave NaN.
+    if (!comm_.all(
+            detail::allFinite(result.solution.values.real))) {  // Only stock solvers leave NaN.
       result.reason = Reason::NonFinite;
       result.solution = system.guess.value_or(io::DenseMatrix(system.rhs.rows, system.rhs.cols));
     }
+    if (result.reason == Reason::NonFinite) explain(system, result);
     return result;
   }
 
@@ -75,29 +80,61 @@ class BelosBackend final : public Backend {
     problem.setRightPrec(Teuchos::null);
   }
 
-  Teuchos::RCP<Problem> pose(const io::System& system, Result& result) {
-    const auto matrix = algebra_.matrix(system.matrix);
-    const auto x = algebra_.vectors(system.rhs.cols);
-    const auto b = algebra_.vectors(system.rhs.cols);
-    scatter(system.rhs, *b);
-    if (system.guess) scatter(*system.guess, *x);
+  bool isFast() const { return !ours_.is_null() && !request_.usesStockKernels; }
 
-    const bool fast = !ours_.is_null() && !request_.usesStockKernels;
-    applies_ = 0;
-    Teuchos::RCP<const OP> op = matrix;
-    if (ours_.is_null()) op = Algebra::counted(op, applies_);
-    auto problem = Teuchos::rcp(new Problem(fast ? Algebra::accelerated(op) : op, x, b));
-    if (request_.hasPreconditioner()) {
-      Teuchos::RCP<const OP> m;
-      result.preconditionerSeconds = timed([&] {
-        together(comm_, [&] {
-          m = algebra_.preconditioner(matrix, system.matrix, request_.preconditioner,
-                                      preconditionerParameters(request_.preconditionerParameters));
-        });
-      });
-      if (fast) m = Algebra::accelerated(m);
-      request_.preconditionsLeft ? problem->setLeftPrec(m) : problem->setRightPrec(m);
+  void followOperators(const io::System& system, Result& result) {
+    Change change = matrix_.follow(system.matrix, comm_);
+    if (change == Change::Pattern) {
+      a_ = matrix_.get();
+      if (ours_.is_null()) a_ = Algebra::counted(a_, [this](int columns) { count(columns); });
+      if (isFast()) a_ = Algebra::accelerated(a_);
     }
+    if (!request_.hasPreconditioner()) return;
+    const bool isOwn = system.preconditioning.has_value();
+    if (isOwn) change = preconditioning_.follow(*system.preconditioning, comm_);
+    if (std::exchange(hasOwnPreconditioning_, isOwn) != isOwn) change = Change::Pattern;
+    if (change == Change::None) return;
+    result.preconditionerSeconds = timed([&] {
+      together(comm_, [&] { factor((isOwn ? preconditioning_ : matrix_).get(), change); });
+    });
+  }
+
+  void factor(const Teuchos::RCP<typename Algebra::Matrix>& matrix, Change change) {
+    if (change == Change::Pattern && !request_.usesStockKernels && asksForPlainIlu(request_)) {
+      const auto ilu = Teuchos::rcp(new typename Algebra::Ilu);
+      m_ = {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
+    } else if (change == Change::Pattern) {
+      m_ = {};
+      m_ = Algebra::preconditioner(matrix, request_);
+      if (isFast()) m_.op = Algebra::accelerated(m_.op);
+    }
+    try {
+      m_.compute();
+    } catch (const ZeroPivot&) {
+      // The solve then ends as it does with any other ILU, and `explain` names the row.
+    }
+  }
+
+  void explain(const io::System& system, Result& result) const {
+    const bool isIlu = detail::lowerCase(request_.preconditioner).find("ilu") != std::string::npos;
+    if (!isIlu || (result.report && result.message.find("preconditioner") == std::string::npos))
+      return;
+    const std::string pivot =
+        explainZeroPivot(system.preconditioning ? *system.preconditioning : system.matrix, comm_);
+    if (pivot.empty() || result.message.find("zero pivot") != std::string::npos) return;
+    result.message += (result.message.empty() ? "" : ": ") + pivot;
+  }
+
+  void count(int columns) { applies_ += columns; }
+
+  Teuchos::RCP<Problem> pose(const io::System& system) {
+    const auto x = Algebra::vectors(*matrix_.get(), system.rhs.cols);
+    const auto b = Algebra::vectors(*matrix_.get(), system.rhs.cols);
+    fill(system.rhs, *b);
+    if (system.guess) fill(*system.guess, *x);
+    applies_ = 0;
+    auto problem = Teuchos::rcp(new Problem(a_, x, b));
+    request_.preconditionsLeft ? problem->setLeftPrec(m_.op) : problem->setRightPrec(m_.op);
     problem->setProblem();
     return problem;
   }
@@ -122,34 +159,35 @@ class BelosBackend final : public Backend {
     result.operatorApplies = applies_;
   }
 
-  void scatter(const io::DenseMatrix& whole, MV& vectors) const {
-    const Slice slice(whole.rows, comm_);
+  static void fill(const io::DenseMatrix& entries, MV& vectors) {
     Access::write(vectors, [&](View<Scalar> local) {
-      for (int j = 0; j < whole.cols; ++j) {
-        for (int i = 0; i < slice.count; ++i) {
-          const std::complex<double> value = whole(slice.first + i, j);
+      for (int j = 0; j < entries.cols; ++j) {
+        for (int i = 0; i < entries.rows; ++i) {
+          const std::complex<double> value = entries(i, j);
           local(i, j) = detail::fromParts<Scalar>(value.real(), value.imag());
         }
       }
     });
   }
 
-  io::DenseMatrix gather(const MV& vectors, const io::DenseMatrix& like) const {
-    const Slice slice(like.rows, comm_);
-    io::DenseMatrix whole(like.rows, like.cols, detail::kIsComplex<Scalar>);
+  static io::DenseMatrix entriesOf(const MV& vectors) {
+    io::DenseMatrix entries;
     Access::read(vectors, [&](View<const Scalar> local) {
-      for (int j = 0; j < like.cols; ++j) {
-        for (int i = 0; i < slice.count; ++i) whole.set(slice.first + i, j, local(i, j));
+      entries = io::DenseMatrix(local.rows, local.cols, detail::kIsComplex<Scalar>);
+      for (int j = 0; j < local.cols; ++j) {
+        for (int i = 0; i < local.rows; ++i) entries.set(i, j, local(i, j));
       }
     });
-    comm_.sum(whole.values.real.data(), whole.values.real.size());
-    comm_.sum(whole.values.imaginary.data(), whole.values.imaginary.size());
-    return whole;
+    return entries;
   }
 
   Request request_;
   detail::Communicator comm_;
-  Algebra algebra_;
+  HeldMatrix<Algebra> matrix_;
+  HeldMatrix<Algebra> preconditioning_;
+  bool hasOwnPreconditioning_ = false;
+  Teuchos::RCP<const OP> a_;
+  Preconditioner<OP> m_;
   std::int64_t applies_ = 0;
   Teuchos::RCP<Problem> problem_;
   Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> solver_;

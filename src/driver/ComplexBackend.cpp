@@ -1,42 +1,71 @@
 #include "bgcrodr/Host.hpp"
 #include "driver/BelosBackend.hpp"
-#include "driver/ComplexOperators.hpp"
 
 namespace bgcrodr::driver {
 namespace {
 
-class ComplexAlgebra {
- public:
+struct ComplexAlgebra {
   using Scalar = std::complex<double>;
   using MV = HostMultiVector<Scalar>;
-  using OP = ComplexOperator;
+  using OP = HostOperator<Scalar>;
+  using Ilu = HostIlu<Scalar>;
 
-  explicit ComplexAlgebra(const detail::Communicator& comm) : comm_(comm) {}
+  struct Matrix : HostMatrix<Scalar> {
+    Matrix(const RowLayout& layout, const io::SparseMatrix& slice)
+        : HostMatrix(layout, slice.starts, {slice.indices.begin(), slice.indices.end()},
+                     std::vector<Scalar>(slice.values.size())),
+          layout(layout) {}
+    RowLayout layout;
+    std::vector<Scalar> diagonal;
+  };
 
-  Teuchos::RCP<const OP> matrix(const io::SparseMatrix& whole) {
-    rows_ = whole.rows;
-    return Teuchos::rcp(new OP(complexMatrix(whole, comm_)));
+  static Teuchos::RCP<Matrix> build(const io::SparseMatrix& slice,
+                                    const detail::Communicator& comm) {
+    RowLayout layout(comm.raw());
+    layout.append(Slice(slice.cols, comm).first, slice.rows);
+    auto matrix = Teuchos::rcp(new Matrix(layout, slice));
+    refill(slice, *matrix);
+    return matrix;
   }
-  Teuchos::RCP<MV> vectors(int count) const {
-    const Slice slice(rows_, comm_);
-    RowLayout layout(comm_.raw());
-    layout.append(slice.first, slice.count);
-    return Teuchos::rcp(new MV(layout, count));
+  static void refill(const io::SparseMatrix& slice, Matrix& matrix) {
+    matrix.diagonal.assign(slice.rows, 0);
+    Scalar* values = matrix.values();
+    matrix.layout.forEachRow([&](int i, std::int64_t global) {
+      for (std::int64_t e = slice.starts[i]; e < slice.starts[i + 1]; ++e) {
+        values[e] = slice.values[e];
+        if (slice.indices[e] == global) matrix.diagonal[i] = values[e];
+      }
+    });
+  }
+  static Teuchos::RCP<MV> vectors(const Matrix& matrix, int count) {
+    return Teuchos::rcp(new MV(matrix.layout, count));
   }
 
-  Teuchos::RCP<const OP> preconditioner(const Teuchos::RCP<const OP>& /*matrix*/,
-                                        const io::SparseMatrix& whole, const std::string& name,
-                                        const Teuchos::ParameterList& parameters) const {
-    const std::string found =
-        findName("preconditioner for complex systems", name, {"RILUK", "RELAXATION", "DIAGONAL"});
-    if (parameters.numParams() > 0) {
-      throw std::invalid_argument("the preconditioners for complex systems take no parameters");
+  // Jacobi is the ILU(0) of the diagonal.
+  static Preconditioner<OP> preconditioner(const Teuchos::RCP<Matrix>& matrix,
+                                           const Request& request) {
+    const std::string name = findName("preconditioner for complex systems", request.preconditioner,
+                                      {"RILUK", "RELAXATION", "DIAGONAL"});
+    const auto ilu = Teuchos::rcp(new Ilu);
+    if (asksForPlainIlu(request)) return {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
+    if (!request.preconditionerParameters.empty()) {
+      throw std::invalid_argument("the preconditioner " + name +
+                                  " takes no parameters for complex systems");
     }
-    return Teuchos::rcp(new OP(complexIlu(whole, comm_, found != "RILUK")));
+    return {ilu, [ilu, matrix] {
+              std::vector<std::int64_t> starts = {0};
+              std::vector<std::int64_t> columns;
+              matrix->layout.forEachRow([&](int i, std::int64_t global) {
+                starts.push_back(i + 1);
+                columns.push_back(global);
+              });
+              ilu->compute({matrix->layout, starts, columns, matrix->diagonal});
+            }};
   }
   static Teuchos::RCP<const OP> accelerated(const Teuchos::RCP<const OP>& op) { return op; }
   // Only stock solvers need counting, and there are none.
-  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op, std::int64_t& /*count*/) {
+  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op,
+                                        const std::function<void(int)>& /*count*/) {
     return op;
   }
   static Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> solver(
@@ -44,10 +73,6 @@ class ComplexAlgebra {
     findName("solver for complex systems", name, {kSolverName});
     return Teuchos::rcp(new BlockGCRODRSolMgr<Scalar, MV, OP>(Teuchos::null, list));
   }
-
- private:
-  detail::Communicator comm_;
-  int rows_ = 0;
 };
 
 }  // namespace

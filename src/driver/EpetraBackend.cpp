@@ -1,6 +1,7 @@
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Ifpack.h>
+#include <Ifpack_ValidParameters.h>
 
 #include "bgcrodr/Epetra.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
@@ -20,36 +21,62 @@ std::string ifpackName(const std::string& name) {
   return found == "RILUK" ? "ILU" : found;
 }
 
+// Calls set(global row, count, values, global columns) for each row.
+template <class Set>
+void forEachRow(const io::SparseMatrix& slice, const Epetra_Map& map, Set set) {
+  for (int i = 0; i < slice.rows; ++i) {
+    const std::int64_t first = slice.starts[i];
+    set(map.GID(i), static_cast<int>(slice.starts[i + 1] - first), slice.values.real.data() + first,
+        slice.indices.data() + first);
+  }
+}
+
 class EpetraAlgebra {
  public:
   using Scalar = double;
   using MV = Epetra_MultiVector;
   using OP = Epetra_Operator;
+  using Matrix = Epetra_CrsMatrix;
+  using Ilu = EpetraIlu;
 
-  explicit EpetraAlgebra(const detail::Communicator& comm) : comm_(comm) {}
-
-  Teuchos::RCP<Epetra_CrsMatrix> matrix(const io::SparseMatrix& whole) {
-    Teuchos::RCP<Epetra_CrsMatrix> result = epetraMatrix(whole, comm_);
-    map_ = Teuchos::rcp(new Epetra_Map(result->RowMap()));
-    return result;
+  static Teuchos::RCP<Matrix> build(const io::SparseMatrix& slice,
+                                    const detail::Communicator& comm) {
+    const Epetra_Map map(slice.cols, slice.rows, 0, Epetra_MpiComm(comm.raw()));
+    std::vector<int> lengths(slice.rows + 1);
+    for (int i = 0; i < slice.rows; ++i)
+      lengths[i] = static_cast<int>(slice.starts[i + 1] - slice.starts[i]);
+    auto matrix = Teuchos::rcp(new Matrix(Copy, map, lengths.data(), true));
+    forEachRow(slice, map, [&](auto... row) { matrix->InsertGlobalValues(row...); });
+    matrix->FillComplete();
+    return matrix;
   }
-  Teuchos::RCP<MV> vectors(int count) const { return Teuchos::rcp(new MV(*map_, count)); }
+  static void refill(const io::SparseMatrix& slice, Matrix& matrix) {
+    forEachRow(slice, matrix.RowMap(), [&](auto... row) { matrix.ReplaceGlobalValues(row...); });
+  }
+  static Teuchos::RCP<MV> vectors(const Matrix& matrix, int count) {
+    return Teuchos::rcp(new MV(matrix.RowMap(), count));
+  }
 
-  static Teuchos::RCP<const OP> preconditioner(const Teuchos::RCP<Epetra_CrsMatrix>& matrix,
-                                               const io::SparseMatrix& /*whole*/,
-                                               const std::string& name,
-                                               Teuchos::ParameterList parameters) {
-    const auto m = Teuchos::rcp(Ifpack().Create(ifpackName(name), matrix.get()));
-    if (m.is_null() || m->SetParameters(parameters) != 0 || m->Initialize() != 0 ||
-        m->Compute() != 0) {
-      throw std::runtime_error("Ifpack could not compute the preconditioner " + io::excerpt(name));
-    }
-    return Teuchos::rcpWithEmbeddedObj(new Belos::EpetraPrecOp(m), matrix);
+  static Preconditioner<OP> preconditioner(const Teuchos::RCP<Matrix>& matrix,
+                                           const Request& request) {
+    const auto m = Teuchos::rcp(Ifpack().Create(ifpackName(request.preconditioner), matrix.get()));
+    const auto require = [name = request.preconditioner](bool succeeded) {
+      if (!succeeded)
+        throw std::runtime_error("Ifpack could not compute the preconditioner " +
+                                 io::excerpt(name));
+    };
+    Teuchos::ParameterList parameters = preconditionerParameters(request.preconditionerParameters);
+    for (const std::string& warning : unknownParameters(parameters, Ifpack_GetValidParameters()))
+      request.warn(warning);
+    require(!m.is_null() && m->SetParameters(parameters) == 0 && m->Initialize() == 0);
+    return {Teuchos::rcpWithEmbeddedObj(new Belos::EpetraPrecOp(m), matrix),
+            [m, require] { require(m->Compute() == 0); }};
   }
   static Teuchos::RCP<const OP> accelerated(const Teuchos::RCP<const OP>& op) {
     return accelerate(op);
   }
-  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op, std::int64_t& count) {
+  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op,
+                                        const std::function<void(int)>& count) {
     return Teuchos::rcp(new Counted(op, count));
   }
   static constexpr auto solver = createSolver<Scalar, MV, OP>;
@@ -57,37 +84,23 @@ class EpetraAlgebra {
  private:
   class Counted final : public detail::EpetraWrapper {
    public:
-    Counted(const Teuchos::RCP<const OP>& op, std::int64_t& count)
-        : EpetraWrapper(op), count_(count) {}
+    Counted(const Teuchos::RCP<const OP>& op, std::function<void(int)> count)
+        : EpetraWrapper(op), count_(std::move(count)) {}
     int Apply(const MV& x, MV& y) const override {
-      count_ += x.NumVectors();
+      count_(x.NumVectors());
       return EpetraWrapper::Apply(x, y);
     }
 
    private:
-    std::int64_t& count_;
+    std::function<void(int)> count_;
   };
-
-  detail::Communicator comm_;
-  Teuchos::RCP<const Epetra_Map> map_;
 };
 
 }  // namespace
 
 Teuchos::RCP<Epetra_CrsMatrix> epetraMatrix(const io::SparseMatrix& matrix,
                                             const detail::Communicator& comm) {
-  const Slice slice(matrix.rows, comm);
-  const Epetra_Map map(matrix.rows, slice.count, 0, Epetra_MpiComm(comm.raw()));
-  const std::int64_t* starts = &matrix.starts[slice.first];
-  std::vector<int> lengths(slice.count + 1);
-  for (int i = 0; i < slice.count; ++i) lengths[i] = static_cast<int>(starts[i + 1] - starts[i]);
-  auto result = Teuchos::rcp(new Epetra_CrsMatrix(Copy, map, lengths.data(), true));
-  for (int i = 0; i < slice.count; ++i) {
-    result->InsertGlobalValues(slice.first + i, lengths[i], matrix.values.real.data() + starts[i],
-                               matrix.indices.data() + starts[i]);
-  }
-  result->FillComplete();
-  return result;
+  return EpetraAlgebra::build(scatterRows(matrix, comm), comm);
 }
 
 std::unique_ptr<Backend> makeEpetraBackend(const Request& request,

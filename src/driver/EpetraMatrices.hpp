@@ -9,7 +9,7 @@
 
 namespace bgcrodr::driver {
 
-/// Each rank takes its Slice of the rows.
+/// Each rank takes its Slice of rank 0's matrix.
 Teuchos::RCP<Epetra_CrsMatrix> epetraMatrix(const io::SparseMatrix& matrix,
                                             const detail::Communicator& comm);
 

@@ -6,6 +6,8 @@
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
+#include <map>
+#include <utility>
 
 #include "io/InputError.hpp"
 #include "io/Read.hpp"
@@ -34,33 +36,26 @@ std::string sortKey(const std::string& name, std::size_t digits = 24) {
 
 bool isBefore(const std::string& a, const std::string& b) { return sortKey(a) < sortKey(b); }
 
-// "7" for A_7.mtx.gz.
-std::string labelOf(const std::string& name) { return name.substr(2, name.find('.') - 2); }
-
-void addFolder(const fs::path& folder, std::vector<SystemFiles>& systems) {
-  std::vector<std::string> names;
+// A folder's files by their labels, "7" for A_7.mtx.gz and "" for A.mtx, in numerical order.
+std::map<std::string, SystemFiles> filesByLabel(const fs::path& folder) {
+  const std::map<char, std::string SystemFiles::*> roles = {{'A', &SystemFiles::matrix},
+                                                            {'B', &SystemFiles::rhs},
+                                                            {'b', &SystemFiles::rhs},
+                                                            {'X', &SystemFiles::guess}};
+  std::map<std::string, SystemFiles> found;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (entry.path().extension() != ".tmp") names.push_back(entry.path().filename());
+    const std::string name = entry.path().filename();
+    const std::string ending = entry.path().extension();
+    const bool isPart =
+        name.size() > 2 && roles.count(name[0]) > 0 && (name[1] == '_' || name[1] == '.');
+    if (!isPart || ending == ".tmp" || ending == ".info") continue;
+    const std::string label = name.substr(1, name.find('.') - 1);
+    std::string& slot = found[sortKey(label) + ' ' + label].*roles.at(name[0]);
+    if (!slot.empty())
+      throw io::InputError({entry.path()}, "this and " + slot + " are for the same system");
+    slot = entry.path();
   }
-  std::sort(names.begin(), names.end(), isBefore);
-  const auto only = [&](const std::string& letters, const std::string& label) {
-    std::string found;
-    for (const std::string& name : names) {
-      const bool matches = name.size() > 2 && letters.find(name[0]) != std::string::npos &&
-                           name[1] == '_' && labelOf(name) == label;
-      if (matches && !found.empty()) {
-        throw io::InputError({folder / name}, "this and " + found + " are for the same system");
-      }
-      if (matches) found = folder / name;
-    }
-    return found;
-  };
-  const std::size_t before = systems.size();
-  for (const std::string& name : names) {
-    if (name.size() <= 2 || name.rfind("A_", 0) != 0) continue;
-    systems.push_back({only("A", labelOf(name)), only("Bb", labelOf(name)), ""});
-  }
-  if (systems.size() == before) throw io::InputError({folder}, "the folder holds no file A_*");
+  return found;
 }
 
 void distribute(const char* flag, const std::vector<std::string>& files,
@@ -82,20 +77,100 @@ void requireReadable(const std::string& path) {
 
 }  // namespace
 
-std::vector<SystemFiles> listSystems(const std::vector<std::string>& matrices,
-                                     const std::vector<std::string>& rhs,
-                                     const std::vector<std::string>& guesses) {
+Inputs::Inputs(const std::vector<std::string>& matrices, const std::vector<std::string>& rhs,
+               const std::vector<std::string>& guesses, io::ReadOptions options)
+    : options_(std::move(options)) {
   for (const auto* paths : {&matrices, &rhs, &guesses}) {
     std::for_each(paths->begin(), paths->end(), requireReadable);
   }
-  std::vector<SystemFiles> systems;
-  for (const std::string& path : matrices) {
-    fs::is_directory(path) ? addFolder(path, systems) : systems.push_back({path, "", ""});
-  }
-  distribute("--rhs", rhs, &SystemFiles::rhs, systems);
-  distribute("--x0", guesses, &SystemFiles::guess, systems);
-  return systems;
+  for (const std::string& path : matrices)
+    fs::is_directory(path) ? addFolder(path) : addFile({path, "", ""});
+  if (systems_.size() == 1 && rhs.size() > 1) systems_.resize(rhs.size(), SystemFiles(systems_[0]));
+  distribute("--rhs", rhs, &SystemFiles::rhs, systems_);
+  distribute("--x0", guesses, &SystemFiles::guess, systems_);
 }
+
+// A pipe cannot be looked into and read again, so it counts as one system.
+void Inputs::addFile(const SystemFiles& files) {
+  const bool mayHoldSeveral = fs::is_regular_file(files.matrix) && io::mayHoldSeveral(files.matrix);
+  const std::size_t count = mayHoldSeveral ? open(files.matrix).size() : 1;
+  for (std::size_t part = 0; part < count; ++part)
+    systems_.push_back({files.matrix, files.rhs, files.guess, part});
+}
+
+// A right-hand side without a matrix of its own goes with the last one before it.
+void Inputs::addFolder(const std::string& folder) {
+  std::map<std::string, SystemFiles> found = filesByLabel(folder);
+  const auto hasMatrix = [](const auto& entry) { return !entry.second.matrix.empty(); };
+  if (std::none_of(found.begin(), found.end(), hasMatrix))
+    throw io::InputError({folder}, "the folder holds no file A_*");
+  const bool hasNumbered = std::any_of(std::next(found.begin(), static_cast<int>(found.count(" "))),
+                                       found.end(), hasMatrix);
+  std::string matrix;
+  for (auto& [label, files] : found) {
+    const bool isBare = label == " " && found.size() > 1;
+    if (!files.matrix.empty() && !(isBare && hasNumbered)) matrix = files.matrix;
+    if (isBare || matrix.empty() || (files.matrix.empty() && files.rhs.empty())) {
+      for (const std::string& path : {files.matrix, files.rhs, files.guess}) {
+        if (!path.empty() && path != matrix)
+          notes_.push_back(path + ": it goes with no system, and is not used");
+      }
+    } else {
+      addFile({matrix, files.rhs, files.guess});
+    }
+  }
+}
+
+const std::vector<std::function<io::MatrixFile()>>& Inputs::open(const std::string& path) {
+  if (content_ && content_->path() == path) return readers_;
+  readers_.clear();
+  content_.reset();
+  const io::Content content = io::Content::ofFile(path);
+  readers_ = io::listMatrices(content, options_);
+  content_ = content;
+  return readers_;
+}
+
+const io::System& Inputs::read(std::size_t index) {
+  const SystemFiles& files = systems_.at(index);
+  if (!held_ || held_->matrix != files.matrix || held_->part != files.part) {
+    held_.reset();
+    system_ = {};
+    if (open(files.matrix).size() > 1 && !fs::is_regular_file(files.matrix)) {
+      throw io::InputError({files.matrix}, "several systems must come from a regular file");
+    }
+    io::MatrixFile file = readers_.at(files.part)();
+    system_ = {std::move(file.matrix), {}, {}, std::move(file.preconditioning)};
+    ownRhs_ = std::move(file.rhs);
+    held_ = files;
+    if (files.part == 0)
+      notes_.insert(notes_.end(), content_->notes().begin(), content_->notes().end());
+    if (files.part + 1 == readers_.size()) {
+      readers_.clear();
+      content_.reset();
+    }
+  }
+  if (!files.rhs.empty()) {
+    system_.rhs = readVectors(files.rhs, std::nullopt);
+  } else if (ownRhs_) {
+    system_.rhs = *ownRhs_;
+  } else {
+    system_.rhs = io::DenseMatrix(system_.matrix.rows, 1);
+    system_.rhs.values.real.assign(system_.matrix.rows, 1.0);
+  }
+  system_.guess.reset();
+  if (!files.guess.empty()) system_.guess = readVectors(files.guess, system_.rhs.cols);
+  return system_;
+}
+
+io::DenseMatrix Inputs::readVectors(const std::string& path, std::optional<int> cols) {
+  const io::Content content = io::Content::ofFile(path);
+  io::DenseMatrix vectors = io::readVectors(content, system_.matrix.rows, cols, options_);
+  notes_.insert(notes_.end(), content.notes().begin(), content.notes().end());
+  return vectors;
+}
+
+std::vector<std::string> Inputs::takeNotes() { return std::exchange(notes_, {}); }
 
 std::string orderWarning(const std::vector<std::string>& files) {
   for (std::size_t i = 1; i < files.size(); ++i) {
@@ -107,24 +182,6 @@ std::string orderWarning(const std::vector<std::string>& files) {
            ", and order matters to recycling; pass their folder to have them in numerical order";
   }
   return {};
-}
-
-io::System readSystem(const SystemFiles& files) {
-  io::MatrixFile file = io::readMatrix(io::Content::ofFile(files.matrix));
-  io::System system{std::move(file.matrix), {}, {}};
-  const int rows = system.matrix.rows;
-  if (!files.rhs.empty()) {
-    system.rhs = io::readVectors(io::Content::ofFile(files.rhs), rows);
-  } else if (file.rhs) {
-    system.rhs = std::move(*file.rhs);
-  } else {
-    system.rhs = io::DenseMatrix(rows, 1);
-    system.rhs.values.real.assign(rows, 1.0);
-  }
-  if (!files.guess.empty()) {
-    system.guess = io::readVectors(io::Content::ofFile(files.guess), rows, system.rhs.cols);
-  }
-  return system;
 }
 
 }  // namespace bgcrodr::driver

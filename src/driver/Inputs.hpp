@@ -1,10 +1,12 @@
-// Which files make up each system of a sequence.
+// Which files make up each system of a sequence, and reading them.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "io/Matrices.hpp"
+#include "io/Read.hpp"
 
 namespace bgcrodr::driver {
 
@@ -13,17 +15,40 @@ struct SystemFiles {
   std::string matrix;
   std::string rhs;
   std::string guess;
+  std::size_t part = 0;  ///< Which of the systems in the matrix file.
 };
 
-/// A folder among `matrices` stands for its files A_*, in numerical order, with their B_* or b_*.
-/// Throws if a file is missing or the counts do not match.
-std::vector<SystemFiles> listSystems(const std::vector<std::string>& matrices,
-                                     const std::vector<std::string>& rhs,
-                                     const std::vector<std::string>& guesses);
+/// A sequence in files. It holds one system at a time, and reads a matrix that stays only once.
+class Inputs {
+ public:
+  /// A folder among `matrices` stands for its files A_*, B_* or b_*, and X_*, in numerical order.
+  /// Throws if a file is missing or the counts do not match.
+  Inputs(const std::vector<std::string>& matrices, const std::vector<std::string>& rhs,
+         const std::vector<std::string>& guesses, io::ReadOptions options = {});
+
+  const std::vector<SystemFiles>& systems() const { return systems_; }
+  /// Valid until the next call.
+  const io::System& read(std::size_t index);
+  /// What was skipped or assumed since the last call.
+  std::vector<std::string> takeNotes();
+
+ private:
+  void addFile(const SystemFiles& files);
+  void addFolder(const std::string& folder);
+  const std::vector<std::function<io::MatrixFile()>>& open(const std::string& path);
+  io::DenseMatrix readVectors(const std::string& path, std::optional<int> cols);
+
+  io::ReadOptions options_;
+  std::vector<SystemFiles> systems_;
+  std::vector<std::string> notes_;
+  std::optional<io::Content> content_;  ///< Of the matrix file that is open.
+  std::vector<std::function<io::MatrixFile()>> readers_;
+  std::optional<SystemFiles> held_;
+  std::optional<io::DenseMatrix> ownRhs_;
+  io::System system_;
+};
 
 /// A warning if the files are in a shell's order, A_10 before A_2; otherwise empty.
 std::string orderWarning(const std::vector<std::string>& files);
-
-io::System readSystem(const SystemFiles& files);
 
 }  // namespace bgcrodr::driver

@@ -39,13 +39,22 @@ Sequence::Sequence(Request request, const detail::Communicator& comm)
 Sequence::~Sequence() = default;
 
 Result Sequence::solve(const io::System& system) {
-  if (!backend_ || (system.isComplex() && !isComplex_)) {
-    isComplex_ = system.isComplex();
+  io::System slice = scatterRows(system, comm_);
+  if (!backend_ || (slice.isComplex() && !isComplex_)) {
+    isComplex_ = slice.isComplex();
     backend_ = makeBackend(request_, comm_, isComplex_);
     request_.spaceToLoad.clear();
   }
-  Result result = backend_->solve(system);
-  result.residuals = relativeResiduals(system, result.solution);
+  if (!slice.guess && last_ &&
+      comm_.all(last_->rows == slice.rhs.rows && last_->cols == slice.rhs.cols)) {
+    slice.guess = std::move(last_);
+  }
+  Result result = backend_->solve(slice);
+  if (request_.startsWarm) last_ = result.solution;
+  result.solution = gatherRows(result.solution, comm_);
+  result.residuals.resize(slice.rhs.cols);
+  if (comm_.rank() == 0) result.residuals = relativeResiduals(system, result.solution);
+  comm_.broadcast(result.residuals.data(), sizeof(double) * result.residuals.size());
   return result;
 }
 

@@ -1,4 +1,4 @@
-// Solves systems that every rank holds whole, with any Belos solver on any back end.
+// Solves systems that rank 0 holds whole, with any Belos solver on any back end.
 #pragma once
 
 #include <functional>
@@ -23,7 +23,9 @@ struct Request {
   bool preconditionsLeft = false;
   bool usesEpetra = false;
   bool usesStockKernels = false;
+  bool startsWarm = false;  ///< A system without a guess starts from the last solution.
   std::string spaceToLoad;
+  std::function<void(const std::string&)> warn = [](const std::string&) {};
   /// Called with the step and the largest relative residual estimate.
   std::function<void(int, double)> progress;
 
@@ -47,8 +49,8 @@ struct Result {
   double preconditionerSeconds = 0;  ///< For the factorization.
   double tolerance = 0;
   std::vector<double> residuals;  ///< |b - A x| / |b|, recomputed from the system as it was given.
-  io::DenseMatrix solution;
-  std::optional<Report> report;  ///< Of Block GCRODR only.
+  io::DenseMatrix solution;       ///< On rank 0.
+  std::optional<Report> report;   ///< Of Block GCRODR only.
 
   bool converged() const { return reason == Reason::Converged; }
   double worstResidual() const { return detail::largest(residuals); }
@@ -70,6 +72,8 @@ class Sequence {
   detail::Communicator comm_;
   std::unique_ptr<Backend> backend_;
   bool isComplex_ = false;
+  std::optional<io::DenseMatrix>
+      last_;  ///< This rank's rows of the last solution, for a warm start.
 };
 
 /// Throws the first rank's error of `work`, if any, on all ranks.

@@ -1,4 +1,5 @@
 #include <Ifpack2_Details_Factory.hpp>
+#include <Ifpack2_Parameters.hpp>
 #include <Teuchos_DefaultMpiComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -12,31 +13,92 @@ namespace {
 using Map = Tpetra::Map<>;
 using Matrix = Tpetra::CrsMatrix<double>;
 
+// Calls set(global row, count, values, global columns) for each row.
+template <class Set>
+void forEachRow(const io::SparseMatrix& slice, const Map& map, Set set) {
+  std::vector<Map::global_ordinal_type> columns;
+  for (int i = 0; i < slice.rows; ++i) {
+    columns.assign(slice.indices.begin() + slice.starts[i],
+                   slice.indices.begin() + slice.starts[i + 1]);
+    set(map.getGlobalElement(i), static_cast<int>(columns.size()),
+        slice.values.real.data() + slice.starts[i], columns.data());
+  }
+}
+
+// Initialized, but not computed.
+auto makeIfpack2(const Teuchos::RCP<const Matrix>& matrix, const std::string& name,
+                 const Teuchos::ParameterList& parameters) {
+  // These take a distributed matrix. The factorizations among them keep to the rank's own block.
+  const std::vector<std::string> parallel = {"RILUK",    "ILUT",    "RELAXATION",      "CHEBYSHEV",
+                                             "DIAGONAL", "SCHWARZ", "BLOCK RELAXATION"};
+  std::vector<std::string> known = parallel;
+  known.insert(known.end(), {"AMESOS2", "DENSE"});
+  std::string type = findName("preconditioner", name, known);
+  Teuchos::ParameterList list;
+  const bool isWrapped =
+      matrix->getComm()->getSize() > 1 && std::count(parallel.begin(), parallel.end(), type) == 0;
+  Teuchos::ParameterList& own = isWrapped ? list.sublist("inner preconditioner parameters") : list;
+  own.setParameters(parameters);
+  if (type == "AMESOS2") own.sublist("Amesos2");  // It must be there, even if empty.
+  if (isWrapped) list.set("inner preconditioner name", std::exchange(type, "SCHWARZ"));
+  auto result = Ifpack2::Details::Factory<double, Map::local_ordinal_type, Map::global_ordinal_type,
+                                          Map::node_type>()
+                    .create(type, matrix);
+  result->setParameters(list);
+  result->initialize();
+  return result;
+}
+
 class TpetraAlgebra {
  public:
   using Scalar = double;
   using MV = Tpetra::MultiVector<double>;
   using OP = Tpetra::Operator<double>;
+  using Matrix = driver::Matrix;
+  using Ilu = TpetraIlu<double>;
 
-  explicit TpetraAlgebra(const detail::Communicator& comm) : comm_(comm) {}
-
-  Teuchos::RCP<const Matrix> matrix(const io::SparseMatrix& whole) {
-    Teuchos::RCP<const Matrix> result = tpetraMatrix(whole, comm_);
-    map_ = result->getRowMap();
-    return result;
+  static Teuchos::RCP<Matrix> build(const io::SparseMatrix& slice,
+                                    const detail::Communicator& comm) {
+    const auto map = Teuchos::rcp(
+        new Map(slice.cols, slice.rows, 0, Teuchos::rcp(new Teuchos::MpiComm<int>(comm.raw()))));
+    std::vector<std::size_t> lengths(slice.rows);
+    for (int i = 0; i < slice.rows; ++i) lengths[i] = slice.starts[i + 1] - slice.starts[i];
+    auto matrix = Teuchos::rcp(new Matrix(map, Teuchos::ArrayView<const std::size_t>(lengths)));
+    forEachRow(slice, *map, [&](auto... row) { matrix->insertGlobalValues(row...); });
+    matrix->fillComplete();
+    return matrix;
   }
-  Teuchos::RCP<MV> vectors(int count) const { return Teuchos::rcp(new MV(map_, count)); }
+  static void refill(const io::SparseMatrix& slice, Matrix& matrix) {
+    matrix.resumeFill();
+    forEachRow(slice, *matrix.getRowMap(),
+               [&](auto... row) { matrix.replaceGlobalValues(row...); });
+    matrix.fillComplete();
+  }
+  static Teuchos::RCP<MV> vectors(const Matrix& matrix, int count) {
+    return Teuchos::rcp(new MV(matrix.getRowMap(), count));
+  }
 
-  static Teuchos::RCP<const OP> preconditioner(const Teuchos::RCP<const Matrix>& matrix,
-                                               const io::SparseMatrix& /*whole*/,
-                                               const std::string& name,
-                                               const Teuchos::ParameterList& parameters) {
-    return ifpack2Preconditioner(matrix, name, parameters);
+  static Preconditioner<OP> preconditioner(const Teuchos::RCP<Matrix>& matrix,
+                                           const Request& request) {
+    const Teuchos::ParameterList parameters =
+        preconditionerParameters(request.preconditionerParameters);
+    Teuchos::ParameterList valid;
+    Ifpack2::getValidParameters(valid);
+    valid.set("inner preconditioner name", "").set("schwarz: overlap level", 0);
+    for (const std::string& warning : unknownParameters(parameters, valid)) request.warn(warning);
+    const auto m = makeIfpack2(matrix, request.preconditioner, parameters);
+    // Additive Schwarz copies the matrix's values when it is initialized.
+    const bool isSchwarz = m->description().find("AdditiveSchwarz") != std::string::npos;
+    return {m, [m, isSchwarz] {
+              if (isSchwarz && m->isComputed()) m->initialize();
+              m->compute();
+            }};
   }
   static Teuchos::RCP<const OP> accelerated(const Teuchos::RCP<const OP>& op) {
     return accelerate(op);
   }
-  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op, std::int64_t& count) {
+  static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op,
+                                        const std::function<void(int)>& count) {
     return Teuchos::rcp(new Counted(op, count));
   }
   static constexpr auto solver = createSolver<Scalar, MV, OP>;
@@ -44,66 +106,33 @@ class TpetraAlgebra {
  private:
   class Counted final : public OP {
    public:
-    Counted(const Teuchos::RCP<const OP>& op, std::int64_t& count) : op_(op), count_(count) {}
+    Counted(const Teuchos::RCP<const OP>& op, std::function<void(int)> count)
+        : op_(op), count_(std::move(count)) {}
     Teuchos::RCP<const Map> getDomainMap() const override { return op_->getDomainMap(); }
     Teuchos::RCP<const Map> getRangeMap() const override { return op_->getRangeMap(); }
     void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha,
                double beta) const override {
-      count_ += static_cast<std::int64_t>(x.getNumVectors());
+      count_(static_cast<int>(x.getNumVectors()));
       op_->apply(x, y, mode, alpha, beta);
     }
 
    private:
     Teuchos::RCP<const OP> op_;
-    std::int64_t& count_;
+    std::function<void(int)> count_;
   };
-
-  detail::Communicator comm_;
-  Teuchos::RCP<const Map> map_;
 };
 
 }  // namespace
 
 Teuchos::RCP<const Matrix> tpetraMatrix(const io::SparseMatrix& matrix,
                                         const detail::Communicator& comm) {
-  const Slice slice(matrix.rows, comm);
-  const auto ranks = Teuchos::rcp(new Teuchos::MpiComm<int>(comm.raw()));
-  const auto map = Teuchos::rcp(new Map(matrix.rows, slice.count, 0, ranks));
-  const std::int64_t* starts = &matrix.starts[slice.first];
-  std::vector<std::size_t> lengths(slice.count);
-  for (int i = 0; i < slice.count; ++i) lengths[i] = starts[i + 1] - starts[i];
-  const auto result = Teuchos::rcp(new Matrix(map, Teuchos::ArrayView<const std::size_t>(lengths)));
-  std::vector<Map::global_ordinal_type> columns;
-  for (int i = 0; i < slice.count; ++i) {
-    columns.assign(matrix.indices.begin() + starts[i], matrix.indices.begin() + starts[i + 1]);
-    result->insertGlobalValues(slice.first + i, static_cast<int>(columns.size()),
-                               matrix.values.real.data() + starts[i], columns.data());
-  }
-  result->fillComplete();
-  return result;
+  return TpetraAlgebra::build(scatterRows(matrix, comm), comm);
 }
 
 Teuchos::RCP<const Tpetra::Operator<double>> ifpack2Preconditioner(
     const Teuchos::RCP<const Matrix>& matrix, const std::string& name,
     const Teuchos::ParameterList& parameters) {
-  // These take a distributed matrix. The factorizations among them keep to the rank's own block.
-  const std::vector<std::string> parallel = {"RILUK",    "ILUT",    "RELAXATION",      "CHEBYSHEV",
-                                             "DIAGONAL", "SCHWARZ", "BLOCK RELAXATION"};
-  std::vector<std::string> known = parallel;
-  known.insert(known.end(), {"AMESOS2", "DENSE"});
-  std::string type = findName("preconditioner", name, known);
-  Teuchos::ParameterList list = parameters;
-  if (type == "AMESOS2") list.sublist("Amesos2");  // It must be there, even if empty.
-  if (matrix->getComm()->getSize() > 1 && std::count(parallel.begin(), parallel.end(), type) == 0) {
-    list = Teuchos::ParameterList()
-               .set("inner preconditioner name", std::exchange(type, "SCHWARZ"))
-               .set("inner preconditioner parameters", list);
-  }
-  const auto result = Ifpack2::Details::Factory<double, Map::local_ordinal_type,
-                                                Map::global_ordinal_type, Map::node_type>()
-                          .create(type, matrix);
-  result->setParameters(list);
-  result->initialize();
+  const auto result = makeIfpack2(matrix, name, parameters);
   result->compute();
   return result;
 }

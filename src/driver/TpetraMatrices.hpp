@@ -12,7 +12,7 @@
 
 namespace bgcrodr::driver {
 
-/// Each rank takes its Slice of the rows.
+/// Each rank takes its Slice of rank 0's matrix.
 Teuchos::RCP<const Tpetra::CrsMatrix<double>> tpetraMatrix(const io::SparseMatrix& matrix,
                                                            const detail::Communicator& comm);
 

@@ -88,6 +88,52 @@ class Solving(ToolTest):
             self.assertLess(systems[0]["operator_applies"], without_fill[0]["operator_applies"])
         self.assertEqual(self.solve(folder, *settings(Num_Blocks=9), "--params", "p.xml")[0]["num_blocks"], 9)
 
+    def test_misspelt_preconditioner_parameter_draws_a_warning(self):
+        self.write("a", SMALL)
+        for backend, name in zip(BACKENDS, ("fact: iluk level-of-fill", "fact: level-of-fill")):
+            common = ["solve", "a", "--backend", backend, "--precond", "RILUK", "--precond-set"]
+            self.assertEqual(self.run_tool("bgcrodr", *common, f"{name}=1").stderr, "")
+            self.assertIn(f'did you mean "{name}"', self.run_tool("bgcrodr", *common, f"{name[:-1]}=1").stderr)
+
+    def test_report_names_the_kernels_and_a_flexible_solve(self):
+        common = [self.write("a", SMALL), "--precond", "RILUK", *settings(Flexible_Gmres="true")]
+        for kernels in ("auto", "stock"):
+            system = self.solve(*common, "--kernels", kernels)[0]
+            self.assertTrue(system["flexible"])
+            self.assertEqual([use["block_kernels"] for use in system["operators"]], [kernels == "auto"] * 2)
+
+    def test_kept_symbolic_work_gives_what_a_fresh_start_gives(self):
+        a = scipy.io.mmread(self.generate(4, 1) / "A_0.mtx").tocsr()
+        scipy.io.mmwrite(self.folder / "scaled.mtx", scipy.sparse.diags(1 + np.arange(a.shape[0]) % 7 * 1.0) @ a)
+        plain = settings(Num_Recycled_Blocks=0, Num_Blocks=100)
+        overlap = ["SCHWARZ", "--precond-set", "schwarz: overlap level=1"]
+        cases = [(1, [name]) for name in ("ILUT", "RELAXATION", "DIAGONAL", "CHEBYSHEV", "AMESOS2")]
+        cases += [(2, words) for words in (["RILUK"], ["RILUK", "--kernels", "stock"], ["AMESOS2"], overlap,
+                                           ["ILUT", "--backend", BACKENDS[-1]])]
+        for ranks, words in cases:
+            with self.subTest(words=words):
+                fresh = self.solve("scaled.mtx", *plain, "--precond", *words, ranks=ranks)[0]
+                kept = self.solve("g/A_0.mtx", "scaled.mtx", *plain, "--precond", *words, ranks=ranks)[1]
+                self.assertAlmostEqual(kept["iterations"], fresh["iterations"], delta=fresh["iterations"] // 20)
+
+    def test_one_matrix_with_a_sequence_of_right_hand_sides(self):
+        folder = self.generate(4, 3)
+        for i in (1, 2):
+            (folder / f"A_{i}.mtx").unlink()
+        rhs = [folder / f"B_{i}.mtx" for i in range(3)]
+        for words in ([folder], [folder / "A_0.mtx", "--rhs", *rhs]):
+            systems = self.solve(*words, "--precond", "RILUK", ranks=2)
+            self.assertEqual([system["preconditioner_seconds"] > 0 for system in systems], [True, False, False])
+            self.assertLess(residuals(folder / "A_0.mtx", rhs[2], self.folder / "x/x_2.mtx").max(), 1e-8)
+
+    def test_warm_start_and_guesses_in_a_folder(self):
+        folder = self.generate(4, 1)
+        twice = [folder, folder, *settings(Num_Recycled_Blocks=0, Num_Blocks=100)]
+        self.assertGreater(self.solve(*twice)[1]["iterations"], 0)
+        self.assertEqual(self.solve(*twice, "--warm-start", ranks=2)[1]["iterations"], 0)
+        (self.folder / "x/x_0.mtx").rename(folder / "X_0.mtx")
+        self.assertEqual(self.solve(folder)[0]["iterations"], 0)
+
     def test_progress_on_a_terminal(self):
         reader, terminal = pty.openpty()
         subprocess.run([BIN / "bgcrodr", "solve", self.generate(3, 1)], stdout=subprocess.DEVNULL, stderr=terminal,
@@ -115,7 +161,7 @@ class Failing(ToolTest):
         for kernels in ("auto", "stock"):
             system = self.solve("a", "--precond", "RILUK", "--kernels", kernels, status=1)[0]
             self.assertEqual((system["reason"], system["residuals"]), ("non-finite value", [1]))
-            self.assertIn("right preconditioner", system["message"])
+            self.assertRegex(system["message"], "right preconditioner.*zero pivot.*index 1; try")
 
     def test_bad_input_exits_with_2_and_the_cause(self):
         self.write("a", SMALL)
@@ -128,7 +174,8 @@ class Failing(ToolTest):
                  (["a", "--solver", "GCRODX"], 'did you mean "GCRODR"'),
                  (["a", "--precond", "RILU"], 'did you mean "RILUK"'),
                  (["a", "--solver", "GCRODR", "--set", "Num Bloks=3"], '"Num Blocks"'),
-                 (["a", "--rhs", "b", "b"], "2 files for 1 systems"), (["a", "--json", "no/such"], "cannot write"),
+                 (["a", "a", "--rhs", "b", "b", "b"], "3 files for 2 systems"),
+                 (["a", "--precond", "ilu"], 'did you mean "RILUK"'), (["a", "--json", "no/such"], "cannot write"),
                  (["a", "--load-space", "a"], "not a recycle space"), (["a", "--backend", "petsc"], "petsc"),
                  (["."], "no file A_")]
         for i, (words, cause) in enumerate(cases):

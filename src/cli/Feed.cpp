@@ -1,0 +1,92 @@
+#include "cli/Feed.hpp"
+
+#include <algorithm>
+#include <iostream>
+
+namespace bgcrodr::cli {
+namespace {
+
+driver::Request makeRequest(const SolveArguments& arguments) {
+  driver::Request request;
+  request.solver = arguments.solver;
+  request.preconditioner = arguments.preconditioner;
+  request.preconditionsLeft = arguments.side == "left";
+  request.usesEpetra = arguments.backend == "epetra";
+  request.usesStockKernels = arguments.kernels == "stock";
+  request.startsWarm = arguments.startsWarm;
+  request.spaceToLoad = arguments.loadSpace;
+  if (!request.isOurSolver() && !(arguments.loadSpace + arguments.saveSpace).empty()) {
+    throw std::invalid_argument("--load-space and --save-space need the solver Block GCRODR");
+  }
+
+  io::Assignments all;
+  if (!arguments.parameterFile.empty()) {
+    all = io::readParameterXml(io::Content::ofFile(arguments.parameterFile));
+  }
+  for (const std::string& text : arguments.settings)
+    all.push_back(io::parseAssignment(text, "--set"));
+  for (io::Assignment& assignment : all) {
+    const bool isOfPreconditioner =
+        !assignment.sublists.empty() && assignment.sublists[0] == "Preconditioner";
+    if (isOfPreconditioner) assignment.sublists.erase(assignment.sublists.begin());
+    (isOfPreconditioner ? request.preconditionerParameters : request.parameters)
+        .push_back(assignment);
+  }
+  for (const std::string& text : arguments.preconditionerSettings) {
+    request.preconditionerParameters.push_back(io::parseAssignment(text, "--precond-set"));
+  }
+  return request;
+}
+
+}  // namespace
+
+Feed::Feed(const SolveArguments& arguments, const detail::Communicator& comm)
+    : arguments_(arguments), comm_(comm) {
+  onRoot([&] {
+    size_ = inputs_.emplace(arguments.matrices, arguments.rhs, arguments.guesses, arguments.reading)
+                .systems()
+                .size();
+  });
+  comm.broadcast(&size_, sizeof(size_));
+  for (const auto* files : {&arguments.matrices, &arguments.rhs, &arguments.guesses}) {
+    if (!driver::orderWarning(*files).empty()) note("", driver::orderWarning(*files));
+  }
+}
+
+const io::System& Feed::read(std::size_t index) {
+  const io::System* system = &none_;
+  onRoot([&] {
+    system = &inputs_->read(index);
+    for (const std::string& text : inputs_->takeNotes()) note("note: ", text);
+  });
+  return *system;
+}
+
+std::string Feed::nameOf(std::size_t index) const {
+  return inputs_ ? inputs_->systems()[index].matrix : "";
+}
+
+driver::Request Feed::request() {
+  driver::Request request;
+  driver::together(comm_, [&] { request = makeRequest(arguments_); });
+  request.warn = [this](const std::string& text) { note("warning: ", text); };
+  return request;
+}
+
+void Feed::onRoot(const std::function<void()>& work) const {
+  driver::together(comm_, [&] {
+    if (comm_.rank() == 0) work();
+  });
+}
+
+// A long sequence would repeat one note for every file.
+void Feed::note(const std::string& kind, const std::string& text) {
+  if (comm_.rank() != 0 || std::find(notes_.begin(), notes_.end(), text) != notes_.end()) return;
+  notes_.push_back(text);
+  const std::size_t colon = text.find(": ");
+  const bool isAssumption = kind == "note: " && text.find("not used") == std::string::npos;
+  if (!shown_.insert(isAssumption ? text.substr(colon) : text).second) return;
+  std::cerr << "bgcrodr: " << kind << text << '\n';
+}
+
+}  // namespace bgcrodr::cli

@@ -1,0 +1,84 @@
+"""Files as other programs write them."""
+import json
+import lzma
+import tarfile
+import zipfile
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+from support import SHARED, ToolTest, needs_shared
+
+
+def petsc(*objects):
+    data = b""
+    for item in objects:
+        if scipy.sparse.issparse(item):
+            integers, values = [1211216, *item.shape, item.nnz, *np.diff(item.indptr), *item.indices], item.data
+        else:
+            integers, values = [1211214, len(item)] if item.ndim == 1 else [1211216, *item.shape, -1], item
+        data += np.array(integers, ">i4").tobytes() + values.astype(">f8").tobytes()
+    return data
+
+
+class Files(ToolTest):
+    a = scipy.sparse.diags([-1.5, 4, -0.25], [-1, 0, 2], shape=(12, 12), format="csr")
+    b = np.arange(12.0) - 3
+
+    def assert_solution(self, index, a, b):
+        x = scipy.io.mmread(self.folder / f"x/x_{index}.mtx")
+        np.testing.assert_allclose(a @ x, b.reshape(12, -1), atol=1e-6)
+
+    def notes(self):
+        return " ".join(json.loads((self.folder / "out.json").read_text())["notes"])
+
+    def test_petsc_sequence_in_one_file(self):
+        block = np.column_stack([self.b, self.b**2])
+        (self.folder / "f").write_bytes(petsc(self.a, self.b, 2 * self.a, block))
+        self.assertEqual(len(self.solve("f", ranks=2)), 2)
+        self.assert_solution(0, self.a, self.b)
+        self.assert_solution(1, 2 * self.a, block)
+        self.assertIn("read as double", self.notes())
+
+    def test_petsc_preconditioning_matrix(self):
+        (self.folder / "f").write_bytes(petsc(self.a, scipy.sparse.identity(12, format="csr"), self.b))
+        plain = self.solve("f")[0]["iterations"]
+        self.assertEqual(self.solve("f", "--precond", "RILUK", ranks=2)[0]["iterations"], plain)
+        self.assert_solution(0, self.a, self.b)
+        self.assertIn("A, P, b", self.notes())
+
+    def test_archives(self):
+        for name, item in (("p", self.a), ("p_b", self.b[:, None]), ("p_coord", self.b[:, None])):
+            scipy.io.mmwrite(self.folder / f"{name}.mtx", item)
+        with tarfile.open(self.folder / "p.tar.gz", "w:gz") as tar, zipfile.ZipFile(self.folder / "p.zip", "w") as zip:
+            for path in self.folder.glob("*.mtx"):
+                tar.add(path, f"p/{path.name}")
+                zip.write(path, f"p/{path.name}")
+        for name in ("p.tar.gz", "p.zip"):
+            self.solve(name)
+            self.assert_solution(0, self.a, self.b)
+            self.assertIn("p_coord.mtx", self.notes())
+        packed = lzma.compress((self.folder / "p.mtx").read_bytes())
+        (self.folder / "p.xz").write_bytes(packed)
+        self.solve("p.xz", "--rhs", "p.zip")
+        self.assert_solution(0, self.a, self.b)
+        (self.folder / "p.xz").write_bytes(packed[:-30])
+        self.assertIn("truncated", self.run_tool("bgcrodr", "solve", "p.xz", status=2).stderr)
+
+    def test_what_scipy_writes(self):
+        scipy.io.hb_write(str(self.folder / "single.hb"), self.a.astype(np.float32).tocsc())
+        self.solve("single.hb")
+        self.assert_solution(0, self.a, np.ones(12))
+        unsigned = abs(4 * self.a).astype(np.uint32)
+        scipy.io.mmwrite(self.folder / "unsigned.mtx", unsigned)
+        self.solve("unsigned.mtx")
+        self.assert_solution(0, unsigned, np.ones(12))
+
+    @needs_shared
+    def test_petscs_own_samples(self):
+        for name in ("ns-real", "nh-complex"):
+            self.solve(SHARED / f"matrices/petsc/{name}-int32-float64")
+            twin = scipy.io.mmread(self.folder / "x/x_0.mtx")
+            self.solve(SHARED / f"matrices/petsc/{name}-int32-float32")
+            np.testing.assert_allclose(scipy.io.mmread(self.folder / "x/x_0.mtx"), twin, rtol=1e-3, atol=1e-5)
