@@ -6,7 +6,7 @@ set(core
     adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
-    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Recovery.cpp cycle/Targets.cpp
+    cycle/Cycle.cpp cycle/GroupSolver.cpp policy/Recovery.cpp policy/Targets.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp

@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "bgcrodr/cycle/Cycle.hpp"
-#include "bgcrodr/cycle/Outcome.hpp"
-#include "bgcrodr/cycle/Progress.hpp"
-#include "bgcrodr/cycle/Recovery.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
-#include "bgcrodr/cycle/Targets.hpp"
+#include "bgcrodr/policy/Outcome.hpp"
+#include "bgcrodr/policy/Progress.hpp"
+#include "bgcrodr/policy/Recovery.hpp"
+#include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 
 namespace bgcrodr::detail {

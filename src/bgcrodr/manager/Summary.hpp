@@ -5,7 +5,7 @@
 
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Shape.hpp"
-#include "bgcrodr/cycle/Outcome.hpp"
+#include "bgcrodr/policy/Outcome.hpp"
 
 namespace bgcrodr::detail {
 

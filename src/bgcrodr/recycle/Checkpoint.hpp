@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bgcrodr/HostAccess.hpp"
-#include "bgcrodr/recycle/Experience.hpp"
+#include "bgcrodr/policy/Experience.hpp"
 
 namespace bgcrodr::detail {
 

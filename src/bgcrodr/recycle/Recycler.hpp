@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <memory>
 
-#include "bgcrodr/recycle/Experience.hpp"
-#include "bgcrodr/recycle/PrecisionPolicy.hpp"
+#include "bgcrodr/policy/Experience.hpp"
+#include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/recycle/RecycleSpace.hpp"
 #include "bgcrodr/recycle/SolutionHistory.hpp"
 

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "bgcrodr/cycle/Outcome.hpp"
-#include "bgcrodr/cycle/Progress.hpp"
-#include "bgcrodr/cycle/Targets.hpp"
+#include "bgcrodr/policy/Outcome.hpp"
+#include "bgcrodr/policy/Progress.hpp"
+#include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 
 namespace bgcrodr::detail {

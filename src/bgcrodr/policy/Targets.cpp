@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/Targets.hpp"
+#include "bgcrodr/policy/Targets.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/Recovery.hpp"
+#include "bgcrodr/policy/Recovery.hpp"
 
 namespace bgcrodr::detail {
 namespace {
