@@ -137,7 +137,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   void attach(std::vector<double> tolerances) {
     auto& storage = workspace_->storage();
     solution_.emplace(*problem_, storage.port, *storage.best);
-    group_.emplace(storage.pool, storage.recycler, *solution_,
+    group_.emplace(storage.pool, storage.recycler, workspace_->policy(), *solution_,
                    workspace_->timers(settings_.options.timerLabel), settings_.options,
                    std::move(tolerances));
   }

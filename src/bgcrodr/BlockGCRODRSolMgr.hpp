@@ -1,6 +1,7 @@
 #pragma once
 
 #include <BelosSolverManager.hpp>
+#include <Teuchos_GlobalMPISession.hpp>
 #include <Teuchos_TimeMonitor.hpp>
 #include <complex>
 #include <memory>
@@ -174,7 +175,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
         problem_->setCurrLS();
       }
     });
-    storage.recycler.endSolve();
+    ++workspace_->policy().experience.systems;
     detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(),
                               storage.columns->isReduced(), report_);
     for (const detail::Factor factor : detail::kFactors) {
@@ -221,7 +222,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     // At every verbosity, since the verdict alone would mislead.
     for (const std::string& warning : report_.warnings) {
-      printer.stream(Belos::Errors) << "Block GCRODR: warning: " << warning << '\n';
+      if (Teuchos::GlobalMPISession::getRank() > 0) break;
+      *settings_.stream << "Block GCRODR: warning: " << warning << '\n';
     }
     for (const auto level : {Belos::FinalSummary, Belos::IterationDetails}) {
       if (!printer.isVerbosity(level)) continue;

@@ -6,13 +6,14 @@ set(core
     adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
-    cycle/Cycle.cpp cycle/GroupSolver.cpp policy/Recovery.cpp policy/Targets.cpp
+    cycle/Cycle.cpp cycle/GroupSolver.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/ProvenCopy.cpp
+    policy/Recovery.cpp policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/MemoryLimit.cpp

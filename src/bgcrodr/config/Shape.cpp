@@ -5,24 +5,14 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-constexpr int kSketchRowsPerVector = 8;
-constexpr int kLeastSketchRows = 512;
-// A sketch pays once a rank has this many rows per row of the sketch.
-constexpr int kRowsPerSketchRow = 6;
 // Column numbers stay well within an int.
 constexpr std::int64_t kLargestDimension = INT_MAX / 64;
-
-// `bgcrodr-perf bench defaults` holds these against a grid of settings.
-int automaticRecycled(int width) { return std::min(20 + 6 * (width - 1), 48); }
-
-int automaticSteps(int width) { return 6 + 32 / (width + 1); }
 
 BasisType chooseBasis(const Options& options, const ProblemSize& size, int sketchRows) {
   if (options.basisType.value_or(BasisType::Generic) != BasisType::Generic && !size.hostAccess) {
@@ -30,10 +20,8 @@ BasisType chooseBasis(const Options& options, const ProblemSize& size, int sketc
                                 toString(*options.basisType) +
                                 " needs bgcrodr::HostAccess for this multivector type");
   }
-  if (options.basisType) return *options.basisType;
-  if (!size.hostAccess) return BasisType::Generic;
-  const bool pays = size.rows / size.comm.size() / kRowsPerSketchRow >= sketchRows;
-  return pays ? BasisType::Sketched : BasisType::Fused;
+  return options.basisType.value_or(
+      automaticBasis(size.hostAccess, size.rows / size.comm.size(), sketchRows));
 }
 
 Shape shapeFor(const Options& options, const ProblemSize& size, int width, int steps,
@@ -88,10 +76,6 @@ class Limits {
 
 }  // namespace
 
-int sketchRowsFor(int vectors) {
-  return kernels::paddedRows(std::max(kLeastSketchRows, kSketchRowsPerVector * vectors));
-}
-
 double workspaceBytes(const Shape& shape, const ProblemSize& size) {
   constexpr double kPortBlocks = 3;      // Two for the operators and one for the best iterate.
   constexpr double kSquareMatrices = 8;  // At the peak of a restart.
@@ -114,8 +98,8 @@ Shape chooseShape(const Options& options, const ProblemSize& size) {
   Shape shape;
   for (double share = 1;; share *= 0.9) {
     const auto scaled = [&](int full) { return static_cast<int>(std::lround(share * full)); };
-    const int steps = std::max(1, scaled(automaticSteps(width)));
-    const int recycled = scaled(automaticRecycled(width));
+    const int steps = std::max(1, scaled(startingSizes(width).steps));
+    const int recycled = scaled(startingSizes(width).recycled);
     shape = shapeFor(options, size, width, options.numBlocks.value_or(steps),
                      options.numRecycled.value_or(std::max(recycled, size.suppliedVectors)));
     if (limits.isComfortable(shape) || (steps == 1 && recycled == 0)) break;

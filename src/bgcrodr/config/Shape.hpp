@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
@@ -62,9 +63,6 @@ inline auto shapeInputs(const Options& o, const ProblemSize& size) {
                          o.memoryBudget, o.flexible, o.selection, o.basisType, size.rows,
                          size.rightHandSides, size.suppliedVectors, size.rightPreconditioned);
 }
-
-/// The size of a sketch that preserves the norms in a space of so many vectors.
-int sketchRowsFor(int vectors);
 
 /// The documented bound on a rank's workspace.
 double workspaceBytes(const Shape& shape, const ProblemSize& size);

@@ -5,25 +5,14 @@
 #include <utility>
 
 namespace bgcrodr::detail {
-namespace {
-
-constexpr int kCyclesBetweenChecks = 25;
-// A sketched norm is within a few percent of the true one, unless the sketch has failed.
-constexpr double kSketchMargin = 1.1;
-constexpr double kMaxDistortion = 1.6;
-// A recomputed residual this far above its estimate shows that A [U W] = [C W F] G has decayed.
-constexpr double kMaxDrift = 2;
-// A reduced basis is refined this far above its rounding error, before that slows the steps.
-constexpr double kNoiseMargin = 10;
-
-}  // namespace
 
 template <class Scalar>
-GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Solution& solution,
-                                 const Timers& timers, Options options,
+GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Policy& policy,
+                                 Solution& solution, const Timers& timers, Options options,
                                  std::vector<double> tolerances)
     : pool_(pool),
       recycler_(recycler),
+      policy_(policy),
       solution_(solution),
       timers_(timers),
       options_(std::move(options)),
@@ -31,7 +20,6 @@ GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler,
       cycle_(pool, recycler.space()),
       targets_(options_, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
-      recovery_(pool.columns, recycler, targets_, progress_),
       history_(size()),
       width_(wantedWidth()) {}
 
@@ -45,10 +33,12 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
     salvage();
     outcome = {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
   } catch (const DenseFailure& failure) {
-    recycler_.drop();
+    dropSpace();
     outcome = {Reason::LossOfAccuracy, failure.what()};
   }
   solution_.restoreBest();
+  policy_.precision.endGroup();
+  policy_.pace.begin(recycler_.space().size() > 0);
   recycler_.endGroup();
   return outcome;
 }
@@ -65,9 +55,9 @@ Outcome GroupSolver<Scalar>::improveInAnyPrecision(const Stepper& iterate, bool 
     if (!pool_.columns.isReduced()) throw;
   }
   inCycle_ = false;
-  recycler_.drop();
-  recycler_.giveUpReducedPrecision();
-  progress_.forget();
+  Remedy remedy;
+  remedy.dropSpace = remedy.fullPrecision = remedy.forgetProgress = true;
+  apply(remedy);
   solution_.restoreBest();
   residuals_ = solution_.begin();
   return improve(iterate, awaitsUser);
@@ -109,9 +99,10 @@ void GroupSolver<Scalar>::begin() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::startCycle() {
-  if (recycler_.wantsToReducePrecision()) recycler_.reducePrecision(true);
+  if (wantsToReducePrecision()) changePrecision(pool_.columns, recycler_, true);
   pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
   recycler_.prepare();
+  if (recycler_.space().size() == 0) policy_.pace.begin(false);
   width_ = wantedWidth();
   cycle_.start(size(), width_);
   inCycle_ = true;
@@ -145,30 +136,33 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
   const double gain = goesOn ? cycle_.gain() : 0;
-  recycler_.precision().endCycle(goesOn ? targets_.cyclesAhead(cycle_.estimates(), gain) : 0);
-  const int count = recycler_.nextSize(!goesOn && pause != Pause::Refine, size());
-  const bool updates = cycle_.hasStepped() && (!goesOn || recycler_.wantsUpdate(gain));
+  policy_.precision.endCycle(goesOn ? targets_.cyclesAhead(cycle_.estimates(), gain) : 0);
+  Experience& experience = policy_.experience;
+  ++experience.cycles;
+  experience.peakApplies = std::max(experience.peakApplies, pool_.op.applies());
+  const bool endsGroup = !goesOn && pause != Pause::Refine;
+  const int count = endsGroup ? handedOn(options_, experience, recycler_.roomAtEnd(size()))
+                              : pool_.shape.recycled;
+  const bool updates = cycle_.hasStepped() && (!goesOn || policy_.pace.wantsUpdate(options_, gain));
   if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
-  recovery_.answerSingularity();
+  apply(recovery_.answerSingularity(pool_.columns.isReduced()));
   return false;
 }
 
 // Decides whether the next cycle may go on from the estimates alone.
 template <class Scalar>
 std::optional<Pause> GroupSolver<Scalar>::review() {
-  if (cycle_.isExhausted()) return Pause::Suggested;
   const std::vector<double> estimates = cycle_.estimates();
   std::vector<double> distortion = cycle_.euclideanEstimates();
   for (int j = 0; j < size(); ++j)
     distortion[j] = estimates[j] > 0 ? distortion[j] / estimates[j] : 1;
-  if (largest(distortion) > kMaxDistortion) return Pause::Distorted;
-  updateThresholds(distortion);
-
   const std::vector<double> norms = targets_.calibrated(estimates);
-  if (!progress_.record(norms, targets_.openColumns(norms))) return Pause::Stagnant;
-  const bool changes = wantedWidth() != width_ || recycler_.wantsToReducePrecision();
-  if (changes || cycles_ % kCyclesBetweenChecks == 0) return Pause::Routine;
-  return std::nullopt;
+  const std::optional<Pause> pause =
+      reasonToCheck({cycle_.isExhausted(), largest(distortion),
+                     progress_.record(norms, targets_.openColumns(norms)),
+                     wantedWidth() != width_ || wantsToReducePrecision(), cycles_});
+  if (!pause) updateThresholds(distortion);
+  return pause;
 }
 
 template <class Scalar>
@@ -211,32 +205,60 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   if (cycles_ > options_.maxRestarts) {
     return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
   }
-  const bool drifted =
-      pause != Pause::Singular && pause != Pause::Distorted && hasDrifted(bestBefore);
-  return recovery_.answer({pause, drifted, bestBefore, solution_.bestNorms()});
+  const Remedy remedy = recovery_.answer(observe(pause, bestBefore));
+  apply(remedy);
+  return remedy.failure;
 }
 
 template <class Scalar>
-bool GroupSolver<Scalar>::hasDrifted(const std::vector<double>& bestBefore) const {
-  return anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
-                     targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
+Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& bestBefore) const {
+  const bool drifted = pause != Pause::Singular && pause != Pause::Distorted &&
+                       anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
+                                   targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
+  const std::vector<double>& best = solution_.bestNorms();
+  return {pause,
+          drifted,
+          leastRatio(targets_.openColumns(best), bestBefore, best),
+          pool_.columns.isReduced(),
+          targets_.isNoiseInTheWay(),
+          pool_.columns.isSketched(),
+          recycler_.hasInherited()};
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::apply(const Remedy& remedy) {
+  if (remedy.exactProducts) pool_.columns.useSketch(false);
+  if (remedy.rebuild || remedy.exactProducts) recycler_.space().invalidate();
+  if (remedy.dropSpace) dropSpace();
+  if (remedy.fullPrecision) {
+    policy_.precision.giveUp();
+    changePrecision(pool_.columns, recycler_, false);
+  }
+  if (remedy.forgetProgress) progress_.forget();
+  targets_.tighten(remedy.tightening);
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::dropSpace() {
+  recycler_.drop();
+  policy_.pace.begin(false);
+}
+
+// A solve that has had to give up its sketch is in no state to take a risk.
+template <class Scalar>
+bool GroupSolver<Scalar>::wantsToReducePrecision() const {
+  return policy_.precision.findsItPays() && !pool_.columns.isReduced() &&
+         pool_.columns.isSketched();
 }
 
 template <class Scalar>
 void GroupSolver<Scalar>::updateThresholds(const std::vector<double>& distortion) {
-  // Far below the rounding error of the update, an estimate says nothing about the true residual.
-  constexpr double kFloor = 0.01 * kEpsilon<Scalar>;
-  std::vector<double> inflation(size(), 1.0);
-  std::vector<double> floors(size());
-  std::vector<double> noise(size());
-  for (int j = 0; j < size(); ++j) {
-    if (pool_.columns.isSketched()) inflation[j] = kSketchMargin * std::max(distortion[j], 1.0);
-    const double size = residuals_.preconditioned[j] + pool_.op.norm() * cycle_.updateSizes()[j];
-    floors[j] = std::max<double>(kFloor * size, std::numeric_limits<Real<Scalar>>::min());
-    if (pool_.columns.isReduced()) noise[j] = kNoiseMargin * pool_.columns.epsilon() * size;
-  }
-  targets_.setNoise(std::move(noise));
-  targets_.setThresholds(inflation, floors);
+  const Columns<Scalar>& columns = pool_.columns;
+  std::vector<double> sizes = residuals_.preconditioned;
+  for (int j = 0; j < size(); ++j) sizes[j] += pool_.op.norm() * cycle_.updateSizes()[j];
+  targets_.setThresholds({sizes, columns.isSketched() ? distortion : std::vector<double>(),
+                          kEpsilon<Scalar>, std::numeric_limits<Real<Scalar>>::min(),
+                          columns.isReduced() ? columns.epsilon() : 0});
   if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
 }
 
@@ -248,7 +270,7 @@ void GroupSolver<Scalar>::recordHistory(const std::vector<double>& norms) {
 
 template <class Scalar>
 int GroupSolver<Scalar>::wantedWidth() const {
-  return recycler_.wantsEnlargement() ? pool_.shape.width : size();
+  return wantsEnlargement(options_, policy_.experience) ? pool_.shape.width : size();
 }
 
 #define BGCRODR_INSTANTIATE(S) template class GroupSolver<S>;

@@ -7,6 +7,7 @@
 #include "bgcrodr/cycle/Cycle.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/policy/Outcome.hpp"
+#include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Progress.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
 #include "bgcrodr/policy/Targets.hpp"
@@ -21,7 +22,7 @@ class GroupSolver {
   /// Makes steps while the cycle can, and says why it stopped.
   using Stepper = std::function<Pause()>;
 
-  GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Solution& solution,
+  GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Policy& policy, Solution& solution,
               const Timers& timers, Options options, std::vector<double> tolerances);
 
   /// With `awaitsUser`, meeting the targets is not enough until the stepper says Suggested.
@@ -61,7 +62,10 @@ class GroupSolver {
   void commit();
   void salvage();
   std::optional<Outcome> reconsider(Pause pause, const std::vector<double>& bestBefore);
-  bool hasDrifted(const std::vector<double>& bestBefore) const;
+  Shortfall observe(Pause pause, const std::vector<double>& bestBefore) const;
+  void apply(const Remedy& remedy);
+  void dropSpace();
+  bool wantsToReducePrecision() const;
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);
   int wantedWidth() const;
@@ -69,6 +73,7 @@ class GroupSolver {
 
   Pool<Scalar>& pool_;
   Recycler<Scalar>& recycler_;
+  Policy& policy_;
   Solution& solution_;
   const Timers& timers_;
   const Options options_;
@@ -77,7 +82,7 @@ class GroupSolver {
   Cycle<Scalar> cycle_;
   Targets targets_;
   Progress progress_;
-  Recovery<Scalar> recovery_;
+  Recovery recovery_;
   Residuals residuals_;
   std::vector<std::vector<double>> history_;
   int width_ = 0;

@@ -2,13 +2,9 @@
 
 #include <vector>
 
-namespace bgcrodr::detail {
+#include "bgcrodr/policy/Targets.hpp"
 
-/// Norms per column.
-struct Residuals {
-  std::vector<double> plain;           ///< |b - A x|
-  std::vector<double> preconditioned;  ///< |M (b - A x)|, for the left preconditioner M if any.
-};
+namespace bgcrodr::detail {
 
 /// The user's X and B for one group of right-hand sides. Calls that return residuals leave the
 /// preconditioned ones in the port, and throw NonFiniteValue rather than change X to worse.

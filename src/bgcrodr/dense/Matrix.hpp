@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bgcrodr/View.hpp"
+#include "bgcrodr/support/Numbers.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
@@ -127,16 +128,6 @@ Matrix<Scalar> stacked(const Matrix<Scalar>& top, const Matrix<Scalar>& bottom) 
   Matrix<Scalar> result = top.resized(top.rows() + bottom.rows(), bottom.cols());
   result.setBlock(top.rows(), 0, bottom);
   return result;
-}
-
-/// 1 / x, and 0 for 0.
-inline std::vector<double> reciprocals(std::vector<double> values) {
-  for (double& value : values) value = value > 0 ? 1 / value : 0;
-  return values;
-}
-
-inline double largest(const std::vector<double>& values) {
-  return values.empty() ? 0 : *std::max_element(values.begin(), values.end());
 }
 
 }  // namespace bgcrodr::detail

@@ -60,7 +60,7 @@ class Storage {
 
   void importSpace(const MV& vectors) {
     recycler.space().beginImport();
-    recycler.reducePrecision(false);  // The vectors may have any scale.
+    changePrecision(*columns, recycler, false);  // The vectors may have any scale.
     forEachBlock(V::MVT::GetNumberVecs(vectors), [&](Range block) {
       V::copy(vectors, block, port.front(), 0);
       recycler.space().importBlock(block.count);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bgcrodr/manager/Storage.hpp"
+#include "bgcrodr/policy/Policy.hpp"
 
 namespace bgcrodr::detail {
 
@@ -16,6 +17,7 @@ class Workspace {
 
  public:
   Storage<Scalar, MV, OP>& storage() { return *storage_; }
+  Policy& policy() { return policy_; }
   const Timers& timers(const std::string& label) {
     if (!timers_ || label != label_) timers_ = Timers(label);
     label_ = label;
@@ -26,7 +28,10 @@ class Workspace {
   void beginSolve(const Teuchos::RCP<Problem>& problem, const Settings& settings,
                   int rightHandSides) {
     const Rows rows = Rows::of<Scalar>(*problem->getRHS());
-    if (storage_ && !rows.matches(storage_->rows)) storage_.reset();
+    if (storage_ && !rows.matches(storage_->rows)) {
+      storage_.reset();
+      policy_ = {};
+    }
     if (!pending_.is_null() && !rows.matches(Rows::of<Scalar>(*pending_))) reset();
     fit(*problem->getRHS(), rows, settings.options,
         {rows.global, rows.local(), rightHandSides, supplied_, sizeof(Scalar),
@@ -35,16 +40,22 @@ class Workspace {
     storage_->beginSolve(problem, settings);
     if (pendingExperience_) {
       storage_->recycler.reset();
-      storage_->recycler.experience() = *std::exchange(pendingExperience_, std::nullopt);
+      policy_ = {*std::exchange(pendingExperience_, std::nullopt), {}, {}};
     }
     if (!pending_.is_null()) storage_->importSpace(*std::exchange(pending_, Teuchos::null));
     storage_->recycler.beginSolve(settings.options);
+    policy_.pace.begin(storage_->recycler.space().size() > 0);
+    const bool canShrink = kEpsilon<Scalar> < kEpsilon<float>;
+    policy_.precision.beginSolve(
+        settings.options, canShrink && storage_->pool.shape.basisType == BasisType::Sketched);
+    changePrecision(*storage_->columns, storage_->recycler, policy_.precision.wantsSingle());
   }
 
   void reset() {
     pending_ = Teuchos::null;
     pendingExperience_.reset();
     supplied_ = 0;
+    policy_ = {};
     // Without a layout a new spread of rows goes unnoticed, so a reset is the way to announce it.
     if (storage_ && !storage_->rows.layout) storage_.reset();
     if (storage_) storage_->recycler.reset();
@@ -63,9 +74,7 @@ class Workspace {
     return storage_ && !pendingExperience_ ? storage_->exportSpace() : Teuchos::null;
   }
 
-  Experience experience() const {
-    return pendingExperience_.value_or(storage_ ? storage_->recycler.experience() : Experience());
-  }
+  Experience experience() const { return pendingExperience_.value_or(policy_.experience); }
 
   Eigenvalues ritzValues() const {
     if (!storage_ || pendingExperience_) return {};
@@ -83,13 +92,14 @@ class Workspace {
     if (reusable && shape.key() == storage_->pool.shape.key()) return;
     if (storage_ && !pendingExperience_) {
       pending_ = storage_->exportSpace();
-      pendingExperience_ = storage_->recycler.experience();
+      pendingExperience_ = policy_.experience;
     }
     storage_.reset();
     storage_ = std::make_unique<Storage<Scalar, MV, OP>>(like, rows, shape,
                                                          workspaceBytes(shape, size), counters);
   }
 
+  Policy policy_;
   std::string label_;
   std::optional<Timers> timers_;
   std::unique_ptr<Storage<Scalar, MV, OP>> storage_;

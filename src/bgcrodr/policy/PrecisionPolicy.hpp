@@ -29,7 +29,6 @@ class PrecisionPolicy {
   void endGroup() { isLong_ = std::exchange(cycles_, 0) >= kCyclesOfLongSolve; }
 
   void giveUp() { hasFailed_ = true; }
-  void reset() { hasFailed_ = isLong_ = false; }
 
  private:
   static constexpr int kCyclesOfLongSolve = 4;

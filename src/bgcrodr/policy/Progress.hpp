@@ -1,8 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <deque>
+#include <optional>
 #include <vector>
+
+#include "bgcrodr/policy/Outcome.hpp"
 
 namespace bgcrodr::detail {
 
@@ -11,6 +15,36 @@ inline bool anyImproved(const std::vector<int>& columns, const std::vector<doubl
                         const std::vector<double>& after, double factor) {
   return std::any_of(columns.begin(), columns.end(),
                      [&](int j) { return after[j] < factor * before[j]; });
+}
+
+/// The least ratio of `after` to `before` among the `columns`.
+inline double leastRatio(const std::vector<int>& columns, const std::vector<double>& before,
+                         const std::vector<double>& after) {
+  double least = HUGE_VAL;
+  for (const int j : columns) {
+    if (before[j] > 0) least = std::min(least, after[j] / before[j]);
+  }
+  return least;
+}
+
+/// A cycle that has just been restarted.
+struct CycleEnd {
+  bool isExhausted = false;  ///< Its basis spans an invariant subspace.
+  double distortion = 1;     ///< The largest true norm over its sketch.
+  bool progresses = true;
+  bool changesMeans = false;  ///< Another width or precision is due.
+  int cycles = 1;
+};
+
+/// Why to recompute the residual now; nothing if the next cycle may go on from the estimates.
+inline std::optional<Pause> reasonToCheck(const CycleEnd& end) {
+  constexpr double kMaxDistortion = 1.6;
+  constexpr int kCyclesBetweenChecks = 25;
+  if (end.isExhausted) return Pause::Suggested;
+  if (end.distortion > kMaxDistortion) return Pause::Distorted;
+  if (!end.progresses) return Pause::Stagnant;
+  if (end.changesMeans || end.cycles % kCyclesBetweenChecks == 0) return Pause::Routine;
+  return std::nullopt;
 }
 
 /// Watches the residual norms from cycle to cycle for stagnation.

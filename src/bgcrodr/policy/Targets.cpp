@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -59,11 +59,21 @@ void Targets::calibrate(const Residuals& residuals) {
   }
 }
 
-void Targets::setThresholds(const std::vector<double>& inflation,
-                            const std::vector<double>& floors) {
+void Targets::setThresholds(const Accuracy& accuracy) {
+  // Far below the rounding error of the update, an estimate says nothing about the true residual.
+  constexpr double kFloor = 0.01;
+  // A reduced basis is refined this far above its rounding error, before that slows the steps.
+  constexpr double kNoiseMargin = 10;
+  // A sketched norm is within a few percent of the true one, unless the sketch has failed.
+  constexpr double kSketchMargin = 1.1;
   thresholds_.resize(targets_.size());
+  noise_.resize(targets_.size());
   for (std::size_t j = 0; j < targets_.size(); ++j) {
-    thresholds_[j] = std::max(targets_[j] / (calibration_[j] * margin_ * inflation[j]), floors[j]);
+    const double inflation =
+        accuracy.distortion.empty() ? 1 : kSketchMargin * std::max(accuracy.distortion[j], 1.0);
+    const double floor = std::max(kFloor * accuracy.epsilon * accuracy.sizes[j], accuracy.least);
+    thresholds_[j] = std::max(targets_[j] / (calibration_[j] * margin_ * inflation), floor);
+    noise_[j] = kNoiseMargin * accuracy.reducedEpsilon * accuracy.sizes[j];
   }
 }
 

@@ -1,12 +1,25 @@
 #pragma once
 
-#include <utility>
 #include <vector>
 
 #include "bgcrodr/config/Options.hpp"
-#include "bgcrodr/cycle/Solution.hpp"
 
 namespace bgcrodr::detail {
+
+/// Norms per column.
+struct Residuals {
+  std::vector<double> plain;           ///< |b - A x|
+  std::vector<double> preconditioned;  ///< |M (b - A x)|, for the left preconditioner M if any.
+};
+
+/// How far a cycle's estimates can be trusted.
+struct Accuracy {
+  std::vector<double> sizes;       ///< |r| + |A| |update|, to which rounding errors are relative.
+  std::vector<double> distortion;  ///< True norms over sketched ones; empty without a sketch.
+  double epsilon;                  ///< The scalar's.
+  double least;                    ///< Its least normal number.
+  double reducedEpsilon;           ///< That of a basis in less precision, or 0.
+};
 
 /// The true residual norms that a group must reach, and the thresholds on a cycle's estimates that
 /// stand in for them between two recomputations.
@@ -25,8 +38,7 @@ class Targets {
   void calibrate(const Residuals& residuals);
   /// Asks for more, after the estimates promised too much.
   void tighten(double factor) { margin_ *= factor; }
-  /// `inflation` is what the estimates may fall short by, and `floors` is where they mean nothing.
-  void setThresholds(const std::vector<double>& inflation, const std::vector<double>& floors);
+  void setThresholds(const Accuracy& accuracy);
   const std::vector<double>& thresholds() const { return thresholds_; }
   bool areSuggestedBy(const std::vector<double>& estimates) const {
     return passes(estimates, thresholds_);
@@ -34,8 +46,6 @@ class Targets {
   /// How many more cycles with this gain it takes to meet the thresholds.
   double cyclesAhead(std::vector<double> estimates, double gain) const;
 
-  /// With a reduced basis, the levels at which estimates drown in rounding errors. Zero otherwise.
-  void setNoise(std::vector<double> noise) { noise_ = std::move(noise); }
   /// Whether noise hides a threshold, so that these cycles cannot be the last.
   bool isNoiseInTheWay() const { return aboveNoise(thresholds_) != thresholds_; }
   bool areExhaustedBy(const std::vector<double>& estimates) const {
@@ -59,7 +69,7 @@ class Targets {
   std::vector<double> calibration_;
   double margin_ = 1;
   std::vector<double> thresholds_;
-  std::vector<double> noise_;
+  std::vector<double> noise_;  ///< Where the estimates of a reduced basis drown in rounding errors.
 };
 
 }  // namespace bgcrodr::detail

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bgcrodr/policy/Recycling.hpp"
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
@@ -22,15 +24,9 @@ void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
   current_ = hasMirror_ = true;
 }
 
-// The first vectors of U were ones that the operator shrinks. The space is stale if it now treats
-// all of them like a random vector. The probe tells that apart from a change of scale.
 template <class Scalar>
 bool RecycleSpace<Scalar>::isStale(const std::vector<double>& imageNorms) {
-  constexpr double kGrowth = 4;
-  constexpr double kLikeRandom = 0.5;
-  for (std::size_t j = 0; j < imageNorms.size(); ++j) {
-    if (diagonal_[j] == 0 || imageNorms[j] < kGrowth * diagonal_[j]) return false;
-  }
+  if (!haveGrown(diagonal_, imageNorms)) return false;
   const Range probe = pool_.shape.spare().head(1);
   pool_.op.randomize(probe);
   const double length =
@@ -38,7 +34,7 @@ bool RecycleSpace<Scalar>::isStale(const std::vector<double>& imageNorms) {
   const int size = pool_.basis.size();
   const double stretched = columnNorms(pool_.op.extend(pool_.basis, probe))[0];
   pool_.basis.truncate(size);
-  return *std::min_element(imageNorms.begin(), imageNorms.end()) * length > kLikeRandom * stretched;
+  return areLikeRandom(imageNorms, stretched / length);
 }
 
 // From A U = C coefficients to A U = C D, without the directions that A annihilates.
