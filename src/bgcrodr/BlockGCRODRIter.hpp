@@ -41,6 +41,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     // Both need tolerances, which `test` keeps.
     settings_.options.partialConvergence = false;
     settings_.options.basisPrecision = detail::Precision::Full;
+    settings_.options.history = 0;
   }
 
   /// Computes the residual, rebuilds C = AU, and starts a cycle.
@@ -97,10 +98,10 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     if (!isInCycle()) return Teuchos::null;
     auto& storage = workspace_->storage();
     const detail::Agreement agreement = storage.agree();
-    const detail::Range update = storage.pool.shape.spare().head(group_->cycle().update().count);
+    const detail::Range update = storage.pool->shape.spare().head(group_->cycle().update().count);
     group_->cycle().formUpdate(update);
-    const bool isPreconditioned = storage.pool.shape.flexible && !problem_->isRightPrec();
-    storage.columns->store(isPreconditioned ? storage.pool.shape.mirror(update) : update);
+    const bool isPreconditioned = storage.pool->shape.flexible && !problem_->isRightPrec();
+    storage.columns->store(isPreconditioned ? storage.pool->shape.mirror(update) : update);
     using V = detail::Views<Scalar, MV>;
     return V::MVT::CloneCopy(*V::read(storage.port.front(), {0, update.count}));
   }
@@ -130,16 +131,20 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   bool testPasses() {
     auto& preconditioner = Members::rightPreconditioner(*problem_);
     const detail::Substitute<Teuchos::RCP<const OP>> hidden(
-        preconditioner, workspace_->storage().pool.shape.flexible ? Teuchos::null : preconditioner);
+        preconditioner,
+        workspace_->storage().pool->shape.flexible ? Teuchos::null : preconditioner);
     return test_->checkStatus(this) == Belos::Passed;
   }
 
   void attach(std::vector<double> tolerances) {
     auto& storage = workspace_->storage();
     solution_.emplace(*problem_, storage.port, *storage.best);
-    group_.emplace(storage.pool, storage.recycler, workspace_->policy(), *solution_,
-                   workspace_->timers(settings_.options.timerLabel), settings_.options,
-                   std::move(tolerances));
+    group_.emplace(
+        typename detail::GroupSolver<detail::Native<Scalar>>::Sequence{
+            *storage.pool, *storage.recycler, storage.earlier ? &*storage.earlier : nullptr,
+            workspace_->policy(), *storage.room},
+        *solution_, workspace_->timers(settings_.options.timerLabel), settings_.options,
+        std::move(tolerances));
   }
 
   Teuchos::RCP<Problem> problem_;

@@ -111,7 +111,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     const Teuchos::RCP<MV> copy = MVT::CloneCopy(vectors);
     detail::requireFinite<Scalar, MV, OP>(*copy, "Block GCRODR: the vectors hold NaN or Inf");
-    workspace_->supply(copy, {});
+    workspace_->supply({copy, Teuchos::null, {}}, {});
   }
 
   /// The file appears whole or not at all.
@@ -167,23 +167,24 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
     storage.copies.around(*problem_, [&] {
-      for (int first = 0; first < count; first += storage.pool.shape.width) {
-        std::vector<int> columns(std::min(storage.pool.shape.width, count - first));
+      for (int first = 0; first < count; first += storage.pool->shape.width) {
+        std::vector<int> columns(std::min(storage.pool->shape.width, count - first));
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
         solveGroup({&tolerances[first], &tolerances[first] + columns.size()}, stop);
         problem_->setCurrLS();
       }
     });
-    ++workspace_->policy().experience.systems;
-    detail::describeWorkspace(storage.pool.shape, storage.columns->isSketched(),
+    workspace_->endSolve(settings.options, report_.reason);
+    detail::describeChoices(workspace_->policy(), report_);
+    detail::describeWorkspace(storage.pool->shape, storage.columns->isSketched(),
                               storage.columns->isReduced(), report_);
     for (const detail::Factor factor : detail::kFactors) {
       if (!storage.port.has(factor)) continue;
       detail::addOperator(roleOf(factor), storage.port.whyNoBlockOperator(factor), report_);
     }
-    report_.workspaceBytes = storage.bytes;
-    report_.operatorApplies += storage.pool.op.applies();
+    report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
+    report_.operatorApplies += storage.pool->op.applies();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
   }
 
@@ -211,7 +212,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       storage.scaleCheck.run(*iteration.solution_, group,
                              settings_.options.scaling(problem_->isLeftPrec()), report_);
     }
-    report_.operatorApplies += iteration.solution_->applies();
+    report_.operatorApplies += iteration.solution_->applies() + group.guessApplies();
     achieved_ = std::max(achieved_, group.targets().achieved(norms));
   }
 

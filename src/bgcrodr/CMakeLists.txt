@@ -5,22 +5,23 @@ set(BGCRODR_HAS_STRATIMIKOS OFF)
 set(core
     adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
-    config/Conversions.cpp config/ParameterTable.cpp config/Settings.cpp config/Shape.cpp
-    cycle/Cycle.cpp cycle/GroupSolver.cpp
+    config/Conversions.cpp config/ParameterTable.cpp config/Room.cpp config/Settings.cpp
+    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Guess.cpp cycle/Sizing.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/ProvenCopy.cpp
-    policy/Recovery.cpp policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
-    recycle/Checkpoint.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
-    recycle/SolutionHistory.cpp recycle/Strategies.cpp
+    policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Recovery.cpp
+    policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
+    recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
+    recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/MemoryLimit.cpp
     support/RowGather.cpp support/Text.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
-add_library(bgcrodr ${core} access/Teuchos.cpp adapters/TpetraOperators.cpp)
+add_library(bgcrodr ${core} access/Teuchos.cpp access/TrilinosCosts.cpp adapters/TpetraOperators.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(

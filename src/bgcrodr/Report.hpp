@@ -57,6 +57,11 @@ struct Report {
   std::vector<OperatorUse> operators;
   /// What the verdict does not tell, and the user should know.
   std::vector<std::string> warnings;
+
+  int inheritedVectors = 0;  ///< Of the recycle space, that this solve took over and used.
+  int guessVectors = 0;      ///< Directions of earlier solutions that improved the guess.
+  /// What the automatic settings chose in this solve, each as "what: why".
+  std::vector<std::string> choices;
 };
 
 }  // namespace bgcrodr

@@ -23,9 +23,9 @@ class CycleTest : public testing::TestWithParam<const char*> {
                          kColumns);
     auto& storage = workspace.storage();
     Belos::MultiVecTraits<S, ComplexHarness::MV>::Assign(h.scatter(b), storage.port.front());
-    storage.columns->load(storage.pool.shape.update());
-    storage.recycler.prepare();
-    cycle.emplace(storage.pool, storage.recycler.space());
+    storage.columns->load(storage.pool->shape.update());
+    storage.recycler->prepare();
+    cycle.emplace(*storage.pool, storage.recycler->space());
     cycle->start(kColumns, kColumns);
   }
 
@@ -33,7 +33,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
     while (cycle->canStep()) cycle->step();
   }
   void restart() {
-    ASSERT_TRUE(cycle->restart(workspace.storage().recycler.strategy(), kRecycled));
+    ASSERT_TRUE(cycle->restart(workspace.storage().recycler->strategy(), kRecycled));
   }
 
   Matrix<S> read(Range range) {
@@ -45,9 +45,9 @@ class CycleTest : public testing::TestWithParam<const char*> {
     }
     return vectors;
   }
-  const detail::RecycleSpace<S>& space() { return workspace.storage().recycler.space(); }
+  const detail::RecycleSpace<S>& space() { return workspace.storage().recycler->space(); }
   Matrix<S> u() { return read(space().vectors()); }
-  Matrix<S> q() { return read(workspace.storage().pool.basis.all()); }
+  Matrix<S> q() { return read(workspace.storage().pool->basis.all()); }
   Matrix<S> searchSpace() {
     return beside(u(),
                   q().columnRange(space().size(), cycle->relation().columns() - space().size()));
@@ -60,7 +60,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
     EXPECT_LT(
         normOf(h.a * u() - q().columnRange(0, space().size()).scaledColumns(space().diagonal())),
         1e-12);
-    const Range all = workspace.storage().pool.basis.all();
+    const Range all = workspace.storage().pool->basis.all();
     const Matrix<S> gram =
         isSketched() ? workspace.storage().columns->innerProducts(all, all, detail::Metric::Working)
                      : adjointTimes(q(), q());

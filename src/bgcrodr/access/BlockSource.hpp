@@ -1,6 +1,8 @@
 #pragma once
 
+#include <Teuchos_Describable.hpp>
 #include <Teuchos_TypeNameTraits.hpp>
+#include <optional>
 #include <string>
 #include <type_traits>
 
@@ -17,6 +19,15 @@ struct BlockSource {
     return nullptr;
   }
 };
+
+/// The entries that an apply reads on all ranks, for Trilinos's sparse matrices and ILUs in double.
+std::optional<double> entriesOfTrilinos(const Teuchos::Describable& op);
+
+template <class OP>
+std::optional<double> knownEntries([[maybe_unused]] const OP& op) {
+  if constexpr (std::is_base_of_v<Teuchos::Describable, OP>) return entriesOfTrilinos(op);
+  return std::nullopt;
+}
 
 template <class OP>
 std::string whyNoKernels(const OP& op) {

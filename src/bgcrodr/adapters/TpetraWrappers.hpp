@@ -1,8 +1,9 @@
 // Tpetra operators that offer Block GCRODR a copy of another's entries.
 #pragma once
 
+#include <Tpetra_FECrsMatrix.hpp>  // Ifpack2 13.2 needs Tpetra first.
+
 #include <Ifpack2_RILUK.hpp>
-#include <Tpetra_FECrsMatrix.hpp>
 #include <stdexcept>
 #include <typeinfo>
 

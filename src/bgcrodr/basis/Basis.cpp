@@ -192,7 +192,7 @@ template <class Scalar>
 void Basis<Scalar>::recombine(int first, const Matrix<Scalar>& y,
                               std::vector<Combination<Scalar>> earlier) {
   // A few new vectors can stay pending; a whole new basis is cheaper to measure beforehand.
-  if (first == 0 && measured_ < size_) measure(0);
+  if (first == 0 && measured_ < size_ && y.cols() > 0) measure(0);
   const int measured = measured_ < size_ ? std::min(measured_, first) : first + y.cols();
   earlier.push_back({{room_.part(first, y.rows())}, y, {room_.part(first, y.cols())}});
   columns_.combine(earlier);

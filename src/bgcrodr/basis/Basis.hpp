@@ -26,6 +26,11 @@ class Basis {
   /// Where a new block is put before `absorb`.
   Range next(int count) const { return room_.part(size_, count); }
   void truncate(int size);
+  /// The vectors now lie here.
+  void relocate(Range room) {
+    room_ = room;
+    defect_ = defect_.resized(room.count, room.count);
+  }
 
   /// Extends Q by the directions of the block W = next(count) that are above rounding level, and
   /// returns the coefficients with W = Q coefficients.

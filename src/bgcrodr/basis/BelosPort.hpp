@@ -10,6 +10,7 @@
 #include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/basis/Port.hpp"
 #include "bgcrodr/basis/Views.hpp"
+#include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Hash.hpp"
 #include "bgcrodr/support/Scalars.hpp"
@@ -35,9 +36,20 @@ class BelosPort final : public Port<Native<Scalar>> {
     problem_ = problem;
     MVT::MvInit(*front_, Scalar(0));
     MVT::MvInit(*back_, Scalar(0));
-    for (const Factor factor : kFactors) blocks_[index(factor)] = findKernels(factor);
+    bool isSame = isOnHost();
+    for (const Factor factor : kFactors) {
+      const BlockKernels<Core> last = std::exchange(blocks_[index(factor)], findKernels(factor));
+      const std::uint64_t edition = blocks_[index(factor)].edition;
+      isSame = isSame && edition == last.edition &&
+               (has(factor) ? edition != 0 : last.whyNot.empty() && last.op == nullptr);
+    }
+    isUnchanged_ = isOnHost() && Communicator(layout_->comm()).all(isSame);
   }
 
+  /// Whether all factors are known to be those of the last `bind`.
+  bool isUnchanged() const { return isUnchanged_; }
+
+  int width() const { return MVT::GetNumberVecs(*front_); }
   const std::optional<RowLayout>& layout() const { return layout_; }
   MV& front() { return *front_; }
   MV& back() { return *back_; }
@@ -46,6 +58,20 @@ class BelosPort final : public Port<Native<Scalar>> {
   bool has(Factor factor) const override { return !get(factor).is_null(); }
   const BlockOperator<Core>* blockOperator(Factor factor) const override {
     return blocks_[index(factor)].op;
+  }
+  /// Collective.
+  CostModel costs(double rows, int ranks) const {
+    CostModel model(kParts<Core>, sizeof(Real<Scalar>), rows / ranks);
+    for (const Factor factor : kFactors) {
+      if (!has(factor)) continue;
+      const BlockOperator<Core>* block = blockOperator(factor);
+      FactorCost cost{block != nullptr ? Communicator(layout_->comm()).sum(block->entries())
+                                       : knownEntries(*get(factor)),
+                      block != nullptr};
+      if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(rows, 1.0);
+      factor == Factor::Matrix ? model.addMatrix(cost) : model.addPreconditioner(cost);
+    }
+    return model;
   }
   /// Empty if the factor has a block operator.
   const std::string& whyNoBlockOperator(Factor factor) const {
@@ -144,6 +170,7 @@ class BelosPort final : public Port<Native<Scalar>> {
   std::optional<RowLayout> layout_;
   Teuchos::RCP<Problem> problem_;
   std::array<BlockKernels<Core>, kFactors.size()> blocks_;
+  bool isUnchanged_ = false;
   BlockPipeline<Core> pipeline_;
 };
 

@@ -53,6 +53,12 @@ Matrix<Scalar> projectionCoefficients(View<const Scalar> defect, Matrix<Scalar> 
   return overlap;
 }
 
+/// Vectors that keep their values in a new pool.
+struct Move {
+  Range from;
+  int to;
+};
+
 /// The basis is orthonormal in the working inner product, which is Euclid's or a sketch of it.
 enum class Metric { Working, Euclidean };
 
@@ -61,6 +67,10 @@ template <class Scalar>
 class Columns {
  public:
   virtual ~Columns() = default;
+
+  /// Changes the number of vectors, and loses all but the moved ones. These need `refresh` if the
+  /// sketch changes. Returns false on all ranks, and changes nothing, if one is out of memory.
+  virtual bool resize(int count, int sketchRows, const std::vector<Move>& moves) = 0;
 
   /// Copies from and to the port's first columns.
   virtual void load(Range to) = 0;

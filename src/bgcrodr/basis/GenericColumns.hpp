@@ -22,10 +22,20 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
 
  public:
-  GenericColumns(const Shape& shape, BelosPort<Scalar, MV, OP>& port)
+  /// `widest` is the most targets that a combination is expected to have.
+  GenericColumns(int count, int widest, BelosPort<Scalar, MV, OP>& port)
       : port_(port),
-        vectors_(V::zeros(port.front(), shape.columns())),
-        staging_(V::zeros(port.front(), shape.u().count + shape.width)) {}
+        vectors_(V::zeros(port.front(), count)),
+        staging_(V::zeros(port.front(), widest)) {}
+
+  bool resize(int count, int /*sketchRows*/, const std::vector<Move>& moves) override {
+    const Teuchos::RCP<MV> vectors = V::zeros(port_.front(), count);
+    for (const Move& move : moves) {
+      if (move.from.count > 0) V::copy(*vectors_, move.from, *vectors, move.to);
+    }
+    vectors_ = vectors;
+    return true;
+  }
 
   void configure(const Settings& settings) {
     using Dgks = Belos::DGKSOrthoManager<Scalar, MV, OP>;
@@ -101,6 +111,10 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   }
 
   void stage(const Combination<Core>& combination) {
+    if (MVT::GetNumberVecs(*staging_) < combination.coefficients.cols()) {
+      staging_ = V::zeros(port_.front(),
+                          combination.coefficients.cols() + 1);  // A conjugate pair may follow.
+    }
     const Teuchos::RCP<MV> result = V::write(*staging_, {0, combination.coefficients.cols()});
     MVT::MvInit(*result, Scalar(0));
     int done = 0;

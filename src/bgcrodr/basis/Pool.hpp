@@ -22,7 +22,23 @@ struct Pool {
     columns.combine(mirrored(shape, std::move(combination)));
   }
 
-  const Shape shape;
+  /// Keeps the basis, the update, and so many vectors of U and of earlier solutions. Returns false,
+  /// and changes nothing, if memory is short.
+  bool reshape(const Shape& next, int recycled, int snapshots) {
+    std::vector<Move> moves = {{shape.u().head(recycled), next.u().first},
+                               {shape.update(), next.update().first},
+                               {shape.solutions().head(snapshots), next.solutions().first},
+                               {basis.all(), next.basis().first}};
+    for (std::size_t i = 0, count = moves.size(); shape.flexible && i < count; ++i) {
+      moves.push_back({shape.mirror(moves[i].from), next.mirror({moves[i].to, 0}).first});
+    }
+    if (!columns.resize(next.columns(), next.sketchRows, moves)) return false;
+    shape = next;
+    basis.relocate(next.basis());
+    return true;
+  }
+
+  Shape shape;
   Columns<Scalar>& columns;
   Operator<Scalar> op;
   Basis<Scalar> basis;

@@ -6,6 +6,7 @@
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
+#include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/Subnormals.hpp"
 
@@ -57,14 +58,36 @@ class TunedColumns final : public Columns<Scalar> {
   TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& port)
       : port_(port),
         comm_(layout.comm()),
-        memory_(sizeof(Scalar) * columns *
-                Layout<Scalar, Full>({}, layout.localRows(), sketchRows).all.stride),
+        runs_(layout.runs()),
+        memory_(allocate(columns, layout.localRows(), sketchRows)),
         full_(memory_, layout.localRows(), sketchRows),
         single_(memory_, layout.localRows(), sketchRows),
-        sketch_(sketchRows),
-        sketched_(sketchRows > 0) {
-    if (!sketched_) return;
-    for (const RowLayout::Run& run : layout.runs()) sketch_.appendRows(run.first, run.count);
+        sketch_(makeSketch(sketchRows)),
+        sketched_(sketchRows > 0) {}
+
+  bool resize(int count, int sketchRows, const std::vector<Move>& moves) override {
+    PageBuffer memory;
+    if (!comm_.firstError([&] { memory = allocate(count, full_.rows, sketchRows); }).empty())
+      return false;
+    onPool([&](const auto& old) {
+      const std::decay_t<decltype(old)> pool(memory, old.rows, sketchRows);
+      const int rows = old.padded + std::min(sketchRows, old.sketchRows);
+      for (const Move& move : moves) {
+        const auto from = old.view(move.from, 0, rows);
+        const auto to = pool.view({move.to, move.from.count}, 0, rows);
+        for (int j = 0; j < from.cols; ++j) {
+          std::copy_n(from.column(j), rows, to.column(j));
+          PageBuffer::release(from.column(j),
+                              from.column(j + 1));  // So the two pools never add up.
+        }
+      }
+    });
+    if (sketchRows != full_.sketchRows) sketch_ = makeSketch(sketchRows);
+    sketched_ = sketched_ && sketchRows > 0;
+    memory_ = std::move(memory);
+    full_ = {memory_, full_.rows, sketchRows};
+    single_ = {memory_, full_.rows, sketchRows};
+    return true;
   }
 
   void load(Range to) override {
@@ -147,6 +170,18 @@ class TunedColumns final : public Columns<Scalar> {
   std::optional<std::int64_t> reductions() const override { return reductions_; }
 
  private:
+  static PageBuffer allocate(int columns, int rows, int sketchRows) {
+    return PageBuffer(sizeof(Scalar) * columns *
+                      Layout<Scalar, Full>({}, rows, sketchRows).all.stride);
+  }
+
+  kernels::Sketch makeSketch(int sketchRows) const {
+    kernels::Sketch sketch(sketchRows);
+    if (sketchRows == 0) return sketch;
+    for (const RowLayout::Run& run : runs_) sketch.appendRows(run.first, run.count);
+    return sketch;
+  }
+
   template <class Work>
   auto onPool(Work work) {
     return reduced_ ? work(single_) : work(full_);
@@ -167,6 +202,7 @@ class TunedColumns final : public Columns<Scalar> {
     coefficients.reserve(combinations.size());
     std::vector<kernels::Product<T>> products;
     for (const Combination<Scalar>& combination : combinations) {
+      if (combination.coefficients.cols() == 0) continue;
       kernels::Product<T>& product = products.emplace_back();
       product.coefficients =
           coefficients.emplace_back(splitCoefficients<T>(combination.coefficients)).view();
@@ -215,6 +251,7 @@ class TunedColumns final : public Columns<Scalar> {
 
   Transfer<Scalar>& port_;
   Communicator comm_;
+  std::vector<RowLayout::Run> runs_;
   PageBuffer memory_;
   Layout<Scalar, Full> full_;
   Layout<Scalar, float> single_;  ///< Leaves half of the memory untouched.

@@ -41,6 +41,7 @@ struct Options {
   bool flexible = false;
 
   Selection selection = Selection::HarmonicSmallest;
+  std::optional<int> history;
   bool frozen = false;
   bool operatorUnchanged = false;
 

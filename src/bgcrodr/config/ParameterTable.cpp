@@ -92,8 +92,8 @@ void addSizes(TableBuilder& t) {
   t.add("Num Recycled Blocks", &Options::numRecycled, orAuto(integerFrom(0)),
         "k, in vectors. 0 gives block GMRES. It may exceed m.");
   t.add("Memory Budget", &Options::memoryBudget, nonNegativeNumber(),
-        "MiB of workspace per rank, within which automatic sizes stay. 0 allows half the "
-        "machine's memory.");
+        "MiB of workspace per rank, within which automatic sizes stay. 0 allows 300 vectors per "
+        "column, as stock GMRES takes, within half of the rank's memory.");
   t.add("Flexible Gmres", &Options::flexible, flag(),
         "Allow a right preconditioner that varies, such as an inner solve. Doubles the workspace.");
 }
@@ -109,7 +109,11 @@ void addRecycling(TableBuilder& t) {
         "Which directions are kept.");
   t.add("Freeze Recycle Space", &Options::frozen, flag(), "Use the space but do not change it.");
   t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),
-        "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt.");
+        "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt. "
+        "With an automatic k this is noticed, for one apply.");
+  t.add("Solution History", &Options::history, orAuto(integerFrom(0)),
+        "Directions of earlier solutions from which a solve improves its initial guess; 0 for "
+        "none. \"auto\" is 0 if both m and k are set.");
 }
 
 void addBasis(TableBuilder& t) {

@@ -6,7 +6,6 @@
 
 #include "bgcrodr/config/Options.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
-#include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
 
@@ -41,34 +40,10 @@ struct Shape {
   Range mirror(Range range) const { return {basis().end() + range.first, range.count}; }
   int columns() const { return basis().end() * (flexible ? 2 : 1); }
 
+  Sizes sizes() const { return {steps, recycled}; }
   auto key() const {
     return std::tie(width, steps, recycled, dimension, snapshots, sketchRows, flexible, basisType);
   }
 };
-
-struct ProblemSize {
-  std::int64_t rows = 0;
-  int localRows = 0;
-  int rightHandSides = 0;
-  int suppliedVectors = 0;  ///< Vectors that an automatic k must have room for.
-  int scalarBytes = 0;
-  bool hostAccess = false;
-  bool rightPreconditioned = false;
-  Communicator comm;
-};
-
-/// All that `chooseShape` depends on and that is the same on every rank.
-inline auto shapeInputs(const Options& o, const ProblemSize& size) {
-  return std::make_tuple(o.blockSize, o.adaptiveBlockSize, o.isHybrid(), o.numBlocks, o.numRecycled,
-                         o.memoryBudget, o.flexible, o.selection, o.basisType, size.rows,
-                         size.rightHandSides, size.suppliedVectors, size.rightPreconditioned);
-}
-
-/// The documented bound on a rank's workspace.
-double workspaceBytes(const Shape& shape, const ProblemSize& size);
-
-/// Fills in what the options leave open. Collective. If the workspace cannot fit, throws
-/// std::length_error on all ranks.
-Shape chooseShape(const Options& options, const ProblemSize& size);
 
 }  // namespace bgcrodr::detail

@@ -21,9 +21,15 @@ void Cycle<Scalar>::start(int count, int width) {
 }
 
 template <class Scalar>
-void Cycle<Scalar>::begin(Matrix<Scalar> rhs) {
+void Cycle<Scalar>::lengthen() {
   const std::int64_t wanted = space_.size() + static_cast<std::int64_t>(pool_.shape.steps) * width_;
   capacity_ = static_cast<int>(std::min<std::int64_t>(wanted, pool_.shape.dimension));
+  relation_.reserve(capacity_);
+}
+
+template <class Scalar>
+void Cycle<Scalar>::begin(Matrix<Scalar> rhs) {
+  lengthen();
   relation_.start(space_.diagonal(), std::move(rhs), pool_.shape.dimension);
   chooseDirections();
 }
@@ -114,6 +120,16 @@ void Cycle<Scalar>::formUpdate(Range to) const {
 // span becomes the frontier, so a restart applies no operator and takes one sweep over the vectors.
 template <class Scalar>
 bool Cycle<Scalar>::restart(const Strategy<Scalar>* strategy, int count) {
+  if (!close(strategy, count,
+             relation_.residualToBasis(Matrix<Scalar>::identity(relation_.frontier()))))
+    return false;
+  begin(stacked(Matrix<Scalar>(space_.size(), update().count), relation_.residual()));
+  return true;
+}
+
+template <class Scalar>
+bool Cycle<Scalar>::close(const Strategy<Scalar>* strategy, int count,
+                          const Matrix<Scalar>& nextFrontier) {
   const auto [t, singular] = correction();
   const std::vector<double> sizes = columnNorms(t);
   for (int j = 0; j < t.cols(); ++j) updateSizes_[j] += sizes[j];
@@ -121,8 +137,6 @@ bool Cycle<Scalar>::restart(const Strategy<Scalar>* strategy, int count) {
     pool_.combineMirrored(searchCombination({}, t, update()));
     return false;
   }
-  const Matrix<Scalar> nextFrontier =
-      relation_.residualToBasis(Matrix<Scalar>::identity(relation_.frontier()));
   if (strategy != nullptr) {
     const auto next = space_.plan(relation_, *strategy, count);
     pool_.basis.recombine(0, beside(next.image, nextFrontier),
@@ -133,7 +147,6 @@ bool Cycle<Scalar>::restart(const Strategy<Scalar>* strategy, int count) {
     pool_.basis.recombine(k, nextFrontier.rowRange(k, relation_.rows() - k),
                           mirrored(pool_.shape, searchCombination({}, t, update())));
   }
-  begin(stacked(Matrix<Scalar>(space_.size(), t.cols()), relation_.residual()));
   return true;
 }
 

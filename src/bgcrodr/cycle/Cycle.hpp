@@ -25,6 +25,9 @@ class Cycle {
   /// Without thresholds, all are.
   void setThresholds(const std::vector<double>& thresholds);
 
+  /// Takes up the room that the pool has now, so that a full cycle can go on.
+  void lengthen();
+
   /// False when the basis is full or spans an invariant subspace.
   bool canStep() const;
   bool isExhausted() const { return relation_.frontier() == 0; }
@@ -37,6 +40,10 @@ class Cycle {
   /// a strategy, `count` vectors of the search space become the recycle space. Returns false, with
   /// no next cycle, if the operator is singular on the search space.
   bool restart(const Strategy<Scalar>* strategy, int count);
+  /// The same without a next cycle, which saves a pass over the basis.
+  bool finish(const Strategy<Scalar>* strategy, int count) {
+    return close(strategy, count, Matrix<Scalar>(relation_.rows(), 0));
+  }
 
   /// The update plus this cycle's correction so far.
   void formUpdate(Range to) const;
@@ -59,6 +66,7 @@ class Cycle {
   };
 
   void begin(Matrix<Scalar> rhs);
+  bool close(const Strategy<Scalar>* strategy, int count, const Matrix<Scalar>& nextFrontier);
   void chooseDirections();
   void rotateFrontier();
   Correction correction() const;

@@ -7,17 +7,18 @@
 namespace bgcrodr::detail {
 
 template <class Scalar>
-GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Policy& policy,
-                                 Solution& solution, const Timers& timers, Options options,
-                                 std::vector<double> tolerances)
-    : pool_(pool),
-      recycler_(recycler),
-      policy_(policy),
+GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers,
+                                 Options options, std::vector<double> tolerances)
+    : pool_(sequence.pool),
+      recycler_(sequence.recycler),
+      policy_(sequence.policy),
       solution_(solution),
       timers_(timers),
       options_(std::move(options)),
       tolerances_(std::move(tolerances)),
-      cycle_(pool, recycler.space()),
+      cycle_(pool_, recycler_.space()),
+      guess_(sequence.earlier, solution, policy_, options_),
+      sizing_(pool_, recycler_, policy_, sequence.room),
       targets_(options_, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
       history_(size()),
@@ -26,9 +27,14 @@ GroupSolver<Scalar>::GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler,
 template <class Scalar>
 Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
   Outcome outcome;
+  policy_.tally.columnsLeft -= size();
+  const double digitsBefore = policy_.tally.digits;
   try {
     begin();
+    if (!targets_.areMetBy(residuals_.plain)) residuals_.plain = guess_.improve(residuals_.plain);
+    const std::vector<double> start = residuals_.plain;
     outcome = improveInAnyPrecision(iterate, awaitsUser);
+    conclude(outcome, start);
   } catch (const NonFiniteValue& source) {
     salvage();
     outcome = {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
@@ -37,10 +43,18 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
     outcome = {Reason::LossOfAccuracy, failure.what()};
   }
   solution_.restoreBest();
-  policy_.precision.endGroup();
+  policy_.precision.endGroup(fullSteps_, (policy_.tally.digits - digitsBefore) / size());
   policy_.pace.begin(recycler_.space().size() > 0);
   recycler_.endGroup();
+  if (dropsSpaceAfter(outcome.reason, options_)) dropSpace();
   return outcome;
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::conclude(Outcome& outcome, const std::vector<double>& start) {
+  policy_.tally.digits += digitsGained(start, residuals_.plain);
+  if (outcome.reason == Reason::Converged) guess_.record(residuals_.plain);
+  if (outcome.reason == Reason::Stagnation) outcome.message += " (" + sizing_.describeLimit() + ")";
 }
 
 // What overflows in single precision may be sound in full. If it is not, it will fail again.
@@ -59,7 +73,7 @@ Outcome GroupSolver<Scalar>::improveInAnyPrecision(const Stepper& iterate, bool 
   remedy.dropSpace = remedy.fullPrecision = remedy.forgetProgress = true;
   apply(remedy);
   solution_.restoreBest();
-  residuals_ = solution_.begin();
+  residuals_ = {solution_.begin(), {}};
   return improve(iterate, awaitsUser);
 }
 
@@ -91,7 +105,7 @@ void GroupSolver<Scalar>::measureOnly() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::begin() {
-  residuals_ = solution_.begin();
+  residuals_ = {solution_.begin(), {}};
   targets_ = Targets(options_, options_.scaling(pool_.op.has(Factor::LeftPreconditioner)),
                      tolerances_, solution_.rhsNorms(), residuals_.plain);
   recordHistory(residuals_.plain);
@@ -99,10 +113,16 @@ void GroupSolver<Scalar>::begin() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::startCycle() {
-  if (wantsToReducePrecision()) changePrecision(pool_.columns, recycler_, true);
+  if (residuals_.preconditioned.empty())
+    residuals_.preconditioned = solution_.precondition(residuals_.plain);
+  sizing_.settle();
+  if (wantsToReducePrecision()) {
+    changePrecision(pool_.columns, recycler_, true);
+    policy_.explain(
+        "single precision from here on: the solve is long, and the basis costs much of it");
+  }
   pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
-  recycler_.prepare();
-  if (recycler_.space().size() == 0) policy_.pace.begin(false);
+  prepareSpace();
   width_ = wantedWidth();
   cycle_.start(size(), width_);
   inCycle_ = true;
@@ -111,16 +131,39 @@ void GroupSolver<Scalar>::startCycle() {
 }
 
 template <class Scalar>
+void GroupSolver<Scalar>::prepareSpace() {
+  const std::int64_t before = pool_.op.applies();
+  const std::optional<Probe> probe = recycler_.prepare();
+  const int k = recycler_.space().size();
+  const int width = pool_.shape.width;
+  const double blocks = static_cast<double>(pool_.op.applies() - before) / width;
+  policy_.tally.work += blocks * policy_.costs.step(width, k / 2.0, pool_.columns.isSketched(),
+                                                    pool_.columns.isReduced());
+  if (k == 0 || (probe && !isStillMature(*probe))) policy_.pace.begin(false);
+  if (policy_.tally.longestGroup == 0) policy_.tally.inherited = k;
+  if (probe) policy_.noteSpace(k == 0 ? SpaceFate::Drop : judgeSpace(*probe), true);
+}
+
+template <class Scalar>
 void GroupSolver<Scalar>::step() {
+  const int before = cycle_.relation().columns();
   cycle_.step();
   ++iterations_;
-  recordHistory(targets_.calibrated(cycle_.estimates()));
+  const std::vector<double> estimates = cycle_.estimates();
+  recordHistory(targets_.calibrated(estimates));
+  distances_.push_back(targets_.distance(estimates));
+  const int width = cycle_.relation().columns() - before;
+  fullSteps_ += static_cast<double>(width) / width_;
+  policy_.tally.longestGroup = std::max(policy_.tally.longestGroup, fullSteps_);
+  policy_.tally.work +=
+      policy_.costs.step(width, before, pool_.columns.isSketched(), pool_.columns.isReduced());
 }
 
 template <class Scalar>
 Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
   while (true) {
     Pause pause = iterate();
+    if (pause == Pause::CycleFull && lengthenCycle()) continue;
     if (pause != Pause::Refine) ++cycles_;  // A user's limit is not for those.
     if (cycles_ > options_.maxRestarts && pause == Pause::CycleFull) pause = Pause::Limit;
     if (!restart(pause) && pause != Pause::Limit && pause != Pause::User) {
@@ -132,21 +175,43 @@ Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
 }
 
 template <class Scalar>
+bool GroupSolver<Scalar>::lengthenCycle() {
+  const double logGain = lateLogGain(distances_);
+  policy_.precision.review(
+      fullSteps_, logGain > 0 ? pool_.shape.steps * distances_.back() / logGain : HUGE_VAL);
+  if (options_.numBlocks || cycle_.isExhausted() || !sizing_.grow(logGain, fullSteps_))
+    return false;
+  cycle_.lengthen();
+  progress_.forget();
+  return true;
+}
+
+template <class Scalar>
 bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
-  const double gain = goesOn ? cycle_.gain() : 0;
-  policy_.precision.endCycle(goesOn ? targets_.cyclesAhead(cycle_.estimates(), gain) : 0);
-  Experience& experience = policy_.experience;
-  ++experience.cycles;
-  experience.peakApplies = std::max(experience.peakApplies, pool_.op.applies());
-  const bool endsGroup = !goesOn && pause != Pause::Refine;
-  const int count = endsGroup ? handedOn(options_, experience, recycler_.roomAtEnd(size()))
-                              : pool_.shape.recycled;
-  const bool updates = cycle_.hasStepped() && (!goesOn || policy_.pace.wantsUpdate(options_, gain));
-  if (cycle_.restart(updates ? recycler_.strategy() : nullptr, count)) return true;
+  const int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
+  // The last update of a group is for the next operator, or else like any other.
+  const bool maySkip = goesOn || (!policy_.payback.operatorChanges &&
+                                  count <= recycler_.space().size() && count > 0);
+  const bool updates =
+      cycle_.hasStepped() && (!maySkip || policy_.pace.wantsUpdate(options_, cycle_.gain()));
+  ++policy_.experience.cycles;
+  if (updates && count > 0) {
+    policy_.tally.work +=
+        policy_.costs.update(count, cycle_.relation().columns(), pool_.columns.isReduced());
+  }
+  const Strategy<Scalar>* strategy = updates ? recycler_.strategy() : nullptr;
+  if (goesOn ? cycle_.restart(strategy, count) : cycle_.finish(strategy, count)) return true;
   apply(recovery_.answerSingularity(pool_.columns.isReduced()));
   return false;
+}
+
+template <class Scalar>
+int GroupSolver<Scalar>::handedOn() {
+  policy_.experience.peakApplies = std::max(policy_.experience.peakApplies, pool_.op.applies());
+  const int room = std::min(sizing_.recycled(), recycler_.roomAtEnd(size()));
+  return policy_.payback.handedOn(options_, policy_.tally, pool_.op.applies(), room);
 }
 
 // Decides whether the next cycle may go on from the estimates alone.
@@ -157,10 +222,10 @@ std::optional<Pause> GroupSolver<Scalar>::review() {
   for (int j = 0; j < size(); ++j)
     distortion[j] = estimates[j] > 0 ? distortion[j] / estimates[j] : 1;
   const std::vector<double> norms = targets_.calibrated(estimates);
-  const std::optional<Pause> pause =
-      reasonToCheck({cycle_.isExhausted(), largest(distortion),
-                     progress_.record(norms, targets_.openColumns(norms)),
-                     wantedWidth() != width_ || wantsToReducePrecision(), cycles_});
+  const std::optional<Pause> pause = reasonToCheck(
+      {cycle_.isExhausted(), largest(distortion),
+       progress_.record(norms, targets_.openColumns(norms)),
+       wantedWidth() != width_ || wantsToReducePrecision() || sizing_.isUnsettled(), cycles_});
   if (!pause) updateThresholds(distortion);
   return pause;
 }
@@ -176,7 +241,7 @@ void GroupSolver<Scalar>::commit() {
   inCycle_ = false;
   const bool flexible = pool_.shape.flexible;
   pool_.columns.store(flexible ? pool_.shape.mirror(cycle_.update()) : cycle_.update());
-  residuals_ = solution_.advance(!flexible);
+  residuals_ = {solution_.advance(!flexible), {}};
   recycler_.learnFrom(cycle_.update(), cycle_.updateSizes());
 }
 
@@ -185,7 +250,7 @@ template <class Scalar>
 void GroupSolver<Scalar>::salvage() {
   try {
     if (inCycle_) {
-      cycle_.restart(nullptr, 0);
+      cycle_.finish(nullptr, 0);
       commit();
     }
   } catch (const NonFiniteValue&) {
@@ -205,6 +270,7 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   if (cycles_ > options_.maxRestarts) {
     return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
   }
+  residuals_.preconditioned = solution_.precondition(residuals_.plain);
   const Remedy remedy = recovery_.answer(observe(pause, bestBefore));
   apply(remedy);
   return remedy.failure;
@@ -227,11 +293,15 @@ Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& b
 
 template <class Scalar>
 void GroupSolver<Scalar>::apply(const Remedy& remedy) {
-  if (remedy.exactProducts) pool_.columns.useSketch(false);
+  if (remedy.exactProducts) {
+    pool_.columns.useSketch(false);
+    policy_.explain("exact inner products from here on: the sketch may be at fault");
+  }
   if (remedy.rebuild || remedy.exactProducts) recycler_.space().invalidate();
   if (remedy.dropSpace) dropSpace();
   if (remedy.fullPrecision) {
-    policy_.precision.giveUp();
+    policy_.precision.hasFailed = true;
+    policy_.explain("full precision from here on: a basis in single precision failed");
     changePrecision(pool_.columns, recycler_, false);
   }
   if (remedy.forgetProgress) progress_.forget();
@@ -248,7 +318,7 @@ void GroupSolver<Scalar>::dropSpace() {
 template <class Scalar>
 bool GroupSolver<Scalar>::wantsToReducePrecision() const {
   return policy_.precision.findsItPays() && !pool_.columns.isReduced() &&
-         pool_.columns.isSketched();
+         pool_.columns.isSketched() == (pool_.shape.sketchRows > 0);
 }
 
 template <class Scalar>
@@ -259,6 +329,7 @@ void GroupSolver<Scalar>::updateThresholds(const std::vector<double>& distortion
   targets_.setThresholds({sizes, columns.isSketched() ? distortion : std::vector<double>(),
                           kEpsilon<Scalar>, std::numeric_limits<Real<Scalar>>::min(),
                           columns.isReduced() ? columns.epsilon() : 0});
+  distances_ = {targets_.distance(cycle_.estimates())};
   if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
 }
 

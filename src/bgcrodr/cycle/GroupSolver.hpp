@@ -5,6 +5,8 @@
 #include <vector>
 
 #include "bgcrodr/cycle/Cycle.hpp"
+#include "bgcrodr/cycle/Guess.hpp"
+#include "bgcrodr/cycle/Sizing.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/policy/Outcome.hpp"
 #include "bgcrodr/policy/Policy.hpp"
@@ -22,8 +24,17 @@ class GroupSolver {
   /// Makes steps while the cycle can, and says why it stopped.
   using Stepper = std::function<Pause()>;
 
-  GroupSolver(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Policy& policy, Solution& solution,
-              const Timers& timers, Options options, std::vector<double> tolerances);
+  /// What outlives the group. `earlier` may be null.
+  struct Sequence {
+    Pool<Scalar>& pool;
+    Recycler<Scalar>& recycler;
+    EarlierSolutions<Scalar>* earlier;
+    Policy& policy;
+    const Room& room;
+  };
+
+  GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers, Options options,
+              std::vector<double> tolerances);
 
   /// With `awaitsUser`, meeting the targets is not enough until the stepper says Suggested.
   Outcome solve(const Stepper& iterate, bool awaitsUser);
@@ -44,6 +55,8 @@ class GroupSolver {
   const std::vector<double>& tolerances() const { return tolerances_; }
   int width() const { return width_; }
   int iterations() const { return iterations_; }
+  /// By the guess, beyond its residuals.
+  std::int64_t guessApplies() const { return guess_.applies(); }
   bool isInCycle() const { return inCycle_; }
   int cycles() const { return cycles_; }
   bool isAtLimit() const { return iterations_ >= options_.maxIterations; }
@@ -57,7 +70,11 @@ class GroupSolver {
   Outcome improve(const Stepper& iterate, bool awaitsUser);
   Outcome improveInAnyPrecision(const Stepper& iterate, bool awaitsUser);
   Pause runCycles(const Stepper& iterate);
+  bool lengthenCycle();
   bool restart(Pause pause);
+  int handedOn();
+  void prepareSpace();
+  void conclude(Outcome& outcome, const std::vector<double>& start);
   std::optional<Pause> review();
   void commit();
   void salvage();
@@ -80,11 +97,15 @@ class GroupSolver {
   const std::vector<double> tolerances_;
 
   Cycle<Scalar> cycle_;
+  Guess<Scalar> guess_;
+  Sizing<Scalar> sizing_;
   Targets targets_;
   Progress progress_;
   Recovery recovery_;
   Residuals residuals_;
   std::vector<std::vector<double>> history_;
+  std::vector<double> distances_;  ///< To the thresholds, over this cycle's steps.
+  double fullSteps_ = 0;
   int width_ = 0;
   int iterations_ = 0;
   int cycles_ = 0;

@@ -2,20 +2,22 @@
 
 #include <vector>
 
-#include "bgcrodr/policy/Targets.hpp"
-
 namespace bgcrodr::detail {
 
-/// The user's X and B for one group of right-hand sides. Calls that return residuals leave the
-/// preconditioned ones in the port, and throw NonFiniteValue rather than change X to worse.
+/// The user's X and B for one group of right-hand sides. Calls that return norms leave their
+/// residuals in the port, and throw NonFiniteValue rather than change X to worse.
 class Solution {
  public:
   virtual ~Solution() = default;
 
   /// Sets x = 0 where b = 0.
-  virtual Residuals begin() = 0;
+  virtual std::vector<double> begin() = 0;
   /// Adds the port's columns to X, after the right preconditioner if `precondition` is set.
-  virtual Residuals advance(bool precondition) = 0;
+  virtual std::vector<double> advance(bool precondition) = 0;
+  /// Applies the left preconditioner, if there is one, to the residuals with these norms.
+  virtual std::vector<double> precondition(const std::vector<double>& norms) = 0;
+  /// Puts X in the port.
+  virtual void copyIterates() = 0;
   /// Puts back each column's best iterate.
   virtual void restoreBest() = 0;
 

@@ -11,7 +11,7 @@ void LeastSquares<Scalar>::start(const std::vector<double>& diagonal, Matrix<Sca
                                  int capacity) {
   reflections_.clear();
   rotations_.clear();
-  if (triangle_.rows() < capacity) triangle_ = Matrix<Scalar>(capacity, capacity);
+  reserve(capacity);
   triangle_.setBlock(0, 0, Matrix<Scalar>::diagonal(diagonal));
   columns_ = static_cast<int>(diagonal.size());
   rhs_ = std::move(rhs);

@@ -17,6 +17,10 @@ class LeastSquares {
   /// Starts from G = [D; 0], with room for `capacity` columns.
   void start(const std::vector<double>& diagonal, Matrix<Scalar> rhs, int capacity);
 
+  void reserve(int capacity) {
+    if (triangle_.rows() < capacity) triangle_ = triangle_.resized(capacity, capacity);
+  }
+
   /// Follows the change of basis F <- F rotation, for a unitary rotation.
   void rotateFrontier(Matrix<Scalar> rotation);
 

@@ -28,7 +28,7 @@ class BelosSolution final : public Solution {
         all_{0, static_cast<int>(problem.getLSIndex().size())},
         bestNorms_(all_.count, HUGE_VAL) {}
 
-  Residuals begin() override {
+  std::vector<double> begin() override {
     V::copy(b(), all_, port_.front(), 0);
     rhsNorms_ = finiteNorms(port_.front(), "the right-hand side");
     V::copy(x(), all_, port_.front(), 0);
@@ -43,17 +43,19 @@ class BelosSolution final : public Solution {
       V::copy(b(), all_, port_.back(), 0);
       bestNorms_ = rhsNorms_;
     }
-    return precondition(bestNorms_);
+    isBest_ = true;
+    port_.swap();
+    return bestNorms_;
   }
 
-  Residuals advance(bool preconditionUpdate) override {
+  std::vector<double> advance(bool preconditionUpdate) override {
     if (preconditionUpdate && port_.has(Factor::RightPreconditioner)) {
       port_.apply(Factor::RightPreconditioner, all_.count);
       finiteNorms(port_.front(), describe(Factor::RightPreconditioner));
     }
     add(Scalar(1), port_.front(), x());
     finiteNorms(port_.front(), "the next iterate");
-    const std::vector<double> norms = residualToBack();
+    std::vector<double> norms = residualToBack();
     for (int j = 0; j < all_.count; ++j) {
       if (norms[j] > bestNorms_[j]) continue;
       bestNorms_[j] = norms[j];
@@ -61,8 +63,17 @@ class BelosSolution final : public Solution {
     }
     isBest_ = norms == bestNorms_;
     V::copy(port_.front(), all_, x(), 0);
-    return precondition(norms);
+    port_.swap();
+    return norms;
   }
+
+  std::vector<double> precondition(const std::vector<double>& norms) override {
+    if (!port_.has(Factor::LeftPreconditioner)) return norms;
+    port_.apply(Factor::LeftPreconditioner, all_.count);
+    return finiteNorms(port_.front(), describe(Factor::LeftPreconditioner));
+  }
+
+  void copyIterates() override { V::copy(x(), all_, port_.front(), 0); }
 
   void restoreBest() override {
     if (!isBest_) V::copy(best_, all_, x(), 0);
@@ -128,13 +139,6 @@ class BelosSolution final : public Solution {
     applies_ += all_.count;
     add(Scalar(-1), port_.back(), b());
     return finiteNorms(port_.back(), describe(Factor::Matrix));
-  }
-
-  Residuals precondition(const std::vector<double>& norms) {
-    port_.swap();
-    if (!port_.has(Factor::LeftPreconditioner)) return {norms, norms};
-    port_.apply(Factor::LeftPreconditioner, all_.count);
-    return {norms, finiteNorms(port_.front(), describe(Factor::LeftPreconditioner))};
   }
 
   Belos::LinearProblem<Scalar, MV, OP>& problem_;

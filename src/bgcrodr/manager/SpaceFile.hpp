@@ -23,33 +23,52 @@ void requireFinite(MV& vectors, const std::string& message) {
   if (!allFinite(BelosPort<Scalar, MV, OP>::normsOf(vectors))) throw std::invalid_argument(message);
 }
 
-/// `like` gives the rows if the space is empty.
+/// `like` gives the rows if there are no vectors.
 template <class Scalar, class MV, class OP>
 void saveSpace(const Workspace<Scalar, MV, OP>& workspace, const MV& like,
                const std::string& path) {
-  const Teuchos::RCP<MV> space = workspace.copySpace();
-  const RowLayout layout = requireLayout<Scalar>(space.is_null() ? like : *space);
-  const auto save = [&](View<const Native<Scalar>> vectors) {
-    saveCheckpoint(path, layout, vectors, workspace.experience());
+  using Entries = View<const Native<Scalar>>;
+  const Heritage<Scalar, MV> heritage = workspace.heritage();
+  const Teuchos::RCP<const MV> any = heritage.space.is_null() ? heritage.earlier : heritage.space;
+  const RowLayout layout = requireLayout<Scalar>(any.is_null() ? like : *any);
+  const auto read = [](const Teuchos::RCP<const MV>& vectors,
+                       const std::function<void(Entries)>& use) {
+    vectors.is_null() ? use({}) : NativeAccess<Scalar, MV>::read(*vectors, use);
   };
-  if (space.is_null()) return save({});
-  NativeAccess<Scalar, MV>::read(*space, save);
+  const Policy& policy = workspace.policy();
+  read(heritage.space, [&](Entries space) {
+    read(heritage.earlier, [&](Entries earlier) {
+      saveCheckpoint<Native<Scalar>>(
+          path, layout, {space.cols, policy.experience, policy.learnt(), heritage.snapshots}, space,
+          earlier);
+    });
+  });
 }
 
 template <class Scalar, class MV, class OP>
 void loadSpace(Workspace<Scalar, MV, OP>& workspace, const MV& like, const std::string& path) {
-  const RowLayout layout = requireLayout<Scalar>(like);
-  const Checkpoint<Native<Scalar>> file = loadCheckpoint<Native<Scalar>>(path, layout);
-  Teuchos::RCP<MV> space;
-  if (file.vectors > 0) {
-    space = Views<Scalar, MV>::zeros(like, file.vectors);
-    NativeAccess<Scalar, MV>::write(*space, [&](View<Native<Scalar>> vectors) {
-      copy<Native<Scalar>>({file.entries.data(), vectors.rows, file.vectors, vectors.rows},
-                           vectors);
+  using Core = Native<Scalar>;
+  const Checkpoint<Core> file = loadCheckpoint<Core>(path, requireLayout<Scalar>(like));
+  const std::string notFinite = path + ": the recycle space holds NaN or Inf";
+  if (!file.snapshots.gram.isFinite() || !file.snapshots.weights.isFinite())
+    throw std::invalid_argument(notFinite);
+  const auto take = [&](int first, int count) -> Teuchos::RCP<const MV> {
+    if (count == 0) return Teuchos::null;
+    const Teuchos::RCP<MV> vectors = Views<Scalar, MV>::zeros(like, count);
+    NativeAccess<Scalar, MV>::write(*vectors, [&](View<Core> to) {
+      copy(View<const Core>{file.entries.data(), to.rows, file.vectors(), to.rows}.columnRange(
+               first, count),
+           to);
     });
-    requireFinite<Scalar, MV, OP>(*space, path + ": the recycle space holds NaN or Inf");
-  }
-  workspace.supply(space, file.experience);
+    requireFinite<Scalar, MV, OP>(*vectors, notFinite);
+    return vectors;
+  };
+  Policy policy;
+  policy.experience = file.experience;
+  policy.restore(file.learnt);
+  workspace.supply(
+      {take(0, file.recycled), take(file.recycled, 2 * file.snapshots.size()), file.snapshots},
+      policy);
 }
 
 }  // namespace bgcrodr::detail

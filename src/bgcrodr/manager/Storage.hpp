@@ -1,22 +1,33 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
 #include "bgcrodr/basis/GenericColumns.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
+#include "bgcrodr/config/Room.hpp"
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/manager/Followers.hpp"
 #include "bgcrodr/manager/Rows.hpp"
 #include "bgcrodr/manager/ScaleCheck.hpp"
 #include "bgcrodr/manager/WorkingCopies.hpp"
+#include "bgcrodr/recycle/EarlierSolutions.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
-#include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::detail {
 
-/// Every long vector of a solve, allocated once for one shape and one spread of rows.
+/// The vectors that a sequence hands on, outside any pool. Either may be null.
+template <class Scalar, class MV>
+struct Heritage {
+  Teuchos::RCP<const MV> space;    ///< U
+  Teuchos::RCP<const MV> earlier;  ///< [D E]; see EarlierSolutions.
+  Snapshots<Native<Scalar>> snapshots;
+};
+
+/// Every long vector of a solve, for one block width and one spread of rows.
 template <class Scalar, class MV, class OP>
 class Storage {
   using Core = Native<Scalar>;
@@ -24,22 +35,42 @@ class Storage {
   using Generic = GenericColumns<Scalar, MV, OP>;
 
  public:
-  Storage(const MV& like, const Rows& rows, const Shape& shape, double bytes, const Timers& timers)
+  /// `allocate` must follow.
+  Storage(const MV& like, const Rows& rows, int width)
       : rows(rows),
-        bytes(bytes),
-        port(like, shape.width, rows.layout),
-        best(V::zeros(like, shape.width)),
-        followers(findFollowers()),
-        columns(allocate(shape)),
-        pool(shape, *columns, port, timers),
-        recycler(pool) {}
+        memory(memoryLimit(rows.comm())),
+        port(like, width, rows.layout),
+        best(V::zeros(like, width)),
+        followers(findFollowers()) {}
 
-  void beginSolve(const Teuchos::RCP<Belos::LinearProblem<Scalar, MV, OP>>& problem,
-                  const Settings& settings) {
-    port.bind(problem);
-    pool.op.beginSolve();
+  /// A new pool, without any vector of the old one.
+  void allocate(const Shape& shape, const Timers& timers) {
+    earlier.reset();
+    recycler.reset();
+    pool.reset();
+    columns.reset();
+    columns = makeColumns(shape, shape.columns(), shape.u().count + shape.width, shape.sketchRows);
+    if (const int history = room->history(); history > 0) {
+      const int count = EarlierSolutions<Core>::columnsFor(history, shape.width);
+      earlier.emplace(makeColumns(shape, count, shape.width, 0), port, history, shape.width);
+    }
+    recycler.emplace(pool.emplace(shape, *columns, port, timers));
+  }
+
+  /// Whether the pool can change to this shape where it stands.
+  bool canBecome(const Shape& shape) const {
+    if (!pool || (earlier ? earlier->room() : 0) != room->history()) return false;
+    const Shape& now = pool->shape;
+    return now.flexible == shape.flexible &&
+           (now.basisType == BasisType::Generic) == (shape.basisType == BasisType::Generic) &&
+           (now.sketchRows > 0 || shape.sketchRows == 0) &&
+           recycler->space().size() <= shape.u().count;
+  }
+
+  void beginSolve(const Settings& settings) {
+    pool->op.beginSolve();
     if (auto* generic = dynamic_cast<Generic*>(columns.get())) generic->configure(settings);
-    if (pool.shape.sketchRows > 0 && !columns->isSketched()) recycler.space().invalidate();
+    if (pool->shape.sketchRows > 0 && !columns->isSketched()) recycler->space().invalidate();
     columns->useSketch(true);
   }
 
@@ -48,35 +79,42 @@ class Storage {
 
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> exportSpace() {
-    const Range u = recycler.space().vectors();
-    if (u.count == 0) return Teuchos::null;
-    const Teuchos::RCP<MV> copy = V::zeros(port.front(), u.count);
-    forEachBlock(u.count, [&](Range block) {
-      columns->store(u.part(block.first, block.count));
-      V::copy(port.front(), {0, block.count}, *copy, block.first);
-    });
-    return copy;
+    if (!pool) return Teuchos::null;
+    const Range u = recycler->space().vectors();
+    return collect(u.count, port.width(),
+                   [&](Range block) { columns->store(u.part(block.first, block.count)); });
   }
 
-  void importSpace(const MV& vectors) {
-    recycler.space().beginImport();
-    changePrecision(*columns, recycler, false);  // The vectors may have any scale.
-    forEachBlock(V::MVT::GetNumberVecs(vectors), [&](Range block) {
-      V::copy(vectors, block, port.front(), 0);
-      recycler.space().importBlock(block.count);
-    });
+  Heritage<Scalar, MV> exportAll() {
+    if (!earlier) return {exportSpace(), Teuchos::null, {}};
+    return {exportSpace(),
+            collect(2 * earlier->size(), 1, [&](Range one) { earlier->storeVector(one.first); }),
+            earlier->snapshots()};
+  }
+
+  void import(const Heritage<Scalar, MV>& heritage) {
+    recycler->reset();
+    if (!heritage.space.is_null()) {
+      recycler->space().beginImport();
+      changePrecision(*columns, *recycler, false);  // The vectors may have any scale.
+      deal(*heritage.space, port.width(),
+           [&](Range block) { recycler->space().importBlock(block.count); });
+    }
+    if (earlier) importEarlier(heritage);
   }
 
   const Rows rows;
-  const double bytes;
+  const double memory;  ///< This rank's limit.
   BelosPort<Scalar, MV, OP> port;
   const Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
   ScaleCheck scaleCheck;
   const Followers followers;
-  const std::unique_ptr<Columns<Core>> columns;
-  Pool<Core> pool;
-  Recycler<Core> recycler;
+  std::optional<Room> room;
+  std::unique_ptr<Columns<Core>> columns;
+  std::optional<Pool<Core>> pool;
+  std::optional<Recycler<Core>> recycler;
+  std::optional<EarlierSolutions<Core>> earlier;
 
  private:
   Followers findFollowers() {
@@ -90,21 +128,61 @@ class Storage {
     });
   }
 
-  std::unique_ptr<Columns<Core>> allocate(const Shape& shape) {
-    if (shape.basisType == BasisType::Generic) return std::make_unique<Generic>(shape, port);
+  std::unique_ptr<Columns<Core>> makeColumns(const Shape& shape, int count, int widest,
+                                             int sketchRows) {
+    if (shape.basisType == BasisType::Generic)
+      return std::make_unique<Generic>(count, widest, port);
     std::unique_ptr<Columns<Core>> tuned;
-    const std::string error = rows.comm().firstError([&] {
-      tuned = makeTunedColumns<Core>(*rows.layout, shape.columns(), shape.sketchRows, port);
-    });
+    const std::string error = rows.comm().firstError(
+        [&] { tuned = makeTunedColumns<Core>(*rows.layout, count, sketchRows, port); });
     if (error.empty()) return tuned;
     throw std::length_error("Block GCRODR: " + error + "; the workspace needs " +
-                            describeBytes(rows.comm().max(bytes)) + " per rank");
+                            describeBytes(rows.comm().max(room->bytes(shape))) + " per rank");
   }
 
-  template <class Visit>
-  void forEachBlock(int count, Visit visit) const {
-    for (int first = 0; first < count; first += pool.shape.width) {
-      visit(Range{first, std::min(pool.shape.width, count - first)});
+  // A history with more directions than there is room for is compressed in a pool of its own.
+  void importEarlier(const Heritage<Scalar, MV>& heritage) {
+    earlier->clear();
+    if (heritage.earlier.is_null()) return;
+    const int size = heritage.snapshots.size();
+    std::optional<EarlierSolutions<Core>> wide;
+    if (size > earlier->room() + port.width()) {
+      wide.emplace(makeColumns(pool->shape, EarlierSolutions<Core>::columnsFor(size, 1), 1, 0),
+                   port, size, 1);
+    }
+    EarlierSolutions<Core>& first = wide ? *wide : *earlier;
+    first.beginImport(heritage.snapshots);
+    deal(*heritage.earlier, 1, [&](Range one) { first.loadVector(one.first); });
+    if (!wide) return;
+    wide->keep(earlier->room());
+    earlier->beginImport(wide->snapshots());
+    for (int j = 0; j < 2 * wide->size(); ++j) {
+      wide->storeVector(j);
+      earlier->loadVector(j);
+    }
+  }
+
+  // `store` puts each block in the port.
+  template <class Store>
+  Teuchos::RCP<MV> collect(int count, int width, Store store) {
+    if (count == 0) return Teuchos::null;
+    const Teuchos::RCP<MV> copy = V::zeros(port.front(), count);
+    for (int first = 0; first < count; first += width) {
+      const Range block{first, std::min(width, count - first)};
+      store(block);
+      V::copy(port.front(), {0, block.count}, *copy, first);
+    }
+    return copy;
+  }
+
+  // `load` finds each block in the port.
+  template <class Load>
+  void deal(const MV& vectors, int width, Load load) {
+    const int count = V::MVT::GetNumberVecs(vectors);
+    for (int first = 0; first < count; first += width) {
+      const Range block{first, std::min(width, count - first)};
+      V::copy(vectors, block, port.front(), 0);
+      load(block);
     }
   }
 };

@@ -26,6 +26,12 @@ void addOperator(const char* role, const std::string& whyNoKernels, Report& repo
     report.message += ": " + whyNoKernels;
 }
 
+void describeChoices(const Policy& policy, Report& report) {
+  report.inheritedVectors = policy.tally.inherited;
+  report.guessVectors = policy.tally.guessVectors;
+  report.choices = policy.choices;
+}
+
 void printSummary(const Report& report, std::ostream& os) {
   os << "Block GCRODR: " << toString(report.reason) << " after " << report.iterations
      << " steps in " << report.cycles << " cycles, " << report.operatorApplies
@@ -36,6 +42,7 @@ void printSummary(const Report& report, std::ostream& os) {
     os << "  " << use.role << ": "
        << (use.blockKernels ? "block kernels" : "its own apply, because " + use.reason) << '\n';
   }
+  for (const std::string& choice : report.choices) os << "  " << choice << '\n';
   for (std::size_t j = 0; j < report.residuals.size(); ++j) {
     os << "  recomputed residual [ " << j << " ] = " << report.residuals[j] << '\n';
   }

@@ -6,6 +6,7 @@
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Shape.hpp"
 #include "bgcrodr/policy/Outcome.hpp"
+#include "bgcrodr/policy/Policy.hpp"
 
 namespace bgcrodr::detail {
 
@@ -18,6 +19,7 @@ void addOutcome(const Outcome& outcome, Report& report);
 void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report);
 /// Call it after the last `addOutcome`.
 void addOperator(const char* role, const std::string& whyNoKernels, Report& report);
+void describeChoices(const Policy& policy, Report& report);
 void printSummary(const Report& report, std::ostream& os);
 
 }  // namespace bgcrodr::detail

@@ -9,7 +9,8 @@
 
 namespace bgcrodr::detail {
 
-/// What outlives a solve: the storage, and the recycle space through every change of shape.
+/// What outlives a solve: the storage, the policy, and the sequence's vectors through every change
+/// of shape.
 template <class Scalar, class MV, class OP>
 class Workspace {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
@@ -18,6 +19,7 @@ class Workspace {
  public:
   Storage<Scalar, MV, OP>& storage() { return *storage_; }
   Policy& policy() { return policy_; }
+  const Policy& policy() const { return policy_; }
   const Timers& timers(const std::string& label) {
     if (!timers_ || label != label_) timers_ = Timers(label);
     label_ = label;
@@ -27,87 +29,123 @@ class Workspace {
   /// Makes the storage fit a solve of `rightHandSides` columns. Collective.
   void beginSolve(const Teuchos::RCP<Problem>& problem, const Settings& settings,
                   int rightHandSides) {
+    const Options& options = settings.options;
     const Rows rows = Rows::of<Scalar>(*problem->getRHS());
-    if (storage_ && !rows.matches(storage_->rows)) {
-      storage_.reset();
-      policy_ = {};
-    }
-    if (!pending_.is_null() && !rows.matches(Rows::of<Scalar>(*pending_))) reset();
-    fit(*problem->getRHS(), rows, settings.options,
-        {rows.global, rows.local(), rightHandSides, supplied_, sizeof(Scalar),
-         rows.layout && rows.layout->onHost(), problem->isRightPrec(), rows.comm()});
+    forgetOtherRows(rows);
+    const ProblemSize size{rows.global,
+                           rows.local(),
+                           rightHandSides,
+                           supplied_,
+                           sizeof(Scalar),
+                           rows.layout && rows.layout->onHost(),
+                           problem->isRightPrec(),
+                           rows.comm()};
+    fitPort(*problem->getRHS(), rows, blockWidth(options, size));
     const Agreement agreement = storage_->agree();
-    storage_->beginSolve(problem, settings);
-    if (pendingExperience_) {
-      storage_->recycler.reset();
-      policy_ = {*std::exchange(pendingExperience_, std::nullopt), {}, {}};
-    }
-    if (!pending_.is_null()) storage_->importSpace(*std::exchange(pending_, Teuchos::null));
-    storage_->recycler.beginSolve(settings.options);
-    policy_.pace.begin(storage_->recycler.space().size() > 0);
-    const bool canShrink = kEpsilon<Scalar> < kEpsilon<float>;
-    policy_.precision.beginSolve(
-        settings.options, canShrink && storage_->pool.shape.basisType == BasisType::Sketched);
-    changePrecision(*storage_->columns, storage_->recycler, policy_.precision.wantsSingle());
+    storage_->port.bind(problem);
+    policy_.costs = storage_->port.costs(static_cast<double>(rows.global), rows.comm().size());
+    storage_->room.emplace(options, size, storage_->memory, policy_.costs);
+    fitPool(settings);
+    storage_->recycler->beginSolve(options, storage_->port.isUnchanged());
+    const Shape& shape = storage_->pool->shape;
+    const bool canShrink =
+        kEpsilon<Scalar> < kEpsilon<float> && shape.basisType != BasisType::Generic;
+    policy_.beginSolve(options,
+                       {rightHandSides, shape.width,
+                        canShrink ? rows.global / rows.comm().size() * kParts<Native<Scalar>> : 0,
+                        storage_->recycler->space().size() > 0});
+    if (storage_->port.isUnchanged())
+      policy_.noteSpace(SpaceFate::Keep, storage_->recycler->space().size() > 0);
+    changePrecision(*storage_->columns, *storage_->recycler, policy_.precision.wantsSingle());
+  }
+
+  void endSolve(const Options& options, Reason reason) {
+    if (!policy_.endSolve(options, storage_->port.width(), reason)) storage_->recycler->drop();
   }
 
   void reset() {
-    pending_ = Teuchos::null;
-    pendingExperience_.reset();
-    supplied_ = 0;
-    policy_ = {};
+    supply({}, {});
     // Without a layout a new spread of rows goes unnoticed, so a reset is the way to announce it.
     if (storage_ && !storage_->rows.layout) storage_.reset();
-    if (storage_) storage_->recycler.reset();
   }
 
-  /// The next solve starts from these vectors, which may be null.
-  void supply(const Teuchos::RCP<const MV>& vectors, const Experience& experience) {
-    pending_ = vectors;
-    pendingExperience_ = experience;
-    supplied_ = vectors.is_null() ? 0 : MVT::GetNumberVecs(*vectors) - 1;  // U has room for k + 1.
+  /// The next solve starts from these.
+  void supply(const Heritage<Scalar, MV>& heritage, const Policy& policy) {
+    pending_ = heritage;
+    policy_ = policy;
+    supplied_ = heritage.space.is_null()
+                    ? 0
+                    : MVT::GetNumberVecs(*heritage.space) - 1;  // U has room for k + 1.
   }
 
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> copySpace() const {
-    if (!pending_.is_null()) return MVT::CloneCopy(*pending_);
-    return storage_ && !pendingExperience_ ? storage_->exportSpace() : Teuchos::null;
+    if (pending_)
+      return pending_->space.is_null() ? Teuchos::null : MVT::CloneCopy(*pending_->space);
+    return storage_ ? storage_->exportSpace() : Teuchos::null;
   }
 
-  Experience experience() const { return pendingExperience_.value_or(policy_.experience); }
+  Heritage<Scalar, MV> heritage() const {
+    if (pending_) return *pending_;
+    return storage_ ? storage_->exportAll() : Heritage<Scalar, MV>();
+  }
 
   Eigenvalues ritzValues() const {
-    if (!storage_ || pendingExperience_) return {};
+    if (!storage_ || !storage_->pool || pending_) return {};
     const Agreement agreement = storage_->agree();
-    return storage_->recycler.space().ritzValues();
+    return storage_->recycler->space().ritzValues();
   }
 
  private:
-  void fit(const MV& like, const Rows& rows, const Options& options, const ProblemSize& size) {
-    const Timers& counters = timers(options.timerLabel);
-    const bool reusable = storage_ && storage_->rows.comm().raw() == size.comm.raw();
-    if (reusable && inputs_ == shapeInputs(options, size)) return;
-    const Shape shape = chooseShape(options, size);
-    inputs_ = shapeInputs(options, size);
-    if (reusable && shape.key() == storage_->pool.shape.key()) return;
-    if (storage_ && !pendingExperience_) {
-      pending_ = storage_->exportSpace();
-      pendingExperience_ = policy_.experience;
+  void forgetOtherRows(const Rows& rows) {
+    if (storage_ && !rows.matches(storage_->rows)) {
+      storage_.reset();
+      if (!pending_) reset();
     }
+    if (!pending_) return;
+    const Teuchos::RCP<const MV> any =
+        pending_->space.is_null() ? pending_->earlier : pending_->space;
+    if (!any.is_null() && !rows.matches(Rows::of<Scalar>(*any))) reset();
+  }
+
+  void fitPort(const MV& like, const Rows& rows, int width) {
+    if (storage_ && storage_->port.width() == width &&
+        storage_->rows.comm().raw() == rows.comm().raw())
+      return;
+    pending_ = heritage();
     storage_.reset();
-    storage_ = std::make_unique<Storage<Scalar, MV, OP>>(like, rows, shape,
-                                                         workspaceBytes(shape, size), counters);
+    storage_ = std::make_unique<Storage<Scalar, MV, OP>>(like, rows, width);
+  }
+
+  // An automatic k shrinks no further than the space that is there.
+  void fitPool(const Settings& settings) {
+    Storage<Scalar, MV, OP>& storage = *storage_;
+    Sizes wanted = policy_.growth.of(storage.port.width());
+    if (storage.pool && !pending_)
+      wanted.recycled = std::max(wanted.recycled, storage.recycler->space().size() - 1);
+    const Shape shape = storage.room->nearest(wanted);
+    if (!storage.canBecome(shape) || !reshape(shape)) {
+      pending_ = heritage();
+      storage.allocate(shape, timers(settings.options.timerLabel));
+    }
+    storage.beginSolve(settings);
+    if (pending_) storage.import(*std::exchange(pending_, std::nullopt));
+  }
+
+  bool reshape(const Shape& shape) {
+    Pool<Native<Scalar>>& pool = *storage_->pool;
+    if (shape.key() == pool.shape.key()) return true;
+    pool.basis.truncate(std::min(pool.basis.size(), storage_->recycler->space().size()));
+    if (pool.shape.sketchRows > 0 && !pool.columns.isSketched())
+      storage_->recycler->space().invalidate();
+    return storage_->recycler->reshape(shape);
   }
 
   Policy policy_;
   std::string label_;
   std::optional<Timers> timers_;
   std::unique_ptr<Storage<Scalar, MV, OP>> storage_;
-  decltype(shapeInputs(Options(), ProblemSize())) inputs_;
-
-  // Set while a space, possibly an empty one, waits to replace that of the storage.
-  std::optional<Experience> pendingExperience_;
-  Teuchos::RCP<const MV> pending_;
+  std::optional<Heritage<Scalar, MV>> pending_;  ///< Waits to replace the vectors of the storage.
   int supplied_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "bgcrodr/operators/BlockOperator.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <utility>
 
 #include "bgcrodr/kernels/Interleave.hpp"
@@ -19,6 +20,11 @@ View<T> partOf(const View<T>& columns, int part, RowSpan rows, int first, int co
 }
 
 }  // namespace
+
+std::uint64_t newEdition() {
+  static std::atomic<std::uint64_t> last{0};
+  return ++last;
+}
 
 template <class Scalar>
 Block<Scalar> BlockPipeline<Scalar>::blockFor(const Chain& operators, int columns) {

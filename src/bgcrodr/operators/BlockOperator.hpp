@@ -1,6 +1,7 @@
 // Operators that work on row-interleaved blocks.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -58,7 +59,12 @@ template <class Scalar>
 struct BlockKernels {
   const BlockOperator<Scalar>* op = nullptr;
   std::string whyNot;
+  /// The same number means the same entries. 0 if that cannot be told.
+  std::uint64_t edition = 0;
 };
+
+/// A number that this process has not given out before.
+std::uint64_t newEdition();
 
 /// A user's operator that has a block operator as well.
 template <class Scalar>

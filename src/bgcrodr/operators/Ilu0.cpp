@@ -36,6 +36,7 @@ template <class Scalar>
 void Ilu0<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
                           const std::vector<int>& places,
                           const std::function<std::int64_t(int)>& globalRow) {
+  edition_ = newEdition();
   const bool moved = renew(places_, places.data(), places.size());
   if (pattern_.follow(a) || moved) analyse(a);
   const int failed = eliminate(a);

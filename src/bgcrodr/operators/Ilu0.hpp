@@ -22,12 +22,13 @@ class Ilu0 final : public BlockIlu<Scalar>, public HasBlockKernels<Scalar> {
   /// In place, on whole scalars.
   void solve(View<Scalar> x) const;
 
-  BlockKernels<Scalar> currentKernels() const override { return {this, {}}; }
+  BlockKernels<Scalar> currentKernels() const override { return {this, {}, edition_}; }
 
  private:
   void analyse(const SparseView<Scalar>& a);
   int eliminate(const SparseView<Scalar>& a);
 
+  std::uint64_t edition_ = 0;
   KnownPattern pattern_;
   std::vector<int> places_;
   std::vector<char> hasLeft_;  ///< Whether the entry next to the diagonal is in the pattern.

@@ -49,9 +49,10 @@ BlockKernels<Scalar> ProvenCopy<Scalar>::offer(const Communicator& comm,
   bool holds = std::exchange(isProven_, false);
   const std::string obstacle = comm.firstError([&] { holds = !renew() && holds; });
   if (!obstacle.empty()) return {nullptr, obstacle};
+  if (!holds) edition_ = newEdition();
   isProven_ = comm.all(holds) || agrees(comm, copy, original);
   if (!isProven_) return {nullptr, "a copy of its entries does not give what its own apply gives"};
-  return {&copy, {}};
+  return {&copy, {}, edition_};
 }
 
 std::string describeZeroPivot(std::int64_t row) {

@@ -23,6 +23,7 @@ class ProvenCopy {
 
  private:
   bool isProven_ = false;
+  std::uint64_t edition_ = 0;
 };
 
 /// Says what a zero pivot in this global row means, and what to try.

@@ -11,33 +11,43 @@ namespace bgcrodr::detail {
 class PrecisionPolicy {
  public:
   /// A user who sizes the cycles wants them whole, and rounding would spoil a frozen space or a
-  /// history of solutions.
-  void beginSolve(const Options& options, bool hasLongVectors) {
+  /// history of solutions. Nor are cheap steps worth more applies of an operator that dominates.
+  void beginSolve(const Options& options, bool hasLongVectors, double operatorShare,
+                  int usualCycle) {
+    usualCycle_ = usualCycle;
+    constexpr double kDominant = 4;
     isAskedFor_ = options.basisPrecision == Precision::Single;
-    mayPay_ = hasLongVectors && !options.basisPrecision && !options.basisType &&
-              !options.numBlocks && !options.numRecycled && !options.frozen &&
+    mayPay_ = hasLongVectors && operatorShare < kDominant && !options.basisPrecision &&
+              !options.basisType && !options.numBlocks && !options.numRecycled && !options.frozen &&
               options.selection != Selection::Solutions;
   }
 
-  bool findsItPays() const { return mayPay_ && isLong_ && !hasFailed_; }
-  bool wantsSingle() const { return findsItPays() || (isAskedFor_ && !hasFailed_); }
+  bool findsItPays() const { return mayPay_ && isSuited && !hasFailed; }
+  bool wantsSingle() const { return findsItPays() || (isAskedFor_ && !hasFailed); }
 
-  /// `cyclesAhead` is a forecast. That of a first cycle is too gloomy to act on.
-  void endCycle(double cyclesAhead) {
-    if (++cycles_ > 1 && cyclesAhead >= kCyclesOfLongSolve) isLong_ = true;
+  /// Steps are full-width ones, and `stepsAhead` is a forecast. Those of the first cycles are too
+  /// gloomy to act on.
+  void review(double steps, double stepsAhead) {
+    if (steps >= (kCyclesOfLongSolve - 1) * usualCycle_ &&
+        stepsAhead >= kCyclesOfLongSolve * usualCycle_)
+      isSuited = true;
   }
-  void endGroup() { isLong_ = std::exchange(cycles_, 0) >= kCyclesOfLongSolve; }
+  /// A solve that gains few `digits` per column needs no refinement, so it loses nothing either.
+  void endGroup(double steps, double digits) {
+    constexpr double kDigitsOfFloat = 4;
+    isSuited =
+        steps > (kCyclesOfLongSolve - 1) * usualCycle_ || (steps > 0 && digits < kDigitsOfFloat);
+  }
 
-  void giveUp() { hasFailed_ = true; }
+  bool isSuited = false;  ///< The last group was to single precision, or this one will be.
+  bool hasFailed = false;
 
  private:
   static constexpr int kCyclesOfLongSolve = 4;
 
   bool isAskedFor_ = false;
   bool mayPay_ = false;
-  bool isLong_ = false;  ///< The last group was, or this one will be.
-  bool hasFailed_ = false;
-  int cycles_ = 0;
+  int usualCycle_ = 1;
 };
 
 }  // namespace bgcrodr::detail

@@ -27,12 +27,22 @@ inline double leastRatio(const std::vector<int>& columns, const std::vector<doub
   return least;
 }
 
+/// The logarithm of what a cycle would gain at the rate of its second half, from the distances to
+/// the thresholds after each step. The first half flatters: it removes what the restart let in.
+inline double lateLogGain(const std::vector<double>& distances) {
+  if (distances.size() < 2) return 0;
+  const std::size_t steps = distances.size() - 1;
+  const std::size_t middle = steps / 2;
+  return (distances[middle] - distances.back()) * static_cast<double>(steps) /
+         static_cast<double>(steps - middle);
+}
+
 /// A cycle that has just been restarted.
 struct CycleEnd {
   bool isExhausted = false;  ///< Its basis spans an invariant subspace.
   double distortion = 1;     ///< The largest true norm over its sketch.
   bool progresses = true;
-  bool changesMeans = false;  ///< Another width or precision is due.
+  bool changesMeans = false;  ///< Another width, precision or sketch is due.
   int cycles = 1;
 };
 

@@ -12,8 +12,7 @@ Outcome stagnation(bool singular) {
   return {Reason::Stagnation,
           singular
               ? "the operator is singular to working precision, and the residual no longer falls"
-              : "cycles no longer reduce the residual; try longer cycles or a better "
-                "preconditioner"};
+              : "cycles no longer reduce the residual; try a better preconditioner"};
 }
 
 Outcome lossOfAccuracy() {

@@ -1,6 +1,7 @@
 #include "bgcrodr/policy/Recycling.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace bgcrodr::detail {
 
@@ -9,11 +10,54 @@ bool wantsEnlargement(const Options& options, const Experience& experience) {
   return experience.cycles < options.enlargedCycles || experience.systems < options.enlargedSystems;
 }
 
-// Each vector costs the next solve an apply, which an easy problem cannot win back.
-int handedOn(const Options& options, const Experience& experience, int room) {
-  constexpr std::int64_t kAppliesPerVector = 4;
-  if (options.numRecycled || options.operatorUnchanged) return room;
-  return static_cast<int>(std::min<std::int64_t>(room, experience.peakApplies / kAppliesPerVector));
+// A space helps while the operator maps it much as before, or still shrinks it. One that does
+// neither can double the steps, as that of a convective operator's transpose does.
+SpaceFate judgeSpace(const Probe& probe) {
+  constexpr double kNegligible = 1e-3;
+  constexpr double kAligned = 0.5;
+  constexpr double kShrunk = 0.04;
+  if (probe.error <= std::min(probe.roundingError, kNegligible)) return SpaceFate::Keep;
+  return std::abs(probe.alignment) < kAligned && probe.stretch > kShrunk ? SpaceFate::Drop
+                                                                         : SpaceFate::Rebuild;
+}
+
+const char* describe(SpaceFate fate) {
+  constexpr const char* kReasons[] = {"recycle space kept as it is: the operator has not changed",
+                                      "recycle space rebuilt: the operator has changed",
+                                      "recycle space dropped: the operator has changed too much"};
+  return kReasons[static_cast<int>(fate)];
+}
+
+int Payback::handedOn(const Options& options, const Tally& tally, std::int64_t applies,
+                      int room) const {
+  // In so few steps no small eigenvalue is in the way, and none has been found.
+  constexpr double kShortSolve = 16;
+  // With a new operator each vector costs an apply, which an easy solve cannot win back.
+  constexpr std::int64_t kAppliesPerVector = 5;
+  if (options.numRecycled || options.operatorUnchanged || tally.columnsLeft > 0) return room;
+  if (backoff.left > 1 || (tally.inherited == 0 && tally.longestGroup < kShortSolve)) return 0;
+  return operatorChanges
+             ? static_cast<int>(std::min<std::int64_t>(room, applies / kAppliesPerVector))
+             : room;
+}
+
+bool Payback::endSolve(const Tally& tally) {
+  constexpr double kTellingDigits = 2;
+  constexpr double kClearSaving = 0.9;  // Neighbouring solves differ by that much anyway.
+  backoff.pass();
+  if (tally.digits < kTellingDigits) return true;
+  const double work = tally.work / tally.digits;
+  if (tally.inherited == 0) {
+    coldWork = work;
+  } else if (coldWork > 0) {
+    work < kClearSaving* coldWork ? backoff.succeed() : backoff.fail();
+  }
+  return !backoff.isResting();
+}
+
+bool dropsSpaceAfter(Reason reason, const Options& options) {
+  if (reason == Reason::IterationLimit) return !options.numRecycled;
+  return reason == Reason::Stagnation || reason == Reason::LossOfAccuracy;
 }
 
 bool haveGrown(const std::vector<double>& before, const std::vector<double>& now) {
@@ -26,6 +70,11 @@ bool haveGrown(const std::vector<double>& before, const std::vector<double>& now
 bool areLikeRandom(const std::vector<double>& now, double randomStretch) {
   constexpr double kLikeRandom = 0.5;
   return *std::min_element(now.begin(), now.end()) > kLikeRandom * randomStretch;
+}
+
+bool isStillMature(const Probe& probe) {
+  constexpr double kWellAligned = 0.8;
+  return std::abs(probe.alignment) >= kWellAligned;
 }
 
 bool UpdatePace::wantsUpdate(const Options& options, double gain) {

@@ -1,7 +1,9 @@
 // How long the cycles are, how many vectors are recycled, and whether the basis is sketched.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <vector>
 
 #include "bgcrodr/config/Options.hpp"
 
@@ -10,6 +12,9 @@ namespace bgcrodr::detail {
 struct Sizes {
   int steps = 0;     ///< m
   int recycled = 0;  ///< k
+  bool operator==(const Sizes& other) const {
+    return steps == other.steps && recycled == other.recycled;
+  }
 };
 
 /// For a block of this width. `bgcrodr-perf bench defaults` holds them against a grid of settings.
@@ -18,7 +23,41 @@ Sizes startingSizes(int width);
 /// The size of a sketch that preserves the norms in a space of so many vectors.
 int sketchRowsFor(int vectors);
 
-/// A sketch pays once a rank has several rows per row of it.
-BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketchRows);
+/// Whether a sketch still preserves them well enough for a cycle to go on.
+bool sketchHolds(int sketchRows, int vectors);
+
+/// A sketch saves a pass over the basis and costs a few steps. That pays once a rank has several
+/// rows per row of it, unless the operator dominates.
+BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketchRows,
+                         double operatorShare);
+
+/// A cycle that is full.
+struct FullCycle {
+  Sizes sizes;
+  int width = 1;
+  double logGain = 0;        ///< Of a whole cycle at the rate of its second half.
+  double operatorShare = 1;  ///< See CostModel.
+  double stepsTaken = 0;     ///< By the group so far, in full-width steps.
+  double rows = HUGE_VAL;
+};
+
+/// Whether longer cycles would save time, and whether they are needed to get anywhere.
+bool restartsCostTooMuch(const FullCycle& cycle);
+bool isStalled(const FullCycle& cycle);
+
+/// The sizes to grow to, the best first. Empty unless one of these holds. With `isBudgeted` the
+/// user's memory budget takes the place of stock GMRES's 300 vectors per column.
+std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted);
+
+/// How far the sizes have grown, whatever the width.
+struct Growth {
+  Sizes of(int width) const;
+  void adopt(Sizes sizes, int width);
+  /// After a solve whose longest group took so many full-width steps.
+  void shrinkTo(double taken, int width);
+
+  double steps = 1;
+  double recycled = 1;
+};
 
 }  // namespace bgcrodr::detail

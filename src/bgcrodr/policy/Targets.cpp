@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "bgcrodr/support/Numbers.hpp"
@@ -77,10 +78,10 @@ void Targets::setThresholds(const Accuracy& accuracy) {
   }
 }
 
-double Targets::cyclesAhead(std::vector<double> estimates, double gain) const {
+double Targets::distance(std::vector<double> estimates) const {
   std::transform(estimates.begin(), estimates.end(), thresholds_.begin(), estimates.begin(),
                  quotient);
-  return gain > 1 ? std::log(largest(estimates)) / std::log(gain) : HUGE_VAL;
+  return std::log(std::max(largest(estimates), std::numeric_limits<double>::min()));
 }
 
 std::vector<double> Targets::aboveNoise(std::vector<double> norms) const {

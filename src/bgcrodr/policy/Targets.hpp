@@ -43,8 +43,8 @@ class Targets {
   bool areSuggestedBy(const std::vector<double>& estimates) const {
     return passes(estimates, thresholds_);
   }
-  /// How many more cycles with this gain it takes to meet the thresholds.
-  double cyclesAhead(std::vector<double> estimates, double gain) const;
+  /// The logarithm of the factor by which the worst estimate is above its threshold.
+  double distance(std::vector<double> estimates) const;
 
   /// Whether noise hides a threshold, so that these cycles cannot be the last.
   bool isNoiseInTheWay() const { return aboveNoise(thresholds_) != thresholds_; }

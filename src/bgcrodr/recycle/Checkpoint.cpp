@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <climits>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
@@ -18,7 +19,7 @@ namespace bgcrodr::detail {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'B', 'G', 'C', 'R', 'O', 'D', 'R', '\n'};
-constexpr std::uint32_t kVersion = 1;
+constexpr std::uint32_t kVersion = 2;
 
 struct Header {
   std::array<char, 8> magic = kMagic;
@@ -27,8 +28,13 @@ struct Header {
   std::int64_t rows = 0;
   std::int64_t vectors = 0;
   Experience experience;
+  // From version 2 on.
+  std::int64_t learnt = 0;
+  std::int64_t directions = 0;
+  std::int64_t snapshots = 0;
 };
-static_assert(sizeof(Header) == 56);
+constexpr std::size_t kVersion1Bytes = 56;
+static_assert(sizeof(Header) == 80);
 
 template <class Scalar>
 constexpr std::uint32_t kScalarCode = (kIsComplex<Scalar> ? 2 : 0) + sizeof(Real<Scalar>) / 8;
@@ -53,6 +59,11 @@ class Checksum {
   std::uint64_t value_ = 0;
 };
 
+template <class Scalar>
+std::size_t bytesOf(const Matrix<Scalar>& a) {
+  return sizeof(Scalar) * a.rows() * a.cols();
+}
+
 // Runs `work` on rank 0, and throws its error on all ranks.
 void onRoot(const Communicator& comm, const std::function<void()>& work) {
   const std::string error = comm.firstError([&] {
@@ -73,10 +84,12 @@ class Reader {
     Header header;
     read(&header.magic, sizeof(kMagic));
     if (header.magic != kMagic) fail("not a recycle space file");
-    read(&header.version, sizeof(Header) - sizeof(kMagic));
-    if (header.version != kVersion) {
+    read(&header.version, kVersion1Bytes - sizeof(kMagic));
+    if (header.version < 1 || header.version > kVersion) {
       fail("format version " + std::to_string(header.version) + " is unknown to this release");
     }
+    const std::size_t bytes = header.version == 1 ? kVersion1Bytes : sizeof(Header);
+    read(&header.learnt, bytes - kVersion1Bytes);
     if (header.scalar != kScalarCode<Scalar>) {
       fail("holds " + scalarName(header.scalar) + " vectors, but the problem is " +
            scalarName(kScalarCode<Scalar>));
@@ -85,8 +98,16 @@ class Reader {
       fail("holds vectors of length " + std::to_string(header.rows) + ", but the problem has " +
            std::to_string(rows) + " rows");
     }
-    const double promised = sizeof(Header) + sizeof(std::uint64_t) +
-                            static_cast<double>(header.vectors) * rows * sizeof(Scalar);
+    for (const std::int64_t count :
+         {header.vectors, header.learnt, header.directions, header.snapshots}) {
+      if (count < 0 || count > INT_MAX / 4)
+        fail("the file is damaged: its header has an impossible count");
+    }
+    const auto directions = static_cast<double>(header.directions);
+    const double scalars =
+        (header.vectors + 2 * directions) * rows + directions * (directions + header.snapshots);
+    const double promised =
+        bytes + sizeof(double) * header.learnt + scalars * sizeof(Scalar) + sizeof(std::uint64_t);
     const auto size = static_cast<double>(std::filesystem::file_size(path_));
     if (size < promised) fail("the file is truncated");
     if (size > promised) fail("the file is damaged: it is longer than its header says");
@@ -120,8 +141,9 @@ class Reader {
 }  // namespace
 
 template <class Scalar>
-void saveCheckpoint(const std::string& path, const RowLayout& layout, View<const Scalar> vectors,
-                    const Experience& experience) {
+void saveCheckpoint(const std::string& path, const RowLayout& layout,
+                    const CheckpointHead<Scalar>& head, View<const Scalar> space,
+                    View<const Scalar> earlier) {
   const Communicator comm(layout.comm());
   RowGather rows(layout, sizeof(Scalar));
   std::optional<AtomicFile> file;
@@ -132,14 +154,25 @@ void saveCheckpoint(const std::string& path, const RowLayout& layout, View<const
   };
   std::vector<Scalar> column;
   onRoot(comm, [&] {
-    const Header header{kMagic,       kVersion,  kScalarCode<Scalar>, rows.globalRows(),
-                        vectors.cols, experience};
+    const auto& [gram, weights] = head.snapshots;
+    const Header header{kMagic,
+                        kVersion,
+                        kScalarCode<Scalar>,
+                        rows.globalRows(),
+                        head.recycled,
+                        head.experience,
+                        static_cast<std::int64_t>(head.learnt.size()),
+                        gram.cols(),
+                        weights.cols()};
     column.resize(header.rows);
     file.emplace(path);
     write(&header, sizeof(header));
+    write(head.learnt.data(), sizeof(double) * head.learnt.size());
+    for (const Matrix<Scalar>* small : {&gram, &weights}) write(small->data(), bytesOf(*small));
   });
-  for (int j = 0; j < vectors.cols; ++j) {
-    rows.gather(vectors.column(j), column.data());
+  for (int j = 0; j < head.vectors(); ++j) {
+    rows.gather(j < head.recycled ? space.column(j) : earlier.column(j - head.recycled),
+                column.data());
     onRoot(comm, [&] { write(column.data(), column.size() * sizeof(Scalar)); });
   }
   onRoot(comm, [&] {
@@ -163,9 +196,23 @@ Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layo
   comm.broadcast(&header, sizeof(header));
 
   const std::size_t localRows = layout.localRows();
-  Checkpoint<Scalar> result{static_cast<int>(header.vectors), header.experience,
-                            std::vector<Scalar>(localRows * header.vectors)};
-  for (int j = 0; j < result.vectors; ++j) {
+  const auto directions = static_cast<int>(header.directions);
+  Checkpoint<Scalar> result{
+      {static_cast<int>(header.vectors),
+       header.experience,
+       std::vector<double>(header.learnt),
+       {Matrix<Scalar>(directions, directions),
+        Matrix<Scalar>(directions, directions > 0 ? static_cast<int>(header.snapshots) : 0)}},
+      {}};
+  const auto readEverywhere = [&](void* data, std::size_t bytes) {
+    onRoot(comm, [&] { reader->read(data, bytes); });
+    comm.broadcast(data, bytes);
+  };
+  readEverywhere(result.learnt.data(), sizeof(double) * result.learnt.size());
+  for (Matrix<Scalar>* small : {&result.snapshots.gram, &result.snapshots.weights})
+    readEverywhere(small->data(), bytesOf(*small));
+  result.entries.resize(localRows * result.vectors());
+  for (int j = 0; j < result.vectors(); ++j) {
     onRoot(comm, [&] { reader->read(column.data(), column.size() * sizeof(Scalar)); });
     rows.scatter(column.data(), result.entries.data() + j * localRows);
   }
@@ -173,9 +220,9 @@ Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layo
   return result;
 }
 
-#define BGCRODR_INSTANTIATE(S)                                                      \
-  template void saveCheckpoint(const std::string&, const RowLayout&, View<const S>, \
-                               const Experience&);                                  \
+#define BGCRODR_INSTANTIATE(S)                                                                 \
+  template void saveCheckpoint(const std::string&, const RowLayout&, const CheckpointHead<S>&, \
+                               View<const S>, View<const S>);                                  \
   template Checkpoint<S> loadCheckpoint(const std::string&, const RowLayout&);
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 

@@ -1,4 +1,4 @@
-// The recycle space in a file. docs/formats.md describes it.
+// What a sequence hands on, in a file. docs/formats.md describes it.
 #pragma once
 
 #include <functional>
@@ -7,21 +7,33 @@
 
 #include "bgcrodr/HostAccess.hpp"
 #include "bgcrodr/policy/Experience.hpp"
+#include "bgcrodr/recycle/Snapshots.hpp"
 
 namespace bgcrodr::detail {
 
+/// All of a file but its long vectors.
 template <class Scalar>
-struct Checkpoint {
-  int vectors = 0;
+struct CheckpointHead {
+  int recycled = 0;
   Experience experience;
+  std::vector<double> learnt;  ///< See Policy.
+  Snapshots<Scalar> snapshots;
+
+  /// U, then the earlier solutions' directions, then their images.
+  int vectors() const { return recycled + 2 * snapshots.size(); }
+};
+
+template <class Scalar>
+struct Checkpoint : CheckpointHead<Scalar> {
   std::vector<Scalar> entries;  ///< This rank's rows, column by column.
 };
 
 /// Both are collective, and throw std::runtime_error on all ranks alike. Rank 0 alone opens the
 /// file.
 template <class Scalar>
-void saveCheckpoint(const std::string& path, const RowLayout& layout, View<const Scalar> vectors,
-                    const Experience& experience);
+void saveCheckpoint(const std::string& path, const RowLayout& layout,
+                    const CheckpointHead<Scalar>& head, View<const Scalar> space,
+                    View<const Scalar> earlier);
 template <class Scalar>
 Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layout);
 

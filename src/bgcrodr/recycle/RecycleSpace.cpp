@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bgcrodr/policy/Recycling.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 
@@ -22,6 +22,40 @@ void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
   if (size() > 0) diagonalize(coefficients);
   pool_.basis.truncate(size());
   current_ = hasMirror_ = true;
+  norm_ = pool_.op.norm();
+}
+
+// A U z = C g is expected for z = D^-1 g, so that random signs g weigh all directions alike.
+template <class Scalar>
+Probe RecycleSpace<Scalar>::probe() {
+  constexpr double kRoundings = 100;  // That the updates of many cycles gather.
+  Matrix<Scalar> g(size(), 1);
+  for (int i = 0; i < size(); ++i) g(i, 0) = hash(size(), i) % 2 == 0 ? 1 : -1;
+  const Matrix<Scalar> z = g.scaledRows(reciprocals(diagonal_));
+  const double length = columnNorms(z)[0];
+  const Range combination = pool_.shape.spare().head(1);
+  pool_.combineMirrored({{vectors()}, withUnitColumns(z), {combination}});
+  pool_.basis.truncate(size());
+  Matrix<Scalar> image =
+      pool_.op.extend(pool_.basis, combination, Mirror::Reuse).scaledColumns({length});
+  pool_.basis.truncate(size());
+
+  const double expected = columnNorms(g)[0];
+  const double actual = columnNorms(image)[0];
+  const double along = std::real(adjointTimes(g, image.rowRange(0, size()))(0, 0));
+  image += -g.withRows(image.rows());
+  return {columnNorms(image)[0] / expected,
+          kRoundings * pool_.columns.epsilon() * (norm_ * length) / expected,
+          actual > 0 ? along / expected / actual : 0, norm_ > 0 ? actual / length / norm_ : 0};
+}
+
+template <class Scalar>
+void RecycleSpace<Scalar>::adoptMetric() {
+  if (!current_ || size() == 0) return;
+  pool_.basis.truncate(0);
+  pool_.columns.refresh(vectors());
+  diagonalize(pool_.basis.absorb(size()).scaledColumns(diagonal_));
+  pool_.basis.truncate(size());
 }
 
 template <class Scalar>
@@ -74,6 +108,8 @@ SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>
 template <class Scalar>
 typename RecycleSpace<Scalar>::Update RecycleSpace<Scalar>::plan(
     const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy, int count) const {
+  if (count == 0)
+    return {Matrix<Scalar>(relation.columns(), 0), Matrix<Scalar>(relation.rows(), 0), {}};
   const SearchSpace<Scalar> space = searchSpace(relation);
   const Matrix<Scalar> y = relation.columns() <= count
                                ? Matrix<Scalar>::identity(relation.columns())

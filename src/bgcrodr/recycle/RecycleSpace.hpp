@@ -5,6 +5,7 @@
 #include "bgcrodr/basis/Pool.hpp"
 #include "bgcrodr/dense/InvariantSubspace.hpp"
 #include "bgcrodr/dense/LeastSquares.hpp"
+#include "bgcrodr/policy/Recycling.hpp"
 #include "bgcrodr/recycle/Strategies.hpp"
 
 namespace bgcrodr::detail {
@@ -29,16 +30,25 @@ class RecycleSpace {
 
   /// Whether A U = C D holds for the operator as it is now.
   bool isCurrent() const { return current_; }
+  void validate() { current_ = true; }
   void invalidate() { current_ = false; }
   void clear() { diagonal_.clear(); }
 
   /// Recomputes C. With `mayDrop`, a space that has nothing to do with the operator is dropped.
   void rebuild(bool mayDrop);
 
+  /// One apply tells how far a space that was current still is.
+  Probe probe();
+  /// Makes C orthonormal in a new working inner product, without an apply.
+  void adoptMetric();
+
   /// Chooses `count` vectors from the search space of a finished cycle.
   Update plan(const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy,
               int count) const;
-  void adopt(const Update& update) { diagonal_ = update.diagonal; }
+  void adopt(const Update& update) {
+    diagonal_ = update.diagonal;
+    norm_ = std::max(norm_, pool_.op.norm());
+  }
 
   /// Adds as much of the span of the port's columns as there is room for. Calls must follow
   /// `beginImport` without a solve in between.
@@ -58,6 +68,7 @@ class RecycleSpace {
 
   Pool<Scalar>& pool_;
   std::vector<double> diagonal_;  ///< 0 for a vector that the operator has not met yet.
+  double norm_ = 0;               ///< The operator's, when the pair was last changed.
   bool current_ = false;
   bool hasMirror_ = true;
 };

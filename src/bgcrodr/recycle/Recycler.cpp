@@ -6,20 +6,45 @@
 namespace bgcrodr::detail {
 
 template <class Scalar>
-void Recycler<Scalar>::beginSolve(const Options& options) {
+void Recycler<Scalar>::beginSolve(const Options& options, bool isUnchanged) {
   options_ = options;
   const bool learns = !options.frozen && pool_.shape.recycled > 0;
   strategy_ = learns ? makeStrategy<Scalar>(options.selection) : nullptr;
   inherited_ = space_.size() > 0;
-  if (!options.operatorUnchanged) space_.invalidate();
+  if (options.operatorUnchanged) {
+    needsProbe_ = false;
+  } else if (options.numRecycled) {
+    space_.invalidate();
+  } else {
+    needsProbe_ =
+        inherited_ && (needsProbe_ || !isUnchanged);  // The last solve may have made no step.
+  }
 }
 
 template <class Scalar>
-void Recycler<Scalar>::prepare() {
-  if (space_.isCurrent()) return;
+std::optional<Probe> Recycler<Scalar>::prepare() {
+  std::optional<Probe> probe;
+  if (std::exchange(needsProbe_, false) && space_.isCurrent() && space_.size() > 0) {
+    space_.invalidate();  // In case the operator throws.
+    const SpaceFate fate = judgeSpace(probe.emplace(space_.probe()));
+    if (fate == SpaceFate::Keep) space_.validate();
+    if (fate == SpaceFate::Drop) drop();
+  }
+  if (space_.isCurrent()) return probe;
   space_.rebuild(inherited_ && !options_.frozen &&
                  options_.selection != Selection::HarmonicLargest);
   if (space_.size() == 0) drop();
+  return probe;
+}
+
+template <class Scalar>
+bool Recycler<Scalar>::reshape(const Shape& next) {
+  const bool changesMetric =
+      next.sketchRows != pool_.shape.sketchRows && pool_.columns.isSketched();
+  if (history_.vectors().count > next.snapshots) history_.clear();
+  if (!pool_.reshape(next, space_.size(), history_.vectors().count)) return false;
+  if (changesMetric) space_.adoptMetric();
+  return true;
 }
 
 template <class Scalar>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "bgcrodr/recycle/RecycleSpace.hpp"
 #include "bgcrodr/recycle/SolutionHistory.hpp"
@@ -14,10 +15,15 @@ class Recycler {
   explicit Recycler(Pool<Scalar>& pool) : pool_(pool), space_(pool), history_(pool) {}
 
   RecycleSpace<Scalar>& space() { return space_; }
+  const RecycleSpace<Scalar>& space() const { return space_; }
 
-  void beginSolve(const Options& options);
-  /// Makes A U = C D hold, before a cycle starts.
-  void prepare();
+  /// With `isUnchanged` the operator is known to be that of the last solve.
+  void beginSolve(const Options& options, bool isUnchanged);
+  /// Makes A U = C D hold, before a cycle starts. Returns the probe, if one was made.
+  std::optional<Probe> prepare();
+  /// Moves to a pool of other sizes, which has room for the vectors in use. A cycle can go on if
+  /// the sketch stays. Returns false, and changes nothing, if memory is short.
+  bool reshape(const Shape& next);
 
   /// Null if the space is to stay as it is.
   const Strategy<Scalar>* strategy() const { return strategy_.get(); }
@@ -43,6 +49,7 @@ class Recycler {
   Options options_;
   std::unique_ptr<Strategy<Scalar>> strategy_;
   bool inherited_ = false;
+  bool needsProbe_ = false;
   bool hasNewSolutions_ = false;
 };
 

@@ -3,25 +3,27 @@
 #include <vector>
 
 #include "bgcrodr/basis/Pool.hpp"
+#include "bgcrodr/recycle/Snapshots.hpp"
 
 namespace bgcrodr::detail {
 
-/// The dominant directions of earlier solutions, by an incremental singular value decomposition.
+/// For the strategy "Solutions": the dominant directions of earlier solutions of the preconditioned
+/// system, which join U.
 template <class Scalar>
 class SolutionHistory {
  public:
   explicit SolutionHistory(Pool<Scalar>& pool) : pool_(pool) {}
 
   /// Orthonormal, the weightiest first.
-  Range vectors() const { return pool_.shape.solutions().head(static_cast<int>(weights_.size())); }
-  void clear() { weights_.clear(); }
+  Range vectors() const { return pool_.shape.solutions().head(snapshots_.size()); }
+  void clear() { snapshots_ = {}; }
 
   /// Takes in solutions whose norms are about `sizes`, and leaves them scaled.
   void record(Range solutions, const std::vector<double>& sizes);
 
  private:
   Pool<Scalar>& pool_;
-  std::vector<double> weights_;
+  Snapshots<Scalar> snapshots_;
 };
 
 }  // namespace bgcrodr::detail

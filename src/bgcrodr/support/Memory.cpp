@@ -1,7 +1,9 @@
 #include "bgcrodr/support/Memory.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
+#include <cstdint>
 #include <iomanip>
 #include <new>
 #include <sstream>
@@ -35,6 +37,15 @@ PageBuffer& PageBuffer::operator=(PageBuffer&& other) noexcept {
 
 PageBuffer::~PageBuffer() {
   if (data_ != nullptr) munmap(data_, bytes_);
+}
+
+void PageBuffer::release(void* first, void* end) {
+  static const auto kPage = static_cast<std::ptrdiff_t>(sysconf(_SC_PAGESIZE));
+  constexpr std::ptrdiff_t kWorthACall = 1 << 21;
+  char* start =
+      static_cast<char*>(first) + (kPage - reinterpret_cast<std::intptr_t>(first) % kPage) % kPage;
+  const std::ptrdiff_t bytes = (static_cast<char*>(end) - start) / kPage * kPage;
+  if (bytes >= kWorthACall) madvise(start, bytes, MADV_DONTNEED);
 }
 
 std::string describeBytes(double bytes) {

@@ -19,6 +19,9 @@ class PageBuffer {
   PageBuffer& operator=(const PageBuffer&) = delete;
   ~PageBuffer();
 
+  /// Gives back the whole pages between two addresses of a buffer. They then read as zeros.
+  static void release(void* first, void* end);
+
   template <class T>
   T* as() const {
     return static_cast<T*>(data_);

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <tuple>
+
+#include "bgcrodr/config/Shape.hpp"
+#include "bgcrodr/policy/Cost.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+struct ProblemSize {
+  std::int64_t rows = 0;
+  int localRows = 0;
+  int rightHandSides = 0;
+  int suppliedVectors = 0;  ///< Vectors that an automatic k must have room for.
+  int scalarBytes = 0;
+  bool hostAccess = false;
+  bool rightPreconditioned = false;
+  Communicator comm;
+};
+
+/// L, for these options and this problem.
+int blockWidth(const Options& options, const ProblemSize& size);
+
+/// Turns sizes into shapes, and holds them against the memory. Calls are collective.
+class Room {
+ public:
+  /// `memory` is this rank's limit in bytes.
+  Room(Options options, const ProblemSize& size, double memory, const CostModel& costs);
+
+  /// What a user has set wins over `wanted`, and the rest shrinks until it fits. If nothing does,
+  /// throws std::length_error on all ranks.
+  Shape nearest(Sizes wanted) const;
+  /// Nothing if these sizes do not fit.
+  std::optional<Shape> exactly(Sizes wanted) const;
+
+  /// Earlier solutions that there is room for.
+  int history() const { return history_; }
+  /// The documented bound on this rank's workspace.
+  double bytes(const Shape& shape) const;
+  std::int64_t rows() const { return size_.rows; }
+  bool isBudgeted() const { return options_.memoryBudget > 0; }
+  /// Why a shape cannot grow, for a message.
+  std::string describeLimit(const Shape& shape) const;
+
+ private:
+  Shape shapeFor(Sizes wanted) const;
+  BasisType basisFor(const Shape& shape) const;
+  double historyBytes() const;
+  double budget() const { return options_.memoryBudget * 0x1p20; }
+  double comfortable() const;
+  bool fits(const Shape& shape, double limit) const {
+    return size_.comm.all(bytes(shape) <= limit);
+  }
+
+  Options options_;
+  ProblemSize size_;
+  double memory_;
+  CostModel costs_;
+  int width_;
+  int history_;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "bgcrodr/cycle/Solution.hpp"
+#include "bgcrodr/policy/Policy.hpp"
+#include "bgcrodr/recycle/EarlierSolutions.hpp"
+
+namespace bgcrodr::detail {
+
+/// X <- X + D y for one group, with y minimizing the true residual over earlier solutions, and the
+/// group's own entry among them. No preconditioner is applied.
+template <class Scalar>
+class Guess {
+ public:
+  /// Both calls do nothing if `earlier` is null.
+  Guess(EarlierSolutions<Scalar>* earlier, Solution& solution, Policy& policy,
+        const Options& options)
+      : earlier_(earlier), solution_(solution), policy_(policy), options_(options) {}
+
+  /// Takes the norms of the residuals that are in the port, and leaves others there that are no
+  /// larger.
+  std::vector<double> improve(const std::vector<double>& norms);
+  /// After the group has converged, with its last residuals in the port.
+  void record(const std::vector<double>& norms);
+
+  std::int64_t applies() const { return applies_; }
+
+ private:
+  using Fit = typename EarlierSolutions<Scalar>::Fit;
+
+  void drawOnHistory();
+  void renewImages();
+  bool take(const Fit& fit);
+  int count() const { return static_cast<int>(initial_.size()); }
+
+  EarlierSolutions<Scalar>* earlier_;
+  Solution& solution_;
+  Policy& policy_;
+  const Options& options_;
+  std::vector<double> initial_;
+  std::vector<double> start_;  ///< After the guess.
+  Matrix<Scalar> coefficients_;
+  std::int64_t applies_ = 0;
+};
+
+}  // namespace bgcrodr::detail

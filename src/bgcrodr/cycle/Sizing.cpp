@@ -1,0 +1,76 @@
+#include "bgcrodr/cycle/Sizing.hpp"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+#include <utility>
+
+namespace bgcrodr::detail {
+namespace {
+
+std::string explainGrowth(const Shape& next, const FullCycle& cycle) {
+  std::ostringstream text;
+  text << "m " << next.steps << ", k " << next.recycled << ": a shorter cycle gained a factor of "
+       << std::setprecision(2) << std::exp(cycle.logGain)
+       << (isStalled(cycle) ? ", and the solve had stalled"
+                            : ", too little for what the operator costs");
+  return text.str();
+}
+
+}  // namespace
+
+template <class Scalar>
+double Sizing<Scalar>::operatorShare() const {
+  const Shape& shape = pool_.shape;
+  return policy_.costs.operatorShare(shape.width, shape.sizes(), pool_.columns.isSketched(),
+                                     pool_.columns.isReduced());
+}
+
+template <class Scalar>
+bool Sizing<Scalar>::grow(double logGain, double stepsTaken) {
+  const Shape now = pool_.shape;
+  const FullCycle cycle{now.sizes(),     now.width,  logGain,
+                        operatorShare(), stepsTaken, static_cast<double>(room_.rows())};
+  for (const Sizes sizes : largerSizes(cycle, room_.isBudgeted())) {
+    const std::optional<Shape> next = room_.exactly(sizes);
+    if (!next || next->steps <= now.steps ||
+        recycler_.space().size() + now.steps * now.width >= next->dimension)
+      continue;
+    policy_.growth.adopt(sizes, now.width);
+    policy_.explain(explainGrowth(*next, cycle));
+    return growTo(*next);
+  }
+  return false;
+}
+
+// Within a cycle the sketch must stay, and so must the vectors of U.
+template <class Scalar>
+bool Sizing<Scalar>::growTo(const Shape& next) {
+  Shape meanwhile = next;
+  if (pool_.columns.isSketched() || pool_.shape.sketchRows == 0)
+    meanwhile.sketchRows = pool_.shape.sketchRows;
+  if (meanwhile.sketchRows != next.sketchRows) meanwhile.basisType = pool_.shape.basisType;
+  waiting_ = meanwhile.key() != next.key() ? std::optional(next) : std::nullopt;
+  if (recycler_.space().size() > next.u().count) {
+    waiting_ = next;
+    return false;
+  }
+  if (!recycler_.reshape(meanwhile)) {
+    waiting_.reset();
+    return false;
+  }
+  return !pool_.columns.isSketched() || sketchHolds(meanwhile.sketchRows, meanwhile.basis().count);
+}
+
+template <class Scalar>
+void Sizing<Scalar>::settle() {
+  const std::optional<Shape> next = std::exchange(waiting_, std::nullopt);
+  if (!next || recycler_.space().size() > next->u().count) return;
+  pool_.basis.truncate(std::min(pool_.basis.size(), recycler_.space().size()));
+  recycler_.reshape(*next);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Sizing<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

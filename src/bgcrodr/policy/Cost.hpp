@@ -1,0 +1,60 @@
+// What a step costs, from counts alone, so that runs repeat. The unit is about a nanosecond per row
+// on one core; only ratios matter.
+#pragma once
+
+#include <optional>
+
+#include "bgcrodr/policy/Sizes.hpp"
+
+namespace bgcrodr::detail {
+
+/// The matrix or a preconditioner.
+struct FactorCost {
+  std::optional<double> entriesPerRow;  ///< That an apply reads, if that is known.
+  bool hasBlockKernels = false;
+};
+
+class CostModel {
+ public:
+  CostModel() = default;
+  /// `parts` is 2 for a complex scalar, and `realBytes` the size of one part.
+  CostModel(int parts, int realBytes, double rowsPerRank)
+      : parts_(parts), realBytes_(realBytes), rows_(rowsPerRank) {}
+
+  void addMatrix(const FactorCost& matrix);
+  /// One of unknown cost is taken to dominate.
+  void addPreconditioner(const FactorCost& preconditioner);
+
+  /// The preconditioned operator on a block.
+  double apply(int width) const { return sum(all_, width); }
+  double applyMatrix(int width) const { return sum(matrix_, width); }
+  /// One pass of a block over so many long vectors.
+  double pass(int width, double vectors, bool isReduced) const;
+
+  /// An apply and its orthogonalization against so many vectors.
+  double step(int width, double vectors, bool isSketched, bool isReduced) const {
+    return apply(width) + (isSketched ? 1 : 2) * pass(width, vectors, isReduced);
+  }
+  /// Choosing a recycle space from a search space: an eigenproblem, inner products, the new U and
+  /// C.
+  double update(int recycled, double vectors, bool isReduced) const;
+
+  /// The operator's cost over that of all else, in a cycle of these sizes.
+  double operatorShare(int width, Sizes sizes, bool isSketched, bool isReduced) const;
+
+ private:
+  struct Entries {
+    double block = 0;  ///< On block kernels.
+    double own = 0;
+  };
+  static void add(const FactorCost& factor, double otherwise, Entries& entries);
+  double sum(const Entries& entries, int width) const;
+
+  int parts_ = 1;
+  int realBytes_ = 8;
+  double rows_ = 1;
+  Entries matrix_;
+  Entries all_;
+};
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,58 @@
+#include "bgcrodr/policy/Guessing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+namespace bgcrodr::detail {
+namespace {
+
+// Smooth time stepping gains digits up to about 24 directions, and a changing matrix up to 6.
+constexpr int kPerColumn = 24;
+constexpr int kFewPerColumn = 6;
+
+// The history of a block is shared, and passes over it should stay cheap beside a cycle.
+int forColumns(double perColumn, int rightHandSides) {
+  constexpr int kMost = 48;
+  return static_cast<int>(std::min<double>(perColumn * rightHandSides, kMost));
+}
+
+}  // namespace
+
+int historyRoom(const Options& options, int rightHandSides) {
+  if (options.history) return *options.history;
+  return options.numBlocks && options.numRecycled ? 0 : forColumns(kPerColumn, rightHandSides);
+}
+
+bool isPromising(const std::vector<double>& predicted) {
+  constexpr double kWorthAnApply = 0.5;
+  return std::any_of(predicted.begin(), predicted.end(),
+                     [](double ratio) { return ratio < kWorthAnApply; });
+}
+
+// A prediction is made by Pythagoras, so it has half of the digits at best.
+bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
+              double epsilon) {
+  const double resolution = std::min(100 * std::sqrt(epsilon), 0.01);
+  return !std::equal(
+      predicted.begin(), predicted.end(), actual.begin(), [&](double promise, double truth) {
+        return truth == 0 || std::abs(truth - promise) <= 0.01 * promise + resolution;
+      });
+}
+
+// With a new matrix each one costs an apply, and the first few gain the most.
+int Guessing::kept(const Options& options, int room, int rightHandSides) const {
+  if (options.history) return room;
+  const bool isCostly = matrixChanges || idleSolves > room;
+  return isCostly ? std::min(room, forColumns(kFewPerColumn, rightHandSides)) : room;
+}
+
+void Guessing::endSolve(const Tally& tally) {
+  backoff.pass();
+  idleSolves = tally.guessVectors > 0 ? 0 : idleSolves + 1;
+  if (tally.guessVectors == 0) return;
+  const bool pays = tally.guessDigits * tally.work >= tally.guessWork * tally.digits;
+  pays ? backoff.succeed() : backoff.fail();
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,33 @@
+// Whether to start from earlier solutions, and how many to keep.
+#pragma once
+
+#include <vector>
+
+#include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/policy/Backoff.hpp"
+#include "bgcrodr/policy/Tally.hpp"
+
+namespace bgcrodr::detail {
+
+/// Room for earlier solutions. A user who sets both m and k gets Algorithm 1 as it stands.
+int historyRoom(const Options& options, int rightHandSides);
+
+/// Whether ratios of predicted residuals to the present ones are worth checking by an apply.
+bool isPromising(const std::vector<double>& predicted);
+
+/// Whether true ratios show that the matrix is not the one that the prediction was made with.
+bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
+              double epsilon);
+
+struct Guessing {
+  /// How many of the `room` earlier solutions to keep.
+  int kept(const Options& options, int room, int rightHandSides) const;
+  /// A guess must save more work than it takes.
+  void endSolve(const Tally& tally);
+
+  bool matrixChanges = false;  ///< It did last time, so the images are renewed without a trial.
+  double idleSolves = 0;       ///< In a row, in which the history promised nothing.
+  Backoff backoff;
+};
+
+}  // namespace bgcrodr::detail

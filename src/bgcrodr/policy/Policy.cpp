@@ -1,0 +1,94 @@
+#include "bgcrodr/policy/Policy.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "bgcrodr/support/Text.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+// Stored files depend on this order, so new fields go at the end.
+template <class P>
+auto learntFields(P& p) {
+  return std::tie(p.growth.steps, p.growth.recycled, p.payback.coldWork, p.payback.operatorChanges,
+                  p.payback.backoff.span, p.payback.backoff.left, p.guessing.matrixChanges,
+                  p.guessing.idleSolves, p.guessing.backoff.span, p.guessing.backoff.left,
+                  p.precision.isSuited, p.precision.hasFailed);
+}
+
+}  // namespace
+
+void Policy::beginSolve(const Options& options, const SolveStart& start) {
+  // Shorter vectors stay in cache, where their precision makes little difference.
+  constexpr std::int64_t kLongVectors = 3000;
+  constexpr double kDominant = 20;
+  tally = {};
+  tally.columns = tally.columnsLeft = start.columns;
+  choices.clear();
+  growthBefore = growth;
+  pace.begin(start.hasSpace);
+  const double share = costs.operatorShare(start.width, startingSizes(start.width), true, false);
+  precision.beginSolve(options, start.shrinkableRows >= kLongVectors, share,
+                       startingSizes(start.width).steps);
+  if (precision.findsItPays())
+    explain("single precision: the last solve was long, or gained few digits");
+  if (share >= kDominant)
+    explain("few applies before cheap steps: the operator dominates, or its cost is unknown");
+}
+
+bool Policy::endSolve(const Options& options, int width, Reason reason) {
+  ++experience.systems;
+  if (tally.guessVectors > 0) {
+    explain("guess from " + std::to_string(tally.guessVectors) + " earlier directions: it gained " +
+            formatNumber(std::round(10 * tally.guessDigits / tally.columns) / 10) + " digits");
+  }
+  if (reason != Reason::Converged) {
+    growth = growthBefore;
+    return true;
+  }
+  const Sizes before = growth.of(width);
+  if (tally.longestGroup > 0) growth.shrinkTo(tally.longestGroup, width);
+  if (!(growth.of(width) == before))
+    explain("smaller sizes next time: this solve did not half fill a cycle");
+  guessing.endSolve(tally);
+  if (guessing.backoff.isResting())
+    explain("no guess next time: the last one cost more than it saved");
+  if (options.numRecycled || options.frozen || payback.endSolve(tally)) return true;
+  explain("no recycle space next time: the last one cost more than it saved");
+  return false;
+}
+
+void Policy::noteSpace(SpaceFate fate, bool hasSpace) {
+  payback.operatorChanges = fate != SpaceFate::Keep;
+  if (hasSpace) explain(describe(fate));
+}
+
+std::vector<double> Policy::learnt() const {
+  return std::apply(
+      [](auto... fields) { return std::vector<double>{static_cast<double>(fields)...}; },
+      learntFields(*this));
+}
+
+void Policy::restore(const std::vector<double>& numbers) {
+  constexpr double kLargestGrowth = 1e4;
+  auto next = numbers.begin();
+  const auto take = [&](auto& field) {
+    if (next == numbers.end()) return;
+    if (std::isfinite(*next) && *next >= 0)
+      field = static_cast<std::decay_t<decltype(field)>>(*next);
+    ++next;
+  };
+  std::apply([&](auto&... fields) { (take(fields), ...); }, learntFields(*this));
+  for (double* factor : {&growth.steps, &growth.recycled})
+    *factor = std::min(*factor, kLargestGrowth);
+}
+
+void Policy::explain(std::string choice) {
+  if (std::find(choices.begin(), choices.end(), choice) == choices.end())
+    choices.push_back(std::move(choice));
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,99 @@
+#include "bgcrodr/recycle/EarlierSolutions.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bgcrodr/basis/Basis.hpp"
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::keep(int count) {
+  const int old = size();
+  if (old <= count) return;
+  const Matrix<Scalar> z = snapshots_.compress(count, kEpsilon<Scalar>);
+  if (size() == 0) return;
+  columns_->combine({{{directions(0, old)}, z, {directions(0, size())}},
+                     {{images(0, old)}, z, {images(0, size())}}});
+}
+
+template <class Scalar>
+typename EarlierSolutions<Scalar>::Fit EarlierSolutions<Scalar>::fit(
+    const std::vector<double>& norms) {
+  const Range residuals = images(size(), static_cast<int>(norms.size()));
+  const Matrix<Scalar> frame = snapshots_.frame(kEpsilon<Scalar>);
+  const Matrix<Scalar> fitted =
+      adjointTimes(frame, columns_->innerProducts(images(0, size()), residuals, Metric::Euclidean));
+  Fit result{frame * fitted, columnNorms(fitted.scaledColumns(reciprocals(norms)))};
+  for (double& ratio : result.ratios)
+    ratio = std::isfinite(ratio) ? std::sqrt(std::max(1 - ratio * ratio, 0.0)) : 1;
+  return result;
+}
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::storeCorrection(const Fit& fit) {
+  const Range correction = scratch(fit.coefficients.cols());
+  columns_->combine({{{directions(0, size())}, fit.coefficients, {correction}}});
+  columns_->store(correction);
+}
+
+template <class Scalar>
+bool EarlierSolutions<Scalar>::renewImages() {
+  const BlockOperator<Scalar>* block = port_.blockOperator(Factor::Matrix);
+  if (block == nullptr ||
+      !columns_->applyDirectly({block}, directions(0, size()), images(0, size()))) {
+    for (int first = 0; first < size(); first += width_) {
+      const int count = std::min(width_, size() - first);
+      columns_->store(directions(first, count));
+      port_.apply(Factor::Matrix, count);
+      columns_->load(images(first, count));
+    }
+  }
+  Matrix<Scalar> change = -snapshots_.gram;
+  snapshots_.gram =
+      columns_->innerProducts(images(0, size()), images(0, size()), Metric::Euclidean);
+  if (!snapshots_.gram.isFinite()) throw NonFiniteValue("the image of an earlier solution");
+  change += snapshots_.gram;
+  return largest(columnNorms(change)) > std::cbrt(kEpsilon<Scalar>);
+}
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::subtract(Range held, const std::vector<double>& scales,
+                                        double sign) {
+  held.count = static_cast<int>(scales.size());
+  columns_->load(scratch(held.count));
+  const Matrix<Scalar> scaling =
+      Matrix<Scalar>::diagonal(scales).scaledColumns(std::vector<double>(held.count, sign));
+  columns_->combine({{{held, scratch(held.count)}, stacked(scaling, -scaling), {held}}});
+}
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::record(const std::vector<double>& scales,
+                                      const Matrix<Scalar>& coefficients) {
+  const int old = size();
+  const int count = static_cast<int>(scales.size());
+  std::vector<int> fresh;
+  std::vector<int> rows(old);
+  for (int i = 0; i < old; ++i) rows[i] = i;
+  for (int j = 0; j < count; ++j) {
+    if (scales[j] == 0) continue;
+    fresh.push_back(j);
+    rows.push_back(old + j);
+  }
+  const int added = static_cast<int>(fresh.size());
+  if (added > 0 && added < count) {
+    const Matrix<Scalar> select = Matrix<Scalar>::identity(count).selectColumns(fresh);
+    columns_->combine({{{directions(old, count)}, select, {directions(old, added)}},
+                       {{images(old, count)}, select, {images(old, added)}}});
+  }
+  const Matrix<Scalar> products =
+      columns_->innerProducts(images(0, old + added), images(old, added), Metric::Euclidean);
+  if (!products.isFinite() || !coefficients.isFinite()) return;
+  snapshots_.append(products);
+  snapshots_.add(coefficients.adjoint().selectColumns(rows).adjoint());
+}
+
+#define BGCRODR_INSTANTIATE(S) template class EarlierSolutions<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "bgcrodr/basis/Columns.hpp"
+#include "bgcrodr/basis/Port.hpp"
+#include "bgcrodr/recycle/Snapshots.hpp"
+
+namespace bgcrodr::detail {
+
+/// What earlier solves added to their guesses, as directions D with their images E = A D under the
+/// matrix alone. A direction is what the cycles added to the guess from those before it, so E is
+/// nearly orthogonal without any Gram-Schmidt, and comes from residuals without an apply.
+template <class Scalar>
+class EarlierSolutions {
+ public:
+  /// min |r - E y| for each column.
+  struct Fit {
+    Matrix<Scalar> coefficients;
+    std::vector<double> ratios;  ///< Of what is left of r.
+  };
+
+  static int columnsFor(int room, int width) { return 2 * room + 3 * width; }
+
+  /// `columns` has `columnsFor(room, width)` vectors, and keeps the scalar's precision.
+  EarlierSolutions(std::unique_ptr<Columns<Scalar>> columns, Port<Scalar>& port, int room,
+                   int width)
+      : columns_(std::move(columns)), port_(port), room_(room), width_(width) {}
+
+  int room() const { return room_; }
+  int size() const { return snapshots_.size(); }
+  void clear() { snapshots_ = {}; }
+  /// Compresses the history to at most so many directions.
+  void keep(int count);
+
+  /// Take the port's columns as the residuals, and the iterates, that the cycles will start from.
+  void holdResiduals(int count) { columns_->load(images(size(), count)); }
+  void holdIterates(int count) { columns_->load(directions(size(), count)); }
+  void restoreResiduals(int count) { columns_->store(images(size(), count)); }
+
+  /// For the residuals that are held, which have these norms.
+  Fit fit(const std::vector<double>& norms);
+  /// Puts D y in the port.
+  void storeCorrection(const Fit& fit);
+  /// Recomputes E. Returns whether the matrix has changed.
+  bool renewImages();
+
+  /// Each subtracts the port's columns, the last residuals and then the last iterates, from those
+  /// held.
+  void takeResiduals(const std::vector<double>& scales) {
+    subtract(images(size(), width_), scales, 1);
+  }
+  void takeIterates(const std::vector<double>& scales) {
+    subtract(directions(size(), width_), scales, -1);
+  }
+  /// Keeps those differences whose scale was not 0. The solves' whole corrections were [D
+  /// differences] `coefficients`.
+  void record(const std::vector<double>& scales, const Matrix<Scalar>& coefficients);
+
+  /// For checkpoints: D and then E, one at a time through the port.
+  const Snapshots<Scalar>& snapshots() const { return snapshots_; }
+  void storeVector(int index) { columns_->store(stored(index)); }
+  /// `loadVector` must follow for each of the vectors.
+  void beginImport(const Snapshots<Scalar>& snapshots) { snapshots_ = snapshots; }
+  void loadVector(int index) { columns_->load(stored(index)); }
+
+ private:
+  Range directions(int first, int count) const { return {first, count}; }
+  Range images(int first, int count) const { return {room_ + width_ + first, count}; }
+  Range scratch(int count) const { return {2 * (room_ + width_), count}; }
+  Range stored(int index) const {
+    return index < size() ? directions(index, 1) : images(index - size(), 1);
+  }
+  void subtract(Range held, const std::vector<double>& scales, double sign);
+
+  std::unique_ptr<Columns<Scalar>> columns_;
+  Port<Scalar>& port_;
+  int room_;
+  int width_;
+  Snapshots<Scalar> snapshots_;  ///< Of E.
+};
+
+}  // namespace bgcrodr::detail
