@@ -92,6 +92,32 @@ TYPED_TEST(BlockOperators, IluUndoesItsFactors) {
   }
 }
 
+// Several windows, and changes of values that take entries out of the plan and put them back.
+TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
+  using S = TypeParam;
+  constexpr int kLong = 2500;
+  Diagonals<S> lower(kLong, {-1100, -40, -39, -1});
+  const Diagonals<S> upper(kLong,
+                           {1, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 1100});
+  const std::vector<S> d(kLong, S(1));
+  const Matrix<S> x = randomMatrix<S>(kLong, 1, 1);
+  std::vector<detail::Owner> owners(kLong);
+  for (int i = 0; i < kLong; ++i) owners[i] = {0, i};
+  detail::BlockMatrix<S> matrix;
+  matrix.spread(detail::Communicator(), kLong, owners);
+  detail::BlockIlu<S> ilu;
+  for (int system = 0; system < 3; ++system) {
+    for (std::size_t e = 0; e < lower.values.size(); ++e)
+      lower.values[e] = detail::fromReal<S>(0.1 * ((e + system) % 3));
+    matrix.assign(system == 2 ? upper.view() : lower.view());
+    this->expectResult({&matrix}, x, (system == 2 ? upper : lower) * x);
+    ilu.assign(lower.view(), d.data(), upper.view());
+    Matrix<S> b = upper * x;
+    b += x;
+    this->expectResult({&ilu}, b += lower * b, x);
+  }
+}
+
 TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   using S = TypeParam;
   this->matrix.assign(

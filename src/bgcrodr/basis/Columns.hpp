@@ -53,7 +53,7 @@ Matrix<Scalar> projectionCoefficients(View<const Scalar> defect, Matrix<Scalar> 
   return overlap;
 }
 
-/// Vectors that keep their values in a new pool.
+/// Vectors that keep their values, and their order among each other, in a new pool.
 struct Move {
   Range from;
   int to;

@@ -50,6 +50,28 @@ void convertColumn(const From* from, To* to, int rows) {
   if (rows > 0) std::memcpy(to, converted.data(), sizeof(To) * rows);
 }
 
+// Between two layouts of one memory. The columns keep their order, so none is overwritten if those
+// that move down go first, from the lowest on, and then the others, from the highest on.
+template <class Scalar, class T>
+void moveColumns(const Layout<Scalar, T>& from, const Layout<Scalar, T>& to,
+                 const std::vector<Move>& moves) {
+  std::vector<std::pair<T*, T*>> columns;
+  for (const Move& move : moves) {
+    for (int j = 0; j < kParts<Scalar> * move.from.count; ++j) {
+      columns.emplace_back(from.local(move.from).column(j),
+                           to.local({move.to, move.from.count}).column(j));
+    }
+  }
+  std::sort(columns.begin(), columns.end());
+  const std::size_t bytes = sizeof(T) * (from.padded + std::min(from.sketchRows, to.sketchRows));
+  for (const auto& [source, target] : columns) {
+    if (target < source) std::memmove(target, source, bytes);
+  }
+  for (auto it = columns.rbegin(); it != columns.rend(); ++it) {
+    if (it->second > it->first) std::memmove(it->second, it->first, bytes);
+  }
+}
+
 template <class Scalar>
 class TunedColumns final : public Columns<Scalar> {
   using Full = Real<Scalar>;
@@ -59,34 +81,23 @@ class TunedColumns final : public Columns<Scalar> {
       : port_(port),
         comm_(layout.comm()),
         runs_(layout.runs()),
-        memory_(allocate(columns, layout.localRows(), sketchRows)),
+        memory_(bytesFor(columns, layout.localRows(), sketchRows)),
         full_(memory_, layout.localRows(), sketchRows),
         single_(memory_, layout.localRows(), sketchRows),
         sketch_(makeSketch(sketchRows)),
         sketched_(sketchRows > 0) {}
 
+  // In place, since pages that are touched for the first time cost as much as several passes.
   bool resize(int count, int sketchRows, const std::vector<Move>& moves) override {
-    PageBuffer memory;
-    if (!comm_.firstError([&] { memory = allocate(count, full_.rows, sketchRows); }).empty())
-      return false;
-    onPool([&](const auto& old) {
-      const std::decay_t<decltype(old)> pool(memory, old.rows, sketchRows);
-      const int rows = old.padded + std::min(sketchRows, old.sketchRows);
-      for (const Move& move : moves) {
-        const auto from = old.view(move.from, 0, rows);
-        const auto to = pool.view({move.to, move.from.count}, 0, rows);
-        for (int j = 0; j < from.cols; ++j) {
-          std::copy_n(from.column(j), rows, to.column(j));
-          PageBuffer::release(from.column(j),
-                              from.column(j + 1));  // So the two pools never add up.
-        }
-      }
-    });
+    const std::size_t bytes = bytesFor(count, full_.rows, sketchRows);
+    const bool fits = comm_.firstError([&] { memory_.grow(bytes); }).empty();
+    locate(full_.sketchRows);
+    if (!fits) return false;
+    onPool([&](const auto& pool) { moveColumns(pool, {memory_, pool.rows, sketchRows}, moves); });
+    PageBuffer::release(memory_.as<char>() + bytes, memory_.as<char>() + memory_.bytes());
     if (sketchRows != full_.sketchRows) sketch_ = makeSketch(sketchRows);
     sketched_ = sketched_ && sketchRows > 0;
-    memory_ = std::move(memory);
-    full_ = {memory_, full_.rows, sketchRows};
-    single_ = {memory_, full_.rows, sketchRows};
+    locate(sketchRows);
     return true;
   }
 
@@ -170,9 +181,13 @@ class TunedColumns final : public Columns<Scalar> {
   std::optional<std::int64_t> reductions() const override { return reductions_; }
 
  private:
-  static PageBuffer allocate(int columns, int rows, int sketchRows) {
-    return PageBuffer(sizeof(Scalar) * columns *
-                      Layout<Scalar, Full>({}, rows, sketchRows).all.stride);
+  static std::size_t bytesFor(int columns, int rows, int sketchRows) {
+    return sizeof(Scalar) * columns * Layout<Scalar, Full>({}, rows, sketchRows).all.stride;
+  }
+
+  void locate(int sketchRows) {
+    full_ = {memory_, full_.rows, sketchRows};
+    single_ = {memory_, full_.rows, sketchRows};
   }
 
   kernels::Sketch makeSketch(int sketchRows) const {

@@ -2,18 +2,24 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace bgcrodr::detail {
 namespace {
 
-// Writes over the last factor, and returns whether that changed it. `side` is -1 for a lower factor
-// and 1 for an upper one.
+struct Changes {
+  bool pattern = false;
+  bool values = false;
+};
+
+// Writes over the last factor. `side` is -1 for a lower factor and 1 for an upper one.
 template <class Scalar>
-bool copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRows<Scalar>& factor) {
+void copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRows<Scalar>& factor,
+                Changes& changes) {
   kernels::SparseRows<Scalar>& rest = factor.rest;
-  bool changed = rest.rows() != from.rows;
+  changes.pattern |= rest.rows() != from.rows;
   const auto set = [&](auto& slot, auto value) {
-    changed |= slot != value;
+    (std::is_integral_v<decltype(value)> ? changes.pattern : changes.values) |= slot != value;
     slot = value;
   };
   rest.starts.resize(from.rows + 1);
@@ -40,7 +46,6 @@ bool copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRow
   }
   rest.indices.resize(next);
   rest.values.resize(next);
-  return changed;
 }
 
 }  // namespace
@@ -48,9 +53,20 @@ bool copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRow
 template <class Scalar>
 bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
                               const SparseView<Scalar>& upper) {
-  const bool scales = renew(upper_.scale, d, upper.rows);
-  const bool below = copyFactor(lower, -1, lower_);
-  return copyFactor(upper, 1, upper_) || below || scales;
+  // Until the copy is whole, the runs count as those of another pattern.
+  auto lowerRuns = std::exchange(lowerRuns_, {});
+  auto upperRuns = std::exchange(upperRuns_, {});
+  Changes changes{false, renew(upper_.scale, d, upper.rows)};
+  copyFactor(lower, -1, lower_, changes);
+  copyFactor(upper, 1, upper_, changes);
+  if (changes.pattern) return true;
+  lowerRuns_ = std::move(lowerRuns);
+  upperRuns_ = std::move(upperRuns);
+  if (changes.values) {
+    lowerRuns_.valuesChanged();
+    upperRuns_.valuesChanged();
+  }
+  return changes.values;
 }
 
 template <class Scalar>
@@ -61,7 +77,28 @@ int BlockIlu<Scalar>::firstBadPivot() const {
 }
 
 template <class Scalar>
+bool BlockIlu<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (block.lanes > 1 || !block.isOneOfMany) return false;
+    const kernels::Runs<Scalar>* lower = lowerRuns_.of(lower_, kernels::Sweep::Forward);
+    const kernels::Runs<Scalar>* upper =
+        lower != nullptr ? upperRuns_.of(upper_, kernels::Sweep::Backward) : nullptr;
+    if (upper == nullptr) return false;
+    for (int window = 0; window < lower->windows(); ++window) {
+      block.readSource(lower->rowsOf(window), block.row(lower->rowsOf(window).first));
+      lower->sweep(window, nullptr, block.data);
+    }
+    for (int window = upper->windows(); window-- > 0;) {
+      upper->sweep(window, upper_.scale.data(), block.data);
+      block.writeTarget(upper->rowsOf(window), block.row(upper->rowsOf(window).first));
+    }
+  }
+  return !kIsComplex<Scalar>;
+}
+
+template <class Scalar>
 void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
+  if (applyRuns(block)) return;
   const int rows = lower_.rest.rows();
   for (int first = 0; first < rows; first += kPanelRows) {
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};

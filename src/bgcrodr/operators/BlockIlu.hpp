@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/LazyRuns.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
@@ -26,6 +27,11 @@ class BlockIlu : public BlockOperator<Scalar> {
  protected:
   kernels::TriangularRows<Scalar> lower_;
   kernels::TriangularRows<Scalar> upper_;
+  mutable LazyRuns<Real<Scalar>> lowerRuns_;
+  mutable LazyRuns<Real<Scalar>> upperRuns_;
+
+ private:
+  bool applyRuns(Block<Scalar>& block) const;
 };
 
 }  // namespace bgcrodr::detail

@@ -21,7 +21,9 @@ template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a) {
   const bool isNew = !hasPattern(a);
   if (isNew) copyPattern(a);
-  return renew(rows_.values, a.values, a.entries()) || isNew;
+  if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
+  runs_.valuesChanged();
+  return true;
 }
 
 template <class Scalar>
@@ -55,6 +57,7 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
     rows_.repeats[i] = static_cast<char>(alike && std::equal(row(i - 1), row(i), row(i)));
   }
   planRing();
+  runs_.patternChanged();
   isPlanned_ = true;
 }
 
@@ -78,10 +81,28 @@ void BlockMatrix<Scalar>::planRing() {
   while (ringMask_ < window) ringMask_ = 2 * ringMask_ + 1;
 }
 
+template <class Scalar>
+bool BlockMatrix<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
+  if constexpr (!kIsComplex<Scalar>) {
+    const kernels::Runs<Scalar>* runs =
+        block.lanes == 1 && block.isOneOfMany && !isShared_ ? runs_.of(rows_) : nullptr;
+    if (runs == nullptr) return false;
+    block.readSource({0, rows()}, block.data);
+    halo_.exchange(block.data, sizeof(Scalar));
+    for (int window = 0; window < runs->windows(); ++window) {
+      runs->multiply(window, block.data, block.spare);
+      block.writeTarget(runs->rowsOf(window), block.spare + runs->rowsOf(window).first);
+    }
+    std::swap(block.data, block.spare);
+  }
+  return !kIsComplex<Scalar>;
+}
+
 // When the matrix comes first in a chain, the source is read just ahead of the rows that need it,
 // into a ring that stays in cache if the matrix has a narrow band.
 template <class Scalar>
 void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
+  if (applyRuns(block)) return;
   const int rows = rows_.rows();
   const bool streams = block.source != nullptr && halo_.isEmpty();
   const int mask = streams ? ringMask_ : -1;

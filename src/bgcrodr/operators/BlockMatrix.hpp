@@ -4,6 +4,7 @@
 
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/LazyRuns.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
@@ -24,7 +25,11 @@ class BlockMatrix : public BlockOperator<Scalar> {
   SparseView<Scalar> view() const {
     return {rows(), rows_.starts.data(), rows_.indices.data(), rows_.values.data()};
   }
-  Scalar* values() { return rows_.values.data(); }
+  /// Whoever has these may change them at any time, so no second copy is kept from then on.
+  Scalar* values() {
+    isShared_ = true;
+    return rows_.values.data();
+  }
 
   int rows() const override { return rows_.rows(); }
   int bufferRows() const override { return halo_.totalRows(); }
@@ -35,6 +40,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
+  bool applyRuns(Block<Scalar>& block) const;
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
@@ -42,6 +48,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   kernels::SparseRows<Scalar> rows_;
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
+  bool isShared_ = false;
+  mutable LazyRuns<Real<Scalar>> runs_;
 };
 
 }  // namespace bgcrodr::detail

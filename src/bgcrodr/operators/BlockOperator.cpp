@@ -34,8 +34,10 @@ Block<Scalar> BlockPipeline<Scalar>::blockFor(const Chain& operators, int column
   const std::size_t capacity = static_cast<std::size_t>(rows / 16 + 1) * 16 * lanes;
   if (buffer_.bytes() < 2 * capacity * sizeof(Scalar))
     buffer_ = PageBuffer(2 * capacity * sizeof(Scalar));
+  hasBeenWide_ = hasBeenWide_ || lanes > 1;
   auto* data = buffer_.as<Real<Scalar>>();
-  return {data, data + kParts<Scalar> * capacity, lanes, nullptr, nullptr};
+  return {data,   data + kParts<Scalar> * capacity, lanes, forSolve_ && !hasBeenWide_, nullptr,
+          nullptr};
 }
 
 template <class Scalar>

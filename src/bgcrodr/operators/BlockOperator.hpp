@@ -35,6 +35,7 @@ struct Block {
   T* data;
   T* spare;
   int lanes;
+  bool isOneOfMany;  ///< The solve has this width throughout, so a layout for it pays.
   std::function<void(kernels::RowSpan, T*)> source;
   std::function<void(kernels::RowSpan, const T*)> target;
 };
@@ -83,6 +84,9 @@ class BlockPipeline {
  public:
   using Chain = std::vector<const BlockOperator<Scalar>*>;
 
+  /// Unless it is `forSolve`, it serves for a few applies only.
+  explicit BlockPipeline(bool forSolve = true) : forSolve_(forSolve) {}
+
   void apply(const Chain& operators, View<const Scalar> in, View<Scalar> out);
 
   /// On columns that lie anywhere.
@@ -97,6 +101,8 @@ class BlockPipeline {
   Block<Scalar> blockFor(const Chain& operators, int columns);
   static void run(const Chain& operators, Block<Scalar> block);
 
+  bool forSolve_;
+  bool hasBeenWide_ = false;
   PageBuffer buffer_;
 };
 

@@ -28,7 +28,7 @@ bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy,
   }
   Matrix<Scalar> theirs = ours;
   original(theirs.view());
-  BlockPipeline<Scalar>().apply({&copy}, ours.view(), ours.view());
+  BlockPipeline<Scalar>(false).apply({&copy}, ours.view(), ours.view());
   std::vector<double> largest(2, 0.0);
   for (int i = 0; i < ours.rows(); ++i) {
     largest[0] = std::max(largest[0], sizeOf(theirs(i, 0)));

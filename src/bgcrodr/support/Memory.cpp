@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <iomanip>
 #include <new>
@@ -37,6 +38,23 @@ PageBuffer& PageBuffer::operator=(PageBuffer&& other) noexcept {
 
 PageBuffer::~PageBuffer() {
   if (data_ != nullptr) munmap(data_, bytes_);
+}
+
+void PageBuffer::grow(std::size_t bytes) {
+  if (bytes <= bytes_) return;
+#ifdef MREMAP_MAYMOVE
+  if (data_ != nullptr) {
+    void* moved = mremap(data_, bytes_, bytes, MREMAP_MAYMOVE);
+    if (moved == MAP_FAILED) throw std::bad_alloc();
+    data_ = moved;
+    bytes_ = bytes;
+    madvise(data_, bytes_, MADV_HUGEPAGE);
+    return;
+  }
+#endif
+  PageBuffer larger(bytes);
+  std::copy_n(as<char>(), bytes_, larger.as<char>());
+  *this = std::move(larger);
 }
 
 void PageBuffer::release(void* first, void* end) {

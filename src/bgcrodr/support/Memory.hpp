@@ -19,6 +19,10 @@ class PageBuffer {
   PageBuffer& operator=(const PageBuffer&) = delete;
   ~PageBuffer();
 
+  /// Keeps the contents, perhaps at another address. Throws std::bad_alloc, and then changes
+  /// nothing.
+  void grow(std::size_t bytes);
+
   /// Gives back the whole pages between two addresses of a buffer. They then read as zeros.
   static void release(void* first, void* end);
 
