@@ -38,7 +38,8 @@ add_library(
   core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
-  core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp
+  core/ThreadsTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)

@@ -54,7 +54,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     Members::mendCurrentViews(*problem_);
     settings_.options.blockSize = std::max(settings_.options.blockSize, count);
     workspace_->beginSolve(problem_, settings_, count);
-    const detail::Agreement agreement = workspace_->storage().agree();
+    const auto scope = workspace_->storage().enter();
     attach(std::vector<double>(count, 0.0));
     group_->begin();
     group_->startCycle();
@@ -63,14 +63,14 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   /// Makes steps until the status test passes or the cycle is complete.
   void iterate() override {
     if (!isInitialized()) initialize();
-    const detail::Agreement agreement = workspace_->storage().agree();
+    const auto scope = workspace_->storage().enter();
     while (!testPasses() && group_->cycle().canStep()) group_->step();
   }
 
   /// Adds the cycle's update to the problem's solution, and updates the recycle space.
   void finishCycle() {
     if (!isInitialized()) return;
-    const detail::Agreement agreement = workspace_->storage().agree();
+    const auto scope = workspace_->storage().enter();
     group_->commitCycle();
     Members::markUpdated(*problem_);
   }
@@ -97,7 +97,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   Teuchos::RCP<MV> getCurrentUpdate() const override {
     if (!isInCycle()) return Teuchos::null;
     auto& storage = workspace_->storage();
-    const detail::Agreement agreement = storage.agree();
+    const auto scope = storage.enter();
     const detail::Range update = storage.pool->shape.spare().head(group_->cycle().update().count);
     group_->cycle().formUpdate(update);
     const bool isPreconditioned = storage.pool->shape.flexible && !problem_->isRightPrec();

@@ -163,7 +163,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     workspace_->beginSolve(problem_, settings, count);
     auto& storage = workspace_->storage();
-    const detail::Agreement agreement = storage.agree();
+    const auto scope = storage.enter();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
     storage.copies.around(*problem_, [&] {
@@ -183,6 +183,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       if (!storage.port.has(factor)) continue;
       detail::addOperator(roleOf(factor), storage.port.whyNoBlockOperator(factor), report_);
     }
+    report_.threads = storage.threads;
     report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
     report_.operatorApplies += storage.pool->op.applies();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;

@@ -12,13 +12,13 @@ set(core
     kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/Ilu0.cpp operators/ProvenCopy.cpp
+    operators/Ilu0.cpp operators/ProvenCopy.cpp operators/Wavefront.cpp
     policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Recovery.cpp
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Memory.cpp support/MemoryLimit.cpp
-    support/RowGather.cpp support/Text.cpp support/Timer.cpp)
+    support/RowGather.cpp support/Text.cpp support/Threads.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr ${core} access/Teuchos.cpp access/TrilinosCosts.cpp adapters/TpetraOperators.cpp)
@@ -40,6 +40,13 @@ target_include_directories(bgcrodr SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE})
 target_compile_definitions(
   bgcrodr PRIVATE HWY_IS_DEBUG_BUILD=0
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# One file uses OpenMP. Its runtime is linked as a file, so that a program needs no OpenMP of its own.
+find_package(OpenMP COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
+  set_source_files_properties(support/Threads.cpp PROPERTIES COMPILE_OPTIONS "${openmp_flags}")
+  target_link_libraries(bgcrodr PRIVATE ${OpenMP_CXX_LIBRARIES})
+endif()
 # An application's unoptimized build should still get fast kernels.
 if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
   target_compile_options(bgcrodr PRIVATE -O2)

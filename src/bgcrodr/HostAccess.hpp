@@ -38,6 +38,10 @@ class RowLayout {
     }
   }
 
+  /// The threads that the vectors' own kernels use, and by default the solver's.
+  void setThreads(int threads) { threads_ = threads; }
+  int threads() const { return threads_; }
+
   MPI_Comm comm() const { return comm_; }
   bool onHost() const { return onHost_; }
   int localRows() const { return localRows_; }
@@ -55,6 +59,7 @@ class RowLayout {
  private:
   MPI_Comm comm_;
   bool onHost_;
+  int threads_ = 1;
   int localRows_ = 0;
   std::vector<Run> runs_;
 };

@@ -53,6 +53,7 @@ struct Report {
   /// "Single" if the solve ended with its basis in less precision than the scalar's, else "Full".
   std::string basisPrecision;
 
+  int threads = 1;        ///< On this rank.
   bool flexible = false;  ///< The right preconditioner was allowed to vary.
   std::vector<OperatorUse> operators;
   /// What the verdict does not tell, and the user should know.

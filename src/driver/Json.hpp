@@ -31,6 +31,7 @@ inline Json toJson(const Result& result) {
                  {"inherited_vectors", report->inheritedVectors},
                  {"guess_vectors", report->guessVectors},
                  {"choices", report->choices},
+                 {"threads", report->threads},
                  {"flexible", report->flexible},
                  {"warnings", report->warnings},
                  {"operators", Json::array()},

@@ -36,11 +36,10 @@ struct HostAccess<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>> {
   static std::optional<RowLayout> layout(const MV& vectors) {
     using Device = typename MV::dual_view_type::t_dev::memory_space;
     using Host = typename MV::dual_view_type::t_host::memory_space;
-    // With threads, Tpetra's own kernels use all of them and ours would use one.
-    const bool onHost =
-        std::is_same_v<Device, Host> && typename Node::execution_space().concurrency() == 1;
+    const bool onHost = std::is_same_v<Device, Host>;
     const auto& map = *vectors.getMap();
     RowLayout layout(map.isDistributed() ? detail::rawComm(*map.getComm()) : MPI_COMM_NULL, onHost);
+    if (onHost) layout.setThreads(static_cast<int>(typename Node::execution_space().concurrency()));
     const auto rows = static_cast<LO>(vectors.getLocalLength());
     if (map.isContiguous()) layout.append(map.getMinGlobalIndex(), rows);
     for (LO i = layout.localRows(); i < rows; ++i) layout.append(map.getGlobalElement(i));

@@ -241,6 +241,7 @@ class TunedColumns final : public Columns<Scalar> {
   Matrix<Scalar> innerProductsIn(const Layout<Scalar, T>& pool, Range a, Range b, Metric metric) {
     Matrix<T> g(kParts<Scalar> * a.count, kParts<Scalar> * b.count);
     if (sketched_ && metric == Metric::Working) {
+      const Threads alone(1);  // Ranks may have different counts, and all need the same bits.
       kernels::innerProducts<T>(pool.sketch(a), pool.sketch(b), g.view());
       agreeOn(g.view());
     } else {

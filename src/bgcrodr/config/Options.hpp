@@ -47,7 +47,8 @@ struct Options {
 
   std::optional<BasisType> basisType;
   std::optional<Precision> basisPrecision;
-  Orthogonalization orthogonalization = Orthogonalization::Icgs;
+  std::optional<int> threads;
+  std::optional<Orthogonalization> orthogonalization;
   double orthogonalizationConstant = -1;
 
   int verbosity = 0;

@@ -130,13 +130,17 @@ void addBasis(TableBuilder& t) {
                                {toString(Precision::Single), Precision::Single}})),
       "Single keeps a fused or sketched basis in float, and refines to the tolerance. It gives way "
       "to Full where that fails.");
+  t.add("Threads", &Options::threads, orAuto(integerFrom(1)),
+        "Per rank, for a fused or sketched basis and the block kernels; never more than the rank's "
+        "share of the processors. \"auto\" takes as many as the vectors' execution space has.");
   t.add("Orthogonalization", &Options::orthogonalization,
-        oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
-                                  {"ICGS", Orthogonalization::Icgs},
-                                  {"IMGS", Orthogonalization::Imgs},
-                                  {"Simple", Orthogonalization::Imgs},
-                                  {"TSQR", Orthogonalization::Icgs}}),
-        "Belos's method for the generic basis. The sublist \"Orthogonalization Parameters\" is "
+        orAuto(oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
+                                         {"ICGS", Orthogonalization::Icgs},
+                                         {"IMGS", Orthogonalization::Imgs},
+                                         {"Simple", Orthogonalization::Imgs},
+                                         {"TSQR", Orthogonalization::Icgs}})),
+        "Belos's method for the generic basis, in place of our step with one reduction. The "
+        "sublist \"Orthogonalization Parameters\" is "
         "passed on to it.");
   t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
         "If positive, DGKS's threshold for a second pass.");

@@ -16,6 +16,13 @@ void copy(View<const T> from, View<T> to) {
   for (int j = 0; j < from.cols; ++j) std::copy_n(from.column(j), from.rows, to.column(j));
 }
 
+template <class T>
+void addTo(View<const T> from, View<T> to) {
+  for (int j = 0; j < from.cols; ++j) {
+    for (int i = 0; i < from.rows; ++i) to(i, j) += from(i, j);
+  }
+}
+
 template <class Scalar>
 class Matrix {
  public:

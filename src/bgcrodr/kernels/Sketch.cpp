@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/support/Hash.hpp"
+#include "bgcrodr/support/Threads.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Sketch.cpp"
@@ -50,9 +52,10 @@ HWY_INLINE void addGroup(const Segment& segment, const T* from, T* out) {
 
 // Column by column, so that one column of the sketch stays in the first-level cache.
 template <class T>
-void scatter(const std::vector<Segment>& segments, View<const T> w, View<T> out) {
+void scatter(const Segment* first, const Segment* end, View<const T> w, View<T> out) {
   for (int j = 0; j < w.cols; ++j) {
-    for (const Segment& segment : segments) {
+    for (const Segment* next = first; next != end; ++next) {
+      const Segment& segment = *next;
       const T* from = w.column(j) + segment.first;
       __builtin_prefetch(from + 2048 / sizeof(T));
       if (segment.count == Sketch::kGroup) {
@@ -94,7 +97,15 @@ void Sketch::appendRows(std::int64_t firstGlobal, int count) {
 
 template <class T>
 void Sketch::add(View<const T> w, View<T> out) const {
-  BGCRODR_DISPATCH(scatter<T>)(segments_, w, out);
+  const int parts = partsFor(1.0 * w.rows * w.cols);
+  std::vector<Matrix<T>> others;
+  for (int part = 1; part < parts; ++part) others.emplace_back(out.rows, out.cols);
+  inParts(parts, static_cast<int>(segments_.size()), 1, [&](int part, int first, int end) {
+    BGCRODR_DISPATCH(scatter<T>)
+    (segments_.data() + first, segments_.data() + end, w,
+     part == 0 ? out : others[part - 1].view());
+  });
+  for (const Matrix<T>& other : others) addTo(other.view(), out);
 }
 
 template void Sketch::add(View<const float>, View<float>) const;

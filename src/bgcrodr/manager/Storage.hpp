@@ -16,6 +16,7 @@
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
+#include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
 
@@ -74,8 +75,20 @@ class Storage {
     columns->useSketch(true);
   }
 
-  /// The small algebra needs this while it runs.
-  [[nodiscard]] Agreement agree() const { return Agreement(followers.comm()); }
+  /// The small algebra and the kernels need this while they run.
+  struct Scope {
+    Agreement agreement;
+    Threads threads;
+  };
+  [[nodiscard]] Scope enter() const { return {Agreement(followers.comm()), Threads(threads)}; }
+
+  /// Collective.
+  void chooseThreads(const Options& options) {
+    const int wanted = options.threads.value_or(rows.layout ? rows.layout->threads() : 1);
+    if (!availableThreads_ && !rows.comm().all(wanted == 1))
+      availableThreads_ = availableThreads(rows.comm());
+    threads = std::min(wanted, availableThreads_.value_or(1));
+  }
 
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> exportSpace() {
@@ -110,6 +123,7 @@ class Storage {
   WorkingCopies<Scalar, MV, OP> copies;
   ScaleCheck scaleCheck;
   const Followers followers;
+  int threads = 1;
   std::optional<Room> room;
   std::unique_ptr<Columns<Core>> columns;
   std::optional<Pool<Core>> pool;
@@ -185,6 +199,8 @@ class Storage {
       load(block);
     }
   }
+
+  std::optional<int> availableThreads_;
 };
 
 }  // namespace bgcrodr::detail

@@ -41,7 +41,8 @@ class Workspace {
                            problem->isRightPrec(),
                            rows.comm()};
     fitPort(*problem->getRHS(), rows, blockWidth(options, size));
-    const Agreement agreement = storage_->agree();
+    storage_->chooseThreads(options);
+    const auto scope = storage_->enter();
     storage_->port.bind(problem);
     policy_.costs = storage_->port.costs(static_cast<double>(rows.global), rows.comm().size());
     storage_->room.emplace(options, size, storage_->memory, policy_.costs);
@@ -92,7 +93,7 @@ class Workspace {
 
   Eigenvalues ritzValues() const {
     if (!storage_ || !storage_->pool || pending_) return {};
-    const Agreement agreement = storage_->agree();
+    const auto scope = storage_->enter();
     return storage_->recycler->space().ritzValues();
   }
 

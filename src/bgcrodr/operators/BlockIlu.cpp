@@ -56,6 +56,7 @@ bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
   // Until the copy is whole, the runs count as those of another pattern.
   auto lowerRuns = std::exchange(lowerRuns_, {});
   auto upperRuns = std::exchange(upperRuns_, {});
+  auto wavefronts = std::exchange(wavefronts_, {});
   Changes changes{false, renew(upper_.scale, d, upper.rows)};
   copyFactor(lower, -1, lower_, changes);
   copyFactor(upper, 1, upper_, changes);
@@ -65,6 +66,8 @@ bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
   if (changes.values) {
     lowerRuns_.valuesChanged();
     upperRuns_.valuesChanged();
+  } else {
+    wavefronts_ = std::move(wavefronts);
   }
   return changes.values;
 }
@@ -97,8 +100,33 @@ bool BlockIlu<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
 }
 
 template <class Scalar>
+bool BlockIlu<Scalar>::applyOnThreads(Block<Scalar>& block) const {
+  using kernels::Sweep;
+  const int threads = partsFor(entries());
+  if (threads == 1) return false;
+  const auto plan = [&](const kernels::TriangularRows<Scalar>& t, Sweep sweep) {
+    std::vector<char> isLinked(t.adjacent.size());
+    for (std::size_t i = 0; i < isLinked.size(); ++i)
+      isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
+    return Wavefront(t.rest.starts, t.rest.indices, isLinked, sweep, threads);
+  };
+  if (wavefronts_[0].threads() != threads)
+    wavefronts_ = {plan(lower_, Sweep::Forward), plan(upper_, Sweep::Backward)};
+  if (!wavefronts_[0].pays() || !wavefronts_[1].pays()) return false;
+  wavefronts_[0].run([&](kernels::RowSpan rows) {
+    block.readSource(rows, block.row(rows.first));
+    kernels::sweepRows(lower_, Sweep::Forward, rows, block.data, block.lanes);
+  });
+  wavefronts_[1].run([&](kernels::RowSpan rows) {
+    kernels::sweepRows(upper_, Sweep::Backward, rows, block.data, block.lanes);
+    block.writeTarget(rows, block.row(rows.first));
+  });
+  return true;
+}
+
+template <class Scalar>
 void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
-  if (applyRuns(block)) return;
+  if (applyOnThreads(block) || applyRuns(block)) return;
   const int rows = lower_.rest.rows();
   for (int first = 0; first < rows; first += kPanelRows) {
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
+
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/LazyRuns.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
+#include "bgcrodr/operators/Wavefront.hpp"
 
 namespace bgcrodr::detail {
 
@@ -29,9 +32,12 @@ class BlockIlu : public BlockOperator<Scalar> {
   kernels::TriangularRows<Scalar> upper_;
   mutable LazyRuns<Real<Scalar>> lowerRuns_;
   mutable LazyRuns<Real<Scalar>> upperRuns_;
+  /// Forward and backward. They must be emptied when an entry changes.
+  mutable std::array<Wavefront, 2> wavefronts_;
 
  private:
   bool applyRuns(Block<Scalar>& block) const;
+  bool applyOnThreads(Block<Scalar>& block) const;
 };
 
 }  // namespace bgcrodr::detail

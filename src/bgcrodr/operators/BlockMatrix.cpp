@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/support/Threads.hpp"
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
@@ -89,10 +91,12 @@ bool BlockMatrix<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const
     if (runs == nullptr) return false;
     block.readSource({0, rows()}, block.data);
     halo_.exchange(block.data, sizeof(Scalar));
-    for (int window = 0; window < runs->windows(); ++window) {
-      runs->multiply(window, block.data, block.spare);
-      block.writeTarget(runs->rowsOf(window), block.spare + runs->rowsOf(window).first);
-    }
+    inParts(partsFor(entries()), runs->windows(), 1, [&](int /*part*/, int first, int end) {
+      for (int window = first; window < end; ++window) {
+        runs->multiply(window, block.data, block.spare);
+        block.writeTarget(runs->rowsOf(window), block.spare + runs->rowsOf(window).first);
+      }
+    });
     std::swap(block.data, block.spare);
   }
   return !kIsComplex<Scalar>;
@@ -103,22 +107,23 @@ bool BlockMatrix<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const
 template <class Scalar>
 void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
   if (applyRuns(block)) return;
-  const int rows = rows_.rows();
-  const bool streams = block.source != nullptr && halo_.isEmpty();
-  const int mask = streams ? ringMask_ : -1;
-  int read = streams ? 0 : rows;
-  block.readSource({0, read}, block.data);
+  const int parts = partsFor(entries());
+  const bool streams = block.source != nullptr && halo_.isEmpty() && parts == 1;
+  if (!streams) block.readAll(rows());
   halo_.exchange(block.data, block.lanes * sizeof(Scalar));
-  for (int first = 0; first < rows; first += kPanelRows) {
-    for (; read < reach_[first / kPanelRows]; read += kPanelRows) {
-      block.readSource({read, std::min(read + kPanelRows, rows)}, block.row(read & mask));
+  const int mask = streams ? ringMask_ : -1;
+  inParts(parts, rows(), kPanelRows, [&](int /*part*/, int start, int end) {
+    for (int first = start, read = streams ? 0 : rows(); first < end; first += kPanelRows) {
+      for (; read < reach_[first / kPanelRows]; read += kPanelRows) {
+        block.readSource({read, std::min(read + kPanelRows, end)}, block.row(read & mask));
+      }
+      const kernels::RowSpan panel{first, std::min(first + kPanelRows, end)};
+      const std::ptrdiff_t offset = block.target != nullptr ? start : first;
+      Real<Scalar>* result = block.spare + offset * block.pitch();
+      kernels::multiplyRows(rows_, panel, block.data, mask, result, block.lanes);
+      block.writeTarget(panel, result);
     }
-    const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
-    const std::ptrdiff_t offset = block.target != nullptr ? 0 : first;
-    Real<Scalar>* result = block.spare + offset * block.pitch();
-    kernels::multiplyRows(rows_, panel, block.data, mask, result, block.lanes);
-    block.writeTarget(panel, result);
-  }
+  });
   std::swap(block.data, block.spare);
 }
 

@@ -9,6 +9,7 @@
 #include "bgcrodr/View.hpp"
 #include "bgcrodr/kernels/Sparse.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
 
@@ -27,6 +28,14 @@ struct Block {
   }
   void writeTarget(kernels::RowSpan rows, const T* from) const {
     if (target) target(rows, from);
+  }
+  /// The whole source, on all threads.
+  void readAll(int rows) const {
+    if (!source) return;
+    inParts(partsFor(1.0 * rows * pitch()), rows, kPanelRows,
+            [&](int /*part*/, int first, int end) {
+              source({first, end}, row(first));
+            });
   }
   /// Real numbers per row.
   int pitch() const { return kParts<Scalar> * lanes; }

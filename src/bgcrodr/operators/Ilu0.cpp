@@ -41,6 +41,7 @@ void Ilu0<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
   if (pattern_.follow(a) || moved) analyse(a);
   this->lowerRuns_.valuesChanged();
   this->upperRuns_.valuesChanged();
+  this->wavefronts_ = {};
   const int failed = eliminate(a);
   const double row = -comm.max(failed < 0 ? -HUGE_VAL : -static_cast<double>(globalRow(failed)));
   if (row == HUGE_VAL) return;

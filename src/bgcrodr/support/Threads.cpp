@@ -1,0 +1,114 @@
+#include "bgcrodr/support/Threads.hpp"
+
+#include <sched.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include <algorithm>
+#include <cfenv>
+#include <exception>
+#include <thread>
+#include <utility>
+#include <vector>
+
+namespace bgcrodr::detail {
+namespace {
+
+thread_local int newestCount = 1;
+
+#ifdef _OPENMP
+constexpr bool kHasThreads = true;
+int threadNumber() { return omp_get_thread_num(); }
+int teamSize() { return omp_get_num_threads(); }
+#else
+constexpr bool kHasThreads = false;
+int threadNumber() { return 0; }
+int teamSize() { return 1; }
+#endif
+
+// With OMP_PROC_BIND each thread is bound to one place, so all of them are asked.
+std::vector<std::uint64_t> ownProcessors() {
+  std::vector<std::uint64_t> processors;
+#ifdef __linux__
+  cpu_set_t all;
+  CPU_ZERO(&all);
+  const auto addOwn = [&] {
+    cpu_set_t own;
+    if (sched_getaffinity(0, sizeof(own), &own) == 0) CPU_OR(&all, &all, &own);
+  };
+  addOwn();
+#ifdef _OPENMP
+  if (CPU_COUNT(&all) == 1) {
+#pragma omp parallel
+#pragma omp critical
+    addOwn();
+  }
+#endif
+  for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+    if (CPU_ISSET(cpu, &all)) processors.push_back(cpu);
+  }
+#else
+  for (unsigned cpu = 0; cpu < std::thread::hardware_concurrency(); ++cpu)
+    processors.push_back(cpu);
+#endif
+  return processors;
+}
+
+}  // namespace
+
+Threads::Threads(int count) : outer_(std::exchange(newestCount, count)) {}
+Threads::~Threads() { newestCount = outer_; }
+int Threads::count() { return newestCount; }
+
+int availableThreads(const Communicator& comm) {
+  const std::vector<std::uint64_t> own = ownProcessors();
+  const std::vector<std::uint64_t> onNode = comm.gatherOnNode(own);
+  double share = 0;
+  for (const std::uint64_t cpu : own)
+    share += 1.0 / static_cast<double>(std::count(onNode.begin(), onNode.end(), cpu));
+  return kHasThreads ? std::max(1, static_cast<int>(share + 1e-9)) : 1;
+}
+
+int partsFor(double numbers) {
+  constexpr double kWorthAThread = 20000;
+  return static_cast<int>(std::clamp<double>(numbers / kWorthAThread, 1, newestCount));
+}
+
+// The runtime may grant fewer threads than are asked for, as inside another parallel region.
+void onTeam(int count, const std::function<void(int, int)>& body) {
+  std::fenv_t modes;
+  std::fegetenv(&modes);
+  std::vector<std::exception_ptr> errors(count);
+#ifdef _OPENMP
+#pragma omp parallel num_threads(count)
+#endif
+  {
+    const int member = threadNumber();
+    std::fenv_t own;
+    std::fegetenv(&own);
+    std::fesetenv(&modes);
+    try {
+      body(member, teamSize());
+    } catch (...) {
+      errors[member] = std::current_exception();
+    }
+    std::fesetenv(&own);
+  }
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+void inParts(int parts, int total, int quantum, const std::function<void(int, int, int)>& body) {
+  if (parts == 1) return body(0, 0, total);
+  const std::int64_t quanta = (std::int64_t{total} + quantum - 1) / quantum;
+  const auto start = [&](int part) {
+    return static_cast<int>(std::min<std::int64_t>(quanta * part / parts * quantum, total));
+  };
+  onTeam(parts, [&](int member, int members) {
+    for (int part = member; part < parts; part += members) body(part, start(part), start(part + 1));
+  });
+}
+
+}  // namespace bgcrodr::detail
