@@ -20,6 +20,7 @@ inline std::vector<Mode> allModes() {
           {"Single", {{"Basis Type", "Sketched"}, {"Basis Precision", "Single"}}},
           {"SingleFused", {{"Basis Type", "Fused"}, {"Basis Precision", "Single"}}},
           {"SingleFlexible", {{"Flexible Gmres", "true"}, {"Basis Precision", "Single"}}},
+          {"Generic", {{"Basis Type", "Generic"}}},
           {"Icgs", {{"Basis Type", "Generic"}, {"Orthogonalization", "ICGS"}}},
           {"Dgks", {{"Basis Type", "Generic"}, {"Orthogonalization", "DGKS"}}},
           {"Imgs", {{"Basis Type", "Generic"}, {"Orthogonalization", "IMGS"}}},

@@ -39,6 +39,7 @@ class Counting final : public Base {
   void MvScale(double alpha) override { Traits::MvScale(v, alpha); }
   void MvScale(const std::vector<double>& alpha) override { Traits::MvScale(v, alpha); }
   void MvTransMv(double alpha, const Base& a, Dense& b) const override {
+    ++products;
     Traits::MvTransMv(alpha, of(a), v, b);
   }
   void MvDot(const Base& a, std::vector<double>& dots) const override {
@@ -55,6 +56,7 @@ class Counting final : public Base {
   void MvPrint(std::ostream& os) const override { Traits::MvPrint(v, os); }
 
   Host v;
+  static inline int products = 0;
 
  private:
   Base* fresh(const Host& vectors) const {
@@ -101,10 +103,11 @@ TEST(Workspace, GenericPathAllocatesTheDocumentedVectorsOnce) {
             Teuchos::rcp(new Counting(*h.problem->getRHS(), allocated))));
     problem->setProblem();
     manager.setProblem(problem);
-    allocated = 0;
+    allocated = Counting::products = 0;
     EXPECT_EQ(manager.solve(), Belos::Converged);
     EXPECT_LE(detail::largest(h.relativeResiduals()), 1e-8);
     EXPECT_EQ(manager.getReport().basis, "Generic");
+    EXPECT_LT(Counting::products, manager.getNumIters() + 8 * manager.getReport().cycles + 8);
     EXPECT_EQ(allocated, system == 0 ? kPool + 3 * kL + kK + 1 + kL + 2 * kL : 0);
   }
   manager.setParameters(toList({{"Basis Type", "Fused"}}));

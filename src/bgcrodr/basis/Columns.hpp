@@ -91,10 +91,23 @@ class Columns {
   /// Removes the span of `basis` from the `block` that follows it. `defect` is V* V - I; `known` is
   /// V* W, or null.
   virtual Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
-                                     const Matrix<Scalar>* known) = 0;
+                                     const Matrix<Scalar>* known) {
+    if (known == nullptr && basis.count > 0) refresh(block);
+    Matrix<Scalar> h = projectionCoefficients(
+        defect, known != nullptr ? *known : innerProducts(basis, block, Metric::Working));
+    if (basis.count > 0) addProduct(basis, -h, block);
+    refresh(block);
+    const Matrix<Scalar> products =
+        innerProducts(basis.head(basis.count + block.count), block, Metric::Working);
+    return {std::move(h), products.rowRange(0, basis.count),
+            products.rowRange(basis.count, block.count)};
+  }
+
+  /// w += v h, without their sketches.
+  virtual void addProduct(Range v, const Matrix<Scalar>& h, Range w) = 0;
 
   /// Whether a block may be orthogonalized without `project`, and measured a step later.
-  virtual bool allowsDelay() const { return false; }
+  virtual bool allowsDelay() const { return true; }
 
   virtual bool isSketched() const { return false; }
   /// Has no effect on a pool without a sketch. After it is turned on, vectors need `refresh`.

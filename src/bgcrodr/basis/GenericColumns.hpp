@@ -13,7 +13,9 @@
 
 namespace bgcrodr::detail {
 
-/// A pool that is one multivector of the user's type, with Belos's own Gram-Schmidt.
+/// A pool that is one multivector of the user's type, worked on through its traits. A step takes
+/// two large calls and one reduction, unless the user names one of Belos's own Gram-Schmidt
+/// methods.
 template <class Scalar, class MV, class OP>
 class GenericColumns final : public Columns<Native<Scalar>> {
   using Core = Native<Scalar>;
@@ -42,6 +44,8 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     using Icgs = Belos::ICGSOrthoManager<Scalar, MV, OP>;
     using Imgs = Belos::IMGSOrthoManager<Scalar, MV, OP>;
     const Options& options = settings.options;
+    gramSchmidt_.reset();
+    if (!options.orthogonalization) return;
     Teuchos::ParameterList list = settings.orthogonalization;
     // IMGS alone would make one pass, which is too little for a C that outlives its cycle.
     const int passes = static_cast<int>(std::clamp(list.get("maxNumOrthogPasses", 2.0), 1.0, 9.0));
@@ -79,9 +83,17 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     return fromTeuchos(products);
   }
 
-  // Two passes leave no overlap worth measuring, unless nearly all of a column cancelled.
-  Projection<Core> project(Range basis, Range block, View<const Core> /*defect*/,
-                           const Matrix<Core>* /*known*/) override {
+  void addProduct(Range v, const Matrix<Core>& h, Range w) override {
+    MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, v), toTeuchos(h), Scalar(1),
+                         *V::write(*vectors_, w));
+  }
+
+  bool allowsDelay() const override { return gramSchmidt_ == nullptr; }
+
+  // Belos's two passes leave no overlap worth measuring, unless nearly all of a column cancelled.
+  Projection<Core> project(Range basis, Range block, View<const Core> defect,
+                           const Matrix<Core>* known) override {
+    if (!gramSchmidt_) return Columns<Core>::project(basis, block, defect, known);
     constexpr double kCancellation = 1e-3;
     const Matrix<Core> none(basis.count, block.count);
     Projection<Core> result{basis.count > 0 ? subtract(basis, block) : none, none,
@@ -102,6 +114,13 @@ class GenericColumns final : public Columns<Native<Scalar>> {
                                          dense.numRows(), dense.numCols(), dense.stride()});
   }
 
+  static Dense toTeuchos(const Matrix<Core>& matrix) {
+    Dense dense(matrix.rows(), matrix.cols(), false);
+    copy<Core>(matrix.view(), {reinterpret_cast<Core*>(dense.values()), matrix.rows(),
+                               matrix.cols(), dense.stride()});
+    return dense;
+  }
+
   Matrix<Core> subtract(Range basis, Range block) {
     const auto coefficients = Teuchos::rcp(new Dense(basis.count, block.count));
     Teuchos::RCP<const MV> against = V::read(*vectors_, basis);
@@ -120,11 +139,8 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     int done = 0;
     for (const Range source : combination.sources) {
       if (source.count == 0) continue;
-      Matrix<Core> part = combination.coefficients.rowRange(done, source.count);
-      Dense dense(part.rows(), part.cols());
-      copy<Core>(part.view(), {reinterpret_cast<Core*>(dense.values()), part.rows(), part.cols(),
-                               dense.stride()});
-      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), dense, Scalar(1), *result);
+      const Dense part = toTeuchos(combination.coefficients.rowRange(done, source.count));
+      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), part, Scalar(1), *result);
       done += source.count;
     }
   }

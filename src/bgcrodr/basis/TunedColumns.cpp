@@ -136,20 +136,9 @@ class TunedColumns final : public Columns<Scalar> {
     return compute([&](const auto& pool) { return innerProductsIn(pool, a, b, metric); });
   }
 
-  Projection<Scalar> project(Range basis, Range block, View<const Scalar> defect,
-                             const Matrix<Scalar>* known) override {
-    if (known == nullptr && basis.count > 0) refresh(block);
-    Matrix<Scalar> h = projectionCoefficients(
-        defect, known != nullptr ? *known : innerProducts(basis, block, Metric::Working));
-    compute([&](const auto& pool) { addProductIn(pool, basis, -h, block); });
-    refresh(block);
-    const Matrix<Scalar> products =
-        innerProducts(basis.head(basis.count + block.count), block, Metric::Working);
-    return {std::move(h), products.rowRange(0, basis.count),
-            products.rowRange(basis.count, block.count)};
+  void addProduct(Range v, const Matrix<Scalar>& h, Range w) override {
+    compute([&](const auto& pool) { addProductIn(pool, v, h, w); });
   }
-
-  bool allowsDelay() const override { return true; }
 
   bool isSketched() const override { return sketched_; }
   void useSketch(bool on) override { sketched_ = on && full_.sketchRows > 0; }
