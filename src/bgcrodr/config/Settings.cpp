@@ -47,12 +47,9 @@ void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Op
 // The table's name for an entry of `list`; empty if the entry has no effect.
 std::string ownName(const std::string& name, const Teuchos::ParameterList& list) {
   if (std::count(kWithoutEffect.begin(), kWithoutEffect.end(), name) > 0) return {};
-  // MINRES marks the sizes that it has no use for.
-  const auto isUnused = [&](const char* size) {
-    return list.isType<int>(size) && list.get<int>(size) == -1;
-  };
-  if ((name == "Num Blocks" || name == "Block Size") && isUnused("Num Blocks") &&
-      isUnused("Block Size"))
+  // MINRES's list marks the length of a cycle as unused.
+  if (name == "Num Blocks" && list.isType<int>(name) && list.get<int>(name) == -1 &&
+      list.isType<int>("Block Size") && list.get<int>("Block Size") == 1)
     return {};
   for (const Alias& alias : kAliases) {
     if (name != alias.name) continue;
