@@ -1,5 +1,6 @@
 // When the basis is kept in single precision, and what a change of precision preserves.
 #include <BelosStatusTestMaxIters.hpp>
+#include <numeric>
 
 #include "core/Harness.hpp"
 
@@ -28,11 +29,7 @@ class LongVectors {
     const auto b = Teuchos::rcp(new H::MV(layout(), 1));
     Belos::MultiVecTraits<double, H::MV>::MvInit(*b, rhs);
     const auto problem = Teuchos::rcp(new H::Problem(op, x, b));
-    if (isPreconditioned) {
-      problem->setRightPrec(Teuchos::rcp(new H::OP{[](const H::MV& in, H::MV& out) {
-        for (int i = 0; i < kRows; ++i) out(i, 0) = 2 * in(i, 0);
-      }}));
-    }
+    problem->setRightPrec(preconditioner);
     problem->setProblem();
     manager.setProblem(problem);
     EXPECT_EQ(manager.solve(), Belos::Converged);
@@ -44,8 +41,17 @@ class LongVectors {
     return manager.getReport().basisPrecision;
   }
 
+  // Twice the identity, as a matrix whose cost is known.
+  Teuchos::RCP<const H::OP> doubling() const {
+    std::vector<std::int64_t> starts(kRows + 1);
+    std::vector<std::int64_t> columns(kRows);
+    std::iota(starts.begin(), starts.end(), 0);
+    std::iota(columns.begin(), columns.end(), first_);
+    return Teuchos::rcp(new HostMatrix<double>(layout(), starts, columns, std::vector(kRows, 2.0)));
+  }
+
   H::Manager manager;
-  bool isPreconditioned = false;
+  Teuchos::RCP<const H::OP> preconditioner;
 
  private:
   static constexpr int kRows = 3200;  // Per rank.
@@ -82,12 +88,20 @@ TEST(AutomaticPrecision, ChangesWithoutARebuild) {
     const Parameters common = {{"Flexible Gmres", flexible}};
     LongVectors automatic(common);
     LongVectors early(common + Parameters{{"Basis Precision", "Single"}});
-    automatic.isPreconditioned = early.isPreconditioned = true;
+    automatic.preconditioner = early.preconditioner = early.doubling();
     EXPECT_EQ(automatic.solve(kHard), early.solve(kHard));
     const auto& report = automatic.manager.getReport();
     EXPECT_LT(report.iterations, 1.1 * early.manager.getNumIters());
     EXPECT_LT(report.operatorApplies, report.iterations + 10);
   }
+}
+
+TEST(AutomaticPrecision, StaysFullUnderAPreconditionerOfUnknownCost) {
+  LongVectors sequence;
+  sequence.preconditioner = Teuchos::rcp(new H::OP{
+      [known = sequence.doubling()](const H::MV& in, H::MV& out) { known->apply(in, out); }});
+  EXPECT_EQ(sequence.solve(kHard), "Full");
+  EXPECT_THAT(sequence.manager.getReport().choices, testing::Contains(HasSubstr("unknown")));
 }
 
 TEST(AutomaticPrecision, ChangesBackWhereTheRangeIsTooSmall) {

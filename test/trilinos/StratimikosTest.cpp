@@ -92,6 +92,7 @@ TEST_F(ThroughStratimikos, SpaceSurvivesReinitializationOnTheTunedPath) {
 }
 
 TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
+  ours().set("Solution History", 0);  // b is always the same.
   ours().set("Convergence Tolerance", "1e-6");
   build("None");
   const Op a = nextTpetraMatrix();
