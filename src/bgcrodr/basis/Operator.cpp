@@ -1,6 +1,10 @@
 #include "bgcrodr/basis/Operator.hpp"
 
+#include <cmath>
+#include <limits>
+
 #include "bgcrodr/dense/Algebra.hpp"
+#include "bgcrodr/support/Subnormals.hpp"
 
 namespace bgcrodr::detail {
 
@@ -32,7 +36,11 @@ void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Ran
     if (port_.has(factor)) chain.push_back(port_.blockOperator(factor));
   }
   const bool allBlock = std::find(chain.begin(), chain.end(), nullptr) == chain.end();
-  if (allBlock && columns_.applyDirectly(chain, from, to)) return;
+  if (allBlock) {
+    // An ILU's response to a point source decays into subnormals, which are far below its rounding.
+    const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
+    if (columns_.applyDirectly(chain, from, to)) return;
+  }
   columns_.store(from);
   for (const Factor factor : factors) port_.apply(factor, from.count);
   columns_.load(to);

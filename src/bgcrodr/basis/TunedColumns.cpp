@@ -191,7 +191,7 @@ class TunedColumns final : public Columns<Scalar> {
     return reduced_ ? work(single_) : work(full_);
   }
 
-  // For our own arithmetic, never the operators'.
+  // For our own arithmetic, never that of a user's operator.
   template <class Work>
   auto compute(Work work) {
     const FlushSubnormals flush(reduced_);
