@@ -31,7 +31,8 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
   const double digitsBefore = policy_.tally.digits;
   try {
     begin();
-    if (!targets_.areMetBy(residuals_.plain)) residuals_.plain = guess_.improve(residuals_.plain);
+    if (!targets_.areMetBy(residuals_.plain))
+      residuals_.plain = guess_.improve(residuals_.plain, targets_);
     const std::vector<double> start = residuals_.plain;
     outcome = improveInAnyPrecision(iterate, awaitsUser);
     conclude(outcome, start);
@@ -191,9 +192,10 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
   const int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
-  // The last update of a group is for the next operator, or else like any other.
-  const bool maySkip = goesOn || (!policy_.payback.operatorChanges &&
-                                  count <= recycler_.space().size() && count > 0);
+  // A space with room to spare takes what it can get, and the last update of a group is for the
+  // next operator.
+  const bool maySkip = count > 0 && count <= recycler_.space().size() &&
+                       (goesOn || !policy_.payback.operatorChanges);
   const bool updates =
       cycle_.hasStepped() && (!maySkip || policy_.pace.wantsUpdate(options_, cycle_.gain()));
   ++policy_.experience.cycles;

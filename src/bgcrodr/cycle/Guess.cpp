@@ -8,7 +8,8 @@
 namespace bgcrodr::detail {
 
 template <class Scalar>
-std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms) {
+std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
+                                           const Targets& targets) {
   if (earlier_ == nullptr) return norms;
   start_ = initial_ = norms;
   // While images are free, compressing well below the limit makes it rare.
@@ -20,7 +21,7 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms) {
   earlier_->holdResiduals(count());
   bool isSound = true;
   try {
-    if (earlier_->size() > 0 && !policy_.guessing.backoff.isResting()) drawOnHistory();
+    if (earlier_->size() > 0 && !policy_.guessing.backoff.isResting()) drawOnHistory(targets);
     isSound = std::equal(start_.begin(), start_.end(), norms.begin(),
                          [](double now, double was) { return now <= 1.01 * was; });
   } catch (const NonFiniteValue&) {
@@ -43,18 +44,31 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms) {
 // The old images tell for free whether the history is of use, and the true residual whether they
 // still hold.
 template <class Scalar>
-void Guess<Scalar>::drawOnHistory() {
+void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   Tally& tally = policy_.tally;
   Fit fit = earlier_->fit(start_);
   if (!isPromising(fit.ratios)) return;
   tally.guessVectors = std::max(tally.guessVectors, earlier_->size());
-  if (policy_.guessing.matrixChanges && !tally.hasRenewedImages) {
+  if (!tally.hasRenewedImages) {
+    if (!policy_.guessing.matrixChanges && take(fit)) return;
     renewImages();
     fit = earlier_->fit(start_);
   }
-  if (take(fit) || tally.hasRenewedImages) return;
-  renewImages();
-  take(earlier_->fit(start_));
+  if (needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) {
+    take(fit);
+  } else {
+    trust(fit);
+  }
+}
+
+// The images are those of this matrix, so r - E y is the residual, without an apply.
+template <class Scalar>
+void Guess<Scalar>::trust(const Fit& fit) {
+  earlier_->storeCorrection(fit);
+  solution_.advanceUnchecked();
+  start_ = earlier_->reduceResiduals(fit);
+  coefficients_ += fit.coefficients;
+  policy_.tally.guessWork += 3 * policy_.costs.pass(count(), earlier_->size(), false);
 }
 
 template <class Scalar>

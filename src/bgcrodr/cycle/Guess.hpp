@@ -4,6 +4,7 @@
 
 #include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/policy/Policy.hpp"
+#include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
 
 namespace bgcrodr::detail {
@@ -20,7 +21,7 @@ class Guess {
 
   /// Takes the norms of the residuals that are in the port, and leaves others there that are no
   /// larger.
-  std::vector<double> improve(const std::vector<double>& norms);
+  std::vector<double> improve(const std::vector<double>& norms, const Targets& targets);
   /// After the group has converged, with its last residuals in the port.
   void record(const std::vector<double>& norms);
 
@@ -29,9 +30,10 @@ class Guess {
  private:
   using Fit = typename EarlierSolutions<Scalar>::Fit;
 
-  void drawOnHistory();
+  void drawOnHistory(const Targets& targets);
   void renewImages();
   bool take(const Fit& fit);
+  void trust(const Fit& fit);
   int count() const { return static_cast<int>(initial_.size()); }
 
   EarlierSolutions<Scalar>* earlier_;

@@ -14,6 +14,8 @@ class Solution {
   virtual std::vector<double> begin() = 0;
   /// Adds the port's columns to X, after the right preconditioner if `precondition` is set.
   virtual std::vector<double> advance(bool precondition) = 0;
+  /// Adds the port's columns to X, which then does not count as a best iterate.
+  virtual void advanceUnchecked() = 0;
   /// Applies the left preconditioner, if there is one, to the residuals with these norms.
   virtual std::vector<double> precondition(const std::vector<double>& norms) = 0;
   /// Puts X in the port.

@@ -67,6 +67,13 @@ class BelosSolution final : public Solution {
     return norms;
   }
 
+  void advanceUnchecked() override {
+    add(Scalar(1), port_.front(), x());
+    finiteNorms(port_.front(), "the next iterate");
+    V::copy(port_.front(), all_, x(), 0);
+    isBest_ = false;
+  }
+
   std::vector<double> precondition(const std::vector<double>& norms) override {
     if (!port_.has(Factor::LeftPreconditioner)) return norms;
     port_.apply(Factor::LeftPreconditioner, all_.count);

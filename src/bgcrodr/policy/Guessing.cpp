@@ -9,13 +9,17 @@ namespace {
 
 // Smooth time stepping gains digits up to about 24 directions, and a changing matrix up to 6.
 constexpr int kPerColumn = 24;
-constexpr int kFewPerColumn = 6;
+constexpr double kFewPerColumn = 6;
+constexpr double kStepsPerDirection = 10;
 
 // The history of a block is shared, and passes over it should stay cheap beside a cycle.
 int forColumns(double perColumn, int rightHandSides) {
   constexpr int kMost = 48;
   return static_cast<int>(std::min<double>(perColumn * rightHandSides, kMost));
 }
+
+// A prediction is made by Pythagoras, so it has half of the digits at best.
+double resolution(double epsilon) { return std::min(100 * std::sqrt(epsilon), 0.01); }
 
 }  // namespace
 
@@ -30,25 +34,35 @@ bool isPromising(const std::vector<double>& predicted) {
                      [](double ratio) { return ratio < kWorthAnApply; });
 }
 
-// A prediction is made by Pythagoras, so it has half of the digits at best.
 bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
               double epsilon) {
-  const double resolution = std::min(100 * std::sqrt(epsilon), 0.01);
   return !std::equal(
       predicted.begin(), predicted.end(), actual.begin(), [&](double promise, double truth) {
-        return truth == 0 || std::abs(truth - promise) <= 0.01 * promise + resolution;
+        return truth == 0 || std::abs(truth - promise) <= 0.01 * promise + resolution(epsilon);
       });
 }
 
-// With a new matrix each one costs an apply, and the first few gain the most.
+bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
+                const Targets& targets, double epsilon) {
+  for (std::size_t j = 0; j < norms.size(); ++j) {
+    if (predicted[j] < resolution(epsilon)) return true;
+    norms[j] *= predicted[j];
+  }
+  return targets.areMetBy(norms);
+}
+
+// With a new matrix each one costs an apply. The first few gain the most, and a long solve can
+// afford more.
 int Guessing::kept(const Options& options, int room, int rightHandSides) const {
   if (options.history) return room;
   const bool isCostly = matrixChanges || idleSolves > room;
-  return isCostly ? std::min(room, forColumns(kFewPerColumn, rightHandSides)) : room;
+  const double affordable = std::max(kFewPerColumn, lastSteps / kStepsPerDirection);
+  return isCostly ? std::min(room, forColumns(affordable, rightHandSides)) : room;
 }
 
 void Guessing::endSolve(const Tally& tally) {
   backoff.pass();
+  lastSteps = tally.longestGroup;
   idleSolves = tally.guessVectors > 0 ? 0 : idleSolves + 1;
   if (tally.guessVectors == 0) return;
   const bool pays = tally.guessDigits * tally.work >= tally.guessWork * tally.digits;

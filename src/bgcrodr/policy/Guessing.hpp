@@ -6,6 +6,7 @@
 #include "bgcrodr/config/Options.hpp"
 #include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/Tally.hpp"
+#include "bgcrodr/policy/Targets.hpp"
 
 namespace bgcrodr::detail {
 
@@ -19,6 +20,10 @@ bool isPromising(const std::vector<double>& predicted);
 bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
               double epsilon);
 
+/// Whether a guess from fresh images needs its true residual: it may be the answer already.
+bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
+                const Targets& targets, double epsilon);
+
 struct Guessing {
   /// How many of the `room` earlier solutions to keep.
   int kept(const Options& options, int room, int rightHandSides) const;
@@ -27,6 +32,7 @@ struct Guessing {
 
   bool matrixChanges = false;  ///< It did last time, so the images are renewed without a trial.
   double idleSolves = 0;       ///< In a row, in which the history promised nothing.
+  double lastSteps = 0;        ///< Of the last solve's longest group.
   Backoff backoff;
 };
 

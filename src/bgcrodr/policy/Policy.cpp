@@ -16,7 +16,7 @@ auto learntFields(P& p) {
   return std::tie(p.growth.steps, p.growth.recycled, p.payback.coldWork, p.payback.operatorChanges,
                   p.payback.backoff.span, p.payback.backoff.left, p.guessing.matrixChanges,
                   p.guessing.idleSolves, p.guessing.backoff.span, p.guessing.backoff.left,
-                  p.precision.isSuited, p.precision.hasFailed);
+                  p.precision.isSuited, p.precision.hasFailed, p.guessing.lastSteps);
 }
 
 }  // namespace

@@ -38,6 +38,14 @@ void EarlierSolutions<Scalar>::storeCorrection(const Fit& fit) {
 }
 
 template <class Scalar>
+std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
+  const int count = fit.coefficients.cols();
+  columns_->addProduct(images(0, size()), -fit.coefficients, images(size(), count));
+  restoreResiduals(count);
+  return port_.norms(count);
+}
+
+template <class Scalar>
 bool EarlierSolutions<Scalar>::renewImages() {
   const BlockOperator<Scalar>* block = port_.blockOperator(Factor::Matrix);
   if (block == nullptr ||

@@ -43,6 +43,8 @@ class EarlierSolutions {
   Fit fit(const std::vector<double>& norms);
   /// Puts D y in the port.
   void storeCorrection(const Fit& fit);
+  /// Subtracts E y from the residuals that are held, and returns their norms.
+  std::vector<double> reduceResiduals(const Fit& fit);
   /// Recomputes E. Returns whether the matrix has changed.
   bool renewImages();
 
