@@ -3,7 +3,7 @@ set(BGCRODR_PCM_DIR "" CACHE PATH "A source tree of Intel PCM in which libpcm ha
 add_executable(
   bgcrodr-perf
   Csv.cpp Results.cpp Runs.cpp main.cpp
-  bench/Basis.cpp bench/Reader.cpp bench/Scaling.cpp bench/Solvers.cpp
+  bench/Basis.cpp bench/Drawn.cpp bench/Reader.cpp bench/Scaling.cpp bench/Solvers.cpp
   counters/Callgrind.cpp counters/Counters.cpp counters/Pcm.cpp counters/PerfEvent.cpp
   kernels/Measurement.cpp kernels/Sweep.cpp kernels/TpetraSubject.cpp kernels/TunedSubject.cpp
   study/Studies.cpp)

@@ -23,6 +23,7 @@ struct Arguments {
   std::vector<std::string> strategies;
   std::optional<int> repetitions;
   std::optional<int> systems;
+  unsigned firstSeed = 0;
   std::string counters = "auto";
   std::string shared;
 
@@ -44,6 +45,7 @@ int studyDoubleGlazing(const Arguments& arguments, const Comm& comm);
 int benchSolvers(const Arguments& arguments, const Comm& comm);
 int benchDefaults(const Arguments& arguments, const Comm& comm);
 int benchStrategies(const Arguments& arguments, const Comm& comm);
+int benchDrawn(const Arguments& arguments, const Comm& comm);
 int benchScaling(const Arguments& arguments, const Comm& comm);
 int benchBasis(const Arguments& arguments, const Comm& comm);
 int benchReader(const Arguments& arguments, const Comm& comm);

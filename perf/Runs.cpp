@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "driver/Inputs.hpp"
+#include "driver/Problems.hpp"
 
 namespace bgcrodr::perf {
 namespace {
@@ -32,12 +33,25 @@ Problem namedProblem(const std::string& name, const Arguments& arguments, const 
   }
   problem.request.preconditioner = "RILUK";
   problem.request.set("Convergence Tolerance=1e-8");
-  problem.systems = arguments.systems.value_or(arguments.quick ? 2 : name == "3d" ? 4 : 10);
-  if (name == "3d") {
+  const auto length = [&](int usual) {
+    return arguments.systems.value_or(arguments.quick ? 2 : usual);
+  };
+  if (name == "time-stepping") {
+    problem.systems = length(60);
+    problem.request.startsWarm = true;
+    problem.start = [size = arguments.quick ? 12 : 200] {
+      return gallery::timeStepping(size, driver::localSolver());
+    };
+  } else if (name == "helmholtz") {
+    problem.systems = length(5);
+    problem.start = [size = arguments.quick ? 12 : 100] { return gallery::helmholtz(size); };
+  } else if (name == "3d") {
+    problem.systems = length(4);
     problem.start = [size = arguments.quick ? 8 : 63] {
       return gallery::convectionDiffusion3d(size);
     };
   } else {
+    problem.systems = length(10);
     const int level = arguments.quick ? 4 : std::stoi(name.substr(1));
     problem.start = [level] { return gallery::doubleGlazing(level); };
   }

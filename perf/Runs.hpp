@@ -17,8 +17,8 @@ struct Problem {
   driver::Request request;  ///< With the preconditioner and the tolerance.
 };
 
-/// "g7", "g8" and so on, "3d", and from the shared folder "crack" and "sherman5". With --quick the
-/// generated ones are tiny.
+/// "g7", "g8" and so on, "3d", "time-stepping", "helmholtz", and from the shared folder "crack" and
+/// "sherman5". With --quick the generated ones are tiny.
 Problem namedProblem(const std::string& name, const Arguments& arguments, const Comm& comm);
 
 /// The request with these values of m and k.

@@ -95,12 +95,17 @@ class CommandLine {
                         &add(bench, "defaults", "Automatic m and k against a grid", benchDefaults),
                         &add(bench, "strategies", "One option at a time", benchStrategies)}) {
       c->add_option("PROBLEM", a.inputs)
-          ->check(CLI::IsMember({"g6", "g7", "g8", "g9", "g10", "3d", "crack", "sherman5"}));
+          ->check(CLI::IsMember({"g6", "g7", "g8", "g9", "g10", "3d", "time-stepping", "helmholtz",
+                                 "crack", "sherman5"}));
       c->add_option("--matrices", a.shared, "The folder that holds crack/ and sherman5.hb")
           ->type_name("DIR");
       addSystems(*c);
       addRepetitions(*c);
     }
+    CLI::App& drawn =
+        add(bench, "drawn", "Applies against stock GMRES's on seeded problems", benchDrawn);
+    drawn.add_option("--seed", a.firstSeed, "The first of 48")->capture_default_str();
+    addSystems(drawn);
     addLevels(add(bench, "scaling", "Time per step and memory", benchScaling));
     addRepetitions(add(bench, "basis", "The basis kernels against their roofline", benchBasis));
     add(bench, "reader", "Speed of reading", benchReader)

@@ -68,8 +68,9 @@ std::string label(int m, int k) { return "m " + std::to_string(m) + " k " + std:
 
 int benchSolvers(const Arguments& arguments, const Comm& comm) {
   Comparison comparison("solvers", arguments, comm);
-  for (const Problem& problem : comparison.problems({"g8", "crack"})) {
-    // The best settings that a search found for stock GCRODR.
+  for (const Problem& problem :
+       comparison.problems({"g8", "crack", "time-stepping", "helmholtz"})) {
+    // The best settings that a search on double glazing, 3d and crack found for stock GCRODR.
     const auto [m, k] = problem.name == "3d" ? std::pair(15, 8) : std::pair(30, 20);
     driver::Request request =
         sized(problem.request, m, k).set("Maximum Iterations=10000").set("Maximum Restarts=1000");

@@ -35,6 +35,17 @@ Plan planFor(const GenerateArguments& arguments) {
     const int size = arguments.size.value_or(119);
     return {std::pow(size, 2), 200, 7, [=] { return driver::newtonSequence(size); }};
   }
+  if (arguments.problem == "time-stepping") {
+    reject(arguments.columns, "--columns");
+    const int size = arguments.size.value_or(200);
+    return {std::pow(size, 2), 200, 60,
+            [=] { return gallery::timeStepping(size, driver::localSolver()); }};
+  }
+  if (arguments.problem == "helmholtz") {
+    const int size = arguments.size.value_or(100);
+    const int columns = arguments.columns.value_or(8);
+    return {2 * std::pow(size, 2), columns, 5, [=] { return gallery::helmholtz(size, columns); }};
+  }
   const int size = arguments.size.value_or(63);
   const int columns = arguments.columns.value_or(16);
   return {std::pow(size, 3), columns, 4,

@@ -5,14 +5,17 @@
 
 namespace bgcrodr::driver {
 
-/// The gallery's Newton sequence, with each step solved by this process alone.
-inline gallery::Source newtonSequence(int size) {
+/// For sequences in which a system depends on the last solution. It runs on this process alone.
+inline gallery::LinearSolver localSolver() {
   Request request;
   request.preconditioner = "RILUK";
   const auto sequence = std::make_shared<Sequence>(request.set("Convergence Tolerance=1e-10"),
                                                    detail::Communicator(MPI_COMM_SELF));
-  return gallery::newtonSequence(
-      size, [sequence](const io::System& system) { return sequence->solve(system).solution; });
+  return [sequence](const io::System& system) { return sequence->solve(system).solution; };
+}
+
+inline gallery::Source newtonSequence(int size) {
+  return gallery::newtonSequence(size, localSolver());
 }
 
 }  // namespace bgcrodr::driver

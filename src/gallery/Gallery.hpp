@@ -1,7 +1,9 @@
 // Generated problems. docs/command-line.md has their equations.
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <string>
 
 #include "io/Matrices.hpp"
 
@@ -20,6 +22,21 @@ using LinearSolver = std::function<io::DenseMatrix(const io::System&)>;
 
 /// The Jacobian systems of Newton's method on a nonlinear problem, with n = size^2.
 Source newtonSequence(int size, LinearSolver solver);
+
+/// Steps of the heat equation with a moving source: one matrix, with n = size^2.
+Source timeStepping(int size, LinearSolver solver);
+
+/// Complex and indefinite, with a frequency that rises from system to system and n = size^2.
+Source helmholtz(int size, int columns = 8);
+
+struct Drawn {
+  std::string description;
+  bool wantsIlu;
+  Source next;
+};
+
+/// Twelve seeds in a row cover four kinds of matrix and three kinds of change.
+Drawn drawSequence(std::uint64_t seed);
 
 /// Uniform random entries on `bandwidth` diagonals around the main one.
 io::SparseMatrix banded(int rows, int bandwidth);

@@ -1,0 +1,43 @@
+// The defaults against those of stock GMRES. Exits with 1 if stock solves a sequence and we do not.
+#include "Runs.hpp"
+
+namespace bgcrodr::perf {
+
+int benchDrawn(const Arguments& arguments, const Comm& comm) {
+  Results results({arguments.output.csv, arguments.output.json, true},
+                  {"benchmark", "problem", "solver", "iterations", "operator_applies", "seconds",
+                   "residual", "converged"},
+                  comm);
+  double worst = 0;
+  int lost = 0;
+  for (std::uint64_t draw = 0; draw < (arguments.quick ? 4 : 48); ++draw) {
+    const std::uint64_t seed = arguments.firstSeed + draw;
+    const gallery::Drawn drawn = gallery::drawSequence(seed);
+    Problem problem{"seed " + std::to_string(seed) + ": " + drawn.description,
+                    arguments.systems.value_or(arguments.quick ? 2 : 8),
+                    [&] { return drawn.next; },
+                    {}};
+    problem.request.preconditioner = drawn.wantsIlu ? "RILUK" : "none";
+    const auto run = [&](const char* solver) {
+      problem.request.solver = solver;
+      Run done(problem, problem.request, comm);
+      results.add({with(done.totals(),
+                        {{"benchmark", "drawn"}, {"problem", problem.name}, {"solver", solver}})});
+      return done;
+    };
+    const Run ours = run("Block GCRODR");
+    const Run stock = run("Pseudoblock GMRES");
+    const double ratio = static_cast<double>(ours.applies) / static_cast<double>(stock.applies);
+    if (stock.converged) worst = std::max(worst, ratio);
+    if (stock.converged && !ours.converged) ++lost;
+    results.say(problem.name + ": applies " + brief(ratio) + ", time " +
+                brief(ours.seconds / stock.seconds) + (ours.converged ? "" : ", NOT CONVERGED") +
+                (stock.converged ? "" : ", stock not converged"));
+  }
+  results.save();
+  results.say("worst ratio of applies to stock GMRES's: " + brief(worst) + "; " +
+              std::to_string(lost) + " sequences solved by stock alone");
+  return lost > 0 ? 1 : 0;
+}
+
+}  // namespace bgcrodr::perf
