@@ -35,10 +35,10 @@ target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
-  core/FeaturesTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
+  core/FeaturesTest.cpp core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
-  core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp
+  core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp
   core/ThreadsTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
@@ -63,7 +63,9 @@ function(add_unlike_test name program filter)
 endfunction()
 add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
 
-add_executable(trilinos-tests trilinos/TpetraTest.cpp)
+add_executable(trilinos-tests trilinos/ComplexTpetraTest.cpp trilinos/TpetraTest.cpp)
+set_source_files_properties(trilinos/ComplexTpetraTest.cpp
+                            PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
 if(BGCRODR_HAS_EPETRA)
   target_sources(trilinos-tests PRIVATE trilinos/EpetraTest.cpp)
 endif()
@@ -83,6 +85,7 @@ function(add_tool_test name)
   set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
 endfunction()
 add_tool_test(command-line test_cli)
+add_tool_test(defaults test_defaults)
 add_tool_test(files test_files)
 add_tool_test(perf-harness test_perf)
 add_tool_test(regression test_regression.Generated)

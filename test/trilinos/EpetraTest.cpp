@@ -1,8 +1,11 @@
 #include "bgcrodr/Epetra.hpp"
 
 #include <Epetra_Map.h>
+#include <Ifpack_AdditiveSchwarz.h>
+#include <Ifpack_ILU.h>
 
 #include <BelosLSQRSolMgr.hpp>
+#include <array>
 
 #include "Support.hpp"
 #include "driver/EpetraMatrices.hpp"
@@ -68,6 +71,26 @@ TEST_F(OnEpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
   padded->FillComplete(false);
   EXPECT_LE(solve(ours, accelerate(padded)), 1e-8);
   EXPECT_TRUE(ours.getReport().operators.at(0).blockKernels);
+}
+
+TEST_F(OnEpetra, OwnIluMatchesIfpackAlsoAfterNewValues) {
+  EpetraIlu ilu;
+  MV x(a->RowMap(), 2);
+  x.Random();
+  for (int system = 0; system < 2; ++system) {
+    ilu.compute(*a);
+    Ifpack_AdditiveSchwarz<Ifpack_ILU> reference(a.get());
+    ASSERT_EQ(reference.Compute(), 0);
+    MV expected(x);
+    MV y(x);
+    reference.ApplyInverse(x, expected);
+    ASSERT_EQ(ilu.Apply(x, y), 0);
+    y.Update(-1, expected, 1);
+    std::array<double, 2> errors{};
+    y.NormInf(errors.data());
+    EXPECT_THAT(errors, testing::Each(testing::Lt(1e-12)));
+    a->Scale(-2);
+  }
 }
 
 TEST_F(OnEpetra, AnyViews) {

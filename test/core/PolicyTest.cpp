@@ -1,0 +1,180 @@
+#include <gmock/gmock.h>
+
+#include "bgcrodr/policy/Policy.hpp"
+#include "bgcrodr/policy/Progress.hpp"
+#include "bgcrodr/policy/Recovery.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+Tally solveOf(double work, double digits, int inherited) {
+  Tally tally;
+  tally.columns = 1;
+  tally.longestGroup = 100;
+  tally.work = work;
+  tally.digits = digits;
+  tally.inherited = inherited;
+  return tally;
+}
+
+TEST(Policy, CyclesGrowWhenTheyStallOrTheOperatorDominates) {
+  struct Row {
+    const char* what;
+    double logGain, operatorShare, stepsTaken;
+    Sizes best;
+  };
+  for (const Row& row : std::vector<Row>{{"healthy", 3, 1, 500, {}},
+                                         {"an early plateau", 0.1, 1, 44, {}},
+                                         {"a lasting plateau", 0.5, 1, 200, {44, 40}},
+                                         {"a deep one", 0.1, 1, 200, {44, 60}},
+                                         {"a standstill", 0, 1, 22, {44, 60}},
+                                         {"a costly operator", 3, 50, 22, {44, 40}}}) {
+    const auto larger =
+        largerSizes({{22, 20}, 1, row.logGain, row.operatorShare, row.stepsTaken}, false);
+    EXPECT_EQ(larger.empty() ? Sizes{} : larger.front(), row.best) << row.what;
+  }
+}
+
+TEST(Policy, GrowthEndsAtTheMemoryOfStockGmresUnlessBudgeted) {
+  for (const int width : {1, 2, 8, 32}) {
+    Sizes sizes = startingSizes(width);
+    for (auto larger = std::vector{sizes}; !larger.empty();
+         larger = largerSizes({sizes, width}, false)) {
+      sizes = larger.front();
+      EXPECT_LE(sizes.steps * width + 2 * (sizes.recycled - startingSizes(width).recycled),
+                300 * width);
+    }
+    EXPECT_EQ(sizes.steps, 300);
+    EXPECT_EQ(largerSizes({sizes, width}, true).front().steps, 600);
+  }
+}
+
+TEST(Policy, SizesShrinkToWhatASolveHalfFills) {
+  for (const auto& [taken, steps] : {std::pair(200, 176), {89, 176}, {88, 88}, {30, 44}, {1, 22}}) {
+    Growth growth;
+    growth.adopt({176, 160}, 1);
+    growth.shrinkTo(taken, 1);
+    EXPECT_EQ(growth.of(1), (Sizes{steps, steps / 22 * 20})) << taken;
+  }
+}
+
+TEST(Policy, ChoiceOfBasis) {
+  EXPECT_EQ(automaticBasis(false, 100000, 512, 1), BasisType::Generic);
+  EXPECT_EQ(automaticBasis(true, 100000, 512, 1), BasisType::Sketched);
+  EXPECT_EQ(automaticBasis(true, 2000, 512, 1), BasisType::Fused);
+  EXPECT_EQ(automaticBasis(true, 100000, 512, 50), BasisType::Fused);
+}
+
+TEST(Policy, FateOfASpace) {
+  for (const auto& [probe, fate] :
+       std::vector<std::pair<Probe, SpaceFate>>{{{1e-14, 1e-12, 1, 0.01}, SpaceFate::Keep},
+                                                {{1e-6, 1e-12, 1, 0.01}, SpaceFate::Rebuild},
+                                                {{0.1, 1, 1, 0.01}, SpaceFate::Rebuild},
+                                                {{2, 1e-12, -0.9, 0.5}, SpaceFate::Rebuild},
+                                                {{2, 1e-12, 0.1, 0.01}, SpaceFate::Rebuild},
+                                                {{2, 1e-12, 0.1, 0.5}, SpaceFate::Drop}}) {
+    EXPECT_EQ(judgeSpace(probe), fate) << probe.error << ' ' << probe.alignment;
+  }
+}
+
+TEST(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
+  Payback payback;
+  EXPECT_TRUE(payback.endSolve(solveOf(100, 8, 0)));
+  EXPECT_TRUE(payback.endSolve(solveOf(50, 8, 20)));
+  EXPECT_FALSE(payback.endSolve(solveOf(110, 8, 20)));
+  EXPECT_TRUE(payback.endSolve(solveOf(100, 8, 0)));
+  EXPECT_FALSE(payback.endSolve(solveOf(110, 8, 20)));
+  EXPECT_EQ(payback.handedOn({}, solveOf(100, 8, 0), 1000, 20), 0);
+  EXPECT_FALSE(payback.endSolve(solveOf(100, 8, 0)));
+  EXPECT_FALSE(payback.endSolve(solveOf(100, 8, 0)));
+  EXPECT_EQ(payback.handedOn({}, solveOf(100, 8, 0), 1000, 20), 20);
+}
+
+TEST(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
+  Payback payback;
+  EXPECT_EQ(payback.handedOn({}, solveOf(1, 8, 20), 30, 20), 6);
+  Options fixed;
+  fixed.numRecycled = 20;
+  EXPECT_EQ(payback.handedOn(fixed, solveOf(1, 8, 20), 30, 20), 20);
+  payback.operatorChanges = false;
+  EXPECT_EQ(payback.handedOn({}, solveOf(1, 8, 20), 30, 20), 20);
+}
+
+TEST(Policy, RoomForEarlierSolutions) {
+  Options options;
+  EXPECT_EQ(historyRoom(options, 1), 24);
+  EXPECT_EQ(historyRoom(options, 100), 48);
+  options.numBlocks = options.numRecycled = 10;
+  EXPECT_EQ(historyRoom(options, 1), 0);
+  options.history = 5;
+  EXPECT_EQ(historyRoom(options, 1), 5);
+}
+
+TEST(Policy, AChangingMatrixKeepsTheDirectionsThatASolveCanAfford) {
+  Guessing guessing;
+  EXPECT_EQ(guessing.kept({}, 24, 1), 24);
+  guessing.matrixChanges = true;
+  for (const auto& [steps, kept] : {std::pair(20, 6), {100, 10}, {1000, 24}}) {
+    guessing.lastSteps = steps;
+    EXPECT_EQ(guessing.kept({}, 24, 1), kept);
+  }
+}
+
+TEST(Policy, AGuessMustSaveMoreThanItTakes) {
+  for (const auto& [digits, rests] : {std::pair(2.0, false), {0.5, true}}) {
+    Tally tally = solveOf(80, 8, 0);
+    tally.guessVectors = 3;
+    tally.guessWork = 10;
+    tally.guessDigits = digits;
+    Guessing guessing;
+    guessing.endSolve(tally);
+    EXPECT_EQ(guessing.backoff.isResting(), rests);
+  }
+}
+
+TEST(Policy, AnUnknownPreconditionerRulesOutSinglePrecision) {
+  for (const auto& [cost, single] : {std::pair(FactorCost{5, true}, true), {FactorCost{}, false}}) {
+    Policy policy;
+    policy.costs = CostModel(1, 8, 1e5);
+    policy.costs.addMatrix({5, true});
+    policy.costs.addPreconditioner(cost);
+    policy.precision.isSuited = true;
+    policy.beginSolve({}, {1, 1, 100000, false});
+    EXPECT_EQ(policy.precision.wantsSingle(), single);
+  }
+}
+
+TEST(Policy, StagnationIsTheLastAnswer) {
+  Shortfall stagnant;
+  stagnant.pause = Pause::Stagnant;
+  stagnant.isReduced = stagnant.isSketched = stagnant.hasInheritedSpace = true;
+  Recovery recovery;
+  EXPECT_TRUE(recovery.answer(stagnant).fullPrecision);
+  stagnant.isReduced = false;
+  EXPECT_TRUE(recovery.answer(stagnant).exactProducts);
+  stagnant.isSketched = false;
+  const Remedy drop = recovery.answer(stagnant);
+  EXPECT_TRUE(drop.dropSpace && !drop.failure);
+  stagnant.hasInheritedSpace = false;
+  EXPECT_EQ(recovery.answer(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+}
+
+TEST(Policy, TheRateOfACycleIsThatOfItsSecondHalf) {
+  EXPECT_DOUBLE_EQ(lateLogGain({10, 6, 5, 4.5, 4}), 2);
+  EXPECT_EQ(lateLogGain({10}), 0);
+}
+
+TEST(Policy, RestoresWhatItLearntAndIgnoresNonsense) {
+  Policy first;
+  first.growth.adopt({88, 40}, 1);
+  first.payback.backoff.fail();
+  Policy second;
+  second.restore(first.learnt());
+  EXPECT_EQ(second.growth.of(1), (Sizes{88, 40}));
+  EXPECT_TRUE(second.payback.backoff.isResting());
+  second.restore({NAN, -1});
+  EXPECT_EQ(second.growth.of(1), (Sizes{88, 40}));
+}
+
+}  // namespace
+}  // namespace bgcrodr::detail
