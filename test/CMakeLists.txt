@@ -38,7 +38,7 @@ add_library(
   core/FeaturesTest.cpp core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
-  core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp
+  core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/SequenceNameTest.cpp
   core/ThreadsTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)

@@ -12,14 +12,17 @@
 
 #include "bgcrodr/BlockGCRODRIter.hpp"
 #include "bgcrodr/Report.hpp"
+#include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/manager/Sequences.hpp"
 #include "bgcrodr/manager/SpaceFile.hpp"
 #include "bgcrodr/manager/StopTest.hpp"
 #include "bgcrodr/manager/Summary.hpp"
 
 namespace bgcrodr {
 
-/// Block GMRES with subspace recycling. Keep one manager for a whole sequence of systems.
-/// Parameters are listed in docs/parameters.md. Calls that touch vectors are collective.
+/// Block GMRES with subspace recycling. Keep one manager for a whole sequence of systems, or give
+/// each the same "Sequence Name". Parameters are listed in docs/parameters.md. Calls that touch
+/// vectors are collective.
 template <class Scalar, class MV, class OP>
 class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
@@ -27,6 +30,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using StopTest = detail::StopTest<Scalar, MV, OP>;
+  using Workspace = detail::Workspace<Scalar, MV, OP>;
 
  public:
   using MagnitudeType = detail::Real<Scalar>;
@@ -73,7 +77,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   void setDebugStatusTest(const Teuchos::RCP<Test>& test) override { userTests_.debug = test; }
 
   void reset(const Belos::ResetType type) override {
-    if ((type & Belos::RecycleSubspace) != 0) workspace_->reset();
+    if ((type & Belos::RecycleSubspace) != 0) {
+      own_->reset();
+      if (!name().empty()) releaseSequence(name());
+    }
     if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
   }
 
@@ -83,9 +90,16 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const std::vector<double> tolerances = checkedTolerances();
     const auto printer = Teuchos::rcp(
         new Belos::OutputManager<Scalar>(settings_.options.verbosity, settings_.stream));
+    const std::shared_ptr<Workspace> shared = workspace();
+    const detail::Lease lease(shared->isSolving);
+    const std::shared_ptr<Workspace> used = lease.holds() ? shared : own_;
     {
-      const auto timing = workspace_->timers(settings_.options.timerLabel).solve.run();
-      solveAll(tolerances, printer);
+      const auto timing = used->timers(settings_.options.timerLabel).solve.run();
+      solveAll(used, tolerances, printer);
+    }
+    if (used != own_) used->unbind();
+    if (!lease.holds()) {
+      report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
     }
     printOutcome(*printer);
     return report_.reason == Reason::Converged ? Belos::Converged : Belos::Unconverged;
@@ -98,9 +112,9 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   bool isLOADetected() const override { return report_.reason == Reason::LossOfAccuracy; }
 
   /// A copy of U, or null if there is none. It belongs to the preconditioned operator.
-  Teuchos::RCP<MV> getRecycleSpace() const { return workspace_->copySpace(); }
+  Teuchos::RCP<MV> getRecycleSpace() const { return workspace()->copySpace(); }
   /// The Ritz values of the last solve's preconditioned operator on U, by ascending modulus.
-  std::vector<std::complex<double>> getRitzValues() const { return workspace_->ritzValues(); }
+  std::vector<std::complex<double>> getRitzValues() const { return workspace()->ritzValues(); }
 
   /// Replaces the recycle space by the span of `vectors`. An automatic k grows to hold them; a
   /// given k keeps the first k + 1.
@@ -111,21 +125,31 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     const Teuchos::RCP<MV> copy = MVT::CloneCopy(vectors);
     detail::requireFinite<Scalar, MV, OP>(*copy, "Block GCRODR: the vectors hold NaN or Inf");
-    workspace_->supply({copy, Teuchos::null, {}}, {});
+    workspaceFor(vectors)->supply({copy, Teuchos::null, {}}, {});
   }
 
   /// The file appears whole or not at all.
   void saveRecycleSpace(const std::string& path) const {
-    detail::saveSpace(*workspace_, rhs(), path);
+    detail::saveSpace(*workspace(), rhs(), path);
   }
   /// Needs the problem, for its rows. A file that does not fit throws and changes nothing.
-  void loadRecycleSpace(const std::string& path) { detail::loadSpace(*workspace_, rhs(), path); }
+  void loadRecycleSpace(const std::string& path) { detail::loadSpace(*workspace(), rhs(), path); }
 
   std::string description() const override {
     return "bgcrodr::BlockGCRODRSolMgr<" + Teuchos::ScalarTraits<Scalar>::name() + ">";
   }
 
  private:
+  const std::string& name() const { return settings_.options.sequenceName; }
+
+  std::shared_ptr<Workspace> workspaceFor(const MV& like) const {
+    if (name().empty()) return own_;
+    return detail::namedSequence<Workspace>(name(), detail::Rows::of<Scalar>(like).comm());
+  }
+  std::shared_ptr<Workspace> workspace() const {
+    return problem_.is_null() || problem_->getRHS().is_null() ? own_ : workspaceFor(rhs());
+  }
+
   const MV& rhs() const {
     if (getProblem().getRHS().is_null()) {
       throw std::invalid_argument("Block GCRODR: the problem has no right-hand side");
@@ -149,7 +173,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     return given.empty() ? std::vector<double>(count, settings_.options.tolerance) : given;
   }
 
-  void solveAll(const std::vector<double>& tolerances,
+  void solveAll(const std::shared_ptr<Workspace>& used, const std::vector<double>& tolerances,
                 const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer) {
     const int count = static_cast<int>(tolerances.size());
     report_ = {};
@@ -161,8 +185,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     if (!user.convergence.is_null() && !settings.options.basisPrecision) {
       settings.options.basisPrecision = detail::Precision::Full;
     }
-    workspace_->beginSolve(problem_, settings, count);
-    auto& storage = workspace_->storage();
+    used->beginSolve(problem_, settings, count);
+    auto& storage = used->storage();
     const auto scope = storage.enter();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
@@ -171,12 +195,12 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
         std::vector<int> columns(std::min(storage.pool->shape.width, count - first));
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
-        solveGroup({&tolerances[first], &tolerances[first] + columns.size()}, stop);
+        solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop);
         problem_->setCurrLS();
       }
     });
-    workspace_->endSolve(settings.options, report_.reason);
-    detail::describeChoices(workspace_->policy(), report_);
+    used->endSolve(settings.options, report_.reason);
+    detail::describeChoices(used->policy(), report_);
     detail::describeWorkspace(storage.pool->shape, storage.columns->isSketched(),
                               storage.columns->isReduced(), report_);
     for (const detail::Factor factor : detail::kFactors) {
@@ -189,11 +213,12 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
   }
 
-  void solveGroup(std::vector<double> tolerances, const Teuchos::RCP<StopTest>& stop) {
-    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, workspace_);
+  void solveGroup(const std::shared_ptr<Workspace>& used, std::vector<double> tolerances,
+                  const Teuchos::RCP<StopTest>& stop) {
+    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, used);
     iteration.attach(std::move(tolerances));
     auto& group = *iteration.group_;
-    auto& storage = workspace_->storage();
+    auto& storage = used->storage();
     stop->watch(group);
     const auto iterate = [&] {
       iteration.iterate();
@@ -242,8 +267,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Teuchos::RCP<const Teuchos::ParameterList> valid_ = settings_.toList();
   Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
   detail::UserTests<Scalar, MV, OP> userTests_;
-  std::shared_ptr<detail::Workspace<Scalar, MV, OP>> workspace_ =
-      std::make_shared<detail::Workspace<Scalar, MV, OP>>();
+  std::shared_ptr<Workspace> own_ = std::make_shared<Workspace>();
   Report report_;
   double achieved_ = 0;
 };

@@ -10,7 +10,7 @@ set(core
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
-    manager/Followers.cpp manager/Summary.cpp
+    manager/Followers.cpp manager/Sequences.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/ProvenCopy.cpp operators/Wavefront.cpp
     policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Recovery.cpp
@@ -60,7 +60,7 @@ if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   set(BGCRODR_HAS_STRATIMIKOS ON)
-  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp access/ThyraAccess.cpp)
+  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraOperators.cpp access/ThyraAccess.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
   # Trilinos 13's Stratimikos includes a header that GCC refuses as C++20.
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)

@@ -46,6 +46,8 @@ class BelosPort final : public Port<Native<Scalar>> {
     isUnchanged_ = isOnHost() && Communicator(layout_->comm()).all(isSame);
   }
 
+  void unbind() { problem_ = Teuchos::null; }
+
   /// Whether all factors are known to be those of the last `bind`.
   bool isUnchanged() const { return isUnchanged_; }
 

@@ -55,6 +55,7 @@ struct Options {
   int outputStyle = 0;
   int outputFrequency = -1;
   bool showMaxResidualOnly = false;
+  std::string sequenceName;
   std::string timerLabel = "Belos";
 
   // Accepted for the sake of stock solvers' lists.

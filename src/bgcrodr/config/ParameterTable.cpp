@@ -111,6 +111,9 @@ void addRecycling(TableBuilder& t) {
   t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),
         "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt. "
         "With an automatic k this is noticed, for one apply.");
+  t.add("Sequence Name", &Options::sequenceName, anyText(),
+        "Managers with the same name, ranks and rows carry on one sequence. If empty, a sequence "
+        "ends with its manager.");
   t.add("Solution History", &Options::history, orAuto(integerFrom(0)),
         "Directions of earlier solutions from which a solve improves its initial guess; 0 for "
         "none. \"auto\" is 0 if both m and k are set.");

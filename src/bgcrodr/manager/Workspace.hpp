@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -96,6 +97,13 @@ class Workspace {
     const auto scope = storage_->enter();
     return storage_->recycler->space().ritzValues();
   }
+
+  /// Lets go of the user's problem, which a named sequence would outlive.
+  void unbind() {
+    if (storage_) storage_->port.unbind();
+  }
+
+  std::atomic<bool> isSolving{false};
 
  private:
   void forgetOtherRows(const Rows& rows) {

@@ -28,6 +28,9 @@ void Policy::beginSolve(const Options& options, const SolveStart& start) {
   tally = {};
   tally.columns = tally.columnsLeft = start.columns;
   choices.clear();
+  if (experience.systems == 0 && !start.hasSpace && options.sequenceName.empty()) {
+    explain("nothing to recycle: this manager is new; keep it, or set \"Sequence Name\"");
+  }
   growthBefore = growth;
   pace.begin(start.hasSpace);
   const double share = costs.operatorShare(start.width, startingSizes(start.width), true, false);

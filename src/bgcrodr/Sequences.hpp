@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+
+namespace bgcrodr {
+
+/// Frees what managers with this "Sequence Name" have kept; their next solve starts afresh. Call it
+/// on all of the sequence's ranks. An unknown name is no error.
+void releaseSequence(const std::string& name);
+
+}  // namespace bgcrodr

@@ -1,0 +1,43 @@
+// Workspaces that outlive their managers, under the names that users give them.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <string>
+#include <typeindex>
+#include <utility>
+
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+/// The one object of this name and type on the processes of `comm`; `make` creates it. It lives
+/// until it is released, or Kokkos or MPI is finalized.
+std::shared_ptr<void> findSequence(const std::string& name, std::type_index type,
+                                   const Communicator& comm,
+                                   const std::function<std::shared_ptr<void>()>& make);
+
+template <class Workspace>
+std::shared_ptr<Workspace> namedSequence(const std::string& name, const Communicator& comm) {
+  return std::static_pointer_cast<Workspace>(
+      findSequence(name, typeid(Workspace), comm, [] { return std::make_shared<Workspace>(); }));
+}
+
+/// A solve's hold on a workspace. It fails if another solve has one.
+class Lease {
+ public:
+  explicit Lease(std::atomic<bool>& isTaken) : isTaken_(isTaken), holds_(!isTaken.exchange(true)) {}
+  Lease(const Lease&) = delete;
+  Lease& operator=(const Lease&) = delete;
+  ~Lease() {
+    if (holds_) isTaken_ = false;
+  }
+  bool holds() const { return holds_; }
+
+ private:
+  std::atomic<bool>& isTaken_;
+  bool holds_;
+};
+
+}  // namespace bgcrodr::detail

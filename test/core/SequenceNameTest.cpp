@@ -1,0 +1,77 @@
+#include "core/Harness.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+using H = Harness<double>;
+
+class SequenceName : public testing::Test {
+ protected:
+  ~SequenceName() override {
+    for (const char* name : {"pressure", "momentum"}) releaseSequence(name);
+  }
+
+  // A manager for this one system.
+  static std::int64_t applies(const char* name, int system, int rows = 100) {
+    H h(Parameters{{"Sequence Name", name}});
+    h.a = generalMatrix(rows);
+    EXPECT_TRUE(h.solves(randomMatrix(rows, 2, system)));
+    return h.applies;
+  }
+};
+
+TEST_F(SequenceName, NewManagersCarryOnLikeOneThatIsKept) {
+  H kept;
+  kept.a = generalMatrix(100);
+  for (int system = 1; system < 4; ++system) {
+    ASSERT_TRUE(kept.solves(randomMatrix(100, 2, system)));
+    EXPECT_EQ(applies("pressure", system), kept.applies);
+  }
+  EXPECT_LT(kept.applies, applies("", 3));
+}
+
+TEST_F(SequenceName, OtherNamesOtherRowsAndAReleaseStartAfresh) {
+  applies("pressure", 1);
+  EXPECT_EQ(applies("momentum", 2), applies("", 2));
+  EXPECT_EQ(applies("momentum", 2, 90), applies("", 2, 90));
+  releaseSequence("pressure");
+  EXPECT_EQ(applies("pressure", 2), applies("", 2));
+}
+
+TEST_F(SequenceName, TwoLiveManagersTakeTurns) {
+  H first(Parameters{{"Sequence Name", "pressure"}});
+  H second(
+      Parameters{{"Sequence Name", "pressure"}, {"Num Blocks", "7"}, {"Basis Type", "Generic"}});
+  first.a = generalMatrix(100);
+  second.a = generalMatrix(100, 2).adjoint();
+  for (int system = 1; system < 4; ++system) {
+    EXPECT_TRUE(first.solves(randomMatrix(100, 2, system)));
+    EXPECT_TRUE(second.solves(randomMatrix(100, 3, system)));
+  }
+}
+
+TEST_F(SequenceName, ASolveWithinAnotherOfItsNameKeepsToItself) {
+  H outer(Parameters{{"Sequence Name", "pressure"}, {"Flexible Gmres", "true"}});
+  H inner(Parameters{{"Sequence Name", "pressure"}, {"Convergence Tolerance", "0.01"}});
+  inner.a = outer.a = generalMatrix(100);
+  outer.right = [&](const Matrix<double>& v) {
+    EXPECT_TRUE(inner.solves(v, 0.01));
+    return inner.x();
+  };
+  EXPECT_TRUE(outer.solves(randomMatrix(100, 1, 1)));
+  EXPECT_THAT(inner.report().choices, testing::Contains(HasSubstr("a sequence of its own")));
+}
+
+TEST_F(SequenceName, TheSequenceDoesNotKeepTheProblemAlive) {
+  Teuchos::RCP<H::Problem> watched;
+  {
+    H h(Parameters{{"Sequence Name", "pressure"}});
+    h.a = generalMatrix(20);
+    ASSERT_TRUE(h.solves(randomMatrix(20, 1, 1)));
+    watched = h.problem.create_weak();
+  }
+  EXPECT_EQ(watched.strong_count(), 0);
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
