@@ -91,6 +91,36 @@ TEST_F(ThroughStratimikos, SpaceSurvivesReinitializationOnTheTunedPath) {
   EXPECT_LT(iterations(), 0.8 * cold);
 }
 
+TEST_F(ThroughStratimikos, WrappedMatrixAndIluRunOnBlockKernels) {
+  build("None");
+  const auto matrix = driver::tpetraMatrix(source().matrix, world());
+  const Op a = Thyra::createConstLinearOp(RCP<const Tpetra::Operator<double>>(matrix));
+  const Op ilu = Thyra::createConstLinearOp(driver::ifpack2Preconditioner(matrix, "RILUK", {}));
+  for (int system = 0; system < 2; ++system) {
+    Thyra::initializePreconditionedOp<double>(*factory, a, Thyra::rightPrec(ilu), op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 2);
+    auto& changed = const_cast<Tpetra::CrsMatrix<double>&>(*matrix);
+    changed.resumeFill();
+    changed.scale(-2);
+    changed.fillComplete();
+  }
+}
+
+// The sequence is left for the end of the program to free.
+TEST_F(ThroughStratimikos, NewOperatorsCarryOnANamedSequence) {
+  ours().set("Sequence Name", "newton").set("Solution History", 0);
+  std::vector<int> steps;
+  for (int system = 0; system < 2; ++system) {
+    build("None");
+    const Op a = nextTpetraMatrix();
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    steps.push_back(iterations());
+  }
+  EXPECT_LT(steps[1], 0.8 * steps[0]);
+}
+
 TEST_F(ThroughStratimikos, CriteriaHoldForOneSolveOnly) {
   ours().set("Solution History", 0);  // b is always the same.
   ours().set("Convergence Tolerance", "1e-6");
@@ -166,6 +196,7 @@ TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
     build(preconditioner);
     Thyra::initializeOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8) << preconditioner;
+    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
     EXPECT_EQ(basis(), "Fused");
     EXPECT_TRUE(plain == 0 || iterations() < plain / 2) << preconditioner << ' ' << iterations();
     plain = std::max(plain, iterations());

@@ -8,6 +8,7 @@
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/ThyraOperators.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -67,7 +68,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   void set(const Parts& parts, FactorySettings settings) {
     parts_ = parts;
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
-    problem->setOperator(parts.matrix->getOp());
+    problem->setOperator(matrix_(parts.matrix->getOp()));
     if (const Preconditioner* m = parts.preconditioner.get()) {
       problem->setLeftPrec(m->getLeftPrecOp());
       problem->setRightPrec(m->getRightPrecOp());
@@ -75,6 +76,8 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
         settings.prefersLeft ? problem->setLeftPrec(either) : problem->setRightPrec(either);
       }
     }
+    problem->setLeftPrec(left_(problem->getLeftPrec()));
+    problem->setRightPrec(right_(problem->getRightPrec()));
     // Under a left preconditioner Thyra overwrites the implicit scale, for stock solvers' sake.
     Options& options = settings.solver.options;
     if (problem->isLeftPrec()) options.explicitScaling = options.scaling(true);
@@ -105,11 +108,18 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     if (!report.message.empty()) status.message += ": " + report.message;
     status.extraParameters->set("Block GCRODR/Reason", std::string(toString(report.reason)));
     status.extraParameters->set("Block GCRODR/Basis", report.basis);
+    const auto onBlockKernels =
+        std::count_if(report.operators.begin(), report.operators.end(),
+                      [](const OperatorUse& use) { return use.blockKernels; });
+    status.extraParameters->set("Block GCRODR/Block Operators", static_cast<int>(onBlockKernels));
     return status;
   }
 
  private:
   Parts parts_;
+  ThyraAccelerator matrix_;
+  ThyraAccelerator left_;
+  ThyraAccelerator right_;
   RCP<Teuchos::ParameterList> parameters_;
   RCP<BlockGCRODRSolMgr<double, MV, OP>> manager_{new BlockGCRODRSolMgr<double, MV, OP>};
 };
