@@ -79,6 +79,22 @@ TEST_F(GuessInDouble, UnrelatedRightHandSidesCostNoApplyForIt) {
   }
 }
 
+TEST_F(GuessInDouble, DoesNotPileUpWhatAPreconditionerAddsOfTheNullSpace) {
+  for (int i = 0; i < kRows; ++i) h.a(0, i) = h.a(i, 0) = 0;
+  int calls = 0;
+  h.right = [&](Matrix<double> v) {
+    v(0, 0) = 1e3 * (1 + detail::uniform(1, ++calls));
+    return v;
+  };
+  for (int step = 0; step < 12; ++step) {
+    Matrix<double> b = rhsAt(step, 1);
+    b += times(std::sin(0.1 * step), randomMatrix(kRows, 1, 4));
+    b(0, 0) = 0;
+    EXPECT_TRUE(h.solves(b));
+    EXPECT_LE(h.report().guessVectors, 3);
+  }
+}
+
 TEST_F(GuessInDouble, SurvivesACheckpoint) {
   const TemporaryFolder folder;
   for (int step = 0; step < 4; ++step) ASSERT_TRUE(h.solves(rhsAt(step, 1)));

@@ -1,8 +1,10 @@
 #include <gmock/gmock.h>
 
+#include "bgcrodr/policy/Bloat.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Progress.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
+#include "bgcrodr/policy/Singularity.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -157,6 +159,15 @@ TEST(Policy, StagnationIsTheLastAnswer) {
   EXPECT_TRUE(drop.dropSpace && !drop.failure);
   stagnant.hasInheritedSpace = false;
   EXPECT_EQ(recovery.answer(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+}
+
+TEST(Policy, WhoIsToBlame) {
+  EXPECT_TRUE(spaceRepeatsTheBasis({1, 1}, 1));
+  EXPECT_FALSE(spaceRepeatsTheBasis({1e-9, 1}, 1));
+  EXPECT_FALSE(spaceRepeatsTheBasis({}, 1));
+  EXPECT_TRUE(isBloated(1e-4, 1, 2));
+  EXPECT_FALSE(isBloated(1e-4, 1, 0.1));
+  EXPECT_FALSE(isBloated(0.4, 1, 2));
 }
 
 TEST(Policy, TheRateOfACycleIsThatOfItsSecondHalf) {

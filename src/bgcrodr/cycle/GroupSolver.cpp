@@ -4,6 +4,8 @@
 #include <limits>
 #include <utility>
 
+#include "bgcrodr/policy/Singularity.hpp"
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
@@ -205,7 +207,10 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   }
   const Strategy<Scalar>* strategy = updates ? recycler_.strategy() : nullptr;
   if (goesOn ? cycle_.restart(strategy, count) : cycle_.finish(strategy, count)) return true;
-  apply(recovery_.answerSingularity(pool_.columns.isReduced()));
+  const std::vector<double>& stretches = recycler_.space().diagonal();
+  Remedy remedy;
+  remedy.dropSpace = !pool_.columns.isReduced() && spaceRepeatsTheBasis(stretches, pool_.op.norm());
+  apply(remedy.dropSpace ? remedy : recovery_.answerSingularity(pool_.columns.isReduced()));
   return false;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bgcrodr/basis/Basis.hpp"
+#include "bgcrodr/policy/Bloat.hpp"
 
 namespace bgcrodr::detail {
 
@@ -54,7 +55,8 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
     renewImages();
     fit = earlier_->fit(start_);
   }
-  if (needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) {
+  if (isCheckCheap(policy_.costs, count()) ||
+      needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) {
     take(fit);
   } else {
     trust(fit);
