@@ -97,5 +97,21 @@ TEST(StoredCheckpoint, Version1) {
   EXPECT_NEAR(values[1].real(), 2, 1e-12);
 }
 
+// From a solve of diag(1, 2, 3, 4) x = ones with k = 2.
+TEST(StoredCheckpoint, Version2) {
+  H h;
+  h.a = Matrix<double>::diagonal({1, 2, 3, 4});
+  Matrix<double> b(4, 1);
+  for (int i = 0; i < 4; ++i) b(i, 0) = 3;
+  h.pose(b);
+  h.manager.loadRecycleSpace(BGCRODR_SOURCE_DIR "/test/data/version2.space");
+  const Matrix<double> u = H::gather(*h.manager.getRecycleSpace());
+  EXPECT_EQ(u.cols(), 2);
+  EXPECT_LT(normOf(u.rowRange(2, 2)), 1e-12);
+  EXPECT_TRUE(h.solves(b));
+  EXPECT_EQ(h.report().guessVectors, 1);
+  EXPECT_EQ(h.report().iterations, 0);
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

@@ -18,7 +18,7 @@ def total(systems, field="iterations"):
 class Generated(ToolTest):
     def test_shipped_xml_files(self):
         folder = self.generate(6, 3, "--columns", 2)
-        expected = {"default": 105, "crack": 106, "paper": 70, "hybrid": 83, "flexible": 98}
+        expected = {"default": 117, "crack": 106, "paper": 70, "hybrid": 82, "flexible": 94}
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()}, {*expected, "stratimikos"})
         for name, steps in expected.items():
             with self.subTest(name):

@@ -56,6 +56,7 @@ TEST_F(OnEpetra, AcceleratedMatrixHasATranspose) {
 }
 
 TEST_F(OnEpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
+  if (world().size() > 1) GTEST_SKIP() << "Epetra itself refuses such a map across ranks";
   std::vector<int> numbers(a->ColMap().MyGlobalElements(),
                            a->ColMap().MyGlobalElements() + a->NumMyCols());
   numbers.push_back(1000000);
