@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Draw figures from the tables of bgcrodr-perf (CSV or JSON) and the JSON of bgcrodr solve."""
+"""Draw figures from the tables of bgcrodr-perf (CSV or JSON) and the JSON of bgcrodr solve and compare."""
 import argparse
 import csv
 import json
@@ -19,7 +19,7 @@ Figures = Iterator[tuple[str, Any]]
 def load(path: Path) -> list[Row]:
     if path.read_text(encoding="utf-8").lstrip().startswith("{"):
         document = json.loads(path.read_text(encoding="utf-8"))
-        return list(document.get("rows") or document.get("systems") or [])
+        return list(document.get("rows") or document.get("systems") or document.get("solvers") or [])
     csv.field_size_limit(sys.maxsize)
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -174,6 +174,19 @@ def history_figures(systems: list[Row]) -> Figures:
     yield "history", figure
 
 
+def comparison_figures(solvers: list[Row]) -> Figures:
+    figure, axes = panels("Each system of the sequence", 2, "system", "")
+    for axis, field, name in zip(axes, ("operator_applies", "seconds"), ("products with the matrix", "seconds")):
+        for i, solver in enumerate(solvers):
+            axis.plot([system[field] for system in solver["systems"]], marker=".", linewidth=1 if i else 2.5,
+                      label=file_name(solver["solver"]))
+        axis.set_ylabel(name)
+        axis.set_ylim(bottom=0)
+        axis.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes[0].legend(fontsize="x-small")
+    yield "comparison", figure
+
+
 def figures_of(rows: list[Row]) -> Figures:
     studies = {"sherman5": sherman5_figures, "newton": newton_figures, "double-glazing": glazing_figures}
     first = rows[0] if rows else {}
@@ -184,6 +197,8 @@ def figures_of(rows: list[Row]) -> Figures:
         yield from kernel_figures(rows)
     elif "kernel" in first:
         yield from roofline_figures(rows)
+    elif "outcome" in first:
+        yield from comparison_figures(rows)
     elif "history" in first:
         yield from history_figures(rows)
     else:

@@ -17,16 +17,23 @@ add_library(
   gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp
   gallery/Helmholtz.cpp gallery/Newton.cpp gallery/TimeStepping.cpp
   driver/Backend.cpp driver/ComplexBackend.cpp driver/Program.cpp
-  driver/Inputs.cpp driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
+  driver/Inputs.cpp driver/Multigrid.cpp driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
+bgcrodr_import_trilinos(MueLu)
+if(TARGET bgcrodr::MueLu)
+  set_source_files_properties(driver/Multigrid.cpp PROPERTIES COMPILE_DEFINITIONS BGCRODR_HAS_MUELU
+                                                              COMPILE_OPTIONS -O0)
+  target_link_libraries(bgcrodr-driver PUBLIC bgcrodr::MueLu)
+endif()
 if(BGCRODR_HAS_EPETRA)
   bgcrodr_import_trilinos(Ifpack REQUIRED)
   target_sources(bgcrodr-driver PRIVATE driver/EpetraBackend.cpp)
   target_link_libraries(bgcrodr-driver PUBLIC bgcrodr::Ifpack)
 endif()
 
-add_executable(bgcrodr-cli cli/Console.cpp cli/Feed.cpp cli/Generate.cpp cli/Solve.cpp cli/main.cpp)
+add_executable(bgcrodr-cli cli/Compare.cpp cli/Console.cpp cli/Feed.cpp cli/Generate.cpp cli/Rivals.cpp
+                           cli/Solve.cpp cli/main.cpp)
 target_link_libraries(bgcrodr-cli PRIVATE bgcrodr-driver)
 set_target_properties(bgcrodr-cli PROPERTIES OUTPUT_NAME bgcrodr)

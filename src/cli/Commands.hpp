@@ -38,8 +38,9 @@ struct GenerateArguments {
   std::string out;
 };
 
-/// Both return the exit status, or throw on all ranks alike.
+/// They return the exit status, or throw on all ranks alike.
 int solve(const SolveArguments& arguments, const detail::Communicator& comm);
+int compare(const SolveArguments& arguments, const detail::Communicator& comm);
 int generate(const GenerateArguments& arguments, const detail::Communicator& comm);
 
 /// Creates the folder if need be, and checks that files can be written there.

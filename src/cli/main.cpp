@@ -15,8 +15,7 @@ CLI::Validator oneOf(const std::vector<std::string>& names) {
 }
 
 // With `takesLists`, --rhs and --x0 take all the files that follow, as from a shell's glob.
-void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
-  CLI::App& c = *app.add_subcommand("solve", "Solve a system, or a sequence of them in order");
+void addSequence(CLI::App& c, SolveArguments& a, bool takesLists) {
   c.add_option("MATRIX", a.matrices, "Matrix files, or a folder of A_*, B_* and X_* files")
       ->required();
   c.add_option("--rhs", a.rhs,
@@ -36,8 +35,7 @@ void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
   c.add_option("--set", a.settings, "A solver parameter; repeats, and wins over --params")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
-  c.add_option("--solver", a.solver, "Any Belos factory name")->capture_default_str();
-  c.add_option("--precond", a.preconditioner, "none, or an Ifpack2 name such as RILUK")
+  c.add_option("--precond", a.preconditioner, "none, MueLu, or an Ifpack2 name such as RILUK")
       ->capture_default_str();
   c.add_option("--precond-set", a.preconditionerSettings, "A preconditioner parameter; repeats")
       ->type_name("NAME=VALUE")
@@ -51,11 +49,17 @@ void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
   c.add_option("--kernels", a.kernels, "stock: Trilinos's own matrix and preconditioner applies")
       ->transform(oneOf({"auto", "stock"}))
       ->capture_default_str();
-  c.add_option("--out", a.out, "Write x_0.mtx, x_1.mtx, ... here")->type_name("DIR");
   c.add_option("--json", a.json, "Write the results here")->type_name("FILE");
+  c.footer("Exit status: 0 converged, 1 not converged, 2 bad usage or input.");
+}
+
+void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
+  CLI::App& c = *app.add_subcommand("solve", "Solve a system, or a sequence of them in order");
+  addSequence(c, a, takesLists);
+  c.add_option("--solver", a.solver, "Any Belos factory name")->capture_default_str();
+  c.add_option("--out", a.out, "Write x_0.mtx, x_1.mtx, ... here")->type_name("DIR");
   c.add_option("--load-space", a.loadSpace, "Start from this recycle space")->type_name("FILE");
   c.add_option("--save-space", a.saveSpace, "Save the recycle space at the end")->type_name("FILE");
-  c.footer("Exit status: 0 converged, 1 not converged, 2 bad usage or input.");
 }
 
 void addGenerate(CLI::App& app, GenerateArguments& a) {
@@ -82,7 +86,10 @@ int run(const std::vector<std::string>& words, const detail::Communicator& comm)
   CLI::App app("Block GMRES with subspace recycling", "bgcrodr");
   SolveArguments solveArguments;
   GenerateArguments generateArguments;
-  addSolve(app, solveArguments, startsWithMatrix && count("--rhs") <= 1 && count("--x0") <= 1);
+  const bool takesLists = startsWithMatrix && count("--rhs") <= 1 && count("--x0") <= 1;
+  addSolve(app, solveArguments, takesLists);
+  addSequence(*app.add_subcommand("compare", "Race the stock Belos solvers on a sequence"),
+              solveArguments, takesLists);
   addGenerate(app, generateArguments);
   app.add_subcommand("parameters", "Print the solver's parameters");
   app.set_version_flag("--version", "bgcrodr " BGCRODR_VERSION);
@@ -93,6 +100,7 @@ int run(const std::vector<std::string>& words, const detail::Communicator& comm)
     return driver::reportUsage(app, error, comm);
   }
   if (app.got_subcommand("solve")) return solve(solveArguments, comm);
+  if (app.got_subcommand("compare")) return compare(solveArguments, comm);
   if (app.got_subcommand("generate")) return generate(generateArguments, comm);
   if (comm.rank() == 0) std::cout << detail::parameterReference();
   return 0;

@@ -125,7 +125,10 @@ class BelosBackend final : public Backend {
     result.message += (result.message.empty() ? "" : ": ") + pivot;
   }
 
-  void count(int columns) { applies_ += columns; }
+  void count(int columns) {
+    request_.beforeStockApply();
+    applies_ += columns;
+  }
 
   Teuchos::RCP<Problem> pose(const io::System& system) {
     const auto x = Algebra::vectors(*matrix_.get(), system.rhs.cols);

@@ -29,6 +29,9 @@ struct Request {
   /// Called with the step and the largest relative residual estimate.
   std::function<void(int, double)> progress;
 
+  /// Called on all ranks before a stock solver applies the matrix. It may throw.
+  std::function<void()> beforeStockApply = [] {};
+
   /// Must call its argument, which is the solve alone. For measurements.
   std::function<void(const std::function<void()>&)> aroundSolve = [](const auto& solve) {
     solve();

@@ -5,6 +5,7 @@
 
 #include "bgcrodr/Tpetra.hpp"
 #include "driver/BelosBackend.hpp"
+#include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 
 namespace bgcrodr::driver {
@@ -32,7 +33,7 @@ auto makeIfpack2(const Teuchos::RCP<const Matrix>& matrix, const std::string& na
   const std::vector<std::string> parallel = {"RILUK",    "ILUT",    "RELAXATION",      "CHEBYSHEV",
                                              "DIAGONAL", "SCHWARZ", "BLOCK RELAXATION"};
   std::vector<std::string> known = parallel;
-  known.insert(known.end(), {"AMESOS2", "DENSE"});
+  known.insert(known.end(), {"AMESOS2", "DENSE", "MueLu"});
   std::string type = findName("preconditioner", name, known);
   Teuchos::ParameterList list;
   const bool isWrapped =
@@ -82,6 +83,7 @@ class TpetraAlgebra {
                                            const Request& request) {
     const Teuchos::ParameterList parameters =
         preconditionerParameters(request.preconditionerParameters);
+    if (detail::lowerCase(request.preconditioner) == "muelu") return multigrid(matrix, parameters);
     Teuchos::ParameterList valid;
     Ifpack2::getValidParameters(valid);
     valid.set("inner preconditioner name", "").set("schwarz: overlap level", 0);

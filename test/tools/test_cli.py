@@ -23,6 +23,32 @@ class Solving(ToolTest):
                     self.assert_solved(folder, systems)
                     self.assertLess(systems[1]["iterations"], systems[0]["iterations"])
 
+    def test_multigrid_with_its_settings(self):
+        folder = self.generate(5, 2)
+        steps = []
+        for size in (50, 5000):  # The second is a direct solve.
+            systems = self.solve(folder, "--precond", "MueLu", "--precond-set", f"coarse: max size={size}", ranks=2)
+            self.assert_solved(folder, systems)
+            steps.append(systems[1]["iterations"])
+        self.assertTrue(steps[0] > 1 == steps[1], steps)
+
+    def test_compare(self):
+        self.run_tool("bgcrodr", "generate", "time-stepping", "--size", 20, "--systems", 4, "--out", "t")
+        for folder, special, ranks in ((self.generate(4, 3), "BiCGStab", 2), ("t", "CG", 1)):
+            text = self.run_tool("bgcrodr", "compare", folder, "--precond", "RILUK", "--json", "c.json",
+                                 *settings(Convergence_Tolerance=1e-6), ranks=ranks).stdout
+            found = json.loads((self.folder / "c.json").read_text())
+            self.assertEqual([found["solvers"][i]["solver"] for i in (0, -1)], ["Block GCRODR", special])
+            for solver in found["solvers"]:
+                self.assertEqual(solver["outcome"], "solved", solver["solver"])
+                self.assertTrue(1e-8 < solver["residual"] <= 1.05e-6, solver["solver"])
+            fastest = min(found["solvers"], key=lambda solver: solver["seconds"])
+            self.assertTrue(text.splitlines()[-1].startswith(fastest["solver"] + " is the fastest"), text)
+
+    def test_compare_says_when_a_stock_solver_wins(self):
+        done = self.run_tool("bgcrodr", "compare", self.generate(4, 1), *settings(Maximum_Iterations=2), status=1)
+        self.assertIn("wins: Block GCRODR did not solve", done.stdout)
+
     def test_preconditioners(self):
         folder = self.generate(4, 1)
         plain = self.solve(folder)[0]["iterations"]

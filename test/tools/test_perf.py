@@ -104,6 +104,10 @@ class Experiments(PerfTest):
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
         self.assert_plots()
 
+    def test_comparison_has_a_figure(self):
+        self.run_tool("bgcrodr", "compare", self.generate(3, 2), "--json", "c.json")
+        self.assert_plots("c.json")
+
     def test_residual_histories(self):
         self.solve((self.generate(3, 1) / "A_0.mtx").rename(self.folder / "$a_^$"))
         self.assert_plots("out.json")

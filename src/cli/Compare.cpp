@@ -1,0 +1,177 @@
+// Every solver takes each system in turn, so that a file is read once.
+#include <chrono>
+#include <filesystem>
+#include <iomanip>
+#include <iostream>
+#include <list>
+#include <sstream>
+
+#include "bgcrodr/Config.hpp"
+#include "cli/Feed.hpp"
+#include "cli/Rivals.hpp"
+#include "driver/Json.hpp"
+#include "driver/Program.hpp"
+
+namespace bgcrodr::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// Not a std::exception, which Belos would report on its way through.
+struct CutOff {};
+
+class Contender {
+ public:
+  Contender(Rival rival, const detail::Communicator& comm)
+      : label(std::move(rival.label)), comm_(comm) {
+    rival.request.beforeStockApply = [this] { watchClock(); };
+    sequence_.emplace(std::move(rival.request), comm);
+  }
+
+  /// A stock solver drops out at its first failure, or when its time passes `allowance`.
+  void solve(const io::System& system, double allowance) {
+    if (!sequence_) return;
+    allowance_ = allowance;
+    started_ = Clock::now();
+    try {
+      return record(sequence_->solve(system));
+    } catch (const CutOff&) {
+      seconds = comm_.max(secondsSoFar());
+      outcome = "cut off" + where();
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& error) {
+      if (std::isinf(allowance)) throw;
+      outcome = "failed" + where();
+      message_ = error.what();
+    }
+    sequence_.reset();
+  }
+
+  bool hasSolvedAll() const { return outcome == "solved"; }
+
+  driver::Json json() const {
+    return {{"solver", label},    {"outcome", outcome},          {"message", message_},
+            {"seconds", seconds}, {"operator_applies", applies}, {"residual", residual},
+            {"systems", systems_}};
+  }
+
+  std::string label;
+  std::string outcome = "solved";
+  double seconds = 0;
+  std::int64_t applies = 0;
+  double residual = 0;
+  double tolerance = 0;
+
+ private:
+  // A recurrence's residual may end a little above the true one.
+  void record(driver::Result result) {
+    constexpr double kSlack = 1.05;
+    const bool isOurs = result.report.has_value();
+    seconds += result.seconds;
+    applies += result.operatorApplies;
+    residual = std::max(residual, result.worstResidual());
+    tolerance = result.tolerance;
+    if (hasSolvedAll() && !result.converged()) outcome = toString(result.reason) + where();
+    if (hasSolvedAll() && !(result.worstResidual() <= kSlack * tolerance)) {
+      outcome = "above the tolerance" + where();
+    }
+    if (!isOurs && !result.converged()) sequence_.reset();
+    result.report.reset();
+    systems_.push_back(driver::toJson(result));
+  }
+
+  // Ranks must agree, and a reduction at every apply would slow the solver down.
+  void watchClock() {
+    constexpr int kAppliesPerLook = 32;
+    if (++calls_ % kAppliesPerLook == 0 && !comm_.all(secondsSoFar() <= allowance_)) throw CutOff{};
+  }
+  double secondsSoFar() const {
+    return seconds + std::chrono::duration<double>(Clock::now() - started_).count();
+  }
+  std::string where() const { return " at system " + std::to_string(systems_.size()); }
+
+  detail::Communicator comm_;
+  std::optional<driver::Sequence> sequence_;
+  driver::Json systems_ = driver::Json::array();
+  std::string message_;
+  Clock::time_point started_;
+  double allowance_ = 0;
+  std::int64_t calls_ = 0;
+};
+
+std::string verdict(const std::list<Contender>& all) {
+  const Contender& ours = all.front();
+  const Contender* best = nullptr;
+  for (const Contender& other : all) {
+    if (&other == &ours || !other.hasSolvedAll()) continue;
+    if (best == nullptr || other.seconds < best->seconds) best = &other;
+  }
+  if (best == nullptr) {
+    return ours.hasSolvedAll() ? "Only Block GCRODR solved the sequence in the time allowed."
+                               : "No solver solved the sequence.";
+  }
+  if (!ours.hasSolvedAll()) return best->label + " wins: Block GCRODR did not solve the sequence.";
+  const auto [winner, loser] =
+      ours.seconds <= best->seconds ? std::pair(&ours, best) : std::pair(best, &ours);
+  std::ostringstream text;
+  text << winner->label << " is the fastest: " << std::fixed << std::setprecision(1)
+       << loser->seconds / winner->seconds << " times as fast as " << loser->label << '.';
+  return text.str();
+}
+
+void printTable(const std::list<Contender>& all) {
+  const auto row = [](const auto& label, const auto& seconds, const auto& applies,
+                      const auto& residual, const auto& outcome) {
+    std::cout << std::left << std::setw(16) << label << std::right << std::fixed
+              << std::setprecision(3) << std::setw(10) << seconds << std::setw(10) << applies
+              << std::scientific << std::setprecision(2) << std::setw(11) << residual << "  "
+              << outcome << '\n';
+  };
+  row("solver", "seconds", "applies", "residual", "outcome");
+  for (const Contender& c : all) row(c.label, c.seconds, c.applies, c.residual, c.outcome);
+  std::cout << verdict(all) << '\n';
+}
+
+}  // namespace
+
+int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
+  constexpr double kFarBehind = 20;
+  constexpr double kGraceSeconds = 2;
+  Feed feed(arguments, comm);
+  const driver::Request request = feed.request();
+  feed.onRoot([&] {
+    if (!arguments.json.empty() && !std::filesystem::is_other(arguments.json)) {
+      detail::AtomicFile{arguments.json};
+    }
+  });
+  std::list<Contender> all;
+  Contender& ours = all.emplace_back(Rival{request.solver, request}, comm);
+  for (std::size_t i = 0; i < feed.size(); ++i) {
+    const io::System& system = feed.read(i);
+    if (!comm.all(!system.isComplex())) {
+      throw std::invalid_argument(
+          "compare takes real systems: the stock solvers are built for double");
+    }
+    ours.solve(system, HUGE_VAL);
+    if (i == 0) {
+      for (Rival& rival : rivalsFor(system, request, ours.tolerance, comm)) {
+        all.emplace_back(std::move(rival), comm);
+      }
+    }
+    std::for_each(std::next(all.begin()), all.end(), [&](Contender& rival) {
+      rival.solve(system, kFarBehind * ours.seconds + kGraceSeconds);
+    });
+  }
+  feed.onRoot([&] {
+    printTable(all);
+    driver::Json json = {{"version", BGCRODR_VERSION}, {"preconditioner", arguments.preconditioner},
+                         {"ranks", comm.size()},       {"notes", feed.notes()},
+                         {"verdict", verdict(all)},    {"solvers", driver::Json::array()}};
+    for (const Contender& contender : all) json["solvers"].push_back(contender.json());
+    if (!arguments.json.empty()) driver::writeJson(arguments.json, json);
+  });
+  return ours.hasSolvedAll() ? 0 : driver::kExitUnconverged;
+}
+
+}  // namespace bgcrodr::cli
