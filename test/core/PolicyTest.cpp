@@ -32,8 +32,17 @@ TEST(Policy, CyclesGrowWhenTheyStallOrTheOperatorDominates) {
                                          {"a standstill", 0, 1, 22, {44, 60}},
                                          {"a costly operator", 3, 50, 22, {44, 40}}}) {
     const auto larger =
-        largerSizes({{22, 20}, 1, row.logGain, row.operatorShare, row.stepsTaken}, false);
+        largerSizes({{22, 20}, 1, row.logGain, row.operatorShare, row.stepsTaken, 1e4}, false);
     EXPECT_EQ(larger.empty() ? Sizes{} : larger.front(), row.best) << row.what;
+  }
+}
+
+TEST(Policy, AFineGridMayBeSlowerWithoutAStall) {
+  for (const auto& [rows, logGain, taken, stalled] : {std::tuple(6e4, 0.3, 200, true),
+                                                      {1e6, 0.3, 3000, false},
+                                                      {1e6, 0.05, 200, false},
+                                                      {1e9, 0.05, 3000, true}}) {
+    EXPECT_EQ(isStalled({{22, 20}, 1, logGain, 1, 1.0 * taken, rows}), stalled) << rows;
   }
 }
 

@@ -11,6 +11,14 @@ constexpr int kStockSteps = 300;
 constexpr double kHalving = 0.693;
 constexpr double kStandstill = 0.01;
 
+// On a finer grid every restarted method is slower by about this factor, with no stall to blame.
+double fineness(const FullCycle& cycle) {
+  constexpr double kRowsOfCoarseGrid = 65536;
+  return std::clamp(cycle.rows / kRowsOfCoarseGrid, 1.0, 16.0);
+}
+
+double gainOnCoarseGrid(const FullCycle& cycle) { return cycle.logGain * fineness(cycle); }
+
 }  // namespace
 
 Sizes startingSizes(int width) { return {6 + 32 / (width + 1), std::min(14 + 6 * width, 48)}; }
@@ -46,13 +54,16 @@ bool restartsCostTooMuch(const FullCycle& cycle) {
 // Most solves cross a plateau while the small eigenvalues are found, and it ends by itself: it
 // lasted up to 130 steps, or six long cycles, on the benchmarks. One that outlasts that, a cycle of
 // stock GMRES, or a good share of the rows, is a stall if a cycle does not halve the residual, or
-// if eight digits would take more than stock's 1000 steps.
+// if eight digits would take more than stock's 1000 steps; 5000 on any grid.
 bool isStalled(const FullCycle& cycle) {
   constexpr double kLeastRate = 8 * 2.3 / 1000;
-  const double plateau = std::max(kStockSteps / 2, 8 * cycle.sizes.steps);
-  const double patience = std::min({plateau, double{kStockSteps}, cycle.rows / 12});
-  const bool isSlow = cycle.logGain < std::max(kHalving, kLeastRate * cycle.sizes.steps);
-  return cycle.logGain < kStandstill || (isSlow && cycle.stepsTaken >= patience);
+  const double diameter = std::sqrt(fineness(cycle));
+  const double plateau = std::max(kStockSteps / 2.0, 8 * cycle.sizes.steps * diameter);
+  const double patience = std::min({plateau, kStockSteps * diameter, cycle.rows / 12});
+  const double gain = gainOnCoarseGrid(cycle);
+  const bool isSlow = gain < std::max(kHalving, kLeastRate * cycle.sizes.steps) ||
+                      cycle.logGain < kLeastRate / 5 * cycle.sizes.steps;
+  return gain < kStandstill || (isSlow && cycle.stepsTaken >= patience);
 }
 
 std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
@@ -70,7 +81,8 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
   };
   std::vector<Sizes> larger;
   // A stall that deep comes from many small eigenvalues, which k removes for good and m does not.
-  const bool isDeep = isStalled(cycle) && cycle.logGain < kHalving / 3;
+  // On a fine grid the passes over so many long vectors cost more than they save.
+  const bool isDeep = isStalled(cycle) && cycle.logGain < kHalving / 3 && fineness(cycle) < 2;
   const int more = std::min((isDeep ? 3 : 2) * now.recycled, std::max(kMostRecycled, now.recycled));
   if (longest(more) >= 1.5 * now.steps) larger.push_back({longest(more), more});
   if (longest(now.recycled) > now.steps) larger.push_back({longest(now.recycled), now.recycled});
