@@ -49,7 +49,7 @@ target_compile_options(core-tests PRIVATE -O1)
 target_link_libraries(core-tests PRIVATE test-main core-test-objects bgcrodr-io)
 bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
-                 --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs)
+                 --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs:Property/0.*:Property/2.*)
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
                  --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
 

@@ -4,7 +4,7 @@
 namespace bgcrodr::test {
 namespace {
 
-constexpr int kRows = 120;
+constexpr int kUnknowns = 120;
 
 template <class S>
 class Guess : public testing::Test {
@@ -12,19 +12,19 @@ class Guess : public testing::Test {
   static constexpr double kTolerance = sizeof(detail::Real<S>) == 4 ? 1e-4 : 1e-8;
 
   Guess() : h({{"Convergence Tolerance", detail::formatNumber(kTolerance)}}) {
-    h.a = generalMatrix<S>(kRows);
+    h.a = generalMatrix<S>(kUnknowns);
   }
 
   // A parabola: three of them span all.
   static Matrix<S> rhsAt(int step, int columns) {
-    Matrix<S> b = randomMatrix<S>(kRows, columns, 1);
-    b += times(0.1 * step, randomMatrix<S>(kRows, columns, 2));
-    return b += times(0.01 * step * step, randomMatrix<S>(kRows, columns, 3));
+    Matrix<S> b = randomMatrix<S>(kUnknowns, columns, 1);
+    b += times(0.1 * step, randomMatrix<S>(kUnknowns, columns, 2));
+    return b += times(0.01 * step * step, randomMatrix<S>(kUnknowns, columns, 3));
   }
 
   Harness<S> h;
 };
-TYPED_TEST_SUITE(Guess, AllScalars);
+TYPED_TEST_SUITE(Guess, AllScalars, );
 
 TYPED_TEST(Guess, ASolutionInTheSpanOfEarlierOnesIsNearlyFree) {
   auto& h = this->h;
@@ -42,7 +42,7 @@ using GuessInDouble = Guess<double>;
 TEST_F(GuessInDouble, FollowsAChangingMatrix) {
   Harness<double> without(Parameters{{"Solution History", "0"}});
   for (int step = 0; step < 7; ++step) {
-    without.a = h.a += times(1e-4, Matrix<double>::identity(kRows));
+    without.a = h.a += times(1e-4, Matrix<double>::identity(kUnknowns));
     EXPECT_TRUE(h.solves(rhsAt(step, 1)));
     EXPECT_TRUE(without.solves(rhsAt(step, 1)));
   }
@@ -54,7 +54,7 @@ TEST_F(GuessInDouble, NeverStartsWorseThanTheUsersGuess) {
   for (int step = 0; step < 3; ++step) ASSERT_TRUE(h.solves(rhsAt(step, 1)));
   h.a = times(-50, h.a.adjoint());
   h.set({{"Maximum Iterations", "1"}});
-  const Matrix<double> x0 = times(1e-4, randomMatrix(kRows, 1, 9));
+  const Matrix<double> x0 = times(1e-4, randomMatrix(kUnknowns, 1, 9));
   h.solve(rhsAt(3, 1), x0);
   EXPECT_LE(normOf(h.residual()), normOf(rhsAt(3, 1) - h.a * x0));
 }
@@ -63,7 +63,7 @@ TEST_F(GuessInDouble, TheInitialResidualIsThatOfTheUsersGuess) {
   h.set({{"Explicit Residual Scaling", "Norm of Initial Residual"},
          {"Implicit Residual Scaling", "Norm of Initial Residual"}});
   ASSERT_TRUE(h.solves(rhsAt(0, 1)));
-  const Matrix<double> x0 = randomMatrix(kRows, 1, 9);
+  const Matrix<double> x0 = randomMatrix(kUnknowns, 1, 9);
   ASSERT_EQ(h.solve(rhsAt(1, 1), x0), Reason::Converged);
   const double quotient = normOf(h.residual()) / normOf(rhsAt(1, 1) - h.a * x0);
   EXPECT_NEAR(h.report().residuals[0], quotient, 0.01 * quotient);
@@ -73,26 +73,32 @@ TEST_F(GuessInDouble, UnrelatedRightHandSidesCostNoApplyForIt) {
   Harness<double> without(Parameters{{"Solution History", "0"}});
   without.a = h.a;
   for (int seed = 1; seed < 6; ++seed) {
-    EXPECT_TRUE(h.solves(randomMatrix(kRows, 1, seed)));
-    EXPECT_TRUE(without.solves(randomMatrix(kRows, 1, seed)));
+    EXPECT_TRUE(h.solves(randomMatrix(kUnknowns, 1, seed)));
+    EXPECT_TRUE(without.solves(randomMatrix(kUnknowns, 1, seed)));
     EXPECT_EQ(h.applies, without.applies);
   }
 }
 
 TEST_F(GuessInDouble, DoesNotPileUpWhatAPreconditionerAddsOfTheNullSpace) {
-  for (int i = 0; i < kRows; ++i) h.a(0, i) = h.a(i, 0) = 0;
-  int calls = 0;
+  for (int i = 0; i < kUnknowns; ++i) h.a(0, i) = h.a(i, 0) = 0;
+  const auto rhs = [](int step) {
+    Matrix<double> b = rhsAt(step, 1);
+    b += times(1e-4, randomMatrix(kUnknowns, 1, 10 + step));
+    b(0, 0) = 0;
+    return b;
+  };
+  double added = 0;
   h.right = [&](Matrix<double> v) {
-    v(0, 0) = 1e3 * (1 + detail::uniform(1, ++calls));
+    v(0, 0) = added;
     return v;
   };
-  for (int step = 0; step < 12; ++step) {
-    Matrix<double> b = rhsAt(step, 1);
-    b += times(std::sin(0.1 * step), randomMatrix(kRows, 1, 4));
-    b(0, 0) = 0;
-    EXPECT_TRUE(h.solves(b));
-    EXPECT_LE(h.report().guessVectors, 3);
-  }
+  for (int step = 0; step < 4; ++step) ASSERT_TRUE(h.solves(rhs(step)));
+  added = 1e6;
+  ASSERT_TRUE(h.solves(rhs(4)));
+  EXPECT_EQ(h.report().guessVectors, 4);
+  added = 0;
+  ASSERT_TRUE(h.solves(rhs(5)));
+  EXPECT_EQ(h.x()(0, 0), 0);
 }
 
 TEST_F(GuessInDouble, SurvivesACheckpoint) {

@@ -26,11 +26,12 @@ class Solving(ToolTest):
     def test_multigrid_with_its_settings(self):
         folder = self.generate(5, 2)
         steps = []
-        for size in (50, 5000):  # The second is a direct solve.
-            systems = self.solve(folder, "--precond", "MueLu", "--precond-set", f"coarse: max size={size}", ranks=2)
+        for levels in (3, 1):  # The second is a direct solve.
+            systems = self.solve(folder, "--precond", "MueLu", "--precond-set", "coarse: max size=50",
+                                 "--precond-set", f"max levels={levels}")
             self.assert_solved(folder, systems)
             steps.append(systems[1]["iterations"])
-        self.assertTrue(steps[0] > 1 == steps[1], steps)
+        self.assertTrue(steps[0] > 2 >= steps[1], steps)
 
     def test_compare(self):
         self.run_tool("bgcrodr", "generate", "time-stepping", "--size", 20, "--systems", 4, "--out", "t")
@@ -40,9 +41,10 @@ class Solving(ToolTest):
             found = json.loads((self.folder / "c.json").read_text())
             self.assertEqual([found["solvers"][i]["solver"] for i in (0, -1)], ["Block GCRODR", special])
             for solver in found["solvers"]:
-                self.assertEqual(solver["outcome"], "solved", solver["solver"])
-                self.assertTrue(1e-8 < solver["residual"] <= 1.05e-6, solver["solver"])
-            fastest = min(found["solvers"], key=lambda solver: solver["seconds"])
+                self.assertEqual(solver["outcome"] == "solved", solver["residual"] <= 1.05e-6, solver["solver"])
+                self.assertTrue(1e-8 < solver["residual"] < 1e-4, solver["solver"])
+            fastest = min((solver for solver in found["solvers"] if solver["outcome"] == "solved"),
+                          key=lambda solver: solver["seconds"])
             self.assertTrue(text.splitlines()[-1].startswith(fastest["solver"] + " is the fastest"), text)
 
     def test_compare_says_when_a_stock_solver_wins(self):

@@ -233,7 +233,9 @@ TEST_F(OnTpetra, TakesEveryParameterOfTheStockSolvers) {
     for (const auto& list : {stock->getValidParameters(), stock->getCurrentParameters()}) {
       EXPECT_NO_THROW(factory.create("Block GCRODR", Teuchos::parameterList(*list))) << name;
       solver.setParameters(Teuchos::parameterList(*list));
-      EXPECT_LE(solve(a, Teuchos::null), list->get<double>("Convergence Tolerance")) << name;
+      EXPECT_LE(solve(a, Teuchos::null),
+                solver.getCurrentParameters()->get<double>("Convergence Tolerance"))
+          << name;
     }
   }
 }

@@ -19,6 +19,7 @@ int EpetraIlu::Apply(const Epetra_MultiVector& x, Epetra_MultiVector& y) const {
   if (x.NumVectors() != y.NumVectors() || x.MyLength() != ilu_.rows() ||
       y.MyLength() != ilu_.rows())
     return -1;
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is written through Values().
   Epetra_MultiVector work(x);  // The two may be views of anything.
   ilu_.solve({work.Values(), work.MyLength(), work.NumVectors(), work.Stride()});
   return y.Update(1, work, 0);

@@ -137,8 +137,8 @@ Teuchos::RCP<const Tpetra::Operator<S, LO, GO, Node>> accelerateTpetra(
   if (op.is_null()) return op;
   const auto& original = *op;
   const std::type_info& type = typeid(original);
-  if (type == typeid(Tpetra::CrsMatrix<S, LO, GO, Node>) ||
-      type == typeid(Tpetra::FECrsMatrix<S, LO, GO, Node>)) {
+  const bool isFiniteElement = type == typeid(Tpetra::FECrsMatrix<S, LO, GO, Node>);
+  if (isFiniteElement || type == typeid(Tpetra::CrsMatrix<S, LO, GO, Node>)) {
     return Teuchos::rcp(new TpetraMatrixWrapper<S, LO, GO, Node>(op));
   }
   if (type == typeid(Ifpack2::RILUK<Tpetra::RowMatrix<S, LO, GO, Node>>)) {

@@ -42,7 +42,7 @@ Matrix<Scalar> Snapshots<Scalar>::compress(int count, double epsilon) {
   const Matrix<Scalar> unit = frame(epsilon);
   Svd<Scalar> svd(adjointTimes(unit, gram * weights));
   svd.values.resize(std::min(count, svd.rank(epsilon)));
-  const Matrix<Scalar> z = unit * svd.left.columnRange(0, static_cast<int>(svd.values.size()));
+  Matrix<Scalar> z = unit * svd.left.columnRange(0, static_cast<int>(svd.values.size()));
   gram = adjointTimes(z, gram * z);
   weights = Matrix<Scalar>::diagonal(svd.values);
   return z;
