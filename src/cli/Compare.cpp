@@ -1,6 +1,5 @@
 // Every solver takes each system in turn, so that a file is read once.
 #include <chrono>
-#include <filesystem>
 #include <iomanip>
 #include <iostream>
 #include <list>
@@ -140,11 +139,7 @@ int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
   constexpr double kGraceSeconds = 2;
   Feed feed(arguments, comm);
   const driver::Request request = feed.request();
-  feed.onRoot([&] {
-    if (!arguments.json.empty() && !std::filesystem::is_other(arguments.json)) {
-      detail::AtomicFile{arguments.json};
-    }
-  });
+  feed.onRoot([&] { checkOutputs(arguments); });
   std::list<Contender> all;
   Contender& ours = all.emplace_back(Rival{request.solver, request}, comm);
   for (std::size_t i = 0; i < feed.size(); ++i) {

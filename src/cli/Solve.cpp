@@ -11,14 +11,6 @@
 namespace bgcrodr::cli {
 namespace {
 
-// A long sequence should not end in finding that its results have nowhere to go.
-void checkOutputs(const SolveArguments& arguments) {
-  if (!arguments.out.empty()) prepareFolder(arguments.out);
-  for (const std::string& path : {arguments.json, arguments.saveSpace}) {
-    if (!path.empty() && !std::filesystem::is_other(path)) detail::AtomicFile{path};
-  }
-}
-
 class Run {
  public:
   Run(const SolveArguments& arguments, const detail::Communicator& comm, Feed& feed)
@@ -84,6 +76,13 @@ int solve(const SolveArguments& arguments, const detail::Communicator& comm) {
   }
   run.finish("");
   return converged ? 0 : driver::kExitUnconverged;
+}
+
+void checkOutputs(const SolveArguments& arguments) {
+  if (!arguments.out.empty()) prepareFolder(arguments.out);
+  for (const std::string& path : {arguments.json, arguments.saveSpace}) {
+    if (!path.empty() && !std::filesystem::is_other(path)) detail::AtomicFile{path};
+  }
 }
 
 void prepareFolder(const std::string& folder) {
