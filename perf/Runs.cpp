@@ -63,6 +63,13 @@ driver::Request sized(driver::Request request, int m, int k) {
       .set("Num Recycled Blocks=" + std::to_string(k));
 }
 
+Results benchmarkTable(const Arguments& arguments, const Comm& comm) {
+  return {{arguments.output.csv, arguments.output.json, true},
+          {"benchmark", "problem", "solver", "iterations", "operator_applies", "seconds",
+           "residual", "converged"},
+          comm};
+}
+
 Run::Run(const Problem& problem, const driver::Request& request, const Comm& comm) {
   driver::Sequence sequence(request, comm);
   const gallery::Source next = problem.start();

@@ -24,6 +24,9 @@ Problem namedProblem(const std::string& name, const Arguments& arguments, const 
 /// The request with these values of m and k.
 driver::Request sized(driver::Request request, int m, int k);
 
+/// A fresh table for the totals of runs.
+Results benchmarkTable(const Arguments& arguments, const Comm& comm);
+
 struct Run {
   Run(const Problem& problem, const driver::Request& request, const Comm& comm);
 

@@ -4,10 +4,7 @@
 namespace bgcrodr::perf {
 
 int benchDrawn(const Arguments& arguments, const Comm& comm) {
-  Results results({arguments.output.csv, arguments.output.json, true},
-                  {"benchmark", "problem", "solver", "iterations", "operator_applies", "seconds",
-                   "residual", "converged"},
-                  comm);
+  Results results = benchmarkTable(arguments, comm);
   double worst = 0;
   int lost = 0;
   for (std::uint64_t draw = 0; draw < (arguments.quick ? 4 : 48); ++draw) {

@@ -10,10 +10,7 @@ class Comparison {
       : name_(name),
         arguments_(arguments),
         comm_(comm),
-        results_({arguments.output.csv, arguments.output.json, true},
-                 {"benchmark", "problem", "solver", "iterations", "operator_applies", "seconds",
-                  "residual", "converged"},
-                 comm) {}
+        results_(benchmarkTable(arguments, comm)) {}
 
   // Short runs are repeated, and the fastest counts.
   Run run(const Problem& problem, const std::string& label, const driver::Request& request) {
