@@ -177,6 +177,9 @@ TEST(Policy, WhoIsToBlame) {
   EXPECT_TRUE(isBloated(1e-4, 1, 2));
   EXPECT_FALSE(isBloated(1e-4, 1, 0.1));
   EXPECT_FALSE(isBloated(0.4, 1, 2));
+  EXPECT_FALSE(hasDoneHarm({1, 0}, {1.001, 0}));
+  EXPECT_TRUE(hasDoneHarm({1, 1}, {0.1, 2}));
+  EXPECT_TRUE(hasDoneHarm({1}, {NAN}));
 }
 
 TEST(Policy, TheRateOfACycleIsThatOfItsSecondHalf) {

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "bgcrodr/basis/Basis.hpp"
-#include "bgcrodr/policy/Bloat.hpp"
 
 namespace bgcrodr::detail {
 
@@ -13,18 +12,15 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
   if (earlier_ == nullptr) return norms;
   start_ = initial_ = norms;
-  // While images are free, compressing well below the limit makes it rare.
   const int kept = policy_.guessing.kept(options_, earlier_->room(), policy_.tally.columns);
   if (earlier_->size() > kept)
-    earlier_->keep(kept == earlier_->room() && !policy_.guessing.matrixChanges ? kept - kept / 4
-                                                                               : kept);
+    earlier_->keep(policy_.guessing.compressedSize(kept, earlier_->room()));
   coefficients_ = Matrix<Scalar>(earlier_->size(), count());
   earlier_->holdResiduals(count());
   bool isSound = true;
   try {
     if (earlier_->size() > 0 && !policy_.guessing.backoff.isResting()) drawOnHistory(targets);
-    isSound = std::equal(start_.begin(), start_.end(), norms.begin(),
-                         [](double now, double was) { return now <= 1.01 * was; });
+    isSound = !hasDoneHarm(norms, start_);
   } catch (const NonFiniteValue&) {
     isSound = false;  // If the matrix is at fault, the cycles will say so.
   }
@@ -55,8 +51,7 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
     renewImages();
     fit = earlier_->fit(start_);
   }
-  if (isCheckCheap(policy_.costs, count()) ||
-      needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) {
+  if (needsCheck(fit.ratios, start_, targets, policy_.costs, kEpsilon<Scalar>)) {
     take(fit);
   } else {
     trust(fit);
@@ -98,13 +93,13 @@ bool Guess<Scalar>::take(const Fit& fit) {
   return !isBelied(fit.ratios, ratios, kEpsilon<Scalar>);
 }
 
-// A column that the cycles hardly changed has only rounding errors to add.
 template <class Scalar>
 void Guess<Scalar>::record(const std::vector<double>& norms) {
   if (earlier_ == nullptr || initial_.empty()) return;
   std::vector<double> lengths = start_;
   for (int j = 0; j < count(); ++j) {
-    if (norms[j] > 0.5 * start_[j] || lengths[j] < std::numeric_limits<Real<Scalar>>::min())
+    if (!isWorthRecording(start_[j], norms[j]) ||
+        lengths[j] < std::numeric_limits<Real<Scalar>>::min())
       lengths[j] = 0;
   }
   const std::vector<double> scales = reciprocals(lengths);

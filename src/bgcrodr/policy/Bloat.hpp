@@ -2,21 +2,12 @@
 // solution, in proportion to the residual's rounding errors. A guess must not feed that back.
 #pragma once
 
-#include "bgcrodr/policy/Cost.hpp"
-
 namespace bgcrodr::detail {
 
 /// After a guess that left little of the residual, the cycles should have little to add.
 inline bool isBloated(double residualLeft, double guessLength, double addedLength) {
   constexpr double kLittle = 0.03;
   return residualLeft < kLittle && addedLength > guessLength;
-}
-
-/// r - E y has more rounding errors than b - A x, and beside a costly preconditioner the latter is
-/// cheap.
-inline bool isCheckCheap(const CostModel& costs, int width) {
-  constexpr double kDominant = 5;
-  return costs.apply(width) > kDominant * costs.applyMatrix(width);
 }
 
 }  // namespace bgcrodr::detail

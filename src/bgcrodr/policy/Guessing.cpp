@@ -42,13 +42,27 @@ bool isBelied(const std::vector<double>& predicted, const std::vector<double>& a
       });
 }
 
+// r - E y has more rounding errors than b - A x, and beside a costly preconditioner the latter is
+// cheap.
 bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
-                const Targets& targets, double epsilon) {
+                const Targets& targets, const CostModel& costs, double epsilon) {
+  constexpr double kCostly = 5;
+  const int width = static_cast<int>(norms.size());
+  if (costs.apply(width) > kCostly * costs.applyMatrix(width)) return true;
   for (std::size_t j = 0; j < norms.size(); ++j) {
     if (predicted[j] < resolution(epsilon)) return true;
     norms[j] *= predicted[j];
   }
   return targets.areMetBy(norms);
+}
+
+bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& after) {
+  return !std::equal(after.begin(), after.end(), before.begin(),
+                     [](double now, double was) { return now <= 1.01 * was; });
+}
+
+bool isWorthRecording(double residualBefore, double residualAfter) {
+  return !(residualAfter > 0.5 * residualBefore);
 }
 
 // With a new matrix each one costs an apply. The first few gain the most, and a long solve can
@@ -58,6 +72,11 @@ int Guessing::kept(const Options& options, int room, int rightHandSides) const {
   const bool isCostly = matrixChanges || idleSolves > room;
   const double affordable = std::max(kFewPerColumn, lastSteps / kStepsPerDirection);
   return isCostly ? std::min(room, forColumns(affordable, rightHandSides)) : room;
+}
+
+// While images are free, compressing well below the limit makes it rare.
+int Guessing::compressedSize(int kept, int room) const {
+  return kept == room && !matrixChanges ? kept - kept / 4 : kept;
 }
 
 void Guessing::endSolve(const Tally& tally) {

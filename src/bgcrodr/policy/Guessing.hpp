@@ -5,6 +5,7 @@
 
 #include "bgcrodr/config/Options.hpp"
 #include "bgcrodr/policy/Backoff.hpp"
+#include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/policy/Tally.hpp"
 #include "bgcrodr/policy/Targets.hpp"
 
@@ -20,13 +21,22 @@ bool isPromising(const std::vector<double>& predicted);
 bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
               double epsilon);
 
-/// Whether a guess from fresh images needs its true residual: it may be the answer already.
+/// Whether a guess from fresh images gets its true residual: that is cheap, or the guess may be the
+/// answer already.
 bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
-                const Targets& targets, double epsilon);
+                const Targets& targets, const CostModel& costs, double epsilon);
+
+/// Whether a guess has left any residual larger than it was, beyond rounding.
+bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& after);
+
+/// A column that the cycles hardly changed has only rounding errors to add to the history.
+bool isWorthRecording(double residualBefore, double residualAfter);
 
 struct Guessing {
   /// How many of the `room` earlier solutions to keep.
   int kept(const Options& options, int room, int rightHandSides) const;
+  /// What a history of more than `kept` is compressed to.
+  int compressedSize(int kept, int room) const;
   /// A guess must save more work than it takes.
   void endSolve(const Tally& tally);
 

@@ -24,7 +24,6 @@ auto learntFields(P& p) {
 void Policy::beginSolve(const Options& options, const SolveStart& start) {
   // Shorter vectors stay in cache, where their precision makes little difference.
   constexpr std::int64_t kLongVectors = 3000;
-  constexpr double kDominant = 20;
   tally = {};
   tally.columns = tally.columnsLeft = start.columns;
   choices.clear();
@@ -38,7 +37,7 @@ void Policy::beginSolve(const Options& options, const SolveStart& start) {
                        startingSizes(start.width).steps);
   if (precision.findsItPays())
     explain("single precision: the last solve was long, or gained few digits");
-  if (share >= kDominant)
+  if (operatorDominates(share))
     explain("few applies before cheap steps: the operator dominates, or its cost is unknown");
 }
 

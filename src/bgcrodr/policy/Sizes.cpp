@@ -35,12 +35,17 @@ bool sketchHolds(int sketchRows, int vectors) {
   return sketchRows >= kLeastRowsPerVector * vectors;
 }
 
+bool operatorDominates(double operatorShare) {
+  constexpr double kDominant = 20;
+  return operatorShare >= kDominant;
+}
+
 BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketchRows,
                          double operatorShare) {
   constexpr int kRowsPerSketchRow = 4;
-  constexpr double kDominant = 20;
   if (!hasHostAccess) return BasisType::Generic;
-  const bool pays = rowsPerRank / kRowsPerSketchRow >= sketchRows && operatorShare < kDominant;
+  const bool pays =
+      rowsPerRank / kRowsPerSketchRow >= sketchRows && !operatorDominates(operatorShare);
   return pays ? BasisType::Sketched : BasisType::Fused;
 }
 

@@ -26,6 +26,9 @@ int sketchRowsFor(int vectors);
 /// Whether a sketch still preserves them well enough for a cycle to go on.
 bool sketchHolds(int sketchRows, int vectors);
 
+/// Whether the operator's cost dwarfs all else in a step; see CostModel::operatorShare.
+bool operatorDominates(double operatorShare);
+
 /// A sketch saves a pass over the basis and costs a few steps. That pays once a rank has several
 /// rows per row of it, unless the operator dominates.
 BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketchRows,
