@@ -114,6 +114,7 @@ int benchStrategies(const Arguments& arguments, const Comm& comm) {
     for (const char* setting :
          {"Recycle Strategy=Harmonic Ritz Smallest", "Recycle Strategy=Harmonic Ritz Largest",
           "Recycle Strategy=Ritz", "Recycle Strategy=Mixed", "Recycle Strategy=Solutions",
+          "Recycle Strategy=Optimal Truncation", "Recycle Strategy=Right-Hand Side",
           "Num Recycled Blocks=0", "Partial Convergence=false", "Enlarged Systems=1",
           "Basis Type=Fused", "Basis Type=Generic", "Basis Precision=Single"}) {
       comparison.run(problem, setting, driver::Request(base).set(setting));

@@ -114,6 +114,10 @@ TEST_P(CycleTest, WholeSpaceIsKeptWhileItIsSmallerThanK) {
 
 class ExactCycleTest : public CycleTest {
  protected:
+  static Matrix<S> outside(const Matrix<S>& orthonormal, const Matrix<S>& v) {
+    return v - orthonormal * adjointTimes(orthonormal, v);
+  }
+
   // For U to be spanned by such pairs, some M must give test* (A U - U M) = 0. Returns the moduli
   // of that M's eigenvalues.
   std::vector<double> expectPairs(const Matrix<S>& test, const Matrix<S>& vectors) {
@@ -157,6 +161,46 @@ TEST_P(ExactCycleTest, LargestHarmonicRitzPairs) {
   expectSelection("Harmonic Ritz Largest", true, false);
 }
 TEST_P(ExactCycleTest, SmallestRitzPairs) { expectSelection("Ritz", false, true); }
+
+// With E the part of the Krylov space's image beyond C, A W = C (Z R2) + E R2 for an orthonormal E.
+TEST_P(ExactCycleTest, OptimalTruncationKeepsTheCorrectionsAndTheDominantPartOfC) {
+  begin({{"Recycle Strategy", "Optimal Truncation"}});
+  fill();
+  restart();
+  ASSERT_EQ(space().size(), kRecycled);
+  fill();
+  const Matrix<S> c = orthonormalBasis(h.a * u());
+  const Matrix<S> image = h.a * q().columnRange(kRecycled, cycle->relation().columns() - kRecycled);
+  const detail::Svd<S> beyond(outside(c, image));
+  const detail::Svd<S> z(
+      adjointTimes(c, image * beyond.right).scaledColumns(detail::reciprocals(beyond.values)));
+  const Matrix<S> residuals = b - h.a * read(cycle->update());
+  const Matrix<S> expected = beside(c * z.left.columnRange(0, kRecycled - kColumns),
+                                    beyond.left * adjointTimes(beyond.left, residuals));
+  restart();
+  ASSERT_EQ(space().size(), kRecycled);
+  EXPECT_LT(normOf(outside(orthonormalBasis(h.a * u()), withUnitColumns(expected))), 1e-9);
+}
+
+// Gram-Schmidt on the images gives the candidates. In the second cycle the residual is orthogonal
+// to C, and yet C must be weighed by the right-hand side.
+TEST_P(ExactCycleTest, RightHandSideKeepsTheDirectionsWithItsLargestComponents) {
+  begin({{"Recycle Strategy", "Right-Hand Side"}});
+  for (int i = 0; i < 2; ++i) {
+    fill();
+    Matrix<S> image = h.a * searchSpace();
+    const Matrix<S> p = householderQr(image).columnRange(0, image.cols());
+    const Matrix<S> rhs = withUnitColumns(adjointTimes(p, b));
+    restart();
+    const std::vector<double> weights = columnNorms(rhs.adjoint());
+    const std::vector<double> left = columnNorms(outside(orthonormalBasis(h.a * u()), p));
+    std::vector<double> sorted = weights;
+    std::sort(sorted.rbegin(), sorted.rend());
+    for (int j = 0; j < p.cols(); ++j) {
+      EXPECT_NEAR(left[j], weights[j] >= sorted[kRecycled - 1] ? 0 : 1, 1e-9) << i << ' ' << j;
+    }
+  }
+}
 
 TEST_P(ExactCycleTest, ResidualsEqualThoseOfBlockGmresOnTheProjectedProblem) {
   const Matrix<S> vectors = randomMatrix<S>(kLength, kRecycled, 3);

@@ -31,6 +31,8 @@ inline std::vector<Mode> allModes() {
           {"Largest", {{"Recycle Strategy", "Harmonic Ritz Largest"}}},
           {"Ritz", {{"Recycle Strategy", "Ritz"}}},
           {"Mixed", {{"Recycle Strategy", "Mixed"}}},
+          {"Truncation", {{"Recycle Strategy", "Optimal Truncation"}}},
+          {"RightHandSide", {{"Recycle Strategy", "Right-Hand Side"}}},
           {"Solutions", {{"Recycle Strategy", "Solutions"}}}};
 }
 

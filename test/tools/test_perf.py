@@ -95,7 +95,7 @@ class Experiments(PerfTest):
             self.assert_plots()
 
     def test_benchmarks(self):
-        for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 11),
+        for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 13),
                              (["solvers", "time-stepping"], 3), (["drawn"], 8)):
             rows = self.table("bench", *words, "--quick")
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)

@@ -9,7 +9,15 @@ namespace bgcrodr::detail {
 
 enum class Scaling { Rhs, InitialResidual, None, UserProvided };
 enum class ResidualNorm { Columns, Frobenius };
-enum class Selection { HarmonicSmallest, HarmonicLargest, Ritz, Mixed, Solutions };
+enum class Selection {
+  HarmonicSmallest,
+  HarmonicLargest,
+  Ritz,
+  Mixed,
+  Solutions,
+  OptimalTruncation,
+  RightHandSide
+};
 enum class BasisType { Generic, Fused, Sketched };
 enum class Precision { Full, Single };
 enum class TestCombination { Seq, And, Or };

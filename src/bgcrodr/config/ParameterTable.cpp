@@ -105,7 +105,9 @@ void addRecycling(TableBuilder& t) {
                           {"Harmonic Ritz Largest", Selection::HarmonicLargest},
                           {"Ritz", Selection::Ritz},
                           {"Mixed", Selection::Mixed},
-                          {"Solutions", Selection::Solutions}}),
+                          {"Solutions", Selection::Solutions},
+                          {"Optimal Truncation", Selection::OptimalTruncation},
+                          {"Right-Hand Side", Selection::RightHandSide}}),
         "Which directions are kept.");
   t.add("Freeze Recycle Space", &Options::frozen, flag(), "Use the space but do not change it.");
   t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),

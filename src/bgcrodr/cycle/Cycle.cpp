@@ -17,6 +17,7 @@ void Cycle<Scalar>::start(int count, int width) {
   width_ = width;
   updateSizes_.assign(count, 0.0);
   weights_.clear();
+  taken_ = {};
   begin(pool_.basis.absorb(width).columnRange(0, count));
 }
 
@@ -137,13 +138,17 @@ bool Cycle<Scalar>::close(const Strategy<Scalar>* strategy, int count,
     pool_.combineMirrored(searchCombination({}, t, update()));
     return false;
   }
+  taken_ = taken_.resized(t.rows(), t.cols());
+  taken_ += relation_.fitted();
   if (strategy != nullptr) {
-    const auto next = space_.plan(relation_, *strategy, count);
+    const auto next = space_.plan(relation_, taken_, *strategy, count);
     pool_.basis.recombine(0, beside(next.image, nextFrontier),
                           mirrored(pool_.shape, searchCombination(next.search, t, update())));
     space_.adopt(next);
+    taken_ = next.rhs;
   } else {
     const int k = space_.size();
+    taken_ = taken_.withRows(k);
     pool_.basis.recombine(k, nextFrontier.rowRange(k, relation_.rows() - k),
                           mirrored(pool_.shape, searchCombination({}, t, update())));
   }

@@ -85,6 +85,7 @@ class Cycle {
   int expanded_ = 0;           ///< Frontier vectors that the next step takes.
   Matrix<Scalar> directions_;  ///< In the residual's coordinates, if that is not all of them.
   std::vector<double> updateSizes_;
+  Matrix<Scalar> taken_;  ///< From the residuals since `start`, along C.
 };
 
 }  // namespace bgcrodr::detail

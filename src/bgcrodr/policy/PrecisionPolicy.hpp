@@ -11,7 +11,8 @@ namespace bgcrodr::detail {
 class PrecisionPolicy {
  public:
   /// A user who sizes the cycles wants them whole, and rounding would spoil a frozen space or a
-  /// history of solutions. Nor are cheap steps worth more applies of an operator that dominates.
+  /// history of solutions. A refinement has another right-hand side to choose vectors by. Nor are
+  /// cheap steps worth more applies of an operator that dominates.
   void beginSolve(const Options& options, bool hasLongVectors, double operatorShare,
                   int usualCycle) {
     usualCycle_ = usualCycle;
@@ -19,7 +20,8 @@ class PrecisionPolicy {
     isAskedFor_ = options.basisPrecision == Precision::Single;
     mayPay_ = hasLongVectors && operatorShare < kDominant && !options.basisPrecision &&
               !options.basisType && !options.numBlocks && !options.numRecycled && !options.frozen &&
-              options.selection != Selection::Solutions;
+              options.selection != Selection::Solutions &&
+              options.selection != Selection::RightHandSide;
   }
 
   bool findsItPays() const { return mayPay_ && isSuited && !hasFailed; }

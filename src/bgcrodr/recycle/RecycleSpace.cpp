@@ -92,7 +92,8 @@ void RecycleSpace<Scalar>::diagonalize(const Matrix<Scalar>& coefficients) {
 
 // W is part of the orthonormal basis, so only products with U are long ones.
 template <class Scalar>
-SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>& relation) const {
+SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>& relation,
+                                                      const Matrix<Scalar>& rhs) const {
   const int columns = relation.columns();
   Matrix<Scalar> inBasis = Matrix<Scalar>::identity(columns).withRows(relation.rows());
   inBasis.setBlock(0, 0,
@@ -101,16 +102,21 @@ SearchSpace<Scalar> RecycleSpace<Scalar>::searchSpace(const LeastSquares<Scalar>
   gram.setBlock(0, 0, gram.columnRange(0, size()).adjoint());
   gram.setBlock(0, 0, pool_.columns.innerProducts(vectors(), vectors(), Metric::Working));
   return {Matrix<Scalar>(relation.triangle()),
-          relation.applyQAdjoint(std::move(inBasis)).withRows(columns), std::move(gram),
-          pool_.columns.epsilon()};
+          relation.applyQAdjoint(std::move(inBasis)).withRows(columns),
+          std::move(gram),
+          pool_.columns.epsilon(),
+          size(),
+          relation.fitted(),
+          rhs};
 }
 
 template <class Scalar>
 typename RecycleSpace<Scalar>::Update RecycleSpace<Scalar>::plan(
-    const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy, int count) const {
+    const LeastSquares<Scalar>& relation, const Matrix<Scalar>& rhs,
+    const Strategy<Scalar>& strategy, int count) const {
   if (count == 0)
-    return {Matrix<Scalar>(relation.columns(), 0), Matrix<Scalar>(relation.rows(), 0), {}};
-  const SearchSpace<Scalar> space = searchSpace(relation);
+    return {Matrix<Scalar>(relation.columns(), 0), Matrix<Scalar>(relation.rows(), 0), {}, {}};
+  const SearchSpace<Scalar> space = searchSpace(relation, rhs);
   const Matrix<Scalar> y = relation.columns() <= count
                                ? Matrix<Scalar>::identity(relation.columns())
                                : strategy.select(space, count);
@@ -124,7 +130,8 @@ typename RecycleSpace<Scalar>::Update RecycleSpace<Scalar>::plan(
   }
   const Matrix<Scalar> search = z.selectColumns(sound);
   const std::vector<double> toUnit = reciprocals(normsUnder(space.gram, search, space.epsilon));
-  return {search.scaledColumns(toUnit), relation.applyQ(y.selectColumns(sound)), toUnit};
+  const Matrix<Scalar> image = y.selectColumns(sound);
+  return {search.scaledColumns(toUnit), relation.applyQ(image), toUnit, adjointTimes(image, rhs)};
 }
 
 template <class Scalar>

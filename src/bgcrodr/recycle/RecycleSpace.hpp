@@ -20,6 +20,7 @@ class RecycleSpace {
     Matrix<Scalar> search;
     Matrix<Scalar> image;
     std::vector<double> diagonal;
+    Matrix<Scalar> rhs;  ///< SearchSpace::rhs along the new C.
   };
 
   explicit RecycleSpace(Pool<Scalar>& pool) : pool_(pool) {}
@@ -42,9 +43,9 @@ class RecycleSpace {
   /// Makes C orthonormal in a new working inner product, without an apply.
   void adoptMetric();
 
-  /// Chooses `count` vectors from the search space of a finished cycle.
-  Update plan(const LeastSquares<Scalar>& relation, const Strategy<Scalar>& strategy,
-              int count) const;
+  /// Chooses `count` vectors from the search space of a finished cycle. See SearchSpace for `rhs`.
+  Update plan(const LeastSquares<Scalar>& relation, const Matrix<Scalar>& rhs,
+              const Strategy<Scalar>& strategy, int count) const;
   void adopt(const Update& update) {
     diagonal_ = update.diagonal;
     norm_ = std::max(norm_, pool_.op.norm());
@@ -62,7 +63,8 @@ class RecycleSpace {
   Eigenvalues ritzValues() const;
 
  private:
-  SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation) const;
+  SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation,
+                                  const Matrix<Scalar>& rhs) const;
   bool isStale(const std::vector<double>& imageNorms);
   void diagonalize(const Matrix<Scalar>& coefficients);
 

@@ -1,5 +1,9 @@
 #include "bgcrodr/recycle/Strategies.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
 #include "bgcrodr/dense/InvariantSubspace.hpp"
 
 namespace bgcrodr::detail {
@@ -48,12 +52,63 @@ class Mixed final : public Strategy<Scalar> {
   }
 };
 
+// De Sturler's optimal truncation, as in GCROT. R = [D B; 0 R2], and the singular values of B R2^-1
+// tell how much slower the cycle would have been without each direction of C.
+template <class Scalar>
+class OptimalTruncation final : public Strategy<Scalar> {
+ public:
+  Matrix<Scalar> select(const SearchSpace<Scalar>& space, int count) const override {
+    const int k = space.recycled;
+    const int steps = space.triangle.rows() - k;
+    const Matrix<Scalar> fresh = newDirections(space.fitted.rowRange(k, steps), count, count - k);
+    const int kept = std::min(k, count - fresh.cols());
+    Matrix<Scalar> y(k + steps, kept + fresh.cols());
+    y.setBlock(k, kept, fresh);
+    if (kept == 0) return y;
+    const Matrix<Scalar> z =
+        solveUpper(Side::Right, space.triangle.view().block(k, k, steps, steps),
+                   space.triangle.block(0, k, k, steps));
+    y.setBlock(0, 0, Svd<Scalar>(z.resized(k, std::max(k, steps))).left.columnRange(0, kept));
+    return y;
+  }
+
+ private:
+  // The cycle's corrections, `most` at most, and then its last directions until there are `least`.
+  static Matrix<Scalar> newDirections(const Matrix<Scalar>& corrections, int most, int least) {
+    const int steps = corrections.rows();
+    Matrix<Scalar> all = orthonormalBasis(corrections);
+    const int count = std::min({std::max(all.cols(), least), most, steps});
+    const int first = all.cols();
+    all = all.resized(steps, count);
+    for (int j = first; j < count; ++j) all(steps - 1 - (j - first), j) = 1;
+    return householderQr(all).columnRange(0, count);
+  }
+};
+
+// Ahuja's choice: the columns of P along which the right-hand sides, all scaled alike, are largest.
+template <class Scalar>
+class RightHandSide final : public Strategy<Scalar> {
+ public:
+  Matrix<Scalar> select(const SearchSpace<Scalar>& space, int count) const override {
+    const std::vector<double> weights = columnNorms(withUnitColumns(space.rhs).adjoint());
+    std::vector<int> order(weights.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int i, int j) { return std::isgreater(weights[i], weights[j]); });
+    order.resize(count);
+    return Matrix<Scalar>::identity(space.rhs.rows()).selectColumns(order);
+  }
+};
+
 }  // namespace
 
 template <class Scalar>
 std::unique_ptr<Strategy<Scalar>> makeStrategy(Selection selection) {
   if (selection == Selection::Ritz) return std::make_unique<Ritz<Scalar>>();
   if (selection == Selection::Mixed) return std::make_unique<Mixed<Scalar>>();
+  if (selection == Selection::OptimalTruncation)
+    return std::make_unique<OptimalTruncation<Scalar>>();
+  if (selection == Selection::RightHandSide) return std::make_unique<RightHandSide<Scalar>>();
   // Earlier solutions enter between solves, through SolutionHistory.
   return std::make_unique<HarmonicRitz<Scalar>>(
       selection == Selection::HarmonicLargest ? Modulus::Largest : Modulus::Smallest);

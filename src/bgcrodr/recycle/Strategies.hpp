@@ -15,6 +15,9 @@ struct SearchSpace {
   Matrix<Scalar> cross;     ///< P* V
   Matrix<Scalar> gram;      ///< V* V
   double epsilon;           ///< The rounding error of V.
+  int recycled;             ///< The columns of U. Those of P begin with C.
+  Matrix<Scalar> fitted;    ///< P* r, for the residuals r that the cycle began with.
+  Matrix<Scalar> rhs;  ///< P* of all that the solve has taken from its residuals, and still spans.
 };
 
 template <class Scalar>
