@@ -13,6 +13,7 @@
 #include "bgcrodr/BlockGCRODRIter.hpp"
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/access/Versions.hpp"
 #include "bgcrodr/manager/Sequences.hpp"
 #include "bgcrodr/manager/SpaceFile.hpp"
 #include "bgcrodr/manager/StopTest.hpp"
@@ -102,7 +103,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
     }
     printOutcome(*printer);
-    return report_.reason == Reason::Converged ? Belos::Converged : Belos::Unconverged;
+    return detail::returnCode(report_);
   }
 
   const Report& getReport() const { return report_; }

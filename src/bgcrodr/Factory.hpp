@@ -3,6 +3,7 @@
 
 #include <BelosCustomSolverFactory.hpp>
 #include <BelosSolverFactory.hpp>
+#include <algorithm>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -40,14 +41,15 @@ struct Registry : Belos::Impl::SolverFactoryParent<Scalar, MV, OP> {
 }  // namespace detail
 
 /// Makes every Belos::SolverFactory<Scalar, MV, OP> know "Block GCRODR", in any letter case.
-/// Further calls do nothing.
+/// Further calls do nothing, unless Belos's list of factories has been cleared.
 template <class Scalar, class MV, class OP>
 void registerSolver() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    detail::Registry<Scalar, MV, OP>().addFactory(
-        Teuchos::rcp(new detail::SolverFactory<Scalar, MV, OP>));
-  });
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  detail::Registry<Scalar, MV, OP> registry;
+  const auto names = registry.supportedSolverNames();
+  if (std::find(names.begin(), names.end(), kSolverName) != names.end()) return;
+  registry.addFactory(Teuchos::rcp(new detail::SolverFactory<Scalar, MV, OP>));
 }
 
 }  // namespace bgcrodr

@@ -238,5 +238,28 @@ TEST_F(Manager, IterationWorksWithoutAManager) {
   EXPECT_LE(worst(), 1.02e-9);
 }
 
+// The enumeration stands in for that of a later Belos.
+TEST_F(Manager, ReturnCodeNamesTheCauseWhereBelosCan) {
+  enum class Later {
+    Converged,
+    Unconverged,
+    MaxItersReached,
+    MaxRestartsReached,
+    NaNDetected,
+    LossOfAccuracyDetected
+  };
+  const auto code = [&](const Parameters& parameters, const Matrix<double>& rhs) {
+    h.manager.reset(Belos::RecycleSubspace);
+    h.set(parameters);
+    h.solve(rhs);
+    return detail::returnCode<Later>(h.report());
+  };
+  EXPECT_EQ(code({}, b), Later::Converged);
+  EXPECT_EQ(code({}, times(NAN, b)), Later::NaNDetected);
+  EXPECT_EQ(code({{"Num Blocks", "2"}, {"Maximum Restarts", "1"}}, b), Later::MaxRestartsReached);
+  EXPECT_EQ(code({{"Maximum Iterations", "1"}}, b), Later::MaxItersReached);
+  EXPECT_TRUE(detail::returnCode(h.report()) == Belos::Unconverged);
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

@@ -10,7 +10,7 @@ namespace {
 using Host = HostMultiVector<double>;
 using Traits = Belos::MultiVecTraits<double, Host>;
 using Base = Belos::MultiVec<double>;
-using Dense = Teuchos::SerialDenseMatrix<int, double>;
+using Dense = detail::BelosDense<double>::Type;
 
 class Counting final : public Base {
  public:

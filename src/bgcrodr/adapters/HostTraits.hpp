@@ -3,10 +3,10 @@
 
 #include <BelosMultiVecTraits.hpp>
 #include <BelosOperatorTraits.hpp>
-#include <Teuchos_SerialDenseMatrix.hpp>
 #include <numeric>
 #include <stdexcept>
 
+#include "bgcrodr/access/Versions.hpp"
 #include "bgcrodr/adapters/HostMultiVector.hpp"
 #include "bgcrodr/adapters/HostSparse.hpp"
 #include "bgcrodr/support/Communicator.hpp"
@@ -17,7 +17,8 @@ template <class Scalar>
 class Belos::MultiVecTraits<Scalar, bgcrodr::HostMultiVector<Scalar>> {
   using MV = bgcrodr::HostMultiVector<Scalar>;
   using Real = bgcrodr::detail::Real<Scalar>;
-  using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
+  using Small = bgcrodr::detail::BelosDense<Scalar>;
+  using Dense = typename Small::Type;
   using Indices = std::vector<int>;
 
  public:
@@ -50,9 +51,11 @@ class Belos::MultiVecTraits<Scalar, bgcrodr::HostMultiVector<Scalar>> {
 
   static void MvTimesMatAddMv(Scalar alpha, const MV& a, const Dense& b, Scalar beta, MV& v) {
     update(v, [&](int i, int j) { return beta == Scalar(0) ? Scalar(0) : beta * v(i, j); });
-    for (int l = 0; l < a.cols(); ++l) {
-      update(v, [&](int i, int j) { return v(i, j) + a(i, l) * (alpha * b(l, j)); });
-    }
+    Small::read(b, [&](bgcrodr::View<const Scalar> entries) {
+      for (int l = 0; l < a.cols(); ++l) {
+        update(v, [&](int i, int j) { return v(i, j) + a(i, l) * (alpha * entries(l, j)); });
+      }
+    });
   }
   static void MvAddMv(Scalar alpha, const MV& a, Scalar beta, const MV& b, MV& v) {
     update(v, [&](int i, int j) { return alpha * a(i, j) + beta * b(i, j); });
@@ -66,7 +69,10 @@ class Belos::MultiVecTraits<Scalar, bgcrodr::HostMultiVector<Scalar>> {
     std::vector<Scalar> sums(static_cast<std::size_t>(a.cols()) * b.cols());
     for (int t = 0; t < a.cols() * b.cols(); ++t) sums[t] = dot(a, t % a.cols(), b, t / a.cols());
     reduce(a, sums.data(), sums.size());
-    for (int t = 0; t < a.cols() * b.cols(); ++t) c(t % a.cols(), t / a.cols()) = alpha * sums[t];
+    Small::write(c, [&](bgcrodr::View<Scalar> entries) {
+      for (int t = 0; t < a.cols() * b.cols(); ++t)
+        entries(t % a.cols(), t / a.cols()) = alpha * sums[t];
+    });
   }
   static void MvDot(const MV& a, const MV& b, std::vector<Scalar>& dots) {
     for (int j = 0; j < a.cols(); ++j) dots[j] = dot(a, j, b, j);

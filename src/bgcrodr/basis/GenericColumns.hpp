@@ -3,9 +3,9 @@
 #include <BelosDGKSOrthoManager.hpp>
 #include <BelosICGSOrthoManager.hpp>
 #include <BelosIMGSOrthoManager.hpp>
-#include <Teuchos_SerialDenseMatrix.hpp>
 #include <memory>
 
+#include "bgcrodr/access/Versions.hpp"
 #include "bgcrodr/basis/BelosPort.hpp"
 #include "bgcrodr/basis/Columns.hpp"
 #include "bgcrodr/config/Settings.hpp"
@@ -21,7 +21,7 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   using Core = Native<Scalar>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using V = Views<Scalar, MV>;
-  using Dense = Teuchos::SerialDenseMatrix<int, Scalar>;
+  using Dense = BelosDense<Scalar>;
 
  public:
   /// `widest` is the most targets that a combination is expected to have.
@@ -78,13 +78,13 @@ class GenericColumns final : public Columns<Native<Scalar>> {
 
   Matrix<Core> innerProducts(Range a, Range b, Metric /*metric*/) override {
     if (a.count == 0 || b.count == 0) return Matrix<Core>(a.count, b.count);
-    Dense products(a.count, b.count);
-    MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), products);
-    return fromTeuchos(products);
+    const auto products = Dense::zeros(a.count, b.count);
+    MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), *products);
+    return fromBelos(*products);
   }
 
   void addProduct(Range v, const Matrix<Core>& h, Range w) override {
-    MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, v), toTeuchos(h), Scalar(1),
+    MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, v), *toBelos(h), Scalar(1),
                          *V::write(*vectors_, w));
   }
 
@@ -109,24 +109,29 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   }
 
  private:
-  static Matrix<Core> fromTeuchos(const Dense& dense) {
-    return Matrix<Core>(View<const Core>{reinterpret_cast<const Core*>(dense.values()),
-                                         dense.numRows(), dense.numCols(), dense.stride()});
+  static Matrix<Core> fromBelos(const typename Dense::Type& dense) {
+    Matrix<Core> matrix;
+    Dense::read(dense, [&](View<const Scalar> v) {
+      matrix = Matrix<Core>(
+          View<const Core>{reinterpret_cast<const Core*>(v.data), v.rows, v.cols, v.stride});
+    });
+    return matrix;
   }
 
-  static Dense toTeuchos(const Matrix<Core>& matrix) {
-    Dense dense(matrix.rows(), matrix.cols(), false);
-    copy<Core>(matrix.view(), {reinterpret_cast<Core*>(dense.values()), matrix.rows(),
-                               matrix.cols(), dense.stride()});
+  static Teuchos::RCP<typename Dense::Type> toBelos(const Matrix<Core>& matrix) {
+    auto dense = Dense::zeros(matrix.rows(), matrix.cols());
+    Dense::write(*dense, [&](View<Scalar> v) {
+      copy<Core>(matrix.view(), {reinterpret_cast<Core*>(v.data), v.rows, v.cols, v.stride});
+    });
     return dense;
   }
 
   Matrix<Core> subtract(Range basis, Range block) {
-    const auto coefficients = Teuchos::rcp(new Dense(basis.count, block.count));
+    const auto coefficients = Dense::zeros(basis.count, block.count);
     Teuchos::RCP<const MV> against = V::read(*vectors_, basis);
     gramSchmidt_->project(*V::write(*vectors_, block), Teuchos::tuple(coefficients),
                           Teuchos::arrayView(&against, 1));
-    return fromTeuchos(*coefficients);
+    return fromBelos(*coefficients);
   }
 
   void stage(const Combination<Core>& combination) {
@@ -139,8 +144,8 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     int done = 0;
     for (const Range source : combination.sources) {
       if (source.count == 0) continue;
-      const Dense part = toTeuchos(combination.coefficients.rowRange(done, source.count));
-      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), part, Scalar(1), *result);
+      const auto part = toBelos(combination.coefficients.rowRange(done, source.count));
+      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), *part, Scalar(1), *result);
       done += source.count;
     }
   }
