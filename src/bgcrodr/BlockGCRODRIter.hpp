@@ -103,7 +103,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     const bool isPreconditioned = storage.pool->shape.flexible && !problem_->isRightPrec();
     storage.columns->store(isPreconditioned ? storage.pool->shape.mirror(update) : update);
     using V = detail::Views<Scalar, MV>;
-    return V::MVT::CloneCopy(*V::read(storage.port.front(), {0, update.count}));
+    return V::copyOf(*V::read(storage.port.front(), {0, update.count}));
   }
 
   const Problem& getProblem() const override { return *problem_; }

@@ -124,7 +124,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
         !detail::Rows::of<Scalar>(vectors).matches(detail::Rows::of<Scalar>(rhs()))) {
       throw std::invalid_argument("Block GCRODR: the vectors do not have the problem's rows");
     }
-    const Teuchos::RCP<MV> copy = MVT::CloneCopy(vectors);
+    const Teuchos::RCP<MV> copy = detail::Views<Scalar, MV>::copyOf(vectors);
     detail::requireFinite<Scalar, MV, OP>(*copy, "Block GCRODR: the vectors hold NaN or Inf");
     workspaceFor(vectors)->supply({copy, Teuchos::null, {}}, {});
   }

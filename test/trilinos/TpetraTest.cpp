@@ -1,4 +1,5 @@
 #include <Ifpack2_Experimental_RBILUK.hpp>
+#include <Tpetra_BlockCrsMatrix.hpp>
 #include <Tpetra_Core.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -7,6 +8,7 @@
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/Solving.hpp"
 #include "trilinos/ViewProperty.hpp"
 
 namespace bgcrodr::test {
@@ -172,6 +174,34 @@ TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
     EXPECT_LE(solve(accelerate(a), Teuchos::null), 1e-8);
     EXPECT_EQ(solver.getReport().basis, basis);
   }
+}
+
+// Three unknowns per node, coupled within the node and to its neighbours on a ring.
+TEST(BlockCrsMatrix, SolvesWithBlockIluOnTheTunedBasis) {
+  constexpr int kNodes = 200;
+  const auto nodes = rcp(new Tpetra::Map<>(kNodes, 0, Tpetra::getDefaultComm()));
+  Tpetra::CrsGraph<> graph(nodes, 3);
+  for (auto i = nodes->getMinGlobalIndex(); i <= nodes->getMaxGlobalIndex(); ++i) {
+    graph.insertGlobalIndices(i, Teuchos::tuple((i + kNodes - 1) % kNodes, i, (i + 1) % kNodes));
+  }
+  graph.fillComplete();
+  const auto a = rcp(new Tpetra::BlockCrsMatrix<double>(graph, 3));
+  a->setAllToScalar(-0.3);
+  const double diagonal[] = {2.1, 0.1, 0, -0.2, 2.1, 0.1, 0, -0.1, 2.1};
+  for (int i = 0; i < detail::localSize(*nodes); ++i) {
+    const int column = graph.getColMap()->getLocalElement(nodes->getGlobalElement(i));
+    a->replaceLocalValues(i, &column, diagonal, 1);
+  }
+  const MV like(a->getRangeMap(), 1);
+  const Report plain = RandomSystems<MV, OP>().solve(accelerate(a), Teuchos::null, like);
+  EXPECT_EQ(plain.basis, "Fused");
+  EXPECT_FALSE(plain.operators[0].blockKernels);
+
+  const auto ilu = rcp(new Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>(a.getConst()));
+  ilu->initialize();
+  ilu->compute();
+  const Report preconditioned = RandomSystems<MV, OP>().solve(accelerate(a), accelerate(ilu), like);
+  EXPECT_LT(preconditioned.iterations, plain.iterations / 2);
 }
 
 TEST_F(OnTpetra, AnyViews) {

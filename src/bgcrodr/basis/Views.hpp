@@ -8,6 +8,19 @@
 
 namespace bgcrodr::detail {
 
+// Thyra's product vectors do not own their space, which dies with the user's operator. Ours outlive
+// that, so they are made on a copy of it.
+template <class Traits, class MV>
+auto lastingClone(const MV& like, int count, int /*preferred*/)
+    -> decltype(Teuchos::RCP<MV>(createMembers(like.range()->clone(), count))) {
+  const auto space = like.range().has_ownership() ? Teuchos::null : like.range()->clone();
+  return space.is_null() ? Traits::Clone(like, count) : createMembers(space, count);
+}
+template <class Traits, class MV>
+Teuchos::RCP<MV> lastingClone(const MV& like, int count, long /*otherwise*/) {
+  return Traits::Clone(like, count);
+}
+
 /// Views are not kept: some multivector types write a view back only when it is released.
 template <class Scalar, class MV>
 struct Views {
@@ -28,9 +41,16 @@ struct Views {
   }
 
   static Teuchos::RCP<MV> zeros(const MV& like, int count) {
-    const Teuchos::RCP<MV> vectors = MVT::Clone(like, count);
+    const Teuchos::RCP<MV> vectors = lastingClone<MVT>(like, count, 0);
     MVT::MvInit(*vectors, Scalar(0));
     return vectors;
+  }
+
+  static Teuchos::RCP<MV> copyOf(const MV& vectors) {
+    const int count = MVT::GetNumberVecs(vectors);
+    const Teuchos::RCP<MV> result = lastingClone<MVT>(vectors, count, 0);
+    if (count > 0) copy(vectors, {0, count}, *result, 0);
+    return result;
   }
 
  private:

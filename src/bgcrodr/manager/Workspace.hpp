@@ -83,7 +83,8 @@ class Workspace {
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> copySpace() const {
     if (pending_)
-      return pending_->space.is_null() ? Teuchos::null : MVT::CloneCopy(*pending_->space);
+      return pending_->space.is_null() ? Teuchos::null
+                                       : Views<Scalar, MV>::copyOf(*pending_->space);
     return storage_ ? storage_->exportSpace() : Teuchos::null;
   }
 

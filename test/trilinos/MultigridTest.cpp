@@ -1,0 +1,70 @@
+#include <Xpetra_TpetraMultiVector.hpp>
+#include <Xpetra_TpetraOperator.hpp>
+
+// Trilinos 13.2 needs Xpetra's headers before this one.
+#include <BelosXpetraAdapter.hpp>
+
+#include "bgcrodr/Tpetra.hpp"
+#include "driver/Multigrid.hpp"
+#include "driver/TpetraMatrices.hpp"
+#include "gallery/Gallery.hpp"
+#include "trilinos/Solving.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+class WithMueLu : public testing::Test {
+ protected:
+  using Vectors = Tpetra::MultiVector<double>;
+  using Operator = Tpetra::Operator<double>;
+
+  // The next system's matrix and preconditioner.
+  std::pair<Teuchos::RCP<const Operator>, Teuchos::RCP<const Operator>> next() {
+    const auto a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+        driver::tpetraMatrix(source().matrix, world()));
+    const auto multigrid =
+        driver::multigrid(a, Teuchos::ParameterList().set("coarse: max size", 100));
+    multigrid.compute();
+    return {a, multigrid.op};
+  }
+
+  gallery::Source source = gallery::doubleGlazing(5);
+};
+
+TEST_F(WithMueLu, OnTpetra) {
+  RandomSystems<Vectors, Operator> plain;
+  RandomSystems<Vectors, Operator> preconditioned;
+  for (int system = 0; system < 2; ++system) {
+    const auto [a, m] = next();
+    const Vectors like(a->getRangeMap(), 1);
+    const Report report = preconditioned.solve(accelerate(a), accelerate(m), like);
+    EXPECT_LT(report.iterations, plain.solve(a, Teuchos::null, like).iterations / 3);
+    ASSERT_EQ(report.operators.size(), 2U);
+    for (const OperatorUse& use : report.operators)
+      EXPECT_EQ(use.blockKernels, use.role == "matrix");
+  }
+}
+
+template <template <class...> class Type>
+using OfDouble = Type<double, Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type,
+                      Tpetra::Map<>::node_type>;
+
+TEST_F(WithMueLu, OnXpetraTakesAsManyStepsAsOnTpetra) {
+  using Wrapped = Belos::OperatorT<OfDouble<Xpetra::MultiVector>>;
+  const auto wrap = [](const Teuchos::RCP<const Operator>& op) -> Teuchos::RCP<const Wrapped> {
+    return Teuchos::rcp(new OfDouble<Belos::XpetraOp>(
+        Teuchos::rcp(new OfDouble<Xpetra::TpetraOperator>(Teuchos::rcp_const_cast<Operator>(op)))));
+  };
+  RandomSystems<Vectors, Operator> onTpetra;
+  RandomSystems<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra;
+  for (int system = 0; system < 2; ++system) {
+    const auto [a, m] = next();
+    const auto like = Teuchos::rcp(new Vectors(a->getRangeMap(), 1));
+    EXPECT_NEAR(
+        onXpetra.solve(wrap(a), wrap(m), OfDouble<Xpetra::TpetraMultiVector>(like)).iterations,
+        onTpetra.solve(a, m, *like).iterations, 3);
+  }
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
