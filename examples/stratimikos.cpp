@@ -1,11 +1,5 @@
 // Newton's method in NOX on the Bratu problem, with the linear solver chosen by XML through
 // Stratimikos:  example-stratimikos FILE.xml
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
-#include <Epetra_Vector.h>
-
-#include <EpetraExt_ModelEvaluator.h>
 #include <NOX_Solver_Factory.H>
 #include <NOX_Solver_Generic.H>
 #include <NOX_StatusTest_Combo.H>
@@ -13,11 +7,18 @@
 #include <NOX_StatusTest_NormF.H>
 #include <NOX_Thyra_Group.H>
 #include <NOX_Thyra_Vector.H>
-#include <Teuchos_GlobalMPISession.hpp>
+#include <Trilinos_version.h>
+
+#include <Teuchos_AbstractFactoryStd.hpp>
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
-#include <Thyra_EpetraModelEvaluator.hpp>
+#include <Thyra_Ifpack2PreconditionerFactory.hpp>
+#include <Thyra_StateFuncModelEvaluatorBase.hpp>
+#include <Thyra_TpetraThyraWrappers.hpp>
+#include <Tpetra_Core.hpp>
 #include <bgcrodr/Stratimikos.hpp>
 #include <iostream>
+
+#include "FivePoint.hpp"
 
 using Teuchos::RCP;
 using Teuchos::rcp;
@@ -25,69 +26,84 @@ using Teuchos::rcp;
 namespace {
 
 // F(u) = L u - lambda h^2 exp(u), for the five-point Laplacian L.
-class Bratu final : public EpetraExt::ModelEvaluator {
- public:
-  Bratu() {
-    for (int row = map_->MinMyGID(); row <= map_->MaxMyGID(); ++row) {
-      const auto add = [&](int column, double value) {
-        laplacian_.InsertGlobalValues(row, 1, &value, &column);
-      };
-      add(row, 4);
-      if (row % kSide > 0) add(row - 1, -1);
-      if (row % kSide + 1 < kSide) add(row + 1, -1);
-      if (row >= kSide) add(row - kSide, -1);
-      if (row / kSide + 1 < kSide) add(row + kSide, -1);
-    }
-    laplacian_.FillComplete();
-  }
+class Bratu final : public Thyra::StateFuncModelEvaluatorBase<double> {
+  using Space = RCP<const Thyra::VectorSpaceBase<double>>;
+  using Unwrap = Thyra::TpetraOperatorVectorExtraction<double, Tpetra::Map<>::local_ordinal_type,
+                                                       Tpetra::Map<>::global_ordinal_type,
+                                                       Tpetra::Map<>::node_type>;
 
-  RCP<const Epetra_Map> get_x_map() const override { return map_; }
-  RCP<const Epetra_Map> get_f_map() const override { return map_; }
-  RCP<const Epetra_Vector> get_x_init() const override { return rcp(new Epetra_Vector(*map_)); }
-  RCP<Epetra_Operator> create_W() const override { return rcp(new Epetra_CrsMatrix(laplacian_)); }
-  InArgs createInArgs() const override {
-    InArgsSetup in;
+ public:
+  explicit Bratu(const RCP<const Thyra::LinearOpWithSolveFactoryBase<double>>& solvers)
+      : solvers_(solvers) {}
+
+  Space get_x_space() const override { return space_; }
+  Space get_f_space() const override { return space_; }
+  RCP<Thyra::LinearOpBase<double>> create_W_op() const override {
+    return Thyra::createLinearOp<double>(RCP<Tpetra::Operator<double>>(fivePoint(kSide)), space_,
+                                         space_);
+  }
+  RCP<const Thyra::LinearOpWithSolveFactoryBase<double>> get_W_factory() const override {
+    return solvers_;
+  }
+  InArgs<double> createInArgs() const override {
+    InArgsSetup<double> in;
     in.setSupports(IN_ARG_x);
     return in;
   }
-  OutArgs createOutArgs() const override {
-    OutArgsSetup out;
+
+ private:
+  OutArgs<double> createOutArgsImpl() const override {
+    OutArgsSetup<double> out;
     out.setSupports(OUT_ARG_f);
-    out.setSupports(OUT_ARG_W);
+    out.setSupports(OUT_ARG_W_op);
     return out;
   }
 
-  void evalModel(const InArgs& in, const OutArgs& out) const override {
-    Epetra_Vector source(*in.get_x());
-    for (int i = 0; i < source.MyLength(); ++i)
-      source[i] = 6.7 * std::exp(source[i]) / ((kSide + 1) * (kSide + 1));
-    if (const RCP<Epetra_Vector> f = out.get_f(); !f.is_null()) {
-      laplacian_.Apply(*in.get_x(), *f);
-      f->Update(-1, source, 1);
+  void evalModelImpl(const InArgs<double>& in, const OutArgs<double>& out) const override {
+    const auto u = Unwrap::getConstTpetraVector(in.get_x());
+    Tpetra::Vector<double> source(*u, Teuchos::Copy);
+    for (double& value : source.getDataNonConst())
+      value = 6.7 * std::exp(value) / ((kSide + 1) * (kSide + 1));
+    if (!out.get_f().is_null()) {
+      const auto f = Unwrap::getTpetraVector(out.get_f());
+      laplacian_->apply(*u, *f);
+      f->update(-1, source, 1);
     }
-    if (!out.get_W().is_null()) {
-      for (int i = 0; i < source.MyLength(); ++i) source[i] = 4 - source[i];
-      dynamic_cast<Epetra_CrsMatrix&>(*out.get_W()).ReplaceDiagonalValues(source);
+    if (out.get_W_op().is_null()) return;
+    auto& jacobian =
+        dynamic_cast<Tpetra::CrsMatrix<double>&>(*Unwrap::getTpetraOperator(out.get_W_op()));
+    jacobian.resumeFill();
+    auto row = u->getMap()->getMinGlobalIndex();
+    for (const double value : source.getData()) {
+      const double diagonal = 4 - value;
+      jacobian.replaceGlobalValues(row, 1, &diagonal, &row);
+      ++row;
     }
+    jacobian.fillComplete();
   }
 
- private:
   static constexpr int kSide = 100;
-  RCP<const Epetra_Map> map_ =
-      rcp(new Epetra_Map(kSide * kSide, 0, Epetra_MpiComm(MPI_COMM_WORLD)));
-  Epetra_CrsMatrix laplacian_{Copy, *map_, 5};
+  RCP<const Tpetra::CrsMatrix<double>> laplacian_ = fivePoint(kSide);
+  Space space_ = Thyra::createVectorSpace<double>(laplacian_->getRowMap());
+  RCP<const Thyra::LinearOpWithSolveFactoryBase<double>> solvers_;
 };
 
 // Returns the number of linear iterations.
 int newton(const RCP<Teuchos::ParameterList>& linearSolver) {
   Stratimikos::DefaultLinearSolverBuilder builder;
+#if TRILINOS_MAJOR_VERSION < 14  // Later builders know Ifpack2 by themselves.
+  builder.setPreconditioningStrategyFactory(
+      Teuchos::abstractFactoryStd<Thyra::PreconditionerFactoryBase<double>,
+                                  Thyra::Ifpack2PreconditionerFactory<Tpetra::CrsMatrix<double>>>(),
+      "Ifpack2");
+#endif
   bgcrodr::addToStratimikos(builder);
   builder.setParameterList(linearSolver);
 
-  const auto model =
-      Thyra::epetraModelEvaluator(rcp(new Bratu), builder.createLinearSolveStrategy(""));
-  const auto group =
-      rcp(new NOX::Thyra::Group(NOX::Thyra::Vector(*model->getNominalValues().get_x()), model));
+  const auto model = rcp(new Bratu(builder.createLinearSolveStrategy("")));
+  const auto zero = Thyra::createMember(model->get_x_space());
+  zero->assign(0.0);
+  const auto group = rcp(new NOX::Thyra::Group(NOX::Thyra::Vector(*zero), model));
   const auto small = rcp(new NOX::StatusTest::NormF(1e-10, NOX::StatusTest::NormF::Unscaled));
   const auto stop = rcp(new NOX::StatusTest::Combo(NOX::StatusTest::Combo::OR, small,
                                                    rcp(new NOX::StatusTest::MaxIters(20))));
@@ -105,13 +121,13 @@ int newton(const RCP<Teuchos::ParameterList>& linearSolver) {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  const Teuchos::GlobalMPISession mpi(&argc, &argv, nullptr);
+  const Tpetra::ScopeGuard scope(&argc, &argv);
   if (argc != 2) throw std::invalid_argument("usage: example-stratimikos FILE.xml");
   const auto parameters = Teuchos::getParametersFromXmlFile(argv[1]);
   const int with = newton(parameters);
   parameters->sublist("Linear Solver Types").sublist("Block GCRODR").set("Num Recycled Blocks", 0);
   const int without = newton(parameters);
-  if (Teuchos::GlobalMPISession::getRank() == 0) {
+  if (Tpetra::getDefaultComm()->getRank() == 0) {
     std::cout << "linear iterations: " << with << " with recycling, " << without << " without\n";
   }
   return with < without ? 0 : 1;

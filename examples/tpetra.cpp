@@ -5,6 +5,8 @@
 #include <bgcrodr/Tpetra.hpp>
 #include <iostream>
 
+#include "FivePoint.hpp"
+
 // Trilinos 13.2 needs Tpetra's headers before this one.
 #include <Ifpack2_RILUK.hpp>
 
@@ -13,28 +15,6 @@ using MV = Tpetra::MultiVector<double>;
 using OP = Tpetra::Operator<double>;
 using Teuchos::RCP;
 using Teuchos::rcp;
-
-namespace {
-
-RCP<Matrix> convectionDiffusion(int side, double wind) {
-  const auto map =
-      rcp(new Tpetra::Map<>(static_cast<std::size_t>(side) * side, 0, Tpetra::getDefaultComm()));
-  auto a = rcp(new Matrix(map, 5));
-  for (auto row = map->getMinGlobalIndex(); row <= map->getMaxGlobalIndex(); ++row) {
-    const auto add = [&](auto column, double value) {
-      a->insertGlobalValues(row, 1, &value, &column);
-    };
-    add(row, 4);
-    if (row % side > 0) add(row - 1, -1 - wind);
-    if (row % side + 1 < side) add(row + 1, -1 + wind);
-    if (row >= side) add(row - side, -1);
-    if (row / side + 1 < side) add(row + side, -1);
-  }
-  a->fillComplete();
-  return a;
-}
-
-}  // namespace
 
 int main(int argc, char** argv) try {
   const Tpetra::ScopeGuard scope(&argc, &argv);
@@ -45,7 +25,7 @@ int main(int argc, char** argv) try {
   const auto solver = Belos::SolverFactory<double, MV, OP>().create("Block GCRODR", parameters);
 
   for (int step = 0; step < 4; ++step) {
-    const RCP<Matrix> a = convectionDiffusion(80, 0.01 + 0.001 * step);
+    const RCP<Matrix> a = fivePoint(80, 0.01 + 0.001 * step);
     const auto ilu = rcp(new Ifpack2::RILUK<Tpetra::RowMatrix<double>>(a.getConst()));
     ilu->initialize();
     ilu->compute();

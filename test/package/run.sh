@@ -7,7 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 mkdir consumer
-cp "$root/test/package/CMakeLists.txt" "$root/examples/tpetra.cpp" consumer
+cp "$root/test/package/CMakeLists.txt" "$root"/examples/{tpetra.cpp,FivePoint.hpp} consumer
 
 consume() {
     local folder=$1

@@ -19,7 +19,8 @@ class Generated(ToolTest):
     def test_shipped_xml_files(self):
         folder = self.generate(6, 3, "--columns", 2)
         expected = {"default": 117, "crack": 106, "paper": 70, "hybrid": 82, "flexible": 94}
-        self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()}, {*expected, "stratimikos"})
+        self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()},
+                         {*expected, "stratimikos", "stratimikos-tpetra"})
         for name, steps in expected.items():
             with self.subTest(name):
                 systems = self.solve(folder, "--precond", "RILUK", "--params", ROOT / f"xml-params/{name}.xml")

@@ -16,7 +16,8 @@
 #include "gallery/Gallery.hpp"
 #include "trilinos/ViewProperty.hpp"
 
-#if BGCRODR_HAS_EPETRA
+#if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
+#define BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
 
 #include "driver/EpetraMatrices.hpp"
@@ -188,7 +189,7 @@ TEST_F(ThroughStratimikos, MisspeltParameterIsNamed) {
   EXPECT_THAT(errorOf([&] { build("None"); }), HasSubstr("did you mean \"Num Blocks\""));
 }
 
-#if BGCRODR_HAS_EPETRA
+#ifdef BGCRODR_HAS_THYRA_EPETRA
 TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
   const Op a = Thyra::epetraLinearOp(driver::epetraMatrix(source().matrix, world()));
   int plain = 0;
