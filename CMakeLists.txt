@@ -16,7 +16,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_CXX_EXTENSIONS OFF)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-  add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${BGCRODR_WARNINGS_AS_ERRORS}>:-Werror>)
+  # Trilinos 16 announces the end of Epetra by a #warning in every header.
+  add_compile_options(-Wall -Wextra -Wpedantic -Wno-cpp $<$<BOOL:${BGCRODR_WARNINGS_AS_ERRORS}>:-Werror>)
 endif()
 
 include(GNUInstallDirs)

@@ -1,0 +1,55 @@
+#!/bin/bash
+# Runs the demo and the tests on a fresh Debian sid, in a root that is thrown away afterwards:
+#   sid.sh [--keep] [CTEST_ARGUMENT...]
+# It needs root. --keep leaves the root in build-sid/, where the next run finds it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+root=$PWD/build-sid
+
+# shellcheck disable=SC2016  # The field is apt's.
+mirror() {
+    apt-get update -qq >&2
+    apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | sed -n 1p
+}
+
+bootstrap() {
+    local from proxy=
+    from=$(mirror)
+    [[ -n $from ]] || { echo "apt's settings name no Debian mirror" >&2; exit 1; }
+    eval "$(apt-config shell proxy Acquire::http::Proxy)"
+    [[ -z $proxy ]] || export http_proxy=$proxy
+    unshare --mount debootstrap --variant=minbase sid "$root" "$from" > /dev/null
+    mkdir -p "$root/project/source"
+}
+
+# The root reaches the mirror on this machine's terms: its proxy, and its checks of dates.
+copy_settings() {
+    cp /etc/hosts "$root/etc/hosts"
+    apt-config dump | sed -nE '/^Acquire::(https?::Proxy|Check-)/p' > "$root/etc/apt/apt.conf.d/host"
+}
+
+copy_sources() {
+    rm -f "$root/project/source/build/CMakeCache.txt"
+    tar --create --exclude='./build*' --exclude=./.git . | tar --extract -C "$root/project/source"
+    [[ ! -d ../shared ]] || cp -rLf ../shared "$root/project"
+}
+
+# The mounts belong to a namespace of their own, and end with it.
+# shellcheck disable=SC2016  # The inner shell expands these.
+inside() {
+    unshare --mount bash -ec '
+        for folder in proc dev sys; do mount --rbind "/$folder" "$0/$folder"; done
+        exec chroot "$0" env -C /project/source PATH=/usr/sbin:/usr/bin "$@"' "$root" "$@"
+}
+
+discard() { rm -rf --one-file-system "$root"; }
+
+if [[ ${1:-} == --keep ]]; then shift; else discard; trap discard EXIT; fi
+[[ -d $root/project ]] || { discard; bootstrap; }
+copy_settings
+copy_sources
+inside ./run demo
+inside ./run test "$@"
+echo "== Without Epetra, as Trilinos 17 is"
+inside cmake -B build --log-level=WARNING -DBGCRODR_WITH_EPETRA=OFF
+inside ./run test --exclude-regex 'core|package|sanitized' "$@"
