@@ -31,7 +31,8 @@ bool contains(const Json& row, const Json& key) {
 
 }  // namespace
 
-Results::Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm)
+Results::Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm,
+                 const Json& later)
     : output_(std::move(output)),
       columns_(std::move(columns)),
       comm_(comm),
@@ -40,11 +41,12 @@ Results::Results(Output output, std::vector<std::string> columns, const detail::
                 {"instruction_set", comm.broadcast(toString(detail::kernels::instructionSet()))},
                 {"ranks", comm.size()}}) {
   for (const auto& entry : machine_.items()) columns_.push_back(entry.key());
-  if (!output_.fresh) resume();
+  for (const auto& entry : later.items()) columns_.push_back(entry.key());
+  if (!output_.fresh) resume(later);
   save();
 }
 
-void Results::resume() {
+void Results::resume(const Json& later) {
   std::string text;
   if (comm_.rank() == 0 && std::filesystem::is_regular_file(output_.csv)) {
     std::ostringstream all;
@@ -54,9 +56,12 @@ void Results::resume() {
   text = comm_.broadcast(text);
   if (text.empty()) return;
   const std::vector<std::vector<Json>> lines = parseCsv(text);
-  const bool fits = !lines.empty() && Json(lines[0]) == Json(columns_) &&
+  std::vector<std::string> stored = columns_;
+  if (!lines.empty() && lines[0].size() + later.size() == stored.size())
+    stored.resize(lines[0].size());
+  const bool fits = !lines.empty() && Json(lines[0]) == Json(stored) &&
                     std::all_of(lines.begin(), lines.end(),
-                                [&](const auto& line) { return line.size() == columns_.size(); });
+                                [&](const auto& line) { return line.size() == stored.size(); });
   if (!fits) {
     throw std::runtime_error(output_.csv +
                              ": holds something other than this experiment's table; " +
@@ -64,7 +69,9 @@ void Results::resume() {
   }
   for (std::size_t i = 1; i < lines.size(); ++i) {
     Json& row = rows_.emplace_back();
-    for (std::size_t j = 0; j < columns_.size(); ++j) row[columns_[j]] = lines[i][j];
+    for (std::size_t j = 0; j < columns_.size(); ++j) {
+      row[columns_[j]] = j < stored.size() ? lines[i][j] : later.at(columns_[j]);
+    }
   }
   say("resuming after the " + std::to_string(rows_.size()) + " rows of " + output_.csv +
       "; --fresh starts again");

@@ -20,7 +20,10 @@ struct Output {
 /// are collective.
 class Results {
  public:
-  Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm);
+  /// `later` has the columns that version 2 added, with their values in a file of version 1. They
+  /// come last, after the machine's.
+  Results(Output output, std::vector<std::string> columns, const detail::Communicator& comm,
+          const Json& later = Json::object());
 
   /// The first row from this machine with all the entries of `key`, or null.
   const Json* find(const Json& key) const;
@@ -33,7 +36,7 @@ class Results {
   void say(const std::string& line) const;
 
  private:
-  void resume();
+  void resume(const Json& later);
 
   Output output_;
   std::vector<std::string> columns_;

@@ -65,8 +65,9 @@ def total_curve(axis: Any, rows: list[Row], y: str, label: str, **style: Any) ->
 
 
 def kernel_panel(axis: Any, rows: list[Row], field: str) -> None:
-    for i, ((backend, method), series) in enumerate(grouped(rows, "backend", "method").items()):
-        name = backend if method == "none" else f"{backend} {method}"
+    rows = [{"entries": "real", **row} for row in rows]  # Tables of version 1 lack that column.
+    for i, (words, series) in enumerate(grouped(rows, "backend", "method", "entries").items()):
+        name = " ".join(word for word in words if word not in ("none", "real"))
         for (mode,), part in grouped(series, "mode").items():
             label = name if mode == "block" else f"{name}, one at a time"
             curve(axis, part, "block_size", field, label, color=f"C{i}", linestyle="-" if mode == "block" else ":")

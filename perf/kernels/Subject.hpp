@@ -9,6 +9,7 @@
 #include "bgcrodr/View.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Hash.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 #include "io/Matrices.hpp"
 
 namespace bgcrodr::perf {
@@ -28,7 +29,7 @@ class Subject {
   /// Makes X, C and room for Y. C stays as long as the method and its dimension do.
   virtual void prepare(const Case& what) = 0;
   virtual void run(Mode mode) = 0;
-  /// This rank's rows of Y. Sets Y to zero.
+  /// This rank's rows of Y, a complex entry as two numbers. Sets Y to zero.
   virtual std::vector<double> takeResult() = 0;
 };
 
@@ -36,14 +37,19 @@ std::unique_ptr<Subject> epetraSubject(const io::SparseMatrix& a, const detail::
 std::unique_ptr<Subject> tpetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
 std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
 
-inline void fillX(View<double> x, int firstRow) {
+template <class Scalar>
+void fillX(View<Scalar> x, int firstRow) {
   for (int j = 0; j < x.cols; ++j) {
-    for (int i = 0; i < x.rows; ++i) x(i, j) = detail::uniform(j, firstRow + i);
+    for (int i = 0; i < x.rows; ++i) {
+      x(i, j) = detail::fromParts<Scalar>(detail::uniform(j, firstRow + i),
+                                          detail::uniform(x.cols + j, firstRow + i));
+    }
   }
 }
 
 /// Discrete sine waves, which are orthonormal.
-inline void fillC(View<double> c, int firstRow, int firstColumn, int rows) {
+template <class Scalar>
+void fillC(View<Scalar> c, int firstRow, int firstColumn, int rows) {
   const double scale = std::sqrt(2.0 / (rows + 1));
   for (int j = 0; j < c.cols; ++j) {
     const double frequency = M_PI * (firstColumn + j + 1) / (rows + 1);
@@ -51,12 +57,14 @@ inline void fillC(View<double> c, int firstRow, int firstColumn, int rows) {
   }
 }
 
-inline std::vector<double> takeEntries(View<double> y) {
+template <class Scalar>
+std::vector<double> takeEntries(View<Scalar> y) {
   std::vector<double> entries;
   entries.reserve(static_cast<std::size_t>(y.rows) * y.cols);
   for (int j = 0; j < y.cols; ++j) {
-    entries.insert(entries.end(), y.column(j), y.column(j) + y.rows);
-    std::fill_n(y.column(j), y.rows, 0.0);
+    const auto* parts = reinterpret_cast<const double*>(y.column(j));
+    entries.insert(entries.end(), parts, parts + y.rows * detail::kParts<Scalar>);
+    std::fill_n(y.column(j), y.rows, Scalar(0));
   }
   return entries;
 }

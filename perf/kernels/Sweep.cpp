@@ -6,16 +6,21 @@
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
 #include "gallery/Gallery.hpp"
-#include "io/InputError.hpp"
 #include "io/Read.hpp"
 #include "kernels/Measurement.hpp"
 
 namespace bgcrodr::perf {
 namespace {
 
+// What a row's subject takes for the matrix.
+constexpr const char* kReal = "real";
+constexpr const char* kRealPart = "real part";
+constexpr const char* kComplex = "complex";
+
 struct Input {
   std::string name;
-  double rows = 0;  // With `entries`, a bound that is known before the matrix is made.
+  double rows =
+      0;  // With `entries`, a bound that is known before the matrix is made; 0 for a file.
   double entries = 0;
   std::function<io::SparseMatrix()> make;
 };
@@ -23,11 +28,8 @@ struct Input {
 std::vector<Input> listInputs(const Arguments& arguments) {
   std::vector<Input> inputs;
   for (const std::string& path : arguments.inputs) {
-    inputs.push_back({path, 0, 0, [path] {
-                        io::SparseMatrix a = io::readMatrix(io::Content::ofFile(path)).matrix;
-                        if (!a.values.isComplex) return a;
-                        throw io::InputError({path}, "the kernels take real matrices only");
-                      }});
+    inputs.push_back(
+        {path, 0, 0, [path] { return io::readMatrix(io::Content::ofFile(path)).matrix; }});
   }
   if (!inputs.empty() && arguments.rows.empty() && arguments.bandwidths.empty()) return inputs;
   for (const int rows :
@@ -55,8 +57,9 @@ std::unique_ptr<Subject> makeSubject(const std::string& backend, const io::Spars
 
 // One read of A, X and C, and one write of Y, per call. Caches can only help between calls.
 double leastTraffic(const io::SparseMatrix& a, const Case& what, int calls) {
-  const double matrix = 12.0 * static_cast<double>(a.indices.size()) + 4.0 * a.rows;
-  return calls * (matrix + 8.0 * a.rows * what.dimC) + 16.0 * a.rows * what.width;
+  const double number = a.values.isComplex ? 16 : 8;
+  const double matrix = (number + 4) * static_cast<double>(a.indices.size()) + 4.0 * a.rows;
+  return calls * (matrix + number * a.rows * what.dimC) + 2 * number * a.rows * what.width;
 }
 
 class Sweep {
@@ -77,7 +80,7 @@ class Sweep {
                   "l2_misses",   "l3_misses",    "l2_hit_ratio",    "l3_hit_ratio",
                   "bytes_read",  "model_bytes",  "counter_source",  "relative_difference",
                   "skipped"},
-                 comm) {}
+                 comm, {{"entries", kReal}, {"counter_notes", nullptr}}) {}
 
   void run() {
     const std::vector<std::string> all = {"epetra", "tpetra", "bgcrodr"};
@@ -88,10 +91,15 @@ class Sweep {
     for (const std::string& backend : backends) total_ += inputs.size() * casesOf(backend).size();
     for (const Input& input : inputs) {
       matrix_.reset();
-      for (const std::string& backend : backends) {
-        subject_.reset();
-        for (const Case& what : casesOf(backend)) visit(input, backend, what);
+      if (input.rows == 0) load(input);
+      const bool isComplex = matrix_ && matrix_->values.isComplex;
+      if (isComplex && std::count(backends.begin(), backends.end(), "bgcrodr") > 0) {
+        total_ += casesOf("bgcrodr").size();
+        visitAll(input, "bgcrodr", kComplex);
       }
+      if (isComplex) matrix_->values = {false, std::move(matrix_->values.real), {}};
+      for (const std::string& backend : backends)
+        visitAll(input, backend, isComplex ? kRealPart : kReal);
       results_.save();
     }
   }
@@ -117,7 +125,8 @@ class Sweep {
   // Every rank holds the whole matrix, and its share of a package's copies and of the vectors.
   std::string reasonToSkip(double rows, double entries, const Case& what) const {
     const double shared = 36 * entries + 8 * rows * (what.dimC + 4 * what.width + 32);
-    const double bytes = comm_.sumOnNode(12 * entries + 12 * rows + shared / comm_.size());
+    const int parts = matrix_ && matrix_->values.isComplex ? 2 : 1;
+    const double bytes = parts * comm_.sumOnNode(12 * entries + 12 * rows + shared / comm_.size());
     if (!comm_.all(bytes <= 0.8 * detail::memoryLimit())) {
       return "needs " + detail::describeBytes(comm_.max(bytes)) +
              ", too much for this machine's memory";
@@ -125,22 +134,29 @@ class Sweep {
     return what.dimC < rows || rows == 0 ? "" : "C would have as many columns as rows";
   }
 
-  void visit(const Input& input, const std::string& backend, const Case& what) {
-    const Json key = {{"matrix", input.name},
-                      {"backend", backend},
-                      {"method", what.method},
-                      {"dim_c", what.dimC},
-                      {"block_size", what.width},
-                      {"repetitions", repetitions_},
-                      {"counter_source", counters_->source()}};
+  void load(const Input& input) {
+    driver::together(comm_, [&] { matrix_ = input.make(); });
+  }
+
+  void visitAll(const Input& input, const std::string& backend, const std::string& entries) {
+    for (const Case& what : casesOf(backend)) visit(input, backend, entries, what);
+    subject_.reset();
+  }
+
+  void visit(const Input& input, const std::string& backend, const std::string& entries,
+             const Case& what) {
+    const Json key = {{"matrix", input.name},        {"entries", entries},
+                      {"backend", backend},          {"method", what.method},
+                      {"dim_c", what.dimC},          {"block_size", what.width},
+                      {"repetitions", repetitions_}, {"counter_source", counters_->source()}};
     const std::string label = "[" + std::to_string(++done_) + "/" + std::to_string(total_) + "] " +
-                              input.name + ", " + backend + ", dim C " + std::to_string(what.dimC) +
-                              " (" + what.method + "), " + std::to_string(what.width) +
-                              " columns: ";
+                              input.name + (entries == kReal ? "" : " (" + entries + ")") + ", " +
+                              backend + ", dim C " + std::to_string(what.dimC) + " (" +
+                              what.method + "), " + std::to_string(what.width) + " columns: ";
     if (results_.find(key) != nullptr) return;
     std::string skipped = reasonToSkip(input.rows, input.entries, what);
     if (skipped.empty()) {
-      if (!matrix_) driver::together(comm_, [&] { matrix_ = input.make(); });
+      if (!matrix_) load(input);
       skipped = reasonToSkip(matrix_->rows, static_cast<double>(matrix_->indices.size()), what);
     }
     if (!skipped.empty()) {

@@ -10,21 +10,24 @@ namespace {
 
 using detail::Range;
 
-class TunedSubject final : public Subject, detail::Transfer<double> {
+template <class Scalar>
+class TunedSubject final : public Subject, detail::Transfer<Scalar> {
  public:
   TunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm)
       : rows_(a.rows), slice_(a.rows, comm), layout_(comm.raw()), column_(slice_.count, 1) {
     layout_.append(slice_.first, slice_.count);
     driver::ColumnNumbering columns(a.rows, comm.size());
     std::vector<int> indices;
+    std::vector<Scalar> values;
     const std::int64_t* starts = &a.starts[slice_.first];
     for (std::int64_t e = starts[0]; e < starts[slice_.count]; ++e) {
       indices.push_back(columns.numberOf(a.indices[e]));
+      values.push_back(detail::fromParts<Scalar>(a.values[e].real(), a.values[e].imag()));
     }
     std::vector<std::int64_t> local(starts, starts + slice_.count + 1);
     for (std::int64_t& start : local) start -= starts[0];
     matrix_.spread(comm, slice_.count, columns.owners());
-    matrix_.assign({slice_.count, local.data(), indices.data(), a.values.real.data() + starts[0]});
+    matrix_.assign({slice_.count, local.data(), indices.data(), values.data()});
   }
 
   void prepare(const Case& what) override {
@@ -32,7 +35,7 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
       makePool(what);
     }
     case_ = what;
-    detail::Matrix<double> x(slice_.count, what.width);
+    detail::Matrix<Scalar> x(slice_.count, what.width);
     fillX(x.view(), slice_.first);
     for (int j = 0; j < what.width; ++j) {
       column_ = x.columnRange(j, 1);
@@ -50,20 +53,20 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   }
 
   std::vector<double> takeResult() override {
-    detail::Matrix<double> y(slice_.count, case_.width);
+    detail::Matrix<Scalar> y(slice_.count, case_.width);
     for (int j = 0; j < case_.width; ++j) {
       pool_->store(output().part(j, 1));
       y.setBlock(0, j, column_);
     }
-    pool_->combine({detail::Combination<double>::zero(output())});
+    pool_->combine({detail::Combination<Scalar>::zero(output())});
     return takeEntries(y.view());
   }
 
  private:
-  void read(const std::function<void(View<const double>)>& use) const override {
+  void read(const std::function<void(View<const Scalar>)>& use) const override {
     use(column_.view());
   }
-  void write(const std::function<void(View<double>)>& use) override { use(column_.view()); }
+  void write(const std::function<void(View<Scalar>)>& use) override { use(column_.view()); }
 
   Range output() const { return {case_.dimC, case_.width}; }
   Range input() const { return {case_.dimC + room_, case_.width}; }
@@ -74,17 +77,17 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
     const int before = std::min(y.count, c.count);
     const Range fresh{y.first - before, before + y.count};
     pool_->refresh(fresh);
-    const detail::Matrix<double> h =
+    const detail::Matrix<Scalar> h =
         pool_->innerProducts(c, fresh, detail::Metric::Working).columnRange(before, y.count);
-    pool_->combine({{{c, y}, stacked(-h, detail::Matrix<double>::identity(y.count)), {y}}});
+    pool_->combine({{{c, y}, stacked(-h, detail::Matrix<Scalar>::identity(y.count)), {y}}});
   }
 
   void makePool(const Case& what) {
     room_ = std::max(what.width, 20);
     const int sketchRows = what.method == "sketched" ? detail::sketchRowsFor(what.dimC + room_) : 0;
     pool_.reset();
-    pool_ = detail::makeTunedColumns<double>(layout_, what.dimC + 2 * room_, sketchRows, *this);
-    detail::Basis<double> basis(*pool_, {0, what.dimC});
+    pool_ = detail::makeTunedColumns<Scalar>(layout_, what.dimC + 2 * room_, sketchRows, *this);
+    detail::Basis<Scalar> basis(*pool_, {0, what.dimC});
     for (int j = 0; j < what.dimC; ++j) {
       fillC(column_.view(), slice_.first, j, rows_);
       pool_->load(basis.next(1));
@@ -95,9 +98,9 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
   int rows_;
   driver::Slice slice_;
   RowLayout layout_;
-  detail::BlockMatrix<double> matrix_;
-  detail::Matrix<double> column_;
-  std::unique_ptr<detail::Columns<double>> pool_;
+  detail::BlockMatrix<Scalar> matrix_;
+  detail::Matrix<Scalar> column_;
+  std::unique_ptr<detail::Columns<Scalar>> pool_;
   Case case_{};
   int room_ = 0;
 };
@@ -105,7 +108,8 @@ class TunedSubject final : public Subject, detail::Transfer<double> {
 }  // namespace
 
 std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm) {
-  return std::make_unique<TunedSubject>(a, comm);
+  if (a.values.isComplex) return std::make_unique<TunedSubject<std::complex<double>>>(a, comm);
+  return std::make_unique<TunedSubject<double>>(a, comm);
 }
 
 }  // namespace bgcrodr::perf

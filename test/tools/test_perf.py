@@ -56,12 +56,26 @@ class Kernels(PerfTest):
         self.assertNotEqual(second[4:], first[4:])
 
     def test_stored_tables_open(self):
-        for name, words in (("kernels", ("kernels", *TINY)), ("study", ("study", "double-glazing", "--quick"))):
-            stored = (ROOT / f"test/data/version1-{name}.csv").read_text()
+        kernels, study = ("kernels", *TINY), ("study", "double-glazing", "--quick")
+        for name, words in (("1-kernels", kernels), ("2-kernels", kernels), ("1-study", study)):
+            stored = (ROOT / f"test/data/version{name}.csv").read_text()
             self.write("t.csv", stored)
             self.assert_plots()
-            self.table(*words)
-            self.assertTrue((self.folder / "t.csv").read_text().startswith(stored))
+            rows = self.table(*words)
+            self.assertGreater(len(rows), len(stored.splitlines()))
+            for old, new in zip(csv.DictReader(stored.splitlines()), rows):
+                self.assertEqual(list(new.items())[:len(old)], list(old.items()))
+                self.assertEqual(new.get("entries"), old.get("entries", "real" if words is kernels else None))
+
+    def test_complex_matrix_runs_whole_and_as_its_real_part(self):
+        entries = "".join(f"{i} {j} {i} {j / 3}\n" for i in range(1, 41) for j in (i, i % 40 + 1))
+        name = self.write("c.mtx", "%%MatrixMarket matrix coordinate complex general\n40 40 80\n" + entries)
+        for ranks in (1, 2):
+            rows = self.table("kernels", name, "--block-sizes", 3, "--dim-c", "0,5", "--quick", "--fresh", ranks=ranks)
+            self.assertEqual({(row["backend"], row["entries"]) for row in rows},
+                             {("bgcrodr", "complex"), *((backend, "real part") for backend in ("bgcrodr", *BACKENDS))})
+        self.assertEqual(float(rows[0]["model_bytes"]), 20 * 80 + 4 * 40 + 32 * 40)
+        self.assert_plots()
 
     def test_leaves_a_foreign_file_alone(self):
         self.write("t.csv", "my,data\n1,2\n")
