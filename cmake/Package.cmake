@@ -31,7 +31,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libdevel)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-      "trilinos-all-dev, liblapacke-dev, libopenblas-dev, libopenmpi-dev, zlib1g, libarchive13")
+      "trilinos-all-dev, liblapacke-dev, libopenblas-dev, libopenmpi-dev, zlib1g, libarchive13, libpfm4")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-matplotlib)
   set(CPACK_STRIP_FILES ON)
   include(CPack)

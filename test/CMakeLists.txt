@@ -89,6 +89,19 @@ foreach(ranks 1 2 4)
 endforeach()
 add_unlike_test(trilinos-unlike trilinos-tests *)
 
+add_executable(counter-tests perf/CountersTest.cpp)
+target_compile_options(counter-tests PRIVATE -O0)
+target_link_libraries(counter-tests PRIVATE test-main test-support bgcrodr-measure)
+foreach(ranks 1 4)
+  bgcrodr_add_test(counters-${ranks} ${ranks} $<TARGET_FILE:counter-tests>)
+endforeach()
+if(BGCRODR_PFM_LIBRARY AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  foreach(processor skx ivb_ep tmt amd64_fam19h_zen3)
+    bgcrodr_add_test(counters-${processor} 1 env LIBPFM_FORCE_PMU=${processor}
+                     $<TARGET_FILE:counter-tests> --gtest_filter=EventCodes.*)
+  endforeach()
+endif()
+
 # add_tool_test(NAME CASES...) runs Python tests. The regression runs on shared matrices skip without them.
 function(add_tool_test name)
   bgcrodr_add_test(${name} 1 ${BGCRODR_PYTHON} -m unittest -v ${ARGN})

@@ -2,6 +2,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -11,6 +12,16 @@
 
 #include "counters/Counters.hpp"
 
+// Valgrind needs a power of two of sets, and takes any number of ways.
+std::string bgcrodr::perf::simulatedCache(long bytes) {
+  constexpr long kMostWays = 16;
+  long sets = 64;
+  while (sets * kMostWays * kLineBytes < bytes) sets *= 2;
+  const long ways = std::max(1L, (bytes / kLineBytes + sets / 2) / sets);
+  return std::to_string(sets * ways * kLineBytes) + ',' + std::to_string(ways) + ',' +
+         std::to_string(kLineBytes);
+}
+
 #if __has_include(<valgrind/callgrind.h>)
 #include <valgrind/callgrind.h>
 
@@ -18,16 +29,7 @@ namespace bgcrodr::perf {
 namespace {
 
 constexpr const char* kFolderVariable = "BGCRODR_CALLGRIND_FOLDER";
-constexpr int kLineBytes = 64;
 constexpr int kNotStarted = 127;
-
-// Valgrind needs a power of two.
-std::string cacheOption(const char* name, int query, long otherwise) {
-  const long size = sysconf(query) > 0 ? sysconf(query) : otherwise;
-  long bytes = 1 << 16;
-  while (2 * bytes <= size) bytes *= 2;
-  return name + std::to_string(bytes) + ",16," + std::to_string(kLineBytes);
-}
 
 std::map<std::string, double> readTotals(const std::string& path) {
   std::ifstream dump(path);
@@ -60,10 +62,11 @@ class CallgrindCounters final : public Counters {
     const std::string path = folder_ + "/dump." + std::to_string(++dumps_);
     std::map<std::string, double> totals = readTotals(path);
     std::filesystem::remove(path);
-    if (totals["Dr"] == 0) return {};
+    if (totals["Dr"] == 0) return Counts::all(Count::missing("Valgrind wrote no counts"));
     const double l2Misses = totals["D1mr"] + totals["D1mw"];
     const double l3Misses = totals["DLmr"] + totals["DLmw"];
-    return {l2Misses, totals["Dr"] + totals["Dw"], l3Misses, l2Misses, kLineBytes * l3Misses};
+    const PerEvent<double> events{l2Misses, totals["Dr"] + totals["Dw"], l3Misses, l2Misses};
+    return {events.map(Count::of), Count::of(kLineBytes * l3Misses)};
   }
 
  private:
@@ -84,8 +87,8 @@ void restartUnderCallgrind(char** argv) {
                                     "--cache-sim=yes",
                                     "--instr-atstart=no",
                                     "--collect-atstart=no",
-                                    cacheOption("--D1=", _SC_LEVEL2_CACHE_SIZE, 1L << 20),
-                                    cacheOption("--LL=", _SC_LEVEL3_CACHE_SIZE, 1L << 25),
+                                    "--D1=" + simulatedCache(l2Bytes()),
+                                    "--LL=" + simulatedCache(l3Bytes()),
                                     "--callgrind-out-file=" + folder + "/dump",
                                     std::filesystem::read_symlink("/proc/self/exe")};
   for (char** argument = argv + 1; *argument != nullptr; ++argument) words.emplace_back(*argument);

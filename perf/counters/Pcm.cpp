@@ -1,21 +1,28 @@
-#include "counters/Counters.hpp"
+// Intel's PCM, which counts a whole machine.
+#include "counters/Events.hpp"
 
 #ifdef BGCRODR_HAS_PCM
 #include <cpucounters.h>
 
-#include <cstdlib>
-
 namespace bgcrodr::perf {
 namespace {
 
-// PCM counts the whole machine, so one rank per node samples and the others add nothing.
+// From Skylake on, PCM's own cache events see retired loads alone, which flatters a kernel that
+// prefetches. So its four counters are given our events. On Intel each count is one event.
 class PcmCounters final : public Counters {
  public:
-  explicit PcmCounters(bool samples) {
-    if (!samples) return;
-    setenv("PCM_KEEP_NMI_WATCHDOG", "1", 0);
-    pcm_ = pcm::PCM::getInstance();
-    const pcm::PCM::ErrorCode status = pcm_->program();
+  PcmCounters() : pcm_(pcm::PCM::getInstance()) {
+    std::array<pcm::PCM::CustomCoreEventDescription, 4> codes{};
+    int next = 0;
+    slots_ = cacheEvents().map([&](const EventSum& sum) -> Slot {
+      if (isHybridProcessor())
+        return {0, "its two kinds of cores have other events; use perf_event"};
+      if (sum.terms.empty()) return {0, sum.reason};
+      codes[next].event_number = static_cast<int>(sum.terms[0].config & 0xff);
+      codes[next].umask_value = static_cast<int>(sum.terms[0].config >> 8 & 0xff);
+      return {next++, ""};
+    });
+    const pcm::PCM::ErrorCode status = pcm_->program(pcm::PCM::CUSTOM_CORE_EVENTS, codes.data());
     if (status == pcm::PCM::Success) return;
     throw std::runtime_error(
         status == pcm::PCM::PMUBusy
@@ -23,50 +30,44 @@ class PcmCounters final : public Counters {
             : "PCM refuses this machine. It needs an Intel processor whose counters are exposed, "
               "and root, or else PCM_NO_MSR=1 with kernel.perf_event_paranoid=-1");
   }
-  ~PcmCounters() override {
-    if (pcm_ != nullptr) pcm_->cleanup();
-  }
+  ~PcmCounters() override { pcm_->cleanup(); }
 
   std::string source() const override { return "pcm"; }
-  void start() override {
-    if (pcm_ != nullptr) before_ = pcm::getSystemCounterState();
-  }
+  void start() override { before_ = pcm::getSystemCounterState(); }
 
-  // PCM answers 0 for what it cannot count, so each figure is asked for only if it can.
+  // PCM answers 0 for what it cannot count, and no machine is so idle that it reads nothing.
   Counts stop() override {
-    if (pcm_ == nullptr) return {0, 0, 0, 0, 0};
     const pcm::SystemCounterState after = pcm::getSystemCounterState();
-    Counts counts;
-    if (pcm_->isL2CacheMissesAvailable()) counts.l2Misses = pcm::getL2CacheMisses(before_, after);
-    if (pcm_->isL3CacheMissesAvailable()) counts.l3Misses = pcm::getL3CacheMisses(before_, after);
-    if (counts.l2Misses && pcm_->isL2CacheHitsAvailable()) {
-      counts.l2Accesses =
-          *counts.l2Misses + static_cast<double>(pcm::getL2CacheHits(before_, after));
-    }
-    if (counts.l3Misses && pcm_->isL3CacheHitsAvailable()) {
-      counts.l3Accesses =
-          *counts.l3Misses + static_cast<double>(pcm::getL3CacheHits(before_, after));
-    }
-    if (pcm_->memoryTrafficMetricsAvailable()) {
-      counts.bytesRead = pcm::getBytesReadFromMC(before_, after);
-    }
-    return counts;
+    const auto nonzero = [](pcm::uint64 count, const char* reason) {
+      return count > 0 ? Count::of(static_cast<double>(count)) : Count::missing(reason);
+    };
+    return {slots_.map([&](const Slot& slot) {
+              if (!slot.reason.empty()) return Count::missing(slot.reason);
+              return nonzero(pcm::getNumberOfCustomEvents(slot.counter, before_, after),
+                             "the event got no counter");
+            }),
+            nonzero(pcm::getBytesReadFromMC(before_, after),
+                    "PCM has no access to the memory controllers")};
   }
 
  private:
-  pcm::PCM* pcm_ = nullptr;
+  struct Slot {
+    int counter;
+    std::string reason;  // Why it has none.
+  };
+
+  pcm::PCM* pcm_;
+  PerEvent<Slot> slots_;
   pcm::SystemCounterState before_;
 };
 
 }  // namespace
 
-std::unique_ptr<Counters> openPcm(bool isFirstOnNode) {
-  return std::make_unique<PcmCounters>(isFirstOnNode);
-}
+std::unique_ptr<Counters> openPcm() { return std::make_unique<PcmCounters>(); }
 
 }  // namespace bgcrodr::perf
 #else
-std::unique_ptr<bgcrodr::perf::Counters> bgcrodr::perf::openPcm(bool /*isFirstOnNode*/) {
+std::unique_ptr<bgcrodr::perf::Counters> bgcrodr::perf::openPcm() {
   throw std::runtime_error(
       "this build has no PCM; configure with -DBGCRODR_PCM_DIR= a built PCM source tree");
 }

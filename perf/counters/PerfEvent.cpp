@@ -1,41 +1,22 @@
-// Linux's perf_event, on this process alone and outside the kernel, which needs no privileges.
+#include "counters/PerfEvent.hpp"
+
 #include <linux/perf_event.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
-#include <cstdint>
 #include <cstring>
-
-#include "counters/Counters.hpp"
+#include <map>
 
 namespace bgcrodr::perf {
 namespace {
 
-struct EventCode {
-  std::uint32_t type;
-  std::uint64_t config;
-};
-
-// L2 misses, L2 accesses, L3 misses, L3 accesses. The kernel's generic cache events mean the last
-// level on Intel and L2 on AMD, and it has no name for the other level.
-std::array<EventCode, 4> eventCodes() {
-  [[maybe_unused]] const EventCode misses{PERF_TYPE_HARDWARE, PERF_COUNT_HW_CACHE_MISSES};
-  [[maybe_unused]] const EventCode accesses{PERF_TYPE_HARDWARE, PERF_COUNT_HW_CACHE_REFERENCES};
-  const auto raw = [](std::uint64_t config) { return EventCode{PERF_TYPE_RAW, config}; };
-#if defined(__x86_64__)
-  // Zen 3 and later: data cache fills from memory, and from anywhere beyond L2.
-  if (__builtin_cpu_is("amd")) return {misses, accesses, raw(0x4844), raw(0x5e44)};
-  return {raw(0x3f24), raw(0xff24), misses, accesses};  // L2_RQSTS.MISS and .REFERENCES
-#elif defined(__aarch64__)
-  // L2D_CACHE_REFILL, L2D_CACHE, LL_CACHE_MISS_RD, LL_CACHE_RD
-  return {raw(0x17), raw(0x16), raw(0x37), raw(0x36)};
-#else
-  const EventCode none{PERF_TYPE_MAX, 0};
-  static_cast<void>(raw);
-  return {none, none, misses, accesses};
-#endif
+std::string explainRefusal(int error) {
+  return std::string(std::strerror(error)) +
+         (error == EACCES || error == EPERM
+              ? "; set kernel.perf_event_paranoid to 2 or less, or allow perf_event_open in the "
+                "container"
+              : "; this machine does not expose the event, as many virtual ones do not");
 }
 
 class Event {
@@ -49,7 +30,7 @@ class Event {
     attributes.exclude_hv = 1;
     attributes.read_format = PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING;
     descriptor_ = static_cast<int>(syscall(SYS_perf_event_open, &attributes, 0, -1, -1, 0));
-    error_ = descriptor_ < 0 ? errno : 0;
+    if (descriptor_ < 0) refusal_ = explainRefusal(errno);
   }
   Event(const Event&) = delete;
   Event& operator=(const Event&) = delete;
@@ -57,16 +38,21 @@ class Event {
     if (descriptor_ >= 0) close(descriptor_);
   }
 
-  int error() const { return error_; }
+  const std::string& refusal() const { return refusal_; }
   void start() { before_ = now(); }
+  void stop() { after_ = now(); }
 
   // Scaled up if the event had to share its counter.
-  std::optional<double> stop() const {
-    const Reading after = now();
-    if (after.running == before_.running) return std::nullopt;
-    return static_cast<double>(after.count - before_.count) *
-           static_cast<double>(after.enabled - before_.enabled) /
-           static_cast<double>(after.running - before_.running);
+  Count count() const {
+    if (!refusal_.empty()) return Count::missing(refusal_);
+    if (!before_ || !after_) return Count::missing("the event could not be read");
+    const auto running = static_cast<double>(after_->running - before_->running);
+    const auto enabled = static_cast<double>(after_->enabled - before_->enabled);
+    if (running == 0) return Count::missing("the event never got a counter");
+    if (running < enabled && isHybridProcessor()) {
+      return Count::missing("the process ran on efficiency cores; bind it to a performance core");
+    }
+    return Count::of(static_cast<double>(after_->count - before_->count) * (enabled / running));
   }
 
  private:
@@ -76,53 +62,76 @@ class Event {
     std::uint64_t running;
   };
 
-  Reading now() const {
+  std::optional<Reading> now() const {
     Reading reading{};
-    return read(descriptor_, &reading, sizeof(reading)) == sizeof(reading) ? reading : before_;
+    if (read(descriptor_, &reading, sizeof(reading)) != sizeof(reading)) return std::nullopt;
+    return reading;
   }
 
   int descriptor_;
-  int error_;
-  Reading before_{};
+  std::string refusal_;
+  std::optional<Reading> before_;
+  std::optional<Reading> after_;
 };
 
 class PerfEventCounters final : public Counters {
  public:
-  explicit PerfEventCounters(const std::array<EventCode, 4>& codes)
-      : events_{Event(codes[0]), Event(codes[1]), Event(codes[2]), Event(codes[3])} {
-    const int error = events_[0].error();
-    if (error == 0 || events_[2].error() == 0) return;
-    const bool forbidden = error == EACCES || error == EPERM;
-    throw std::runtime_error(
-        std::string(std::strerror(error)) +
-        (forbidden ? "; set kernel.perf_event_paranoid to 2 or less, or allow perf_event_open in "
-                     "the container"
-                   : "; this machine exposes no cache counters, as many virtual ones do not") +
-        ". --counters valgrind simulates them");
+  explicit PerfEventCounters(PerEvent<EventSum> sums) : sums_(std::move(sums)) {
+    const PerEvent<std::string> refusals =
+        sums_.map([&](const EventSum& sum) { return open(sum); });
+    if (refusals.l2Misses.empty() || refusals.l3Misses.empty()) return;
+    throw std::runtime_error(refusals.l3Misses + ". --counters valgrind simulates the caches");
   }
 
   std::string source() const override { return "perf_event"; }
   void start() override {
-    for (Event& event : events_) event.start();
+    for (auto& [code, event] : events_) event.start();
   }
 
-  // A level without a single access has counters that are present in name only.
   Counts stop() override {
-    Counts counts{events_[0].stop(), events_[1].stop(), events_[2].stop(), events_[3].stop(), {}};
-    if (counts.l2Accesses.value_or(0) == 0) counts.l2Misses = counts.l2Accesses = std::nullopt;
-    if (counts.l3Accesses.value_or(0) == 0) counts.l3Misses = counts.l3Accesses = std::nullopt;
-    if (counts.l3Misses) counts.bytesRead = 64 * *counts.l3Misses;
-    return counts;
+    for (auto& [code, event] : events_) event.stop();
+    PerEvent<Count> counts = sums_.map([&](const EventSum& sum) { return add(sum); });
+    // A hypervisor may offer counters that never move.
+    if (counts.l2Accesses.value.value_or(0) + counts.l3Accesses.value.value_or(0) +
+            counts.l2Misses.value.value_or(0) + counts.l3Misses.value.value_or(0) ==
+        0) {
+      counts = counts.map([](const Count& count) {
+        return count.value ? Count::missing("no counter moved") : count;
+      });
+    }
+    const Count& lines = counts.l3Misses;
+    return {counts, lines.value ? Count::of(kLineBytes * *lines.value) : lines};
   }
 
  private:
-  std::array<Event, 4> events_;
+  // Returns why the sum cannot be counted, or nothing.
+  std::string open(const EventSum& sum) {
+    for (const EventCode code : sum.terms) {
+      const Event& event = events_.try_emplace(code, code).first->second;
+      if (!event.refusal().empty()) return event.refusal();
+    }
+    return sum.reason;
+  }
+
+  Count add(const EventSum& sum) const {
+    if (sum.terms.empty()) return Count::missing(sum.reason);
+    double value = 0;
+    for (const EventCode code : sum.terms) {
+      Count term = events_.at(code).count();
+      if (!term.value) return term;
+      value += *term.value;
+    }
+    return Count::of(value);
+  }
+
+  PerEvent<EventSum> sums_;
+  std::map<EventCode, Event> events_;
 };
 
 }  // namespace
 
-std::unique_ptr<Counters> openPerfEvent() {
-  return std::make_unique<PerfEventCounters>(eventCodes());
+std::unique_ptr<Counters> openPerfEvent(const PerEvent<EventSum>& events) {
+  return std::make_unique<PerfEventCounters>(events);
 }
 
 }  // namespace bgcrodr::perf

@@ -1,16 +1,27 @@
 #include "kernels/Measurement.hpp"
 
 #include <iostream>
+#include <map>
 
 #include "Timing.hpp"
 
 namespace bgcrodr::perf {
+namespace {
+
+Count hitRatio(const Count& misses, const Count& accesses) {
+  if (!misses.value) return misses;
+  if (!accesses.value) return accesses;
+  if (*accesses.value == 0) return Count::missing("the cache had no accesses");
+  return Count::of(std::max(0.0, 1 - *misses.value / *accesses.value));
+}
+
+}  // namespace
 
 std::pair<Json, Json> Measurement::run(Subject& subject) {
   constexpr double kTolerance = 1e-9;
-  Json block = runMode(subject, Mode::Block);
+  Json block = with(run([&] { subject.run(Mode::Block); }), {{"mode", "block"}});
   const std::vector<double> together = subject.takeResult();
-  Json columns = runMode(subject, Mode::Columns);
+  const Json columns = with(run([&] { subject.run(Mode::Columns); }), {{"mode", "columns"}});
   const std::vector<double> apart = subject.takeResult();
 
   double difference = 0;
@@ -30,17 +41,18 @@ std::pair<Json, Json> Measurement::run(Subject& subject) {
   return {block, columns};
 }
 
-Json Measurement::runMode(Subject& subject, Mode mode) {
+// A node's counters must see all the work of its ranks, and a sample of them takes long. But a
+// simulation should not see them wait.
+Json Measurement::run(const std::function<void()>& work) {
   std::vector<double> times(repetitions_);
   counters_.prepare();
-  subject.run(mode);
+  work();
   comm_.barrier();
   counters_.start();
-  for (double& time : times) time = secondsOf([&] { subject.run(mode); });
-  // A node's counters must see all of its ranks finish, but a simulation should not see them wait.
+  if (!counters_.isSimulated()) comm_.barrier();
+  for (double& time : times) time = secondsOf(work);
   if (!counters_.isSimulated()) comm_.barrier();
   Json row = describe(counters_.stop());
-  row["mode"] = mode == Mode::Block ? "block" : "columns";
   if (counters_.isSimulated()) return row;
   for (double& time : times) time = comm_.max(time);
   const Statistics seconds(times);
@@ -53,28 +65,29 @@ Json Measurement::runMode(Subject& subject, Mode mode) {
 
 // Per repetition, over all ranks.
 Json Measurement::describe(const Counts& counts) {
-  bool complete = true;
-  const auto total = [&](const std::optional<double>& count) -> Json {
-    const double sum = comm_.sum(count.value_or(0)) / repetitions_;
-    if (comm_.all(count.has_value())) return sum;
-    complete = false;
-    return {};
+  const PerEvent<Count> events =
+      counts.events.map([&](const Count& count) { return total(count, comm_); });
+  Json row;
+  std::map<std::string, std::string> emptyCells;  // By reason.
+  const auto enter = [&](const std::string& column, const Count& count, double divisor) {
+    row[column] = count.value ? Json(*count.value / divisor) : Json();
+    if (!count.value)
+      emptyCells[count.reason] += (emptyCells[count.reason].empty() ? "" : ", ") + column;
   };
-  const auto hitRatio = [](const Json& misses, const Json& accesses) -> Json {
-    if (misses.is_null() || accesses.is_null() || accesses == 0) return {};
-    return std::max(0.0, 1 - misses.get<double>() / accesses.get<double>());
-  };
-  Json row = {{"l2_misses", total(counts.l2Misses)},
-              {"l3_misses", total(counts.l3Misses)},
-              {"bytes_read", total(counts.bytesRead)}};
-  const Json l2Accesses = total(counts.l2Accesses);
-  const Json l3Accesses = total(counts.l3Accesses);
-  row["l2_hit_ratio"] = hitRatio(row.at("l2_misses"), l2Accesses);
-  row["l3_hit_ratio"] = hitRatio(row.at("l3_misses"), l3Accesses);
-  if (!complete && counters_.source() != "none" && !std::exchange(hasWarned_, true) &&
+  enter("l2_misses", events.l2Misses, repetitions_);
+  enter("l3_misses", events.l3Misses, repetitions_);
+  enter("l2_hit_ratio", hitRatio(events.l2Misses, events.l2Accesses), 1);
+  enter("l3_hit_ratio", hitRatio(events.l3Misses, events.l3Accesses), 1);
+  enter("bytes_read", total(counts.bytesRead, comm_), repetitions_);
+
+  std::string notes;
+  for (const auto& [reason, columns] : emptyCells) {
+    notes.append(notes.empty() ? "" : ". ").append(columns).append(": ").append(reason);
+  }
+  row["counter_notes"] = notes.empty() ? Json() : Json(notes);
+  if (!notes.empty() && told_.insert(notes).second && counters_.source() != "none" &&
       comm_.rank() == 0) {
-    std::cerr << "bgcrodr-perf: " << counters_.source() << " cannot read every counter on this "
-              << "processor, so some cells stay empty. --counters valgrind simulates them all\n";
+    std::cerr << "bgcrodr-perf: left empty: " << notes << '\n';
   }
   return row;
 }
