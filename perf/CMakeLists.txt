@@ -5,7 +5,7 @@ add_library(
   bgcrodr-measure STATIC
   Csv.cpp Results.cpp kernels/Measurement.cpp
   counters/Callgrind.cpp counters/Counters.cpp counters/Events.cpp counters/Pcm.cpp
-  counters/PerfEvent.cpp)
+  counters/PerfEvent.cpp counters/SelfCheck.cpp)
 target_include_directories(bgcrodr-measure PUBLIC .)
 target_link_libraries(bgcrodr-measure PUBLIC bgcrodr-driver)
 

@@ -37,6 +37,7 @@ struct Arguments {
 using Comm = detail::Communicator;
 
 int measureKernels(const Arguments& arguments, const Comm& comm);
+int checkCounters(const Arguments& arguments, const Comm& comm);
 
 int studyRightHandSides(const Arguments& arguments, const Comm& comm);
 int studyNewton(const Arguments& arguments, const Comm& comm);

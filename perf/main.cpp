@@ -15,6 +15,8 @@ class CommandLine {
   CommandLine() {
     app.require_subcommand(1);
     addKernels();
+    addCounters(
+        add(app, "counters", "Check the cache counters on reads of known size", checkCounters));
     addStudies(
         *app.add_subcommand("study", "The paper's convergence experiments")->require_subcommand(1));
     addBenchmarks(
@@ -58,6 +60,12 @@ class CommandLine {
     list(c, "--levels", a.levels, "n = (2^level - 1)^2")->check(CLI::Range(2, 12));
   }
 
+  void addCounters(CLI::App& c) {
+    c.add_option("--counters", a.counters)
+        ->check(CLI::IsMember({"auto", "pcm", "perf_event", "valgrind", "none"}))
+        ->capture_default_str();
+  }
+
   void addKernels() {
     CLI::App& c = add(app, "kernels", "The paper's data-movement experiments", measureKernels);
     c.add_option("MATRIX", a.inputs, "Matrix files [generated banded matrices]");
@@ -69,9 +77,7 @@ class CommandLine {
     list(c, "--bandwidths", a.bandwidths, "[4,10,20,30,40,50]")->check(CLI::Range(1, 100000));
     list(c, "--backends", a.backends, "[all]")
         ->check(CLI::IsMember({"epetra", "tpetra", "bgcrodr"}));
-    c.add_option("--counters", a.counters)
-        ->check(CLI::IsMember({"auto", "pcm", "perf_event", "valgrind", "none"}))
-        ->capture_default_str();
+    addCounters(c);
   }
 
   void addStudies(CLI::App& study) {

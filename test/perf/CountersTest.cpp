@@ -8,6 +8,7 @@
 
 #include "Support.hpp"
 #include "counters/PerfEvent.hpp"
+#include "counters/SelfCheck.hpp"
 #include "kernels/Measurement.hpp"
 
 namespace bgcrodr::perf {
@@ -78,6 +79,18 @@ TEST(ScriptedCounts, NoRankWorksBeforeTheSlowestHasStarted) {
     seen.push_back(test::contentsOf(folder / "started"));
   });
   EXPECT_THAT(seen, testing::ElementsAre("", "yes"));
+}
+
+// The L2 event counts hits as misses, and the L3 event misses what is prefetched.
+TEST(ScriptedCounts, SelfCheckFindsWrongEvents) {
+  Counts large = countsOf({1024, 1024, 100, 1024}, 0);
+  large.bytesRead = Count::missing("no controllers");
+  Scripted counters({countsOf({1024, 1024, 0, 0}, 0), large});
+  std::vector<std::string> verdicts;
+  for (const Json& row : selfCheck(counters, {4096, 65536}, world()))
+    verdicts.push_back(row.at("verdict"));
+  EXPECT_THAT(verdicts, testing::ElementsAre("wrong", "right", "right", "wrong", "right", "wrong",
+                                             "unavailable", "wrong"));
 }
 
 TEST(SimulatedCache, HasTheRealSizeWhereSetsCanBeAPowerOfTwo) {

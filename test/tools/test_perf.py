@@ -96,6 +96,18 @@ class Kernels(PerfTest):
         self.assert_plots()
 
 
+class SelfCheck(PerfTest):
+    @unittest.skipUnless(shutil.which("valgrind"), "valgrind is absent")
+    def test_simulated_counts_are_right(self):
+        rows = self.table("counters", "--counters", "valgrind", "--quick")
+        self.assertEqual([row["verdict"] for row in rows], ["right"] * 8)
+        large = next(row for row in rows[4:] if row["count"] == "bytes_read")
+        self.assertAlmostEqual(float(large["counted"]) / float(large["buffer_bytes"]), 1, delta=0.01)
+
+    def test_fails_without_counters(self):
+        self.assertEqual(self.table("counters", "--counters", "none", status=1), [])
+
+
 class Experiments(PerfTest):
     def test_studies_on_one_and_two_ranks(self):
         matrix = self.generate(4, 1) / "A_0.mtx"
