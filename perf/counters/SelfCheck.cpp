@@ -16,14 +16,17 @@ struct Expectation {
   double scale;  // The value if every line counted.
 };
 
-// Reads one byte of every line.
+// Reads one byte of every line. Valgrind leaves out a read whose value is not used.
 Json countReads(Counters& counters, long bytes, int passes, const Comm& comm) {
   const std::vector<char> buffer(bytes, 1);
   const volatile char* first = buffer.data();
-  return Measurement(counters, 1, comm).run([=] {
+  volatile long used = 0;
+  return Measurement(counters, 1, comm).run([&] {
+    long sum = 0;
     for (int pass = 0; pass < passes; ++pass) {
-      for (long i = 0; i < bytes; i += kLineBytes) static_cast<void>(first[i]);
+      for (long i = 0; i < bytes; i += kLineBytes) sum += first[i];
     }
+    used = sum;
   });
 }
 
