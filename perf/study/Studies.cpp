@@ -121,7 +121,7 @@ int studyNewton(const Arguments& arguments, const Comm& comm) {
 int studyDoubleGlazing(const Arguments& arguments, const Comm& comm) {
   const int perColumn = arguments.quick ? 20 : 200;  // Of the search space.
   Study study("double-glazing", arguments, comm);
-  for (const int level : arguments.orDefault(arguments.levels, {7}, {4})) {
+  for (const int level : arguments.orDefault(arguments.levels, {8}, {4})) {
     for (const int width : arguments.orDefault(arguments.blockSizes, {2, 3, 4, 5}, {2, 3})) {
       Problem problem{"level-" + std::to_string(level),
                       arguments.systems.value_or(arguments.quick ? 2 : 10),
