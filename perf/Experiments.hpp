@@ -48,6 +48,7 @@ int benchDefaults(const Arguments& arguments, const Comm& comm);
 int benchStrategies(const Arguments& arguments, const Comm& comm);
 int benchDrawn(const Arguments& arguments, const Comm& comm);
 int benchScaling(const Arguments& arguments, const Comm& comm);
+int benchThyra(const Arguments& arguments, const Comm& comm);
 int benchBasis(const Arguments& arguments, const Comm& comm);
 int benchReader(const Arguments& arguments, const Comm& comm);
 

@@ -112,6 +112,10 @@ class CommandLine {
         add(bench, "drawn", "Applies against stock GMRES's on seeded problems", benchDrawn);
     drawn.add_option("--seed", a.firstSeed, "The first of 48")->capture_default_str();
     addSystems(drawn);
+    CLI::App& thyra =
+        add(bench, "thyra", "Through Stratimikos against the direct path", benchThyra);
+    addSystems(thyra);
+    addRepetitions(thyra);
     addLevels(add(bench, "scaling", "Time per step and memory", benchScaling));
     addRepetitions(add(bench, "basis", "The basis kernels against their roofline", benchBasis));
     add(bench, "reader", "Speed of reading", benchReader)

@@ -122,7 +122,7 @@ class Experiments(PerfTest):
 
     def test_benchmarks(self):
         for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 13),
-                             (["solvers", "time-stepping"], 3), (["drawn"], 8)):
+                             (["solvers", "time-stepping"], 3), (["drawn"], 8), (["thyra"], 3)):
             rows = self.table("bench", *words, "--quick")
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)
         self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 2)
