@@ -32,13 +32,14 @@ class WithMueLu : public testing::Test {
 };
 
 TEST_F(WithMueLu, OnTpetra) {
-  RandomSystems<Vectors, Operator> plain;
-  RandomSystems<Vectors, Operator> preconditioned;
+  CheckedSolver<Vectors, Operator> plain;
+  CheckedSolver<Vectors, Operator> preconditioned;
   for (int system = 0; system < 2; ++system) {
     const auto [a, m] = next();
-    const Vectors like(a->getRangeMap(), 1);
-    const Report report = preconditioned.solve(accelerate(a), accelerate(m), like);
-    EXPECT_LT(report.iterations, plain.solve(a, Teuchos::null, like).iterations / 3);
+    Vectors b(a->getRangeMap(), 3);
+    b.randomize();
+    const Report report = preconditioned.solve(accelerate(a), accelerate(m), b);
+    EXPECT_LT(report.iterations, plain.solve(a, Teuchos::null, b).iterations / 3);
     ASSERT_EQ(report.operators.size(), 2U);
     for (const OperatorUse& use : report.operators)
       EXPECT_EQ(use.blockKernels, use.role == "matrix");
@@ -55,14 +56,14 @@ TEST_F(WithMueLu, OnXpetraTakesAsManyStepsAsOnTpetra) {
     return Teuchos::rcp(new OfDouble<Belos::XpetraOp>(
         Teuchos::rcp(new OfDouble<Xpetra::TpetraOperator>(Teuchos::rcp_const_cast<Operator>(op)))));
   };
-  RandomSystems<Vectors, Operator> onTpetra;
-  RandomSystems<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra;
+  CheckedSolver<Vectors, Operator> onTpetra;
+  CheckedSolver<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra;
   for (int system = 0; system < 2; ++system) {
     const auto [a, m] = next();
-    const auto like = Teuchos::rcp(new Vectors(a->getRangeMap(), 1));
-    EXPECT_NEAR(
-        onXpetra.solve(wrap(a), wrap(m), OfDouble<Xpetra::TpetraMultiVector>(like)).iterations,
-        onTpetra.solve(a, m, *like).iterations, 3);
+    const auto b = Teuchos::rcp(new Vectors(a->getRangeMap(), 3));
+    b->randomize();
+    EXPECT_NEAR(onXpetra.solve(wrap(a), wrap(m), OfDouble<Xpetra::TpetraMultiVector>(b)).iterations,
+                onTpetra.solve(a, m, *b).iterations, 1);
   }
 }
 

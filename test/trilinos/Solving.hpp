@@ -5,26 +5,24 @@
 
 namespace bgcrodr::test {
 
-/// Solves for three random right-hand sides shaped like `like`, through the factory, and expects
-/// their recomputed residuals to meet the tolerance.
+/// A solver from the factory, whose recomputed residuals are expected to meet the tolerance.
 template <class MV, class OP>
-class RandomSystems {
+class CheckedSolver {
   using MVT = Belos::MultiVecTraits<double, MV>;
 
  public:
-  RandomSystems() {
+  CheckedSolver() {
     registerSolver<double, MV, OP>();
     solver_ = detail::Registry<double, MV, OP>().create("Block GCRODR", Teuchos::parameterList());
   }
 
   Report solve(const Teuchos::RCP<const OP>& a, const Teuchos::RCP<const OP>& preconditioner,
-               const MV& like) {
-    constexpr int kColumns = 3;
-    const Teuchos::RCP<MV> x = MVT::Clone(like, kColumns);
-    const Teuchos::RCP<MV> b = MVT::Clone(like, kColumns);
-    const Teuchos::RCP<MV> r = MVT::Clone(like, kColumns);
+               const MV& rhs) {
+    const int columns = MVT::GetNumberVecs(rhs);
+    const Teuchos::RCP<MV> x = MVT::Clone(rhs, columns);
+    const Teuchos::RCP<MV> b = MVT::CloneCopy(rhs);
+    const Teuchos::RCP<MV> r = MVT::Clone(rhs, columns);
     MVT::MvInit(*x, 0);
-    MVT::MvRandom(*b);
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(a, x, b));
     problem->setRightPrec(preconditioner);
     problem->setProblem();
@@ -33,11 +31,11 @@ class RandomSystems {
 
     Belos::OperatorTraits<double, MV, OP>::Apply(*a, *x, *r);
     MVT::MvAddMv(1, *b, -1, *r, *x);
-    std::vector<double> sizes(kColumns);
-    std::vector<double> residuals(kColumns);
+    std::vector<double> sizes(columns);
+    std::vector<double> residuals(columns);
     MVT::MvNorm(*b, sizes);
     MVT::MvNorm(*x, residuals);
-    for (int j = 0; j < kColumns; ++j) EXPECT_LE(residuals[j], 1.001e-8 * sizes[j]);
+    for (int j = 0; j < columns; ++j) EXPECT_LE(residuals[j], 1.001e-8 * sizes[j]);
     return dynamic_cast<BlockGCRODRSolMgr<double, MV, OP>&>(*solver_).getReport();
   }
 

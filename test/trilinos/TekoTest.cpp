@@ -30,9 +30,9 @@ Teko::LinearOp constraintsOn(const Teuchos::RCP<const Tpetra::Map<>>& unknowns) 
 
 // [F B*; B 0] on a product space, with ILU(0) for F and the diagonal of SIMPLE's Schur complement.
 TEST(WithTeko, SaddlePointSequenceOnProductVectors) {
-  using Systems = RandomSystems<Thyra::MultiVectorBase<double>, Thyra::LinearOpBase<double>>;
+  using Solver = CheckedSolver<Thyra::MultiVectorBase<double>, Thyra::LinearOpBase<double>>;
   const gallery::Source source = gallery::doubleGlazing(4);
-  Systems systems;
+  Solver solver;
   std::vector<int> steps;
   for (int system = 0; system < 2; ++system) {
     const auto matrix = driver::tpetraMatrix(source().matrix, world());
@@ -44,11 +44,12 @@ TEST(WithTeko, SaddlePointSequenceOnProductVectors) {
     Teko::LinearOp inverseF = toThyra(driver::ifpack2Preconditioner(matrix, "RILUK", {}));
     Teko::LinearOp inverseSchur =
         Teko::getInvDiagonalOp(Teko::explicitMultiply(b, Teko::getInvDiagonalOp(f), gradient));
-    const auto like = Thyra::createMembers(a->range(), 1);
+    const auto rhs = Thyra::createMembers(a->range(), 3);
+    Thyra::randomize(-1.0, 1.0, rhs.ptr());
     steps.push_back(
-        systems.solve(a, Teko::createLU2x2InverseOp(a, inverseF, inverseSchur), *like).iterations);
+        solver.solve(a, Teko::createLU2x2InverseOp(a, inverseF, inverseSchur), *rhs).iterations);
     if (system == 0) {
-      EXPECT_LT(2 * steps[0], Systems().solve(a, Teuchos::null, *like).iterations);
+      EXPECT_LT(2 * steps[0], Solver().solve(a, Teuchos::null, *rhs).iterations);
     }
   }
   EXPECT_LT(steps[1], steps[0]);

@@ -192,15 +192,16 @@ TEST(BlockCrsMatrix, SolvesWithBlockIluOnTheTunedBasis) {
     const int column = graph.getColMap()->getLocalElement(nodes->getGlobalElement(i));
     a->replaceLocalValues(i, &column, diagonal, 1);
   }
-  const MV like(a->getRangeMap(), 1);
-  const Report plain = RandomSystems<MV, OP>().solve(accelerate(a), Teuchos::null, like);
+  MV b(a->getRangeMap(), 3);
+  b.randomize();
+  const Report plain = CheckedSolver<MV, OP>().solve(accelerate(a), Teuchos::null, b);
   EXPECT_EQ(plain.basis, "Fused");
   EXPECT_FALSE(plain.operators[0].blockKernels);
 
   const auto ilu = rcp(new Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>(a.getConst()));
   ilu->initialize();
   ilu->compute();
-  const Report preconditioned = RandomSystems<MV, OP>().solve(accelerate(a), accelerate(ilu), like);
+  const Report preconditioned = CheckedSolver<MV, OP>().solve(accelerate(a), accelerate(ilu), b);
   EXPECT_LT(preconditioned.iterations, plain.iterations / 2);
 }
 
