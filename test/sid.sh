@@ -30,7 +30,8 @@ copy_settings() {
 
 copy_sources() {
     rm -f "$root/project/source/build/CMakeCache.txt"
-    tar --create --exclude='./build*' --exclude=./.git . | tar --extract -C "$root/project/source"
+    find . -mindepth 1 -maxdepth 1 ! -name 'build*' ! -name .git \
+        -exec cp --recursive --update --target-directory "$root/project/source" {} +
     [[ ! -d ../shared ]] || cp -rLf ../shared "$root/project"
 }
 
