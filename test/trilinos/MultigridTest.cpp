@@ -56,8 +56,10 @@ TEST_F(WithMueLu, OnXpetraTakesAsManyStepsAsOnTpetra) {
     return Teuchos::rcp(new OfDouble<Belos::XpetraOp>(
         Teuchos::rcp(new OfDouble<Xpetra::TpetraOperator>(Teuchos::rcp_const_cast<Operator>(op)))));
   };
-  CheckedSolver<Vectors, Operator> onTpetra;
-  CheckedSolver<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra;
+  // Automatic sizes would differ, since the entries of an Xpetra operator cannot be counted.
+  const auto sizes = Teuchos::ParameterList().set("Num Blocks", 10).set("Num Recycled Blocks", 8);
+  CheckedSolver<Vectors, Operator> onTpetra(sizes);
+  CheckedSolver<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra(sizes);
   for (int system = 0; system < 2; ++system) {
     const auto [a, m] = next();
     const auto b = Teuchos::rcp(new Vectors(a->getRangeMap(), 3));

@@ -11,9 +11,10 @@ class CheckedSolver {
   using MVT = Belos::MultiVecTraits<double, MV>;
 
  public:
-  CheckedSolver() {
+  explicit CheckedSolver(const Teuchos::ParameterList& parameters = {}) {
     registerSolver<double, MV, OP>();
-    solver_ = detail::Registry<double, MV, OP>().create("Block GCRODR", Teuchos::parameterList());
+    solver_ = detail::Registry<double, MV, OP>().create("Block GCRODR",
+                                                        Teuchos::parameterList(parameters));
   }
 
   Report solve(const Teuchos::RCP<const OP>& a, const Teuchos::RCP<const OP>& preconditioner,
