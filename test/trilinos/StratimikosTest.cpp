@@ -1,6 +1,7 @@
 #include "bgcrodr/Stratimikos.hpp"
 
 #include <BelosThyraAdapter.hpp>
+#include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <Thyra_DefaultIdentityLinearOp.hpp>
 #include <Thyra_DefaultPreconditioner.hpp>
 #include <Thyra_DefaultScaledAdjointLinearOp.hpp>
@@ -190,6 +191,16 @@ TEST_F(ThroughStratimikos, MisspeltParameterIsNamed) {
 }
 
 #ifdef BGCRODR_HAS_THYRA_EPETRA
+TEST_F(ThroughStratimikos, ShippedListForEpetraSolves) {
+  list = Teuchos::getParametersFromXmlFile(BGCRODR_SOURCE_DIR "/xml-params/stratimikos.xml");
+  ASSERT_EQ(list->get<std::string>("Linear Solver Type"), "Block GCRODR");
+  const std::string preconditioner = list->get<std::string>("Preconditioner Type");
+  build(preconditioner.c_str());
+  const Op a = Thyra::epetraLinearOp(driver::epetraMatrix(source().matrix, world()));
+  Thyra::initializeOp(*factory, a, op.ptr());
+  EXPECT_LE(solve(a), 1e-8);
+}
+
 TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
   const Op a = Thyra::epetraLinearOp(driver::epetraMatrix(source().matrix, world()));
   int plain = 0;
