@@ -183,7 +183,6 @@ def comparison_figures(solvers: list[Row]) -> Figures:
                       label=file_name(solver["solver"]))
         axis.set_ylabel(name)
         axis.set_ylim(bottom=0)
-        axis.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes[0].legend(fontsize="x-small")
     yield "comparison", figure
 

@@ -11,7 +11,6 @@
 #include "Timing.hpp"
 #include "bgcrodr/Stratimikos.hpp"
 #include "bgcrodr/adapters/TpetraIlu.hpp"
-#include "driver/Slices.hpp"
 #include "driver/TpetraMatrices.hpp"
 
 namespace bgcrodr::perf {

@@ -4,6 +4,8 @@
 #ifdef BGCRODR_HAS_PCM
 #include <cpucounters.h>
 
+#include <array>
+
 namespace bgcrodr::perf {
 namespace {
 

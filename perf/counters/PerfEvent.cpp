@@ -90,11 +90,13 @@ class PerfEventCounters final : public Counters {
 
   Counts stop() override {
     for (auto& [code, event] : events_) event.stop();
-    PerEvent<Count> counts = sums_.map([&](const EventSum& sum) { return add(sum); });
-    // A hypervisor may offer counters that never move.
-    if (counts.l2Accesses.value.value_or(0) + counts.l3Accesses.value.value_or(0) +
-            counts.l2Misses.value.value_or(0) + counts.l3Misses.value.value_or(0) ==
-        0) {
+    bool hasMoved = false;  // A hypervisor may offer counters that never do.
+    PerEvent<Count> counts = sums_.map([&](const EventSum& sum) {
+      Count count = add(sum);
+      hasMoved = hasMoved || count.value.value_or(0) > 0;
+      return count;
+    });
+    if (!hasMoved) {
       counts = counts.map([](const Count& count) {
         return count.value ? Count::missing("no counter moved") : count;
       });
