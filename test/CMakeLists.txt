@@ -90,6 +90,14 @@ foreach(ranks 1 2 4)
 endforeach()
 add_unlike_test(trilinos-unlike trilinos-tests *)
 
+foreach(order OURS_FIRST THEIRS_FIRST)
+  bgcrodr_add_test(
+    headers-${order} 1 ${CMAKE_CXX_COMPILER} -std=c++${CMAKE_CXX_STANDARD} -fsyntax-only -w -D${order}
+    -DOMPI_SKIP_MPICXX -I${CMAKE_CURRENT_SOURCE_DIR}
+    "-I$<JOIN:$<TARGET_PROPERTY:trilinos-tests,INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>"
+    ${CMAKE_CURRENT_SOURCE_DIR}/trilinos/HeadersTest.cpp)
+endforeach()
+
 add_executable(counter-tests perf/CountersTest.cpp)
 target_compile_options(counter-tests PRIVATE -O0)
 target_link_libraries(counter-tests PRIVATE test-main test-support bgcrodr-measure)

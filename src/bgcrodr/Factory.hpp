@@ -1,6 +1,9 @@
 // The name "Block GCRODR" in Belos::SolverFactory.
 #pragma once
 
+// Newer releases of the custom factory's header use this one without including it.
+#include <BelosTypes.hpp>
+//
 #include <BelosCustomSolverFactory.hpp>
 #include <BelosSolverFactory.hpp>
 #include <algorithm>

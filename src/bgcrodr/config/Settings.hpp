@@ -21,7 +21,7 @@ struct Settings {
   Options options;
   Teuchos::RCP<std::ostream> stream;
   Teuchos::ParameterList orthogonalization;
-  Teuchos::ParameterList userTests;  ///< For Belos::StatusTestFactory.
+  Teuchos::ParameterList userTests;  ///< See DescribedTest.
 };
 
 }  // namespace bgcrodr::detail

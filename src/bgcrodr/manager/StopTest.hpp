@@ -2,11 +2,11 @@
 
 #include <BelosOutputManager.hpp>
 #include <BelosStatusTestCombo.hpp>
-#include <BelosStatusTestFactory.hpp>
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
 
 #include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/manager/DescribedTests.hpp"
 #include "bgcrodr/manager/ResidualTest.hpp"
 
 namespace bgcrodr::detail {
@@ -22,8 +22,7 @@ struct UserTests {
   /// Without a convergence test, takes the one that the parameters describe, if any.
   UserTests orThoseOf(const Settings& settings) const {
     if (!convergence.is_null() || settings.userTests.numParams() == 0) return *this;
-    Teuchos::ParameterList list = settings.userTests;
-    return {Belos::StatusTestFactory<Scalar, MV, OP>().buildStatusTests(list),
+    return {DescribedTest<Scalar, MV, OP>(settings.userTests).build(),
             settings.options.userCombination == TestCombination::Or, debug};
   }
 };
