@@ -29,13 +29,11 @@ class BelosPort final : public Port<Native<Scalar>> {
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
 
   BelosPort(const MV& like, int width, std::optional<RowLayout> layout)
-      : front_(V::zeros(like, width)), back_(V::zeros(like, width)), layout_(std::move(layout)) {}
+      : front_(V::clone(like, width)), back_(V::clone(like, width)), layout_(std::move(layout)) {}
 
   /// Takes up the problem's operators as they are now. Collective.
   void bind(const Teuchos::RCP<Problem>& problem) {
     problem_ = problem;
-    MVT::MvInit(*front_, Scalar(0));
-    MVT::MvInit(*back_, Scalar(0));
     bool isSame = isOnHost();
     for (const Factor factor : kFactors) {
       const BlockKernels<Core> last = std::exchange(blocks_[index(factor)], findKernels(factor));
@@ -96,7 +94,7 @@ class BelosPort final : public Port<Native<Scalar>> {
     const auto in = V::read(*front_, {0, count});
     const auto out = V::write(*back_, {0, count});
     if (factor == Factor::Matrix) return problem_->applyOp(*in, *out);
-    MVT::MvInit(*out, Scalar(0));  // A preconditioner may take it as its initial guess.
+    V::assign(Scalar(0), *in, *out);  // A preconditioner may take it as its initial guess.
     if (factor == Factor::LeftPreconditioner) return problem_->applyLeftPrec(*in, *out);
     problem_->applyRightPrec(*in, *out);
   }
@@ -114,16 +112,23 @@ class BelosPort final : public Port<Native<Scalar>> {
       if (std::isless(computed[j], std::sqrt(kTinySquare<Scalar>))) factors[j] = power;
     }
     if (std::any_of(factors.begin(), factors.end(), [](auto f) { return f != 1; })) {
-      MVT::MvScale(vectors, std::vector<Scalar>(factors.begin(), factors.end()));
+      scale(vectors, factors);
       MVT::MvNorm(vectors, computed);
       for (auto& factor : factors) factor = 1 / factor;
-      MVT::MvScale(vectors, std::vector<Scalar>(factors.begin(), factors.end()));
+      scale(vectors, factors);
     }
     std::vector<double> norms(computed.begin(), computed.end());
     for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= factors[j];
     return norms;
   }
 
+  static void scale(MV& vectors, const std::vector<Real<Scalar>>& factors) {
+    for (int j = 0; j < static_cast<int>(factors.size()); ++j) {
+      if (factors[j] != 1) MVT::MvScale(*V::write(vectors, {j, 1}), Scalar(factors[j]));
+    }
+  }
+
+  /// Without host access it takes MvRandom, as stock Block GMRES does to fill a block.
   void randomize(int count, std::uint64_t seed) override {
     if (!isOnHost()) return MVT::MvRandom(*V::write(*front_, {0, count}));
     write([&](View<Core> block) {

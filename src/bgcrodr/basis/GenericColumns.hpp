@@ -27,15 +27,16 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   /// `widest` is the most targets that a combination is expected to have.
   GenericColumns(int count, int widest, BelosPort<Scalar, MV, OP>& port)
       : port_(port),
-        vectors_(V::zeros(port.front(), count)),
-        staging_(V::zeros(port.front(), widest)) {}
+        vectors_(V::clone(port.front(), count)),
+        staging_(V::clone(port.front(), widest)) {}
 
   bool resize(int count, int /*sketchRows*/, const std::vector<Move>& moves) override {
-    const Teuchos::RCP<MV> vectors = V::zeros(port_.front(), count);
+    const Teuchos::RCP<MV> vectors = V::clone(port_.front(), count);
     for (const Move& move : moves) {
       if (move.from.count > 0) V::copy(*vectors_, move.from, *vectors, move.to);
     }
     vectors_ = vectors;
+    staging_ = V::clone(port_.front(), MVT::GetNumberVecs(*staging_));
     return true;
   }
 
@@ -67,6 +68,10 @@ class GenericColumns final : public Columns<Native<Scalar>> {
   void combine(const std::vector<Combination<Core>>& combinations) override {
     for (const Combination<Core>& combination : combinations) {
       if (combination.coefficients.cols() == 0) continue;
+      if (combination.coefficients.rows() == 0) {
+        for (const Range target : combination.targets) setZero(target);
+        continue;
+      }
       stage(combination);
       int done = 0;
       for (const Range target : combination.targets) {
@@ -80,7 +85,10 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     if (a.count == 0 || b.count == 0) return Matrix<Core>(a.count, b.count);
     const auto products = Dense::zeros(a.count, b.count);
     MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), *products);
-    return fromBelos(*products);
+    Matrix<Core> result = fromBelos(*products);
+    // Some types multiply the old entries by 0 where they should overwrite them.
+    if (!result.isFinite()) staging_ = V::clone(port_.front(), MVT::GetNumberVecs(*staging_));
+    return result;
   }
 
   void addProduct(Range v, const Matrix<Core>& h, Range w) override {
@@ -134,18 +142,25 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     return fromBelos(*coefficients);
   }
 
+  // The port's first column is the last vector that was checked, so it is finite.
+  void setZero(Range target) {
+    for (int j = target.first; j < target.end(); ++j) {
+      V::assign(Scalar(0), *V::read(port_.front(), {0, 1}), *V::write(*vectors_, {j, 1}));
+    }
+  }
+
   void stage(const Combination<Core>& combination) {
     if (MVT::GetNumberVecs(*staging_) < combination.coefficients.cols()) {
-      staging_ = V::zeros(port_.front(),
+      staging_ = V::clone(port_.front(),
                           combination.coefficients.cols() + 1);  // A conjugate pair may follow.
     }
     const Teuchos::RCP<MV> result = V::write(*staging_, {0, combination.coefficients.cols()});
-    MVT::MvInit(*result, Scalar(0));
     int done = 0;
     for (const Range source : combination.sources) {
       if (source.count == 0) continue;
       const auto part = toBelos(combination.coefficients.rowRange(done, source.count));
-      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), *part, Scalar(1), *result);
+      MVT::MvTimesMatAddMv(Scalar(1), *V::read(*vectors_, source), *part, Scalar(done > 0 ? 1 : 0),
+                           *result);
       done += source.count;
     }
   }

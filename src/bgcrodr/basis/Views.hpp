@@ -21,7 +21,9 @@ Teuchos::RCP<MV> lastingClone(const MV& like, int count, long /*otherwise*/) {
   return Traits::Clone(like, count);
 }
 
-/// Views are not kept: some multivector types write a view back only when it is released.
+/// Only the calls that stock Block GMRES makes are used, since users' types may lack the others:
+/// MvInit, SetBlock, MvRandom, CloneCopy and MvScale by a vector. Views are not kept, because some
+/// types write a view back only when it is released.
 template <class Scalar, class MV>
 struct Views {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
@@ -37,18 +39,22 @@ struct Views {
   }
 
   static void copy(const MV& from, Range source, MV& to, int first) {
-    MVT::SetBlock(*read(from, source), indices({first, source.count}), to);
+    assign(Scalar(1), *read(from, source), *write(to, {first, source.count}));
   }
 
-  static Teuchos::RCP<MV> zeros(const MV& like, int count) {
-    const Teuchos::RCP<MV> vectors = lastingClone<MVT>(like, count, 0);
-    MVT::MvInit(*vectors, Scalar(0));
-    return vectors;
+  /// to = factor from. With a factor of 0, `from` must still be finite.
+  static void assign(Scalar factor, const MV& from, MV& to) {
+    MVT::MvAddMv(factor, from, Scalar(0), from, to);
+  }
+
+  /// Its entries are undefined.
+  static Teuchos::RCP<MV> clone(const MV& like, int count) {
+    return lastingClone<MVT>(like, count, 0);
   }
 
   static Teuchos::RCP<MV> copyOf(const MV& vectors) {
     const int count = MVT::GetNumberVecs(vectors);
-    const Teuchos::RCP<MV> result = lastingClone<MVT>(vectors, count, 0);
+    const Teuchos::RCP<MV> result = clone(vectors, count);
     if (count > 0) copy(vectors, {0, count}, *result, 0);
     return result;
   }

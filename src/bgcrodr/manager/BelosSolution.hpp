@@ -29,20 +29,16 @@ class BelosSolution final : public Solution {
         bestNorms_(all_.count, HUGE_VAL) {}
 
   std::vector<double> begin() override {
-    V::copy(b(), all_, port_.front(), 0);
-    rhsNorms_ = finiteNorms(port_.front(), "the right-hand side");
+    V::copy(b(), all_, port_.back(), 0);
+    rhsNorms_ = finiteNorms(port_.back(), "the right-hand side");
     V::copy(x(), all_, port_.front(), 0);
     for (int j = 0; j < all_.count; ++j) {
-      if (rhsNorms_[j] == 0) MVT::MvInit(*V::write(port_.front(), {j, 1}), Scalar(0));
+      if (rhsNorms_[j] == 0) V::copy(port_.back(), {j, 1}, port_.front(), j);
     }
     V::copy(port_.front(), all_, x(), 0);
     V::copy(port_.front(), all_, best_, 0);
-    if (largest(finiteNorms(port_.front(), "the initial guess")) > 0) {
-      bestNorms_ = residualToBack();
-    } else {
-      V::copy(b(), all_, port_.back(), 0);
-      bestNorms_ = rhsNorms_;
-    }
+    const bool isZero = largest(finiteNorms(port_.front(), "the initial guess")) == 0;
+    bestNorms_ = isZero ? rhsNorms_ : residualToBack();
     isBest_ = true;
     port_.swap();
     return bestNorms_;

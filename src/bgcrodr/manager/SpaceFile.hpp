@@ -54,7 +54,7 @@ void loadSpace(Workspace<Scalar, MV, OP>& workspace, const MV& like, const std::
     throw std::invalid_argument(notFinite);
   const auto take = [&](int first, int count) -> Teuchos::RCP<const MV> {
     if (count == 0) return Teuchos::null;
-    const Teuchos::RCP<MV> vectors = Views<Scalar, MV>::zeros(like, count);
+    const Teuchos::RCP<MV> vectors = Views<Scalar, MV>::clone(like, count);
     NativeAccess<Scalar, MV>::write(*vectors, [&](View<Core> to) {
       copy(View<const Core>{file.entries.data(), to.rows, file.vectors(), to.rows}.columnRange(
                first, count),

@@ -12,6 +12,7 @@
 #include "bgcrodr/manager/Followers.hpp"
 #include "bgcrodr/manager/Rows.hpp"
 #include "bgcrodr/manager/ScaleCheck.hpp"
+#include "bgcrodr/manager/Vote.hpp"
 #include "bgcrodr/manager/WorkingCopies.hpp"
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
@@ -41,8 +42,8 @@ class Storage {
       : rows(rows),
         memory(memoryLimit(rows.comm())),
         port(like, width, rows.layout),
-        best(V::zeros(like, width)),
-        followers(findFollowers()) {}
+        best(V::clone(like, width)),
+        followers(rows.layout ? Followers(rows.comm()) : Followers(voteThrough<Scalar>(like))) {}
 
   /// A new pool, without any vector of the old one.
   void allocate(const Shape& shape, const Timers& timers) {
@@ -131,17 +132,6 @@ class Storage {
   std::optional<EarlierSolutions<Core>> earlier;
 
  private:
-  Followers findFollowers() {
-    if (rows.layout) return Followers(rows.comm());
-    return Followers([&](bool holds) {
-      const Teuchos::RCP<MV> ballot = V::write(port.front(), {0, 1});
-      V::MVT::MvInit(*ballot, Scalar(holds ? 1 : 0));
-      std::vector<Real<Scalar>> norm(1);
-      V::MVT::MvNorm(*ballot, norm);
-      return norm[0] > 0;
-    });
-  }
-
   std::unique_ptr<Columns<Core>> makeColumns(const Shape& shape, int count, int widest,
                                              int sketchRows) {
     if (shape.basisType == BasisType::Generic)
@@ -180,7 +170,7 @@ class Storage {
   template <class Store>
   Teuchos::RCP<MV> collect(int count, int width, Store store) {
     if (count == 0) return Teuchos::null;
-    const Teuchos::RCP<MV> copy = V::zeros(port.front(), count);
+    const Teuchos::RCP<MV> copy = V::clone(port.front(), count);
     for (int first = 0; first < count; first += width) {
       const Range block{first, std::min(width, count - first)};
       store(block);

@@ -40,8 +40,8 @@ class WorkingCopies {
   void copyIn(const MV& x, const MV& b) {
     all_.count = MVT::GetNumberVecs(b);
     if (b_.is_null() || MVT::GetNumberVecs(*b_) != all_.count) {
-      x_ = V::zeros(x, all_.count);
-      b_ = V::zeros(b, all_.count);
+      x_ = V::clone(x, all_.count);
+      b_ = V::clone(b, all_.count);
     }
     V::copy(x, all_, *x_, 0);
     V::copy(b, all_, *b_, 0);

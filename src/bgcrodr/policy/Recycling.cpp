@@ -67,9 +67,9 @@ bool haveGrown(const std::vector<double>& before, const std::vector<double>& now
   });
 }
 
-bool areLikeRandom(const std::vector<double>& now, double randomStretch) {
-  constexpr double kLikeRandom = 0.5;
-  return *std::min_element(now.begin(), now.end()) > kLikeRandom * randomStretch;
+bool areTypical(const std::vector<double>& now, double typicalStretch) {
+  constexpr double kAlike = 0.5;
+  return *std::min_element(now.begin(), now.end()) > kAlike * typicalStretch;
 }
 
 bool isStillMature(const Probe& probe) {

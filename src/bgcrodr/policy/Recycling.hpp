@@ -47,8 +47,8 @@ bool dropsSpaceAfter(Reason reason, const Options& options);
 /// The first vectors of U were ones that the operator shrinks, by `before`. They may be stale if it
 /// now stretches all of them much more.
 bool haveGrown(const std::vector<double>& before, const std::vector<double>& now);
-/// They are, if it treats all of them like a random vector. That tells it from a change of scale.
-bool areLikeRandom(const std::vector<double>& now, double randomStretch);
+/// They are, if it treats all of them like any other vector. That tells it from a change of scale.
+bool areTypical(const std::vector<double>& now, double typicalStretch);
 
 /// An update costs as much as several steps, and changes little in a mature space that works well.
 class UpdatePace {

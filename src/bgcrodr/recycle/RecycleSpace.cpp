@@ -58,17 +58,21 @@ void RecycleSpace<Scalar>::adoptMetric() {
   pool_.basis.truncate(size());
 }
 
+// The first residual, which waits in the update block, stands for a typical vector.
 template <class Scalar>
 bool RecycleSpace<Scalar>::isStale(const std::vector<double>& imageNorms) {
   if (!haveGrown(diagonal_, imageNorms)) return false;
-  const Range probe = pool_.shape.spare().head(1);
-  pool_.op.randomize(probe);
-  const double length =
-      std::sqrt(std::abs(pool_.columns.innerProducts(probe, probe, Metric::Euclidean)(0, 0)));
+  const Range typical = pool_.shape.update().head(1);
   const int size = pool_.basis.size();
-  const double stretched = columnNorms(pool_.op.extend(pool_.basis, probe))[0];
+  const Range probe = pool_.basis.next(1);
+  pool_.columns.combine({Combination<Scalar>::copy(typical, probe)});
+  const bool isNew = pool_.basis.absorb(1).rows() > size;
+  const Range unit = pool_.shape.spare().head(1);
+  if (isNew) pool_.columns.combine({Combination<Scalar>::copy(probe, unit)});
   pool_.basis.truncate(size);
-  return areLikeRandom(imageNorms, stretched / length);
+  const double stretch = isNew ? columnNorms(pool_.op.extend(pool_.basis, unit))[0] : HUGE_VAL;
+  pool_.basis.truncate(size);
+  return areTypical(imageNorms, stretch);
 }
 
 // From A U = C coefficients to A U = C D, without the directions that A annihilates.
