@@ -14,6 +14,7 @@
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/Sequences.hpp"
 #include "bgcrodr/access/Versions.hpp"
+#include "bgcrodr/manager/ColumnOperators.hpp"
 #include "bgcrodr/manager/Sequences.hpp"
 #include "bgcrodr/manager/SpaceFile.hpp"
 #include "bgcrodr/manager/StopTest.hpp"
@@ -174,6 +175,24 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     return given.empty() ? std::vector<double>(count, settings_.options.tolerance) : given;
   }
 
+  bool hasOperatorPerColumn(int count) {
+    if (count == 1 || !detail::isSubclassed(*problem_)) return false;
+    report_.operatorApplies += count;
+    return detail::hasOperatorPerColumn(*problem_);
+  }
+
+  detail::Settings settingsFor(bool hasUserTest, bool isPerColumn) const {
+    detail::Settings settings = settings_;
+    detail::Options& options = settings.options;
+    // A user's test would trust estimates that single precision has not borne out yet.
+    if (hasUserTest && !options.basisPrecision) options.basisPrecision = detail::Precision::Full;
+    if (isPerColumn) {
+      options.blockSize = 1;
+      options.operatorUnchanged = false;
+    }
+    return settings;
+  }
+
   void solveAll(const std::shared_ptr<Workspace>& used, const std::vector<double>& tolerances,
                 const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer) {
     const int count = static_cast<int>(tolerances.size());
@@ -181,11 +200,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     achieved_ = 0;
     if (count == 0) return;
     const auto user = userTests_.orThoseOf(settings_);
-    detail::Settings settings = settings_;
-    // A user's test would trust estimates that single precision has not borne out yet.
-    if (!user.convergence.is_null() && !settings.options.basisPrecision) {
-      settings.options.basisPrecision = detail::Precision::Full;
-    }
+    const bool isPerColumn = hasOperatorPerColumn(count);
+    const detail::Settings settings = settingsFor(!user.convergence.is_null(), isPerColumn);
     used->beginSolve(problem_, settings, count);
     auto& storage = used->storage();
     const auto scope = storage.enter();
@@ -196,6 +212,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
         std::vector<int> columns(std::min(storage.pool->shape.width, count - first));
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
+        if (isPerColumn) used->noteOtherOperator(settings.options);
         solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop);
         problem_->setCurrLS();
       }
@@ -210,7 +227,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     }
     report_.threads = storage.threads;
     report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
-    report_.operatorApplies += storage.pool->op.applies();
+    report_.operatorApplies += storage.pool->op.applies() + storage.port.padding();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
   }
 

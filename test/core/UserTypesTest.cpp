@@ -57,5 +57,71 @@ TEST_F(OnBareVectors, ANonFiniteValueDoesNotOutliveItsSolve) {
   EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 1)), 1e-8);
 }
 
+// The second column converges early, so the block narrows.
+Matrix<double> narrowing(int columns, int seed) {
+  Matrix<double> b = randomMatrix(kLength, columns, seed);
+  b.setBlock(0, 1, times(3, b.columnRange(0, 1)));
+  return b;
+}
+
+TEST(OperatorOfOneWidth, GetsThatWidth) {
+  for (const int width : {1, 4, 11}) {
+    H h;
+    h.a = generalMatrix(kLength);
+    h.right = [width](const Matrix<double>& v) {
+      if (v.cols() != width) throw std::invalid_argument("wrong width");
+      return v;
+    };
+    for (int system = 1; system < 4; ++system) {
+      h.a(0, 0) *= 1.01;
+      EXPECT_TRUE(h.solves(narrowing(std::max(width, 3), system))) << width;
+    }
+  }
+}
+
+TEST(OperatorOfOneWidth, OtherExceptionsComeThrough) {
+  for (const bool isLasting : {false, true}) {
+    H h;
+    h.a = generalMatrix(kLength);
+    h.right = [isLasting, calls = 0](const Matrix<double>& v) mutable {
+      if (calls++ == 0 || isLasting) throw std::runtime_error("failure " + std::to_string(calls));
+      return v;
+    };
+    EXPECT_EQ(errorOf([&] { h.solve(narrowing(4, 1)); }), "failure 1");
+  }
+}
+
+// A + shift I, with a shift for each right-hand side.
+struct ShiftedProblem : H::Problem {
+  ShiftedProblem(const H::Problem& problem, std::vector<double> shifts)
+      : H::Problem(problem), shifts(std::move(shifts)) {}
+
+  void applyOp(const H::MV& x, H::MV& y) const override {
+    const std::vector<int>& columns = getLSIndex();
+    ASSERT_EQ(x.cols(), columns.size());
+    H::Problem::applyOp(x, y);
+    for (int j = 0; j < x.cols(); ++j) {
+      for (int i = 0; i < x.rows(); ++i) y(i, j) += shifts[columns[j]] * x(i, j);
+    }
+  }
+  void apply(const H::MV& x, H::MV& y) const override { applyOp(x, y); }
+
+  std::vector<double> shifts;
+};
+
+TEST(ProblemSubclass, MayGiveEachColumnItsOwnOperator) {
+  H h;
+  h.a = generalMatrix(kLength);
+  for (const std::vector<double>& shifts :
+       {std::vector{0.0, 0.0, 1e-3}, std::vector{0.5, 0.5, 0.5}, std::vector{0.0, 2.0, 0.1}}) {
+    const Matrix<double> b = narrowing(3, 1);
+    h.pose(b);
+    h.manager.setProblem(Teuchos::rcp(new ShiftedProblem(*h.problem, shifts)));
+    EXPECT_EQ(h.run(), Reason::Converged);
+    EXPECT_EQ(h.report().blockSize, shifts[0] == shifts[2] ? 3 : 1);
+    EXPECT_LE(normOf(h.residual() - h.x().scaledColumns(shifts)), 1e-8 * normOf(b));
+  }
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

@@ -8,6 +8,7 @@
 
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/basis/Port.hpp"
 #include "bgcrodr/basis/Views.hpp"
 #include "bgcrodr/policy/Cost.hpp"
@@ -16,6 +17,12 @@
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
+
+/// A subclass may apply more than its operators, and may expect one column per entry of its index.
+template <class Scalar, class MV, class OP>
+bool isSubclassed(const Belos::LinearProblem<Scalar, MV, OP>& problem) {
+  return typeid(problem) != typeid(Belos::LinearProblem<Scalar, MV, OP>);
+}
 
 /// The port as two multivectors that take turns as an operator's input and output.
 template <class Scalar, class MV, class OP>
@@ -32,8 +39,10 @@ class BelosPort final : public Port<Native<Scalar>> {
       : front_(V::clone(like, width)), back_(V::clone(like, width)), layout_(std::move(layout)) {}
 
   /// Takes up the problem's operators as they are now. Collective.
-  void bind(const Teuchos::RCP<Problem>& problem) {
+  void bind(const Teuchos::RCP<Problem>& problem, const Options& options) {
     problem_ = problem;
+    for (auto& fitted : widths_)
+      fitted.reset({width(), MVT::GetNumberVecs(*problem->getRHS()), options.blockSize, 1});
     bool isSame = isOnHost();
     for (const Factor factor : kFactors) {
       const BlockKernels<Core> last = std::exchange(blocks_[index(factor)], findKernels(factor));
@@ -91,13 +100,13 @@ class BelosPort final : public Port<Native<Scalar>> {
 
   /// back = factor(front), through the user's own operator.
   void applyToBack(Factor factor, int count) {
-    const auto in = V::read(*front_, {0, count});
-    const auto out = V::write(*back_, {0, count});
-    if (factor == Factor::Matrix) return problem_->applyOp(*in, *out);
-    V::assign(Scalar(0), *in, *out);  // A preconditioner may take it as its initial guess.
-    if (factor == Factor::LeftPreconditioner) return problem_->applyLeftPrec(*in, *out);
-    problem_->applyRightPrec(*in, *out);
+    OneWidth<Scalar, MV>& fitted = widths_[index(factor)];
+    if (isSubclassed(*problem_)) fitted.fix(static_cast<int>(problem_->getLSIndex().size()));
+    fitted([&](const MV& in, MV& out) { applyOwn(factor, in, out); }, *V::read(*front_, {0, count}),
+           *V::write(*back_, {0, count}));
   }
+  /// Applies of the matrix in this solve that only filled a block.
+  int padding() const { return widths_[index(Factor::Matrix)].padding(); }
 
   std::vector<double> norms(int count) override { return normsOf(*V::write(*front_, {0, count})); }
 
@@ -150,6 +159,13 @@ class BelosPort final : public Port<Native<Scalar>> {
   static std::size_t index(Factor factor) { return static_cast<std::size_t>(factor); }
   bool isOnHost() const { return layout_ && layout_->onHost(); }
 
+  void applyOwn(Factor factor, const MV& in, MV& out) const {
+    if (factor == Factor::Matrix) return problem_->applyOp(in, out);
+    V::assign(Scalar(0), in, out);  // A preconditioner may take it as its initial guess.
+    if (factor == Factor::LeftPreconditioner) return problem_->applyLeftPrec(in, out);
+    problem_->applyRightPrec(in, out);
+  }
+
   Teuchos::RCP<const OP> get(Factor factor) const {
     if (factor == Factor::Matrix) return problem_->getOperator();
     return factor == Factor::LeftPreconditioner ? problem_->getLeftPrec()
@@ -158,6 +174,7 @@ class BelosPort final : public Port<Native<Scalar>> {
 
   BlockKernels<Core> findKernels(Factor factor) const {
     if (!has(factor)) return {};
+    if (isSubclassed(*problem_)) return {nullptr, "a subclass of LinearProblem may change it"};
     if (!isOnHost()) return {nullptr, "the vectors give no access to their entries on the host"};
     const Communicator comm(layout_->comm());
     const HasBlockKernels<Core>* source = BlockSource<Core, OP>::of(*get(factor));
@@ -177,6 +194,7 @@ class BelosPort final : public Port<Native<Scalar>> {
   std::optional<RowLayout> layout_;
   Teuchos::RCP<Problem> problem_;
   std::array<BlockKernels<Core>, kFactors.size()> blocks_;
+  std::array<OneWidth<Scalar, MV>, kFactors.size()> widths_;
   bool isUnchanged_ = false;
   BlockPipeline<Core> pipeline_;
 };

@@ -44,7 +44,7 @@ class Workspace {
     fitPort(*problem->getRHS(), rows, blockWidth(options, size));
     storage_->chooseThreads(options);
     const auto scope = storage_->enter();
-    storage_->port.bind(problem);
+    storage_->port.bind(problem, options);
     policy_.costs = storage_->port.costs(static_cast<double>(rows.global), rows.comm().size());
     storage_->room.emplace(options, size, storage_->memory, policy_.costs);
     fitPool(settings);
@@ -59,6 +59,13 @@ class Workspace {
     if (storage_->port.isUnchanged())
       policy_.noteSpace(SpaceFate::Keep, storage_->recycler->space().size() > 0);
     changePrecision(*storage_->columns, *storage_->recycler, policy_.precision.wantsSingle());
+  }
+
+  /// Within a solve, the next group has an operator of its own.
+  void noteOtherOperator(const Options& options) {
+    storage_->recycler->beginSolve(options, false);
+    policy_.tally.hasRenewedImages = false;
+    policy_.explain("one column at a time: the problem gives each its own operator");
   }
 
   void endSolve(const Options& options, Reason reason) {
