@@ -37,7 +37,8 @@ target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
   core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
-  core/FeaturesTest.cpp core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
+  core/FeaturesTest.cpp core/FloatingModesTest.cpp
+  core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/SequenceNameTest.cpp
@@ -45,6 +46,11 @@ add_library(
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
+
+find_package(OpenMP COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(core-test-objects PUBLIC OpenMP::OpenMP_CXX)
+endif()
 
 add_executable(core-tests core/Harness.cpp)
 target_compile_options(core-tests PRIVATE -O1)

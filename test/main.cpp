@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Memory.hpp"
 
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
@@ -16,6 +17,8 @@ int main(int argc, char** argv) {
   if (std::getenv("BGCRODR_TEST_BASELINE") != nullptr) {
     kernels::limitInstructionSet(kernels::InstructionSet::Baseline);
   }
+  // Whatever is read before it is written then spoils a result.
+  bgcrodr::detail::PageBuffer::poison(true);
   Kokkos::initialize();
   const int status = RUN_ALL_TESTS();
   Kokkos::finalize();

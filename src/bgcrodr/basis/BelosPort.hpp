@@ -13,6 +13,7 @@
 #include "bgcrodr/basis/Views.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/support/Communicator.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
@@ -160,8 +161,10 @@ class BelosPort final : public Port<Native<Scalar>> {
   bool isOnHost() const { return layout_ && layout_->onHost(); }
 
   void applyOwn(Factor factor, const MV& in, MV& out) const {
+    // A preconditioner may take `out` as its initial guess.
+    if (factor != Factor::Matrix) V::assign(Scalar(0), in, out);
+    const ProgramModes modes;
     if (factor == Factor::Matrix) return problem_->applyOp(in, out);
-    V::assign(Scalar(0), in, out);  // A preconditioner may take it as its initial guess.
     if (factor == Factor::LeftPreconditioner) return problem_->applyLeftPrec(in, out);
     problem_->applyRightPrec(in, out);
   }

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "bgcrodr/dense/Algebra.hpp"
-#include "bgcrodr/support/Subnormals.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {
 

@@ -7,8 +7,8 @@
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
 #include "bgcrodr/support/Communicator.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Memory.hpp"
-#include "bgcrodr/support/Subnormals.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -31,9 +31,9 @@ struct Layout {
   View<T> local(Range range) const { return view(range, 0, padded); }
   View<T> sketch(Range range) const { return view(range, padded, sketchRows); }
 
-  // A failed solve may have left NaN there.
+  // All below the entries. A failed solve, or another layout, may have left NaN there.
   void clearPadding(Range range) const {
-    const View<T> padding = view(range, rows, padded - rows);
+    const View<T> padding = view(range, rows, padded + sketchRows - rows);
     for (int j = 0; j < padding.cols; ++j) std::fill_n(padding.column(j), padding.rows, T(0));
   }
 
@@ -69,6 +69,9 @@ void moveColumns(const Layout<Scalar, T>& from, const Layout<Scalar, T>& to,
   }
   for (auto it = columns.rbegin(); it != columns.rend(); ++it) {
     if (it->second > it->first) std::memmove(it->second, it->first, bytes);
+  }
+  for (const auto& [source, target] : columns) {
+    std::fill(target + bytes / sizeof(T), target + to.padded + to.sketchRows, T(0));
   }
 }
 
@@ -201,7 +204,7 @@ class TunedColumns final : public Columns<Scalar> {
   template <class T>
   void combineIn(const Layout<Scalar, T>& pool,
                  const std::vector<Combination<Scalar>>& combinations) {
-    const int rows = pool.padded + (sketched_ ? pool.sketchRows : 0);
+    const int rows = pool.padded + pool.sketchRows;
     std::vector<Matrix<T>> coefficients;
     coefficients.reserve(combinations.size());
     std::vector<kernels::Product<T>> products;

@@ -8,6 +8,7 @@
 #include "bgcrodr/config/Settings.hpp"
 #include "bgcrodr/manager/DescribedTests.hpp"
 #include "bgcrodr/manager/ResidualTest.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {
 
@@ -59,11 +60,14 @@ class StopTest final : public Belos::StatusTest<Scalar, MV, OP> {
 
   Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
     const auto passes = [&](const Teuchos::RCP<Test>& test) {
-      return !test.is_null() && test->checkStatus(iteration) == Belos::Passed;
+      if (test.is_null()) return false;
+      const ProgramModes modes;
+      return test->checkStatus(iteration) == Belos::Passed;
     };
     if (!output_.is_null()) output_->checkStatus(iteration);
     const bool stopped = passes(user_.debug) || (user_.suffices && passes(user_.convergence));
-    if (passes(residual_) && !stopped && (!user_.isAwaited() || passes(user_.convergence))) {
+    if (residual_->checkStatus(iteration) == Belos::Passed && !stopped &&
+        (!user_.isAwaited() || passes(user_.convergence))) {
       pause_ = Pause::Suggested;
     } else if (stopped) {
       pause_ = Pause::User;

@@ -80,8 +80,11 @@ class Storage {
   struct Scope {
     Agreement agreement;
     Threads threads;
+    OwnModes modes;
   };
-  [[nodiscard]] Scope enter() const { return {Agreement(followers.comm()), Threads(threads)}; }
+  [[nodiscard]] Scope enter() const {
+    return {Agreement(followers.comm()), Threads(threads), OwnModes()};
+  }
 
   /// Collective.
   void chooseThreads(const Options& options) {

@@ -16,6 +16,20 @@
 
 namespace bgcrodr::detail {
 
+namespace {
+
+bool isPoisoning = false;
+
+void prefill(void* data, std::size_t first, std::size_t end) {
+  constexpr std::uint64_t kSignallingNans = 0x7ff0'0001'7f80'0001;
+  auto* words = static_cast<std::uint64_t*>(data);
+  if (isPoisoning) std::fill(words + (first + 7) / 8, words + end / 8, kSignallingNans);
+}
+
+}  // namespace
+
+void PageBuffer::poison(bool on) { isPoisoning = on; }
+
 PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   if (bytes == 0) return;
   // A small buffer is cheaper to fill with pages at once than fault by fault.
@@ -26,6 +40,7 @@ PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
 #ifdef MADV_HUGEPAGE
   if (!small) madvise(data_, bytes, MADV_HUGEPAGE);
 #endif
+  prefill(data_, 0, bytes);
 }
 
 PageBuffer::PageBuffer(PageBuffer&& other) noexcept { *this = std::move(other); }
@@ -47,8 +62,8 @@ void PageBuffer::grow(std::size_t bytes) {
     void* moved = mremap(data_, bytes_, bytes, MREMAP_MAYMOVE);
     if (moved == MAP_FAILED) throw std::bad_alloc();
     data_ = moved;
-    bytes_ = bytes;
-    madvise(data_, bytes_, MADV_HUGEPAGE);
+    madvise(data_, bytes, MADV_HUGEPAGE);
+    prefill(data_, std::exchange(bytes_, bytes), bytes);
     return;
   }
 #endif

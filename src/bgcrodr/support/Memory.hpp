@@ -26,6 +26,10 @@ class PageBuffer {
   /// Gives back the whole pages between two addresses of a buffer. They then read as zeros.
   static void release(void* first, void* end);
 
+  /// For tests: new memory then holds signalling NaNs, as double and half of them as float, instead
+  /// of zeros.
+  static void poison(bool on);
+
   template <class T>
   T* as() const {
     return static_cast<T*>(data_);

@@ -12,6 +12,8 @@
 #include <utility>
 #include <vector>
 
+#include "bgcrodr/support/FloatingModes.hpp"
+
 namespace bgcrodr::detail {
 namespace {
 
@@ -80,6 +82,7 @@ void onTeam(int count, const std::function<void(int, int)>& body) {
   std::fenv_t modes;
   std::fegetenv(&modes);
   std::vector<std::exception_ptr> errors(count);
+  const ProgramModes inherited;
 #ifdef _OPENMP
 #pragma omp parallel num_threads(count)
 #endif
