@@ -5,6 +5,35 @@
 #include "bgcrodr/operators/Wavefront.hpp"
 #include "core/Harness.hpp"
 
+#if defined(__linux__) && defined(_OPENMP)
+#include <dlfcn.h>
+#include <omp.h>
+#include <sched.h>
+
+namespace {
+bool mocksCores = false;
+}
+
+// As under OMP_PLACES=cores, on cores that have two hardware threads each.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
+extern "C" int sched_getaffinity(pid_t process, std::size_t size, cpu_set_t* set) noexcept {
+  if (!mocksCores) {
+    using Real = int(pid_t, std::size_t, cpu_set_t*);
+    return reinterpret_cast<Real*>(dlsym(RTLD_NEXT, "sched_getaffinity"))(process, size, set);
+  }
+  CPU_ZERO_S(size, set);
+  for (const int sibling : {0, 1}) CPU_SET_S(2 * omp_get_thread_num() + sibling, size, set);
+  return 0;
+}
+
+TEST(BoundThreads, GetAsManyProcessorsAsAskedFor) {
+  mocksCores = true;
+  const int threads = bgcrodr::detail::availableThreads(bgcrodr::detail::Communicator(), 6);
+  mocksCores = false;
+  EXPECT_EQ(threads, 6);
+}
+#endif
+
 namespace bgcrodr::test {
 namespace {
 

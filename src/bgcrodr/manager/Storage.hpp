@@ -89,9 +89,9 @@ class Storage {
   /// Collective.
   void chooseThreads(const Options& options) {
     const int wanted = options.threads.value_or(rows.layout ? rows.layout->threads() : 1);
-    if (!availableThreads_ && !rows.comm().all(wanted == 1))
-      availableThreads_ = availableThreads(rows.comm());
-    threads = std::min(wanted, availableThreads_.value_or(1));
+    if (rows.comm().all(wanted == wantedThreads_)) return;
+    wantedThreads_ = wanted;
+    threads = availableThreads(rows.comm(), wanted);
   }
 
   /// A copy of U; null if it is empty.
@@ -193,7 +193,7 @@ class Storage {
     }
   }
 
-  std::optional<int> availableThreads_;
+  int wantedThreads_ = 1;
 };
 
 }  // namespace bgcrodr::detail

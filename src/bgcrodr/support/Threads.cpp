@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cfenv>
 #include <exception>
+#include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -23,30 +24,31 @@ thread_local int newestCount = 1;
 constexpr bool kHasThreads = true;
 int threadNumber() { return omp_get_thread_num(); }
 int teamSize() { return omp_get_num_threads(); }
+int largestUsefulTeam() {
+  constexpr int kHarmless = 16;
+  return std::max({omp_get_max_threads(), omp_get_num_places(), kHarmless});
+}
 #else
 constexpr bool kHasThreads = false;
 int threadNumber() { return 0; }
 int teamSize() { return 1; }
+int largestUsefulTeam() { return 1; }
 #endif
 
-// With OMP_PROC_BIND each thread is bound to one place, so all of them are asked.
-std::vector<std::uint64_t> ownProcessors() {
+// With OMP_PROC_BIND or OMP_PLACES each thread is bound to its own place, so a team is asked.
+std::vector<std::uint64_t> ownProcessors([[maybe_unused]] int wanted) {
   std::vector<std::uint64_t> processors;
 #ifdef __linux__
   cpu_set_t all;
   CPU_ZERO(&all);
-  const auto addOwn = [&] {
+  std::mutex mutex;
+  const auto addOwn = [&](int /*member*/, int /*members*/) {
     cpu_set_t own;
+    const std::lock_guard lock(mutex);
     if (sched_getaffinity(0, sizeof(own), &own) == 0) CPU_OR(&all, &all, &own);
   };
-  addOwn();
-#ifdef _OPENMP
-  if (CPU_COUNT(&all) == 1) {
-#pragma omp parallel
-#pragma omp critical
-    addOwn();
-  }
-#endif
+  addOwn(0, 1);
+  if (CPU_COUNT(&all) < wanted) onTeam(std::min(wanted, largestUsefulTeam()), addOwn);
   for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
     if (CPU_ISSET(cpu, &all)) processors.push_back(cpu);
   }
@@ -63,13 +65,13 @@ Threads::Threads(int count) : outer_(std::exchange(newestCount, count)) {}
 Threads::~Threads() { newestCount = outer_; }
 int Threads::count() { return newestCount; }
 
-int availableThreads(const Communicator& comm) {
-  const std::vector<std::uint64_t> own = ownProcessors();
+int availableThreads(const Communicator& comm, int wanted) {
+  const std::vector<std::uint64_t> own = ownProcessors(wanted);
   const std::vector<std::uint64_t> onNode = comm.gatherOnNode(own);
   double share = 0;
   for (const std::uint64_t cpu : own)
     share += 1.0 / static_cast<double>(std::count(onNode.begin(), onNode.end(), cpu));
-  return kHasThreads ? std::max(1, static_cast<int>(share + 1e-9)) : 1;
+  return kHasThreads ? std::clamp(static_cast<int>(share + 1e-9), 1, wanted) : 1;
 }
 
 int partsFor(double numbers) {

@@ -22,9 +22,9 @@ class Threads {
   int outer_;
 };
 
-/// The processors that this rank may run on, each divided among the ranks that share it; at least
-/// 1, and 1 without OpenMP. Collective.
-int availableThreads(const Communicator& comm);
+/// Up to `wanted`, the processors that this rank may run on, each divided among the ranks that
+/// share it; at least 1, and 1 without OpenMP. Collective.
+int availableThreads(const Communicator& comm, int wanted);
 
 /// Into how many parts to cut a loop that touches so many numbers.
 int partsFor(double numbers);
