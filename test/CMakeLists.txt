@@ -96,6 +96,16 @@ foreach(ranks 1 2 4)
 endforeach()
 add_unlike_test(trilinos-unlike trilinos-tests *)
 
+# The plugin exports one function, or else the loader would never let it go.
+add_library(lifetime-plugin MODULE lifetime/Plugin.cpp)
+target_link_libraries(lifetime-plugin PRIVATE bgcrodr)
+target_link_options(lifetime-plugin PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/lifetime/exports.map)
+target_compile_options(lifetime-plugin PRIVATE -O0)
+add_executable(lifetime lifetime/main.cpp)
+target_link_libraries(lifetime PRIVATE bgcrodr::Belos MPI::MPI_CXX ${CMAKE_DL_LIBS})
+bgcrodr_add_test(lifetime 1 $<TARGET_FILE:lifetime> $<TARGET_FILE:lifetime-plugin>)
+
 foreach(order OURS_FIRST THEIRS_FIRST)
   bgcrodr_add_test(
     headers-${order} 1 ${CMAKE_CXX_COMPILER} -std=c++${CMAKE_CXX_STANDARD} -fsyntax-only -w -D${order}

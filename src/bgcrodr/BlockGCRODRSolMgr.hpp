@@ -19,6 +19,7 @@
 #include "bgcrodr/manager/SpaceFile.hpp"
 #include "bgcrodr/manager/StopTest.hpp"
 #include "bgcrodr/manager/Summary.hpp"
+#include "bgcrodr/support/Finally.hpp"
 
 namespace bgcrodr {
 
@@ -81,7 +82,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   void reset(const Belos::ResetType type) override {
     if ((type & Belos::RecycleSubspace) != 0) {
       own_->reset();
-      if (!name().empty()) releaseSequence(name());
+      if (!name().empty()) releaseOwnSequence();
     }
     if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
   }
@@ -97,9 +98,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const std::shared_ptr<Workspace> used = lease.holds() ? shared : own_;
     {
       const auto timing = used->timers(settings_.options.timerLabel).solve.run();
+      const detail::Finally letGo([&] { used->unbind(); });
+      if (used != own_) used->moveInWith(rhs());
       solveAll(used, tolerances, printer);
     }
-    if (used != own_) used->unbind();
     if (!lease.holds()) {
       report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
     }
@@ -121,8 +123,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   /// Replaces the recycle space by the span of `vectors`. An automatic k grows to hold them; a
   /// given k keeps the first k + 1.
   void setRecycleSpace(const MV& vectors) {
-    if (!problem_.is_null() && !problem_->getRHS().is_null() &&
-        !detail::Rows::of<Scalar>(vectors).matches(detail::Rows::of<Scalar>(rhs()))) {
+    if (hasRhs() && !detail::Rows::of<Scalar>(vectors).matches(detail::Rows::of<Scalar>(rhs()))) {
       throw std::invalid_argument("Block GCRODR: the vectors do not have the problem's rows");
     }
     const Teuchos::RCP<MV> copy = detail::Views<Scalar, MV>::copyOf(vectors);
@@ -146,10 +147,23 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
 
   std::shared_ptr<Workspace> workspaceFor(const MV& like) const {
     if (name().empty()) return own_;
-    return detail::namedSequence<Workspace>(name(), detail::Rows::of<Scalar>(like).comm());
+    const detail::Communicator comm = detail::commOf<Scalar>(like);
+    if (std::exchange(isResetDue_, false)) detail::releaseSequenceOn(name(), comm);
+    return std::static_pointer_cast<Workspace>(
+        detail::findSequence(name(), typeid(Workspace), comm, [&] {
+          // Tpetra's first Clone sets up a pool, which must outlast the sequence's vectors.
+          detail::Views<Scalar, MV>::clone(like, 1);
+          return std::make_shared<Workspace>();
+        }));
   }
-  std::shared_ptr<Workspace> workspace() const {
-    return problem_.is_null() || problem_->getRHS().is_null() ? own_ : workspaceFor(rhs());
+  std::shared_ptr<Workspace> workspace() const { return hasRhs() ? workspaceFor(rhs()) : own_; }
+  bool hasRhs() const { return !problem_.is_null() && !problem_->getRHS().is_null(); }
+
+  // Only a problem tells which ranks are meant. Without one, a sequence of several waits for it.
+  void releaseOwnSequence() {
+    isResetDue_ = !hasRhs();
+    detail::releaseSequenceOn(name(),
+                              hasRhs() ? detail::commOf<Scalar>(rhs()) : detail::Communicator());
   }
 
   const MV& rhs() const {
@@ -286,6 +300,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
   detail::UserTests<Scalar, MV, OP> userTests_;
   std::shared_ptr<Workspace> own_ = std::make_shared<Workspace>();
+  mutable bool isResetDue_ = false;
   Report report_;
   double achieved_ = 0;
 };

@@ -18,7 +18,7 @@ set(core
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/FloatingModes.cpp support/Memory.cpp
-    support/MemoryLimit.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp support/Timer.cpp)
+    support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr ${core} access/Teuchos.cpp access/TrilinosCosts.cpp adapters/TpetraOperators.cpp)

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "bgcrodr/BlockGCRODRSolMgr.hpp"
+#include "bgcrodr/support/Module.hpp"
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr {
@@ -52,6 +53,7 @@ void registerSolver() {
   detail::Registry<Scalar, MV, OP> registry;
   const auto names = registry.supportedSolverNames();
   if (std::find(names.begin(), names.end(), kSolverName) != names.end()) return;
+  detail::keepLoaded(&typeid(detail::SolverFactory<Scalar, MV, OP>));
   registry.addFactory(Teuchos::rcp(new detail::SolverFactory<Scalar, MV, OP>));
 }
 

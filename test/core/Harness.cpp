@@ -64,7 +64,7 @@ std::vector<double> Harness<S>::relativeResiduals() const {
 template <class S>
 HostMultiVector<S> Harness<S>::scatter(const Matrix<S>& whole) const {
   const int n = whole.rows();
-  RowLayout layout(MPI_COMM_WORLD);
+  RowLayout layout(comm);
   for (int i = n * world().rank() / world().size(); i < n * (world().rank() + 1) / world().size();
        ++i) {
     layout.append(reversesRows ? n - 1 - i : i);

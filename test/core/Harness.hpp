@@ -94,6 +94,7 @@ class Harness {
   Map left;
   Map right;
   std::function<void()> beforeApply;
+  MPI_Comm comm = MPI_COMM_WORLD;  ///< Or a duplicate of it.
   bool reversesRows = false;
   bool hasExplicitTest = false;  ///< A status test applies `a` too.
   std::int64_t applies = 0;      ///< Columns multiplied by `a` in the last run.

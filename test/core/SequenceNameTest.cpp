@@ -73,5 +73,58 @@ TEST_F(SequenceName, TheSequenceDoesNotKeepTheProblemAlive) {
   EXPECT_EQ(watched.strong_count(), 0);
 }
 
+TEST_F(SequenceName, NorDoesASolveThatThrows) {
+  Teuchos::RCP<H::Problem> watched;
+  {
+    H h(Parameters{{"Sequence Name", "pressure"}});
+    h.a = generalMatrix(20);
+    h.right = [](const Matrix<double>&) -> Matrix<double> { throw std::runtime_error("no"); };
+    EXPECT_EQ(errorOf([&] { h.solve(randomMatrix(20, 1, 1)); }), "no");
+    watched = h.problem.create_weak();
+  }
+  EXPECT_EQ(watched.strong_count(), 0);
+}
+
+TEST_F(SequenceName, OutlivesItsCommunicator) {
+  for (const char* basis : {"Fused", "Generic"}) {
+    MPI_Comm last = MPI_COMM_NULL;
+    for (int system = 1; system < 4; ++system) {
+      H h(Parameters{{"Sequence Name", basis}, {"Basis Type", basis}});
+      MPI_Comm_dup(MPI_COMM_WORLD, &h.comm);
+      if (system > 1) MPI_Comm_free(&last);
+      last = h.comm;
+      h.a = generalMatrix(100);
+      EXPECT_TRUE(h.solves(randomMatrix(100, 2, system)));
+      EXPECT_EQ(h.report().inheritedVectors > 0, system > 1);
+    }
+    MPI_Comm_free(&last);
+    releaseSequence(basis);
+  }
+}
+
+TEST_F(SequenceName, AResetOnOtherRanksLeavesItAlone) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank is the whole world";
+  applies("pressure", 1);
+  if (world().rank() == 0) {
+    H::Manager alone(Teuchos::null, toList({{"Sequence Name", "pressure"}}));
+    alone.reset(Belos::RecycleSubspace);
+    const auto v = Teuchos::rcp(new H::MV(5, 1));
+    alone.setProblem(Teuchos::rcp(new H::Problem(Teuchos::rcp(new H::OP), v, v)));
+    alone.reset(Belos::RecycleSubspace);
+  }
+  EXPECT_LT(applies("pressure", 2), applies("", 2));
+}
+
+TEST_F(SequenceName, AResetBeforeTheProblemCountsAndSoDoesAReleaseOnOneRank) {
+  applies("pressure", 1);
+  H h(Parameters{{"Sequence Name", "pressure"}});
+  h.manager.reset(Belos::RecycleSubspace);
+  h.a = generalMatrix(100);
+  EXPECT_TRUE(h.solves(randomMatrix(100, 2, 2)));
+  EXPECT_EQ(h.applies, applies("", 2));
+  if (world().rank() == 0) releaseSequence("pressure");
+  EXPECT_EQ(applies("pressure", 3), applies("", 3));
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

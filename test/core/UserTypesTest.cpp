@@ -47,6 +47,20 @@ TEST_F(OnBareVectors, SolvesAndRecycles) {
   }
 }
 
+TEST_F(OnBareVectors, ANamedSequenceOutlivesTheirCommunicator) {
+  h.a = generalMatrix(kLength);
+  for (int system = 1; system < 4; ++system) {
+    MPI_Comm last = h.comm;
+    MPI_Comm_dup(MPI_COMM_WORLD, &h.comm);
+    if (system > 1) MPI_Comm_free(&last);
+    Manager manager(Teuchos::null, toList({{"Sequence Name", "bare"}}));
+    EXPECT_LE(solve(manager, randomMatrix(kLength, 2, system)), 1e-8);
+    EXPECT_EQ(manager.getReport().inheritedVectors > 0, system > 1);
+  }
+  MPI_Comm_free(&h.comm);
+  releaseSequence("bare");
+}
+
 TEST_F(OnBareVectors, ANonFiniteValueDoesNotOutliveItsSolve) {
   Manager manager;
   h.a = generalMatrix(kLength);

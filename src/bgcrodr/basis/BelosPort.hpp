@@ -56,6 +56,11 @@ class BelosPort final : public Port<Native<Scalar>> {
 
   void unbind() { problem_ = Teuchos::null; }
 
+  void cloneAnew(const MV& like) {
+    front_ = V::clone(like, width());
+    back_ = V::clone(like, width());
+  }
+
   /// Whether all factors are known to be those of the last `bind`.
   bool isUnchanged() const { return isUnchanged_; }
 

@@ -17,7 +17,8 @@ struct Rows {
             HostAccess<Scalar, MV>::layout(vectors)};
   }
 
-  Communicator comm() const { return Communicator(layout ? layout->comm() : MPI_COMM_NULL); }
+  MPI_Comm handle() const { return layout ? layout->comm() : MPI_COMM_NULL; }
+  Communicator comm() const { return Communicator(handle()); }
 
   /// Without a layout, a guess that errs on the low side.
   int local() const {
@@ -25,14 +26,22 @@ struct Rows {
                   : static_cast<int>(global / Communicator(MPI_COMM_WORLD).size());
   }
 
-  /// Whether vectors can be copied across. Collective.
-  bool matches(const Rows& other) const {
-    if (global != other.global || layout.has_value() != other.layout.has_value()) return false;
-    return !layout || comm().all(layout->runs() == other.layout->runs());
+  /// On this rank. The other's communicator may have been freed.
+  bool looksLike(const Rows& other) const {
+    return global == other.global && layout.has_value() == other.layout.has_value() &&
+           (!layout || layout->runs() == other.layout->runs());
   }
+  /// Whether vectors can be copied across. Collective.
+  bool matches(const Rows& other) const { return comm().all(looksLike(other)); }
 
   std::int64_t global = 0;
   std::optional<RowLayout> layout;
 };
+
+/// A single process if the type does not tell. It does not communicate.
+template <class Scalar, class MV>
+Communicator commOf(const MV& vectors) {
+  return Rows{0, HostAccess<Scalar, MV>::layout(vectors)}.comm();
+}
 
 }  // namespace bgcrodr::detail

@@ -4,9 +4,11 @@
 #include <list>
 #include <mutex>
 #include <numeric>
+#include <typeindex>
 #include <vector>
 
 #include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/support/Module.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -22,7 +24,6 @@ struct Registry {
   std::mutex mutex;
   std::list<Entry> entries;
   bool watchesMpi = false;
-  bool watchesKokkos = false;
 };
 
 // Never destroyed, since Kokkos and MPI may be finalized after the static objects are.
@@ -61,9 +62,9 @@ void watchFinalization(Registry& all) {
         &key, nullptr);
     MPI_Comm_set_attr(MPI_COMM_SELF, key, nullptr);
   }
-  if (Kokkos::is_initialized() && !std::exchange(all.watchesKokkos, true)) {
-    Kokkos::push_finalize_hook(releaseAll);
-  }
+  // Kokkos runs its hooks last in, first out. A vector type may have added one when it was first
+  // cloned, so each sequence adds its own.
+  if (Kokkos::is_initialized()) Kokkos::push_finalize_hook(releaseAll);
 }
 
 // Applications duplicate and free communicators, so a handle says nothing.
@@ -84,19 +85,26 @@ std::vector<int> processesOf(const Communicator& comm) {
 
 }  // namespace
 
-std::shared_ptr<void> findSequence(const std::string& name, std::type_index type,
+std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,
                                    const Communicator& comm,
                                    const std::function<std::shared_ptr<void>()>& make) {
   const std::vector<int> processes = processesOf(comm);
   Registry& all = registry();
   const std::lock_guard lock(all.mutex);
-  watchFinalization(all);
   for (const Entry& entry : all.entries) {
     if (entry.name == name && entry.type == type && entry.processes == processes) {
       return entry.workspace;
     }
   }
-  return all.entries.emplace_back(Entry{name, type, processes, make()}).workspace;
+  const Entry& entry = all.entries.emplace_back(Entry{name, type, processes, make()});
+  keepLoaded(&type);
+  watchFinalization(all);
+  return entry.workspace;
+}
+
+void releaseSequenceOn(const std::string& name, const Communicator& comm) {
+  const std::vector<int> processes = processesOf(comm);
+  releaseIf([&](const Entry& entry) { return entry.name == name && entry.processes == processes; });
 }
 
 }  // namespace bgcrodr::detail

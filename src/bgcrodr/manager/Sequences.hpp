@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 #include <string>
-#include <typeindex>
+#include <typeinfo>
 #include <utility>
 
 #include "bgcrodr/support/Communicator.hpp"
@@ -14,15 +14,12 @@ namespace bgcrodr::detail {
 
 /// The one object of this name and type on the processes of `comm`; `make` creates it. It lives
 /// until it is released, or Kokkos or MPI is finalized.
-std::shared_ptr<void> findSequence(const std::string& name, std::type_index type,
+std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,
                                    const Communicator& comm,
                                    const std::function<std::shared_ptr<void>()>& make);
 
-template <class Workspace>
-std::shared_ptr<Workspace> namedSequence(const std::string& name, const Communicator& comm) {
-  return std::static_pointer_cast<Workspace>(
-      findSequence(name, typeid(Workspace), comm, [] { return std::make_shared<Workspace>(); }));
-}
+/// Frees the sequences of this name on the processes of `comm`, and no others.
+void releaseSequenceOn(const std::string& name, const Communicator& comm);
 
 /// A solve's hold on a workspace. It fails if another solve has one.
 class Lease {

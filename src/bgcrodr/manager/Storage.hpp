@@ -59,6 +59,17 @@ class Storage {
     recycler.emplace(pool.emplace(shape, *columns, port, timers));
   }
 
+  /// Replaces the vectors of the user's type by clones of `like`, without communicating on the old.
+  void cloneAnew(const MV& like) {
+    port.cloneAnew(like);
+    best = V::clone(like, port.width());
+    copies = {};
+    if (!pool || pool->shape.basisType != BasisType::Generic) return;
+    pool->basis.truncate(std::min(pool->basis.size(), recycler->space().size()));
+    recycler->reshape(Shape(pool->shape));
+    if (earlier) earlier->reallocate();
+  }
+
   /// Whether the pool can change to this shape where it stands.
   bool canBecome(const Shape& shape) const {
     if (!pool || (earlier ? earlier->room() : 0) != room->history()) return false;
@@ -123,7 +134,7 @@ class Storage {
   const Rows rows;
   const double memory;  ///< This rank's limit.
   BelosPort<Scalar, MV, OP> port;
-  const Teuchos::RCP<MV> best;
+  Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
   ScaleCheck scaleCheck;
   const Followers followers;

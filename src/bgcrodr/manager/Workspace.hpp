@@ -68,6 +68,16 @@ class Workspace {
     policy_.explain("one column at a time: the problem gives each its own operator");
   }
 
+  /// For a named sequence. A type without a layout hides its communicator, which the application
+  /// may have freed since the last solve, or may have replaced on some ranks by a smaller one.
+  void moveInWith(const MV& like) {
+    if (HostAccess<Scalar, MV>::layout(like)) return;
+    const bool fits = storage_ && Rows::of<Scalar>(like).looksLike(storage_->rows);
+    const bool isAlone = Communicator(MPI_COMM_WORLD).size() == 1;
+    if (isAlone ? !fits : voteThrough<Scalar>(like)(!fits)) startAfresh();
+    if (storage_) storage_->cloneAnew(like);
+  }
+
   void endSolve(const Options& options, Reason reason) {
     if (!policy_.endSolve(options, storage_->port.width(), reason)) storage_->recycler->drop();
   }
@@ -82,6 +92,8 @@ class Workspace {
   void supply(const Heritage<Scalar, MV>& heritage, const Policy& policy) {
     pending_ = heritage;
     policy_ = policy;
+    const Teuchos::RCP<const MV> any = heritage.space.is_null() ? heritage.earlier : heritage.space;
+    suppliedRows_ = any.is_null() ? std::nullopt : std::optional(Rows::of<Scalar>(*any));
     supplied_ = heritage.space.is_null()
                     ? 0
                     : MVT::GetNumberVecs(*heritage.space) - 1;  // U has room for k + 1.
@@ -115,20 +127,20 @@ class Workspace {
 
  private:
   void forgetOtherRows(const Rows& rows) {
-    if (storage_ && !rows.matches(storage_->rows)) {
-      storage_.reset();
-      if (!pending_) reset();
-    }
-    if (!pending_) return;
-    const Teuchos::RCP<const MV> any =
-        pending_->space.is_null() ? pending_->earlier : pending_->space;
-    if (!any.is_null() && !rows.matches(Rows::of<Scalar>(*any))) reset();
+    if (!rows.comm().all(storage_ && rows.looksLike(storage_->rows))) startAfresh();
+    if (suppliedRows_ && !rows.matches(*std::exchange(suppliedRows_, std::nullopt))) reset();
+  }
+
+  // What the user has supplied since the last solve stays.
+  void startAfresh() {
+    storage_.reset();
+    if (!pending_) reset();
   }
 
   void fitPort(const MV& like, const Rows& rows, int width) {
-    if (storage_ && storage_->port.width() == width &&
-        storage_->rows.comm().raw() == rows.comm().raw())
-      return;
+    const bool isAtHome = storage_ && storage_->rows.handle() == rows.handle();
+    if (isAtHome && storage_->port.width() == width) return;
+    if (storage_ && !isAtHome) storage_->cloneAnew(like);
     pending_ = heritage();
     storage_.reset();
     storage_ = std::make_unique<Storage<Scalar, MV, OP>>(like, rows, width);
@@ -163,6 +175,7 @@ class Workspace {
   std::optional<Timers> timers_;
   std::unique_ptr<Storage<Scalar, MV, OP>> storage_;
   std::optional<Heritage<Scalar, MV>> pending_;  ///< Waits to replace the vectors of the storage.
+  std::optional<Rows> suppliedRows_;
   int supplied_ = 0;
 };
 

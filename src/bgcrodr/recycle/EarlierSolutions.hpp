@@ -31,6 +31,11 @@ class EarlierSolutions {
   int room() const { return room_; }
   int size() const { return snapshots_.size(); }
   void clear() { snapshots_ = {}; }
+  /// Moves to new vectors like the port's.
+  void reallocate() {
+    columns_->resize(columnsFor(room_, width_), 0,
+                     {{directions(0, size()), 0}, {images(0, size()), images(0, 0).first}});
+  }
   /// Compresses the history to at most so many directions.
   void keep(int count);
 
