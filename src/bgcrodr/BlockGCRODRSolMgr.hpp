@@ -59,7 +59,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   /// Merges into the current parameters. A list with an error changes nothing.
   void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
     if (parameters.is_null()) return;
-    const detail::Settings merged = settings_.merged(*parameters);
+    const detail::Settings merged = settings_.mergedTolerantly(*parameters);
     static_cast<void>(userTests_.orThoseOf(merged));  // Throws for a bad description.
     settings_ = merged;
     current_->remove("User Status Tests");
@@ -239,6 +239,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       if (!storage.port.has(factor)) continue;
       detail::addOperator(roleOf(factor), storage.port.whyNoBlockOperator(factor), report_);
     }
+    for (const std::string& name : settings_.foreign)
+      used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);
     report_.threads = storage.threads;
     report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
     report_.operatorApplies += storage.pool->op.applies() + storage.port.padding();
@@ -269,6 +271,10 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     if (report_.reason == Reason::Converged && report_.warnings.empty()) {
       storage.scaleCheck.run(*iteration.solution_, group,
                              settings_.options.scaling(problem_->isLeftPrec()), report_);
+    }
+    if (report_.reason == Reason::Converged && !settings_.isScaleChosen &&
+        detail::missesStockScale(group, norms, settings_.options)) {
+      used->warnOnce(detail::kStockScaleWarning, report_);
     }
     report_.operatorApplies += iteration.solution_->applies() + group.guessApplies();
     achieved_ = std::max(achieved_, group.targets().achieved(norms));

@@ -27,6 +27,10 @@ class BelosBackend final : public Backend {
     Teuchos::ParameterList list;
     if (request_.isOurSolver()) {
       list = ourParameters(request_.parameters);
+      // The tools report against |b|, so that scale is meant.
+      if (!list.isParameter("Residual Scaling"))
+        list.setParametersNotAlreadySet(
+            Teuchos::ParameterList().set("Implicit Residual Scaling", "Norm of RHS"));
     } else {
       const auto blank = Algebra::solver(request_.solver, Teuchos::parameterList());
       list = stockParameters(request_.parameters, *blank->getValidParameters());

@@ -261,5 +261,37 @@ TEST_F(Manager, ReturnCodeNamesTheCauseWhereBelosCan) {
   EXPECT_TRUE(detail::returnCode(h.report()) == Belos::Unconverged);
 }
 
+TEST_F(Manager, TheFirstListMayHoldTheApplicationsOwnEntries) {
+  H own(Parameters{{"number of equations", "3"}});
+  own.a = h.a;
+  EXPECT_TRUE(own.solves(b));
+  EXPECT_THAT(own.report().warnings, testing::ElementsAre(HasSubstr("\"number of equations\"")));
+  own.set({{"number of equations", "4"}});
+  EXPECT_TRUE(own.solves(b));
+  EXPECT_THAT(own.report().warnings, testing::IsEmpty());
+  EXPECT_THAT(errorOf([&] { own.set({{"mesh file", "a"}}); }), HasSubstr("unknown parameter"));
+  for (const char* slip : {"Tolerance", "Max Iters", "num_blocks", "Convergance Tolerence"}) {
+    EXPECT_THAT(errorOf([&] { H(Parameters{{slip, "1"}}).set({}); }), HasSubstr("did you mean"));
+  }
+}
+
+TEST_F(Manager, WarnsOnceWhereStockWouldHaveGoneOn) {
+  h.set({{"Convergence Tolerance", "1e-3"}});
+  ASSERT_TRUE(h.solves(b, 1e-3));
+  EXPECT_THAT(h.report().warnings, testing::IsEmpty());
+  for (const bool isChosen : {false, true}) {
+    H warm(Parameters{{"Convergence Tolerance", "1e-4"}});
+    warm.manager.setParameters(Teuchos::parameterList(*warm.manager.getCurrentParameters()));
+    if (isChosen) warm.set({{"Implicit Residual Scaling", "Norm of RHS"}});
+    warm.a = h.a;
+    for (const bool isFirst : {true, false}) {
+      EXPECT_EQ(warm.solve(b, h.x()), Reason::Converged);
+      EXPECT_EQ(
+          testing::Value(warm.report().warnings, testing::Contains(HasSubstr("stock Belos. Set"))),
+          isFirst && !isChosen);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

@@ -6,6 +6,7 @@
 
 #include "bgcrodr/config/Conversions.hpp"
 #include "bgcrodr/config/ParameterTable.hpp"
+#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -27,10 +28,14 @@ constexpr const char* kUserTests = "User Status Tests";
                                                   " but must be " + accepts);
 }
 
+std::vector<std::string> validNames() {
+  std::vector<std::string> names = {kStream, kSublist, kUserTests};
+  for (const Parameter& parameter : parameterTable()) names.push_back(parameter.name);
+  return names;
+}
+
 void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Options& options) {
-  std::vector<std::string> valid = {kStream, kSublist, kUserTests};
   for (const Parameter& parameter : parameterTable()) {
-    valid.push_back(parameter.name);
     if (parameter.name != name) continue;
     const std::optional<std::string> text = entryText(entry);
     if (!text) rejectType(name, entry, parameter.accepts);
@@ -41,7 +46,7 @@ void setOption(const std::string& name, const Teuchos::ParameterEntry& entry, Op
                                                        std::string(error.what()));
     }
   }
-  rejectName(name, valid);
+  rejectName(name, validNames());
 }
 
 // The table's name for an entry of `list`; empty if the entry has no effect.
@@ -57,6 +62,10 @@ std::string ownName(const std::string& name, const Teuchos::ParameterList& list)
     return isOff && list.isParameter(alias.meaning) ? "" : alias.meaning;
   }
   return name;
+}
+
+bool isScale(const std::string& name) {
+  return name == "Implicit Residual Scaling" || name == "Explicit Residual Scaling";
 }
 
 Teuchos::RCP<std::ostream> readStream(const Teuchos::ParameterEntry& entry) {
@@ -105,9 +114,26 @@ Settings Settings::merged(const Teuchos::ParameterList& list) const {
       result.userTests = Teuchos::getValue<Teuchos::ParameterList>(entry);
     } else if (const std::string own = ownName(name, list); !own.empty()) {
       setOption(own, entry, result.options);
+      if (isScale(own) && !entry.isDefault()) result.isScaleChosen = true;
     }
   }
   return result;
+}
+
+Settings Settings::mergedTolerantly(const Teuchos::ParameterList& list) const {
+  Settings result = *this;
+  Teuchos::ParameterList ours = list;
+  const std::vector<std::string> valid = validNames();
+  for (const auto& pair : list) {
+    const std::string name = ownName(pair.first, list);
+    const auto isClose = [&](const std::string& known) { return resembles(name, known); };
+    if (name.empty() || std::count(valid.begin(), valid.end(), name) > 0) continue;
+    if (isFirstList && std::none_of(valid.begin(), valid.end(), isClose))
+      result.foreign.insert(name);
+    if (result.foreign.count(name) > 0) ours.remove(name);
+  }
+  result.isFirstList = isFirstList && list.numParams() == 0;
+  return result.merged(ours);
 }
 
 Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
@@ -118,6 +144,8 @@ Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
     if (singlePrecision && entry.isType<double>()) {
       entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));
     }
+    if (isScale(parameter.name) && !isScaleChosen)
+      entry.setAnyValue(Teuchos::any(entry.getAny(false)), true);
     entry.setDocString(parameter.meaning);
     list->setEntry(parameter.name, entry);
   }

@@ -2,6 +2,8 @@
 
 #include <Teuchos_ParameterList.hpp>
 #include <ostream>
+#include <set>
+#include <string>
 
 #include "bgcrodr/config/Options.hpp"
 
@@ -14,6 +16,10 @@ struct Settings {
   /// These settings with the entries of `list`. Throws Teuchos::Exceptions::InvalidParameter.
   Settings merged(const Teuchos::ParameterList& list) const;
 
+  /// The same for an application's list. As with stock solvers, the first one may have entries of
+  /// the application's own, which are noted in `foreign`. A name close to one of ours is an error.
+  Settings mergedTolerantly(const Teuchos::ParameterList& list) const;
+
   /// Every parameter, with its description.
   Teuchos::RCP<Teuchos::ParameterList> toList() const;
 
@@ -22,6 +28,9 @@ struct Settings {
   Teuchos::RCP<std::ostream> stream;
   Teuchos::ParameterList orthogonalization;
   Teuchos::ParameterList userTests;  ///< See DescribedTest.
+  bool isFirstList = true;
+  std::set<std::string> foreign;
+  bool isScaleChosen = false;  ///< By the user, be it the default one.
 };
 
 }  // namespace bgcrodr::detail

@@ -5,6 +5,25 @@
 
 namespace bgcrodr::detail {
 
+inline constexpr const char* kStockScaleWarning =
+    "the residual meets the tolerance against |b|, the default here, but not against the initial "
+    "residual, the default of stock Belos. Set \"Implicit Residual Scaling\" to \"Norm of Initial "
+    "Residual\" for stock's, or to \"Norm of RHS\" to keep this one without the warning";
+
+/// Whether a group that has converged to these norms from the user's guess would not have for
+/// stock.
+template <class Group>
+bool missesStockScale(const Group& group, const std::vector<double>& norms,
+                      const Options& options) {
+  const std::vector<double> reached = group.targets().relative(norms);
+  for (std::size_t j = 0; j < norms.size(); ++j) {
+    const double initial = group.history()[j].front();
+    if (norms[j] > options.absoluteTolerance && reached[j] > group.tolerances()[j] * initial)
+      return true;
+  }
+  return false;
+}
+
 /// Warns where a few huge rows, as of a penalty on the boundary, make |b| so large that the others
 /// pass the tolerance unsolved.
 class ScaleCheck {

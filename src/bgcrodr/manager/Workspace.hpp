@@ -3,6 +3,8 @@
 #include <atomic>
 #include <memory>
 #include <optional>
+#include <set>
+#include <string>
 #include <utility>
 
 #include "bgcrodr/manager/Storage.hpp"
@@ -123,6 +125,10 @@ class Workspace {
     if (storage_) storage_->port.unbind();
   }
 
+  void warnOnce(const std::string& warning, Report& report) {
+    if (warnings_.insert(warning).second) report.warnings.push_back(warning);
+  }
+
   std::atomic<bool> isSolving{false};
 
  private:
@@ -171,6 +177,7 @@ class Workspace {
   }
 
   Policy policy_;
+  std::set<std::string> warnings_;
   std::string label_;
   std::optional<Timers> timers_;
   std::unique_ptr<Storage<Scalar, MV, OP>> storage_;

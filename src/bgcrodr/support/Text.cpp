@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <sstream>
 
 namespace bgcrodr::detail {
 namespace {
@@ -23,7 +24,27 @@ std::size_t editDistance(const std::string& a, const std::string& b) {
   return row.back();
 }
 
+// Whether each word of `brief` has the first three letters of the same word of `full`.
+bool abbreviates(const std::string& brief, const std::string& full) {
+  std::istringstream briefWords(brief);
+  std::istringstream fullWords(full);
+  std::string a;
+  std::string b;
+  while (briefWords >> a) {
+    if (!(fullWords >> b) || a.compare(0, 3, b, 0, 3) != 0) return false;
+  }
+  return !(fullWords >> b);
+}
+
 }  // namespace
+
+bool resembles(std::string_view word, std::string_view name) {
+  std::string typed = lowerCase(word);
+  std::replace(typed.begin(), typed.end(), '_', ' ');
+  const std::string known = lowerCase(name);
+  return editDistance(typed, known) <= std::max<std::size_t>(2, known.size() / 5) ||
+         (typed.size() > 3 && known.find(typed) != std::string::npos) || abbreviates(typed, known);
+}
 
 std::string lowerCase(std::string_view text) {
   std::string lower(text);

@@ -11,6 +11,8 @@ std::string lowerCase(std::string_view text);
 std::string_view trim(std::string_view text);
 std::string join(const std::vector<std::string>& words, std::string_view separator);
 
+/// Whether `word` could be a slip for `name`, a fragment of it, or the same in shortened words.
+bool resembles(std::string_view word, std::string_view name);
 /// The candidate with the least edit distance to `word`, letter case aside.
 std::string nearest(std::string_view word, const std::vector<std::string>& candidates);
 
