@@ -100,7 +100,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       const auto timing = used->timers(settings_.options.timerLabel).solve.run();
       const detail::Finally letGo([&] { used->unbind(); });
       if (used != own_) used->moveInWith(rhs());
-      solveAll(used, tolerances, printer);
+      withHint(*used, [&] { solveAll(used, tolerances, printer); });
     }
     if (!lease.holds()) {
       report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
@@ -187,6 +187,23 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
             "\"Column Tolerances\" has " + std::to_string(given.size()) + " entries for " +
                 std::to_string(count) + " right-hand sides");
     return given.empty() ? std::vector<double>(count, settings_.options.tolerance) : given;
+  }
+
+  // A preconditioner that lacks its wrapper may throw, fail, or merely be of no use.
+  template <class Solve>
+  void withHint(Workspace& used, Solve solve) {
+    std::string hint;
+    for (const auto& preconditioner : {problem_->getLeftPrec(), problem_->getRightPrec()}) {
+      if (hint.empty() && !preconditioner.is_null()) hint = detail::missingWrapper(*preconditioner);
+    }
+    if (hint.empty()) return solve();
+    try {
+      solve();
+    } catch (const std::exception& error) {
+      throw std::invalid_argument("Block GCRODR: " + hint + "\n" + error.what());
+    }
+    used.warnOnce(hint, report_);
+    if (!report_.message.empty()) report_.message += "; " + hint;
   }
 
   bool hasOperatorPerColumn(int count) {

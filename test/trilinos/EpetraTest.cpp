@@ -55,6 +55,26 @@ TEST_F(OnEpetra, AcceleratedMatrixHasATranspose) {
   EXPECT_TRUE(ours.getReport().operators.at(0).blockKernels);
 }
 
+TEST_F(OnEpetra, APreconditionerWithoutItsWrapperIsNamed) {
+  const auto ilu = Teuchos::rcp(new Ifpack_AdditiveSchwarz<Ifpack_ILU>(a.get()));
+  ASSERT_EQ(ilu->Compute(), 0);
+  const auto b = Teuchos::rcp(new MV(a->RowMap(), 1));
+  b->PutScalar(1);
+  ours.setParameters(
+      Teuchos::parameterList(Teuchos::ParameterList().set("Maximum Iterations", 20)));
+  for (const bool isWrapped : {true, false}) {
+    const auto problem = Teuchos::rcp(
+        new Belos::LinearProblem<double, MV, OP>(a, Teuchos::rcp(new MV(a->RowMap(), 1)), b));
+    problem->setRightPrec(isWrapped ? Teuchos::RCP<OP>(new Belos::EpetraPrecOp(ilu))
+                                    : Teuchos::RCP<OP>(ilu));
+    problem->setProblem();
+    ours.setProblem(problem);
+    ours.solve();
+    EXPECT_EQ(ours.getReport().warnings.empty(), isWrapped);
+  }
+  EXPECT_THAT(ours.getReport().message, HasSubstr("Belos::EpetraPrecOp"));
+}
+
 TEST_F(OnEpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
   if (world().size() > 1) GTEST_SKIP() << "Epetra itself refuses such a map across ranks";
   std::vector<int> numbers(a->ColMap().MyGlobalElements(),

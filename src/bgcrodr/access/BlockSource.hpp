@@ -29,6 +29,18 @@ std::optional<double> knownEntries([[maybe_unused]] const OP& op) {
   return std::nullopt;
 }
 
+/// Belos calls Apply, where the preconditioners of these packages have their work in ApplyInverse.
+template <class OP>
+std::string missingWrapper(const OP& preconditioner) {
+  const std::string type = Teuchos::demangleName(typeid(preconditioner).name());
+  for (const char* package : {"Ifpack_", "ML_Epetra::", "MueLu::EpetraOperator"}) {
+    if (type.rfind(package, 0) != 0) continue;
+    return "Belos calls the Apply of the preconditioner, a " + type.substr(0, type.find('<')) +
+           ", and not its ApplyInverse: wrap it in Belos::EpetraPrecOp";
+  }
+  return {};
+}
+
 template <class OP>
 std::string whyNoKernels(const OP& op) {
   const std::string type = Teuchos::demangleName(typeid(op).name());
