@@ -1,6 +1,32 @@
 // We ask no more of the user's vectors and operators than stock Block GMRES does.
 #include "core/BareVectors.hpp"
 
+// With `isOnDevice`, the bare vectors stand in for a device's, and count each visit from the host.
+template <>
+struct bgcrodr::HostAccess<double, Belos::MultiVec<double>> {
+  using MV = Belos::MultiVec<double>;
+  using Host = HostAccess<double, HostMultiVector<double>>;
+
+  static std::optional<RowLayout> layout(const MV& vectors) {
+    if (!isOnDevice) return std::nullopt;
+    RowLayout device(MPI_COMM_WORLD, false);
+    for (const RowLayout::Run& run : test::BareVectors::of(vectors).layout().runs())
+      device.append(run.first, run.count);
+    return device;
+  }
+  static void read(const MV& vectors, const std::function<void(View<const double>)>& use) {
+    ++visits;
+    Host::read(test::BareVectors::of(vectors), use);
+  }
+  static void write(MV& vectors, const std::function<void(View<double>)>& use) {
+    ++visits;
+    Host::write(dynamic_cast<test::BareVectors&>(vectors).entries, use);
+  }
+
+  static inline bool isOnDevice = false;
+  static inline int visits = 0;
+};
+
 namespace bgcrodr::test {
 namespace {
 
@@ -14,8 +40,8 @@ class OnBareVectors : public testing::Test {
   using Manager = BlockGCRODRSolMgr<double, MV, OP>;
 
   // Returns the largest recomputed residual over its right-hand side.
-  double solve(Manager& manager, const Matrix<double>& b) {
-    h.pose(b);
+  double solve(Manager& manager, const Matrix<double>& b, const Matrix<double>& x0 = {}) {
+    h.pose(b, x0);
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(
         Teuchos::rcp(new BareOperator(h.problem->getOperator())),
         Teuchos::rcp(new BareVectors(*h.problem->getLHS())),
@@ -37,13 +63,13 @@ TEST_F(OnBareVectors, SolvesAndRecycles) {
     h.a = generalMatrix(kLength);
     EXPECT_LE(solve(manager, beside(randomMatrix(kLength, 1, 1), Matrix<double>(kLength, 1))),
               1e-8);
+    EXPECT_FALSE(manager.getRecycleSpace().is_null());
     const int cold = manager.getNumIters();
     EXPECT_LE(solve(manager, times(1e-170, randomMatrix(kLength, 2, 2))), 1e-8);
     EXPECT_GT(manager.getReport().inheritedVectors, 0);
     EXPECT_LT(manager.getNumIters(), cold);
     h.a = times(50, generalMatrix(kLength, 2));
     EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 3)), 1e-8);
-    EXPECT_FALSE(manager.getRecycleSpace().is_null());
   }
 }
 
@@ -59,6 +85,34 @@ TEST_F(OnBareVectors, ANamedSequenceOutlivesTheirCommunicator) {
   }
   MPI_Comm_free(&h.comm);
   releaseSequence("bare");
+}
+
+TEST_F(OnBareVectors, OnlyACheckpointReadsThoseOfADevice) {
+  using Access = HostAccess<double, MV>;
+  const detail::Substitute<bool> device(Access::isOnDevice, true);
+  Manager manager;
+  h.a = generalMatrix(kLength);
+  EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 1)), 1e-8);
+  EXPECT_LE(solve(manager, times(1 + 1e-6, randomMatrix(kLength, 2, 1)), h.x()), 1e-8);
+  EXPECT_EQ(Access::visits, 0);
+  const TemporaryFolder folder;
+  manager.saveRecycleSpace(folder / "space");
+  EXPECT_GT(Access::visits, 0);
+}
+
+struct DeviceSpace {};
+template <class Executes, class Stores>
+struct Node {
+  struct execution_space {  // NOLINT(readability-identifier-naming)
+    using memory_space = Executes;
+  };
+  using memory_space = Stores;
+};
+
+TEST(Device, UnifiedMemoryIsNotTheHost) {
+  EXPECT_TRUE((detail::kRunsOnHost<Node<Kokkos::HostSpace, Kokkos::HostSpace>>));
+  EXPECT_FALSE((detail::kRunsOnHost<Node<DeviceSpace, DeviceSpace>>));
+  EXPECT_FALSE((detail::kRunsOnHost<Node<DeviceSpace, Kokkos::HostSpace>>));
 }
 
 TEST_F(OnBareVectors, ANonFiniteValueDoesNotOutliveItsSolve) {

@@ -8,6 +8,9 @@
 class Epetra_MultiVector;  // NOLINT(readability-identifier-naming)
 
 // NOLINTBEGIN(readability-identifier-naming)
+namespace Kokkos {
+class HostSpace;
+}
 namespace Teuchos {
 template <class Ordinal>
 class Comm;
@@ -27,6 +30,12 @@ namespace bgcrodr {
 namespace detail {
 /// MPI_COMM_NULL for a serial communicator.
 MPI_Comm rawComm(const Teuchos::Comm<int>& comm);
+
+/// The host can reach unified memory too, but the work on it belongs to the device.
+template <class Node>
+inline constexpr bool kRunsOnHost =
+    std::is_same_v<typename Node::execution_space::memory_space, Kokkos::HostSpace>&&
+        std::is_same_v<typename Node::memory_space, Kokkos::HostSpace>;
 }  // namespace detail
 
 template <class Scalar, class LO, class GO, class Node>
@@ -34,9 +43,7 @@ struct HostAccess<Scalar, Tpetra::MultiVector<Scalar, LO, GO, Node>> {
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
 
   static std::optional<RowLayout> layout(const MV& vectors) {
-    using Device = typename MV::dual_view_type::t_dev::memory_space;
-    using Host = typename MV::dual_view_type::t_host::memory_space;
-    const bool onHost = std::is_same_v<Device, Host>;
+    const bool onHost = detail::kRunsOnHost<Node>;
     const auto& map = *vectors.getMap();
     RowLayout layout(map.isDistributed() ? detail::rawComm(*map.getComm()) : MPI_COMM_NULL, onHost);
     if (onHost) layout.setThreads(static_cast<int>(typename Node::execution_space().concurrency()));

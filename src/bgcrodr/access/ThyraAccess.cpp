@@ -2,6 +2,7 @@
 #include <Thyra_MultiVectorBase.hpp>
 #include <Thyra_SpmdLocalDataAccess.hpp>
 #include <Thyra_SpmdVectorSpaceBase.hpp>
+#include <Tpetra_Map_fwd.hpp>
 
 #include "bgcrodr/access/KnownTypes.hpp"
 
@@ -12,6 +13,15 @@ template <class T, class LocalView>
 View<T> viewOf(const LocalView& local) {
   return {local.values().getRawPtr(), static_cast<int>(local.subDim()),
           static_cast<int>(local.numSubCols()), local.leadingDim()};
+}
+
+// A space that wraps Tpetra is SPMD on a device too. Only the default node is known here.
+bool isOnHost(const Thyra::VectorSpaceBase<double>& space) {
+  using Node = Tpetra::Details::DefaultTypes::node_type;
+  const std::string type = Teuchos::demangleName(typeid(space).name());
+  if (type.find("TpetraVectorSpace") == std::string::npos) return true;
+  return detail::kRunsOnHost<Node> &&
+         type.find(Teuchos::demangleName(typeid(Node).name())) != std::string::npos;
 }
 
 }  // namespace
@@ -25,7 +35,7 @@ std::optional<RowLayout> ThyraAccess::layout(const MV& vectors) {
   const auto mpi =
       Teuchos::rcp_dynamic_cast<const Teuchos::MpiComm<Thyra::Ordinal>>(space->getComm());
   const bool alone = mpi.is_null() || space->isLocallyReplicated();
-  RowLayout layout(alone ? MPI_COMM_NULL : (*mpi->getRawMpiComm())());
+  RowLayout layout(alone ? MPI_COMM_NULL : (*mpi->getRawMpiComm())(), isOnHost(*space));
   layout.append(space->localOffset(), static_cast<int>(space->localSubDim()));
   return layout;
 }

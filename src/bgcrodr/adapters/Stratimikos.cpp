@@ -82,14 +82,16 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     Options& options = settings.solver.options;
     if (problem->isLeftPrec()) options.explicitScaling = options.scaling(true);
     parameters_ = settings.solver.toList();
+    list_ = Teuchos::parameterList(settings.dumps.setParameters(*parameters_));
+    testFrequency_ = settings.testFrequency;
+    problem_ = problem;
     manager_->setProblem(problem);
-    initialize(problem, Teuchos::parameterList(settings.dumps.setParameters(*parameters_)),
-               manager_, parts.matrix, parts.preconditioner, parts.isExternal, parts.approximation,
-               parts.use, settings.testFrequency);
+    prepare();
   }
 
   Parts release() {
     uninitialize();
+    problem_ = Teuchos::null;
     manager_->setProblem(Teuchos::null);
     return std::exchange(parts_, {});
   }
@@ -101,6 +103,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   Thyra::SolveStatus<double> solveImpl(
       const Thyra::EOpTransp transposition, const MV& b, const Teuchos::Ptr<MV>& x,
       const Teuchos::Ptr<const Thyra::SolveCriteria<double>> criteria) const override {
+    if (!problem_.is_null()) const_cast<RecyclingOp*>(this)->prepare();
     manager_->setParameters(parameters_);
     manager_->setUserConvStatusTest(Teuchos::null);
     auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
@@ -116,7 +119,17 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   }
 
  private:
+  // After a solve without criteria, newer releases of Thyra pass on no more parameters, neither
+  // tolerance nor stream, until they are initialized again.
+  void prepare() {
+    initialize(problem_, list_, manager_, parts_.matrix, parts_.preconditioner, parts_.isExternal,
+               parts_.approximation, parts_.use, testFrequency_);
+  }
+
   Parts parts_;
+  RCP<Belos::LinearProblem<double, MV, OP>> problem_;
+  RCP<Teuchos::ParameterList> list_;
+  int testFrequency_ = 1;
   ThyraAccelerator matrix_;
   ThyraAccelerator left_;
   ThyraAccelerator right_;

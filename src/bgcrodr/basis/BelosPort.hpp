@@ -66,6 +66,7 @@ class BelosPort final : public Port<Native<Scalar>> {
 
   int width() const { return MVT::GetNumberVecs(*front_); }
   const std::optional<RowLayout>& layout() const { return layout_; }
+  bool isOnHost() const { return layout_ && layout_->onHost(); }
   MV& front() { return *front_; }
   MV& back() { return *back_; }
   void swap() { std::swap(front_, back_); }
@@ -163,7 +164,6 @@ class BelosPort final : public Port<Native<Scalar>> {
 
  private:
   static std::size_t index(Factor factor) { return static_cast<std::size_t>(factor); }
-  bool isOnHost() const { return layout_ && layout_->onHost(); }
 
   void applyOwn(Factor factor, const MV& in, MV& out) const {
     // A preconditioner may take `out` as its initial guess.

@@ -83,9 +83,9 @@ class BelosSolution final : public Solution {
   }
 
   /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
-  /// random vector as long as x. 0 without access to the entries.
+  /// random vector as long as x. 0 unless the entries are on the host.
   double shareOfRowsAbove(int column, double ratio) {
-    if (!port_.layout()) return 0;
+    if (!port_.isOnHost()) return 0;
     const auto entries = [&](const MV& block, int j) {
       std::vector<Native<Scalar>> values;
       NativeAccess<Scalar, MV>::read(
