@@ -39,7 +39,7 @@ add_library(
   core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/FailingWellTest.cpp
   core/FeaturesTest.cpp core/FloatingModesTest.cpp
   core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
-  core/KernelTest.cpp
+  core/InexactTest.cpp core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/SequenceNameTest.cpp
   core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
@@ -71,7 +71,7 @@ function(add_unlike_test name program filter)
 endfunction()
 add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
 
-add_executable(trilinos-tests trilinos/ComplexTpetraTest.cpp trilinos/TpetraTest.cpp)
+add_executable(trilinos-tests trilinos/AgainstStockTest.cpp trilinos/ComplexTpetraTest.cpp trilinos/TpetraTest.cpp)
 set_source_files_properties(trilinos/ComplexTpetraTest.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
 if(BGCRODR_HAS_EPETRA)
@@ -83,6 +83,7 @@ endif()
 bgcrodr_import_trilinos(MueLu)
 if(TARGET bgcrodr::MueLu)
   target_sources(trilinos-tests PRIVATE trilinos/MultigridTest.cpp)
+  target_compile_definitions(trilinos-tests PRIVATE BGCRODR_HAS_MUELU)
 endif()
 bgcrodr_import_trilinos(Teko)
 if(BGCRODR_HAS_STRATIMIKOS AND TARGET bgcrodr::Teko)

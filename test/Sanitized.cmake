@@ -16,7 +16,7 @@ add_executable(sanitized-tests core/Harness.cpp)
 target_link_libraries(sanitized-tests PRIVATE test-main core-test-objects sanitized)
 set_target_properties(sanitized-tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 bgcrodr_add_test(sanitized-core 1 $<TARGET_FILE:sanitized-tests>
-                 --gtest_filter=-*/Imgs:*/Dgks:*/Icgs:*/FullBlocks:*/Hybrid:*/Enlarged:*/Largest:*/Ritz:*/Mixed:*/RightHandSide:*/SingleF*:*.BlindSketch*:Property/0.*:Property/2.*:Property/3.*:*OnMemory*:AutomaticPrecision.Leaves*:AutomaticPrecision.ChangesBack*:Ranks*:BoundThreads*:WithTraps.NoRow*)
+                 --gtest_filter=-*/Imgs:*/Dgks:*/Icgs:*/FullBlocks:*/Hybrid:*/Enlarged:*/Largest:*/Ritz:*/Mixed:*/RightHandSide:*/SingleF*:*.BlindSketch*:Property/0.*:Property/2.*:Property/3.*:*OnMemory*:AutomaticPrecision.Leaves*:AutomaticPrecision.ChangesBack*:Ranks*:Inexact*:SingularShift*:BoundThreads*:WithTraps.NoRow*)
 
 add_executable(fuzz-readers io/Fuzz.cpp)
 target_link_libraries(fuzz-readers PRIVATE sanitized)

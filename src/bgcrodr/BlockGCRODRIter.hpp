@@ -55,8 +55,8 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     settings_.options.blockSize = std::max(settings_.options.blockSize, count);
     workspace_->beginSolve(problem_, settings_, count);
     const auto scope = workspace_->storage().enter();
-    attach(std::vector<double>(count, 0.0));
-    group_->begin();
+    attach(std::vector<double>(count, 0.0), nullptr);
+    group_->begin(false);
     group_->startCycle();
   }
 
@@ -136,9 +136,9 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     return test_->checkStatus(this) == Belos::Passed;
   }
 
-  void attach(std::vector<double> tolerances) {
+  void attach(std::vector<double> tolerances, const MV* guess) {
     auto& storage = workspace_->storage();
-    solution_.emplace(*problem_, storage.port, *storage.best);
+    solution_.emplace(*problem_, storage.port, *storage.best, guess);
     group_.emplace(
         typename detail::GroupSolver<detail::Native<Scalar>>::Sequence{
             *storage.pool, *storage.recycler, storage.earlier ? &*storage.earlier : nullptr,

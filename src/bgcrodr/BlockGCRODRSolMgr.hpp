@@ -238,13 +238,14 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const auto scope = storage.enter();
     const auto reductionsBefore = storage.columns->reductions();
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
+    const MV& guess = *problem_->getLHS();
     storage.copies.around(*problem_, [&] {
       for (int first = 0; first < count; first += storage.pool->shape.width) {
         std::vector<int> columns(std::min(storage.pool->shape.width, count - first));
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
         if (isPerColumn) used->noteOtherOperator(settings.options);
-        solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop);
+        solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop, guess);
         problem_->setCurrLS();
       }
     });
@@ -265,9 +266,9 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   }
 
   void solveGroup(const std::shared_ptr<Workspace>& used, std::vector<double> tolerances,
-                  const Teuchos::RCP<StopTest>& stop) {
+                  const Teuchos::RCP<StopTest>& stop, const MV& guess) {
     BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, used);
-    iteration.attach(std::move(tolerances));
+    iteration.attach(std::move(tolerances), &guess);
     auto& group = *iteration.group_;
     auto& storage = used->storage();
     stop->watch(group);
@@ -289,8 +290,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       storage.scaleCheck.run(*iteration.solution_, group,
                              settings_.options.scaling(problem_->isLeftPrec()), report_);
     }
-    if (report_.reason == Reason::Converged && !settings_.isScaleChosen &&
-        detail::missesStockScale(group, norms, settings_.options)) {
+    if (report_.reason == Reason::Converged && report_.warnings.empty() &&
+        !settings_.isScaleChosen && detail::missesStockScale(group, norms, settings_.options)) {
       used->warnOnce(detail::kStockScaleWarning, report_);
     }
     report_.operatorApplies += iteration.solution_->applies() + group.guessApplies();

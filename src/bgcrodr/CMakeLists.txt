@@ -13,7 +13,7 @@ set(core
     manager/Followers.cpp manager/Sequences.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/ProvenCopy.cpp operators/Wavefront.cpp
-    policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Recovery.cpp
+    policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Progress.cpp policy/Recovery.cpp
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp

@@ -29,6 +29,18 @@ Source timeStepping(int size, LinearSolver solver);
 /// Complex and indefinite, with a frequency that rises from system to system and n = size^2.
 Source helmholtz(int size, int columns = 8);
 
+struct Pressure {
+  int size = 50;
+  double densityRatio = 1;  ///< Of the fluid over a bubble that circles in it.
+  double inconsistency =
+      1e-12;         ///< The bound on a random constant in b, over its root mean square.
+  double shift = 0;  ///< If positive, the preconditioner is made from A + shift I.
+  std::uint64_t seed = 0;
+};
+
+/// Neumann problems, with n = size^2.
+Source pressure(const Pressure& flow);
+
 struct Drawn {
   std::string description;
   bool wantsIlu;

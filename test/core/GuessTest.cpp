@@ -79,26 +79,27 @@ TEST_F(GuessInDouble, UnrelatedRightHandSidesCostNoApplyForIt) {
   }
 }
 
-TEST_F(GuessInDouble, DoesNotPileUpWhatAPreconditionerAddsOfTheNullSpace) {
-  for (int i = 0; i < kUnknowns; ++i) h.a(0, i) = h.a(i, 0) = 0;
-  const auto rhs = [](int step) {
-    Matrix<double> b = rhsAt(step, 1);
-    b += times(1e-4, randomMatrix(kUnknowns, 1, 10 + step));
-    b(0, 0) = 0;
-    return b;
-  };
-  double added = 0;
-  h.right = [&](Matrix<double> v) {
-    v(0, 0) = added;
-    return v;
-  };
-  for (int step = 0; step < 4; ++step) ASSERT_TRUE(h.solves(rhs(step)));
-  added = 1e6;
-  ASSERT_TRUE(h.solves(rhs(4)));
-  EXPECT_EQ(h.report().guessVectors, 4);
-  added = 0;
-  ASSERT_TRUE(h.solves(rhs(5)));
-  EXPECT_EQ(h.x()(0, 0), 0);
+// The matrix changes behind the back of a solver that has learnt to trust what it remembers.
+TEST_F(GuessInDouble, ASolveThatIsMisledStartsAgainAndIsNotMisledTwice) {
+  for (const bool changesLate : {false, true}) {
+    h.manager.reset(Belos::RecycleSubspace);
+    h.a = Matrix<double>::identity(kUnknowns);
+    h.a += times(0.05, generalMatrix(kUnknowns));
+    const Matrix<double> x0 = randomMatrix(kUnknowns, 1, 9);
+    int restarts = 0;
+    for (int step = 0; step < 12; ++step) {
+      Matrix<double> b = rhsAt(step, 1);
+      b += times(1e-3, randomMatrix(kUnknowns, 1, 10 + step));
+      const auto change = [&] { h.a = times(step % 5 == 4 ? 1.01 : 1, h.a); };
+      if (!changesLate) change();
+      h.pose(b, x0);
+      if (changesLate) change();
+      ASSERT_EQ(h.run(), Reason::Converged);
+      EXPECT_LE(h.relativeResiduals()[0], 1e-8);
+      restarts += testing::Value(h.report().choices, testing::Contains(HasSubstr("started again")));
+    }
+    EXPECT_EQ(restarts, 1);
+  }
 }
 
 TEST_F(GuessInDouble, SurvivesACheckpoint) {

@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
 
-#include "bgcrodr/policy/Bloat.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Progress.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
@@ -136,8 +135,10 @@ TEST(Policy, AGuessMustSaveMoreThanItTakes) {
     Tally tally = solveOf(80, 8, 0);
     tally.guessVectors = 3;
     tally.guessWork = 10;
-    tally.guessDigits = digits;
+    tally.stepsSaved = digits;
     Guessing guessing;
+    guessing.digitsPerStep = 1;
+    guessing.workPerStep = tally.work / tally.digits;
     guessing.endSolve(tally);
     EXPECT_EQ(guessing.backoff.isResting(), rests);
   }
@@ -158,25 +159,38 @@ TEST(Policy, AnUnknownPreconditionerRulesOutSinglePrecision) {
 TEST(Policy, StagnationIsTheLastAnswer) {
   Shortfall stagnant;
   stagnant.pause = Pause::Stagnant;
-  stagnant.isReduced = stagnant.isSketched = stagnant.hasInheritedSpace = true;
+  stagnant.isReduced = stagnant.isSketched = true;
   Recovery recovery;
-  EXPECT_TRUE(recovery.answer(stagnant).fullPrecision);
-  stagnant.isReduced = false;
-  EXPECT_TRUE(recovery.answer(stagnant).exactProducts);
-  stagnant.isSketched = false;
-  const Remedy drop = recovery.answer(stagnant);
-  EXPECT_TRUE(drop.dropSpace && !drop.failure);
-  stagnant.hasInheritedSpace = false;
-  EXPECT_EQ(recovery.answer(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+  const Remedy safer = recovery.answer(stagnant);
+  EXPECT_TRUE(safer.fullPrecision && safer.exactProducts && !safer.failure);
+  stagnant.isReduced = stagnant.isSketched = false;
+  const Outcome outcome = recovery.answer(stagnant).failure.value_or(Outcome{});
+  EXPECT_EQ(outcome.reason, Reason::Stagnation);
+  EXPECT_FALSE(recovery.goesBack(outcome));
+  recovery.aids.space = true;
+  EXPECT_TRUE(recovery.goesBack(outcome));
+  EXPECT_FALSE(recovery.goesBack({Reason::IterationLimit, {}}));
+}
+
+TEST(Policy, PatienceIsCountedInSteps) {
+  const auto stepsUntilGivenUp = [](int cycle, double ratePerStep, int limit) {
+    Progress progress(limit);
+    int steps = cycle;
+    while (steps < 20000 && progress.record(steps, {std::exp(-ratePerStep * steps)}, {0}, 18))
+      steps += cycle;
+    return steps;
+  };
+  for (const int cycle : {10, 300}) {
+    EXPECT_LT(stepsUntilGivenUp(cycle, 1e-5, 10000), 1000);
+    EXPECT_GE(stepsUntilGivenUp(cycle, 1e-3, 10000), 20000);
+    EXPECT_GE(stepsUntilGivenUp(cycle, 1e-5, 1000000), 20000);
+  }
 }
 
 TEST(Policy, WhoIsToBlame) {
   EXPECT_TRUE(spaceRepeatsTheBasis({1, 1}, 1));
   EXPECT_FALSE(spaceRepeatsTheBasis({1e-9, 1}, 1));
   EXPECT_FALSE(spaceRepeatsTheBasis({}, 1));
-  EXPECT_TRUE(isBloated(1e-4, 1, 2));
-  EXPECT_FALSE(isBloated(1e-4, 1, 0.1));
-  EXPECT_FALSE(isBloated(0.4, 1, 2));
   EXPECT_FALSE(hasDoneHarm({1, 0}, {1.001, 0}));
   EXPECT_TRUE(hasDoneHarm({1, 1}, {0.1, 2}));
   EXPECT_TRUE(hasDoneHarm({1}, {NAN}));

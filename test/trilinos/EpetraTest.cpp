@@ -60,8 +60,7 @@ TEST_F(OnEpetra, APreconditionerWithoutItsWrapperIsNamed) {
   ASSERT_EQ(ilu->Compute(), 0);
   const auto b = Teuchos::rcp(new MV(a->RowMap(), 1));
   b->PutScalar(1);
-  ours.setParameters(
-      Teuchos::parameterList(Teuchos::ParameterList().set("Maximum Iterations", 20)));
+  ours.setParameters(Teuchos::parameterList(Teuchos::ParameterList().set("Maximum Iterations", 5)));
   for (const bool isWrapped : {true, false}) {
     const auto problem = Teuchos::rcp(
         new Belos::LinearProblem<double, MV, OP>(a, Teuchos::rcp(new MV(a->RowMap(), 1)), b));

@@ -44,14 +44,15 @@ class BelosPort final : public Port<Native<Scalar>> {
     problem_ = problem;
     for (auto& fitted : widths_)
       fitted.reset({width(), MVT::GetNumberVecs(*problem->getRHS()), options.blockSize, 1});
-    bool isSame = isOnHost();
+    std::vector<double> changes(kFactors.size(), 1.0);
     for (const Factor factor : kFactors) {
       const BlockKernels<Core> last = std::exchange(blocks_[index(factor)], findKernels(factor));
       const std::uint64_t edition = blocks_[index(factor)].edition;
-      isSame = isSame && edition == last.edition &&
-               (has(factor) ? edition != 0 : last.whyNot.empty() && last.op == nullptr);
+      if (isOnHost() && edition == last.edition &&
+          (has(factor) ? edition != 0 : last.whyNot.empty() && last.op == nullptr))
+        changes[index(factor)] = 0;
     }
-    isUnchanged_ = isOnHost() && Communicator(layout_->comm()).all(isSame);
+    changes_ = isOnHost() ? Communicator(layout_->comm()).max(changes) : changes;
   }
 
   void unbind() { problem_ = Teuchos::null; }
@@ -62,7 +63,8 @@ class BelosPort final : public Port<Native<Scalar>> {
   }
 
   /// Whether all factors are known to be those of the last `bind`.
-  bool isUnchanged() const { return isUnchanged_; }
+  bool isUnchanged() const { return largest(changes_) == 0; }
+  bool isUnchanged(Factor factor) const { return changes_[index(factor)] == 0; }
 
   int width() const { return MVT::GetNumberVecs(*front_); }
   const std::optional<RowLayout>& layout() const { return layout_; }
@@ -203,7 +205,7 @@ class BelosPort final : public Port<Native<Scalar>> {
   Teuchos::RCP<Problem> problem_;
   std::array<BlockKernels<Core>, kFactors.size()> blocks_;
   std::array<OneWidth<Scalar, MV>, kFactors.size()> widths_;
-  bool isUnchanged_ = false;
+  std::vector<double> changes_;  ///< Per factor, 1 if it may have changed on some rank.
   BlockPipeline<Core> pipeline_;
 };
 

@@ -37,6 +37,7 @@ struct Options {
   bool explicitResidualTest = true;
   int maxIterations = 10000;
   int maxRestarts = 10000;
+  bool followsNullVectors = false;
 
   int blockSize = 8;
   bool adaptiveBlockSize = true;

@@ -71,6 +71,10 @@ void addStopping(TableBuilder& t) {
         "Block steps per group of right-hand sides.");
   t.add("Maximum Restarts", &Options::maxRestarts, integerFrom(0),
         "Cycles after the first, per group.");
+  t.add(
+      "Follow Null Vectors", &Options::followsNullVectors, flag(),
+      "For inverse iteration. If the operator is singular, X grows along its null vector, as with "
+      "stock GMRES. Otherwise X is the iterate with the least residual.");
 }
 
 void addSizes(TableBuilder& t) {

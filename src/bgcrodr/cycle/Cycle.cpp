@@ -96,9 +96,13 @@ typename Cycle<Scalar>::Correction Cycle<Scalar>::correction() const {
     if (sound) return {std::move(t), false};
   }
   const Svd<Scalar> svd{Matrix<Scalar>(r)};
-  const int rank = svd.countAbove(nullRatio(epsilon) * pool_.op.norm());
-  const Matrix<Scalar> fitted = adjointTimes(svd.left.columnRange(0, rank), relation_.fitted());
-  return {svd.right.columnRange(0, rank) * fitted.scaledRows(reciprocals(svd.values)), true};
+  std::vector<double> values = svd.values;
+  for (double& value : values) {
+    const bool isNull = value <= nullRatio(epsilon) * pool_.op.norm();
+    if (isNull) value = followsNullVectors_ ? std::max(value, epsilon * pool_.op.norm()) : 0;
+  }
+  return {svd.right * adjointTimes(svd.left, relation_.fitted()).scaledRows(reciprocals(values)),
+          true};
 }
 
 // [U update] <- [U W update] [newU t; 0 I]

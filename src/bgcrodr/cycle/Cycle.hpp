@@ -15,7 +15,10 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class Cycle {
  public:
-  Cycle(Pool<Scalar>& pool, RecycleSpace<Scalar>& space) : pool_(pool), space_(space) {}
+  /// A direction that the operator annihilates is left out of the correction, unless
+  /// `followsNullVectors`.
+  Cycle(Pool<Scalar>& pool, RecycleSpace<Scalar>& space, bool followsNullVectors = false)
+      : pool_(pool), space_(space), followsNullVectors_(followsNullVectors) {}
 
   /// Starts from the `count` residuals that are in the update block, which becomes zero. Random
   /// vectors fill the first block up to `width`.
@@ -78,6 +81,7 @@ class Cycle {
 
   Pool<Scalar>& pool_;
   RecycleSpace<Scalar>& space_;
+  bool followsNullVectors_;
   LeastSquares<Scalar> relation_;
   int width_ = 0;
   int capacity_ = 0;

@@ -18,34 +18,25 @@ GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution& solution, c
       timers_(timers),
       options_(std::move(options)),
       tolerances_(std::move(tolerances)),
-      cycle_(pool_, recycler_.space()),
+      cycle_(pool_, recycler_.space(), options_.followsNullVectors),
       guess_(sequence.earlier, solution, policy_, options_),
       sizing_(pool_, recycler_, policy_, sequence.room),
       targets_(options_, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
+      progress_(options_.maxIterations),
       history_(size()),
       width_(wantedWidth()) {}
 
 template <class Scalar>
 Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
-  Outcome outcome;
   policy_.tally.columnsLeft -= size();
   const double digitsBefore = policy_.tally.digits;
-  try {
-    begin();
-    if (!targets_.areMetBy(residuals_.plain))
-      residuals_.plain = guess_.improve(residuals_.plain, targets_);
-    const std::vector<double> start = residuals_.plain;
-    outcome = improveInAnyPrecision(iterate, awaitsUser);
-    conclude(outcome, start);
-  } catch (const NonFiniteValue& source) {
-    salvage();
-    outcome = {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
-  } catch (const DenseFailure& failure) {
-    dropSpace();
-    outcome = {Reason::LossOfAccuracy, failure.what()};
-  }
-  solution_.restoreBest();
+  Outcome outcome = guarded([&] {
+    beginFromMemory();
+    return improve(iterate, awaitsUser);
+  });
+  if (recovery_.goesBack(outcome)) outcome = solvePlainly(iterate, awaitsUser);
+  conclude(outcome);
   policy_.precision.endGroup(fullSteps_, (policy_.tally.digits - digitsBefore) / size());
   policy_.pace.begin(recycler_.space().size() > 0);
   recycler_.endGroup();
@@ -54,30 +45,77 @@ Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
 }
 
 template <class Scalar>
-void GroupSolver<Scalar>::conclude(Outcome& outcome, const std::vector<double>& start) {
-  policy_.tally.digits += digitsGained(start, residuals_.plain);
-  if (outcome.reason == Reason::Converged) guess_.record(residuals_.plain);
-  if (outcome.reason == Reason::Stagnation) outcome.message += " (" + sizing_.describeLimit() + ")";
+Outcome GroupSolver<Scalar>::guarded(const std::function<Outcome()>& attempt) {
+  try {
+    return attempt();
+  } catch (const NonFiniteValue& source) {
+    salvage();
+    return {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
+  } catch (const DenseFailure& failure) {
+    inCycle_ = false;
+    dropSpace();
+    return {Reason::LossOfAccuracy, failure.what()};
+  }
 }
 
-// What overflows in single precision may be sound in full. If it is not, it will fail again.
 template <class Scalar>
-Outcome GroupSolver<Scalar>::improveInAnyPrecision(const Stepper& iterate, bool awaitsUser) {
-  try {
+void GroupSolver<Scalar>::beginFromMemory() {
+  Guessing& rules = policy_.guessing;
+  const bool mayTrust = rules.takesRisks() && scaling() != Scaling::InitialResidual;
+  begin(mayTrust && rules.problemAgreed);
+  const auto isTrusted = [&] { return residuals_.plain != solution_.bestNorms(); };
+  if (isTrusted() && targets_.areMetBy(residuals_.plain)) begin(false);
+  isStartUnchecked_ = isTrusted();
+  if (mayTrust && !rules.problemAgreed && residuals_.plain != solution_.rhsNorms())
+    rules.problemAgreed = solution_.problemAgrees(residuals_.plain);
+  if (!targets_.areMetBy(residuals_.plain))
+    residuals_.plain = guess_.improve(residuals_.plain, targets_);
+  recovery_.aids.start = isStartUnchecked_ || guess_.hasMoved();
+  start_ = residuals_.plain;
+}
+
+// The one way back: from the user's guess, in full precision, and with nothing from earlier solves.
+template <class Scalar>
+Outcome GroupSolver<Scalar>::solvePlainly(const Stepper& iterate, bool awaitsUser) {
+  const Aids aids = std::exchange(recovery_, {}).aids;
+  policy_.explain("started again from the given guess: the first attempt went wrong");
+  guess_.forget();
+  dropSpace();
+  Remedy plain;
+  plain.fullPrecision = aids.precision;
+  plain.exactProducts = pool_.columns.isSketched();
+  apply(plain);
+  progress_ = Progress(options_.maxIterations);
+  targets_.relax();
+  Outcome outcome = guarded([&] {
+    goBack();
+    start_ = residuals_.plain;
     return improve(iterate, awaitsUser);
-  } catch (const NonFiniteValue&) {
-    if (!pool_.columns.isReduced()) throw;
-    salvage();
-  } catch (const DenseFailure&) {
-    if (!pool_.columns.isReduced()) throw;
+  });
+  if (aids.start)
+    policy_.guessing.blame(outcome.reason == Reason::Converged && !recovery_.hasMetTrouble());
+  return outcome;
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::goBack() {
+  residuals_ = {solution_.goBack(targets_.openColumns(solution_.bestNorms())), {}};
+  isStartUnchecked_ = false;
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::conclude(Outcome& outcome) {
+  if (outcome.reason == Reason::Stagnation) outcome.message += " (" + sizing_.describeLimit() + ")";
+  if (outcome.reason == Reason::Converged) {
+    policy_.tally.digits += digitsGained(start_, residuals_.plain);
+    guess_.record(residuals_.plain);
+  } else if (isStartUnchecked_) {
+    guarded([&] {  // The user's guess may be the best iterate.
+      goBack();
+      return outcome;
+    });
   }
-  inCycle_ = false;
-  Remedy remedy;
-  remedy.dropSpace = remedy.fullPrecision = remedy.forgetProgress = true;
-  apply(remedy);
   solution_.restoreBest();
-  residuals_ = {solution_.begin(), {}};
-  return improve(iterate, awaitsUser);
 }
 
 template <class Scalar>
@@ -100,17 +138,17 @@ Outcome GroupSolver<Scalar>::improve(const Stepper& iterate, bool awaitsUser) {
 template <class Scalar>
 void GroupSolver<Scalar>::measureOnly() {
   try {
-    begin();
+    begin(false);
   } catch (const NonFiniteValue&) {
     // The norms stay infinite.
   }
 }
 
 template <class Scalar>
-void GroupSolver<Scalar>::begin() {
-  residuals_ = {solution_.begin(), {}};
-  targets_ = Targets(options_, options_.scaling(pool_.op.has(Factor::LeftPreconditioner)),
-                     tolerances_, solution_.rhsNorms(), residuals_.plain);
+void GroupSolver<Scalar>::begin(bool mayTrust) {
+  residuals_ = {solution_.begin(mayTrust), {}};
+  targets_ = Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), residuals_.plain);
+  history_.assign(size(), {});
   recordHistory(residuals_.plain);
 }
 
@@ -125,6 +163,9 @@ void GroupSolver<Scalar>::startCycle() {
         "single precision from here on: the solve is long, and the basis costs much of it");
   }
   pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
+  recovery_.aids.precision |= pool_.columns.isReduced();
+  recovery_.aids.space |= recycler_.hasInherited();
+  checkedAt_ = fullSteps_;
   prepareSpace();
   width_ = wantedWidth();
   cycle_.start(size(), width_);
@@ -157,6 +198,7 @@ void GroupSolver<Scalar>::step() {
   distances_.push_back(targets_.distance(estimates));
   const int width = cycle_.relation().columns() - before;
   fullSteps_ += static_cast<double>(width) / width_;
+  policy_.tally.columnSteps += width;
   policy_.tally.longestGroup = std::max(policy_.tally.longestGroup, fullSteps_);
   policy_.tally.work +=
       policy_.costs.step(width, before, pool_.columns.isSketched(), pool_.columns.isReduced());
@@ -185,7 +227,7 @@ bool GroupSolver<Scalar>::lengthenCycle() {
   if (options_.numBlocks || cycle_.isExhausted() || !sizing_.grow(logGain, fullSteps_))
     return false;
   cycle_.lengthen();
-  progress_.forget();
+  progress_.forgive(fullSteps_, targets_.calibrated(cycle_.estimates()));
   return true;
 }
 
@@ -231,8 +273,9 @@ std::optional<Pause> GroupSolver<Scalar>::review() {
   const std::vector<double> norms = targets_.calibrated(estimates);
   const std::optional<Pause> pause = reasonToCheck(
       {cycle_.isExhausted(), largest(distortion),
-       progress_.record(norms, targets_.openColumns(norms)),
-       wantedWidth() != width_ || wantsToReducePrecision() || sizing_.isUnsettled(), cycles_});
+       progress_.record(fullSteps_, norms, targets_.openColumns(norms), distances_.back()),
+       wantedWidth() != width_ || wantsToReducePrecision() || sizing_.isUnsettled(), cycles_,
+       fullSteps_ - checkedAt_});
   if (!pause) updateThresholds(distortion);
   return pause;
 }
@@ -256,7 +299,7 @@ void GroupSolver<Scalar>::commit() {
 template <class Scalar>
 void GroupSolver<Scalar>::salvage() {
   try {
-    if (inCycle_) {
+    if (std::exchange(inCycle_, false)) {
       cycle_.finish(nullptr, 0);
       commit();
     }
@@ -270,32 +313,70 @@ void GroupSolver<Scalar>::salvage() {
 template <class Scalar>
 std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
                                                        const std::vector<double>& bestBefore) {
-  if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
-  if (isAtLimit()) return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
-  // To go on where a reduced basis promised too much is a refinement, too.
-  if (pause == Pause::Suggested && pool_.columns.isReduced()) --cycles_;
-  if (cycles_ > options_.maxRestarts) {
-    return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
+  if (options_.followsNullVectors && pause == Pause::Singular && !pool_.columns.isReduced()) {
+    keepIterates(targets_.openColumns(solution_.bestNorms()));
+    return recovery_.followNullVector();
   }
   residuals_.preconditioned = solution_.precondition(residuals_.plain);
-  const Remedy remedy = recovery_.answer(observe(pause, bestBefore));
+  Shortfall shortfall = observe(pause, bestBefore);
+  // To go on where a reduced basis promised too much is a refinement, too.
+  if (pause == Pause::Suggested && pool_.columns.isReduced()) --cycles_;
+  const std::optional<Outcome> limit = limitReached(pause);
+  if (!limit && recovery_.suspectsTheStart(shortfall)) return Outcome{Reason::LossOfAccuracy, {}};
+  if (shortfall.drifted && !shortfall.isRounding && findsNoise()) {
+    shortfall = observe(pause, bestBefore);
+    if (pause == Pause::Suggested && !targets_.isNoiseInTheWay()) return recovery_.blameOperator();
+  }
+  if (limit) return limit;
+  const Remedy remedy = recovery_.answer(shortfall);
   apply(remedy);
   return remedy.failure;
 }
 
 template <class Scalar>
+std::optional<Outcome> GroupSolver<Scalar>::limitReached(Pause pause) const {
+  if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
+  if (isAtLimit()) return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
+  if (cycles_ <= options_.maxRestarts) return std::nullopt;
+  return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
+}
+
+// If the operator is inexact, a recomputed residual does not tell the better of two iterates.
+template <class Scalar>
+bool GroupSolver<Scalar>::findsNoise() {
+  const std::vector<int> open = targets_.openColumns(solution_.bestNorms());
+  const auto [norms, noise] = solution_.remeasure(!pool_.op.has(Factor::LeftPreconditioner));
+  const bool isFound = isNoise(open, residuals_.plain, noise);
+  residuals_ = {norms, solution_.precondition(norms)};
+  if (isFound) keepIterates(open);
+  return isFound;
+}
+
+template <class Scalar>
+void GroupSolver<Scalar>::keepIterates(const std::vector<int>& columns) {
+  solution_.keepIterates(columns);
+  isStartUnchecked_ = false;  // The user's guess is no rival any more.
+}
+
+template <class Scalar>
 Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& bestBefore) const {
-  const bool drifted = pause != Pause::Singular && pause != Pause::Distorted &&
-                       anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
-                                   targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
   const std::vector<double>& best = solution_.bestNorms();
-  return {pause,
-          drifted,
-          leastRatio(targets_.openColumns(best), bestBefore, best),
-          pool_.columns.isReduced(),
-          targets_.isNoiseInTheWay(),
-          pool_.columns.isSketched(),
-          recycler_.hasInherited()};
+  const std::vector<int> open = targets_.openColumns(best);
+  Shortfall shortfall;
+  shortfall.pause = pause;
+  shortfall.drifted = pause != Pause::Singular && pause != Pause::Distorted &&
+                      anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
+                                  targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
+  shortfall.ratio = leastRatio(open, bestBefore, best);
+  shortfall.growth = start_.empty() ? 0 : largest(ratios(residuals_.plain, start_));
+  shortfall.digitsToGo = largest(targets_.digitsToGo(best));
+  shortfall.isReduced = pool_.columns.isReduced();
+  shortfall.isNoiseInTheWay = targets_.isNoiseInTheWay();
+  shortfall.isSketched = pool_.columns.isSketched();
+  shortfall.isRounding = targets_.areAtRoundingLevel(residuals_.plain);
+  shortfall.steps = fullSteps_ - checkedAt_;
+  shortfall.isBrief = isShort(std::min(fullSteps_, policy_.guessing.lastSteps));
+  return shortfall;
 }
 
 template <class Scalar>
@@ -311,7 +392,8 @@ void GroupSolver<Scalar>::apply(const Remedy& remedy) {
     policy_.explain("full precision from here on: a basis in single precision failed");
     changePrecision(pool_.columns, recycler_, false);
   }
-  if (remedy.forgetProgress) progress_.forget();
+  if (remedy.forgetProgress) progress_.forgive(fullSteps_, residuals_.plain);
+  targets_.lookAgainSoon(remedy.looksSoon);
   targets_.tighten(remedy.tightening);
 }
 

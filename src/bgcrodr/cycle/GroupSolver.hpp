@@ -42,8 +42,8 @@ class GroupSolver {
   /// Computes the residual of X and leaves it at that.
   void measureOnly();
 
-  /// Computes the residual of X and the targets. Throws NonFiniteValue.
-  void begin();
+  /// Finds the residual of X and the targets; see Solution::begin. Throws NonFiniteValue.
+  void begin(bool mayTrust);
   /// Starts a cycle from the last true residual.
   void startCycle();
   void step();
@@ -68,17 +68,23 @@ class GroupSolver {
 
  private:
   Outcome improve(const Stepper& iterate, bool awaitsUser);
-  Outcome improveInAnyPrecision(const Stepper& iterate, bool awaitsUser);
+  Outcome guarded(const std::function<Outcome()>& attempt);
+  void beginFromMemory();
+  Outcome solvePlainly(const Stepper& iterate, bool awaitsUser);
+  void goBack();
   Pause runCycles(const Stepper& iterate);
   bool lengthenCycle();
   bool restart(Pause pause);
   int handedOn();
   void prepareSpace();
-  void conclude(Outcome& outcome, const std::vector<double>& start);
+  void conclude(Outcome& outcome);
   std::optional<Pause> review();
   void commit();
   void salvage();
   std::optional<Outcome> reconsider(Pause pause, const std::vector<double>& bestBefore);
+  std::optional<Outcome> limitReached(Pause pause) const;
+  bool findsNoise();
+  void keepIterates(const std::vector<int>& columns);
   Shortfall observe(Pause pause, const std::vector<double>& bestBefore) const;
   void apply(const Remedy& remedy);
   void dropSpace();
@@ -86,6 +92,7 @@ class GroupSolver {
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);
   int wantedWidth() const;
+  Scaling scaling() const { return options_.scaling(pool_.op.has(Factor::LeftPreconditioner)); }
   int size() const { return static_cast<int>(tolerances_.size()); }
 
   Pool<Scalar>& pool_;
@@ -105,11 +112,14 @@ class GroupSolver {
   Residuals residuals_;
   std::vector<std::vector<double>> history_;
   std::vector<double> distances_;  ///< To the thresholds, over this cycle's steps.
+  std::vector<double> start_;      ///< The residual norms from which the cycles began.
   double fullSteps_ = 0;
+  double checkedAt_ = 0;  ///< The full-width steps at the last true residual.
   int width_ = 0;
   int iterations_ = 0;
   int cycles_ = 0;
   bool inCycle_ = false;
+  bool isStartUnchecked_ = false;  ///< The residual of the user's guess is the problem's word.
 };
 
 }  // namespace bgcrodr::detail

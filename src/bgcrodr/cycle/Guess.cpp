@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "bgcrodr/basis/Basis.hpp"
 
@@ -11,6 +13,10 @@ template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
   if (earlier_ == nullptr) return norms;
+  if (!policy_.guessing.records(earlier_->room())) {
+    earlier_->clear();
+    return norms;
+  }
   start_ = initial_ = norms;
   const int kept = policy_.guessing.kept(options_, earlier_->room(), policy_.tally.columns);
   if (earlier_->size() > kept)
@@ -25,37 +31,69 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
     isSound = false;  // If the matrix is at fault, the cycles will say so.
   }
   if (!isSound) {
-    earlier_->clear();
-    solution_.restoreBest();
-    start_ = solution_.begin();
-    coefficients_ = Matrix<Scalar>(0, count());
-    earlier_->holdResiduals(count());
+    std::vector<int> all(count());
+    std::iota(all.begin(), all.end(), 0);
+    forget();
+    return improve(solution_.goBack(all), targets);
   }
   policy_.tally.guessDigits += digitsGained(initial_, start_);
+  policy_.tally.stepsSaved +=
+      policy_.guessing.stepsSaved(ratios(start_, initial_), targets.digitsToGo(initial_));
   solution_.copyIterates();
   earlier_->holdIterates(count());
   earlier_->restoreResiduals(count());
   return start_;
 }
 
+template <class Scalar>
+void Guess<Scalar>::forget() {
+  if (earlier_ != nullptr && hasMoved_) earlier_->clear();
+  hasMoved_ = false;
+  initial_.clear();
+}
+
 // The old images tell for free whether the history is of use, and the true residual whether they
 // still hold.
 template <class Scalar>
 void Guess<Scalar>::drawOnHistory(const Targets& targets) {
-  Tally& tally = policy_.tally;
+  Guessing& rules = policy_.guessing;
   Fit fit = earlier_->fit(start_);
-  if (!isPromising(fit.ratios)) return;
-  tally.guessVectors = std::max(tally.guessVectors, earlier_->size());
-  if (!tally.hasRenewedImages) {
-    if (!policy_.guessing.matrixChanges && take(fit)) return;
+  const bool isTrusted = earlier_->isCurrent() || (rules.imagesHeld && rules.takesRisks());
+  const bool renews = !isTrusted && rules.matrixChanges;
+  if (!rules.pays(fit.ratios, targets.digitsToGo(start_),
+                  costOf(renews      ? earlier_->size()
+                         : isTrusted ? 0
+                                     : count())))
+    return;
+  policy_.tally.guessVectors = std::max(policy_.tally.guessVectors, earlier_->size());
+  hasMoved_ = true;
+  if (!isTrusted && !renews) {
+    const std::vector<double> digits = targets.digitsToGo(start_);
+    rules.imagesHeld = take(fit);
+    if (rules.imagesHeld) return;
+    rules.matrixChanges = true;
+    if (!hasDoneHarm(initial_, start_) && !rules.pays(fit.ratios, digits, costOf(earlier_->size())))
+      return;
+  }
+  if (!isTrusted) {
     renewImages();
     fit = earlier_->fit(start_);
   }
-  if (needsCheck(fit.ratios, start_, targets, policy_.costs, kEpsilon<Scalar>)) {
-    take(fit);
-  } else {
-    trust(fit);
-  }
+  const bool isSettled = !isTrusted || rules.takesRisks();
+  if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
+  if (!take(fit) && !earlier_->isCurrent()) rules.imagesHeld = false;
+}
+
+// For so many columns to multiply by the matrix, and the passes over D and E.
+template <class Scalar>
+GuessCost Guess<Scalar>::costOf(int applies) const {
+  constexpr int kBlock = kernels::kMaxLanes;
+  const CostModel& costs = policy_.costs;
+  return {static_cast<double>(applies) / count(),
+          (applies > 0 ? costs.applyMatrix(std::min(applies, kBlock)) *
+                             std::max(1.0, applies / double{kBlock})
+                       : 0) +
+              2 * costs.pass(count(), earlier_->size(), false)};
 }
 
 // The images are those of this matrix, so r - E y is the residual, without an apply.
@@ -65,16 +103,14 @@ void Guess<Scalar>::trust(const Fit& fit) {
   solution_.advanceUnchecked();
   start_ = earlier_->reduceResiduals(fit);
   coefficients_ += fit.coefficients;
-  policy_.tally.guessWork += 3 * policy_.costs.pass(count(), earlier_->size(), false);
+  policy_.tally.guessWork += costOf(0).work;
 }
 
 template <class Scalar>
 void Guess<Scalar>::renewImages() {
-  constexpr int kBlock = kernels::kMaxLanes;
   applies_ += earlier_->size();
-  policy_.tally.hasRenewedImages = true;
-  policy_.tally.guessWork += policy_.costs.applyMatrix(std::min(earlier_->size(), kBlock)) *
-                             std::max(1.0, earlier_->size() / double{kBlock});
+  policy_.tally.guessApplies += earlier_->size();
+  policy_.tally.guessWork += costOf(earlier_->size()).work - costOf(0).work;
   policy_.guessing.matrixChanges = earlier_->renewImages();
 }
 
@@ -85,12 +121,9 @@ bool Guess<Scalar>::take(const Fit& fit) {
   const std::vector<double> norms = solution_.advance(false);
   earlier_->holdResiduals(count());
   coefficients_ += fit.coefficients;
-  policy_.tally.guessWork +=
-      policy_.costs.applyMatrix(count()) + 2 * policy_.costs.pass(count(), earlier_->size(), false);
-  std::vector<double> ratios = reciprocals(start_);
-  for (int j = 0; j < count(); ++j) ratios[j] *= norms[j];
-  start_ = norms;
-  return !isBelied(fit.ratios, ratios, kEpsilon<Scalar>);
+  policy_.tally.guessApplies += count();
+  policy_.tally.guessWork += costOf(count()).work;
+  return !isBelied(fit.ratios, ratios(norms, std::exchange(start_, norms)), kEpsilon<Scalar>);
 }
 
 template <class Scalar>

@@ -25,12 +25,18 @@ class Guess {
   /// After the group has converged, with its last residuals in the port.
   void record(const std::vector<double>& norms);
 
+  /// Whether X has been changed.
+  bool hasMoved() const { return hasMoved_; }
+  /// Drops a history that has moved X, and records nothing of this group.
+  void forget();
+
   std::int64_t applies() const { return applies_; }
 
  private:
   using Fit = typename EarlierSolutions<Scalar>::Fit;
 
   void drawOnHistory(const Targets& targets);
+  GuessCost costOf(int applies) const;
   void renewImages();
   bool take(const Fit& fit);
   void trust(const Fit& fit);
@@ -44,6 +50,7 @@ class Guess {
   std::vector<double> start_;  ///< After the guess.
   Matrix<Scalar> coefficients_;
   std::int64_t applies_ = 0;
+  bool hasMoved_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -8,11 +8,13 @@
 #include "bgcrodr/basis/BelosPort.hpp"
 #include "bgcrodr/basis/Operator.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
+#include "bgcrodr/manager/ProblemMembers.hpp"
 
 namespace bgcrodr::detail {
 
-/// The current columns of a Belos::LinearProblem. Residuals are computed with the user's own
-/// matrix, never with a copy, and never taken from the problem, whose operators may have changed.
+/// The current columns of a Belos::LinearProblem. A residual that decides is computed here, with
+/// the user's own matrix: never with a copy, and never taken from the problem, which may be
+/// outdated.
 template <class Scalar, class MV, class OP>
 class BelosSolution final : public Solution {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
@@ -20,28 +22,46 @@ class BelosSolution final : public Solution {
   using PortType = BelosPort<Scalar, MV, OP>;
 
  public:
-  /// `best` is room for the best iterates.
-  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, PortType& port, MV& best)
+  /// `best` is room for the best iterates. `guess` is the user's whole X, if the problem holds a
+  /// copy.
+  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, PortType& port, MV& best,
+                const MV* guess)
       : problem_(problem),
         port_(port),
         best_(best),
+        guess_(guess),
         all_{0, static_cast<int>(problem.getLSIndex().size())},
         bestNorms_(all_.count, HUGE_VAL) {}
 
-  std::vector<double> begin() override {
+  std::vector<double> begin(bool mayTrust) override {
     V::copy(b(), all_, port_.back(), 0);
     rhsNorms_ = finiteNorms(port_.back(), "the right-hand side");
     V::copy(x(), all_, port_.front(), 0);
-    for (int j = 0; j < all_.count; ++j) {
-      if (rhsNorms_[j] == 0) V::copy(port_.back(), {j, 1}, port_.front(), j);
-    }
+    const bool isZero = clearWhereRhsIsZero();
     V::copy(port_.front(), all_, x(), 0);
     V::copy(port_.front(), all_, best_, 0);
-    const bool isZero = largest(finiteNorms(port_.front(), "the initial guess")) == 0;
-    bestNorms_ = isZero ? rhsNorms_ : residualToBack();
     isBest_ = true;
+    if (!isZero && mayTrust && copyGivenResiduals(port_.front())) {
+      std::vector<double> norms = PortType::normsOf(*V::write(port_.front(), all_));
+      if (allFinite(norms)) return norms;
+      V::copy(x(), all_, port_.front(), 0);
+    }
+    norms_ = bestNorms_ = isZero ? rhsNorms_ : residualToBack();
     port_.swap();
-    return bestNorms_;
+    return norms_;
+  }
+
+  bool problemAgrees(const std::vector<double>& norms) override {
+    if (!copyGivenResiduals(port_.back())) return false;
+    return areAlike(PortType::normsOf(*V::write(port_.back(), all_)), norms);
+  }
+
+  std::vector<double> goBack(const std::vector<int>& columns) override {
+    const Teuchos::RCP<MV> guess = V::copyOf(*guess_);
+    V::copy(best_, all_, port_.front(), 0);
+    for (const int j : columns) V::copy(*guess, {problem_.getLSIndex()[j], 1}, port_.front(), j);
+    V::copy(b(), all_, port_.back(), 0);
+    return adopt(clearWhereRhsIsZero() ? rhsNorms_ : residualToBack());
   }
 
   std::vector<double> advance(bool preconditionUpdate) override {
@@ -51,16 +71,35 @@ class BelosSolution final : public Solution {
     }
     add(Scalar(1), port_.front(), x());
     finiteNorms(port_.front(), "the next iterate");
-    std::vector<double> norms = residualToBack();
-    for (int j = 0; j < all_.count; ++j) {
-      if (norms[j] > bestNorms_[j]) continue;
-      bestNorms_[j] = norms[j];
-      V::copy(port_.front(), {j, 1}, best_, j);
+    return adopt(residualToBack());
+  }
+
+  Remeasured remeasure(bool holdsResiduals) override {
+    const Teuchos::RCP<MV> first = V::copyOf(*V::read(port_.front(), all_));
+    V::copy(x(), all_, port_.front(), 0);
+    if (!holdsResiduals) {
+      residualToBack();
+      V::copy(port_.back(), all_, *first, 0);
     }
-    isBest_ = norms == bestNorms_;
-    V::copy(port_.front(), all_, x(), 0);
+    std::vector<Real<Scalar>> factors;
+    for (const double length : port_.norms(all_.count)) factors.push_back(-towardsOne(length));
+    PortType::scale(port_.front(), factors);
+    port_.applyToBack(Factor::Matrix, all_.count);
+    applies_ += all_.count;
+    for (auto& factor : factors) factor = 1 / factor;
+    PortType::scale(port_.back(), factors);
+    add(Scalar(-1), port_.back(), b());
     port_.swap();
-    return norms;
+    add(Scalar(-1), *first, *V::read(port_.front(), all_));
+    return {finiteNorms(port_.front(), describe(Factor::Matrix)), PortType::normsOf(*first)};
+  }
+
+  void keepIterates(const std::vector<int>& columns) override {
+    V::copy(x(), all_, port_.back(), 0);
+    for (const int j : columns) {
+      V::copy(port_.back(), {j, 1}, best_, j);
+      bestNorms_[j] = norms_[j];
+    }
   }
 
   void advanceUnchecked() override {
@@ -121,6 +160,45 @@ class BelosSolution final : public Solution {
   MV& x() { return *problem_.getCurrLHSVec(); }
   const MV& b() { return *problem_.getCurrRHSVec(); }
 
+  // A power of two that, like its reciprocal, is a normal number.
+  static Real<Scalar> towardsOne(double length) {
+    constexpr int kLargest = std::numeric_limits<Real<Scalar>>::max_exponent - 2;
+    return std::ldexp(Real<Scalar>(1),
+                      length > 0 ? std::clamp(-std::ilogb(length), -kLargest, kLargest) : 0);
+  }
+
+  // With the guess in front and B behind. Returns whether all of the guess is 0.
+  bool clearWhereRhsIsZero() {
+    for (int j = 0; j < all_.count; ++j) {
+      if (rhsNorms_[j] == 0) V::copy(port_.back(), {j, 1}, port_.front(), j);
+    }
+    return largest(finiteNorms(port_.front(), "the initial guess")) == 0;
+  }
+
+  // Where b = 0, the guess that they belong to has been cleared.
+  bool copyGivenResiduals(MV& to) {
+    const Teuchos::RCP<const MV> given =
+        ProblemMembers<Scalar, MV, OP>::computedResiduals(problem_);
+    if (given.is_null() || guess_ == nullptr || isSubclassed(problem_) ||
+        std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) > 0)
+      return false;
+    V::copy(*given, {problem_.getLSIndex()[0], all_.count}, to, 0);
+    return true;
+  }
+
+  // X becomes the iterate in front, whose residual with these norms is behind.
+  std::vector<double> adopt(const std::vector<double>& norms) {
+    for (int j = 0; j < all_.count; ++j) {
+      if (norms[j] > bestNorms_[j]) continue;
+      bestNorms_[j] = norms[j];
+      V::copy(port_.front(), {j, 1}, best_, j);
+    }
+    isBest_ = norms == bestNorms_;
+    V::copy(port_.front(), all_, x(), 0);
+    port_.swap();
+    return norms_ = norms;
+  }
+
   // block = factor block + other
   void add(Scalar factor, MV& block, const MV& other) {
     const Teuchos::RCP<MV> view = V::write(block, all_);
@@ -147,8 +225,10 @@ class BelosSolution final : public Solution {
   Belos::LinearProblem<Scalar, MV, OP>& problem_;
   PortType& port_;
   MV& best_;
+  const MV* guess_;
   Range all_;
   std::vector<double> rhsNorms_;
+  std::vector<double> norms_;  ///< Of X.
   std::vector<double> bestNorms_;
   bool isBest_ = true;  ///< X itself.
   std::int64_t applies_ = 0;

@@ -27,6 +27,12 @@ struct ProblemMembers : Belos::LinearProblem<Scalar, MV, OP> {
   static Teuchos::RCP<const OP>& rightPreconditioner(Problem& problem) {
     return problem.*&ProblemMembers::RP_;
   }
+  /// Those of setProblem; null if the user has given others, or a solve has changed X since.
+  static Teuchos::RCP<const MV> computedResiduals(Problem& problem) {
+    const Teuchos::RCP<const MV> computed = problem.*&ProblemMembers::R0_;
+    return !problem.isSolutionUpdated() && computed == problem.getInitResVec() ? computed
+                                                                               : Teuchos::null;
+  }
   static void markUpdated(Problem& problem) { problem.*& ProblemMembers::solutionUpdated_ = true; }
 
   /// Tpetra 13.2 gets a one-column view of scattered columns wrong, unless it is of the first.

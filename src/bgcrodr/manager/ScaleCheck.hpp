@@ -15,10 +15,12 @@ inline constexpr const char* kStockScaleWarning =
 template <class Group>
 bool missesStockScale(const Group& group, const std::vector<double>& norms,
                       const Options& options) {
+  constexpr double kAttainable = 1e-15;  // Against |b|.
   const std::vector<double> reached = group.targets().relative(norms);
   for (std::size_t j = 0; j < norms.size(); ++j) {
     const double initial = group.history()[j].front();
-    if (norms[j] > options.absoluteTolerance && reached[j] > group.tolerances()[j] * initial)
+    const double stocks = group.tolerances()[j] * initial;
+    if (norms[j] > options.absoluteTolerance && reached[j] > stocks && stocks > kAttainable)
       return true;
   }
   return false;

@@ -29,6 +29,7 @@ class WorkingCopies {
     } catch (...) {
       problem.setCurrLS();
       V::copy(*x_, all_, x, 0);
+      Members::markUpdated(problem);
       throw;
     }
     V::copy(*x_, all_, x, 0);

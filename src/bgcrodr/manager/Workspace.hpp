@@ -51,6 +51,8 @@ class Workspace {
     storage_->room.emplace(options, size, storage_->memory, policy_.costs);
     fitPool(settings);
     storage_->recycler->beginSolve(options, storage_->port.isUnchanged());
+    if (storage_->earlier && !storage_->port.isUnchanged(Factor::Matrix))
+      storage_->earlier->outdate();
     const Shape& shape = storage_->pool->shape;
     const bool canShrink =
         kEpsilon<Scalar> < kEpsilon<float> && shape.basisType != BasisType::Generic;
@@ -66,7 +68,7 @@ class Workspace {
   /// Within a solve, the next group has an operator of its own.
   void noteOtherOperator(const Options& options) {
     storage_->recycler->beginSolve(options, false);
-    policy_.tally.hasRenewedImages = false;
+    if (storage_->earlier) storage_->earlier->outdate();
     policy_.explain("one column at a time: the problem gives each its own operator");
   }
 

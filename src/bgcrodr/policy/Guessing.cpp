@@ -28,12 +28,6 @@ int historyRoom(const Options& options, int rightHandSides) {
   return options.numBlocks && options.numRecycled ? 0 : forColumns(kPerColumn, rightHandSides);
 }
 
-bool isPromising(const std::vector<double>& predicted) {
-  constexpr double kWorthAnApply = 0.5;
-  return std::any_of(predicted.begin(), predicted.end(),
-                     [](double ratio) { return ratio < kWorthAnApply; });
-}
-
 bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
               double epsilon) {
   return !std::equal(
@@ -42,13 +36,9 @@ bool isBelied(const std::vector<double>& predicted, const std::vector<double>& a
       });
 }
 
-// r - E y has more rounding errors than b - A x, and beside a costly preconditioner the latter is
-// cheap.
+// r - E y has more rounding errors than b - A x.
 bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
-                const Targets& targets, const CostModel& costs, double epsilon) {
-  constexpr double kCostly = 5;
-  const int width = static_cast<int>(norms.size());
-  if (costs.apply(width) > kCostly * costs.applyMatrix(width)) return true;
+                const Targets& targets, double epsilon) {
   for (std::size_t j = 0; j < norms.size(); ++j) {
     if (predicted[j] < resolution(epsilon)) return true;
     norms[j] *= predicted[j];
@@ -70,8 +60,9 @@ bool isWorthRecording(double residualBefore, double residualAfter) {
 int Guessing::kept(const Options& options, int room, int rightHandSides) const {
   if (options.history) return room;
   const bool isCostly = matrixChanges || idleSolves > room;
-  const double affordable = std::max(kFewPerColumn, lastSteps / kStepsPerDirection);
-  return isCostly ? std::min(room, forColumns(affordable, rightHandSides)) : room;
+  const double affordable =
+      std::max(std::min(kFewPerColumn, std::ceil(lastSteps / 2)), lastSteps / kStepsPerDirection);
+  return isCostly ? std::min(room, forColumns(std::max(affordable, 1.0), rightHandSides)) : room;
 }
 
 // While images are free, compressing well below the limit makes it rare.
@@ -79,13 +70,50 @@ int Guessing::compressedSize(int kept, int room) const {
   return kept == room && !matrixChanges ? kept - kept / 4 : kept;
 }
 
+// A residual that is above its target at all takes one step.
+double Guessing::stepsSaved(const std::vector<double>& ratios,
+                            const std::vector<double>& digits) const {
+  const auto stepsFor = [&](double left) {
+    return left > 0 ? std::max(left / digitsPerStep, 1.0) : 0;
+  };
+  double saved = 0;
+  for (std::size_t j = 0; j < ratios.size() && digitsPerStep > 0; ++j) {
+    saved +=
+        stepsFor(digits[j]) - (ratios[j] > 0 ? stepsFor(digits[j] + std::log10(ratios[j])) : 0);
+  }
+  return saved;
+}
+
+bool Guessing::pays(const std::vector<double>& ratios, const std::vector<double>& digits,
+                    const GuessCost& cost) const {
+  constexpr double kTelling = 0.5;  // A smaller gain is in components that the first step removes.
+  if (*std::min_element(ratios.begin(), ratios.end()) >= kTelling) return false;
+  const double saved = stepsSaved(ratios, digits);
+  return digitsPerStep == 0 || (saved >= cost.applies * static_cast<double>(ratios.size()) &&
+                                saved * workPerStep >= cost.work);
+}
+
+bool Guessing::takesRisks() const { return !wasMisled && isShort(lastSteps); }
+
+void Guessing::blame(bool isProven) {
+  constexpr double kLongRest = 100;
+  wasMisled = true;
+  backoff.fail();
+  if (isProven) backoff.left = kLongRest;
+}
+
 void Guessing::endSolve(const Tally& tally) {
   backoff.pass();
   lastSteps = tally.longestGroup;
   idleSolves = tally.guessVectors > 0 ? 0 : idleSolves + 1;
-  if (tally.guessVectors == 0) return;
-  const bool pays = tally.guessDigits * tally.work >= tally.guessWork * tally.digits;
-  pays ? backoff.succeed() : backoff.fail();
+  if (tally.guessVectors > 0 && digitsPerStep > 0 && !backoff.isResting()) {
+    const bool paid =
+        tally.stepsSaved >= tally.guessApplies && tally.stepsSaved * workPerStep >= tally.guessWork;
+    paid ? backoff.succeed() : backoff.fail();
+  }
+  if (tally.columnSteps == 0 || tally.digits == 0) return;
+  digitsPerStep = tally.digits / tally.columnSteps;
+  workPerStep = tally.work / tally.columnSteps;
 }
 
 }  // namespace bgcrodr::detail

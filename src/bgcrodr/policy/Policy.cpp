@@ -16,7 +16,9 @@ auto learntFields(P& p) {
   return std::tie(p.growth.steps, p.growth.recycled, p.payback.coldWork, p.payback.operatorChanges,
                   p.payback.backoff.span, p.payback.backoff.left, p.guessing.matrixChanges,
                   p.guessing.idleSolves, p.guessing.backoff.span, p.guessing.backoff.left,
-                  p.precision.isSuited, p.precision.hasFailed, p.guessing.lastSteps);
+                  p.precision.isSuited, p.precision.hasFailed, p.guessing.lastSteps,
+                  p.guessing.imagesHeld, p.guessing.problemAgreed, p.guessing.wasMisled,
+                  p.guessing.digitsPerStep, p.guessing.workPerStep);
 }
 
 }  // namespace

@@ -20,7 +20,7 @@ class PrecisionPolicy {
     isAskedFor_ = options.basisPrecision == Precision::Single;
     mayPay_ = hasLongVectors && operatorShare < kDominant && !options.basisPrecision &&
               !options.basisType && !options.numBlocks && !options.numRecycled && !options.frozen &&
-              options.selection != Selection::Solutions &&
+              !options.followsNullVectors && options.selection != Selection::Solutions &&
               options.selection != Selection::RightHandSide;
   }
 

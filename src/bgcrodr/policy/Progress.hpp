@@ -44,40 +44,36 @@ struct CycleEnd {
   bool progresses = true;
   bool changesMeans = false;  ///< Another width, precision or sketch is due.
   int cycles = 1;
+  double uncheckedSteps = 0;  ///< Since the last true residual.
 };
 
 /// Why to recompute the residual now; nothing if the next cycle may go on from the estimates.
-inline std::optional<Pause> reasonToCheck(const CycleEnd& end) {
-  constexpr double kMaxDistortion = 1.6;
-  constexpr int kCyclesBetweenChecks = 25;
-  if (end.isExhausted) return Pause::Suggested;
-  if (end.distortion > kMaxDistortion) return Pause::Distorted;
-  if (!end.progresses) return Pause::Stagnant;
-  if (end.changesMeans || end.cycles % kCyclesBetweenChecks == 0) return Pause::Routine;
-  return std::nullopt;
-}
+std::optional<Pause> reasonToCheck(const CycleEnd& end);
 
-/// Watches the residual norms from cycle to cycle for stagnation.
+/// Watches the residual norms for stagnation. Patience is counted in full-width steps.
 class Progress {
  public:
-  void forget() { past_.clear(); }
+  /// A solve that could still make it within several times `limit` steps is never given up.
+  explicit Progress(int limit) : limit_(limit) {}
 
-  /// Records the norms after a cycle. Returns false once the open columns have stood still for a
-  /// few cycles, or have crept for many.
-  bool record(const std::vector<double>& norms, const std::vector<int>& open) {
-    past_.push_front(norms);
-    if (past_.size() > kManyCycles + 1) past_.pop_back();
-    const auto gained = [&](std::size_t cycles, double share) {
-      return past_.size() <= cycles || anyImproved(open, past_[cycles], norms, 1 - share);
-    };
-    return gained(kFewCycles, 1e-7) && gained(kManyCycles, 1e-3);
-  }
+  /// The means have changed and get a fresh chance, from a residual that has these true norms.
+  void forgive(double steps, const std::vector<double>& norms);
+
+  /// Records the norms after a cycle, which have `distance` to go in natural logarithms. Returns
+  /// false once the open columns have stood still, or have crept for long.
+  bool record(double steps, const std::vector<double>& norms, const std::vector<int>& open,
+              double distance);
 
  private:
-  static constexpr std::size_t kFewCycles = 4;
-  static constexpr std::size_t kManyCycles = 20;
+  struct Mark {
+    double steps;
+    std::vector<double> norms;
+  };
 
-  std::deque<std::vector<double>> past_;
+  int limit_;
+  std::deque<Mark> past_;  ///< The newest first.
+  double forgiven_ = 0;
+  std::size_t cyclesSince_ = 0;
 };
 
 }  // namespace bgcrodr::detail

@@ -1,5 +1,10 @@
 #include "bgcrodr/policy/Recovery.hpp"
 
+#include <algorithm>
+#include <cmath>
+
+#include "bgcrodr/policy/Sizes.hpp"
+
 namespace bgcrodr::detail {
 namespace {
 
@@ -7,12 +12,14 @@ constexpr int kMaxStrikes = 4;
 // Ratios of a true residual to the best one before it.
 constexpr double kProgress = 0.9;
 constexpr double kQuickRefinement = 0.1;
+// Only an iterate that has grown along a null vector has rounding errors so far above the start.
+constexpr double kExplosion = 10;
 
 Outcome stagnation(bool singular) {
   return {Reason::Stagnation,
-          singular
-              ? "the operator is singular to working precision, and the residual no longer falls"
-              : "cycles no longer reduce the residual; try a better preconditioner"};
+          singular ? "the operator is singular to working precision, and the residual no longer "
+                     "falls; inverse iteration needs \"Follow Null Vectors\""
+                   : "cycles no longer reduce the residual; try a better preconditioner"};
 }
 
 Outcome lossOfAccuracy() {
@@ -35,7 +42,8 @@ Remedy reconsiderPrecision(const Shortfall& shortfall) {
     remedy.tightening = 1.5;
   }
   remedy.rebuild = shortfall.drifted;
-  remedy.exactProducts = pause == Pause::Distorted && shortfall.isSketched;
+  remedy.exactProducts =
+      (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
   remedy.fullPrecision = !sound;
   remedy.forgetProgress = !sound || pause != Pause::Routine;
   return remedy;
@@ -43,26 +51,71 @@ Remedy reconsiderPrecision(const Shortfall& shortfall) {
 
 }  // namespace
 
+bool isNoise(const std::vector<int>& open, const std::vector<double>& norms,
+             const std::vector<double>& noise) {
+  constexpr double kMuch = 0.3;
+  return std::any_of(open.begin(), open.end(), [&](int j) { return noise[j] > kMuch * norms[j]; });
+}
+
+// A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
+// refinement takes that back.
+bool Recovery::suspectsTheStart(const Shortfall& shortfall) const {
+  return aids.start && shortfall.drifted && shortfall.isBrief && !shortfall.isReduced &&
+         shortfall.pause == Pause::Suggested;
+}
+
+Outcome Recovery::blameOperator() {
+  aids.space = aids.precision = false;
+  return {Reason::LossOfAccuracy,
+          "the estimate meets the tolerance, but the recomputed residual cannot confirm it: the "
+          "operator is inexact, as a finite difference is. X is the Krylov iterate"};
+}
+
+Outcome Recovery::followNullVector() {
+  aids = {};
+  return {Reason::Stagnation,
+          "the operator is singular to working precision; X lies along its null vector"};
+}
+
+// Stagnation that the true residual bears out owes nothing to the precision of earlier cycles.
+bool Recovery::goesBack(const Outcome& outcome) const {
+  const bool isTrouble =
+      outcome.reason == Reason::LossOfAccuracy || outcome.reason == Reason::NonFinite;
+  return (isTrouble || outcome.reason == Reason::Stagnation) &&
+         (aids.start || aids.space || (isTrouble && aids.precision));
+}
+
+// A gap that a refinement has not narrowed at all is there to stay. Close to the target, another
+// try may yet be lucky.
+int Recovery::strikesFor(const Shortfall& shortfall) const {
+  const bool isClose = shortfall.digitsToGo < std::log10(kMaxDrift);
+  if (isRefining_ && shortfall.drifted && !isClose) return kMaxStrikes;
+  return shortfall.steps >= kStockSteps / 2.0 ? 2 : 1;
+}
+
 Remedy Recovery::answer(const Shortfall& shortfall) {
-  if (shortfall.isReduced) return reconsiderPrecision(shortfall);
   const Pause pause = shortfall.pause;
   const bool drifted = shortfall.drifted;
+  const bool isAided = aids.start || aids.space;
+  if (shortfall.isReduced && !(isAided && pause == Pause::Stagnant && !drifted))
+    return reconsiderPrecision(shortfall);
   const bool gained = shortfall.ratio < kProgress;
   const bool belied = drifted || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
   const bool stagnant = pause == Pause::Stagnant && !drifted;
   metRounding_ = metRounding_ || drifted;
-  strikes_ = gained ? 0 : strikes_ + (belied ? 1 : 0);
+  metSingularity_ = metSingularity_ || (drifted && shortfall.growth > kExplosion);
+  strikes_ = gained ? 0 : strikes_ + (belied ? strikesFor(shortfall) : 0);
   const bool troubled = drifted || strikes_ > 0 || pause == Pause::Distorted;
 
   Remedy remedy;
-  remedy.rebuild = drifted;
-  remedy.exactProducts = shortfall.isSketched && (troubled || stagnant);
+  remedy.rebuild = drifted && !shortfall.isRounding;
+  remedy.looksSoon = isRefining_ = drifted && pause == Pause::Suggested;
+  remedy.exactProducts = shortfall.isSketched && !shortfall.isRounding && (troubled || stagnant);
   remedy.forgetProgress = belied || stagnant || remedy.exactProducts;
   if (pause == Pause::Suggested) remedy.tightening = gained ? 1.5 : 10;
-  if (stagnant && (troubled || !shortfall.isSketched)) {
-    remedy.dropSpace = shortfall.hasInheritedSpace;
-    if (!remedy.dropSpace) remedy.failure = stagnation(metSingularity_);
+  if (stagnant && (troubled || isAided || !remedy.exactProducts)) {
+    remedy.failure = stagnation(metSingularity_);
   } else if (!stagnant && strikes_ >= kMaxStrikes) {
     const bool rounding = metRounding_ || pause == Pause::Suggested;
     remedy.failure = rounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "bgcrodr/policy/Outcome.hpp"
 
@@ -14,7 +15,11 @@ struct Shortfall {
   bool isReduced = false;
   bool isNoiseInTheWay = false;  ///< A reduced basis could not have reached the thresholds.
   bool isSketched = false;
-  bool hasInheritedSpace = false;
+  bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
+  bool isBrief = false;     ///< Solves are short, so that starting again costs little.
+  double steps = 0;         ///< Since the last true residual.
+  double growth = 0;        ///< Over the residual from which the cycles began.
+  double digitsToGo = 0;    ///< From the best iterate.
 };
 
 /// What to change before the next cycle, or why to stop.
@@ -23,6 +28,7 @@ struct Remedy {
   bool fullPrecision = false;
   bool exactProducts = false;
   bool dropSpace = false;
+  bool looksSoon = false;  ///< See Targets::lookAgainSoon.
   bool forgetProgress = false;
   double tightening = 1;  ///< Of the thresholds.
   std::optional<Outcome> failure;
@@ -31,15 +37,42 @@ struct Remedy {
 /// A recomputed residual this far above its estimate has drifted.
 inline constexpr double kMaxDrift = 2;
 
-/// Answers shortfalls with ever safer means: full precision, exact inner products, no inherited
-/// space. Names the failure when none is left.
+/// What an attempt has relied on, beyond plain GMRES from the user's guess.
+struct Aids {
+  bool start = false;  ///< Our guess, or a residual that was not computed here.
+  bool space = false;  ///< From earlier solves.
+  bool precision = false;
+};
+
+/// Whether two computations of the residuals, with these norms and differences, show that the
+/// operator's own errors make up much of an open one.
+bool isNoise(const std::vector<int>& open, const std::vector<double>& norms,
+             const std::vector<double>& noise);
+
+/// Answers shortfalls with ever safer means: full precision, then exact inner products. Names the
+/// failure when none is left, or when an aid is under suspicion.
 class Recovery {
  public:
+  Aids aids;
+
+  /// Whether a gap between estimate and residual is answered by going back, without more ado.
+  bool suspectsTheStart(const Shortfall& shortfall) const;
+  /// The failure of an operator with errors of its own.
+  Outcome blameOperator();
+  /// The end of a solve whose X has been let grow along a null vector.
+  Outcome followNullVector();
+  /// Whether the aids may be to blame for this outcome, so that the solve is tried without them.
+  bool goesBack(const Outcome& outcome) const;
+  bool hasMetTrouble() const { return metRounding_ || metSingularity_; }
+
   Remedy answer(const Shortfall& shortfall);
   /// The operator is singular on the search space.
   Remedy answerSingularity(bool isReduced);
 
  private:
+  int strikesFor(const Shortfall& shortfall) const;
+
+  bool isRefining_ = false;  ///< The last cycles set out to close a residual gap.
   int strikes_ = 0;  ///< Recomputations in a row that belied the estimates and showed no gain.
   bool metSingularity_ = false;
   bool metRounding_ = false;

@@ -30,12 +30,10 @@ const char* describe(SpaceFate fate) {
 
 int Payback::handedOn(const Options& options, const Tally& tally, std::int64_t applies,
                       int room) const {
-  // In so few steps no small eigenvalue is in the way, and none has been found.
-  constexpr double kShortSolve = 16;
   // With a new operator each vector costs an apply, which an easy solve cannot win back.
   constexpr std::int64_t kAppliesPerVector = 5;
   if (options.numRecycled || options.operatorUnchanged || tally.columnsLeft > 0) return room;
-  if (backoff.left > 1 || (tally.inherited == 0 && tally.longestGroup < kShortSolve)) return 0;
+  if (backoff.left > 1 || (tally.inherited == 0 && isShort(tally.longestGroup))) return 0;
   return operatorChanges
              ? static_cast<int>(std::min<std::int64_t>(room, applies / kAppliesPerVector))
              : room;

@@ -7,7 +7,6 @@ namespace bgcrodr::detail {
 
 namespace {
 
-constexpr int kStockSteps = 300;
 constexpr double kHalving = 0.693;
 constexpr double kStandstill = 0.01;
 

@@ -9,6 +9,9 @@
 
 namespace bgcrodr::detail {
 
+/// The length of a cycle of stock GMRES.
+inline constexpr int kStockSteps = 300;
+
 struct Sizes {
   int steps = 0;     ///< m
   int recycled = 0;  ///< k

@@ -14,11 +14,19 @@ struct Tally {
   double work = 0;          ///< Of the cycles and the recycle space.
   double digits = 0;
   int inherited = 0;  ///< Recycled vectors that the first cycle took over.
-  bool hasRenewedImages = false;
   double guessWork = 0;
   double guessDigits = 0;
-  int guessVectors = 0;  ///< Earlier solutions that a guess drew on.
+  double guessApplies = 0;  ///< Columns that the guess multiplied by the matrix.
+  double stepsSaved = 0;    ///< By the guess, summed over the columns.
+  double columnSteps = 0;   ///< Steps, summed over the columns.
+  int guessVectors = 0;     ///< Earlier solutions that a guess drew on.
 };
+
+/// In so few steps no small eigenvalue is in the way, and one more apply makes a difference.
+inline bool isShort(double steps) {
+  constexpr double kShortSolve = 16;
+  return steps < kShortSolve;
+}
 
 /// A residual of 0 counts as rounding level.
 inline double digitsGained(const std::vector<double>& before, const std::vector<double>& after) {

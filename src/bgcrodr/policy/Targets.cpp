@@ -26,7 +26,9 @@ double quotient(double norm, double scale) {
 Targets::Targets(const Options& options, Scaling scaling, const std::vector<double>& tolerances,
                  const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms)
     : frobenius_(options.residualNorm == ResidualNorm::Frobenius),
-      calibration_(tolerances.size(), 1.0) {
+      calibration_(tolerances.size(), 1.0),
+      rhsNorms_(rhsNorms),
+      rounding_(tolerances.size(), 0.0) {
   scales_ = scaling == Scaling::Rhs ? rhsNorms : initialNorms;
   if (frobenius_) scales_.assign(scales_.size(), euclidean(scales_));
   if (scaling == Scaling::None) scales_.assign(scales_.size(), 1.0);
@@ -52,7 +54,14 @@ std::vector<int> Targets::openColumns(const std::vector<double>& norms) const {
   return open;
 }
 
+std::vector<double> Targets::digitsToGo(std::vector<double> norms) const {
+  for (std::size_t j = 0; j < norms.size(); ++j)
+    norms[j] = std::log10(std::clamp(quotient(norms[j], targets_[j]), 1.0, 1e16));
+  return norms;
+}
+
 void Targets::calibrate(const Residuals& residuals) {
+  start_ = residuals.preconditioned;
   for (std::size_t j = 0; j < calibration_.size(); ++j) {
     if (residuals.plain[j] > 0 && residuals.preconditioned[j] > 0) {
       calibration_[j] = residuals.plain[j] / residuals.preconditioned[j];
@@ -67,6 +76,7 @@ void Targets::setThresholds(const Accuracy& accuracy) {
   constexpr double kNoiseMargin = 10;
   // A sketched norm is within a few percent of the true one, unless the sketch has failed.
   constexpr double kSketchMargin = 1.1;
+  constexpr double kFewDigits = 1e-2;
   thresholds_.resize(targets_.size());
   noise_.resize(targets_.size());
   for (std::size_t j = 0; j < targets_.size(); ++j) {
@@ -74,8 +84,19 @@ void Targets::setThresholds(const Accuracy& accuracy) {
         accuracy.distortion.empty() ? 1 : kSketchMargin * std::max(accuracy.distortion[j], 1.0);
     const double floor = std::max(kFloor * accuracy.epsilon * accuracy.sizes[j], accuracy.least);
     thresholds_[j] = std::max(targets_[j] / (calibration_[j] * margin_ * inflation), floor);
+    if (looksSoon_) thresholds_[j] = std::max(thresholds_[j], kFewDigits * start_[j]);
+    rounding_[j] =
+        std::max(rounding_[j],
+                 accuracy.epsilon * std::max(rhsNorms_[j], calibration_[j] * accuracy.sizes[j]));
     noise_[j] = kNoiseMargin * accuracy.reducedEpsilon * accuracy.sizes[j];
   }
+}
+
+bool Targets::areAtRoundingLevel(const std::vector<double>& norms) const {
+  constexpr double kRoundings = 100;
+  const std::vector<int> open = openColumns(norms);
+  return std::all_of(open.begin(), open.end(),
+                     [&](int j) { return norms[j] <= kRoundings * rounding_[j]; });
 }
 
 double Targets::distance(std::vector<double> estimates) const {

@@ -31,6 +31,8 @@ class Targets {
           const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms);
 
   bool areMetBy(const std::vector<double>& norms) const { return passes(norms, targets_); }
+  /// Per column, the decimal digits that a norm is above its target; at most those of a double.
+  std::vector<double> digitsToGo(std::vector<double> norms) const;
   /// The columns that still need work; all of them if none does.
   std::vector<int> openColumns(const std::vector<double>& norms) const;
 
@@ -38,6 +40,9 @@ class Targets {
   void calibrate(const Residuals& residuals);
   /// Asks for more, after the estimates promised too much.
   void tighten(double factor) { margin_ *= factor; }
+  void relax() { margin_ = 1; }
+  /// After a residual gap, the next look comes after a few digits, since more may not be had.
+  void lookAgainSoon(bool on) { looksSoon_ = on; }
   void setThresholds(const Accuracy& accuracy);
   const std::vector<double>& thresholds() const { return thresholds_; }
   bool areSuggestedBy(const std::vector<double>& estimates) const {
@@ -45,6 +50,10 @@ class Targets {
   }
   /// The logarithm of the factor by which the worst estimate is above its threshold.
   double distance(std::vector<double> estimates) const;
+
+  /// Whether the rounding errors of the cycles so far, or of b itself, account for the open ones of
+  /// these residuals.
+  bool areAtRoundingLevel(const std::vector<double>& norms) const;
 
   /// Whether noise hides a threshold, so that these cycles cannot be the last.
   bool isNoiseInTheWay() const { return aboveNoise(thresholds_) != thresholds_; }
@@ -68,6 +77,10 @@ class Targets {
   std::vector<double> targets_;
   std::vector<double> calibration_;
   double margin_ = 1;
+  std::vector<double> rhsNorms_;
+  std::vector<double> rounding_;  ///< The largest error so far in a true residual.
+  bool looksSoon_ = false;
+  std::vector<double> start_;  ///< The preconditioned norms at the last `calibrate`.
   std::vector<double> thresholds_;
   std::vector<double> noise_;  ///< Where the estimates of a reduced basis drown in rounding errors.
 };

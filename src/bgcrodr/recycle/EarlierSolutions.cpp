@@ -4,37 +4,8 @@
 #include <cmath>
 
 #include "bgcrodr/basis/Basis.hpp"
-#include "bgcrodr/policy/Bloat.hpp"
 
 namespace bgcrodr::detail {
-namespace {
-
-// Our own ILU(0) does not bloat, and beside it a further pass over D would not be cheap.
-template <class Scalar>
-bool mayBloat(const Port<Scalar>& port) {
-  const auto isForeign = [&](Factor factor) {
-    return port.has(factor) && port.blockOperator(factor) == nullptr;
-  };
-  return isForeign(Factor::LeftPreconditioner) || isForeign(Factor::RightPreconditioner);
-}
-
-// `gram` is that of the old directions and the new ones; see `record` for the coefficients.
-template <class Scalar>
-bool anyIsBloated(const Matrix<Scalar>& gram, const Matrix<Scalar>& coefficients) {
-  const int old = gram.rows() - coefficients.cols();
-  const Matrix<Scalar> y = coefficients.rowRange(0, old).withRows(gram.rows());
-  const Matrix<Scalar> squares = adjointTimes(y, gram * y);
-  for (int j = 0; j < y.cols(); ++j) {
-    const double left = std::abs(coefficients(old + j, j));
-    if (isBloated(left, std::sqrt(std::abs(squares(j, j))),
-                  left * std::sqrt(std::abs(gram(old + j, old + j))))) {
-      return true;
-    }
-  }
-  return false;
-}
-
-}  // namespace
 
 template <class Scalar>
 void EarlierSolutions<Scalar>::keep(int count) {
@@ -91,6 +62,7 @@ bool EarlierSolutions<Scalar>::renewImages() {
       columns_->innerProducts(images(0, size()), images(0, size()), Metric::Euclidean);
   if (!snapshots_.gram.isFinite()) throw NonFiniteValue("the image of an earlier solution");
   change += snapshots_.gram;
+  isCurrent_ = true;
   return largest(columnNorms(change)) > std::cbrt(kEpsilon<Scalar>);
 }
 
@@ -109,11 +81,6 @@ void EarlierSolutions<Scalar>::record(const std::vector<double>& scales,
                                       const Matrix<Scalar>& coefficients) {
   const int old = size();
   const int count = static_cast<int>(scales.size());
-  if (const Range all = directions(0, old + count);
-      old > 0 && mayBloat(port_) &&
-      anyIsBloated(columns_->innerProducts(all, all, Metric::Euclidean), coefficients)) {
-    return clear();
-  }
   std::vector<int> fresh;
   std::vector<int> rows(old);
   for (int i = 0; i < old; ++i) rows[i] = i;

@@ -31,6 +31,10 @@ class EarlierSolutions {
   int room() const { return room_; }
   int size() const { return snapshots_.size(); }
   void clear() { snapshots_ = {}; }
+  /// Whether E is known to belong to the matrix as it is now.
+  bool isCurrent() const { return isCurrent_; }
+  /// The matrix may have changed.
+  void outdate() { isCurrent_ = size() == 0; }
   /// Moves to new vectors like the port's.
   void reallocate() {
     columns_->resize(columnsFor(room_, width_), 0,
@@ -69,7 +73,10 @@ class EarlierSolutions {
   const Snapshots<Scalar>& snapshots() const { return snapshots_; }
   void storeVector(int index) { columns_->store(stored(index)); }
   /// `loadVector` must follow for each of the vectors.
-  void beginImport(const Snapshots<Scalar>& snapshots) { snapshots_ = snapshots; }
+  void beginImport(const Snapshots<Scalar>& snapshots) {
+    snapshots_ = snapshots;
+    outdate();
+  }
   void loadVector(int index) { columns_->load(stored(index)); }
 
  private:
@@ -85,6 +92,7 @@ class EarlierSolutions {
   Port<Scalar>& port_;
   int room_;
   int width_;
+  bool isCurrent_ = true;
   Snapshots<Scalar> snapshots_;  ///< Of E.
 };
 

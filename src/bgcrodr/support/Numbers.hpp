@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 namespace bgcrodr::detail {
@@ -10,6 +11,18 @@ namespace bgcrodr::detail {
 inline std::vector<double> reciprocals(std::vector<double> values) {
   for (double& value : values) value = value > 0 ? 1 / value : 0;
   return values;
+}
+
+/// a / b, and 0 where b is 0.
+inline std::vector<double> ratios(std::vector<double> a, const std::vector<double>& b) {
+  for (std::size_t j = 0; j < a.size(); ++j) a[j] = b[j] > 0 ? a[j] / b[j] : 0;
+  return a;
+}
+
+/// Whether two computations of some norms agree to many digits.
+inline bool areAlike(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::equal(a.begin(), a.end(), b.begin(),
+                    [](double x, double y) { return std::abs(x - y) <= 1e-6 * y; });
 }
 
 inline double largest(const std::vector<double>& values) {
