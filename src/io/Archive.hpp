@@ -17,7 +17,8 @@ struct Archived {
 };
 
 bool isArchive(const Content& content);
-/// As SuiteSparse packs a problem: NAME.mtx or NAME.rb, and NAME_b.mtx. Notes the other members.
+/// As SuiteSparse packs a problem: NAME.mtx or NAME.rb, and NAME_b.mtx. Or one file of any name.
+/// Notes the other members.
 Archived unpackProblem(const Content& content);
 
 }  // namespace bgcrodr::io

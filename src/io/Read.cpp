@@ -136,6 +136,7 @@ DenseMatrix readVectors(Content content, int rows, std::optional<int> cols,
                         const ReadOptions& options) {
   if (!isArchive(content)) return readPlainVectors(std::move(content), rows, cols, options);
   const Archived problem = unpackProblem(content);
+  if (problem.rhs) problem.matrix.note("the matrix is not used");
   return readPlainVectors(problem.rhs.value_or(problem.matrix), rows, cols, options);
 }
 

@@ -1,4 +1,5 @@
 """Files as other programs write them."""
+import io
 import json
 import lzma
 import tarfile
@@ -32,6 +33,51 @@ class Files(ToolTest):
 
     def notes(self):
         return " ".join(json.loads((self.folder / "out.json").read_text())["notes"])
+
+    def market(self, item):
+        text = io.BytesIO()
+        scipy.io.mmwrite(text, item)
+        return text.getvalue()
+
+    def tar(self, name, *members, form=tarfile.GNU_FORMAT):
+        """A member is (name, bytes) or (name, type, target)."""
+        with tarfile.open(self.folder / name, "w", format=form) as archive:
+            for path, *rest in members:
+                info = tarfile.TarInfo(path)
+                if len(rest) == 2:
+                    info.type, info.linkname = rest
+                else:
+                    info.size = len(rest[0])
+                archive.addfile(info, io.BytesIO(rest[0]) if info.size else None)
+        return name
+
+    def test_no_member_of_an_archive_is_lost(self):
+        a, b = self.market(self.a), self.market(self.b[:, None])
+        with zipfile.ZipFile(self.folder / "names.zip", "w") as archive:
+            archive.writestr("größe/größe.mtx", a)
+            archive.writestr("größe/größe_b.mtx", b)
+        long = "p" * 96
+        for name in ("names.zip",
+                     self.tar("hard", ("p/p.mtx", a), ("data/load.mtx", b),
+                              ("p/p_b.mtx", tarfile.LNKTYPE, "data/load.mtx")),
+                     self.tar("soft", ("./p/p_b.mtx", tarfile.SYMTYPE, "../load"), ("./p/p.mtx", a), ("./load", b)),
+                     self.tar("long", (f"{long}.mtx", a), (f"{long}_b.mtx", b)),
+                     self.tar("pax", ("é.mtx", a), ("é_b.mtx", b), form=tarfile.PAX_FORMAT)):
+            self.solve(name)
+            self.assert_solution(0, self.a, self.b)
+        self.solve(self.tar("a.tar", ("a.mtx", a)), "--rhs", self.tar("b.tar", ("b.txt", b)))
+        self.assert_solution(0, self.a, self.b)
+        outside = self.tar("outside", ("p.mtx", a), ("p_b.mtx", tarfile.SYMTYPE, "../p_b.mtx"))
+        self.assertIn("p_b.mtx", self.run_tool("bgcrodr", "solve", outside, status=2).stderr)
+        self.assertIn("pipe", self.run_tool("bgcrodr", "solve", self.tar(
+            "other", ("p.mtx", a), ("pipe", tarfile.FIFOTYPE, ""))).stderr)
+
+    def test_zstandard_may_start_with_a_skippable_frame(self):
+        a = self.market(self.a)
+        stored = b"\x28\xb5\x2f\xfd\x00\x50" + (8 * len(a) + 1).to_bytes(3, "little") + a
+        (self.folder / "a.zst").write_bytes(b"\x50\x2a\x4d\x18\x04\0\0\0skip" + stored)
+        self.solve("a.zst")
+        self.assert_solution(0, self.a, np.ones(12))
 
     def test_petsc_sequence_in_one_file(self):
         block = np.column_stack([self.b, self.b**2])
