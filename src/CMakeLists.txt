@@ -5,8 +5,9 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 set(io_sources
-    Archive.cpp Content.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp InputError.cpp
-    MatrixMarket.cpp ParameterFile.cpp Petsc.cpp Read.cpp Table.cpp Triplets.cpp Write.cpp)
+    Archive.cpp Content.cpp DealII.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp Hypre.cpp
+    InputError.cpp MatrixMarket.cpp ParameterFile.cpp Petsc.cpp PetscText.cpp Read.cpp
+    Table.cpp Triplets.cpp Write.cpp)
 list(TRANSFORM io_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/io/)
 set(BGCRODR_IO_SOURCES ${io_sources} PARENT_SCOPE)
 add_library(bgcrodr-io STATIC ${io_sources})

@@ -48,7 +48,8 @@ std::map<std::string, SystemFiles> filesByLabel(const fs::path& folder) {
     const std::string ending = entry.path().extension();
     const bool isPart =
         name.size() > 2 && roles.count(name[0]) > 0 && (name[1] == '_' || name[1] == '.');
-    if (!isPart || ending == ".tmp" || ending == ".info") continue;
+    if (!isPart || ending == ".tmp" || ending == ".info" || io::continuesHypreFile(entry.path()))
+      continue;
     const std::string label = name.substr(1, name.find('.') - 1);
     std::string& slot = found[sortKey(label) + ' ' + label].*roles.at(name[0]);
     if (!slot.empty())
@@ -77,11 +78,14 @@ void requireReadable(const std::string& path) {
 
 }  // namespace
 
-Inputs::Inputs(const std::vector<std::string>& matrices, const std::vector<std::string>& rhs,
-               const std::vector<std::string>& guesses, io::ReadOptions options)
+Inputs::Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
+               std::vector<std::string> guesses, io::ReadOptions options)
     : options_(std::move(options)) {
-  for (const auto* paths : {&matrices, &rhs, &guesses}) {
+  for (auto* paths : {&matrices, &rhs, &guesses}) {
     std::for_each(paths->begin(), paths->end(), requireReadable);
+    if (!paths->empty())
+      paths->erase(std::remove_if(paths->begin() + 1, paths->end(), io::continuesHypreFile),
+                   paths->end());
   }
   for (const std::string& path : matrices)
     fs::is_directory(path) ? addFolder(path) : addFile({path, "", ""});

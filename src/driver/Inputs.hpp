@@ -23,8 +23,8 @@ class Inputs {
  public:
   /// A folder among `matrices` stands for its files A_*, B_* or b_*, and X_*, in numerical order.
   /// Throws if a file is missing or the counts do not match.
-  Inputs(const std::vector<std::string>& matrices, const std::vector<std::string>& rhs,
-         const std::vector<std::string>& guesses, io::ReadOptions options = {});
+  Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
+         std::vector<std::string> guesses, io::ReadOptions options = {});
 
   const std::vector<SystemFiles>& systems() const { return systems_; }
   /// Valid until the next call.

@@ -23,10 +23,6 @@ namespace {
 
 constexpr std::size_t kChunk = 1U << 18U;
 
-bool startsWith(std::string_view text, std::string_view prefix) {
-  return text.substr(0, prefix.size()) == prefix;
-}
-
 bool isGzip(std::string_view bytes) { return startsWith(bytes, "\x1f\x8b"); }
 
 void append(const std::string& path, const char* data, std::size_t count, std::string& bytes) {

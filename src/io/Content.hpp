@@ -37,6 +37,10 @@ class Content {
   std::shared_ptr<std::vector<std::string>> notes_ = std::make_shared<std::vector<std::string>>();
 };
 
+inline bool startsWith(std::string_view text, std::string_view prefix) {
+  return text.substr(0, prefix.size()) == prefix;
+}
+
 /// Throws InputError if unpacked content of this size would leave no room for its matrix.
 void requireRoom(const std::string& path, std::size_t bytes);
 

@@ -23,6 +23,11 @@ Parsed parseMatrixMarket(const Content& content);
 bool isHarwellBoeing(const Content& content);
 Parsed parseHarwellBoeing(const Content& content);
 
+/// Other packages' text dumps. Each gives nothing for a text that is not theirs.
+std::optional<Parsed> parseHypre(const Content& content);
+std::optional<Parsed> parsePetscText(const Content& content);
+std::optional<Parsed> parseDealII(const Content& content);
+
 /// Lines of "row column value", with or without a line of sizes. Nothing if the first is neither.
 std::optional<Parsed> parseTriplets(const Content& content, bool isSquare);
 

@@ -24,6 +24,9 @@ std::optional<Parsed> parseMarkedText(Content& content) {
   if (detail::trim(content.bytes()).empty())
     throw InputError({content.path(), 1}, "the file is empty");
   if (isMatrixMarket(content)) return parseMatrixMarket(content);
+  for (const auto parse : {parsePetscText, parseDealII, parseHypre}) {
+    if (std::optional<Parsed> parsed = parse(content)) return parsed;
+  }
   if (isHarwellBoeing(content)) return parseHarwellBoeing(content);
   return std::nullopt;
 }
@@ -63,9 +66,10 @@ MatrixFile readText(Content content) {
   std::optional<Parsed> parsed = parseMarkedText(content);
   if (!parsed) parsed = parseTriplets(content, true);
   if (parsed) return toMatrixFile(std::move(*parsed));
-  throw InputError({content.path(), 1},
-                   "unknown format: not Matrix Market, lines of \"row column value\", "
-                   "Harwell-Boeing, Rutherford-Boeing, PETSc binary or an archive");
+  throw InputError(
+      {content.path(), 1},
+      "unknown format: not Matrix Market, lines of \"row column value\", "
+      "Harwell-Boeing, Rutherford-Boeing, an archive, or a dump of PETSc, hypre or deal.II");
 }
 
 template <class Reader>

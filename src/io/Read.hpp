@@ -28,6 +28,9 @@ struct MatrixFile {
 /// Only a PETSc file can hold several systems. This reads no more than its first bytes.
 bool mayHoldSeveral(const std::string& path);
 
+/// Whether this is the file of a later rank, which is read along with that of hypre's first rank.
+bool continuesHypreFile(const std::string& path);
+
 /// A reader for each square matrix in the file.
 std::vector<std::function<MatrixFile()>> listMatrices(Content content,
                                                       const ReadOptions& options = {});

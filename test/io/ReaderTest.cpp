@@ -335,6 +335,32 @@ TEST(Table, ColumnsOfNumbers) {
   EXPECT_THAT(errorOf([] { vectorsOf("1\n2\n3\n"); }), HasSubstr("3 rows, but the matrix has 2"));
 }
 
+TEST(Dumps, OfHyprePetscAndDealII) {
+  for (const char* text :
+       {"0 1 0 1\n0 0 4.0e+00\n0 1 -1.0e+00\n1 1 3.0e+00\n", "1 2 1 2\n1 1 4\n1 2 -1\n2 2 3\n",
+        "Mat Object: 1 MPI process\n  type: seqaij\nrow 0: (0, 4.)  (1, -1.) \nrow 1: (1, 3.) \n",
+        "Mat Object: A 1 MPI process\n  type: seqdense\n4.0e+00 -1.0e+00 \n0.0e+00 3.0e+00 \n",
+        "(0,0) 4\n(0,1) -1.00000\n(1,1) 3\n"}) {
+    EXPECT_EQ(matrixOf(text), (Numbers{4, -1, 0, 3})) << text;
+  }
+  for (const char* text :
+       {"0 0 0 0\n0 0 1.5 , -2\n", "row 0: (0, 1.5 - 2. i)\n", "(0,0) (1.5,-2)\n"})
+    EXPECT_EQ(matrixOf(text), Numbers{1.5 - 2i}) << text;
+  EXPECT_EQ(matrixOf("Mat Object:\n type: seqsbaij\nrow 0: (0, 4.) (1, 1.)\nrow 1: (1, 3.)\n"),
+            (Numbers{4, 1, 1, 3}));
+  for (const char* text :
+       {"0 1\n0 5.0e+00\n1 7.0e+00\n", "size:2 local_size:2 :\n[0]: 5\n[1]: 7\n",
+        "Vec Object: 2 MPI processes\n  type: mpi\nProcess [0]\n5.\nProcess [1]\n7.\n"}) {
+    EXPECT_EQ(vectorsOf(text), (Numbers{5, 7})) << text;
+  }
+  EXPECT_EQ(vectorsOf("0 1\n0 5\n"), (Numbers{0, 0, 1, 5}));
+  EXPECT_EQ(byColumns(*fileOf("row 0: (0, 2.)\nVec Object:\n5.\n").rhs), Numbers{5});
+  EXPECT_THAT(matrixError("0 0 0 0\n0 0 4\n0 1 -1\n"), HasSubstr("a further rank is missing"));
+  EXPECT_THAT(matrixError("row 0: (0, 1.)\nrow 2: (0, 1.)\n"),
+              HasSubstr("f:2: row 1 was expected"));
+  EXPECT_THAT(matrixError("(0,0) 1\n(1,1)\n"), HasSubstr("f:2: an entry of deal.II's"));
+}
+
 TEST(ParameterXml, AsPeopleSaveIt) {
   const std::string text =
       "<?xml version=\"1.0\"?>\n<!-- a -- <b> -->\n<ParameterList name=\"x\">\n"

@@ -72,6 +72,17 @@ class Files(ToolTest):
         self.assertIn("pipe", self.run_tool("bgcrodr", "solve", self.tar(
             "other", ("p.mtx", a), ("pipe", tarfile.FIFOTYPE, ""))).stderr)
 
+    def test_hypre_writes_a_file_per_rank(self):
+        for rank, (first, end) in enumerate(((0, 5), (5, 5), (5, 12))):
+            rows = self.a[first:end].tocoo()
+            self.write(f"A.0000{rank}", f"{first} {end - 1} {first} {end - 1}\n" + "".join(
+                f"{first + i} {j} {value:.14e}\n" for i, j, value in zip(rows.row, rows.col, rows.data)))
+            self.write(f"b.0000{rank}", f"{first} {end - 1}\n" + "".join(
+                f"{i} {self.b[i]:.14e}\n" for i in range(first, end)))
+        for words in (["."], ["A.00000", "A.00001", "A.00002", "--rhs", "b.00000"]):
+            self.assertEqual(len(self.solve(*words)), 1)
+            self.assert_solution(0, self.a, self.b)
+
     def test_zstandard_may_start_with_a_skippable_frame(self):
         a = self.market(self.a)
         stored = b"\x28\xb5\x2f\xfd\x00\x50" + (8 * len(a) + 1).to_bytes(3, "little") + a
