@@ -12,6 +12,12 @@
 
 namespace bgcrodr::driver {
 
+template <class Algebra, class = void>
+inline constexpr bool kTakesDifferences = false;
+template <class Algebra>
+inline constexpr bool kTakesDifferences<Algebra, std::void_t<decltype(Algebra::differenced)>> =
+    true;
+
 /// What the back ends share. `Algebra` builds its package's vectors, operators and solvers.
 template <class Algebra>
 class BelosBackend final : public Backend {
@@ -90,6 +96,9 @@ class BelosBackend final : public Backend {
     Change change = matrix_.follow(system.matrix, comm_);
     if (change == Change::Pattern) {
       a_ = matrix_.get();
+      if constexpr (kTakesDifferences<Algebra>) {
+        if (request_.differenceStep > 0) a_ = Algebra::differenced(a_, request_.differenceStep);
+      }
       if (ours_.is_null()) a_ = Algebra::counted(a_, [this](int columns) { count(columns); });
       if (isFast()) a_ = Algebra::accelerated(a_);
     }

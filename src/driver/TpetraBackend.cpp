@@ -101,26 +101,42 @@ class TpetraAlgebra {
   }
   static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op,
                                         const std::function<void(int)>& count) {
-    return Teuchos::rcp(new Counted(op, count));
+    return Teuchos::rcp(new Wrapper(op, [op, count](const MV& x, MV& y) {
+      count(static_cast<int>(x.getNumVectors()));
+      op->apply(x, y);
+    }));
+  }
+  /// (A (u + step v) - A u) / step for a u of ones, as in a Jacobian-free Newton method.
+  static Teuchos::RCP<const OP> differenced(const Teuchos::RCP<const OP>& op, double step) {
+    return Teuchos::rcp(new Wrapper(op, [op, step](const MV& x, MV& y) {
+      MV u(x.getMap(), x.getNumVectors());
+      MV image(y.getMap(), y.getNumVectors());
+      u.putScalar(1);
+      op->apply(u, image);
+      u.update(step, x, 1);
+      op->apply(u, y);
+      y.update(-1, image, 1);
+      y.scale(1 / step);
+    }));
   }
   static constexpr auto solver = createSolver<Scalar, MV, OP>;
 
  private:
-  class Counted final : public OP {
+  class Wrapper final : public OP {
    public:
-    Counted(const Teuchos::RCP<const OP>& op, std::function<void(int)> count)
-        : op_(op), count_(std::move(count)) {}
+    Wrapper(const Teuchos::RCP<const OP>& op, std::function<void(const MV&, MV&)> apply)
+        : op_(op), apply_(std::move(apply)) {}
     Teuchos::RCP<const Map> getDomainMap() const override { return op_->getDomainMap(); }
     Teuchos::RCP<const Map> getRangeMap() const override { return op_->getRangeMap(); }
     void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha,
                double beta) const override {
-      count_(static_cast<int>(x.getNumVectors()));
-      op_->apply(x, y, mode, alpha, beta);
+      const bool isPlain = mode == Teuchos::NO_TRANS && alpha == 1 && beta == 0;
+      isPlain ? apply_(x, y) : op_->apply(x, y, mode, alpha, beta);
     }
 
    private:
     Teuchos::RCP<const OP> op_;
-    std::function<void(int)> count_;
+    std::function<void(const MV&, MV&)> apply_;
   };
 };
 

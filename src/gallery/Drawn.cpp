@@ -45,14 +45,11 @@ io::DenseMatrix imageOf(const io::SparseMatrix& a, int columns,
   return b;
 }
 
-}  // namespace
-
-Drawn drawSequence(std::uint64_t seed) {
+Drawn drawPlain(std::uint64_t seed, Change change) {
   constexpr const char* kKinds[] = {"indefinite", "nonnormal", "badly scaled", "singular"};
   constexpr const char* kChanges[] = {"smooth", "jumping", "unrelated"};
   const auto draw = [seed](std::uint64_t what) { return detail::uniform(seed, what); };
   const auto kind = static_cast<Kind>(seed % 4);
-  const auto change = static_cast<Change>(seed / 4 % 3);
   const int size = 24 + static_cast<int>(40 * draw(0));
   const int columns = draw(1) < 0.6 ? 1 : 2 + static_cast<int>(3 * draw(2));
   Source next = [=, index = 0]() mutable {
@@ -73,7 +70,29 @@ Drawn drawSequence(std::uint64_t seed) {
   return {std::string(kKinds[kind]) + ", " + kChanges[change] + ", n " +
               std::to_string(size * size) + ", p " + std::to_string(columns) +
               (wantsIlu ? ", ILU" : ""),
-          wantsIlu, std::move(next)};
+          wantsIlu ? "RILUK" : "none", std::move(next)};
+}
+
+// Multigrid solves a singular coarse matrix directly; the factorization is of A plus a tiny shift.
+Drawn drawPressure(std::uint64_t seed, bool isFactored) {
+  const auto draw = [seed](std::uint64_t what) { return detail::uniform(seed, what); };
+  const Pressure flow{46 + static_cast<int>(30 * draw(0)), std::pow(100, draw(1)),
+                      isFactored ? 1e-9 : 1e-12, isFactored ? std::pow(10, -8 - 3 * draw(2)) : 0,
+                      seed};
+  const std::string preconditioner = isFactored ? "AMESOS2" : "MueLu";
+  return {"pressure, n " + std::to_string(flow.size * flow.size) + ", " + preconditioner,
+          preconditioner, pressure(flow), isFactored};
+}
+
+}  // namespace
+
+Drawn drawSequence(std::uint64_t seed) {
+  if (seed / 4 % 4 < 3) return drawPlain(seed, static_cast<Change>(seed / 4 % 4));
+  if (seed % 4 < 2) return drawPressure(seed, seed % 4 == 1);
+  Drawn drawn = drawPlain(4 * seed + Nonnormal, Smooth);
+  drawn.differenceStep = seed % 4 == 2 ? 1e-4 : 1e-7;
+  drawn.description += ", finite differences";
+  return drawn;
 }
 
 }  // namespace bgcrodr::gallery

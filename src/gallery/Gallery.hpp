@@ -43,11 +43,14 @@ Source pressure(const Pressure& flow);
 
 struct Drawn {
   std::string description;
-  bool wantsIlu;
+  std::string preconditioner;
   Source next;
+  bool startsWarm = false;
+  double differenceStep = 0;  ///< If positive, the matrix is to be applied as a finite difference.
 };
 
-/// Twelve seeds in a row cover four kinds of matrix and three kinds of change.
+/// Sixteen seeds in a row cover four kinds of matrix with three kinds of change, and four troubles:
+/// two nearly singular preconditioners, and finite differences of two precisions.
 Drawn drawSequence(std::uint64_t seed);
 
 /// Uniform random entries on `bandwidth` diagonals around the main one.
