@@ -42,7 +42,7 @@ add_library(
   core/InexactTest.cpp core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/SequenceNameTest.cpp
-  core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)

@@ -9,10 +9,11 @@ set(core
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Guess.cpp cycle/Sizing.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
-    kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
+    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Sequences.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/Ilu0.cpp operators/ProvenCopy.cpp operators/Wavefront.cpp
+    operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
+    operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
     policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Progress.cpp policy/Recovery.cpp
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp

@@ -36,7 +36,8 @@ Block<Scalar> BlockPipeline<Scalar>::blockFor(const Chain& operators, int column
     buffer_ = PageBuffer(2 * capacity * sizeof(Scalar));
   hasBeenWide_ = hasBeenWide_ || lanes > 1;
   auto* data = buffer_.as<Real<Scalar>>();
-  return {data,   data + kParts<Scalar> * capacity, lanes, forSolve_ && !hasBeenWide_, nullptr,
+  return {data,    data + kParts<Scalar> * capacity, lanes,
+          columns, forSolve_ && !hasBeenWide_,       nullptr,
           nullptr};
 }
 

@@ -44,6 +44,7 @@ struct Block {
   T* data;
   T* spare;
   int lanes;
+  int columns;       ///< The lanes that are in use.
   bool isOneOfMany;  ///< The solve has this width throughout, so a layout for it pays.
   std::function<void(kernels::RowSpan, T*)> source;
   std::function<void(kernels::RowSpan, const T*)> target;

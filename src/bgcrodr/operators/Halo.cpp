@@ -75,4 +75,29 @@ void Halo::exchange(void* rows, int rowBytes) const {
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
 }
 
+template <class T>
+void Halo::accumulate(T* rows, int pitch) const {
+  if (isEmpty()) return;
+  const std::ptrdiff_t width = pitch;
+  const int rowBytes = pitch * static_cast<int>(sizeof(T));
+  std::vector<T> inbox(sentRows_.size() * pitch);
+  requests_.clear();
+  for (const Message& message : sends_) {
+    MPI_Irecv(inbox.data() + message.first * width, message.count * rowBytes, MPI_BYTE,
+              message.rank, kTag, comm_.raw(), &requests_.emplace_back());
+  }
+  for (const Message& message : receives_) {
+    MPI_Isend(rows + message.first * width, message.count * rowBytes, MPI_BYTE, message.rank, kTag,
+              comm_.raw(), &requests_.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  const T* next = inbox.data();
+  for (const int row : sentRows_) {
+    for (int j = 0; j < pitch; ++j) rows[row * width + j] += *next++;
+  }
+}
+
+template void Halo::accumulate(float*, int) const;
+template void Halo::accumulate(double*, int) const;
+
 }  // namespace bgcrodr::detail

@@ -26,6 +26,9 @@ class Halo {
   int totalRows() const { return totalRows_; }
 
   void exchange(void* rows, int rowBytes) const;
+  /// The other way: adds the rows after the local ones to their owners'. A row has `pitch` numbers.
+  template <class T>
+  void accumulate(T* rows, int pitch) const;
 
  private:
   struct Message {

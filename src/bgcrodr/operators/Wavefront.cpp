@@ -22,8 +22,9 @@ Wavefront::Wavefront(const std::vector<std::int64_t>& starts, const std::vector<
     const auto await = [&](int other) {
       last[pieces_[other].thread] = std::max(last[pieces_[other].thread], other);
     };
-    for (std::int64_t e = starts[piece.rows.first]; e < starts[piece.rows.end]; ++e)
-      await(pieceOf[indices[e]]);
+    for (std::int64_t e = starts[piece.rows.first]; e < starts[piece.rows.end]; ++e) {
+      if (indices[e] < static_cast<int>(pieceOf.size())) await(pieceOf[indices[e]]);
+    }
     if (isLinked[sweep == kernels::Sweep::Forward ? piece.rows.first : piece.rows.end - 1] != 0)
       await(p - 1);
     last[piece.thread] = -1;

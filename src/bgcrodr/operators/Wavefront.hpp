@@ -13,7 +13,8 @@ namespace bgcrodr::detail {
 class Wavefront {
  public:
   Wavefront() = default;
-  /// `isLinked` says whether a row waits for the one that the sweep meets before it.
+  /// `isLinked` says whether a row waits for the one that the sweep meets before it. Indices
+  /// beyond the rows are other ranks', and are not waited for.
   Wavefront(const std::vector<std::int64_t>& starts, const std::vector<int>& indices,
             const std::vector<char>& isLinked, kernels::Sweep sweep, int threads);
 

@@ -1,0 +1,204 @@
+#include "bgcrodr/operators/Multigrid.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/kernels/Interleave.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+using kernels::RowSpan;
+
+// Moves a block's rows to and from the finest level, a panel at a time.
+template <class Scalar, class Stored>
+class Ends {
+  using Wide = Real<Scalar>;
+  using T = Real<Stored>;
+  static constexpr bool kIsSame = std::is_same_v<Wide, T>;
+
+ public:
+  Ends(const Block<Scalar>& block, const LevelBlocks<Stored>& finest)
+      : block_(block), finest_(finest) {}
+
+  void read(RowSpan rows) const {
+    T* to = finest_.b + offset(rows);
+    if constexpr (kIsSame) {
+      if (block_.source) return block_.source(rows, to);
+      std::copy_n(block_.row(rows.first), count(rows), to);
+    } else {
+      Panel panel;
+      block_.readSource(rows, panel.data());
+      kernels::deinterleave<T, Wide>(block_.source ? panel.data() : block_.row(rows.first), 1,
+                                     {to, count(rows), 1, 0});
+    }
+  }
+
+  void write(RowSpan rows) const {
+    const T* from = finest_.x + offset(rows);
+    if constexpr (kIsSame) {
+      if (block_.target) return block_.target(rows, from);
+      std::copy_n(from, count(rows), block_.row(rows.first));
+    } else {
+      Panel panel;
+      kernels::interleave<T, Wide>({from, count(rows), 1, 0},
+                                   block_.target ? panel.data() : block_.row(rows.first), 1);
+      block_.writeTarget(rows, panel.data());
+    }
+  }
+
+ private:
+  using Panel = std::array<Wide, kPassRows * kParts<Scalar> * kernels::kMaxLanes>;
+
+  std::ptrdiff_t offset(RowSpan rows) const {
+    return static_cast<std::ptrdiff_t>(rows.first) * block_.pitch();
+  }
+  int count(RowSpan rows) const { return (rows.end - rows.first) * block_.pitch(); }
+
+  const Block<Scalar>& block_;
+  const LevelBlocks<Stored>& finest_;
+};
+
+template <class Stored, class Scalar>
+void renew(std::optional<Smoother<Stored>>& smoother,
+           const std::optional<SmootherSource<Scalar>>& source) {
+  if (!source) return smoother.reset();
+  if (!smoother) smoother.emplace();
+  smoother->assign(*source);
+}
+
+}  // namespace
+
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve coarse, double coarseEntries) {
+  levels_.resize(levels);
+  coarse_ = std::move(coarse);
+  coarseEntries_ = coarseEntries;
+}
+
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::assign(int level, const LevelSource<Scalar>& source) {
+  Level& ours = levels_[level];
+  ours.rows = source.rows;
+  ours.coarseRows = source.coarseRows;
+  ours.smoothsTwice = source.smoothsTwice;
+  renew(ours.before, source.before);
+  renew(ours.after, source.after);
+  ours.coarseHalo = source.prolongation ? source.prolongation->halo : nullptr;
+  ours.fineHalo = source.restriction ? source.restriction->halo : nullptr;
+  if (!source.prolongation) return;
+  ours.prolongation.assign(source.prolongation->matrix, *ours.coarseHalo);
+  if (source.restriction)
+    return ours.restriction.assign(source.restriction->matrix, *ours.fineHalo);
+  ours.restriction.assignTranspose(source.prolongation->matrix, *ours.coarseHalo);
+}
+
+// An entry in float, with its index, has two thirds of the bytes.
+template <class Scalar, class Stored>
+double Multigrid<Scalar, Stored>::entries() const {
+  double sum = 0;
+  for (const Level& level : levels_) {
+    if (level.before) sum += level.before->entries(true);
+    if (level.coarseHalo == nullptr) continue;
+    if (level.before) sum += level.before->residualEntries();
+    if (level.second()) sum += level.second()->entries(false);
+    sum += level.prolongation.entries() + level.restriction.entries();
+  }
+  return coarseEntries_ + sum * (std::is_same_v<Scalar, Stored> ? 1 : 2.0 / 3);
+}
+
+// For each level, and for the one below the last.
+template <class Scalar, class Stored>
+std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes) const {
+  std::vector<std::size_t> lengths(levels_.size() + 1, 0);
+  const auto need = [&](std::size_t level, int rows) {
+    // An odd number of cache lines keeps a level's blocks in different cache sets.
+    lengths[level] =
+        std::max(lengths[level],
+                 ((static_cast<std::size_t>(rows) * lanes / 16 + 9) | 1U) * 16 * kParts<Stored>);
+  };
+  for (std::size_t l = 0; l < levels_.size(); ++l) {
+    const Level& level = levels_[l];
+    need(l, level.rows);
+    if (level.before) need(l, level.before->bufferRows());
+    if (level.after) need(l, level.after->bufferRows());
+    if (level.fineHalo != nullptr) need(l, level.fineHalo->totalRows());
+    if (level.coarseHalo != nullptr) need(l + 1, level.coarseHalo->totalRows());
+  }
+  const std::size_t bytes =
+      3 * sizeof(T) * std::accumulate(lengths.begin(), lengths.end(), std::size_t{0});
+  if (buffer_.bytes() < bytes) buffer_ = PageBuffer(bytes);
+  std::vector<LevelBlocks<Stored>> blocks;
+  T* next = buffer_.as<T>();
+  for (const std::size_t length : lengths) {
+    blocks.push_back({next, next + length, next + 2 * length, lanes});
+    next += 3 * length;
+  }
+  return blocks;
+}
+
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
+  std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
+  const Ends<Scalar, Stored> ends(block, blocks[0]);
+  cycle(
+      0, blocks, block.columns, [&](RowSpan rows) { ends.read(rows); },
+      [&](RowSpan rows) { ends.write(rows); });
+}
+
+// x = the V-cycle from this level down, on b.
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::cycle(std::size_t level, std::vector<LevelBlocks<Stored>>& blocks,
+                                      int columns, const RowWork& first,
+                                      const RowWork& last) const {
+  if (level == levels_.size()) return solveCoarse(blocks[level], columns);
+  const Level& here = levels_[level];
+  LevelBlocks<Stored>& fine = blocks[level];
+  LevelBlocks<Stored>& coarse = blocks[level + 1];
+  if (here.coarseHalo == nullptr) return here.before->smooth(fine, true, first, last);
+
+  if (here.before) {
+    here.before->smooth(fine, true, first, {});
+    here.before->residual(fine);
+  } else {
+    here.prolongation.pass({fine.scratch, {{{fine.b}}}}, fine.lanes, first);
+  }
+  if (here.fineHalo != nullptr) fine.exchange(*here.fineHalo, fine.scratch);
+  here.restriction.pass({coarse.b, {}, fine.scratch, 1}, fine.lanes);
+  if (here.fineHalo == nullptr) here.coarseHalo->accumulate(coarse.b, coarse.pitch());
+
+  cycle(level + 1, blocks, columns, {}, {});
+
+  coarse.exchange(*here.coarseHalo, coarse.x);
+  here.prolongation.pass({fine.x, {{{here.before ? fine.x : nullptr}}}, coarse.x, 1}, fine.lanes,
+                         {}, here.second() ? RowWork() : last);
+  if (here.second()) here.second()->smooth(fine, false, {}, last);
+}
+
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const {
+  Matrix<Scalar> vectors(levels_.back().coarseRows, columns);
+  const std::ptrdiff_t pitch = blocks.pitch();
+  const int imaginary = blocks.pitch() - blocks.lanes;
+  for (int i = 0; i < vectors.rows(); ++i) {
+    const T* row = blocks.b + i * pitch;
+    for (int j = 0; j < columns; ++j) vectors(i, j) = fromParts<Scalar>(row[j], row[imaginary + j]);
+  }
+  coarse_(vectors.view());
+  std::fill_n(blocks.x, vectors.rows() * pitch, T(0));
+  for (int i = 0; i < vectors.rows(); ++i) {
+    T* row = blocks.x + i * pitch;
+    for (int j = 0; j < columns; ++j) {
+      row[imaginary + j] = static_cast<T>(std::imag(vectors(i, j)));
+      row[j] = static_cast<T>(std::real(vectors(i, j)));
+    }
+  }
+}
+
+#define BGCRODR_INSTANTIATE(S, Stored) template class Multigrid<S, Stored>;
+BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Smoother.hpp"
+
+namespace bgcrodr::detail {
+
+/// A matrix between two levels, with the halo of its domain.
+template <class Scalar>
+struct TransferSource {
+  SparseView<Scalar> matrix;
+  const Halo* halo;  ///< It must outlive the copy.
+};
+
+/// One level of someone else's hierarchy, and the way to the next.
+template <class Scalar>
+struct LevelSource {
+  int rows = 0;
+  int coarseRows = 0;
+  std::optional<SmootherSource<Scalar>> before;
+  std::optional<SmootherSource<Scalar>> after;  ///< If it is another than `before`.
+  bool smoothsTwice = false;                    ///< With `before`.
+  std::optional<TransferSource<Scalar>> prolongation;
+  std::optional<TransferSource<Scalar>> restriction;  ///< Without it, the prolongation's transpose.
+};
+
+/// A V-cycle that is stored and computed in the scalar `Stored`. One level with nothing but
+/// `before` is a smoother in its own right.
+template <class Scalar, class Stored = Scalar>
+class Multigrid final : public BlockOperator<Scalar> {
+ public:
+  /// Replaces right-hand sides on the level below our last by their corrections. Collective.
+  using CoarseSolve = std::function<void(View<Scalar>)>;
+
+  /// `coarseEntries` is what that solve costs on this rank.
+  void resize(int levels, CoarseSolve coarse = {}, double coarseEntries = 0);
+  /// Throws std::domain_error.
+  void assign(int level, const LevelSource<Scalar>& source);
+
+  int rows() const override { return levels_[0].rows; }
+  double entries() const override;
+  void apply(Block<Scalar>& block) const override;
+
+ private:
+  using T = Real<Stored>;
+
+  struct Level {
+    int rows = 0;
+    int coarseRows = 0;
+    std::optional<Smoother<Stored>> before;
+    std::optional<Smoother<Stored>> after;
+    bool smoothsTwice = false;
+    PassMatrix<Stored> prolongation;
+    PassMatrix<Stored> restriction;
+    const Halo* coarseHalo = nullptr;  ///< Null on a level without transfers.
+    const Halo* fineHalo = nullptr;    ///< Null if the restriction is the prolongation's transpose.
+
+    const Smoother<Stored>* second() const {
+      return smoothsTwice ? &*before : after ? &*after : nullptr;
+    }
+  };
+
+  std::vector<LevelBlocks<Stored>> blocksFor(int lanes) const;
+  void cycle(std::size_t level, std::vector<LevelBlocks<Stored>>& blocks, int columns,
+             const RowWork& first, const RowWork& last) const;
+  void solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const;
+
+  std::vector<Level> levels_;
+  CoarseSolve coarse_;
+  double coarseEntries_ = 0;
+  mutable PageBuffer buffer_;
+};
+
+}  // namespace bgcrodr::detail
