@@ -6,6 +6,7 @@ option(BGCRODR_BUILD_TOOLS "Build the command line and the perf harness" ${PROJE
 option(BGCRODR_BUILD_TESTS "Build the tests and examples, which need the tools" OFF)
 option(BGCRODR_WITH_EPETRA "Support Epetra if Trilinos has it" ON)
 option(BGCRODR_WITH_STRATIMIKOS "Support Stratimikos if Trilinos has it" ON)
+option(BGCRODR_WITH_MUELU "Apply MueLu's hierarchies on block kernels if Trilinos has it" ON)
 option(BGCRODR_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -71,7 +71,8 @@ function(add_unlike_test name program filter)
 endfunction()
 add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
 
-add_executable(trilinos-tests trilinos/AgainstStockTest.cpp trilinos/ComplexTpetraTest.cpp trilinos/TpetraTest.cpp)
+add_executable(trilinos-tests trilinos/AgainstStockTest.cpp trilinos/ComplexTpetraTest.cpp
+                              trilinos/CopiesTest.cpp trilinos/TpetraTest.cpp)
 set_source_files_properties(trilinos/ComplexTpetraTest.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
 if(BGCRODR_HAS_EPETRA)

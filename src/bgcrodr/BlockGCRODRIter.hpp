@@ -42,6 +42,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     settings_.options.partialConvergence = false;
     settings_.options.basisPrecision = detail::Precision::Full;
     settings_.options.history = 0;
+    settings_.options.isWatched = true;
   }
 
   /// Computes the residual, rebuilds C = AU, and starts a cycle.

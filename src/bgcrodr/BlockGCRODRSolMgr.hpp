@@ -217,6 +217,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     detail::Options& options = settings.options;
     // A user's test would trust estimates that single precision has not borne out yet.
     if (hasUserTest && !options.basisPrecision) options.basisPrecision = detail::Precision::Full;
+    options.isWatched = hasUserTest || !userTests_.debug.is_null();
     if (isPerColumn) {
       options.blockSize = 1;
       options.operatorUnchanged = false;
@@ -255,10 +256,13 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
                               storage.columns->isReduced(), report_);
     for (const detail::Factor factor : detail::kFactors) {
       if (!storage.port.has(factor)) continue;
-      detail::addOperator(roleOf(factor), storage.port.whyNoBlockOperator(factor), report_);
+      const auto& kernels = storage.port.kernels(factor);
+      detail::addOperator(roleOf(factor), kernels.whyNot,
+                          kernels.op != nullptr ? kernels.details : "", report_);
     }
     for (const std::string& name : settings_.foreign)
       used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);
+    report_.flexible = settings.options.flexible && problem_->isRightPrec();
     report_.threads = storage.threads;
     report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
     report_.operatorApplies += storage.pool->op.applies() + storage.port.padding();

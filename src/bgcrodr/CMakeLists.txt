@@ -18,11 +18,11 @@ set(core
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
-    support/AtomicFile.cpp support/Communicator.cpp support/FloatingModes.cpp support/Memory.cpp
+    support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp support/Timer.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
-add_library(bgcrodr ${core} access/Teuchos.cpp access/TrilinosCosts.cpp adapters/TpetraOperators.cpp)
+add_library(bgcrodr ${core} access/Teuchos.cpp adapters/TpetraOperators.cpp adapters/TrilinosAdopter.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(
@@ -67,6 +67,25 @@ if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)
     set_source_files_properties(adapters/Stratimikos.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
   endif()
+endif()
+# MueLu's headers are compiled against, and its symbols then made weak; see MueLuCopy.hpp.
+if(BGCRODR_WITH_MUELU)
+  bgcrodr_import_trilinos(MueLu)
+endif()
+if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  add_library(bgcrodr-muelu OBJECT adapters/MueLuCopy.cpp)
+  target_include_directories(bgcrodr-muelu PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_BINARY_DIR}/include)
+  target_link_libraries(bgcrodr-muelu PRIVATE bgcrodr::MueLu MPI::MPI_CXX)
+  target_compile_features(bgcrodr-muelu PRIVATE cxx_std_17)
+  target_compile_options(bgcrodr-muelu PRIVATE -O1 -fno-lto)
+  set_target_properties(bgcrodr-muelu PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  set(weak ${CMAKE_CURRENT_BINARY_DIR}/MueLuCopy-weak.o)
+  add_custom_command(
+    OUTPUT ${weak} DEPENDS bgcrodr-muelu $<TARGET_OBJECTS:bgcrodr-muelu> VERBATIM
+    COMMAND ${CMAKE_OBJCOPY} --wildcard --weaken-symbol=*5MueLu* --weaken-symbol=*Xpetra*
+            $<TARGET_OBJECTS:bgcrodr-muelu> ${weak})
+  target_sources(bgcrodr PRIVATE ${weak})
+  target_compile_definitions(bgcrodr PRIVATE BGCRODR_KNOWS_MUELU)
 endif()
 configure_file(Config.hpp.in ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp)
 

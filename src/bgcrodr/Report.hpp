@@ -27,7 +27,8 @@ inline const char* toString(Reason reason) {
 struct OperatorUse {
   std::string role;  ///< "matrix", "left preconditioner" or "right preconditioner".
   bool blockKernels = false;
-  std::string reason;  ///< Why not on block kernels.
+  std::string reason;        ///< Why not on block kernels.
+  std::string details = {};  ///< Of multigrid: which levels ran where, why, and in which precision.
 };
 
 struct Report {

@@ -29,6 +29,10 @@ struct Preconditioner {
   Teuchos::RCP<const OP> op;
   /// The numerical work, for the values that its matrix has now. The symbolic work is done once.
   std::function<void()> compute;
+  /// For a package that makes a new operator for every set-up: the newest, in place of `op`.
+  std::function<Teuchos::RCP<const OP>()> newest = nullptr;
+
+  Teuchos::RCP<const OP> get() const { return newest ? newest() : op; }
 };
 
 /// Numbers the columns of a square matrix as one rank's rows first touch them, and finds their

@@ -33,6 +33,7 @@ class BelosBackend final : public Backend {
     Teuchos::ParameterList list;
     if (request_.isOurSolver()) {
       list = ourParameters(request_.parameters);
+      if (request_.usesStockKernels) list.set("Block Operators", false);
       // The tools report against |b|, so that scale is meant.
       if (!list.isParameter("Residual Scaling"))
         list.setParametersNotAlreadySet(
@@ -150,7 +151,7 @@ class BelosBackend final : public Backend {
     if (system.guess) fill(*system.guess, *x);
     applies_ = 0;
     auto problem = Teuchos::rcp(new Problem(a_, x, b));
-    request_.preconditionsLeft ? problem->setLeftPrec(m_.op) : problem->setRightPrec(m_.op);
+    request_.preconditionsLeft ? problem->setLeftPrec(m_.get()) : problem->setRightPrec(m_.get());
     problem->setProblem();
     return problem;
   }

@@ -37,8 +37,10 @@ inline Json toJson(const Result& result) {
                  {"operators", Json::array()},
                  {"history", report->history}});
     for (const OperatorUse& use : report->operators) {
-      json["operators"].push_back(
-          {{"role", use.role}, {"block_kernels", use.blockKernels}, {"reason", use.reason}});
+      json["operators"].push_back({{"role", use.role},
+                                   {"block_kernels", use.blockKernels},
+                                   {"reason", use.reason},
+                                   {"details", use.details}});
     }
   }
   return json;

@@ -25,7 +25,7 @@ class WithMueLu : public testing::Test {
     const auto multigrid =
         driver::multigrid(a, Teuchos::ParameterList().set("coarse: max size", 100));
     multigrid.compute();
-    return {a, multigrid.op};
+    return {a, multigrid.get()};
   }
 
   gallery::Source source = gallery::doubleGlazing(5);
@@ -41,8 +41,7 @@ TEST_F(WithMueLu, OnTpetra) {
     const Report report = preconditioned.solve(accelerate(a), accelerate(m), b);
     EXPECT_LT(report.iterations, plain.solve(a, Teuchos::null, b).iterations / 3);
     ASSERT_EQ(report.operators.size(), 2U);
-    for (const OperatorUse& use : report.operators)
-      EXPECT_EQ(use.blockKernels, use.role == "matrix");
+    for (const OperatorUse& use : report.operators) EXPECT_TRUE(use.blockKernels) << use.reason;
   }
 }
 
@@ -57,7 +56,10 @@ TEST_F(WithMueLu, OnXpetraTakesAsManyStepsAsOnTpetra) {
         Teuchos::rcp(new OfDouble<Xpetra::TpetraOperator>(Teuchos::rcp_const_cast<Operator>(op)))));
   };
   // Automatic sizes would differ, since the entries of an Xpetra operator cannot be counted.
-  const auto sizes = Teuchos::ParameterList().set("Num Blocks", 10).set("Num Recycled Blocks", 8);
+  const auto sizes = Teuchos::ParameterList()
+                         .set("Num Blocks", 10)
+                         .set("Num Recycled Blocks", 8)
+                         .set("Block Operators", false);
   CheckedSolver<Vectors, Operator> onTpetra(sizes);
   CheckedSolver<OfDouble<Xpetra::MultiVector>, Wrapped> onXpetra(sizes);
   for (int system = 0; system < 2; ++system) {

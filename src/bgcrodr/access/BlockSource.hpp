@@ -2,11 +2,15 @@
 
 #include <Teuchos_Describable.hpp>
 #include <Teuchos_TypeNameTraits.hpp>
+#include <memory>
 #include <optional>
 #include <string>
 #include <type_traits>
 
+#include "bgcrodr/Config.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
+
+class Epetra_Operator;  // NOLINT(readability-identifier-naming)
 
 namespace bgcrodr::detail {
 
@@ -20,22 +24,59 @@ struct BlockSource {
   }
 };
 
-/// The entries that an apply reads on all ranks, for Trilinos's sparse matrices and ILUs in double.
-std::optional<double> entriesOfTrilinos(const Teuchos::Describable& op);
+/// Gives block kernels to the operators that one role, such as the matrix, sees in turn. It keeps
+/// none of them alive.
+template <class Scalar, class OP>
+class Adopter {
+ public:
+  virtual ~Adopter() = default;
+
+  /// The entries that the operator's own apply reads on this rank; nothing if that is unknown.
+  virtual std::optional<double> entries(const OP& op) = 0;
+  /// For the entries as they are now. With `mayRound` it may compute in float. Collective.
+  virtual BlockKernels<Scalar> currentKernels(const OP& op, bool mayRound) = 0;
+  /// For a wrapper of an operator that has block kernels of its own; else null.
+  virtual const HasBlockKernels<Scalar>* sourceWithin(const OP& /*op*/) { return nullptr; }
+};
+
+/// For Tpetra's default types and for Thyra; and for Epetra.
+std::unique_ptr<Adopter<double, Teuchos::Describable>> makeTrilinosAdopter();
+std::unique_ptr<Adopter<double, Epetra_Operator>> makeEpetraAdopter();
+
+/// What an adopter takes an operator for.
+template <class OP>
+using Adopted =
+    std::conditional_t<std::is_base_of_v<Teuchos::Describable, OP>, Teuchos::Describable, OP>;
 
 template <class OP>
-std::optional<double> knownEntries([[maybe_unused]] const OP& op) {
-  if constexpr (std::is_base_of_v<Teuchos::Describable, OP>) return entriesOfTrilinos(op);
-  return std::nullopt;
+struct AdopterFor {
+  /// Null for a type that none knows.
+  template <class Scalar>
+  static std::unique_ptr<Adopter<Scalar, Adopted<OP>>> make() {
+    if constexpr (std::is_same_v<Scalar, double> && std::is_base_of_v<Teuchos::Describable, OP>) {
+      return makeTrilinosAdopter();
+    } else if constexpr (BGCRODR_HAS_EPETRA && std::is_same_v<OP, Epetra_Operator>) {
+      return makeEpetraAdopter();
+    } else {
+      return nullptr;
+    }
+  }
+};
+
+/// The name of an object's class, without template arguments.
+template <class T>
+std::string classOf(const T& object) {
+  const std::string type = Teuchos::demangleName(typeid(object).name());
+  return type.substr(0, type.find('<'));
 }
 
 /// Belos calls Apply, where the preconditioners of these packages have their work in ApplyInverse.
 template <class OP>
 std::string missingWrapper(const OP& preconditioner) {
-  const std::string type = Teuchos::demangleName(typeid(preconditioner).name());
+  const std::string type = classOf(preconditioner);
   for (const char* package : {"Ifpack_", "ML_Epetra::", "MueLu::EpetraOperator"}) {
     if (type.rfind(package, 0) != 0) continue;
-    return "Belos calls the Apply of the preconditioner, a " + type.substr(0, type.find('<')) +
+    return "Belos calls the Apply of the preconditioner, a " + type +
            ", and not its ApplyInverse: wrap it in Belos::EpetraPrecOp";
   }
   return {};
@@ -43,9 +84,7 @@ std::string missingWrapper(const OP& preconditioner) {
 
 template <class OP>
 std::string whyNoKernels(const OP& op) {
-  const std::string type = Teuchos::demangleName(typeid(op).name());
-  return "it is a " + type.substr(0, type.find('<')) +
-         ", which accelerate() was not given or does not take";
+  return "it is a " + classOf(op) + ", for which there are none";
 }
 
 }  // namespace bgcrodr::detail

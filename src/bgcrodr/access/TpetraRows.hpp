@@ -51,35 +51,40 @@ Communicator communicatorOf(const Map& map) {
   return Communicator(rawComm(*map.getComm()));
 }
 
-/// For each local column of the matrix, the local row of that number, or -1.
-template <class Matrix>
-std::vector<int> rowsOfColumns(const Matrix& matrix) {
+/// For each local column of the matrix, the local number that it has in `map`, or -1.
+template <class Matrix, class Map>
+std::vector<int> placesOfColumns(const Matrix& matrix, const Map& map) {
   const auto& columns = *matrix.getColMap();
-  const auto& rows = *matrix.getRowMap();
   std::vector<int> places(localSize(columns));
-  for (int j = 0; j < localSize(columns); ++j) {
-    const auto row = rows.getLocalElement(columns.getGlobalElement(j));
-    places[j] = row == Teuchos::OrdinalTraits<std::remove_const_t<decltype(row)>>::invalid()
+  for (int j = 0, count = localSize(columns); j < count; ++j) {
+    const auto row = &columns == &map ? j : map.getLocalElement(columns.getGlobalElement(j));
+    places[j] = row == Teuchos::OrdinalTraits<typename Map::local_ordinal_type>::invalid()
                     ? -1
                     : static_cast<int>(row);
   }
   return places;
 }
 
-/// For a matrix whose rows are spread like its domain. Collective.
 template <class Matrix>
-std::vector<Owner> ownersOfColumns(const Matrix& matrix) {
+std::vector<int> rowsOfColumns(const Matrix& matrix) {
+  return placesOfColumns(matrix, *matrix.getRowMap());
+}
+
+/// In the matrix's domain. Collective, unless the columns of other ranks are to have no owner.
+template <class Matrix>
+std::vector<Owner> ownersOfColumns(const Matrix& matrix, bool findsRemote = true) {
   const int rank = matrix.getComm()->getRank();
   std::vector<Owner> owners;
+  owners.reserve(localSize(*matrix.getColMap()));
   std::vector<typename Matrix::global_ordinal_type> remote;
-  for (const int row : rowsOfColumns(matrix)) {
+  for (const int row : placesOfColumns(matrix, *matrix.getDomainMap())) {
     if (row < 0) remote.push_back(matrix.getColMap()->getGlobalElement(owners.size()));
     owners.push_back({row < 0 ? -1 : rank, row});
   }
+  if (!findsRemote || matrix.getComm()->getSize() == 1) return owners;
   std::vector<int> ranks(remote.size(), -1);
   std::vector<typename Matrix::local_ordinal_type> rows(remote.size());
-  if (matrix.getComm()->getSize() > 1)
-    matrix.getDomainMap()->getRemoteIndexList(remote, ranks, rows);
+  matrix.getDomainMap()->getRemoteIndexList(remote, ranks, rows);
   std::size_t next = 0;
   for (Owner& owner : owners) {
     if (owner.rank >= 0) continue;

@@ -31,6 +31,15 @@ int localSize(const TpetraMap& map) {
 #endif
 }
 
+template <class TpetraMatrix>
+double localEntries(const TpetraMatrix& matrix) {
+#if TRILINOS_MAJOR_VERSION >= 14
+  return static_cast<double>(matrix.getLocalNumEntries());
+#else
+  return static_cast<double>(matrix.getNodeNumEntries());
+#endif
+}
+
 /// The small matrix that MultiVecTraits take by default. `read` and `write` hand its entries on the
 /// host to a function.
 template <class Scalar>

@@ -7,6 +7,7 @@
 #include <optional>
 #include <typeinfo>
 
+#include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/EpetraRows.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
@@ -15,15 +16,24 @@
 namespace bgcrodr::detail {
 namespace {
 
-// Others than Block GCRODR get the matrix's own apply, which is never out of date.
-class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<double> {
- public:
-  explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_CrsMatrix>& matrix)
-      : EpetraWrapper(matrix), matrix_(matrix) {}
+// A subclass may have an apply of its own, so only these very types are taken.
+const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
+  const bool isPlain =
+      typeid(op) == typeid(Epetra_CrsMatrix) || typeid(op) == typeid(Epetra_FECrsMatrix);
+  return isPlain ? dynamic_cast<const Epetra_CrsMatrix*>(&op) : nullptr;
+}
 
-  BlockKernels<double> currentKernels() const override {
-    const Epetra_CrsMatrix& a = *matrix_;
-    const Communicator comm = communicatorOf(Comm());
+class EpetraCopy final : public Adopter<double, Epetra_Operator> {
+ public:
+  std::optional<double> entries(const Epetra_Operator& op) override {
+    const Epetra_CrsMatrix* a = plainMatrix(op);
+    return a != nullptr ? std::optional<double>(a->NumMyNonzeros()) : std::nullopt;
+  }
+
+  BlockKernels<double> currentKernels(const Epetra_Operator& op, bool /*mayRound*/) override {
+    if (plainMatrix(op) == nullptr) return {nullptr, whyNoKernels(op)};
+    const Epetra_CrsMatrix& a = *plainMatrix(op);
+    const Communicator comm = communicatorOf(a.Comm());
     if (!comm.all(!a.UseTranspose())) return {nullptr, "it is set to use its transpose"};
     if (const char* obstacle = whyNotPlain(a)) return {nullptr, obstacle};
     const auto isKept = [](const std::optional<Epetra_Map>& kept, const Epetra_Map& map) {
@@ -35,34 +45,46 @@ class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<d
       rows_.emplace(a.RowMap());
     }
     return proof_.offer(
-        comm, copy_, [&] { return copy_.assign(EpetraRows(a).view()); },
-        [&](View<double> column) {
+        comm, copy_,
+        [&] { return copy_.assign(EpetraRows(a).view()) ? Renewal::All : Renewal::Nothing; },
+        {[&](View<double> column) {
           Epetra_Vector y(::View, a.RangeMap(), column.data);
           a.Apply(Epetra_Vector(Copy, a.DomainMap(), column.data), y);
-        });
+        }});
   }
 
  private:
-  Teuchos::RCP<const Epetra_CrsMatrix> matrix_;
-  mutable BlockMatrix<double> copy_;
-  mutable ProvenCopy<double> proof_;
-  mutable std::optional<Epetra_Map> columns_;
-  mutable std::optional<Epetra_Map> rows_;
+  BlockMatrix<double> copy_;
+  ProvenCopy<double> proof_;
+  std::optional<Epetra_Map> columns_;
+  std::optional<Epetra_Map> rows_;
+};
+
+// Others than Block GCRODR get the matrix's own apply, which is never out of date.
+class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<double> {
+ public:
+  explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_Operator>& matrix)
+      : EpetraWrapper(matrix), matrix_(matrix) {}
+
+  BlockKernels<double> currentKernels() const override {
+    return copy_.currentKernels(*matrix_, false);
+  }
+
+ private:
+  Teuchos::RCP<const Epetra_Operator> matrix_;
+  mutable EpetraCopy copy_;
 };
 
 }  // namespace
 
-// A subclass may have an apply of its own, so only these very types are taken.
+std::unique_ptr<Adopter<double, Epetra_Operator>> makeEpetraAdopter() {
+  return std::make_unique<EpetraCopy>();
+}
+
 Teuchos::RCP<const Epetra_Operator> accelerateEpetra(
     const Teuchos::RCP<const Epetra_Operator>& op) {
-  if (op.is_null()) return op;
-  const Epetra_Operator& original = *op;
-  if (typeid(original) != typeid(Epetra_CrsMatrix) &&
-      typeid(original) != typeid(Epetra_FECrsMatrix)) {
-    return op;
-  }
-  return Teuchos::rcp(
-      new EpetraMatrixWrapper(Teuchos::rcp_dynamic_cast<const Epetra_CrsMatrix>(op)));
+  if (op.is_null() || plainMatrix(*op) == nullptr) return op;
+  return Teuchos::rcp(new EpetraMatrixWrapper(op));
 }
 
 }  // namespace bgcrodr::detail

@@ -8,7 +8,6 @@
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
 #include "bgcrodr/Factory.hpp"
-#include "bgcrodr/adapters/ThyraOperators.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -68,7 +67,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   void set(const Parts& parts, FactorySettings settings) {
     parts_ = parts;
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
-    problem->setOperator(matrix_(parts.matrix->getOp()));
+    problem->setOperator(parts.matrix->getOp());
     if (const Preconditioner* m = parts.preconditioner.get()) {
       problem->setLeftPrec(m->getLeftPrecOp());
       problem->setRightPrec(m->getRightPrecOp());
@@ -76,8 +75,6 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
         settings.prefersLeft ? problem->setLeftPrec(either) : problem->setRightPrec(either);
       }
     }
-    problem->setLeftPrec(left_(problem->getLeftPrec()));
-    problem->setRightPrec(right_(problem->getRightPrec()));
     // Under a left preconditioner Thyra overwrites the implicit scale, for stock solvers' sake.
     Options& options = settings.solver.options;
     if (problem->isLeftPrec()) options.explicitScaling = options.scaling(true);
@@ -130,9 +127,6 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   RCP<Belos::LinearProblem<double, MV, OP>> problem_;
   RCP<Teuchos::ParameterList> list_;
   int testFrequency_ = 1;
-  ThyraAccelerator matrix_;
-  ThyraAccelerator left_;
-  ThyraAccelerator right_;
   RCP<Teuchos::ParameterList> parameters_;
   RCP<BlockGCRODRSolMgr<double, MV, OP>> manager_{new BlockGCRODRSolMgr<double, MV, OP>};
 };

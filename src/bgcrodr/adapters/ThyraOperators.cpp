@@ -3,93 +3,89 @@
 #include <Thyra_TpetraLinearOp.hpp>
 #include <utility>
 
-#include "bgcrodr/Config.hpp"
-#include "bgcrodr/adapters/TpetraOperators.hpp"
+#include "bgcrodr/adapters/MueLuCopy.hpp"
 
 #if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
 #define BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
 
 #include "bgcrodr/adapters/EpetraIlu.hpp"
-#include "bgcrodr/adapters/EpetraOperators.hpp"
 #endif
 
 namespace bgcrodr::detail {
-
-struct ThyraKernels {
-  const void* original;
-  Teuchos::RCP<const HasBlockKernels<double>> source;  ///< It keeps the original alive.
-};
-
 namespace {
 
+using Teuchos::Describable;
 using Teuchos::RCP;
-using OP = Thyra::LinearOpBase<double>;
-using Kernels = std::shared_ptr<const ThyraKernels>;
 
-class Accelerated final : public OP, public HasBlockKernels<double> {
- public:
-  Accelerated(const RCP<const OP>& op, Kernels kernels) : op_(op), kernels_(std::move(kernels)) {}
-
-  RCP<const Thyra::VectorSpaceBase<double>> range() const override { return op_->range(); }
-  RCP<const Thyra::VectorSpaceBase<double>> domain() const override { return op_->domain(); }
-  BlockKernels<double> currentKernels() const override {
-    return kernels_->source->currentKernels();
-  }
-
- private:
-  bool opSupportedImpl(Thyra::EOpTransp mode) const override { return op_->opSupported(mode); }
-  void applyImpl(const Thyra::EOpTransp mode, const Thyra::MultiVectorBase<double>& x,
-                 const Teuchos::Ptr<Thyra::MultiVectorBase<double>>& y, const double alpha,
-                 const double beta) const override {
-    op_->apply(mode, x, y, alpha, beta);
-  }
-
-  RCP<const OP> op_;
-  Kernels kernels_;
-};
-
-// An operator that is not owned may have died, and another may stand at its address.
-template <class Inner>
-Kernels kernelsFor(const RCP<const Inner>& inner, const Kernels& last) {
-  if (inner.is_null()) return nullptr;
-  if (last && last->original == inner.get()) return last;
-  const auto source = Teuchos::rcp_dynamic_cast<const HasBlockKernels<double>>(accelerate(inner));
-  if (source.is_null()) return nullptr;
-  return std::make_shared<ThyraKernels>(
-      ThyraKernels{inner.has_ownership() ? inner.get() : nullptr, source});
-}
-
-Kernels findKernels(const OP& op, const Kernels& last) {
+// Null for anything else.
+RCP<const Tpetra::Operator<double>> tpetraWithin(const Describable& op) {
   using Map = Tpetra::Map<>;
   using OnTpetra = Thyra::TpetraLinearOp<double, Map::local_ordinal_type, Map::global_ordinal_type,
                                          Map::node_type>;
-  if (typeid(op) == typeid(OnTpetra)) {
-    return kernelsFor(dynamic_cast<const OnTpetra&>(op).getConstTpetraOperator(), last);
-  }
-#ifdef BGCRODR_HAS_THYRA_EPETRA
-  if (typeid(op) == typeid(Thyra::EpetraLinearOp)) {
-    RCP<const Epetra_Operator> inner;
-    Thyra::EOpTransp mode = Thyra::NOTRANS;
-    Thyra::EApplyEpetraOpAs as = Thyra::EPETRA_OP_APPLY_APPLY;
-    Thyra::EAdjointEpetraOp adjoint = Thyra::EPETRA_OP_ADJOINT_SUPPORTED;
-    dynamic_cast<const Thyra::EpetraLinearOp&>(op).getEpetraOpView(
-        Teuchos::outArg(inner), Teuchos::outArg(mode), Teuchos::outArg(as),
-        Teuchos::outArg(adjoint));
-    const bool isPlain = as == Thyra::EPETRA_OP_APPLY_APPLY ||
-                         dynamic_cast<const EpetraIlu*>(inner.get()) != nullptr;
-    if (mode == Thyra::NOTRANS && isPlain) return kernelsFor(inner, last);
-  }
+  if (typeid(op) == typeid(OnTpetra))
+    return dynamic_cast<const OnTpetra&>(op).getConstTpetraOperator();
+#ifdef BGCRODR_KNOWS_MUELU
+  if (classOf(op) == "Thyra::XpetraLinearOp") return hierarchyWithin(op);
 #endif
-  return nullptr;
+  return Teuchos::null;
 }
+
+#ifdef BGCRODR_HAS_THYRA_EPETRA
+// Null unless Thyra's apply is the operator's Apply.
+RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
+  if (typeid(op) != typeid(Thyra::EpetraLinearOp)) return Teuchos::null;
+  RCP<const Epetra_Operator> inner;
+  Thyra::EOpTransp mode = Thyra::NOTRANS;
+  Thyra::EApplyEpetraOpAs as = Thyra::EPETRA_OP_APPLY_APPLY;
+  Thyra::EAdjointEpetraOp adjoint = Thyra::EPETRA_OP_ADJOINT_SUPPORTED;
+  dynamic_cast<const Thyra::EpetraLinearOp&>(op).getEpetraOpView(
+      Teuchos::outArg(inner), Teuchos::outArg(mode), Teuchos::outArg(as), Teuchos::outArg(adjoint));
+  const bool isPlain =
+      as == Thyra::EPETRA_OP_APPLY_APPLY || dynamic_cast<const EpetraIlu*>(inner.get()) != nullptr;
+  return mode == Thyra::NOTRANS && isPlain ? inner : Teuchos::null;
+}
+#endif
+
+class ThyraAdopter final : public Adopter<double, Describable> {
+ public:
+  explicit ThyraAdopter(std::unique_ptr<Adopter> tpetra) : tpetra_(std::move(tpetra)) {}
+
+  std::optional<double> entries(const Describable& op) override {
+    return within(op, [](auto& adopter, const auto& inner) { return adopter.entries(inner); });
+  }
+  BlockKernels<double> currentKernels(const Describable& op, bool mayRound) override {
+    return within(op, [&](auto& adopter, const auto& inner) {
+      return adopter.currentKernels(inner, mayRound);
+    });
+  }
+  const HasBlockKernels<double>* sourceWithin(const Describable& op) override {
+    return within(op, [](auto& /*adopter*/, const auto& inner) {
+      return dynamic_cast<const HasBlockKernels<double>*>(&inner);
+    });
+  }
+
+ private:
+  template <class Use>
+  std::invoke_result_t<Use, Adopter&, const Describable&> within(const Describable& op, Use use) {
+#ifdef BGCRODR_HAS_THYRA_EPETRA
+    if (const auto inner = epetraWithin(op); !inner.is_null()) return use(*epetra_, *inner);
+#endif
+    const RCP<const Describable> inner = tpetraWithin(op);
+    return use(*tpetra_, inner.is_null() ? op : *inner);
+  }
+
+  std::unique_ptr<Adopter> tpetra_;
+#ifdef BGCRODR_HAS_THYRA_EPETRA
+  std::unique_ptr<Adopter<double, Epetra_Operator>> epetra_ = makeEpetraAdopter();
+#endif
+};
 
 }  // namespace
 
-RCP<const OP> ThyraAccelerator::operator()(const RCP<const OP>& op) {
-  last_ = op.is_null() ? nullptr : findKernels(*op, last_);
-  if (!last_) return op;
-  return Teuchos::rcp(new Accelerated(op, last_));
+std::unique_ptr<Adopter<double, Describable>> behindThyra(
+    std::unique_ptr<Adopter<double, Describable>> tpetra) {
+  return std::make_unique<ThyraAdopter>(std::move(tpetra));
 }
 
 }  // namespace bgcrodr::detail

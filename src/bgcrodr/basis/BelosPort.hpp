@@ -6,13 +6,14 @@
 #include <type_traits>
 #include <utility>
 
-#include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/basis/FactorKernels.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/basis/Port.hpp"
 #include "bgcrodr/basis/Views.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/support/Communicator.hpp"
+#include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
 #include "bgcrodr/support/Scalars.hpp"
@@ -40,19 +41,20 @@ class BelosPort final : public Port<Native<Scalar>> {
       : front_(V::clone(like, width)), back_(V::clone(like, width)), layout_(std::move(layout)) {}
 
   /// Takes up the problem's operators as they are now. Collective.
-  void bind(const Teuchos::RCP<Problem>& problem, const Options& options) {
+  void bind(const Teuchos::RCP<Problem>& problem, const Options& options,
+            const std::array<CopyWish, kFactors.size()>& wishes) {
     problem_ = problem;
     for (auto& fitted : widths_)
       fitted.reset({width(), MVT::GetNumberVecs(*problem->getRHS()), options.blockSize, 1});
-    std::vector<double> changes(kFactors.size(), 1.0);
+    const char* obstacle = !isOnHost() ? "the vectors give no access to their entries on the host"
+                           : isSubclassed(*problem) ? "a subclass of LinearProblem may change it"
+                                                    : nullptr;
+    const DigestMemo memo;
     for (const Factor factor : kFactors) {
-      const BlockKernels<Core> last = std::exchange(blocks_[index(factor)], findKernels(factor));
-      const std::uint64_t edition = blocks_[index(factor)].edition;
-      if (isOnHost() && edition == last.edition &&
-          (has(factor) ? edition != 0 : last.whyNot.empty() && last.op == nullptr))
-        changes[index(factor)] = 0;
+      factors_[index(factor)].bind(
+          get(factor).get(), Communicator(layout_ ? layout_->comm() : MPI_COMM_NULL),
+          layout_ ? layout_->localRows() : 0, obstacle, wishes[index(factor)]);
     }
-    changes_ = isOnHost() ? Communicator(layout_->comm()).max(changes) : changes;
   }
 
   void unbind() { problem_ = Teuchos::null; }
@@ -63,8 +65,11 @@ class BelosPort final : public Port<Native<Scalar>> {
   }
 
   /// Whether all factors are known to be those of the last `bind`.
-  bool isUnchanged() const { return largest(changes_) == 0; }
-  bool isUnchanged(Factor factor) const { return changes_[index(factor)] == 0; }
+  bool isUnchanged() const {
+    return std::all_of(factors_.begin(), factors_.end(),
+                       [](const auto& factor) { return factor.isUnchanged(); });
+  }
+  bool isUnchanged(Factor factor) const { return factors_[index(factor)].isUnchanged(); }
 
   int width() const { return MVT::GetNumberVecs(*front_); }
   const std::optional<RowLayout>& layout() const { return layout_; }
@@ -74,26 +79,29 @@ class BelosPort final : public Port<Native<Scalar>> {
   void swap() { std::swap(front_, back_); }
 
   bool has(Factor factor) const override { return !get(factor).is_null(); }
-  const BlockOperator<Core>* blockOperator(Factor factor) const override {
-    return blocks_[index(factor)].op;
+  const BlockKernels<Core>& kernels(Factor factor) const {
+    return factors_[index(factor)].kernels();
   }
-  /// Collective.
+  const BlockOperator<Core>* blockOperator(Factor factor) const override {
+    return kernels(factor).op;
+  }
+  bool isRounded() const override { return kernels(Factor::RightPreconditioner).isRounded; }
+  void stopRounding() override {
+    if (isRounded())
+      factors_[index(Factor::RightPreconditioner)].giveUp("its copy in float is under suspicion");
+  }
+
+  /// Without a layout, the entries of all ranks cannot be added up.
   CostModel costs(double rows, int ranks) const {
     CostModel model(kParts<Core>, sizeof(Real<Scalar>), rows / ranks);
     for (const Factor factor : kFactors) {
       if (!has(factor)) continue;
-      const BlockOperator<Core>* block = blockOperator(factor);
-      FactorCost cost{block != nullptr ? Communicator(layout_->comm()).sum(block->entries())
-                                       : knownEntries(*get(factor)),
-                      block != nullptr};
+      FactorCost cost{layout_ ? factors_[index(factor)].entries() : std::nullopt,
+                      blockOperator(factor) != nullptr};
       if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(rows, 1.0);
       factor == Factor::Matrix ? model.addMatrix(cost) : model.addPreconditioner(cost);
     }
     return model;
-  }
-  /// Empty if the factor has a block operator.
-  const std::string& whyNoBlockOperator(Factor factor) const {
-    return blocks_[index(factor)].whyNot;
   }
 
   void apply(Factor factor, int count) override {
@@ -182,30 +190,12 @@ class BelosPort final : public Port<Native<Scalar>> {
                                                 : problem_->getRightPrec();
   }
 
-  BlockKernels<Core> findKernels(Factor factor) const {
-    if (!has(factor)) return {};
-    if (isSubclassed(*problem_)) return {nullptr, "a subclass of LinearProblem may change it"};
-    if (!isOnHost()) return {nullptr, "the vectors give no access to their entries on the host"};
-    const Communicator comm(layout_->comm());
-    const HasBlockKernels<Core>* source = BlockSource<Core, OP>::of(*get(factor));
-    if (!comm.all(source != nullptr) || source == nullptr) {
-      return {nullptr,
-              source == nullptr ? whyNoKernels(*get(factor)) : "it has none on another rank"};
-    }
-    BlockKernels<Core> kernels = source->currentKernels();
-    if (comm.all(kernels.op != nullptr && kernels.op->rows() == layout_->localRows()))
-      return kernels;
-    return {nullptr,
-            kernels.op == nullptr ? kernels.whyNot : "its rows are not spread like the vectors'"};
-  }
-
   Teuchos::RCP<MV> front_;
   Teuchos::RCP<MV> back_;
   std::optional<RowLayout> layout_;
   Teuchos::RCP<Problem> problem_;
-  std::array<BlockKernels<Core>, kFactors.size()> blocks_;
+  std::array<FactorKernels<Core, OP>, kFactors.size()> factors_;
   std::array<OneWidth<Scalar, MV>, kFactors.size()> widths_;
-  std::vector<double> changes_;  ///< Per factor, 1 if it may have changed on some rank.
   BlockPipeline<Core> pipeline_;
 };
 

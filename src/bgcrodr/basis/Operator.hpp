@@ -28,6 +28,10 @@ class Operator {
 
   bool has(Factor factor) const { return port_.has(factor); }
 
+  /// See Port.
+  bool isRounded() const { return port_.isRounded(); }
+  void stopRounding() { port_.stopRounding(); }
+
   /// The largest |A v| for the vectors so far in this solve, a lower bound on |A|.
   double norm() const { return norm_; }
   /// Columns multiplied by the matrix in this solve.

@@ -38,6 +38,10 @@ class Port : public Transfer<Scalar> {
   virtual bool has(Factor factor) const = 0;
   /// Null if the factor has none.
   virtual const BlockOperator<Scalar>* blockOperator(Factor factor) const = 0;
+  /// Whether the right preconditioner computes in float. The solve is then a flexible one.
+  virtual bool isRounded() const = 0;
+  /// Goes back to the user's own, for the rest of the solve.
+  virtual void stopRounding() = 0;
   /// In place. A missing factor is the identity.
   virtual void apply(Factor factor, int count) = 0;
 

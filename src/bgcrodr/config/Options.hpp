@@ -56,6 +56,7 @@ struct Options {
 
   std::optional<BasisType> basisType;
   std::optional<Precision> basisPrecision;
+  std::optional<bool> blockOperators;
   std::optional<int> threads;
   std::optional<Orthogonalization> orthogonalization;
   double orthogonalizationConstant = -1;
@@ -70,6 +71,9 @@ struct Options {
   // Accepted for the sake of stock solvers' lists.
   int deflationQuorum = 1;
   TestCombination userCombination = TestCombination::Seq;
+
+  /// No parameter: a user's status test will form iterates with the problem's own preconditioner.
+  bool isWatched = false;
 
   /// As in stock GMRES, the explicit scale counts if there is an explicit test or a left
   /// preconditioner.

@@ -67,7 +67,7 @@ Shape Room::shapeFor(Sizes wanted) const {
   const std::int64_t dimension = shape.u().count + static_cast<std::int64_t>(shape.steps) * width_;
   shape.dimension = static_cast<int>(std::min({dimension, size_.rows, kLargestDimension}));
   shape.snapshots = options_.selection == Selection::Solutions ? (shape.recycled + 1) / 2 : 0;
-  shape.flexible = options_.flexible && size_.rightPreconditioned;
+  shape.flexible = size_.isFlexible;
   shape.basisType = basisFor(shape);
   shape.sketchRows =
       shape.basisType == BasisType::Sketched ? sketchRowsFor(shape.basis().count) : 0;

@@ -18,7 +18,7 @@ struct ProblemSize {
   int suppliedVectors = 0;  ///< Vectors that an automatic k must have room for.
   int scalarBytes = 0;
   bool hostAccess = false;
-  bool rightPreconditioned = false;
+  bool isFlexible = false;
   Communicator comm;
 };
 

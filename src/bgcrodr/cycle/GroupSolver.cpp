@@ -82,7 +82,8 @@ Outcome GroupSolver<Scalar>::solvePlainly(const Stepper& iterate, bool awaitsUse
   guess_.forget();
   dropSpace();
   Remedy plain;
-  plain.fullPrecision = aids.precision;
+  plain.fullPrecision = aids.precision || aids.copy;
+  pool_.op.stopRounding();
   plain.exactProducts = pool_.columns.isSketched();
   apply(plain);
   progress_ = Progress(options_.maxIterations);
@@ -164,6 +165,7 @@ void GroupSolver<Scalar>::startCycle() {
   }
   pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
   recovery_.aids.precision |= pool_.columns.isReduced();
+  recovery_.aids.copy |= pool_.op.isRounded();
   recovery_.aids.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
   prepareSpace();
@@ -389,7 +391,7 @@ void GroupSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.dropSpace) dropSpace();
   if (remedy.fullPrecision) {
     policy_.precision.hasFailed = true;
-    policy_.explain("full precision from here on: a basis in single precision failed");
+    policy_.explain("full precision from here on: single precision failed");
     changePrecision(pool_.columns, recycler_, false);
   }
   if (remedy.forgetProgress) progress_.forgive(fullSteps_, residuals_.plain);

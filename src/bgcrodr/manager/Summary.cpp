@@ -9,7 +9,6 @@ void addOutcome(const Outcome& outcome, Report& report) {
 }
 
 void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report) {
-  report.flexible = shape.flexible;
   report.blockSize = shape.width;
   report.numBlocks = shape.steps;
   report.numRecycled = shape.recycled;
@@ -18,8 +17,9 @@ void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& 
   report.basisPrecision = toString(reduced ? Precision::Single : Precision::Full);
 }
 
-void addOperator(const char* role, const std::string& whyNoKernels, Report& report) {
-  report.operators.push_back({role, whyNoKernels.empty(), whyNoKernels});
+void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,
+                 Report& report) {
+  report.operators.push_back({role, whyNoKernels.empty(), whyNoKernels, details});
   const bool isBlamed =
       report.reason == Reason::NonFinite && report.message.find(role) != std::string::npos;
   if (isBlamed && whyNoKernels.find("zero pivot") != std::string::npos)
@@ -40,7 +40,8 @@ void printSummary(const Report& report, std::ostream& os) {
      << (report.flexible ? ", flexible" : "") << ")\n";
   for (const OperatorUse& use : report.operators) {
     os << "  " << use.role << ": "
-       << (use.blockKernels ? "block kernels" : "its own apply, because " + use.reason) << '\n';
+       << (use.blockKernels ? "block kernels" : "its own apply, because " + use.reason)
+       << (use.details.empty() ? "" : ": ") << use.details << '\n';
   }
   for (const std::string& choice : report.choices) os << "  " << choice << '\n';
   for (std::size_t j = 0; j < report.residuals.size(); ++j) {

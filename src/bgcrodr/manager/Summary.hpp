@@ -18,7 +18,8 @@ inline bool endsAllGroups(Reason reason) {
 void addOutcome(const Outcome& outcome, Report& report);
 void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report);
 /// Call it after the last `addOutcome`.
-void addOperator(const char* role, const std::string& whyNoKernels, Report& report);
+void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,
+                 Report& report);
 void describeChoices(const Policy& policy, Report& report);
 void printSummary(const Report& report, std::ostream& os);
 

@@ -35,18 +35,22 @@ class Workspace {
     const Options& options = settings.options;
     const Rows rows = Rows::of<Scalar>(*problem->getRHS());
     forgetOtherRows(rows);
-    const ProblemSize size{rows.global,
-                           rows.local(),
-                           rightHandSides,
-                           supplied_,
-                           sizeof(Scalar),
-                           rows.layout && rows.layout->onHost(),
-                           problem->isRightPrec(),
-                           rows.comm()};
+    ProblemSize size{rows.global,
+                     rows.local(),
+                     rightHandSides,
+                     supplied_,
+                     sizeof(Scalar),
+                     rows.layout && rows.layout->onHost(),
+                     options.flexible && problem->isRightPrec(),
+                     rows.comm()};
     fitPort(*problem->getRHS(), rows, blockWidth(options, size));
     storage_->chooseThreads(options);
     const auto scope = storage_->enter();
-    storage_->port.bind(problem, options);
+    storage_->port.bind(problem, options, copyWishes(options));
+    // X is then made of what the copy gave, and is not preconditioned once more.
+    const auto& right = storage_->port.kernels(Factor::RightPreconditioner);
+    size.isFlexible |=
+        right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
     policy_.costs = storage_->port.costs(static_cast<double>(rows.global), rows.comm().size());
     storage_->room.emplace(options, size, storage_->memory, policy_.costs);
     fitPool(settings);
@@ -54,8 +58,8 @@ class Workspace {
     if (storage_->earlier && !storage_->port.isUnchanged(Factor::Matrix))
       storage_->earlier->outdate();
     const Shape& shape = storage_->pool->shape;
-    const bool canShrink =
-        kEpsilon<Scalar> < kEpsilon<float> && shape.basisType != BasisType::Generic;
+    const bool canShrink = !right.isRounded && kEpsilon<Scalar> < kEpsilon<float> &&
+                           shape.basisType != BasisType::Generic;
     policy_.beginSolve(options,
                        {rightHandSides, shape.width,
                         canShrink ? rows.global / rows.comm().size() * kParts<Native<Scalar>> : 0,
@@ -83,6 +87,12 @@ class Workspace {
   }
 
   void endSolve(const Options& options, Reason reason) {
+    const auto& port = storage_->port;
+    for (const Factor factor : kFactors) {
+      policy_.copying[static_cast<std::size_t>(factor)].endSolve(
+          port.blockOperator(factor) != nullptr, !port.isUnchanged(factor),
+          policy_.tally.columnSteps * CostModel::savingOfCopy(port.width()));
+    }
     if (!policy_.endSolve(options, storage_->port.width(), reason)) storage_->recycler->drop();
   }
 
@@ -134,6 +144,23 @@ class Workspace {
   std::atomic<bool> isSolving{false};
 
  private:
+  // On the left, rounding would show in the residual that is minimized.
+  std::array<CopyWish, kFactors.size()> copyWishes(const Options& options) const {
+    std::array<CopyWish, kFactors.size()> wishes;
+    for (const Factor factor : kFactors) {
+      const auto i = static_cast<std::size_t>(factor);
+      if (!options.blockOperators.value_or(policy_.copying[i].isDue())) {
+        wishes[i].whyNot =
+            options.blockOperators ? "\"Block Operators\" is false" : "its last copies did not pay";
+      }
+      wishes[i].mayRound = factor == Factor::RightPreconditioner &&
+                           options.basisPrecision != Precision::Full &&
+                           !policy_.precision.hasFailed;
+      wishes[i].memory = storage_->memory;
+    }
+    return wishes;
+  }
+
   void forgetOtherRows(const Rows& rows) {
     if (!rows.comm().all(storage_ && rows.looksLike(storage_->rows))) startAfresh();
     if (suppliedRows_ && !rows.matches(*std::exchange(suppliedRows_, std::nullopt))) reset();

@@ -20,8 +20,8 @@ void BlockMatrix<Scalar>::spread(const Communicator& comm, int rows,
 }
 
 template <class Scalar>
-bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a) {
-  const bool isNew = !hasPattern(a);
+bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
+  const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);
   if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
   runs_.valuesChanged();

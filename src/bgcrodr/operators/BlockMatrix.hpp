@@ -17,8 +17,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
 
   /// Copies the entries, and returns false if they are the last ones. Throws std::domain_error for
-  /// an entry in a column without owner.
-  bool assign(const SparseView<Scalar>& a);
+  /// an entry in a column without owner. `hasOldPattern` spares a comparison.
+  bool assign(const SparseView<Scalar>& a, bool hasOldPattern = false);
 
   const Halo& halo() const { return halo_; }
   /// With the columns as rows of a block.

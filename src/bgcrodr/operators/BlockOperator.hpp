@@ -72,6 +72,11 @@ struct BlockKernels {
   std::string whyNot;
   /// The same number means the same entries. 0 if that cannot be told.
   std::uint64_t edition = 0;
+  /// It may differ from the original by more than rounding, though not as a preconditioner.
+  bool isApproximate = false;
+  /// It computes in less precision than the scalar's, so it is not quite linear.
+  bool isRounded = false;
+  std::string details = {};  ///< Which parts of it are ours, and why not the others.
 };
 
 /// A number that this process has not given out before.

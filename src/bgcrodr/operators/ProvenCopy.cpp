@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
@@ -15,28 +16,38 @@ double sizeOf(Scalar x) {
   return isFinite(x) ? std::abs(std::real(x)) + std::abs(std::imag(x)) : HUGE_VAL;
 }
 
-// The two sum in different orders, so they agree to half of the digits at least.
+template <class Scalar>
+Matrix<Scalar> randomColumn(const Communicator& comm, int rows, double mean) {
+  Matrix<Scalar> column(rows, 1);
+  std::uint64_t state = hash(0, comm.rank());
+  for (int i = 0; i < rows; ++i) {
+    state = state * 6364136223846793005ULL + 1;
+    column(i, 0) = fromParts<Scalar>(mean + static_cast<int>(state >> 32U) * 0x1p-31,
+                                     static_cast<int>(state >> 16U) * 0x1p-31);
+  }
+  return column;
+}
+
+template <class Scalar>
+double largestEntry(const Matrix<Scalar>& column) {
+  double most = 0;
+  for (int i = 0; i < column.rows(); ++i) most = std::max(most, sizeOf(column(i, 0)));
+  return most;
+}
+
 template <class Scalar>
 bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy,
-            const typename ProvenCopy<Scalar>::Original& original) {
-  Matrix<Scalar> ours(copy.rows(), 1);
-  std::uint64_t state = hash(0, comm.rank());
-  for (int i = 0; i < ours.rows(); ++i) {
-    state = state * 6364136223846793005ULL + 1;
-    ours(i, 0) = fromParts<Scalar>(static_cast<int>(state >> 32U) * 0x1p-31,
-                                   static_cast<int>(state >> 16U) * 0x1p-31);
-  }
+            const Trial<Scalar>& trial) {
+  Matrix<Scalar> ours = randomColumn<Scalar>(comm, copy.rows(), trial.isSmooth ? 1 : 0);
+  if (trial.matrix && !trial.isSmooth) trial.matrix(ours.view());
   Matrix<Scalar> theirs = ours;
-  original(theirs.view());
+  trial.original(theirs.view());
+  const double scale = largestEntry(trial.matrix ? ours : theirs);
   BlockPipeline<Scalar>(false).apply({&copy}, ours.view(), ours.view());
-  std::vector<double> largest(2, 0.0);
-  for (int i = 0; i < ours.rows(); ++i) {
-    largest[0] = std::max(largest[0], sizeOf(theirs(i, 0)));
-    largest[1] =
-        std::max(largest[1], std::isfinite(largest[0]) ? sizeOf(ours(i, 0) - theirs(i, 0)) : 0);
-  }
-  largest = comm.max(largest);
-  return std::isfinite(largest[0]) && largest[1] <= std::sqrt(kEpsilon<Scalar>) * largest[0];
+  for (int i = 0; i < ours.rows(); ++i) ours(i, 0) -= theirs(i, 0);
+  if (trial.matrix) trial.matrix(ours.view());
+  const std::vector<double> largest = comm.max({scale, largestEntry(ours)});
+  return std::isfinite(largest[0]) && largest[1] <= trial.tolerance * largest[0];
 }
 
 }  // namespace
@@ -44,15 +55,22 @@ bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy,
 template <class Scalar>
 BlockKernels<Scalar> ProvenCopy<Scalar>::offer(const Communicator& comm,
                                                const BlockOperator<Scalar>& copy,
-                                               const std::function<bool()>& renew,
-                                               const Original& original) {
-  bool holds = std::exchange(isProven_, false);
-  const std::string obstacle = comm.firstError([&] { holds = !renew() && holds; });
+                                               const std::function<Renewal()>& renew,
+                                               const Trial<Scalar>& trial) {
+  const OwnModes modes;
+  const Verdict last = std::exchange(verdict_, Verdict::Open);
+  Renewal renewal = Renewal::All;
+  const std::string obstacle = comm.firstError([&] { renewal = renew(); });
   if (!obstacle.empty()) return {nullptr, obstacle};
-  if (!holds) edition_ = newEdition();
-  isProven_ = comm.all(holds) || agrees(comm, copy, original);
-  if (!isProven_) return {nullptr, "a copy of its entries does not give what its own apply gives"};
-  return {&copy, {}, edition_};
+  if (renewal != Renewal::Nothing || last == Verdict::Open) edition_ = newEdition();
+  const bool stands =
+      last != Verdict::Open &&
+      (renewal == Renewal::Nothing || (renewal == Renewal::Values && last == Verdict::Proven));
+  verdict_ = comm.all(stands)            ? last
+             : agrees(comm, copy, trial) ? Verdict::Proven
+                                         : Verdict::Refuted;
+  if (verdict_ == Verdict::Proven) return {&copy, {}, edition_};
+  return {nullptr, "a copy of its entries does not give what its own apply gives"};
 }
 
 std::string describeZeroPivot(std::int64_t row) {

@@ -38,6 +38,10 @@ double CostModel::sum(const Entries& entries, int width) const {
          (entries.block * (1 + kFurtherLane * (width - 1)) + entries.own * kOwnApply * width);
 }
 
+double CostModel::savingOfCopy(int width) {
+  return 1 - (1 + kFurtherLane * (width - 1)) / (kOwnApply * width);
+}
+
 // Memory and arithmetic overlap.
 double CostModel::pass(int width, double vectors, bool isReduced) const {
   const double bytes = parts_ * (isReduced ? 4 : realBytes_);

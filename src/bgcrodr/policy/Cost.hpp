@@ -39,6 +39,9 @@ class CostModel {
   /// C.
   double update(int recycled, double vectors, bool isReduced) const;
 
+  /// The share of a library's apply to a block that our kernels save.
+  static double savingOfCopy(int width);
+
   /// The operator's cost over that of all else, in a cycle of these sizes.
   double operatorShare(int width, Sizes sizes, bool isSketched, bool isReduced) const;
 

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
+#include "bgcrodr/policy/Copying.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/policy/Experience.hpp"
 #include "bgcrodr/policy/Guessing.hpp"
@@ -41,6 +43,7 @@ struct Policy {
   Payback payback;
   Guessing guessing;
   PrecisionPolicy precision;
+  std::array<Copying, 3> copying;  ///< For the matrix and the two preconditioners.
 
   // Of the solve in hand.
   CostModel costs;

@@ -65,7 +65,7 @@ bool Recovery::suspectsTheStart(const Shortfall& shortfall) const {
 }
 
 Outcome Recovery::blameOperator() {
-  aids.space = aids.precision = false;
+  aids = {aids.start};
   return {Reason::LossOfAccuracy,
           "the estimate meets the tolerance, but the recomputed residual cannot confirm it: the "
           "operator is inexact, as a finite difference is. X is the Krylov iterate"};
@@ -82,7 +82,7 @@ bool Recovery::goesBack(const Outcome& outcome) const {
   const bool isTrouble =
       outcome.reason == Reason::LossOfAccuracy || outcome.reason == Reason::NonFinite;
   return (isTrouble || outcome.reason == Reason::Stagnation) &&
-         (aids.start || aids.space || (isTrouble && aids.precision));
+         (aids.start || aids.space || aids.copy || (isTrouble && aids.precision));
 }
 
 // A gap that a refinement has not narrowed at all is there to stay. Close to the target, another
@@ -96,7 +96,7 @@ int Recovery::strikesFor(const Shortfall& shortfall) const {
 Remedy Recovery::answer(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   const bool drifted = shortfall.drifted;
-  const bool isAided = aids.start || aids.space;
+  const bool isAided = aids.start || aids.space || aids.copy;
   if (shortfall.isReduced && !(isAided && pause == Pause::Stagnant && !drifted))
     return reconsiderPrecision(shortfall);
   const bool gained = shortfall.ratio < kProgress;

@@ -39,9 +39,10 @@ inline constexpr double kMaxDrift = 2;
 
 /// What an attempt has relied on, beyond plain GMRES from the user's guess.
 struct Aids {
-  bool start = false;  ///< Our guess, or a residual that was not computed here.
-  bool space = false;  ///< From earlier solves.
-  bool precision = false;
+  bool start = false;      ///< Our guess, or a residual that was not computed here.
+  bool space = false;      ///< From earlier solves.
+  bool precision = false;  ///< A basis in float.
+  bool copy = false;       ///< A preconditioner in float.
 };
 
 /// Whether two computations of the residuals, with these norms and differences, show that the

@@ -1,0 +1,266 @@
+#include "bgcrodr/adapters/MueLuCopy.hpp"
+
+#include "bgcrodr/adapters/MueLuLevels.hpp"
+
+#include <MueLu_TpetraOperator_decl.hpp>
+#include <MueLu_XpetraOperator_decl.hpp>
+#include <deque>
+
+#if BGCRODR_HAS_STRATIMIKOS && __has_include(<Thyra_XpetraLinearOp_decl.hpp>)
+#define BGCRODR_HAS_THYRA_XPETRA
+#include <Thyra_XpetraLinearOp.hpp>
+#endif
+
+#include "bgcrodr/policy/Copying.hpp"
+
+namespace bgcrodr::detail {
+namespace muelu {
+namespace {
+
+using TpetraOperator = Types::Of<MueLu::TpetraOperator>;
+
+// Ifpack2 cannot describe a smoother whose matrix lacks them. Collective.
+void computeGlobalConstants(MueLu::Level& level) {
+  const auto a = Teuchos::rcp_dynamic_cast<Types::Of<Xpetra::Matrix>>(get<Operator>(level, "A"));
+  if (a->haveGlobalConstants()) return;
+  using Graph = Xpetra::CrsGraph<Op::local_ordinal_type, Op::global_ordinal_type, Op::node_type>;
+  Teuchos::rcp_const_cast<Graph>(a->getCrsGraph())->computeGlobalConstants();
+}
+
+bool transfersFit(const LevelView& level) {
+  const auto& fine = *level.a->getRowMap();
+  return level.p->getRowMap()->isSameAs(fine) &&
+         (level.isImplicit || (level.r->getDomainMap()->isSameAs(fine) &&
+                               level.r->getRowMap()->isSameAs(*level.p->getDomainMap())));
+}
+
+// The levels that are ours, and why the next is not. Collective.
+struct Survey {
+  Survey(Hierarchy& hierarchy, const Communicator& comm) {
+    if (hierarchy.GetCycle() != MueLu::VCYCLE) reason = "its cycle is no V-cycle";
+    while (reason.empty()) reason = take(hierarchy, comm, static_cast<int>(levels.size()));
+  }
+
+  std::string describe() const {
+    const std::string count = std::to_string(levels.size());
+    return (levels.size() == 1 ? "level 0" : "levels 0 to " + std::to_string(levels.size() - 1)) +
+           " on block kernels; MueLu from level " + count + " on, because " + reason;
+  }
+
+  std::vector<LevelView> levels;
+  std::string reason;
+
+ private:
+  std::string take(Hierarchy& hierarchy, const Communicator& comm, int number) {
+    MueLu::Level& level = *hierarchy.GetLevel(number);
+    if (!comm.all(get<const Import>(level, "Importer").is_null() &&
+                  !get<Operator>(level, "A").is_null()))
+      return "that level is repartitioned";
+    if (!comm.all(number + 1 < hierarchy.GetNumLevels())) return "that level is the coarse solve";
+    if (!comm.all(!crsMatrix(level, "A").is_null())) return "that level's matrix is no CrsMatrix";
+    computeGlobalConstants(level);
+    const LevelView view(hierarchy, number);
+    const auto isKnown = [&](const SmootherView& smoother) {
+      return !smoother.isThere || smoother.spec;
+    };
+    if (!comm.all(isKnown(view.before) && isKnown(view.after)))
+      return "that level's smoother has no block kernels";
+    if (!comm.all(!view.p.is_null() && (view.isImplicit || !view.r.is_null())) ||
+        whyNotPlain(*view.a) != nullptr || !transfersFit(view))
+      return "that level's operators are not plain matrices on its rows";
+    levels.push_back(view);
+    return {};
+  }
+};
+
+// Tells whether one of a level's smoothers has been set up again.
+class SmootherWatch {
+ public:
+  bool follow(const SmootherView& smoother) {
+    if (!smoother.isThere) return std::exchange(computations_, 0) != 0;
+    const bool isNew = identity_.follow(smoother.original);
+    const int count = smoother.original->getNumCompute();
+    const bool isRecomputed = std::exchange(computations_, count) != count;
+    return !(std::exchange(spec_, *smoother.spec) == *smoother.spec) || isNew || isRecomputed;
+  }
+
+ private:
+  Identity<Types::Preconditioner> identity_;
+  int computations_ = 0;
+  SmootherSpec spec_;
+};
+
+class LevelCopy {
+ public:
+  /// Collective.
+  void spread(const Communicator& comm, const LevelView& level) {
+    a_.spread(comm, *level.a);
+    p_.spread(comm, *level.p);
+    if (!level.isImplicit) r_.spread(comm, *level.r);
+  }
+  void forget() { a_.watch.forget(); }
+
+  // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy.
+  template <class Copy>
+  bool renew(const LevelView& level, int number, Copy& copy) {
+    const Renewal matrix = a_.watch.follow(*level.a, number == 0);
+    const Renewal p = p_.watch.follow(*level.p, false);
+    const Renewal r = level.isImplicit ? Renewal::Nothing : r_.watch.follow(*level.r, false);
+    const bool before = before_.follow(level.before);
+    const bool isSetUp = after_.follow(level.after) || before;
+    if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
+    try {
+      assign(level, number, !isSetUp && matrix != Renewal::All, copy);
+    } catch (const std::exception&) {
+      forget();
+      throw;
+    }
+    return true;
+  }
+
+ private:
+  template <class Copy>
+  void assign(const LevelView& level, int number, bool keepsDiagonal, Copy& copy) const {
+    const TpetraRows a(*level.a);
+    const TpetraRows p(*level.p);
+    const TpetraRows r(level.isImplicit ? *level.p : *level.r);
+    LevelSource<double> source;
+    source.rows = a.view().rows;
+    source.coarseRows = localSize(*level.p->getDomainMap());
+    source.smoothsTwice = level.before.isThere && level.before.spec == level.after.spec;
+    if (level.before.spec) source.before = {a.view(), &a_.halo, *level.before.spec, keepsDiagonal};
+    if (level.after.spec && !source.smoothsTwice)
+      source.after = {a.view(), &a_.halo, *level.after.spec, keepsDiagonal};
+    source.prolongation = {p.view(), &p_.halo};
+    if (!level.isImplicit) source.restriction = {r.view(), &r_.halo};
+    copy.assign(number, source);
+  }
+
+  SpreadMatrix<Types::Matrix> a_;
+  SpreadMatrix<Types::Matrix> p_;
+  SpreadMatrix<Types::Matrix> r_;
+  SmootherWatch before_;
+  SmootherWatch after_;
+};
+
+// The entries that MueLu's own cycle reads on this rank, from some level down.
+double entriesFrom(Hierarchy& hierarchy, int first) {
+  constexpr int kUnknownPasses = 2;  // As of one symmetric sweep.
+  constexpr int kFill = 10;          // Of a direct solve, over its matrix.
+  const auto count = [](const RCP<const Types::Matrix>& a) {
+    return a.is_null() ? 0 : localEntries(*a);
+  };
+  const auto passes = [](const SmootherView& smoother) {
+    return smoother.spec ? smoother.spec->passes() : smoother.isThere ? kUnknownPasses : 0;
+  };
+  const int last = hierarchy.GetNumLevels() - 1;
+  double sum = kFill * count(crsMatrix(*hierarchy.GetLevel(last), "A"));
+  for (int number = last - 1; number >= first; --number) {
+    const LevelView level(hierarchy, number);
+    sum += (passes(level.before) + passes(level.after) + 1) * count(level.a) + 2 * count(level.p);
+  }
+  return sum;
+}
+
+class HierarchyCopy final : public TpetraCopy<Op> {
+ public:
+  BlockKernels<double> currentKernels(const Original<Op>& original, bool mayRound) override {
+    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
+    if (hierarchy.is_null()) return {nullptr, "it has no hierarchy"};
+    const Communicator comm = communicatorOf(*original.inner.getRangeMap());
+    const Survey survey(*hierarchy, comm);
+    if (survey.levels.empty()) return {nullptr, "MueLu keeps level 0, because " + survey.reason};
+    const int count = static_cast<int>(survey.levels.size());
+    if (static_cast<int>(levels_.size()) != count) levels_ = std::deque<LevelCopy>(count);
+    for (int number = 0; number < count; ++number)
+      levels_[number].spread(comm, survey.levels[number]);
+    lower_.bind(*hierarchy, count, survey.levels.back().p->getDomainMap());
+    const double lowerEntries = entriesFrom(*hierarchy, count);
+
+    Trial<double> trial{Types::onColumn(original.outer), kRoundedTolerance,
+                        Types::onColumn(*survey.levels[0].a), true};
+    if (mayRound && !hasRoundingFailed_) {
+      full_.reset();
+      BlockKernels<double> kernels = offer(comm, survey, lowerEntries, trial, rounded_);
+      kernels.isRounded = true;
+      kernels.details += "; stored in float";
+      hasRoundingFailed_ = kernels.op == nullptr;
+      if (!hasRoundingFailed_) return kernels;
+    }
+    rounded_.reset();
+    trial.tolerance = kSmootherTolerance;
+    trial.isSmooth = false;
+    return offer(comm, survey, lowerEntries, trial, full_);
+  }
+
+  std::optional<double> entries(const Original<Op>& original) const override {
+    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
+    if (hierarchy.is_null() || crsMatrix(*hierarchy->GetLevel(0), "A").is_null())
+      return std::nullopt;
+    return entriesFrom(*hierarchy, 0);
+  }
+
+ private:
+  template <class Stored>
+  struct Cycle {
+    Multigrid<double, Stored> copy;
+    ProvenCopy<double> proof;
+  };
+
+  static RCP<Hierarchy> hierarchyOf(const Original<Op>& original) {
+    return dynamic_cast<const TpetraOperator&>(original.inner).GetHierarchy();
+  }
+
+  template <class Stored>
+  BlockKernels<double> offer(const Communicator& comm, const Survey& survey, double lowerEntries,
+                             const Trial<double>& trial, std::optional<Cycle<Stored>>& cycle) {
+    if (!cycle) {
+      cycle.emplace();
+      for (LevelCopy& level : levels_) level.forget();
+    }
+    const int count = static_cast<int>(levels_.size());
+    cycle->copy.resize(
+        count, [this](View<double> vectors) { lower_.solve(vectors); }, lowerEntries);
+    const auto renew = [&] {
+      bool changed = false;
+      for (int number = 0; number < count; ++number)
+        changed = levels_[number].renew(survey.levels[number], number, cycle->copy) || changed;
+      return changed ? Renewal::All : Renewal::Nothing;
+    };
+    BlockKernels<double> kernels = cycle->proof.offer(comm, cycle->copy, renew, trial);
+    kernels.isApproximate = true;
+    if (kernels.op != nullptr) kernels.details = survey.describe();
+    return kernels;
+  }
+
+  std::deque<LevelCopy> levels_;
+  LowerLevels lower_;
+  std::optional<Cycle<float>> rounded_;
+  std::optional<Cycle<double>> full_;
+  bool hasRoundingFailed_ = false;
+};
+
+}  // namespace
+}  // namespace muelu
+
+std::unique_ptr<TpetraCopy<muelu::Op>> makeMueLuCopy(const muelu::Op& op) {
+  if (dynamic_cast<const muelu::TpetraOperator*>(&op) == nullptr) return nullptr;
+  return std::make_unique<muelu::HierarchyCopy>();
+}
+
+Teuchos::RCP<const muelu::Op> hierarchyWithin([[maybe_unused]] const Teuchos::Describable& op) {
+#ifdef BGCRODR_HAS_THYRA_XPETRA
+  using muelu::Types;
+  const auto* wrapper = dynamic_cast<const Types::Of<Thyra::XpetraLinearOp>*>(&op);
+  if (wrapper == nullptr) return Teuchos::null;
+  const auto inner = wrapper->getConstXpetraOperator();
+  if (inner.is_null() || classOf(*inner) != "MueLu::XpetraOperator") return Teuchos::null;
+  const auto hierarchy =
+      dynamic_cast<const Types::Of<MueLu::XpetraOperator>&>(*inner).GetHierarchy();
+  if (hierarchy->lib() == Xpetra::UseTpetra)
+    return Teuchos::rcp(new muelu::TpetraOperator(hierarchy));
+#endif
+  return Teuchos::null;
+}
+
+}  // namespace bgcrodr::detail

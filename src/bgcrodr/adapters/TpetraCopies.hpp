@@ -1,0 +1,281 @@
+// Block operators that stand in for Tpetra's and Ifpack2's operators. None keeps its original
+// alive.
+#pragma once
+
+#include <Tpetra_FECrsMatrix.hpp>  // Ifpack2 13.2 needs Tpetra first.
+
+#include <Ifpack2_RILUK.hpp>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <typeinfo>
+
+#include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/access/TpetraWatch.hpp"
+#include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/operators/BlockIlu.hpp"
+#include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/Multigrid.hpp"
+
+namespace bgcrodr::detail {
+
+/// The types that go with a Tpetra::Operator.
+template <class Op>
+struct TpetraTypes {
+  template <template <class...> class Type>
+  using Of = Type<typename Op::scalar_type, typename Op::local_ordinal_type,
+                  typename Op::global_ordinal_type, typename Op::node_type>;
+  using Scalar = Native<typename Op::scalar_type>;
+  using MV = Of<Tpetra::MultiVector>;
+  using Matrix = Of<Tpetra::CrsMatrix>;
+  using RowMatrix = Of<Tpetra::RowMatrix>;
+  using Preconditioner = Of<Ifpack2::Preconditioner>;
+  using Access = NativeAccess<typename Op::scalar_type, MV>;
+
+  static ColumnOperator<Scalar> onColumn(const Op& op) {
+    return [&op](View<Scalar> column) {
+      MV x(op.getDomainMap(), 1, false);
+      MV y(op.getRangeMap(), 1);
+      Access::write(x, [&](View<Scalar> to) { copy<Scalar>(column, to); });
+      op.apply(x, y);
+      Access::read(y, [&](View<const Scalar> from) { copy(from, column); });
+    };
+  }
+};
+
+/// The operator that is copied, and the one for which the copy stands in. They differ under
+/// additive Schwarz, whose whole matrix is then given too.
+template <class Op>
+struct Original {
+  const Op& inner;
+  const Op& outer;
+  const typename TpetraTypes<Op>::RowMatrix* whole = nullptr;
+};
+
+template <class Op>
+class TpetraCopy {
+ public:
+  using Scalar = Native<typename Op::scalar_type>;
+  virtual ~TpetraCopy() = default;
+
+  /// See Adopter.
+  virtual BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool mayRound) = 0;
+  virtual std::optional<double> entries(const Original<Op>& original) const = 0;
+};
+
+template <class Op>
+class MatrixCopy final : public TpetraCopy<Op> {
+  using Types = TpetraTypes<Op>;
+  using Matrix = typename Types::Matrix;
+
+ public:
+  BlockKernels<typename Types::Scalar> currentKernels(const Original<Op>& original,
+                                                      bool /*mayRound*/) override {
+    const auto& a = dynamic_cast<const Matrix&>(original.inner);
+    if (const char* obstacle = whyNotPlain(a)) return {nullptr, obstacle};
+    const Communicator comm = communicatorOf(*a.getRowMap());
+    if (watch_.hasNewMaps(comm, a))
+      copy_.spread(comm, localSize(*a.getRowMap()), ownersOfColumns(a));
+    const auto renew = [&] {
+      const Renewal renewal = watch_.follow(a);
+      if (renewal == Renewal::Nothing) return renewal;
+      MatrixWatch<Matrix> followed = std::exchange(watch_, {});  // In case the copy throws.
+      const bool changed = copy_.assign(TpetraRows(a).view(), renewal == Renewal::Values);
+      watch_ = std::move(followed);
+      return changed ? renewal : Renewal::Nothing;
+    };
+    return proof_.offer(comm, copy_, renew, {Types::onColumn(a)});
+  }
+
+  std::optional<double> entries(const Original<Op>& original) const override {
+    return localEntries(dynamic_cast<const Matrix&>(original.inner));
+  }
+
+ private:
+  MatrixWatch<Matrix> watch_;
+  BlockMatrix<typename Types::Scalar> copy_;
+  ProvenCopy<typename Types::Scalar> proof_;
+};
+
+template <class Op>
+class RilukCopy final : public TpetraCopy<Op> {
+  using Types = TpetraTypes<Op>;
+  using Scalar = typename Types::Scalar;
+  using Riluk = Ifpack2::RILUK<typename Types::RowMatrix>;
+
+  // RILUK's getters throw for null factors, and are not linked for scalars that Trilinos lacks.
+  struct Factors : Riluk {
+    static auto matrix(const Riluk& ilu) { return ilu.*&Factors::A_; }
+    static auto of(const Riluk& ilu) {
+      return std::make_tuple(ilu.*&Factors::L_, ilu.*&Factors::D_, ilu.*&Factors::U_);
+    }
+  };
+
+ public:
+  BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
+    const auto& ilu = dynamic_cast<const Riluk&>(original.inner);
+    if (Factors::matrix(ilu).is_null()) return {nullptr, "it has no matrix"};
+    // Its own maps are each rank's alone.
+    const auto rows =
+        (original.whole != nullptr ? *original.whole : *Factors::matrix(ilu)).getRowMap();
+    return proof_.offer(communicatorOf(*rows), copy_, [&] { return renew(ilu, *rows); },
+                        {Types::onColumn(original.outer)});
+  }
+
+  std::optional<double> entries(const Original<Op>& original) const override {
+    const auto [lower, d, upper] = Factors::of(dynamic_cast<const Riluk&>(original.inner));
+    if (lower.is_null() || upper.is_null()) return std::nullopt;
+    return localEntries(*lower) + localEntries(*upper) + localSize(*lower->getRowMap());
+  }
+
+ private:
+  template <class Map>
+  Renewal renew(const Riluk& ilu, const Map& map) {
+    const auto factors = Factors::of(ilu);
+    const auto& [lower, d, upper] = factors;
+    if (!ilu.isComputed() || lower.is_null() || d.is_null() || upper.is_null() ||
+        !lower->isFillComplete() || !upper->isFillComplete()) {
+      throw std::domain_error("it does not hold its factors as L, D and U");
+    }
+    const int rows = localSize(map);
+    const TpetraRows below(*lower);
+    const TpetraRows above(*upper);
+    if (below.view().rows != rows || above.view().rows != rows) {
+      throw std::domain_error("its factors have other rows than its range");
+    }
+    bool changed = false;
+    Types::Access::read(*d, [&](View<const Scalar> pivots) {
+      changed = copy_.assign(below.view(), pivots.data, above.view());
+    });
+    if (const int row = copy_.firstBadPivot(); row >= 0)
+      throw std::domain_error(describeZeroPivot(map.getGlobalElement(row)));
+    return changed ? Renewal::All : Renewal::Nothing;
+  }
+
+  BlockIlu<Scalar> copy_;
+  ProvenCopy<Scalar> proof_;
+};
+
+/// The settings of Ifpack2's Relaxation or Chebyshev; nothing for any other operator.
+template <class Op>
+std::optional<SmootherSpec> specOf(const Op& op) {
+  const std::string type = classOf(op);
+  if (type != "Ifpack2::Relaxation" && type != "Ifpack2::Chebyshev") return std::nullopt;
+  try {
+    return readSmootherSpec(op.description());
+  } catch (const std::logic_error&) {
+    return std::nullopt;  // Its matrix has no global constants to describe.
+  }
+}
+
+/// Six digits of a smoother's settings are known.
+inline constexpr double kSmootherTolerance = 1e-4;
+
+template <class Op>
+class SmootherCopy final : public TpetraCopy<Op> {
+  using Types = TpetraTypes<Op>;
+  using Scalar = typename Types::Scalar;
+  using Matrix = typename Types::Matrix;
+  using Preconditioner = typename Types::Preconditioner;
+
+ public:
+  // Only the proof tells which way a Gauss-Seidel sweep goes.
+  BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
+    const Matrix* a = matrixOf(original);
+    std::optional<SmootherSpec> spec = specOf(original.inner);
+    if (a == nullptr) return {nullptr, "its matrix is no CrsMatrix"};
+    if (const char* obstacle = whyNotPlain(*a)) return {nullptr, obstacle};
+    const Communicator comm = communicatorOf(*a->getRowMap());
+    if (!comm.all(spec.has_value()) || !spec) return {nullptr, "its method has no block kernels"};
+    matrix_.spread(comm, *a, original.whole == nullptr);
+    const bool isOneWay = spec->method == SmootherSpec::Method::Forward;
+    if (isOneWay && spec_.method == SmootherSpec::Method::Backward) spec->method = spec_.method;
+    BlockKernels<Scalar> kernels = offer(original, *a, *spec);
+    if (kernels.op == nullptr && !comm.all(!std::exchange(keptDiagonal_, false))) {
+      stamp_ = {};  // It was a new smoother at the old one's address.
+      kernels = offer(original, *a, *spec);
+    }
+    if (kernels.op != nullptr || !isOneWay) return kernels;
+    spec->method = spec->method == SmootherSpec::Method::Forward ? SmootherSpec::Method::Backward
+                                                                 : SmootherSpec::Method::Forward;
+    return offer(original, *a, *spec);
+  }
+
+  std::optional<double> entries(const Original<Op>& original) const override {
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
+    const Matrix* a = matrixOf(original);
+    if (!spec || a == nullptr) return std::nullopt;
+    return (spec->passes() - (spec->isGaussSeidel() ? 0 : 1)) * localEntries(*a) +
+           localSize(*a->getRowMap());
+  }
+
+ private:
+  static const Matrix* matrixOf(const Original<Op>& original) {
+    return dynamic_cast<const Matrix*>(
+        original.whole != nullptr
+            ? original.whole
+            : dynamic_cast<const Preconditioner&>(original.inner).getMatrix().get());
+  }
+
+  BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix& a,
+                             const SmootherSpec& spec) {
+    const auto& smoother = dynamic_cast<const Preconditioner&>(original.inner);
+    const auto renew = [&] {
+      if (!smoother.isComputed()) throw std::domain_error("it has not been computed");
+      const Renewal renewal = matrix_.watch.follow(a);
+      const std::pair stamp(&smoother, smoother.getNumCompute());
+      const bool isRecomputed = std::exchange(stamp_, {}) != stamp;
+      const bool changed = renewal != Renewal::Nothing || isRecomputed || !(spec == spec_);
+      if (changed) assign(a, spec, !isRecomputed && renewal != Renewal::All);
+      stamp_ = stamp;
+      return changed ? Renewal::All : Renewal::Nothing;
+    };
+    copy_.resize(1);
+    BlockKernels<Scalar> kernels =
+        proof_.offer(communicatorOf(*a.getRowMap()), copy_, renew,
+                     {Types::onColumn(original.outer),
+                      std::max<double>(kSmootherTolerance, std::sqrt(kEpsilon<Scalar>))});
+    kernels.isApproximate = true;
+    return kernels;
+  }
+
+  void assign(const Matrix& a, const SmootherSpec& spec, bool keepsDiagonal) {
+    const TpetraRows rows(a);
+    LevelSource<Scalar> level;
+    level.rows = rows.view().rows;
+    level.before = {rows.view(), &matrix_.halo, spec_ = spec, keptDiagonal_ = keepsDiagonal};
+    copy_.assign(0, level);
+  }
+
+  SpreadMatrix<Matrix> matrix_;
+  SmootherSpec spec_;
+  std::pair<const Preconditioner*, int> stamp_{};  ///< The smoother, and how often it was computed.
+  bool keptDiagonal_ = false;
+  Multigrid<Scalar> copy_;
+  ProvenCopy<Scalar> proof_;
+};
+
+/// For what `accelerate` takes; else null. A subclass may have an apply of its own, so only these
+/// very types count.
+template <class Op>
+std::unique_ptr<TpetraCopy<Op>> makeExactCopy(const Op& op) {
+  using Types = TpetraTypes<Op>;
+  const std::type_info& type = typeid(op);
+  if (type == typeid(typename Types::Matrix) ||
+      type == typeid(typename Types::template Of<Tpetra::FECrsMatrix>))
+    return std::make_unique<MatrixCopy<Op>>();
+  if (type == typeid(Ifpack2::RILUK<typename Types::RowMatrix>))
+    return std::make_unique<RilukCopy<Op>>();
+  return nullptr;
+}
+
+/// The same, and the smoothers.
+template <class Op>
+std::unique_ptr<TpetraCopy<Op>> makeCopy(const Op& op) {
+  const std::string type = classOf(op);
+  if (type == "Ifpack2::Relaxation" || type == "Ifpack2::Chebyshev")
+    return std::make_unique<SmootherCopy<Op>>();
+  return makeExactCopy(op);
+}
+
+}  // namespace bgcrodr::detail

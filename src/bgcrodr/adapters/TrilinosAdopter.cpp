@@ -1,0 +1,141 @@
+// The operators that the solver takes by itself, on Tpetra's default types and behind Thyra.
+#include "bgcrodr/adapters/TpetraWrappers.hpp"
+
+#include <Ifpack2_AdditiveSchwarz_decl.hpp>
+#include <Ifpack2_Details_LinearSolver_decl.hpp>
+#include <Ifpack2_ILUT_decl.hpp>
+
+#include "bgcrodr/adapters/MueLuCopy.hpp"
+#include "bgcrodr/adapters/ThyraOperators.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+using Op = Tpetra::Operator<double>;
+using Types = TpetraTypes<Op>;
+using Schwarz = Ifpack2::AdditiveSchwarz<Types::RowMatrix>;
+using Ilut = Ifpack2::ILUT<Types::RowMatrix>;
+
+using Solver = Ifpack2::Details::LinearSolver<double, Op::local_ordinal_type,
+                                              Op::global_ordinal_type, Op::node_type>;
+
+// Neither additive Schwarz nor the solver in it has a getter for what it wraps. An explicit
+// instantiation may name private members, and its friend function hands them out.
+using Members =
+    std::pair<Teuchos::RCP<Trilinos::Details::LinearSolver<Types::MV, Op, double>> Schwarz::*,
+              Teuchos::RCP<Types::Preconditioner> Solver::*>;
+Members privateMembers();
+template <auto Wrapper, auto Wrapped>
+struct PrivateMembers {
+  friend Members privateMembers() { return {Wrapper, Wrapped}; }
+};
+template struct PrivateMembers<&Schwarz::Inverse_, &Solver::solver_>;
+
+const Op* innerSolverOf(const Schwarz& schwarz) {
+  const auto* solver = dynamic_cast<const Solver*>((schwarz.*privateMembers().first).get());
+  return solver != nullptr ? (solver->*privateMembers().second).get() : nullptr;
+}
+
+// One of ILUT's factors without its diagonal, and with each row over its diagonal entry.
+struct StrictFactor {
+  explicit StrictFactor(const Types::Matrix& factor) {
+    const TpetraRows rows(factor);
+    const SparseView<double>& all = rows.view();
+    const std::vector<int> places = rowsOfColumns(factor);
+    inverses.assign(all.rows, 1.0);
+    for (int i = 0; i < all.rows; ++i) {
+      for (std::int64_t e = all.starts[i]; e < all.starts[i + 1]; ++e) {
+        const int j = places[all.columns[e]];
+        if (j < 0) throw std::domain_error("its factors reach beyond the rank's own block");
+        if (j == i) {
+          inverses[i] = 1 / all.values[e];
+        } else {
+          columns.push_back(j);
+          values.push_back(all.values[e]);
+        }
+      }
+      std::for_each(values.begin() + starts.back(), values.end(),
+                    [&](double& value) { value *= inverses[i]; });
+      starts.push_back(static_cast<std::int64_t>(values.size()));
+    }
+  }
+  SparseView<double> view() const {
+    return {static_cast<int>(inverses.size()), starts.data(), columns.data(), values.data()};
+  }
+
+  std::vector<std::int64_t> starts = {0};
+  std::vector<int> columns;
+  std::vector<double> values;
+  std::vector<double> inverses;
+};
+
+class IlutCopy final : public TpetraCopy<Op> {
+ public:
+  BlockKernels<double> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
+    const auto& ilu = dynamic_cast<const Ilut&>(original.inner);
+    if (ilu.getMatrix().is_null()) return {nullptr, "it has no matrix"};
+    const auto rows = (original.whole != nullptr ? *original.whole : *ilu.getMatrix()).getRowMap();
+    return proof_.offer(communicatorOf(*rows), copy_, [&] { return renew(ilu, *rows); },
+                        {Types::onColumn(original.outer)});
+  }
+
+  std::optional<double> entries(const Original<Op>& original) const override {
+    const auto& ilu = dynamic_cast<const Ilut&>(original.inner);
+    if (!ilu.isComputed()) return std::nullopt;
+    return localEntries(*ilu.getL()) + localEntries(*ilu.getU());
+  }
+
+ private:
+  Renewal renew(const Ilut& ilu, const Tpetra::Map<>& map) {
+    if (!ilu.isComputed()) throw std::domain_error("it has not been computed");
+    const Renewal below = lower_.follow(*ilu.getL());
+    if (std::max(below, upper_.follow(*ilu.getU())) == Renewal::Nothing) return Renewal::Nothing;
+    MatrixWatch<Types::Matrix> followed = std::exchange(upper_, {});  // In case the copy throws.
+    const StrictFactor lower(*ilu.getL());
+    const StrictFactor upper(*ilu.getU());
+    if (lower.view().rows != localSize(map) || upper.view().rows != localSize(map))
+      throw std::domain_error("its factors have other rows than its range");
+    copy_.assign(lower.view(), upper.inverses.data(), upper.view());
+    if (const int row = copy_.firstBadPivot(); row >= 0)
+      throw std::domain_error(describeZeroPivot(map.getGlobalElement(row)));
+    upper_ = std::move(followed);
+    return Renewal::All;
+  }
+
+  MatrixWatch<Types::Matrix> lower_;
+  MatrixWatch<Types::Matrix> upper_;
+  BlockIlu<double> copy_;
+  ProvenCopy<double> proof_;
+};
+
+class DefaultAdopter final : public TpetraAdopter<Op> {
+  Original<Op> lookInto(const Op& op) const override {
+    if (typeid(op) != typeid(Schwarz)) return {op, op};
+    const auto& schwarz = dynamic_cast<const Schwarz&>(op);
+    const Op* inner = innerSolverOf(schwarz);
+    const bool isAlone =
+        schwarz.getMatrix().is_null() || schwarz.getMatrix()->getComm()->getSize() == 1;
+    if (inner == nullptr || (schwarz.getOverlapLevel() > 0 && !isAlone)) return {op, op};
+    return {*inner, op, schwarz.getMatrix().get()};
+  }
+
+  std::unique_ptr<TpetraCopy<Op>> make(const Op& op) const override {
+    if (typeid(op) == typeid(Ilut)) return std::make_unique<IlutCopy>();
+#ifdef BGCRODR_KNOWS_MUELU
+    if (classOf(op) == "MueLu::TpetraOperator") return makeMueLuCopy(op);
+#endif
+    return makeCopy(op);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Adopter<double, Teuchos::Describable>> makeTrilinosAdopter() {
+#if BGCRODR_HAS_STRATIMIKOS
+  return behindThyra(std::make_unique<DefaultAdopter>());
+#else
+  return std::make_unique<DefaultAdopter>();
+#endif
+}
+
+}  // namespace bgcrodr::detail

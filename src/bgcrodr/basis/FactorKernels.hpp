@@ -1,0 +1,74 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/policy/Copying.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+
+namespace bgcrodr::detail {
+
+/// What may be done with an operator that brings no block kernels of its own.
+struct CopyWish {
+  const char* whyNot = nullptr;  ///< Null if it is to be copied.
+  bool mayRound = false;
+  double memory = 0;  ///< This rank's limit.
+};
+
+/// The block kernels of the matrix, or of one preconditioner, from solve to solve.
+template <class Scalar, class OP>
+class FactorKernels {
+ public:
+  /// For an operator, or null, on vectors of so many local rows. `obstacle` rules out any kernels.
+  /// Collective.
+  void bind(const OP* op, const Communicator& comm, int rows, const char* obstacle,
+            const CopyWish& wish) {
+    const bool wasAbsent = std::exchange(isAbsent_, op == nullptr);
+    const std::uint64_t last = std::exchange(kernels_, {}).edition;
+    entries_.reset();
+    if (op != nullptr) kernels_ = find(*op, comm, obstacle, wish);
+    if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
+      kernels_ = {nullptr, "its rows are not spread like the vectors'"};
+    if (kernels_.op != nullptr) entries_ = comm.sum(kernels_.op->entries());
+    isUnchanged_ =
+        comm.all(isAbsent_ ? wasAbsent : kernels_.edition != 0 && kernels_.edition == last);
+  }
+
+  /// For the rest of the solve.
+  void giveUp(const char* why) { kernels_ = {nullptr, why}; }
+
+  const BlockKernels<Scalar>& kernels() const { return kernels_; }
+  /// That an apply reads on all ranks, if that is known.
+  const std::optional<double>& entries() const { return entries_; }
+  /// Whether it is known to be the operator of the last `bind`.
+  bool isUnchanged() const { return isUnchanged_; }
+
+ private:
+  BlockKernels<Scalar> find(const OP& op, const Communicator& comm, const char* obstacle,
+                            const CopyWish& wish) {
+    const HasBlockKernels<Scalar>* source = BlockSource<Scalar, OP>::of(op);
+    if (source == nullptr && adopter_) source = adopter_->sourceWithin(op);
+    if (comm.all(source != nullptr) && source != nullptr)
+      return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
+                                 : source->currentKernels();
+    const double local = adopter_ ? adopter_->entries(op).value_or(-1) : -1;
+    if (comm.all(local >= 0)) entries_ = comm.sum(local);
+    if (obstacle != nullptr) return {nullptr, obstacle};
+    if (!adopter_ || !comm.all(source == nullptr))
+      return {nullptr, source == nullptr ? whyNoKernels(op) : "it has none on another rank"};
+    if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : whyNoKernels(op)};
+    if (!comm.all(copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory)))
+      return {nullptr, "a copy would take too much of the memory"};
+    return adopter_->currentKernels(op, wish.mayRound);
+  }
+
+  std::unique_ptr<Adopter<Scalar, Adopted<OP>>> adopter_ = AdopterFor<OP>::template make<Scalar>();
+  BlockKernels<Scalar> kernels_;
+  std::optional<double> entries_;
+  bool isAbsent_ = true;
+  bool isUnchanged_ = false;
+};
+
+}  // namespace bgcrodr::detail

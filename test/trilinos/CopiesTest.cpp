@@ -1,0 +1,199 @@
+// The operators that the solver copies by itself, against their own applies.
+#include <Ifpack2_Preconditioner.hpp>
+
+#include "bgcrodr/Tpetra.hpp"
+#include "driver/Multigrid.hpp"
+#include "driver/TpetraMatrices.hpp"
+#include "gallery/Gallery.hpp"
+#include "trilinos/Solving.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+using Teuchos::ParameterList;
+using Teuchos::RCP;
+using MV = Tpetra::MultiVector<double>;
+using OP = Tpetra::Operator<double>;
+
+class Copies : public testing::Test {
+ protected:
+  Copies() { b.randomize(); }
+
+  // The largest difference between the copy's result and the original's, over the latter.
+  double difference(const OP& original, bool mayRound = false) {
+    kernels = adopter->currentKernels(original, mayRound);
+    if (kernels.op == nullptr) return HUGE_VAL;
+    MV theirs(b.getMap(), b.getNumVectors());
+    MV ours(b, Teuchos::Copy);
+    original.apply(b, theirs);
+    HostAccess<double, MV>::write(
+        ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({kernels.op}, v, v); });
+    ours.update(-1, theirs, 1);
+    return ours.getVector(2)->normInf() / theirs.getVector(2)->normInf();
+  }
+
+  // Changes a few entries in place, on one rank.
+  void changeMatrix() {
+    a->resumeFill();
+    const auto row = a->getRowMap()->getMinAllGlobalIndex() + 77;
+    const double more = 0.5;
+    if (a->getRowMap()->isNodeGlobalElement(row)) a->sumIntoGlobalValues(row, 1, &more, &row);
+    a->fillComplete();
+  }
+
+  RCP<const OP> muelu(ParameterList list) const {
+    const auto hierarchy = driver::multigrid(a, list.set("coarse: max size", 60));
+    hierarchy.compute();
+    return hierarchy.get();
+  }
+
+  static ParameterList relaxation(const char* type, int sweeps = 1, double damping = 1) {
+    return ParameterList()
+        .set("relaxation: type", type)
+        .set("relaxation: sweeps", sweeps)
+        .set("relaxation: damping factor", damping);
+  }
+  static ParameterList smoother(const char* type, const ParameterList& parameters = {},
+                                const std::string& prefix = "smoother: ") {
+    return ParameterList().set(prefix + "type", type).set(prefix + "params", parameters);
+  }
+
+  RCP<Tpetra::CrsMatrix<double>> a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+      driver::tpetraMatrix(gallery::convectionDiffusion3d(14, 1)().matrix, world()));
+  MV b{a->getRowMap(), 3};
+  std::unique_ptr<detail::Adopter<double, Teuchos::Describable>> adopter =
+      detail::makeTrilinosAdopter();
+  detail::BlockKernels<double> kernels;
+};
+
+TEST_F(Copies, OfIfpack2sSmoothersAndFactors) {
+  const auto schwarz = [](const char* inner, const ParameterList& parameters) {
+    return ParameterList()
+        .set("inner preconditioner name", inner)
+        .set("inner preconditioner parameters", parameters);
+  };
+  for (const auto& [name, list] :
+       {std::pair("RELAXATION", relaxation("Jacobi")),
+        {"RELAXATION", relaxation("Jacobi", 3, 2.0 / 3)},
+        {"RELAXATION", relaxation("Gauss-Seidel", 2)},
+        {"RELAXATION", relaxation("Gauss-Seidel", 2, 0.9).set("relaxation: backward mode", true)},
+        {"RELAXATION", relaxation("Symmetric Gauss-Seidel")},
+        {"RELAXATION", relaxation("Symmetric Gauss-Seidel", 2)
+                           .set("relaxation: use l1", true)
+                           .set("relaxation: l1 eta", 50.0)},
+        {"CHEBYSHEV", ParameterList().set("chebyshev: degree", 3)},
+        {"ILUT", ParameterList().set("fact: ilut level-of-fill", 2.0)},
+        {"SCHWARZ", schwarz("RILUK", {})},
+        {"SCHWARZ", schwarz("ILUT", {})},
+        {"SCHWARZ", schwarz("RELAXATION", relaxation("Symmetric Gauss-Seidel", 2))}}) {
+    EXPECT_LT(difference(*driver::ifpack2Preconditioner(a, name, list)), 2e-5)
+        << name << list << kernels.whyNot;
+  }
+  EXPECT_EQ(difference(*driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Richardson"))),
+            HUGE_VAL);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("no block kernels"));
+}
+
+TEST_F(Copies, OfASmootherFollowItsMatrixAndItsSetUp) {
+  const auto original =
+      Teuchos::rcp_dynamic_cast<Ifpack2::Preconditioner<double>>(Teuchos::rcp_const_cast<OP>(
+          driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Symmetric Gauss-Seidel"))));
+  EXPECT_LT(difference(*original), 1e-13);
+  const std::uint64_t edition = kernels.edition;
+  EXPECT_LT(difference(*original), 1e-13);
+  EXPECT_EQ(kernels.edition, edition);
+  changeMatrix();
+  EXPECT_LT(difference(*original), 1e-13);
+  original->compute();
+  EXPECT_LT(difference(*original), 1e-13);
+}
+
+#ifdef BGCRODR_HAS_MUELU
+TEST_F(Copies, OfMueLusHierarchies) {
+  const ParameterList backward = relaxation("Gauss-Seidel").set("relaxation: backward mode", true);
+  for (const ParameterList& list :
+       {ParameterList(), ParameterList().set("transpose: use implicit", true),
+        ParameterList()
+            .set("multigrid algorithm", "unsmoothed")
+            .set("smoother: pre or post", "post"),
+        smoother("CHEBYSHEV", ParameterList().set("chebyshev: degree", 2)),
+        smoother("RELAXATION", relaxation("Gauss-Seidel"), "smoother: pre ")
+            .setParameters(smoother("RELAXATION", backward, "smoother: post "))}) {
+    const RCP<const OP> original = muelu(list);
+    for (const bool mayRound : {true, false}) {
+      EXPECT_LT(difference(*original, mayRound), 2e-5) << list << kernels.whyNot;
+      EXPECT_EQ(kernels.isRounded, mayRound);
+      EXPECT_THAT(kernels.details, testing::ContainsRegex("levels 0 to .*coarse solve"));
+    }
+  }
+}
+
+TEST_F(Copies, LeaveToMueLuWhatTheyDoNotKnow) {
+  EXPECT_LT(difference(*muelu(ParameterList().set("level 1", smoother("RILUK")))), 1e-12);
+  EXPECT_THAT(kernels.details, testing::ContainsRegex("level 0 on.*from level 1 on.*smoother"));
+  EXPECT_EQ(difference(*muelu(ParameterList().set("cycle type", "W"))), HUGE_VAL);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("no V-cycle"));
+  if (world().size() == 1) return;
+  for (const bool movesTransfers : {false, true}) {
+    const RCP<const OP> original =
+        muelu(ParameterList()
+                  .set("repartition: enable", true)
+                  .set("repartition: start level", 1)
+                  .set("repartition: min rows per proc", 1000)
+                  .set("repartition: rebalance P and R", movesTransfers));
+    EXPECT_LT(difference(*original), 1e-12) << kernels.whyNot;
+    EXPECT_THAT(kernels.details, HasSubstr("repartitioned"));
+  }
+}
+
+TEST_F(Copies, OfAHierarchyFollowItsMatrixAndDoNotKeepIt) {
+  RCP<const OP> original = muelu({});
+  EXPECT_LT(difference(*original), 1e-12);
+  const std::uint64_t edition = kernels.edition;
+  EXPECT_LT(difference(*original), 1e-12);
+  EXPECT_EQ(kernels.edition, edition);
+  changeMatrix();
+  EXPECT_LT(difference(*original), 1e-12);
+  original = muelu({});
+  EXPECT_LT(difference(*original), 1e-12);
+  original = Teuchos::null;
+  EXPECT_EQ(a.strong_count(), 1);
+}
+
+TEST_F(Copies, TakeTheStepsOfTheOriginalsUnlessTurnedOff) {
+  const RCP<const OP> m = muelu({});
+  const Report own =
+      CheckedSolver<MV, OP>(ParameterList().set("Block Operators", false)).solve(a, m, b);
+  for (const OperatorUse& use : own.operators)
+    EXPECT_THAT(use.reason, HasSubstr("Block Operators"));
+  for (const std::string precision : {"auto", "Full"}) {
+    const Report copied =
+        CheckedSolver<MV, OP>(ParameterList().set("Basis Precision", precision)).solve(a, m, b);
+    for (const OperatorUse& use : copied.operators) EXPECT_TRUE(use.blockKernels) << use.reason;
+    EXPECT_EQ(testing::Value(copied.operators[0].details, HasSubstr("float")), precision == "auto");
+    EXPECT_NEAR(copied.iterations, own.iterations, 1);
+  }
+}
+#endif
+
+TEST_F(Copies, AreGivenUpWhereEverySolveIsTooShortForANewOne) {
+  CheckedSolver<MV, OP> solver;
+  a->resumeFill();
+  a->setAllToScalar(0);
+  for (auto row = a->getRowMap()->getMinGlobalIndex(); row <= a->getRowMap()->getMaxGlobalIndex();
+       ++row) {
+    const double one = 1;
+    a->replaceGlobalValues(row, 1, &one, &row);
+  }
+  a->fillComplete();
+  int copies = 0;
+  for (int system = 0; system < 12; ++system) {
+    changeMatrix();
+    copies +=
+        solver.solve(a, Teuchos::null, *b.getVector(system % 3)).operators[0].blockKernels ? 1 : 0;
+  }
+  EXPECT_THAT(copies, testing::AllOf(testing::Ge(2), testing::Le(5)));
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
