@@ -12,12 +12,12 @@ target_link_libraries(bgcrodr-measure PUBLIC bgcrodr-driver)
 add_executable(
   bgcrodr-perf
   Runs.cpp main.cpp
-  bench/Basis.cpp bench/Drawn.cpp bench/Reader.cpp bench/Scaling.cpp bench/Solvers.cpp
-  bench/Thyra.cpp
+  bench/Basis.cpp bench/Drawn.cpp bench/Multigrid.cpp bench/Reader.cpp bench/Scaling.cpp
+  bench/Solvers.cpp bench/Thyra.cpp
   kernels/Sweep.cpp kernels/TpetraSubject.cpp kernels/TunedSubject.cpp
   study/Studies.cpp)
 target_link_libraries(bgcrodr-perf PRIVATE bgcrodr-measure)
-set_source_files_properties(bench/Thyra.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(bench/Multigrid.cpp bench/Thyra.cpp PROPERTIES COMPILE_OPTIONS -O1)
 if(BGCRODR_HAS_EPETRA)
   target_sources(bgcrodr-perf PRIVATE kernels/EpetraSubject.cpp)
 endif()

@@ -13,6 +13,8 @@ namespace bgcrodr::perf {
 struct Arguments {
   Output output;
   bool quick = false;
+  bool keepsDouble = false;  ///< In a copy of a hierarchy.
+  bool takesVCycle = false;  ///< As the operator, in place of the matrix.
   std::vector<std::string> inputs;
   std::vector<int> blockSizes;
   std::vector<int> dimensions;  ///< Of C.
@@ -49,6 +51,7 @@ int benchStrategies(const Arguments& arguments, const Comm& comm);
 int benchDrawn(const Arguments& arguments, const Comm& comm);
 int benchScaling(const Arguments& arguments, const Comm& comm);
 int benchThyra(const Arguments& arguments, const Comm& comm);
+int benchMultigrid(const Arguments& arguments, const Comm& comm);
 int benchBasis(const Arguments& arguments, const Comm& comm);
 int benchReader(const Arguments& arguments, const Comm& comm);
 

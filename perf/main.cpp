@@ -77,6 +77,8 @@ class CommandLine {
     list(c, "--bandwidths", a.bandwidths, "[4,10,20,30,40,50]")->check(CLI::Range(1, 100000));
     list(c, "--backends", a.backends, "[all]")
         ->check(CLI::IsMember({"epetra", "tpetra", "bgcrodr"}));
+    c.add_flag("--v-cycle", a.takesVCycle,
+               "Apply MueLu's V-cycle for each matrix, in place of the matrix");
     addCounters(c);
   }
 
@@ -110,12 +112,17 @@ class CommandLine {
     }
     CLI::App& drawn =
         add(bench, "drawn", "Applies against stock GMRES's on seeded problems", benchDrawn);
-    drawn.add_option("--seed", a.firstSeed, "The first of 48")->capture_default_str();
+    drawn.add_option("--seed", a.firstSeed, "The first of 64")->capture_default_str();
     addSystems(drawn);
     CLI::App& thyra =
         add(bench, "thyra", "Through Stratimikos against the direct path", benchThyra);
     addSystems(thyra);
     addRepetitions(thyra);
+    CLI::App& multigrid = add(bench, "multigrid", "A V-cycle against MueLu's own", benchMultigrid);
+    list(multigrid, "--sides", a.rows, "Of the cubes [48,100]")->check(CLI::Range(14, 400));
+    list(multigrid, "--block-sizes", a.blockSizes, "[1,4,8]")->check(CLI::Range(1, 1000));
+    multigrid.add_flag("--double", a.keepsDouble, "Keep the copy out of float");
+    addRepetitions(multigrid);
     addLevels(add(bench, "scaling", "Time per step and memory", benchScaling));
     addRepetitions(add(bench, "basis", "The basis kernels against their roofline", benchBasis));
     add(bench, "reader", "Speed of reading", benchReader)

@@ -34,8 +34,11 @@ class Subject {
 };
 
 std::unique_ptr<Subject> epetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
-std::unique_ptr<Subject> tpetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
-std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm);
+/// With `isVCycle` the operator is MueLu's default V-cycle for `a`.
+std::unique_ptr<Subject> tpetraSubject(const io::SparseMatrix& a, const detail::Communicator& comm,
+                                       bool isVCycle = false);
+std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm,
+                                      bool isVCycle = false);
 
 template <class Scalar>
 void fillX(View<Scalar> x, int firstRow) {

@@ -16,6 +16,7 @@ namespace {
 constexpr const char* kReal = "real";
 constexpr const char* kRealPart = "real part";
 constexpr const char* kComplex = "complex";
+constexpr const char* kVCycle = "V-cycle";
 
 struct Input {
   std::string name;
@@ -31,6 +32,11 @@ std::vector<Input> listInputs(const Arguments& arguments) {
     inputs.push_back(
         {path, 0, 0, [path] { return io::readMatrix(io::Content::ofFile(path)).matrix; }});
   }
+  if (inputs.empty() && arguments.takesVCycle) {
+    const int side = arguments.quick ? 14 : 48;
+    inputs.push_back(
+        {"laplacian-" + std::to_string(side), 0, 0, [=] { return gallery::laplacian3d(side, 7); }});
+  }
   if (!inputs.empty() && arguments.rows.empty() && arguments.bandwidths.empty()) return inputs;
   for (const int rows :
        arguments.orDefault(arguments.rows, {10000, 100000, 1000000, 10000000}, {10000})) {
@@ -45,9 +51,10 @@ std::vector<Input> listInputs(const Arguments& arguments) {
 }
 
 std::unique_ptr<Subject> makeSubject(const std::string& backend, const io::SparseMatrix& a,
-                                     const Comm& comm) {
-  if (backend == "bgcrodr") return tunedSubject(a, comm);
-  if (backend == "tpetra") return tpetraSubject(a, comm);
+                                     const Comm& comm, bool isVCycle) {
+  if (backend == "bgcrodr") return tunedSubject(a, comm, isVCycle);
+  if (backend == "tpetra") return tpetraSubject(a, comm, isVCycle);
+  if (isVCycle) throw std::invalid_argument("the V-cycle runs on tpetra and bgcrodr only");
 #if BGCRODR_HAS_EPETRA
   return epetraSubject(a, comm);
 #else
@@ -84,7 +91,8 @@ class Sweep {
 
   void run() {
     const std::vector<std::string> all = {"epetra", "tpetra", "bgcrodr"};
-    const std::vector<std::string> built(all.begin() + (BGCRODR_HAS_EPETRA ? 0 : 1), all.end());
+    const std::vector<std::string> built(
+        all.begin() + (BGCRODR_HAS_EPETRA && !arguments_.takesVCycle ? 0 : 1), all.end());
     const std::vector<std::string> backends =
         arguments_.orDefault(arguments_.backends, built, built);
     const std::vector<Input> inputs = listInputs(arguments_);
@@ -93,13 +101,14 @@ class Sweep {
       matrix_.reset();
       if (input.rows == 0) load(input);
       const bool isComplex = matrix_ && matrix_->values.isComplex;
-      if (isComplex && std::count(backends.begin(), backends.end(), "bgcrodr") > 0) {
+      if (isComplex && !arguments_.takesVCycle &&
+          std::count(backends.begin(), backends.end(), "bgcrodr") > 0) {
         total_ += casesOf("bgcrodr").size();
         visitAll(input, "bgcrodr", kComplex);
       }
       if (isComplex) matrix_->values = {false, std::move(matrix_->values.real), {}};
       for (const std::string& backend : backends)
-        visitAll(input, backend, isComplex ? kRealPart : kReal);
+        visitAll(input, backend, arguments_.takesVCycle ? kVCycle : isComplex ? kRealPart : kReal);
       results_.save();
     }
   }
@@ -163,7 +172,7 @@ class Sweep {
       results_.add({with(key, {{"skipped", skipped}})});
       return results_.say(label + "skipped: " + skipped);
     }
-    if (!subject_) subject_ = makeSubject(backend, *matrix_, comm_);
+    if (!subject_) subject_ = makeSubject(backend, *matrix_, comm_, arguments_.takesVCycle);
     subject_->prepare(what);
     results_.say(label + measure(key, what));
   }
@@ -171,8 +180,10 @@ class Sweep {
   std::string measure(const Json& key, const Case& what) {
     auto [block, columns] = measurement_.run(*subject_);
     const Json common = with(key, {{"rows", matrix_->rows}, {"nonzeros", matrix_->indices.size()}});
-    block["model_bytes"] = leastTraffic(*matrix_, what, 1);
-    columns["model_bytes"] = leastTraffic(*matrix_, what, what.width);
+    if (!arguments_.takesVCycle) {
+      block["model_bytes"] = leastTraffic(*matrix_, what, 1);
+      columns["model_bytes"] = leastTraffic(*matrix_, what, what.width);
+    }
     std::string summary = "simulated";
     if (!counters_->isSimulated()) {
       const double seconds = block["median_seconds"];

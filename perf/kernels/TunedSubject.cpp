@@ -4,6 +4,7 @@
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "driver/Backend.hpp"
 #include "kernels/Subject.hpp"
+#include "kernels/VCycle.hpp"
 
 namespace bgcrodr::perf {
 namespace {
@@ -13,9 +14,15 @@ using detail::Range;
 template <class Scalar>
 class TunedSubject final : public Subject, detail::Transfer<Scalar> {
  public:
-  TunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm)
-      : rows_(a.rows), slice_(a.rows, comm), layout_(comm.raw()), column_(slice_.count, 1) {
+  TunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm,
+               std::shared_ptr<const detail::BlockOperator<Scalar>> cycle = nullptr)
+      : rows_(a.rows),
+        slice_(a.rows, comm),
+        layout_(comm.raw()),
+        cycle_(std::move(cycle)),
+        column_(slice_.count, 1) {
     layout_.append(slice_.first, slice_.count);
+    if (cycle_) return;
     driver::ColumnNumbering columns(a.rows, comm.size());
     std::vector<int> indices;
     std::vector<Scalar> values;
@@ -47,7 +54,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
     const int width = mode == Mode::Block ? case_.width : 1;
     for (int j = 0; j < case_.width; j += width) {
       const Range y = output().part(j, width);
-      pool_->applyDirectly({&matrix_}, input().part(j, width), y);
+      pool_->applyDirectly({cycle_ ? cycle_.get() : &matrix_}, input().part(j, width), y);
       if (case_.dimC > 0) project(y);
     }
   }
@@ -99,6 +106,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   driver::Slice slice_;
   RowLayout layout_;
   detail::BlockMatrix<Scalar> matrix_;
+  std::shared_ptr<const detail::BlockOperator<Scalar>> cycle_;  ///< If any, in place of the matrix.
   detail::Matrix<Scalar> column_;
   std::unique_ptr<detail::Columns<Scalar>> pool_;
   Case case_{};
@@ -107,7 +115,9 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
 
 }  // namespace
 
-std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm) {
+std::unique_ptr<Subject> tunedSubject(const io::SparseMatrix& a, const detail::Communicator& comm,
+                                      bool isVCycle) {
+  if (isVCycle) return std::make_unique<TunedSubject<double>>(a, comm, copiedVCycle(a, comm));
   if (a.values.isComplex) return std::make_unique<TunedSubject<std::complex<double>>>(a, comm);
   return std::make_unique<TunedSubject<double>>(a, comm);
 }

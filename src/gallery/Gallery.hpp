@@ -53,6 +53,9 @@ struct Drawn {
 /// two nearly singular preconditioners, and finite differences of two precisions.
 Drawn drawSequence(std::uint64_t seed);
 
+/// With 7 or 27 points, and n = size^3.
+io::SparseMatrix laplacian3d(int size, int points);
+
 /// Uniform random entries on `bandwidth` diagonals around the main one.
 io::SparseMatrix banded(int rows, int bandwidth);
 

@@ -127,6 +127,7 @@ class Experiments(PerfTest):
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)
         self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 2)
         self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
+        self.assertEqual(len(self.table("bench", "multigrid", "--quick")), 4 * 2)
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
         self.assert_plots()
 

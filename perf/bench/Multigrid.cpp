@@ -1,0 +1,112 @@
+// One V-cycle on block kernels against MueLu's own, and the copy against MueLu's set-up.
+#include "driver/Multigrid.hpp"
+
+#include <Tpetra_CrsMatrix.hpp>
+
+#include "Experiments.hpp"
+#include "Timing.hpp"
+#include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/access/KnownTypes.hpp"
+#include "driver/TpetraMatrices.hpp"
+#include "gallery/Gallery.hpp"
+
+namespace bgcrodr::perf {
+namespace {
+
+using MV = Tpetra::MultiVector<double>;
+using Access = HostAccess<double, MV>;
+
+struct Hierarchy {
+  int side;
+  int points;
+  bool isChebyshev;
+
+  std::string name() const {
+    return std::to_string(side) + "^3, " + std::to_string(points) + " points, " +
+           (isChebyshev ? "Chebyshev" : "Gauss-Seidel");
+  }
+  Teuchos::ParameterList parameters() const {
+    Teuchos::ParameterList list;
+    if (isChebyshev)
+      list.set("smoother: type", "CHEBYSHEV")
+          .sublist("smoother: params")
+          .set("chebyshev: degree", 2);
+    return list;
+  }
+};
+
+template <class Work>
+double timed(const Comm& comm, Work work) {
+  comm.barrier();
+  return comm.max(secondsOf(work));
+}
+
+// The least times of MueLu's apply and of ours, taken in turn.
+std::pair<double, double> race(const Tpetra::Operator<double>& theirs,
+                               const detail::BlockOperator<double>& ours, int columns, int rounds,
+                               const Comm& comm) {
+  MV x(theirs.getDomainMap(), columns);
+  MV y(theirs.getRangeMap(), columns);
+  x.randomize();
+  detail::BlockPipeline<double> pipeline;
+  const auto applyOurs = [&] {
+    Access::read(x, [&](View<const double> in) {
+      Access::write(y, [&](View<double> out) { pipeline.apply({&ours}, in, out); });
+    });
+  };
+  std::pair least(HUGE_VAL, HUGE_VAL);
+  for (int round = 0; round < rounds; ++round) {
+    for (int i = 0; i < 2; ++i)
+      least.first = std::min(least.first, timed(comm, [&] { theirs.apply(x, y); }));
+    for (int i = 0; i < 2; ++i) least.second = std::min(least.second, timed(comm, applyOurs));
+  }
+  return least;
+}
+
+void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm& comm,
+             Results& results) {
+  const auto a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+      driver::tpetraMatrix(gallery::laplacian3d(hierarchy.side, hierarchy.points), comm));
+  const auto muelu = driver::multigrid(a, hierarchy.parameters());
+  const double setUp = timed(comm, muelu.compute);
+  const auto adopter = detail::makeTrilinosAdopter();
+  detail::BlockKernels<double> kernels;
+  const double copying =
+      timed(comm, [&] { kernels = adopter->currentKernels(*muelu.get(), !arguments.keepsDouble); });
+  if (kernels.op == nullptr)
+    throw std::runtime_error("the hierarchy was not copied: " + kernels.whyNot);
+  std::string summary = hierarchy.name() + (kernels.isRounded ? ", float" : ", double") +
+                        ": copy over set-up " + brief(copying / setUp);
+  for (const int columns : arguments.orDefault(arguments.blockSizes, {1, 4, 8}, {1, 4})) {
+    const auto [theirs, ours] =
+        race(*muelu.get(), *kernels.op, columns, arguments.repetitions.value_or(3), comm);
+    results.add({{{"problem", hierarchy.name()},
+                  {"block_size", columns},
+                  {"float", kernels.isRounded},
+                  {"muelu_seconds", theirs},
+                  {"seconds", ours},
+                  {"setup_seconds", setUp},
+                  {"copy_seconds", copying}}});
+    summary += "; " + std::to_string(columns) + " columns " + brief(ours) + " s, " +
+               brief(theirs / ours) + " times as fast";
+  }
+  results.say(summary);
+}
+
+}  // namespace
+
+int benchMultigrid(const Arguments& arguments, const Comm& comm) {
+  Results results({arguments.output.csv, arguments.output.json, true},
+                  {"problem", "block_size", "float", "muelu_seconds", "seconds", "setup_seconds",
+                   "copy_seconds"},
+                  comm);
+  const std::vector<int> sides = arguments.orDefault(arguments.rows, {48, 100}, {14});
+  for (const bool isChebyshev : {false, true}) {
+    for (const int side : sides) measure({side, 7, isChebyshev}, arguments, comm, results);
+    measure({sides[0], 27, isChebyshev}, arguments, comm, results);
+  }
+  results.save();
+  return 0;
+}
+
+}  // namespace bgcrodr::perf

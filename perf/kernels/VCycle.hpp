@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+
+#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/support/Communicator.hpp"
+#include "io/Matrices.hpp"
+
+namespace bgcrodr::perf {
+
+/// Our copy of MueLu's default hierarchy for a real matrix, in double. Collective. Throws if MueLu
+/// keeps all of it.
+std::shared_ptr<const detail::BlockOperator<double>> copiedVCycle(const io::SparseMatrix& a,
+                                                                  const detail::Communicator& comm);
+
+}  // namespace bgcrodr::perf
