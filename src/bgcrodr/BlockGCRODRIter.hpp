@@ -139,7 +139,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
 
   void attach(std::vector<double> tolerances, const MV* guess) {
     auto& storage = workspace_->storage();
-    solution_.emplace(*problem_, storage.port, *storage.best, guess);
+    solution_.emplace(*problem_, storage.port, *storage.best, guess, settings_.options.isWatched);
     group_.emplace(
         typename detail::GroupSolver<detail::Native<Scalar>>::Sequence{
             *storage.pool, *storage.recycler, storage.earlier ? &*storage.earlier : nullptr,

@@ -246,7 +246,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
         if (isPerColumn) used->noteOtherOperator(settings.options);
-        solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop, guess);
+        solveGroup(used, {&tolerances[first], &tolerances[first] + columns.size()}, stop, settings,
+                   guess);
         problem_->setCurrLS();
       }
     });
@@ -270,8 +271,9 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   }
 
   void solveGroup(const std::shared_ptr<Workspace>& used, std::vector<double> tolerances,
-                  const Teuchos::RCP<StopTest>& stop, const MV& guess) {
-    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings_, used);
+                  const Teuchos::RCP<StopTest>& stop, const detail::Settings& settings,
+                  const MV& guess) {
+    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings, used);
     iteration.attach(std::move(tolerances), &guess);
     auto& group = *iteration.group_;
     auto& storage = used->storage();

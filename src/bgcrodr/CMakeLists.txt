@@ -9,7 +9,7 @@ set(core
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Guess.cpp cycle/Sizing.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
-    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Update.cpp
+    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
     manager/Followers.cpp manager/Sequences.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp

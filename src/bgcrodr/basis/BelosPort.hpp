@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/basis/Arithmetic.hpp"
 #include "bgcrodr/basis/FactorKernels.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/basis/Port.hpp"
@@ -125,33 +126,12 @@ class BelosPort final : public Port<Native<Scalar>> {
   /// Applies of the matrix in this solve that only filled a block.
   int padding() const { return widths_[index(Factor::Matrix)].padding(); }
 
-  std::vector<double> norms(int count) override { return normsOf(*V::write(*front_, {0, count})); }
-
-  /// Scales columns by powers of two, and back, where their squares would leave the range.
-  static std::vector<double> normsOf(MV& vectors) {
-    std::vector<Real<Scalar>> computed(MVT::GetNumberVecs(vectors));
-    MVT::MvNorm(vectors, computed);
-    std::vector<Real<Scalar>> factors(computed.size(), 1);
-    const Real<Scalar> power = rescaleFactor<Scalar>() * rescaleFactor<Scalar>();
-    for (std::size_t j = 0; j < computed.size(); ++j) {
-      if (std::isinf(computed[j])) factors[j] = 1 / power;
-      if (std::isless(computed[j], std::sqrt(kTinySquare<Scalar>))) factors[j] = power;
-    }
-    if (std::any_of(factors.begin(), factors.end(), [](auto f) { return f != 1; })) {
-      scale(vectors, factors);
-      MVT::MvNorm(vectors, computed);
-      for (auto& factor : factors) factor = 1 / factor;
-      scale(vectors, factors);
-    }
-    std::vector<double> norms(computed.begin(), computed.end());
-    for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= factors[j];
-    return norms;
+  Arithmetic<Scalar, MV> arithmetic() const {
+    return Arithmetic<Scalar, MV>(isOnHost() ? std::optional(Communicator(layout_->comm()))
+                                             : std::nullopt);
   }
-
-  static void scale(MV& vectors, const std::vector<Real<Scalar>>& factors) {
-    for (int j = 0; j < static_cast<int>(factors.size()); ++j) {
-      if (factors[j] != 1) MVT::MvScale(*V::write(vectors, {j, 1}), Scalar(factors[j]));
-    }
+  std::vector<double> norms(int count) override {
+    return arithmetic().norms({*front_, {0, count}});
   }
 
   /// Without host access it takes MvRandom, as stock Block GMRES does to fill a block.

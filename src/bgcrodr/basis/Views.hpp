@@ -4,6 +4,7 @@
 #include <BelosMultiVecTraits.hpp>
 #include <vector>
 
+#include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/config/Shape.hpp"
 
 namespace bgcrodr::detail {
@@ -21,9 +22,15 @@ Teuchos::RCP<MV> lastingClone(const MV& like, int count, long /*otherwise*/) {
   return Traits::Clone(like, count);
 }
 
-/// Only the calls that stock Block GMRES makes are used, since users' types may lack the others:
-/// MvInit, SetBlock, MvRandom, CloneCopy and MvScale by a vector. Views are not kept, because some
-/// types write a view back only when it is released.
+/// Whether the quicker calls are known to be there.
+template <class MV>
+inline constexpr bool kHasAllTraits = false;
+template <class Scalar, class LO, class GO, class Node>
+inline constexpr bool kHasAllTraits<Tpetra::MultiVector<Scalar, LO, GO, Node>> = true;
+
+/// Otherwise only the calls that stock Block GMRES makes are used, since users' types may lack the
+/// others: MvInit, SetBlock, MvRandom, CloneCopy and MvScale by a vector. Views are not kept,
+/// because some types write a view back only when it is released.
 template <class Scalar, class MV>
 struct Views {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
@@ -39,7 +46,11 @@ struct Views {
   }
 
   static void copy(const MV& from, Range source, MV& to, int first) {
-    assign(Scalar(1), *read(from, source), *write(to, {first, source.count}));
+    if constexpr (kHasAllTraits<MV>) {
+      MVT::SetBlock(*read(from, source), indices({first, source.count}), to);
+    } else {
+      assign(Scalar(1), *read(from, source), *write(to, {first, source.count}));
+    }
   }
 
   /// to = factor from. With a factor of 0, `from` must still be finite.

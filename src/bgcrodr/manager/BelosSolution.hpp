@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <string>
@@ -17,108 +18,107 @@ namespace bgcrodr::detail {
 /// outdated.
 template <class Scalar, class MV, class OP>
 class BelosSolution final : public Solution {
-  using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using V = Views<Scalar, MV>;
-  using PortType = BelosPort<Scalar, MV, OP>;
+  using Members = ProblemMembers<Scalar, MV, OP>;
+  using Ops = Arithmetic<Scalar, MV>;
 
  public:
-  /// `best` is room for the best iterates. `guess` is the user's whole X, if the problem holds a
-  /// copy.
-  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, PortType& port, MV& best,
-                const MV* guess)
+  /// `best` is room for the best iterates. `guess` is the user's whole X, if the problem holds
+  /// working copies. Unless a status test `isWatching` them, those are worked on without views.
+  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, BelosPort<Scalar, MV, OP>& port,
+                MV& best, const MV* guess, bool isWatching)
       : problem_(problem),
         port_(port),
-        best_(best),
-        guess_(guess),
         all_{0, static_cast<int>(problem.getLSIndex().size())},
-        bestNorms_(all_.count, HUGE_VAL) {}
+        best_{best, all_},
+        guess_(guess),
+        isDirect_(guess != nullptr && !isWatching && !isSubclassed(problem) && port.isOnHost()),
+        ops_(isDirect_ ? port.arithmetic() : Ops()),
+        bestNorms_(all_.count, HUGE_VAL),
+        isBest_(all_.count, 1) {
+    if (isDirect_) Members::releaseCurrentViews(problem);
+  }
 
   std::vector<double> begin(bool mayTrust) override {
-    V::copy(b(), all_, port_.back(), 0);
-    rhsNorms_ = finiteNorms(port_.back(), "the right-hand side");
-    V::copy(x(), all_, port_.front(), 0);
-    const bool isZero = clearWhereRhsIsZero();
-    V::copy(port_.front(), all_, x(), 0);
-    V::copy(port_.front(), all_, best_, 0);
-    isBest_ = true;
+    rhsNorms_ = finite(ops_.norms(readable(b(), back())), "the right-hand side");
+    const bool isZero = clearWhereRhsIsZero(x());
     if (!isZero && mayTrust && copyGivenResiduals(port_.front())) {
-      std::vector<double> norms = PortType::normsOf(*V::write(port_.front(), all_));
-      if (allFinite(norms)) return norms;
-      V::copy(x(), all_, port_.front(), 0);
+      if (std::vector<double> norms = ops_.norms(front()); allFinite(norms)) return norms;
     }
-    norms_ = bestNorms_ = isZero ? rhsNorms_ : residualToBack();
+    if (!isZero) copyIterates();
+    norms_ = bestNorms_ = isZero ? rhsToBack() : residualToBack();
     port_.swap();
     return norms_;
   }
 
   bool problemAgrees(const std::vector<double>& norms) override {
-    if (!copyGivenResiduals(port_.back())) return false;
-    return areAlike(PortType::normsOf(*V::write(port_.back(), all_)), norms);
+    return copyGivenResiduals(port_.back()) && areAlike(ops_.norms(back()), norms);
   }
 
   std::vector<double> goBack(const std::vector<int>& columns) override {
+    restoreBest();
+    copyIterates();
     const Teuchos::RCP<MV> guess = V::copyOf(*guess_);
-    V::copy(best_, all_, port_.front(), 0);
-    for (const int j : columns) V::copy(*guess, {problem_.getLSIndex()[j], 1}, port_.front(), j);
-    V::copy(b(), all_, port_.back(), 0);
-    return adopt(clearWhereRhsIsZero() ? rhsNorms_ : residualToBack());
+    for (const int j : columns)
+      ops_.copy({*guess, {problem_.getLSIndex()[j], 1}}, front().column(j));
+    return adopt(clearWhereRhsIsZero(front()) ? rhsToBack() : residualToBack());
   }
 
   std::vector<double> advance(bool preconditionUpdate) override {
-    if (preconditionUpdate && port_.has(Factor::RightPreconditioner)) {
-      port_.apply(Factor::RightPreconditioner, all_.count);
-      finiteNorms(port_.front(), describe(Factor::RightPreconditioner));
-    }
-    add(Scalar(1), port_.front(), x());
-    finiteNorms(port_.front(), "the next iterate");
+    const bool preconditions = preconditionUpdate && port_.has(Factor::RightPreconditioner);
+    if (preconditions) port_.apply(Factor::RightPreconditioner, all_.count);
+    finite(ops_.add(1, front(), x()),
+           preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
     return adopt(residualToBack());
   }
 
+  void advanceUnchecked() override {
+    finite(ops_.add(1, front(), x()), "the next iterate");
+    setAside(std::vector<char>(all_.count, 0));
+    ops_.copy(front(), x());
+  }
+
   Remeasured remeasure(bool holdsResiduals) override {
-    const Teuchos::RCP<MV> first = V::copyOf(*V::read(port_.front(), all_));
-    V::copy(x(), all_, port_.front(), 0);
     if (!holdsResiduals) {
+      copyIterates();
       residualToBack();
-      V::copy(port_.back(), all_, *first, 0);
+      port_.swap();
     }
+    const Teuchos::RCP<MV> first = V::copyOf(*V::read(port_.front(), all_));
+    copyIterates();
     std::vector<Real<Scalar>> factors;
-    for (const double length : port_.norms(all_.count)) factors.push_back(-towardsOne(length));
-    PortType::scale(port_.front(), factors);
-    port_.applyToBack(Factor::Matrix, all_.count);
-    applies_ += all_.count;
+    for (const double length : ops_.norms(front())) factors.push_back(-towardsOne(length));
+    Ops::scale(port_.front(), factors);
+    multiplyToBack();
     for (auto& factor : factors) factor = 1 / factor;
-    PortType::scale(port_.back(), factors);
-    add(Scalar(-1), port_.back(), b());
+    Ops::scale(port_.back(), factors);
+    std::vector<double> norms = finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
     port_.swap();
-    add(Scalar(-1), *first, *V::read(port_.front(), all_));
-    return {finiteNorms(port_.front(), describe(Factor::Matrix)), PortType::normsOf(*first)};
+    return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
   }
 
   void keepIterates(const std::vector<int>& columns) override {
-    V::copy(x(), all_, port_.back(), 0);
     for (const int j : columns) {
-      V::copy(port_.back(), {j, 1}, best_, j);
+      isBest_[j] = 1;
       bestNorms_[j] = norms_[j];
     }
-  }
-
-  void advanceUnchecked() override {
-    add(Scalar(1), port_.front(), x());
-    finiteNorms(port_.front(), "the next iterate");
-    V::copy(port_.front(), all_, x(), 0);
-    isBest_ = false;
   }
 
   std::vector<double> precondition(const std::vector<double>& norms) override {
     if (!port_.has(Factor::LeftPreconditioner)) return norms;
     port_.apply(Factor::LeftPreconditioner, all_.count);
-    return finiteNorms(port_.front(), describe(Factor::LeftPreconditioner));
+    return finite(ops_.norms(front()), describe(Factor::LeftPreconditioner));
   }
 
-  void copyIterates() override { V::copy(x(), all_, port_.front(), 0); }
+  void copyIterates() override { ops_.copy(x(), front()); }
 
   void restoreBest() override {
-    if (!isBest_) V::copy(best_, all_, x(), 0);
+    if (std::count(isBest_.begin(), isBest_.end(), 0) == 0) return;
+    ops_.copy(x(), back());
+    for (int j = 0; j < all_.count; ++j) {
+      if (std::exchange(isBest_[j], 1) == 0) ops_.copy(best_.column(j), back().column(j));
+    }
+    ops_.copy(back(), x());
   }
 
   /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
@@ -131,7 +131,7 @@ class BelosSolution final : public Solution {
           block, [&](auto v) { values.assign(v.column(j), v.column(j) + v.rows); });
       return values;
     };
-    V::copy(x(), all_, port_.front(), 0);
+    copyIterates();
     const double length = port_.norms(all_.count)[column];
     residualToBack();
     const auto residual = entries(port_.back(), column);
@@ -156,9 +156,24 @@ class BelosSolution final : public Solution {
   std::int64_t applies() const { return applies_; }
 
  private:
-  // Only ever used whole: without a manager they may be views of scattered columns.
-  MV& x() { return *problem_.getCurrLHSVec(); }
-  const MV& b() { return *problem_.getCurrRHSVec(); }
+  // Without a manager they may be views of scattered columns, and are only ever used whole.
+  Slice<MV> x() {
+    return isDirect_ ? ofGroup(*Members::x(problem_)) : Slice<MV>{*problem_.getCurrLHSVec(), all_};
+  }
+  Slice<MV> b() {
+    MV& vectors = const_cast<MV&>(isDirect_ ? *Members::b(problem_) : *problem_.getCurrRHSVec());
+    return isDirect_ ? ofGroup(vectors) : Slice<MV>{vectors, all_};
+  }
+  Slice<MV> ofGroup(MV& all) const { return {all, {problem_.getLSIndex()[0], all_.count}}; }
+  Slice<MV> front() { return {port_.front(), all_}; }
+  Slice<MV> back() { return {port_.back(), all_}; }
+
+  // The slice itself, or a copy of it in `room` if single columns may not be viewed or scaled.
+  Slice<MV> readable(const Slice<MV>& slice, const Slice<MV>& room) {
+    if (isDirect_ || &slice.vectors == &room.vectors) return slice;
+    ops_.copy(slice, room);
+    return room;
+  }
 
   // A power of two that, like its reciprocal, is a normal number.
   static Real<Scalar> towardsOne(double length) {
@@ -167,18 +182,22 @@ class BelosSolution final : public Solution {
                       length > 0 ? std::clamp(-std::ilogb(length), -kLargest, kLargest) : 0);
   }
 
-  // With the guess in front and B behind. Returns whether all of the guess is 0.
-  bool clearWhereRhsIsZero() {
-    for (int j = 0; j < all_.count; ++j) {
-      if (rhsNorms_[j] == 0) V::copy(port_.back(), {j, 1}, port_.front(), j);
+  // Returns whether all of the guess is 0.
+  bool clearWhereRhsIsZero(const Slice<MV>& guess) {
+    const Slice<MV> columns = readable(guess, front());
+    if (std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) > 0) {
+      rhsToBack();
+      for (int j = 0; j < all_.count; ++j) {
+        if (rhsNorms_[j] == 0) ops_.copy(back().column(j), columns.column(j));
+      }
+      if (&columns.vectors != &guess.vectors) ops_.copy(columns, guess);
     }
-    return largest(finiteNorms(port_.front(), "the initial guess")) == 0;
+    return largest(finite(ops_.norms(columns), "the initial guess")) == 0;
   }
 
   // Where b = 0, the guess that they belong to has been cleared.
   bool copyGivenResiduals(MV& to) {
-    const Teuchos::RCP<const MV> given =
-        ProblemMembers<Scalar, MV, OP>::computedResiduals(problem_);
+    const Teuchos::RCP<const MV> given = Members::computedResiduals(problem_);
     if (given.is_null() || guess_ == nullptr || isSubclassed(problem_) ||
         std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) > 0)
       return false;
@@ -186,27 +205,29 @@ class BelosSolution final : public Solution {
     return true;
   }
 
+  // Before X changes: saves the best iterates among its columns, unless better ones replace them.
+  // Without a manager, none is ever put back.
+  void setAside(const std::vector<char>& isBetter) {
+    for (int j = 0; j < all_.count && guess_ != nullptr; ++j) {
+      if (isBest_[j] != 0 && isBetter[j] == 0) ops_.copy(x().column(j), best_.column(j));
+    }
+    isBest_ = isBetter;
+  }
+
   // X becomes the iterate in front, whose residual with these norms is behind.
   std::vector<double> adopt(const std::vector<double>& norms) {
+    std::vector<char> isBetter(all_.count);
     for (int j = 0; j < all_.count; ++j) {
-      if (norms[j] > bestNorms_[j]) continue;
-      bestNorms_[j] = norms[j];
-      V::copy(port_.front(), {j, 1}, best_, j);
+      isBetter[j] = static_cast<char>(norms[j] <= bestNorms_[j]);
+      bestNorms_[j] = std::min(bestNorms_[j], norms[j]);
     }
-    isBest_ = norms == bestNorms_;
-    V::copy(port_.front(), all_, x(), 0);
+    setAside(isBetter);
+    ops_.copy(front(), x());
     port_.swap();
     return norms_ = norms;
   }
 
-  // block = factor block + other
-  void add(Scalar factor, MV& block, const MV& other) {
-    const Teuchos::RCP<MV> view = V::write(block, all_);
-    MVT::MvAddMv(factor, *view, Scalar(1), other, *view);
-  }
-
-  std::vector<double> finiteNorms(MV& block, const std::string& source) {
-    std::vector<double> norms = PortType::normsOf(*V::write(block, all_));
+  std::vector<double> finite(std::vector<double> norms, const std::string& source) const {
     for (int j = 0; j < all_.count; ++j) {
       if (std::isfinite(norms[j])) continue;
       throw NonFiniteValue(source + " (column " + std::to_string(problem_.getLSIndex()[j]) + ")");
@@ -214,23 +235,32 @@ class BelosSolution final : public Solution {
     return norms;
   }
 
-  // back = B - A front
-  std::vector<double> residualToBack() {
+  void multiplyToBack() {
     port_.applyToBack(Factor::Matrix, all_.count);
     applies_ += all_.count;
-    add(Scalar(-1), port_.back(), b());
-    return finiteNorms(port_.back(), describe(Factor::Matrix));
+  }
+  // back = B - A front
+  std::vector<double> residualToBack() {
+    multiplyToBack();
+    return finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
+  }
+  // The residual of a guess that is 0.
+  const std::vector<double>& rhsToBack() {
+    ops_.copy(b(), back());
+    return rhsNorms_;
   }
 
   Belos::LinearProblem<Scalar, MV, OP>& problem_;
-  PortType& port_;
-  MV& best_;
-  const MV* guess_;
+  BelosPort<Scalar, MV, OP>& port_;
   Range all_;
+  Slice<MV> best_;
+  const MV* guess_;
+  bool isDirect_;
+  Ops ops_;
   std::vector<double> rhsNorms_;
   std::vector<double> norms_;  ///< Of X.
   std::vector<double> bestNorms_;
-  bool isBest_ = true;  ///< X itself.
+  std::vector<char> isBest_;  ///< Per column, whether the best iterate is in X and not in `best_`.
   std::int64_t applies_ = 0;
 };
 

@@ -15,7 +15,7 @@ template <class Scalar, class MV, class OP>
 bool hasOperatorPerColumn(Belos::LinearProblem<Scalar, MV, OP>& problem) {
   using V = Views<Scalar, MV>;
   constexpr double kRoundings = 100;
-  const auto normsOf = BelosPort<Scalar, MV, OP>::normsOf;
+  const auto normsOf = Arithmetic<Scalar, MV>::normsOf;
   const Teuchos::RCP<MV> in = V::copyOf(*problem.getRHS());
   const std::vector<double> sizes = normsOf(*in);
   const int count = static_cast<int>(sizes.size());

@@ -33,6 +33,11 @@ struct ProblemMembers : Belos::LinearProblem<Scalar, MV, OP> {
     return !problem.isSolutionUpdated() && computed == problem.getInitResVec() ? computed
                                                                                : Teuchos::null;
   }
+  /// A view might write its old entries back, when it is released later.
+  static void releaseCurrentViews(Problem& problem) {
+    problem.*& ProblemMembers::curX_ = Teuchos::null;
+    problem.*& ProblemMembers::curB_ = Teuchos::null;
+  }
   static void markUpdated(Problem& problem) { problem.*& ProblemMembers::solutionUpdated_ = true; }
 
   /// Tpetra 13.2 gets a one-column view of scattered columns wrong, unless it is of the first.

@@ -20,7 +20,7 @@ RowLayout requireLayout(const MV& vectors) {
 /// Throws std::invalid_argument with `message` if an entry is NaN or Inf.
 template <class Scalar, class MV, class OP>
 void requireFinite(MV& vectors, const std::string& message) {
-  if (!allFinite(BelosPort<Scalar, MV, OP>::normsOf(vectors))) throw std::invalid_argument(message);
+  if (!allFinite(Arithmetic<Scalar, MV>::normsOf(vectors))) throw std::invalid_argument(message);
 }
 
 /// `like` gives the rows if there are no vectors.

@@ -34,7 +34,7 @@ class WorkingCopies {
     }
     V::copy(*x_, all_, x, 0);
     Members::markUpdated(problem);
-    if (all_.count > 1) requireStored(x);
+    if (all_.count > 1 && (!kHasAllTraits<MV> || isScattered<MVT>(x, 0))) requireStored(x);
   }
 
  private:
