@@ -33,8 +33,7 @@ int main(int argc, char** argv) try {
     const auto x = rcp(new Epetra_Vector(map));
     const auto b = rcp(new Epetra_Vector(map));
     b->Random();
-    const auto problem =
-        rcp(new Belos::LinearProblem<double, MV, OP>(bgcrodr::accelerate(a), x, b));
+    const auto problem = rcp(new Belos::LinearProblem<double, MV, OP>(a, x, b));
     problem->setProblem();
     solver->setProblem(problem);
     if (!(solver->solve() == Belos::Converged)) return 1;

@@ -33,7 +33,7 @@ int main(int argc, char** argv) try {
     const auto b = rcp(new MV(a->getRangeMap(), 3));
     b->randomize();
 
-    // accelerate() is optional: it lets the solver apply these two to a whole block at once.
+    // The solver would copy these two by itself where that pays; accelerate() insists on it.
     const auto problem =
         rcp(new Belos::LinearProblem<double, MV, OP>(bgcrodr::accelerate(a), x, b));
     problem->setRightPrec(bgcrodr::accelerate(ilu));
