@@ -78,6 +78,10 @@ void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm&
   std::string summary = hierarchy.name() + (kernels.isRounded ? ", float" : ", double") +
                         ": copy over set-up " + brief(copying / setUp);
   for (const int columns : arguments.orDefault(arguments.blockSizes, {1, 4, 8}, {1, 4})) {
+    if (hierarchy.isChebyshev && columns > 1) {  // Ifpack2 13.2's takes one width only.
+      muelu.compute();
+      kernels = adopter->currentKernels(*muelu.get(), kernels.isRounded);
+    }
     const auto [theirs, ours] =
         race(*muelu.get(), *kernels.op, columns, arguments.repetitions.value_or(3), comm);
     results.add({{{"problem", hierarchy.name()},

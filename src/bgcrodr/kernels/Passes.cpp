@@ -1,5 +1,7 @@
 #include "bgcrodr/kernels/Passes.hpp"
 
+#include <cmath>
+#include <type_traits>
 #include <utility>
 
 #include "bgcrodr/kernels/Dispatch.hpp"
@@ -13,111 +15,235 @@
 HWY_BEFORE_NAMESPACE();
 namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 
-// The operands by value, so that no store makes the compiler load them again.
+// A row of one real column. In plain scalars a multiply-add takes its operand straight from memory.
+template <class T>
+struct Single {
+  static HWY_INLINE Single zero() { return {0}; }
+  static HWY_INLINE Single load(const T* block, std::ptrdiff_t index) { return {block[index]}; }
+  HWY_INLINE void store(T* block, std::ptrdiff_t index) const { block[index] = value; }
+  HWY_INLINE void add(Single other) { value += other.value; }
+  HWY_INLINE void add(T factor, Single other) {
+    value = HWY_NATIVE_FMA ? std::fma(factor, other.value, value) : value + factor * other.value;
+  }
+  HWY_INLINE void subtract(T factor, Single other) { add(-factor, other); }
+
+  T value;
+};
+
 template <class Scalar, int Lanes>
+using RowOf =
+    std::conditional_t<Lanes == 1 && !kIsComplex<Scalar>, Single<Scalar>, Row<Scalar, Lanes>>;
+
+// The terms of a pass as a type: their count, and whether the first has weights. With a negative
+// count the loop finds that out row by row.
+template <int Count, bool Weighted>
+struct Terms {
+  static constexpr bool kIsKnown = Count >= 0;
+
+  template <class Scalar>
+  static bool describes(const std::array<Term<Scalar>, 3>& terms) {
+    for (int i = 0; i < 3; ++i) {
+      if ((terms[i].block != nullptr) != (i < Count) ||
+          (terms[i].weights != nullptr) != (i == 0 && Weighted))
+        return false;
+    }
+    return true;
+  }
+
+  template <int Index, class Scalar, class R>
+  static HWY_INLINE void add(const Term<Scalar>& term, std::ptrdiff_t i, R& sum) {
+    if (Count < 0 ? term.block == nullptr : Index >= Count) return;
+    const bool isWeighted = Count < 0 ? term.weights != nullptr : Index == 0 && Weighted;
+    sum.add(isWeighted ? term.factor * term.weights[i] : Scalar(term.factor),
+            R::load(term.block, i));
+  }
+};
+
+// Calls `body` with the terms as a type, if they have one of the `Forms`. Such loops take long to
+// compile, so they exist only where they pay.
+template <int Lanes, class... Forms, class Scalar, class Body>
+void withTerms(const Pass<Scalar>& pass, Body body) {
+#ifdef __OPTIMIZE__
+  if constexpr (!kIsComplex<Scalar> && HWY_MAX_BYTES > 16 && Lanes != 2) {
+    if (((Forms::describes(pass.terms) && (body(Forms()), true)) || ...)) return;
+  }
+#endif
+  body(Terms<-1, false>());
+}
+
+// The operands by value, so that no store makes the compiler load them again.
+template <class Scalar, int Lanes, class Form>
 struct Operands {
-  using R = Row<Scalar, Lanes>;
+  using R = RowOf<Scalar, Lanes>;
 
   Operands(const PassRows<Scalar>& t, const Pass<Scalar>& pass)
       : starts(t.starts.data()),
         indices(t.indices.data()),
         values(t.values.data()),
+        adjacent(t.adjacent.data()),
         first(pass.terms[0]),
         second(pass.terms[1]),
         third(pass.terms[2]) {}
 
-  static HWY_INLINE void add(const Term<Scalar>& term, std::ptrdiff_t i, R& sum) {
-    sum.add(term.weights != nullptr ? term.factor * term.weights[i] : Scalar(term.factor),
-            R::load(term.block, i));
-  }
-
   HWY_INLINE R terms(std::ptrdiff_t i) const {
     R sum = R::zero();
-    if (first.block == nullptr) return sum;
-    add(first, i, sum);
-    if (second.block == nullptr) return sum;
-    add(second, i, sum);
-    if (third.block != nullptr) add(third, i, sum);
+    Form::template add<0>(first, i, sum);
+    Form::template add<1>(second, i, sum);
+    Form::template add<2>(third, i, sum);
     return sum;
   }
 
-  // sum -= (T x) for a stored row. Even and odd entries overlap their multiply-adds.
-  HWY_INLINE void subtractRow(std::ptrdiff_t stored, const Real<Scalar>* x, R& sum) const {
-    std::ptrdiff_t e = starts[stored];
-    const std::ptrdiff_t last = starts[stored + 1] - 1;
-    R odd = R::zero();
-    for (; e < last; e += 2) {
-      sum.subtract(values[e], R::load(x, indices[e]));
-      odd.subtract(values[e + 1], R::load(x, indices[e + 1]));
+  // Calls finish(stored row, -(T x) of it) from `row` to `end`, in the direction of `Step`. One
+  // real column spends most of its time on the ends of short rows, so each length has a loop of its
+  // own.
+  template <int Step, class Finish>
+  HWY_INLINE void forRows(std::ptrdiff_t row, std::ptrdiff_t end, const Real<Scalar>* x,
+                          Finish finish) const {
+    while (row != end) {
+      if constexpr (std::is_same_v<R, Single<Scalar>> && Form::kIsKnown) {
+        if (runShort<Step>(row, end, x, finish, std::make_integer_sequence<int, kShortLengths>()))
+          continue;
+      }
+      finish(row, negatedRow<Step>(starts[row], starts[row + 1] - starts[row], x));
+      row += Step;
     }
-    if (e == last) sum.subtract(values[e], R::load(x, indices[e]));
-    sum.add(odd);
   }
 
+  template <int Step, class Finish, int... Lengths>
+  HWY_INLINE bool runShort(std::ptrdiff_t& row, std::ptrdiff_t end, const Real<Scalar>* x,
+                           Finish& finish,
+                           std::integer_sequence<int, Lengths...> /*lengths*/) const {
+    const int length = starts[row + 1] - starts[row];
+    return length < kShortLengths &&
+           ((length == Lengths && (run<Step, Lengths>(row, end, x, finish), true)) || ...);
+  }
+
+  // As long as the rows have this length.
+  template <int Step, int Length, class Finish>
+  HWY_INLINE void run(std::ptrdiff_t& row, std::ptrdiff_t end, const Real<Scalar>* x,
+                      Finish& finish) const {
+    std::ptrdiff_t e = starts[row];
+    do {
+      finish(row, negatedRow<Step>(e, Length, x));
+      row += Step;
+      e += Step * Length;
+    } while (row != end && (Step > 0 ? starts[row + 1] == e + Length : starts[row] == e));
+  }
+
+  // Even and odd entries overlap their multiply-adds.
+  template <int Step>
+  HWY_INLINE R negatedRow(std::ptrdiff_t first, int length, const Real<Scalar>* x) const {
+    const Scalar* value = values + first;
+    const int* index = indices + first;
+    __builtin_prefetch(value + Step * kEntriesAhead);
+    __builtin_prefetch(index + Step * kEntriesAhead);
+    R even = R::zero();
+    R odd = R::zero();
+    const bool hasOdd = length >= 4;
+    const auto takeTwo = [&](int e, R& second) HWY_ATTR {
+      even.subtract(value[e], R::load(x, index[e]));
+      second.subtract(value[e + 1], R::load(x, index[e + 1]));
+    };
+    for (; length >= 4; length -= 4, value += 4, index += 4) {
+      takeTwo(0, odd);
+      takeTwo(2, odd);
+    }
+    if (length >= 2) takeTwo(0, even);
+    if ((length & 1) != 0) even.subtract(value[length - 1], R::load(x, index[length - 1]));
+    if (hasOdd) even.add(odd);
+    return even;
+  }
+
+  static constexpr int kShortLengths = 8;
   const int* starts;
   const int* indices;
   const Scalar* values;
+  const Scalar* adjacent;
   Term<Scalar> first;
   Term<Scalar> second;
   Term<Scalar> third;
 };
 
-template <int Lanes, class Scalar>
-void passLanes(const PassRows<Scalar>& t, const Pass<Scalar> pass, RowSpan rows) {
-  using R = Row<Scalar, Lanes>;
-  const Operands<Scalar, Lanes> operands(t, pass);
-  const auto finish = [&](std::ptrdiff_t i, const R& product) HWY_ATTR {
+template <int Lanes, bool IsTriangle, class Form, class Scalar>
+HWY_NOINLINE HWY_FLATTEN void passLanes(const PassRows<Scalar>& t, const Pass<Scalar>& pass,
+                                        RowSpan rows) {
+  using R = RowOf<Scalar, Lanes>;
+  const Operands<Scalar, Lanes, Form> operands(t, pass);
+  const auto finish = [&, y = pass.y, factor = Scalar(pass.factor), outer = pass.outer](
+                          std::ptrdiff_t i, const R& product) HWY_ATTR {
     R sum = operands.terms(i);
-    sum.subtract(Scalar(pass.factor), product);
-    if (pass.outer != nullptr) {
+    sum.subtract(factor, product);
+    if (outer != nullptr) {
       const R inner = std::exchange(sum, R::zero());
-      sum.add(pass.outer[i], inner);
+      sum.add(outer[i], inner);
     }
-    sum.store(pass.y, i);
+    sum.store(y, i);
   };
-  if (pass.x == nullptr) {
-    for (int i = rows.first; i < rows.end; ++i) finish(i, R::zero());
-    return;
-  }
-  const int* order = t.order.data();
-  const Scalar* adjacent = t.adjacent.data();
-  const int side = t.side;
-  const int edge = side < 0 ? 0 : t.rows() - 1;  // It has no adjacent entry.
-  for (int stored = rows.first; stored < rows.end; ++stored) {
-    R product = R::zero();
-    if (side != 0 && stored != edge)
-      product.subtract(adjacent[stored], R::load(pass.x, stored + side));
-    operands.subtractRow(stored, pass.x, product);
-    finish(side != 0 ? stored : order[stored], product);
+  const Real<Scalar>* x = pass.x;
+  if (x == nullptr) {
+    for (std::ptrdiff_t i = rows.first; i < rows.end; ++i) finish(i, R::zero());
+  } else if constexpr (IsTriangle) {
+    const std::ptrdiff_t side = t.side;
+    const int edge = side < 0 ? 0 : t.rows() - 1;  // It has no adjacent entry.
+    operands.template forRows<1>(rows.first, rows.end, x,
+                                 [&](std::ptrdiff_t i, R product) HWY_ATTR {
+                                   if (i != edge)
+                                     product.subtract(operands.adjacent[i], R::load(x, i + side));
+                                   finish(i, product);
+                                 });
+  } else {
+    operands.template forRows<1>(
+        rows.first, rows.end, x,
+        [&, order = t.order.data()](std::ptrdiff_t stored, const R& product)
+            HWY_ATTR { finish(order[stored], product); });
   }
 }
 
-template <int Lanes, class Scalar>
-void solveLanes(const PassRows<Scalar>& t, const Pass<Scalar> pass, RowSpan rows) {
-  using R = Row<Scalar, Lanes>;
-  const Operands<Scalar, Lanes> operands(t, pass);
-  const Scalar* adjacent = t.adjacent.data();
-  const std::ptrdiff_t step = -t.side;
-  const std::ptrdiff_t end = step > 0 ? rows.end : rows.first - 1;
-  std::ptrdiff_t i = step > 0 ? rows.first : rows.end - 1;
-  R previous = i != end && adjacent[i] != Scalar(0) ? R::load(pass.y, i - step) : R::zero();
-  for (; i != end; i += step) {
+template <int Lanes, int Step, class Form, class Scalar>
+HWY_NOINLINE HWY_FLATTEN void solveLanes(const PassRows<Scalar>& t, const Pass<Scalar>& pass,
+                                         RowSpan rows) {
+  using R = RowOf<Scalar, Lanes>;
+  const Operands<Scalar, Lanes, Form> operands(t, pass);
+  Real<Scalar>* y = pass.y;
+  const std::ptrdiff_t end = Step > 0 ? rows.end : rows.first - 1;
+  const std::ptrdiff_t start = Step > 0 ? rows.first : rows.end - 1;
+  R previous =
+      start != end && operands.adjacent[start] != Scalar(0) ? R::load(y, start - Step) : R::zero();
+  operands.template forRows<Step>(start, end, y, [&](std::ptrdiff_t i, const R& product) HWY_ATTR {
+    if constexpr (Lanes > 2) prefetchRow<Scalar, Lanes>(y, i + Step * kRowsAhead);
     R sum = operands.terms(i);
-    operands.subtractRow(i, pass.y, sum);
-    sum.subtract(adjacent[i], previous);
-    sum.store(pass.y, i);
+    sum.add(product);
+    sum.subtract(operands.adjacent[i], previous);
+    sum.store(y, i);
     previous = sum;
-  }
+  });
 }
 
 template <class Scalar>
 void passAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
-  withLanes(lanes, [&](auto width) { passLanes<width()>(t, pass, rows); });
+  withLanes(lanes, [&](auto width) {
+    constexpr int kWidth = decltype(width)::value;
+    if (t.side != 0) {
+      return withTerms<kWidth, Terms<0, false>, Terms<2, true>>(
+          pass, [&](auto form) { passLanes<kWidth, true, decltype(form)>(t, pass, rows); });
+    }
+    withTerms<kWidth, Terms<0, false>, Terms<1, false>, Terms<1, true>, Terms<2, true>,
+              Terms<3, true>>(
+        pass, [&](auto form) { passLanes<kWidth, false, decltype(form)>(t, pass, rows); });
+  });
 }
 
 template <class Scalar>
 void solveAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
-  withLanes(lanes, [&](auto width) { solveLanes<width()>(t, pass, rows); });
+  withLanes(lanes, [&](auto width) {
+    constexpr int kWidth = decltype(width)::value;
+    if (t.side < 0) {
+      return withTerms<kWidth, Terms<1, true>, Terms<2, true>>(
+          pass, [&](auto form) { solveLanes<kWidth, 1, decltype(form)>(t, pass, rows); });
+    }
+    withTerms<kWidth, Terms<1, false>, Terms<2, false>>(
+        pass, [&](auto form) { solveLanes<kWidth, -1, decltype(form)>(t, pass, rows); });
+  });
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bgcrodr/kernels/Sparse.hpp"
+#include "bgcrodr/support/Memory.hpp"
 
 namespace bgcrodr::detail::kernels {
 
@@ -13,8 +14,8 @@ namespace bgcrodr::detail::kernels {
 template <class Scalar>
 struct PassRows {
   std::vector<int> starts = {0};
-  std::vector<int> indices;
-  std::vector<Scalar> values;
+  UntouchedVector<int> indices;
+  UntouchedVector<Scalar> values;
   /// For a triangle, the entries in column i + side. A sweep has that result still in a register.
   std::vector<Scalar> adjacent;
   int side = 0;

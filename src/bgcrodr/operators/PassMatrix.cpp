@@ -74,6 +74,8 @@ void PassMatrix<Scalar>::begin(int rows, std::int64_t entries, int side) {
   if (entries > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
   rows_.side = side;
   rows_.starts.resize(rows + 1);
+  rows_.indices.clear();
+  rows_.values.clear();
   rows_.indices.resize(entries);
   rows_.values.resize(entries);
   rows_.adjacent.assign(side != 0 ? rows : 0, Scalar(0));
@@ -82,14 +84,16 @@ void PassMatrix<Scalar>::begin(int rows, std::int64_t entries, int side) {
 
 template <class Scalar>
 template <class From>
-void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo, const From* scales) {
+void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo,
+                                const RowScale<From>& scale) {
   begin(a.rows, a.entries(), 0);
   orderByLength(a.starts, a.rows, rows_.order);
   Writer<Scalar> writer(rows_);
   for (const int i : rows_.order) {
+    const From factor = scale ? scale(i) : From(1);
     for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
       const int j = halo.position(a.columns[e]);
-      if (j >= 0) writer.add(j, Scalar(scales != nullptr ? scales[i] * a.values[e] : a.values[e]));
+      if (j >= 0) writer.add(j, Scalar(factor * a.values[e]));
     }
     writer.endRow();
   }
@@ -123,25 +127,17 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
 
 template <class Scalar>
 template <class From>
-void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo, const From* scales,
-                               PassMatrix& lower, PassMatrix& upper) {
-  std::int64_t above = 0;
-  std::int64_t below = 0;
-  for (int i = 0; i < a.rows; ++i) {
-    for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
-      const int j = halo.position(a.columns[e]);
-      above += static_cast<int>(j > i + 1) & static_cast<int>(j < a.rows);
-      below += static_cast<int>(j < i - 1) | static_cast<int>(j >= a.rows);
-    }
-  }
-  lower.begin(a.rows, below, -1);
-  upper.begin(a.rows, above, 1);
+void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
+                               const RowScale<From>& scale, PassMatrix& lower, PassMatrix& upper) {
+  lower.begin(a.rows, a.entries(), -1);
+  upper.begin(a.rows, a.entries(), 1);
   Writer<Scalar> left(lower.rows_);
   Writer<Scalar> right(upper.rows_);
   for (int i = 0; i < a.rows; ++i) {
+    const From factor = scale(i);
     for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
       const int j = halo.position(a.columns[e]);
-      const auto value = Scalar(scales[i] * a.values[e]);
+      const auto value = Scalar(factor * a.values[e]);
       if (j < i - 1 || j >= a.rows) {
         if (j >= 0) left.add(j, value);
       } else if (j > i + 1) {
@@ -175,9 +171,9 @@ bool PassMatrix<Scalar>::solvesInOrder() const {
     std::vector<char> isLinked(rows());
     for (int i = 0; i < rows(); ++i)
       isLinked[i] = static_cast<char>(rows_.adjacent[i] != Scalar(0));
-    wavefront_ =
-        Wavefront({rows_.starts.begin(), rows_.starts.end()}, rows_.indices, isLinked,
-                  rows_.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
+    wavefront_ = Wavefront(
+        {rows_.starts.begin(), rows_.starts.end()}, {rows_.indices.begin(), rows_.indices.end()},
+        isLinked, rows_.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
   }
   return !wavefront_.pays();
 }
@@ -199,10 +195,11 @@ void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, con
 
 #define BGCRODR_INSTANTIATE(S) template class PassMatrix<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
-#define BGCRODR_INSTANTIATE_COPIES(From, S)                                               \
-  template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&, const From*); \
-  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&);     \
-  template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const From*,   \
+#define BGCRODR_INSTANTIATE_COPIES(From, S)                                                       \
+  template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&,                       \
+                                      const RowScale<From>&);                                     \
+  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&);             \
+  template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const RowScale<From>&, \
                                      PassMatrix&, PassMatrix&);
 BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_COPIES)
 

@@ -17,19 +17,23 @@ inline constexpr int kPassRows = 128;
 /// Work on some rows of a block, while they are in cache. It may be empty.
 using RowWork = std::function<void(kernels::RowSpan)>;
 
+/// A factor for a row. It is asked for once, just before the row is read.
+template <class Scalar>
+using RowScale = std::function<Scalar(int)>;
+
 template <class Scalar>
 class PassMatrix {
  public:
-  /// Copies `a`, with each row times its entry of `scales` if there are any. Entries in columns
+  /// Copies `a`, with each row times its `scale` if that is given. Entries in columns
   /// without a position are left out.
   template <class From>
-  void assign(const SparseView<From>& a, const Halo& halo, const From* scales = nullptr);
+  void assign(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale = {});
   /// The transpose, whose rows are the halo's positions.
   template <class From>
   void assignTranspose(const SparseView<From>& a, const Halo& halo);
   /// The two strict triangles of the scaled `a`. Other ranks' columns go with the lower one.
   template <class From>
-  static void split(const SparseView<From>& a, const Halo& halo, const From* scales,
+  static void split(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale,
                     PassMatrix& lower, PassMatrix& upper);
 
   int rows() const { return rows_.rows(); }
@@ -57,7 +61,10 @@ class PassMatrix {
 }  // namespace bgcrodr::detail
 
 /// A scalar, and one in which its copies may be stored.
-#define BGCRODR_FOR_EACH_STORAGE(DO)                                                \
-  DO(float, float)                                                                  \
-  DO(double, double) DO(double, float) DO(std::complex<float>, std::complex<float>) \
-      DO(std::complex<double>, std::complex<double>) DO(std::complex<double>, std::complex<float>)
+#define BGCRODR_FOR_EACH_STORAGE(DO)             \
+  DO(float, float)                               \
+  DO(double, double)                             \
+  DO(double, float)                              \
+  DO(std::complex<float>, std::complex<float>)   \
+  DO(std::complex<double>, std::complex<double>) \
+  DO(std::complex<double>, std::complex<float>)

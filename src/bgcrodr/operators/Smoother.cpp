@@ -15,9 +15,10 @@ struct RowSums {
   RowSums(const SmootherSource<Scalar>& source, int i) {
     const SparseView<Scalar>& a = source.matrix;
     for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
-      const int j = source.halo->position(a.columns[e]);
-      if (j == i) diagonal += a.values[e];
-      if (j >= a.rows) remote += std::abs(a.values[e]);
+      if (source.halo->position(a.columns[e]) == i) diagonal += a.values[e];
+    }
+    for (std::int64_t e = a.starts[i]; source.spec.l1Eta > 0 && e < a.starts[i + 1]; ++e) {
+      if (source.halo->position(a.columns[e]) >= a.rows) remote += std::abs(a.values[e]);
     }
   }
 
@@ -39,23 +40,24 @@ void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
   const bool keepsDiagonal = source.keepsDiagonal && rows() == count && spec_ == source.spec;
   spec_ = source.spec;
   halo_ = source.halo;
-  std::vector<From> scales(count);
   diagonal_.resize(count);
   inverse_.resize(count);
   kept_.clear();
-  for (int i = 0; i < count; ++i) {
+  const RowScale<From> scale = [&](int i) {
     const RowSums<From> sums(source, i);
     const From d = keepsDiagonal ? From(diagonal_[i]) : sums.dampedDiagonal(spec_);
     if (d == From(0)) throw std::domain_error("its matrix has a zero on the diagonal");
-    scales[i] = From(1) / d;
+    const From inverse = From(1) / d;
     diagonal_[i] = Scalar(d);
-    inverse_[i] = Scalar(scales[i]);
-    if (d == sums.diagonal || !spec_.isGaussSeidel()) continue;
-    kept_.resize(count);
-    kept_[i] = Scalar(From(1) - sums.diagonal * scales[i]);
-  }
-  if (!spec_.isGaussSeidel()) return lower_.assign(source.matrix, *halo_, scales.data());
-  PassMatrix<Scalar>::split(source.matrix, *halo_, scales.data(), lower_, upper_);
+    inverse_[i] = Scalar(inverse);
+    if (d != sums.diagonal && spec_.isGaussSeidel()) {
+      kept_.resize(count);
+      kept_[i] = Scalar(From(1) - sums.diagonal * inverse);
+    }
+    return inverse;
+  };
+  if (!spec_.isGaussSeidel()) return lower_.assign(source.matrix, *halo_, scale);
+  PassMatrix<Scalar>::split(source.matrix, *halo_, scale, lower_, upper_);
 }
 
 template <class Scalar>

@@ -4,6 +4,7 @@
 #include <memory>
 #include <new>
 #include <string>
+#include <vector>
 
 namespace bgcrodr::detail {
 
@@ -53,6 +54,22 @@ template <class T>
 AlignedArray<T> alignedArray(std::size_t count) {
   return AlignedArray<T>(static_cast<T*>(::operator new(count * sizeof(T), kCacheLine)));
 }
+
+/// A vector whose `resize` leaves numbers as they are, so that pages which are never used cost
+/// nothing.
+template <class T>
+struct Untouched : std::allocator<T> {
+  template <class U>
+  struct rebind {  // NOLINT(readability-identifier-naming)
+    using other = Untouched<U>;
+  };
+  template <class U>
+  void construct(U* place) {
+    ::new (static_cast<void*>(place)) U;
+  }
+};
+template <class T>
+using UntouchedVector = std::vector<T, Untouched<T>>;
 
 /// For example "1500000000 bytes (1.4 GiB)".
 std::string describeBytes(double bytes);
