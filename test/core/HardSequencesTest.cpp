@@ -1,3 +1,4 @@
+#include "core/Convection.hpp"
 #include "core/Modes.hpp"
 
 namespace bgcrodr::test {
@@ -91,6 +92,25 @@ TEST_P(HardSequences, SolveAfterAFailure) {
   EXPECT_EQ(h.solve(randomMatrix(kRows, 1, 4)), Reason::IterationLimit);
   h.set({{"Maximum Iterations", "1000"}});
   EXPECT_TRUE(h.solves(b));
+}
+
+TEST(ShortSolves, TakeShortCyclesUntilAHardOneComes) {
+  Harness<double>::Manager manager;
+  const auto solve = [&](double shift, int seed) {
+    const Convection grid(40, 0.2, 1, shift);
+    const HostMultiVector<double> x(grid.layout, 4);
+    EXPECT_EQ(solveWith(manager, grid.matrix(), nullptr, x, grid.random(4, seed)),
+              Reason::Converged);
+    EXPECT_LE(grid.residual(x, grid.random(4, seed)), 1.01e-8);
+    return manager.getReport();
+  };
+  const Report first = solve(4, 1);
+  const Report second = solve(4, 2);
+  EXPECT_LT(second.numBlocks, first.numBlocks);
+  EXPECT_LE(second.iterations, 1.2 * first.iterations);
+  EXPECT_TRUE(manager.getRecycleSpace().is_null());
+  EXPECT_GE(solve(0, 3).numBlocks, first.numBlocks);
+  EXPECT_FALSE(manager.getRecycleSpace().is_null());
 }
 
 }  // namespace

@@ -213,5 +213,25 @@ TEST(Policy, RestoresWhatItLearntAndIgnoresNonsense) {
   EXPECT_EQ(second.growth.of(1), (Sizes{88, 40}));
 }
 
+TEST(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
+  const auto cycleFor = [](double entriesOfPreconditioner, double rate) {
+    CostModel costs(1, 8, 1e5);
+    costs.addMatrix({7, true});
+    costs.addPreconditioner({entriesOfPreconditioner, true});
+    return costs.quickestCycle(6, 10, rate);
+  };
+  EXPECT_LT(cycleFor(7, 1), cycleFor(300, 1));
+  EXPECT_LT(cycleFor(7, 1), cycleFor(7, 0.05));
+}
+
+TEST(Policy, AHistoryThatNeverHelpsIsNotKeptUpInShortSolves) {
+  for (const double steps : {5, 500}) {
+    Guessing guessing;
+    guessing.lastSteps = steps;
+    for (int group = 0; group < 4; ++group) guessing.noteUse(false, steps);
+    EXPECT_EQ(guessing.records(24), steps > 5);
+  }
+}
+
 }  // namespace
 }  // namespace bgcrodr::detail

@@ -222,11 +222,24 @@ Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
 }
 
 template <class Scalar>
+bool GroupSolver<Scalar>::isLight() const {
+  const double ahead = cycle_.canStep() ? 0 : std::max(stepsAhead(), 0.0);
+  return policy_.growth.isLight() && !options_.numBlocks && !options_.numRecycled &&
+         staysLight(fullSteps_ + ahead);
+}
+
+// At the end of a full cycle, a forecast from the rate of its second half.
+template <class Scalar>
+double GroupSolver<Scalar>::stepsAhead() const {
+  const double logGain = lateLogGain(distances_);
+  return logGain > 0 ? pool_.shape.steps * distances_.back() / logGain : HUGE_VAL;
+}
+
+template <class Scalar>
 bool GroupSolver<Scalar>::lengthenCycle() {
   const double logGain = lateLogGain(distances_);
-  policy_.precision.review(
-      fullSteps_, logGain > 0 ? pool_.shape.steps * distances_.back() / logGain : HUGE_VAL);
-  if (options_.numBlocks || cycle_.isExhausted() || !sizing_.grow(logGain, fullSteps_))
+  policy_.precision.review(fullSteps_, stepsAhead());
+  if (options_.numBlocks || cycle_.isExhausted() || isLight() || !sizing_.grow(logGain, fullSteps_))
     return false;
   cycle_.lengthen();
   progress_.forgive(fullSteps_, targets_.calibrated(cycle_.estimates()));
@@ -237,7 +250,11 @@ template <class Scalar>
 bool GroupSolver<Scalar>::restart(Pause pause) {
   const auto timing = timers_.restart.run();
   const bool goesOn = pause == Pause::CycleFull;
-  const int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
+  int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
+  if (recycler_.space().size() == 0 &&
+      (isLight() || (goesOn && restartsPlainly(options_, policy_.payback, fullSteps_ + stepsAhead(),
+                                               std::log(cycle_.gain())))))
+    count = 0;
   // A space with room to spare takes what it can get, and the last update of a group is for the
   // next operator.
   const bool maySkip = count > 0 && count <= recycler_.space().size() &&

@@ -73,6 +73,8 @@ class GroupSolver {
   Outcome solvePlainly(const Stepper& iterate, bool awaitsUser);
   void goBack();
   Pause runCycles(const Stepper& iterate);
+  bool isLight() const;
+  double stepsAhead() const;
   bool lengthenCycle();
   bool restart(Pause pause);
   int handedOn();

@@ -13,10 +13,7 @@ template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
   if (earlier_ == nullptr) return norms;
-  if (!policy_.guessing.records(earlier_->room())) {
-    earlier_->clear();
-    return norms;
-  }
+  if (!policy_.guessing.records(earlier_->room())) return norms;
   start_ = initial_ = norms;
   const int kept = policy_.guessing.kept(options_, earlier_->room(), policy_.tally.columns);
   if (earlier_->size() > kept)
@@ -129,6 +126,8 @@ bool Guess<Scalar>::take(const Fit& fit) {
 template <class Scalar>
 void Guess<Scalar>::record(const std::vector<double>& norms) {
   if (earlier_ == nullptr || initial_.empty()) return;
+  if (earlier_->size() > 0 && !options_.history)
+    policy_.guessing.noteUse(hasMoved_, policy_.tally.longestGroup);
   std::vector<double> lengths = start_;
   for (int j = 0; j < count(); ++j) {
     if (!isWorthRecording(start_[j], norms[j]) ||

@@ -31,13 +31,17 @@ bool Sizing<Scalar>::grow(double logGain, double stepsTaken) {
   const Shape now = pool_.shape;
   const FullCycle cycle{now.sizes(),     now.width,  logGain,
                         operatorShare(), stepsTaken, static_cast<double>(room_.rows())};
-  for (const Sizes sizes : largerSizes(cycle, room_.isBudgeted())) {
+  std::vector<Sizes> larger = largerSizes(cycle, room_.isBudgeted());
+  const bool wasLight = policy_.growth.isLight();
+  if (wasLight) larger.insert(larger.begin(), startingSizes(now.width));
+  for (const Sizes sizes : larger) {
     const std::optional<Shape> next = room_.exactly(sizes);
     if (!next || next->steps <= now.steps ||
         recycler_.space().size() + now.steps * now.width >= next->dimension)
       continue;
     policy_.growth.adopt(sizes, now.width);
-    policy_.explain(explainGrowth(*next, cycle));
+    policy_.explain(wasLight ? "the first sizes again: this solve is not short"
+                             : explainGrowth(*next, cycle));
     return growTo(*next);
   }
   return false;

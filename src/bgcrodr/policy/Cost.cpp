@@ -38,6 +38,20 @@ double CostModel::sum(const Entries& entries, int width) const {
          (entries.block * (1 + kFurtherLane * (width - 1)) + entries.own * kOwnApply * width);
 }
 
+// Restarts multiply the steps by about 1 + kRestartLoss / (a cycle's gain), where the convergence
+// is steady. A restart reads the basis twice, and writes two blocks.
+int CostModel::quickestCycle(int width, int longest, double rate) const {
+  constexpr double kRestartLoss = 0.5;
+  const auto timeFor = [&](int m) {
+    const double restart = pass(width, (2 * m + 6.0) * width, false);
+    return (1 + kRestartLoss / (rate * m)) *
+           (step(width, (m + 3.0) * width / 2, true, false) + restart / m);
+  };
+  int best = longest;
+  for (int m = longest - 1; m >= 2; --m) best = timeFor(m) < timeFor(best) ? m : best;
+  return best;
+}
+
 double CostModel::savingOfCopy(int width) {
   return 1 - (1 + kFurtherLane * (width - 1)) / (kOwnApply * width);
 }

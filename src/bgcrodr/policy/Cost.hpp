@@ -39,6 +39,10 @@ class CostModel {
   /// C.
   double update(int recycled, double vectors, bool isReduced) const;
 
+  /// The length of a cycle, up to `longest`, that takes the least time for a solve without
+  /// recycling whose steps each reduce the residual by this natural logarithm.
+  int quickestCycle(int width, int longest, double rate) const;
+
   /// The share of a library's apply to a block that our kernels save.
   static double savingOfCopy(int width);
 

@@ -59,7 +59,7 @@ bool isWorthRecording(double residualBefore, double residualAfter) {
 // afford more.
 int Guessing::kept(const Options& options, int room, int rightHandSides) const {
   if (options.history) return room;
-  const bool isCostly = matrixChanges || idleSolves > room;
+  const bool isCostly = matrixChanges || idleGroups > room;
   const double affordable =
       std::max(std::min(kFewPerColumn, std::ceil(lastSteps / 2)), lastSteps / kStepsPerDirection);
   return isCostly ? std::min(room, forColumns(std::max(affordable, 1.0), rightHandSides)) : room;
@@ -95,6 +95,17 @@ bool Guessing::pays(const std::vector<double>& ratios, const std::vector<double>
 
 bool Guessing::takesRisks() const { return !wasMisled && isShort(lastSteps); }
 
+// Keeping a history takes a dozen passes over the group's vectors, which a short solve feels. A
+// smooth sequence has something to offer by its third solve.
+void Guessing::noteUse(bool wasOfUse, double steps) {
+  constexpr double kPatience = 3;
+  idleGroups = wasOfUse ? 0 : idleGroups + 1;
+  if (!isShort(steps) || idleGroups < kPatience || backoff.isResting()) return;
+  idleGroups = 0;
+  backoff.fail();
+  backoff.fail();
+}
+
 void Guessing::blame(bool isProven) {
   constexpr double kLongRest = 100;
   wasMisled = true;
@@ -105,7 +116,6 @@ void Guessing::blame(bool isProven) {
 void Guessing::endSolve(const Tally& tally) {
   backoff.pass();
   lastSteps = tally.longestGroup;
-  idleSolves = tally.guessVectors > 0 ? 0 : idleSolves + 1;
   if (tally.guessVectors > 0 && digitsPerStep > 0 && !backoff.isResting()) {
     const bool paid =
         tally.stepsSaved >= tally.guessApplies && tally.stepsSaved * workPerStep >= tally.guessWork;

@@ -39,8 +39,10 @@ struct Guessing {
   int kept(const Options& options, int room, int rightHandSides) const;
   /// What a history of more than `kept` is compressed to.
   int compressedSize(int kept, int room) const;
-  /// Whether solves should leave their solutions: not while a long rest would outdate them.
-  bool records(int room) const { return backoff.left <= room; }
+  /// Whether a group should leave its solution. A short one does not while the guess rests.
+  bool records(int room) const { return backoff.left <= (isShort(lastSteps) ? 1 : room); }
+  /// After a group whose history was of use, or not, in a sequence of solves that are this long.
+  void noteUse(bool wasOfUse, double steps);
 
   /// The steps that a guess saves up to the tolerance, summed over the columns, if it reduces the
   /// residuals by `ratios`. They are `digits` above their targets.
@@ -61,7 +63,7 @@ struct Guessing {
   bool imagesHeld = false;     ///< A trial has found that it does not.
   bool problemAgreed = false;  ///< The problem's initial residual was once found right.
   bool wasMisled = false;
-  double idleSolves = 0;     ///< In a row, in which the history promised nothing.
+  double idleGroups = 0;     ///< In a row, in which the history promised nothing.
   double lastSteps = 0;      ///< Of the last solve's longest group.
   double digitsPerStep = 0;  ///< In the last solve that made steps; 0 if that is unknown.
   double workPerStep = 0;    ///< And column.

@@ -15,7 +15,7 @@ template <class P>
 auto learntFields(P& p) {
   return std::tie(p.growth.steps, p.growth.recycled, p.payback.coldWork, p.payback.operatorChanges,
                   p.payback.backoff.span, p.payback.backoff.left, p.guessing.matrixChanges,
-                  p.guessing.idleSolves, p.guessing.backoff.span, p.guessing.backoff.left,
+                  p.guessing.idleGroups, p.guessing.backoff.span, p.guessing.backoff.left,
                   p.precision.isSuited, p.precision.hasFailed, p.guessing.lastSteps,
                   p.guessing.imagesHeld, p.guessing.problemAgreed, p.guessing.wasMisled,
                   p.guessing.digitsPerStep, p.guessing.workPerStep);
@@ -58,11 +58,30 @@ bool Policy::endSolve(const Options& options, int width, Reason reason) {
   if (!(growth.of(width) == before))
     explain("smaller sizes next time: this solve did not half fill a cycle");
   guessing.endSolve(tally);
-  if (guessing.backoff.isResting())
-    explain("no guess next time: the last one cost more than it saved");
-  if (options.numRecycled || options.frozen || payback.endSolve(tally)) return true;
+  if (guessing.backoff.isResting()) explain("no guess next time: it has cost more than it saved");
+  const bool keepsSpace = options.numRecycled || options.frozen || payback.endSolve(tally);
+  if (tally.columnSteps > 0) lighten(options, width);
+  if (keepsSpace) return true;
   explain("no recycle space next time: the last one cost more than it saved");
   return false;
+}
+
+// With nothing to recycle, a long cycle only saves the few steps that restarts lose. It stays where
+// the solve would not fill two short ones.
+void Policy::lighten(const Options& options, int width) {
+  const bool recyclesNothing =
+      tally.inherited == 0 && !options.numRecycled && !options.operatorUnchanged &&
+      (isShort(tally.longestGroup) ||
+       ((growth.isLight() || payback.backoff.left > 1) && staysLight(tally.longestGroup)));
+  if (options.numBlocks || tally.digits <= 0 || (!recyclesNothing && !growth.isLight())) return;
+  const Sizes first = startingSizes(width);
+  const int steps =
+      costs.quickestCycle(width, first.steps, std::log(10) * tally.digits / tally.columnSteps);
+  const bool pays = recyclesNothing && 2 * steps <= tally.longestGroup;
+  if (!pays && !growth.isLight()) return;
+  growth.adopt({pays ? steps : first.steps, first.recycled}, width);
+  if (growth.isLight())
+    explain("short cycles next time: the solve was short, and recycled nothing");
 }
 
 void Policy::noteSpace(SpaceFate fate, bool hasSpace) {
@@ -86,6 +105,7 @@ void Policy::restore(const std::vector<double>& numbers) {
     ++next;
   };
   std::apply([&](auto&... fields) { (take(fields), ...); }, learntFields(*this));
+  if (growth.steps == 0) growth.steps = 1;
   for (double* factor : {&growth.steps, &growth.recycled})
     *factor = std::min(*factor, kLargestGrowth);
 }

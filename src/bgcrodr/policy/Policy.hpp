@@ -28,6 +28,9 @@ struct Policy {
   /// Returns whether the recycle space should reach the next system.
   bool endSolve(const Options& options, int width, Reason reason);
 
+  /// After a solve, chooses short cycles for the next or gives them up.
+  void lighten(const Options& options, int width);
+
   /// What the operator's change, or lack of it, does to a space if there is one.
   void noteSpace(SpaceFate fate, bool hasSpace);
 

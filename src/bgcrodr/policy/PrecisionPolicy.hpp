@@ -36,7 +36,7 @@ class PrecisionPolicy {
   }
   /// A solve that gains few `digits` per column needs no refinement, so it loses nothing either.
   void endGroup(double steps, double digits) {
-    constexpr double kDigitsOfFloat = 4;
+    constexpr double kDigitsOfFloat = 5.5;
     isSuited =
         steps > (kCyclesOfLongSolve - 1) * usualCycle_ || (steps > 0 && digits < kDigitsOfFloat);
   }

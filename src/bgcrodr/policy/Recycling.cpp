@@ -32,8 +32,10 @@ int Payback::handedOn(const Options& options, const Tally& tally, std::int64_t a
                       int room) const {
   // With a new operator each vector costs an apply, which an easy solve cannot win back.
   constexpr std::int64_t kAppliesPerVector = 5;
-  if (options.numRecycled || options.operatorUnchanged || tally.columnsLeft > 0) return room;
-  if (backoff.left > 1 || (tally.inherited == 0 && isShort(tally.longestGroup))) return 0;
+  if (options.numRecycled || options.operatorUnchanged) return room;
+  if (tally.inherited == 0 && isShort(tally.longestGroup)) return 0;
+  if (tally.columnsLeft > 0) return room;
+  if (backoff.left > 1) return 0;
   return operatorChanges
              ? static_cast<int>(std::min<std::int64_t>(room, applies / kAppliesPerVector))
              : room;
@@ -51,6 +53,13 @@ bool Payback::endSolve(const Tally& tally) {
     work < kClearSaving* coldWork ? backoff.succeed() : backoff.fail();
   }
   return !backoff.isResting();
+}
+
+// Cycles that gain two digits lose little by a restart, so vectors would be for later solves only.
+bool restartsPlainly(const Options& options, const Payback& payback, double steps, double logGain) {
+  constexpr double kTwoDigits = 4.6;
+  return !options.numRecycled && !options.operatorUnchanged && logGain > kTwoDigits &&
+         (isShort(steps) || payback.backoff.left > 1);
 }
 
 bool dropsSpaceAfter(Reason reason, const Options& options) {

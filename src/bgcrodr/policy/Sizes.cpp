@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bgcrodr/policy/Tally.hpp"
+
 namespace bgcrodr::detail {
 
 namespace {
@@ -99,6 +101,8 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
                larger.end());
   return larger;
 }
+
+bool staysLight(double steps) { return isShort(steps / 2); }
 
 Sizes Growth::of(int width) const {
   const Sizes start = startingSizes(width);

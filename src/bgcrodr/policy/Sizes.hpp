@@ -55,12 +55,18 @@ bool isStalled(const FullCycle& cycle);
 /// user's memory budget takes the place of stock GMRES's 300 vectors per column.
 std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted);
 
+/// Whether a solve of so many steps is still one for short cycles.
+bool staysLight(double steps);
+
 /// How far the sizes have grown, whatever the width.
 struct Growth {
   Sizes of(int width) const;
   void adopt(Sizes sizes, int width);
   /// After a solve whose longest group took so many full-width steps.
   void shrinkTo(double taken, int width);
+
+  /// Cycles shorter than the first sizes are for short solves that recycle nothing.
+  bool isLight() const { return steps < 1; }
 
   double steps = 1;
   double recycled = 1;
