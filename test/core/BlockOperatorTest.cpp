@@ -1,6 +1,7 @@
 // The sparse kernels against plain loops, in every scalar and instruction set.
 #include "bgcrodr/basis/SplitComplex.hpp"
 #include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/ProvenCopy.hpp"
@@ -125,19 +126,39 @@ TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   detail::ProvenCopy<S> proof;
   int proofs = 0;
   const auto offer = [&](bool changed, float error) {
-    return proof.offer(
-        world(), this->matrix, [&] { return changed && world().rank() == 0; },
-        [&](View<S> v) {
-          ++proofs;
-          detail::BlockPipeline<S>().apply({&this->matrix}, v, v);
-          if (world().rank() == world().size() - 1) v(7, 0) += error;
-        });
+    return proof.offer(world(), this->matrix,
+                       [&] {
+                         return changed && world().rank() == 0 ? detail::Renewal::All
+                                                               : detail::Renewal::Nothing;
+                       },
+                       {[&](View<S> v) {
+                         ++proofs;
+                         detail::BlockPipeline<S>().apply({&this->matrix}, v, v);
+                         if (world().rank() == world().size() - 1) v(7, 0) += error;
+                       }});
   };
   EXPECT_EQ(offer(false, 0).op, &this->matrix);
   EXPECT_EQ(offer(false, 0).op, &this->matrix);
   EXPECT_EQ(proofs, 1);
   EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("its own apply"));
-  EXPECT_EQ(offer(false, NAN).op, nullptr);
+  EXPECT_EQ(offer(false, 0).op, nullptr);
+  EXPECT_EQ(proofs, 2);
+  EXPECT_EQ(offer(true, NAN).op, nullptr);
+}
+
+TEST(Sums, GiveTheSquaresOfTheirResults) {
+  using S = std::complex<double>;
+  for (const int rows : {0, 5, 16401}) {
+    const Matrix<S> a = randomMatrix<S>(rows, 2, 1);
+    const Matrix<S> b = randomMatrix<S>(rows, 2, 2);
+    Matrix<S> found = a;
+    const std::vector<double> squares =
+        detail::kernels::sumWithSquares<S>(-1, std::as_const(found).view(), b.view(), found.view());
+    EXPECT_EQ(normOf(found - (b - a)), 0);
+    EXPECT_NEAR(std::sqrt(squares[1]), detail::columnNorms(b - a)[1], 1e-10);
+    EXPECT_NEAR(std::sqrt(detail::kernels::sumWithSquares<S>(2, a.view(), {}, {})[0]),
+                2 * detail::columnNorms(a)[0], 1e-10);
+  }
 }
 
 }  // namespace

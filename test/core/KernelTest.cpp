@@ -4,7 +4,6 @@
 #include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
-#include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::test {
@@ -136,21 +135,6 @@ TYPED_TEST(Kernels, SketchDependsOnGlobalRowsOnlyAndKeepsNorms) {
   });
   EXPECT_NEAR(plainProduct(plain.adjoint(), plain)(0, 0) / plainProduct(w.adjoint(), w)(0, 0), 1,
               0.2);
-}
-
-TEST(Sums, GiveTheSquaresOfTheirResults) {
-  using S = std::complex<double>;
-  for (const int rows : {0, 5, 16401}) {
-    const Matrix<S> a = randomMatrix<S>(rows, 2, 1);
-    const Matrix<S> b = randomMatrix<S>(rows, 2, 2);
-    Matrix<S> found = a;
-    const std::vector<double> squares =
-        detail::kernels::sumWithSquares<S>(-1, std::as_const(found).view(), b.view(), found.view());
-    EXPECT_EQ(normOf(found - (b - a)), 0);
-    EXPECT_NEAR(std::sqrt(squares[1]), detail::columnNorms(b - a)[1], 1e-10);
-    EXPECT_NEAR(std::sqrt(detail::kernels::sumWithSquares<S>(2, a.view(), {}, {})[0]),
-                2 * detail::columnNorms(a)[0], 1e-10);
-  }
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ class Identity {
   /// Returns whether it is another than the last.
   bool follow(const Teuchos::RCP<const T>& object) {
     const bool isSame = !last_.is_null() && last_.strong_count() > 0 && last_.get() == object.get();
-    last_ = object.has_ownership() ? object.create_weak() : Teuchos::null;
+    last_ = object.create_weak();
     return !isSame;
   }
 

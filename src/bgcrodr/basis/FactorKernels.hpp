@@ -28,12 +28,13 @@ class FactorKernels {
     const bool wasAbsent = std::exchange(isAbsent_, op == nullptr);
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
-    if (op != nullptr) kernels_ = find(*op, comm, obstacle, wish);
+    isUnchanged_ = wasAbsent;
+    if (op == nullptr) return;
+    kernels_ = find(*op, comm, obstacle, wish);
     if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
       kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = comm.sum(kernels_.op->entries());
-    isUnchanged_ =
-        comm.all(isAbsent_ ? wasAbsent : kernels_.edition != 0 && kernels_.edition == last);
+    isUnchanged_ = comm.all(kernels_.edition != 0 && kernels_.edition == last);
   }
 
   /// For the rest of the solve.
@@ -67,7 +68,7 @@ class FactorKernels {
   std::unique_ptr<Adopter<Scalar, Adopted<OP>>> adopter_ = AdopterFor<OP>::template make<Scalar>();
   BlockKernels<Scalar> kernels_;
   std::optional<double> entries_;
-  bool isAbsent_ = true;
+  bool isAbsent_ = false;
   bool isUnchanged_ = false;
 };
 

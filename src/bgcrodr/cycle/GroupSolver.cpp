@@ -387,7 +387,8 @@ Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& b
                       anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
                                   targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
   shortfall.ratio = leastRatio(open, bestBefore, best);
-  shortfall.growth = start_.empty() ? 0 : largest(ratios(residuals_.plain, start_));
+  const std::vector<double> growth = ratios(residuals_.plain, best);
+  for (const int j : open) shortfall.growth = std::max(shortfall.growth, growth[j]);
   shortfall.digitsToGo = largest(targets_.digitsToGo(best));
   shortfall.isReduced = pool_.columns.isReduced();
   shortfall.isNoiseInTheWay = targets_.isNoiseInTheWay();

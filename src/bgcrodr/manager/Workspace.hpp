@@ -46,7 +46,8 @@ class Workspace {
     fitPort(*problem->getRHS(), rows, blockWidth(options, size));
     storage_->chooseThreads(options);
     const auto scope = storage_->enter();
-    storage_->port.bind(problem, options, copyWishes(options));
+    storage_->port.bind(problem, options,
+                        copyWishes(options, problem->isRightPrec() && mayRound(options, size)));
     // X is then made of what the copy gave, and is not preconditioned once more.
     const auto& right = storage_->port.kernels(Factor::RightPreconditioner);
     size.isFlexible |=
@@ -144,8 +145,17 @@ class Workspace {
   std::atomic<bool> isSolving{false};
 
  private:
+  // A preconditioner in float makes the solve flexible, which doubles the workspace.
+  bool mayRound(const Options& options, ProblemSize size) const {
+    if (options.basisPrecision == Precision::Full || policy_.precision.hasFailed) return false;
+    size.isFlexible = true;
+    return Room(options, size, storage_->memory, policy_.costs)
+        .exactly(policy_.growth.of(storage_->port.width()))
+        .has_value();
+  }
+
   // On the left, rounding would show in the residual that is minimized.
-  std::array<CopyWish, kFactors.size()> copyWishes(const Options& options) const {
+  std::array<CopyWish, kFactors.size()> copyWishes(const Options& options, bool mayRound) const {
     std::array<CopyWish, kFactors.size()> wishes;
     for (const Factor factor : kFactors) {
       const auto i = static_cast<std::size_t>(factor);
@@ -153,9 +163,7 @@ class Workspace {
         wishes[i].whyNot =
             options.blockOperators ? "\"Block Operators\" is false" : "its last copies did not pay";
       }
-      wishes[i].mayRound = factor == Factor::RightPreconditioner &&
-                           options.basisPrecision != Precision::Full &&
-                           !policy_.precision.hasFailed;
+      wishes[i].mayRound = mayRound && factor == Factor::RightPreconditioner;
       wishes[i].memory = storage_->memory;
     }
     return wishes;

@@ -12,8 +12,9 @@ constexpr int kMaxStrikes = 4;
 // Ratios of a true residual to the best one before it.
 constexpr double kProgress = 0.9;
 constexpr double kQuickRefinement = 0.1;
-// Only an iterate that has grown along a null vector has rounding errors so far above the start.
-constexpr double kExplosion = 10;
+// Only an iterate that has grown along a null vector has rounding errors so far above the best
+// residual.
+constexpr double kExplosion = 100;
 
 Outcome stagnation(bool singular) {
   return {Reason::Stagnation,

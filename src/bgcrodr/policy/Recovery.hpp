@@ -18,7 +18,7 @@ struct Shortfall {
   bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
   bool isBrief = false;     ///< Solves are short, so that starting again costs little.
   double steps = 0;         ///< Since the last true residual.
-  double growth = 0;        ///< Over the residual from which the cycles began.
+  double growth = 0;        ///< Over the best one, in the open column that has lost most.
   double digitsToGo = 0;    ///< From the best iterate.
 };
 
