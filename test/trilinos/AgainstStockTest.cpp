@@ -55,11 +55,13 @@ TEST_F(AgainstStock, MultigridThatSolvesASingularCoarseMatrix) {
   }
 }
 
+// Stock gives these up at the first gap between estimate and residual, where we try a refinement.
 TEST_F(AgainstStock, HopelessUnderMultigrid) {
   request.preconditioner = "MueLu";
-  for (const double ratio : {100.0, 0.01}) {
-    race(gallery::pressure({50, ratio, 1e-6}), 6);
-    EXPECT_LE(ours.applies, 2 * stock.applies);
+  for (const char* coarse : {"coarse: type=KLU2", "coarse: type=RELAXATION"}) {
+    request.preconditionerParameters = {io::parseAssignment(coarse, "test")};
+    race(gallery::pressure({50, 100, 1e-6}), 3);
+    EXPECT_LE(ours.applies, std::max<std::int64_t>(2 * stock.applies, 3 * 400));
     EXPECT_NE(ours.reason, Reason::IterationLimit);
   }
 }

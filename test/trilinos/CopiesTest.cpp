@@ -121,7 +121,7 @@ TEST_F(Copies, OfMueLusHierarchies) {
             .setParameters(smoother("RELAXATION", backward, "smoother: post "))}) {
     const RCP<const OP> original = muelu(list);
     for (const bool mayRound : {true, false}) {
-      EXPECT_LT(difference(*original, mayRound), 2e-5) << list << kernels.whyNot;
+      EXPECT_LT(difference(*original, mayRound), 2e-4) << list << kernels.whyNot;
       EXPECT_EQ(kernels.isRounded, mayRound);
       EXPECT_THAT(kernels.details, testing::ContainsRegex("levels 0 to .*coarse solve"));
     }
@@ -134,9 +134,12 @@ TEST_F(Copies, LeaveToMueLuWhatTheyDoNotKnow) {
   EXPECT_EQ(difference(*muelu(ParameterList().set("cycle type", "W"))), HUGE_VAL);
   EXPECT_THAT(kernels.whyNot, HasSubstr("no V-cycle"));
   if (world().size() == 1) return;
+  const auto coordinates = Teuchos::rcp(new MV(a->getRowMap(), 3));
+  coordinates->randomize();
   for (const bool movesTransfers : {false, true}) {
     const RCP<const OP> original =
         muelu(ParameterList()
+                  .set("user data", ParameterList().set("Coordinates", coordinates))
                   .set("repartition: enable", true)
                   .set("repartition: start level", 1)
                   .set("repartition: min rows per proc", 1000)

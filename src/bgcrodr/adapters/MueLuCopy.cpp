@@ -19,6 +19,9 @@ namespace {
 
 using TpetraOperator = Types::Of<MueLu::TpetraOperator>;
 
+// On the residual, which magnifies the last digit of the smoothers' settings.
+constexpr double kHierarchyTolerance = 20 * kSmootherTolerance;
+
 // Ifpack2 cannot describe a smoother whose matrix lacks them. Collective.
 void computeGlobalConstants(MueLu::Level& level) {
   const auto a = Teuchos::rcp_dynamic_cast<Types::Of<Xpetra::Matrix>>(get<Operator>(level, "A"));
@@ -188,7 +191,7 @@ class HierarchyCopy final : public TpetraCopy<Op> {
       if (!hasRoundingFailed_) return kernels;
     }
     rounded_.reset();
-    trial.tolerance = kSmootherTolerance;
+    trial.tolerance = kHierarchyTolerance;
     trial.isSmooth = false;
     return offer(comm, survey, lowerEntries, trial, full_);
   }

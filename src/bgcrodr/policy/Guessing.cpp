@@ -87,10 +87,12 @@ double Guessing::stepsSaved(const std::vector<double>& ratios,
 bool Guessing::pays(const std::vector<double>& ratios, const std::vector<double>& digits,
                     const GuessCost& cost) const {
   constexpr double kTelling = 0.5;  // A smaller gain is in components that the first step removes.
+  constexpr double kDoubt = 0.5;    // A forecast of steps is rough; `endSolve` judges the outcome.
   if (*std::min_element(ratios.begin(), ratios.end()) >= kTelling) return false;
   const double saved = stepsSaved(ratios, digits);
-  return digitsPerStep == 0 || (saved >= cost.applies * static_cast<double>(ratios.size()) &&
-                                saved * workPerStep >= cost.work);
+  return digitsPerStep == 0 ||
+         (saved >= kDoubt * cost.applies * static_cast<double>(ratios.size()) &&
+          saved * workPerStep >= cost.work);
 }
 
 bool Guessing::takesRisks() const { return !wasMisled && isShort(lastSteps); }

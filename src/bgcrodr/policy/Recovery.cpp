@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/policy/Tally.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -11,10 +12,13 @@ namespace {
 constexpr int kMaxStrikes = 4;
 // Ratios of a true residual to the best one before it.
 constexpr double kProgress = 0.9;
+constexpr double kHalving = 0.5;
 constexpr double kQuickRefinement = 0.1;
 // Only an iterate that has grown along a null vector has rounding errors so far above the best
 // residual.
 constexpr double kExplosion = 100;
+
+bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kMaxDrift); }
 
 Outcome stagnation(bool singular) {
   return {Reason::Stagnation,
@@ -86,11 +90,14 @@ bool Recovery::goesBack(const Outcome& outcome) const {
          (aids.start || aids.space || aids.copy || (isTrouble && aids.precision));
 }
 
-// A gap that a refinement has not narrowed at all is there to stay. Close to the target, another
-// try may yet be lucky.
+// A gap that a refinement has not halved is there to stay. Close to the target, another
+// try may yet be lucky. Many steps that gain nothing and end in a null vector would do so again.
 int Recovery::strikesFor(const Shortfall& shortfall) const {
-  const bool isClose = shortfall.digitsToGo < std::log10(kMaxDrift);
-  if (isRefining_ && shortfall.drifted && !isClose) return kMaxStrikes;
+  if (isRefining_ && shortfall.drifted && shortfall.pause == Pause::Suggested &&
+      !isClose(shortfall))
+    return kMaxStrikes;
+  if (shortfall.pause == Pause::Singular && metSingularity_ && !isShort(shortfall.steps))
+    return kMaxStrikes;
   return shortfall.steps >= kStockSteps / 2.0 ? 2 : 1;
 }
 
@@ -100,25 +107,27 @@ Remedy Recovery::answer(const Shortfall& shortfall) {
   const bool isAided = aids.start || aids.space || aids.copy;
   if (shortfall.isReduced && !(isAided && pause == Pause::Stagnant && !drifted))
     return reconsiderPrecision(shortfall);
-  const bool gained = shortfall.ratio < kProgress;
+  const bool gained =
+      shortfall.ratio < (isRefining_ && drifted && !isClose(shortfall) ? kHalving : kProgress);
   const bool belied = drifted || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
   const bool stagnant = pause == Pause::Stagnant && !drifted;
-  metRounding_ = metRounding_ || drifted;
+  metRounding_ = metRounding_ || (drifted && (pause == Pause::Suggested || shortfall.isRounding));
   metSingularity_ = metSingularity_ || (drifted && shortfall.growth > kExplosion);
   strikes_ = gained ? 0 : strikes_ + (belied ? strikesFor(shortfall) : 0);
   const bool troubled = drifted || strikes_ > 0 || pause == Pause::Distorted;
 
   Remedy remedy;
   remedy.rebuild = drifted && !shortfall.isRounding;
-  remedy.looksSoon = isRefining_ = drifted && pause == Pause::Suggested;
+  remedy.looksSoon = isRefining_ = drifted;
   remedy.exactProducts = shortfall.isSketched && !shortfall.isRounding && (troubled || stagnant);
   remedy.forgetProgress = belied || stagnant || remedy.exactProducts;
   if (pause == Pause::Suggested) remedy.tightening = gained ? 1.5 : 10;
   if (stagnant && (troubled || isAided || !remedy.exactProducts)) {
     remedy.failure = stagnation(metSingularity_);
   } else if (!stagnant && strikes_ >= kMaxStrikes) {
-    const bool rounding = metRounding_ || pause == Pause::Suggested;
+    const bool rounding =
+        pause == Pause::Stagnant ? shortfall.isRounding : metRounding_ || pause == Pause::Suggested;
     remedy.failure = rounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
   }
   return remedy;

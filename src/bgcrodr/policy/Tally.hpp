@@ -24,7 +24,7 @@ struct Tally {
 
 /// In so few steps no small eigenvalue is in the way, and one more apply makes a difference.
 inline bool isShort(double steps) {
-  constexpr double kShortSolve = 20;
+  constexpr double kShortSolve = 16;
   return steps < kShortSolve;
 }
 
