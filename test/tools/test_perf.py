@@ -77,6 +77,17 @@ class Kernels(PerfTest):
         self.assertEqual(float(rows[0]["model_bytes"]), 20 * 80 + 4 * 40 + 32 * 40)
         self.assert_plots()
 
+    def test_v_cycle_is_an_operator(self):
+        self.run_tool("bgcrodr", "generate", "double-glazing", "--level", 6, "--systems", 1, "--out", "g")
+        rows = self.table("kernels", "g/A_0.mtx", "--v-cycle", "--block-sizes", 3, "--dim-c", "0,5", "--quick")
+        self.assertEqual({(row["backend"], row["entries"], row["skipped"]) for row in rows},
+                         {("bgcrodr", "V-cycle", ""), ("tpetra", "V-cycle", "")})
+        for row in rows:
+            self.assertGreater(float(row["min_seconds"]), 0)
+            if row["mode"] == "block":
+                self.assertLess(float(row["relative_difference"]), 1e-5)
+        self.assert_plots()
+
     def test_leaves_a_foreign_file_alone(self):
         self.write("t.csv", "my,data\n1,2\n")
         self.assertEqual(self.table("kernels", *TINY, status=2), [{"my": "1", "data": "2"}])

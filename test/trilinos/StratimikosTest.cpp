@@ -13,6 +13,7 @@
 
 #include "Support.hpp"
 #include "bgcrodr/Config.hpp"
+#include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
 #include "trilinos/ViewProperty.hpp"
@@ -22,6 +23,11 @@
 #include <Thyra_EpetraLinearOp.hpp>
 
 #include "driver/EpetraMatrices.hpp"
+#endif
+
+#ifdef BGCRODR_HAS_MUELU
+#include <Thyra_MueLuPreconditionerFactory.hpp>
+#include <Thyra_PreconditionerFactoryHelpers.hpp>
 #endif
 
 namespace bgcrodr::test {
@@ -108,6 +114,31 @@ TEST_F(ThroughStratimikos, WrappedMatrixAndIluRunOnBlockKernels) {
     changed.fillComplete();
   }
 }
+
+#ifdef BGCRODR_HAS_MUELU
+TEST_F(ThroughStratimikos, WrappedMultigridRunsOnBlockKernels) {
+  ours().set("Block Operators", true);
+  build("None");
+  const auto matrix = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+      driver::tpetraMatrix(gallery::convectionDiffusion3d(14, 1)().matrix, world()));
+  const Op a = Thyra::createConstLinearOp(RCP<const Tpetra::Operator<double>>(matrix));
+  const auto hierarchy = driver::multigrid(matrix, {});
+  using Map = Tpetra::Map<>;
+  Thyra::MueLuPreconditionerFactory<double, Map::local_ordinal_type, Map::global_ordinal_type,
+                                    Map::node_type>
+      muelu;
+  muelu.setParameterList(Teuchos::parameterList(Teuchos::ParameterList().set("verbosity", "none")));
+  for (int system = 0; system < 2; ++system) {
+    hierarchy.compute();
+    const Op wrapped = Thyra::createConstLinearOp(hierarchy.get());
+    for (const Op& m : {wrapped, Thyra::prec<double>(muelu, a)->getUnspecifiedPrecOp()}) {
+      Thyra::initializePreconditionedOp<double>(*factory, a, Thyra::rightPrec(m), op.ptr());
+      EXPECT_LE(solve(a), 1e-8);
+      EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 2);
+    }
+  }
+}
+#endif
 
 // The sequence is left for the end of the program to free.
 TEST_F(ThroughStratimikos, NewOperatorsCarryOnANamedSequence) {
