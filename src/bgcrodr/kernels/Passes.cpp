@@ -62,7 +62,7 @@ struct Terms {
 // Calls `body` with the terms as a type, if they have one of the `Forms`. Such loops take long to
 // compile, so they exist only where they pay.
 template <int Lanes, class... Forms, class Scalar, class Body>
-void withTerms(const Pass<Scalar>& pass, Body body) {
+void withTerms([[maybe_unused]] const Pass<Scalar>& pass, Body body) {
 #ifdef __OPTIMIZE__
   if constexpr (!kIsComplex<Scalar> && HWY_MAX_BYTES > 16 && Lanes != 2) {
     if (((Forms::describes(pass.terms) && (body(Forms()), true)) || ...)) return;
