@@ -174,7 +174,9 @@ HWY_NOINLINE HWY_FLATTEN void passLanes(const PassRows<Scalar>& t, const Pass<Sc
     R sum = operands.terms(i);
     sum.subtract(factor, product);
     if (outer != nullptr) {
-      const R inner = std::exchange(sum, R::zero());
+      // Not std::exchange, which is compiled for the baseline and passes vectors otherwise.
+      const R inner = sum;
+      sum = R::zero();
       sum.add(outer[i], inner);
     }
     sum.store(y, i);
