@@ -91,13 +91,14 @@ bool Recovery::goesBack(const Outcome& outcome) const {
 }
 
 // A gap that a refinement has not halved is there to stay. Close to the target, another
-// try may yet be lucky. Many steps that gain nothing and end in a null vector would do so again.
+// try may yet be lucky. Many steps that gain nothing and end in a null vector would do so again;
+// a few prove less, since badly scaled rows look singular to a short cycle.
 int Recovery::strikesFor(const Shortfall& shortfall) const {
   if (isRefining_ && shortfall.drifted && shortfall.pause == Pause::Suggested &&
       !isClose(shortfall))
     return kMaxStrikes;
   if (shortfall.pause == Pause::Singular && metSingularity_ && !isShort(shortfall.steps))
-    return kMaxStrikes;
+    return shortfall.steps >= kStockSteps / 4.0 ? kMaxStrikes : 2;
   return shortfall.steps >= kStockSteps / 2.0 ? 2 : 1;
 }
 
