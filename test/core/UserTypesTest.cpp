@@ -31,7 +31,7 @@ namespace bgcrodr::test {
 namespace {
 
 using H = Harness<double>;
-constexpr int kLength = 100;
+constexpr int kEntries = 100;
 
 class OnBareVectors : public testing::Test {
  protected:
@@ -60,27 +60,27 @@ class OnBareVectors : public testing::Test {
 TEST_F(OnBareVectors, SolvesAndRecycles) {
   for (const char* flexible : {"false", "true"}) {
     Manager manager(Teuchos::null, toList({{"Flexible Gmres", flexible}}));
-    h.a = generalMatrix(kLength);
-    EXPECT_LE(solve(manager, beside(randomMatrix(kLength, 1, 1), Matrix<double>(kLength, 1))),
+    h.a = generalMatrix(kEntries);
+    EXPECT_LE(solve(manager, beside(randomMatrix(kEntries, 1, 1), Matrix<double>(kEntries, 1))),
               1e-8);
     EXPECT_FALSE(manager.getRecycleSpace().is_null());
     const int cold = manager.getNumIters();
-    EXPECT_LE(solve(manager, times(1e-170, randomMatrix(kLength, 2, 2))), 1e-8);
+    EXPECT_LE(solve(manager, times(1e-170, randomMatrix(kEntries, 2, 2))), 1e-8);
     EXPECT_GT(manager.getReport().inheritedVectors, 0);
     EXPECT_LT(manager.getNumIters(), cold);
-    h.a = times(50, generalMatrix(kLength, 2));
-    EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 3)), 1e-8);
+    h.a = times(50, generalMatrix(kEntries, 2));
+    EXPECT_LE(solve(manager, randomMatrix(kEntries, 2, 3)), 1e-8);
   }
 }
 
 TEST_F(OnBareVectors, ANamedSequenceOutlivesTheirCommunicator) {
-  h.a = generalMatrix(kLength);
+  h.a = generalMatrix(kEntries);
   for (int system = 1; system < 4; ++system) {
     MPI_Comm last = h.comm;
     MPI_Comm_dup(MPI_COMM_WORLD, &h.comm);
     if (system > 1) MPI_Comm_free(&last);
     Manager manager(Teuchos::null, toList({{"Sequence Name", "bare"}}));
-    EXPECT_LE(solve(manager, randomMatrix(kLength, 2, system)), 1e-8);
+    EXPECT_LE(solve(manager, randomMatrix(kEntries, 2, system)), 1e-8);
     EXPECT_EQ(manager.getReport().inheritedVectors > 0, system > 1);
   }
   MPI_Comm_free(&h.comm);
@@ -91,9 +91,9 @@ TEST_F(OnBareVectors, OnlyACheckpointReadsThoseOfADevice) {
   using Access = HostAccess<double, MV>;
   const detail::Substitute<bool> device(Access::isOnDevice, true);
   Manager manager;
-  h.a = generalMatrix(kLength);
-  EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 1)), 1e-8);
-  EXPECT_LE(solve(manager, times(1 + 1e-6, randomMatrix(kLength, 2, 1)), h.x()), 1e-8);
+  h.a = generalMatrix(kEntries);
+  EXPECT_LE(solve(manager, randomMatrix(kEntries, 2, 1)), 1e-8);
+  EXPECT_LE(solve(manager, times(1 + 1e-6, randomMatrix(kEntries, 2, 1)), h.x()), 1e-8);
   EXPECT_EQ(Access::visits, 0);
   const TemporaryFolder folder;
   manager.saveRecycleSpace(folder / "space");
@@ -117,17 +117,17 @@ TEST(Device, UnifiedMemoryIsNotTheHost) {
 
 TEST_F(OnBareVectors, ANonFiniteValueDoesNotOutliveItsSolve) {
   Manager manager;
-  h.a = generalMatrix(kLength);
+  h.a = generalMatrix(kEntries);
   const double entry = std::exchange(h.a(3, 2), NAN);
-  solve(manager, randomMatrix(kLength, 2, 1));
+  solve(manager, randomMatrix(kEntries, 2, 1));
   EXPECT_EQ(manager.getReport().reason, Reason::NonFinite);
   h.a(3, 2) = entry;
-  EXPECT_LE(solve(manager, randomMatrix(kLength, 2, 1)), 1e-8);
+  EXPECT_LE(solve(manager, randomMatrix(kEntries, 2, 1)), 1e-8);
 }
 
 // The second column converges early, so the block narrows.
 Matrix<double> narrowing(int columns, int seed) {
-  Matrix<double> b = randomMatrix(kLength, columns, seed);
+  Matrix<double> b = randomMatrix(kEntries, columns, seed);
   b.setBlock(0, 1, times(3, b.columnRange(0, 1)));
   return b;
 }
@@ -135,7 +135,7 @@ Matrix<double> narrowing(int columns, int seed) {
 TEST(OperatorOfOneWidth, GetsThatWidth) {
   for (const int width : {1, 4, 11}) {
     H h;
-    h.a = generalMatrix(kLength);
+    h.a = generalMatrix(kEntries);
     h.right = [width](const Matrix<double>& v) {
       if (v.cols() != width) throw std::invalid_argument("wrong width");
       return v;
@@ -150,7 +150,7 @@ TEST(OperatorOfOneWidth, GetsThatWidth) {
 TEST(OperatorOfOneWidth, OtherExceptionsComeThrough) {
   for (const bool isLasting : {false, true}) {
     H h;
-    h.a = generalMatrix(kLength);
+    h.a = generalMatrix(kEntries);
     h.right = [isLasting, calls = 0](const Matrix<double>& v) mutable {
       if (calls++ == 0 || isLasting) throw std::runtime_error("failure " + std::to_string(calls));
       return v;
@@ -179,7 +179,7 @@ struct ShiftedProblem : H::Problem {
 
 TEST(ProblemSubclass, MayGiveEachColumnItsOwnOperator) {
   H h;
-  h.a = generalMatrix(kLength);
+  h.a = generalMatrix(kEntries);
   for (const std::vector<double>& shifts :
        {std::vector{0.0, 0.0, 1e-3}, std::vector{0.5, 0.5, 0.5}, std::vector{0.0, 2.0, 0.1}}) {
     const Matrix<double> b = narrowing(3, 1);

@@ -20,7 +20,7 @@ class AgainstStock : public testing::Test {
     if (world().size() > 2) GTEST_SKIP() << "too slow on more ranks than cores";
   }
 
-  Totals run(const char* solver, gallery::Source next, int systems) const {
+  Totals run(const char* solver, const gallery::Source& next, int systems) const {
     driver::Request own = request;
     own.solver = solver;
     own.set("Implicit Residual Scaling=Norm of RHS");
@@ -36,8 +36,8 @@ class AgainstStock : public testing::Test {
   }
 
   void race(const gallery::Source& source, int systems) {
-    ours = run("Block GCRODR", source, systems);
-    stock = run("Pseudoblock GMRES", source, systems);
+    ours = run("Block GCRODR", gallery::Source(source), systems);
+    stock = run("Pseudoblock GMRES", gallery::Source(source), systems);
   }
 
   driver::Request request;

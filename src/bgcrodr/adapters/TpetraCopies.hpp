@@ -261,7 +261,7 @@ template <class Op>
 std::unique_ptr<TpetraCopy<Op>> makeExactCopy(const Op& op) {
   using Types = TpetraTypes<Op>;
   const std::type_info& type = typeid(op);
-  if (type == typeid(typename Types::Matrix) ||
+  if (type == typeid(typename Types::Matrix) ||  // NOLINT(misc-redundant-expression): they differ
       type == typeid(typename Types::template Of<Tpetra::FECrsMatrix>))
     return std::make_unique<MatrixCopy<Op>>();
   if (type == typeid(Ifpack2::RILUK<typename Types::RowMatrix>))

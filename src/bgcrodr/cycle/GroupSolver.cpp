@@ -340,7 +340,7 @@ std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
   Shortfall shortfall = observe(pause, bestBefore);
   // To go on where a reduced basis promised too much is a refinement, too.
   if (pause == Pause::Suggested && pool_.columns.isReduced()) --cycles_;
-  const std::optional<Outcome> limit = limitReached(pause);
+  std::optional<Outcome> limit = limitReached(pause);
   if (!limit && recovery_.suspectsTheStart(shortfall)) return Outcome{Reason::LossOfAccuracy, {}};
   if (shortfall.drifted && !shortfall.isRounding && findsNoise()) {
     shortfall = observe(pause, bestBefore);

@@ -12,7 +12,7 @@ namespace {
 constexpr int kMaxStrikes = 4;
 // Ratios of a true residual to the best one before it.
 constexpr double kProgress = 0.9;
-constexpr double kHalving = 0.5;
+constexpr double kHalved = 0.5;
 constexpr double kQuickRefinement = 0.1;
 // Only an iterate that has grown along a null vector has rounding errors so far above the best
 // residual.
@@ -109,7 +109,7 @@ Remedy Recovery::answer(const Shortfall& shortfall) {
   if (shortfall.isReduced && !(isAided && pause == Pause::Stagnant && !drifted))
     return reconsiderPrecision(shortfall);
   const bool gained =
-      shortfall.ratio < (isRefining_ && drifted && !isClose(shortfall) ? kHalving : kProgress);
+      shortfall.ratio < (isRefining_ && drifted && !isClose(shortfall) ? kHalved : kProgress);
   const bool belied = drifted || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
   const bool stagnant = pause == Pause::Stagnant && !drifted;
