@@ -60,7 +60,8 @@ class Counting final : public Base {
 
  private:
   Base* fresh(const Host& vectors) const {
-    allocated_ += vectors.cols();
+    // Several ranks find each other by votes, each on one column that is freed at once.
+    if (world().size() == 1 || vectors.cols() > 1) allocated_ += vectors.cols();
     return new Counting(vectors, allocated_);
   }
 
