@@ -1,4 +1,4 @@
-// The solver's own pool and block operator, as a step uses them.
+// The solver's own workspace and block operator, as a step uses them.
 #include "bgcrodr/basis/Basis.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
@@ -38,7 +38,8 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   }
 
   void prepare(const Case& what) override {
-    if (!pool_ || what.method != case_.method || what.dimC != case_.dimC || what.width > room_) {
+    if (!workspace_ || what.method != case_.method || what.dimC != case_.dimC ||
+        what.width > capacity_) {
       makePool(what);
     }
     case_ = what;
@@ -46,7 +47,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
     fillX(x.view(), slice_.first);
     for (int j = 0; j < what.width; ++j) {
       column_ = x.columnRange(j, 1);
-      pool_->load(input().part(j, 1));
+      workspace_->load(input().part(j, 1));
     }
   }
 
@@ -54,7 +55,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
     const int width = mode == Mode::Block ? case_.width : 1;
     for (int j = 0; j < case_.width; j += width) {
       const Range y = output().part(j, width);
-      pool_->applyDirectly({cycle_ ? cycle_.get() : &matrix_}, input().part(j, width), y);
+      workspace_->applyDirectly({cycle_ ? cycle_.get() : &matrix_}, input().part(j, width), y);
       if (case_.dimC > 0) project(y);
     }
   }
@@ -62,10 +63,10 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   std::vector<double> takeResult() override {
     detail::Matrix<Scalar> y(slice_.count, case_.width);
     for (int j = 0; j < case_.width; ++j) {
-      pool_->store(output().part(j, 1));
+      workspace_->store(output().part(j, 1));
       y.setBlock(0, j, column_);
     }
-    pool_->combine({detail::Combination<Scalar>::zero(output())});
+    workspace_->combine({detail::Combination<Scalar>::zero(output())});
     return takeEntries(y.view());
   }
 
@@ -76,29 +77,31 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   void write(const std::function<void(View<Scalar>)>& use) override { use(column_.view()); }
 
   Range output() const { return {case_.dimC, case_.width}; }
-  Range input() const { return {case_.dimC + room_, case_.width}; }
+  Range input() const { return {case_.dimC + capacity_, case_.width}; }
 
   // The passes of a step, whose inner products take in the block before y as well.
   void project(Range y) {
     const Range c{0, case_.dimC};
     const int before = std::min(y.count, c.count);
     const Range fresh{y.first - before, before + y.count};
-    pool_->refresh(fresh);
+    workspace_->refresh(fresh);
     const detail::Matrix<Scalar> h =
-        pool_->innerProducts(c, fresh, detail::Metric::Working).columnRange(before, y.count);
-    pool_->combine({{{c, y}, stacked(-h, detail::Matrix<Scalar>::identity(y.count)), {y}}});
+        workspace_->innerProducts(c, fresh, detail::Metric::Working).columnRange(before, y.count);
+    workspace_->combine({{{c, y}, stacked(-h, detail::Matrix<Scalar>::identity(y.count)), {y}}});
   }
 
   void makePool(const Case& what) {
-    room_ = std::max(what.width, 20);
-    const int sketchRows = what.method == "sketched" ? detail::sketchRowsFor(what.dimC + room_) : 0;
-    pool_.reset();
-    pool_ = detail::makeTunedColumns<Scalar>(layout_, what.dimC + 2 * room_, sketchRows, *this);
-    detail::Basis<Scalar> basis(*pool_, {0, what.dimC});
+    capacity_ = std::max(what.width, 20);
+    const int sketchRows =
+        what.method == "sketched" ? detail::sketchRowsFor(what.dimC + capacity_) : 0;
+    workspace_.reset();
+    workspace_ =
+        detail::makeTunedColumns<Scalar>(layout_, what.dimC + 2 * capacity_, sketchRows, *this);
+    detail::Basis<Scalar> basis(*workspace_, {0, what.dimC});
     for (int j = 0; j < what.dimC; ++j) {
       fillC(column_.view(), slice_.first, j, rows_);
-      pool_->load(basis.next(1));
-      basis.absorb(1);
+      workspace_->load(basis.next(1));
+      basis.orthonormalize(1);
     }
   }
 
@@ -108,9 +111,9 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   detail::BlockMatrix<Scalar> matrix_;
   std::shared_ptr<const detail::BlockOperator<Scalar>> cycle_;  ///< If any, in place of the matrix.
   detail::Matrix<Scalar> column_;
-  std::unique_ptr<detail::Columns<Scalar>> pool_;
+  std::unique_ptr<detail::Columns<Scalar>> workspace_;
   Case case_{};
-  int room_ = 0;
+  int capacity_ = 0;
 };
 
 }  // namespace

@@ -11,7 +11,7 @@
 
 #include "bgcrodr/cycle/GroupSolver.hpp"
 #include "bgcrodr/manager/BelosSolution.hpp"
-#include "bgcrodr/manager/Workspace.hpp"
+#include "bgcrodr/manager/SequenceState.hpp"
 
 namespace bgcrodr {
 
@@ -27,7 +27,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
   using Test = Belos::StatusTest<Scalar, MV, OP>;
   using Members = detail::ProblemMembers<Scalar, MV, OP>;
-  using Workspace = detail::Workspace<Scalar, MV, OP>;
+  using SequenceState = detail::SequenceState<Scalar, MV, OP>;
 
  public:
   using MagnitudeType = detail::Real<Scalar>;
@@ -37,7 +37,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
                   const Teuchos::ParameterList& parameters)
       : BlockGCRODRIter(problem, test,
                         detail::Settings(sizeof(MagnitudeType) == 4).merged(parameters),
-                        std::make_shared<Workspace>()) {
+                        std::make_shared<SequenceState>()) {
     // Both need tolerances, which `test` keeps.
     settings_.options.partialConvergence = false;
     settings_.options.basisPrecision = detail::Precision::Full;
@@ -99,12 +99,13 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     if (!isInCycle()) return Teuchos::null;
     auto& storage = workspace_->storage();
     const auto scope = storage.enter();
-    const detail::Range update = storage.pool->shape.spare().head(group_->cycle().update().count);
+    const detail::Range update =
+        storage.workspace->shape.spare().head(group_->cycle().update().count);
     group_->cycle().formUpdate(update);
-    const bool isPreconditioned = storage.pool->shape.flexible && !problem_->isRightPrec();
-    storage.columns->store(isPreconditioned ? storage.pool->shape.mirror(update) : update);
+    const bool isPreconditioned = storage.workspace->shape.flexible && !problem_->isRightPrec();
+    storage.columns->store(isPreconditioned ? storage.workspace->shape.z(update) : update);
     using V = detail::Views<Scalar, MV>;
-    return V::copyOf(*V::read(storage.port.front(), {0, update.count}));
+    return V::copyOf(*V::read(storage.staging.front(), {0, update.count}));
   }
 
   const Problem& getProblem() const override { return *problem_; }
@@ -120,7 +121,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   friend class BlockGCRODRSolMgr<Scalar, MV, OP>;
 
   BlockGCRODRIter(const Teuchos::RCP<Problem>& problem, const Teuchos::RCP<Test>& test,
-                  detail::Settings settings, std::shared_ptr<Workspace> workspace)
+                  detail::Settings settings, std::shared_ptr<SequenceState> workspace)
       : problem_(problem),
         test_(test),
         settings_(std::move(settings)),
@@ -133,17 +134,18 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     auto& preconditioner = Members::rightPreconditioner(*problem_);
     const detail::Substitute<Teuchos::RCP<const OP>> hidden(
         preconditioner,
-        workspace_->storage().pool->shape.flexible ? Teuchos::null : preconditioner);
+        workspace_->storage().workspace->shape.flexible ? Teuchos::null : preconditioner);
     return test_->checkStatus(this) == Belos::Passed;
   }
 
   void attach(std::vector<double> tolerances, const MV* guess) {
     auto& storage = workspace_->storage();
-    solution_.emplace(*problem_, storage.port, *storage.best, guess, settings_.options.isWatched);
+    solution_.emplace(*problem_, storage.staging, *storage.best, guess,
+                      settings_.options.isWatched);
     group_.emplace(
         typename detail::GroupSolver<detail::Native<Scalar>>::Sequence{
-            *storage.pool, *storage.recycler, storage.earlier ? &*storage.earlier : nullptr,
-            workspace_->policy(), *storage.room},
+            *storage.workspace, *storage.recycler, storage.earlier ? &*storage.earlier : nullptr,
+            workspace_->policy(), *storage.capacity},
         *solution_, workspace_->timers(settings_.options.timerLabel), settings_.options,
         std::move(tolerances));
   }
@@ -151,7 +153,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   Teuchos::RCP<Problem> problem_;
   Teuchos::RCP<Test> test_;
   detail::Settings settings_;
-  std::shared_ptr<Workspace> workspace_;
+  std::shared_ptr<SequenceState> workspace_;
   std::optional<detail::BelosSolution<Scalar, MV, OP>> solution_;
   std::optional<detail::GroupSolver<detail::Native<Scalar>>> group_;
   int earlierIterations_ = 0;

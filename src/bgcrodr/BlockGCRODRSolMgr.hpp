@@ -33,7 +33,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using StopTest = detail::StopTest<Scalar, MV, OP>;
-  using Workspace = detail::Workspace<Scalar, MV, OP>;
+  using SequenceState = detail::SequenceState<Scalar, MV, OP>;
 
  public:
   using MagnitudeType = detail::Real<Scalar>;
@@ -93,9 +93,9 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const std::vector<double> tolerances = checkedTolerances();
     const auto printer = Teuchos::rcp(
         new Belos::OutputManager<Scalar>(settings_.options.verbosity, settings_.stream));
-    const std::shared_ptr<Workspace> shared = workspace();
+    const std::shared_ptr<SequenceState> shared = workspace();
     const detail::Lease lease(shared->isSolving);
-    const std::shared_ptr<Workspace> used = lease.holds() ? shared : own_;
+    const std::shared_ptr<SequenceState> used = lease.holds() ? shared : own_;
     {
       const auto timing = used->timers(settings_.options.timerLabel).solve.run();
       const detail::Finally letGo([&] { used->unbind(); });
@@ -145,18 +145,18 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
  private:
   const std::string& name() const { return settings_.options.sequenceName; }
 
-  std::shared_ptr<Workspace> workspaceFor(const MV& like) const {
+  std::shared_ptr<SequenceState> workspaceFor(const MV& like) const {
     if (name().empty()) return own_;
     const detail::Communicator comm = detail::commOf<Scalar>(like);
     if (std::exchange(isResetDue_, false)) detail::releaseSequenceOn(name(), comm);
-    return std::static_pointer_cast<Workspace>(
-        detail::findSequence(name(), typeid(Workspace), comm, [&] {
+    return std::static_pointer_cast<SequenceState>(
+        detail::findSequence(name(), typeid(SequenceState), comm, [&] {
           // Tpetra's first Clone sets up a pool, which must outlast the sequence's vectors.
           detail::Views<Scalar, MV>::clone(like, 1);
-          return std::make_shared<Workspace>();
+          return std::make_shared<SequenceState>();
         }));
   }
-  std::shared_ptr<Workspace> workspace() const { return hasRhs() ? workspaceFor(rhs()) : own_; }
+  std::shared_ptr<SequenceState> workspace() const { return hasRhs() ? workspaceFor(rhs()) : own_; }
   bool hasRhs() const { return !problem_.is_null() && !problem_->getRHS().is_null(); }
 
   // Only a problem tells which ranks are meant. Without one, a sequence of several waits for it.
@@ -191,7 +191,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
 
   // A preconditioner that lacks its wrapper may throw, fail, or merely be of no use.
   template <class Solve>
-  void withHint(Workspace& used, Solve solve) {
+  void withHint(SequenceState& used, Solve solve) {
     std::string hint;
     for (const auto& preconditioner : {problem_->getLeftPrec(), problem_->getRightPrec()}) {
       if (hint.empty() && !preconditioner.is_null()) hint = detail::missingWrapper(*preconditioner);
@@ -225,7 +225,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     return settings;
   }
 
-  void solveAll(const std::shared_ptr<Workspace>& used, const std::vector<double>& tolerances,
+  void solveAll(const std::shared_ptr<SequenceState>& used, const std::vector<double>& tolerances,
                 const Teuchos::RCP<Belos::OutputManager<Scalar>>& printer) {
     const int count = static_cast<int>(tolerances.size());
     report_ = {};
@@ -241,8 +241,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     const auto stop = Teuchos::rcp(new StopTest(settings_.options, count, user, printer));
     const MV& guess = *problem_->getLHS();
     storage.copies.around(*problem_, [&] {
-      for (int first = 0; first < count; first += storage.pool->shape.width) {
-        std::vector<int> columns(std::min(storage.pool->shape.width, count - first));
+      for (int first = 0; first < count; first += storage.workspace->shape.width) {
+        std::vector<int> columns(std::min(storage.workspace->shape.width, count - first));
         std::iota(columns.begin(), columns.end(), first);
         problem_->setLSIndex(columns);
         if (isPerColumn) used->noteOtherOperator(settings.options);
@@ -253,11 +253,11 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     });
     used->endSolve(settings.options, report_.reason);
     detail::describeChoices(used->policy(), report_);
-    detail::describeWorkspace(storage.pool->shape, storage.columns->isSketched(),
-                              storage.columns->isReduced(), report_);
+    detail::describeWorkspace(storage.workspace->shape, storage.columns->isSketched(),
+                              storage.columns->isSingle(), report_);
     for (const detail::Factor factor : detail::kFactors) {
-      if (!storage.port.has(factor)) continue;
-      const auto& kernels = storage.port.kernels(factor);
+      if (!storage.staging.has(factor)) continue;
+      const auto& kernels = storage.staging.kernels(factor);
       detail::addOperator(roleOf(factor), kernels.whyNot,
                           kernels.op != nullptr ? kernels.details : "", report_);
     }
@@ -265,12 +265,12 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);
     report_.flexible = settings.options.flexible && problem_->isRightPrec();
     report_.threads = storage.threads;
-    report_.workspaceBytes = storage.room->bytes(storage.pool->shape);
-    report_.operatorApplies += storage.pool->op.applies() + storage.port.padding();
+    report_.workspaceBytes = storage.capacity->bytes(storage.workspace->shape);
+    report_.operatorApplies += storage.workspace->op.applies() + storage.staging.padding();
     if (reductionsBefore) report_.reductions = *storage.columns->reductions() - *reductionsBefore;
   }
 
-  void solveGroup(const std::shared_ptr<Workspace>& used, std::vector<double> tolerances,
+  void solveGroup(const std::shared_ptr<SequenceState>& used, std::vector<double> tolerances,
                   const Teuchos::RCP<StopTest>& stop, const detail::Settings& settings,
                   const MV& guess) {
     BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, stop, settings, used);
@@ -329,7 +329,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Teuchos::RCP<const Teuchos::ParameterList> valid_ = settings_.toList();
   Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
   detail::UserTests<Scalar, MV, OP> userTests_;
-  std::shared_ptr<Workspace> own_ = std::make_shared<Workspace>();
+  std::shared_ptr<SequenceState> own_ = std::make_shared<SequenceState>();
   mutable bool isResetDue_ = false;
   Report report_;
   double achieved_ = 0;

@@ -5,12 +5,12 @@ set(BGCRODR_HAS_STRATIMIKOS OFF)
 set(core
     adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
-    config/Conversions.cpp config/ParameterTable.cpp config/Room.cpp config/Settings.cpp
+    config/Conversions.cpp config/ParameterTable.cpp config/Capacity.cpp config/Settings.cpp
     cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Guess.cpp cycle/Sizing.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
-    manager/Followers.cpp manager/Sequences.cpp manager/Summary.cpp
+    manager/BroadcastRanks.cpp manager/Sequences.cpp manager/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp

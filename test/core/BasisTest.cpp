@@ -24,20 +24,20 @@ class TunedBasis : detail::Transfer<S> {
         basis(*columns_, {0, kRoom}) {}
 
   Matrix<S> q() {
-    port_ = Matrix<S>(kBasisRows, basis.size());
+    staging_ = Matrix<S>(kBasisRows, basis.size());
     columns_->store(basis.all());
-    return port_;
+    return staging_;
   }
   void overwrite(int first, const Matrix<S>& vectors) {
-    port_ = vectors;
+    staging_ = vectors;
     columns_->load({first, vectors.cols()});
   }
 
   // Checks W = Q coefficients, and returns the number of reductions.
-  std::int64_t absorb(const Matrix<S>& w) {
+  std::int64_t orthonormalize(const Matrix<S>& w) {
     overwrite(basis.size(), w);
     const std::int64_t before = columns_->reductions().value_or(0);
-    const Matrix<S> coefficients = basis.absorb(w.cols());
+    const Matrix<S> coefficients = basis.orthonormalize(w.cols());
     EXPECT_LT(normOf(w - q() * coefficients), 100 * detail::kEpsilon<S> * normOf(w));
     return columns_->reductions().value_or(0) - before;
   }
@@ -54,10 +54,10 @@ class TunedBasis : detail::Transfer<S> {
   }
 
  private:
-  void read(const std::function<void(View<const S>)>& use) const override { use(port_.view()); }
-  void write(const std::function<void(View<S>)>& use) override { use(port_.view()); }
+  void read(const std::function<void(View<const S>)>& use) const override { use(staging_.view()); }
+  void write(const std::function<void(View<S>)>& use) override { use(staging_.view()); }
 
-  Matrix<S> port_;
+  Matrix<S> staging_;
   std::unique_ptr<detail::Columns<S>> columns_;
 
  public:
@@ -80,13 +80,13 @@ TYPED_TEST(DelayedBasis, StaysOrthonormalUnderAnyCancellation) {
   for (const int sketchRows : {0, 512}) {
     for (const bool withinBlock : {false, true}) {
       TunedBasis<S> tuned(sketchRows);
-      EXPECT_EQ(tuned.absorb(this->block(0)), 1);
+      EXPECT_EQ(tuned.orthonormalize(this->block(0)), 1);
       std::int64_t reductions = 0;
       for (int step = 0; std::pow(4.0, -step) > 1e3 * detail::kEpsilon<S> && step < 18; ++step) {
         const Matrix<S> common = withinBlock ? randomMatrix<S>(kBasisRows, 1, 100 + step)
                                              : times(30.0, tuned.q().columnRange(step, 1));
-        reductions =
-            tuned.absorb(common * ones - times(std::pow(4.0, -step), this->block(1 + step)));
+        reductions = tuned.orthonormalize(common * ones -
+                                          times(std::pow(4.0, -step), this->block(1 + step)));
         EXPECT_TRUE(step > 0 || reductions == 1) << step;
         EXPECT_EQ(tuned.basis.size(), kWidth * (step + 2));
         EXPECT_LT(tuned.defect(), 2 * this->bound()) << sketchRows << " " << step;
@@ -100,16 +100,16 @@ TYPED_TEST(DelayedBasis, LossOfOrthogonalityIsNoticedAndCorrectedFor) {
   using S = TypeParam;
   for (const int sketchRows : {0, 512}) {
     TunedBasis<S> tuned(sketchRows);
-    tuned.absorb(this->block(1));
-    tuned.absorb(this->block(2));
+    tuned.orthonormalize(this->block(1));
+    tuned.orthonormalize(this->block(2));
     const Matrix<S> q = tuned.q();
     const double loss = 10 * this->bound();
     tuned.overwrite(kWidth, q.columnRange(kWidth, 1) - times(loss, q.columnRange(0, 1)));
-    EXPECT_GT(tuned.absorb(this->block(3) - times(30.0, q.columnRange(1, kWidth))), 1);
+    EXPECT_GT(tuned.orthonormalize(this->block(3) - times(30.0, q.columnRange(1, kWidth))), 1);
     EXPECT_LT(tuned.defect(2 * kWidth), 0.1 * this->bound());
-    EXPECT_GT(tuned.absorb(this->block(4)), 1);
+    EXPECT_GT(tuned.orthonormalize(this->block(4)), 1);
     tuned.basis.truncate(0);
-    EXPECT_EQ(tuned.absorb(this->block(5)), 1);
+    EXPECT_EQ(tuned.orthonormalize(this->block(5)), 1);
   }
 }
 
@@ -118,14 +118,14 @@ TYPED_TEST(DelayedBasis, RecombinationKeepsTrackOfPendingVectors) {
   using S = TypeParam;
   for (const int first : {0, 2, 4}) {
     TunedBasis<S> tuned(0);
-    tuned.absorb(this->block(1));
-    tuned.absorb(this->block(2));
+    tuned.orthonormalize(this->block(1));
+    tuned.orthonormalize(this->block(2));
     const Matrix<S> q = tuned.q();
     tuned.overwrite(kWidth,
                     q.columnRange(kWidth, 1) - times(10 * this->bound(), q.columnRange(0, 1)));
     const int count = 2 * kWidth - first;
     tuned.basis.recombine(first, orthonormalBasis(randomMatrix<S>(count, count, 3)));
-    tuned.absorb(this->block(3) - times(30.0, q.columnRange(1, kWidth)));
+    tuned.orthonormalize(this->block(3) - times(30.0, q.columnRange(1, kWidth)));
     EXPECT_LT(tuned.defect(2 * kWidth), 0.1 * this->bound()) << first;
   }
 }

@@ -22,10 +22,10 @@ class CycleTest : public testing::TestWithParam<const char*> {
     workspace.beginSolve(h.problem, detail::Settings(false).merged(*toList(parameters + more)),
                          kColumns);
     auto& storage = workspace.storage();
-    Belos::MultiVecTraits<S, ComplexHarness::MV>::Assign(h.scatter(b), storage.port.front());
-    storage.columns->load(storage.pool->shape.update());
+    Belos::MultiVecTraits<S, ComplexHarness::MV>::Assign(h.scatter(b), storage.staging.front());
+    storage.columns->load(storage.workspace->shape.update());
     storage.recycler->prepare();
-    cycle.emplace(*storage.pool, storage.recycler->space());
+    cycle.emplace(*storage.workspace, storage.recycler->space());
     cycle->start(kColumns, kColumns);
   }
 
@@ -40,14 +40,14 @@ class CycleTest : public testing::TestWithParam<const char*> {
     Matrix<S> vectors(kLength, 0);
     for (int j = 0; j < range.count; ++j) {
       workspace.storage().columns->store(range.part(j, 1));
-      vectors = beside(vectors,
-                       ComplexHarness::gather(workspace.storage().port.front()).columnRange(0, 1));
+      vectors = beside(
+          vectors, ComplexHarness::gather(workspace.storage().staging.front()).columnRange(0, 1));
     }
     return vectors;
   }
   const detail::RecycleSpace<S>& space() { return workspace.storage().recycler->space(); }
   Matrix<S> u() { return read(space().vectors()); }
-  Matrix<S> q() { return read(workspace.storage().pool->basis.all()); }
+  Matrix<S> q() { return read(workspace.storage().workspace->basis.all()); }
   Matrix<S> searchSpace() {
     return beside(u(),
                   q().columnRange(space().size(), cycle->relation().columns() - space().size()));
@@ -60,7 +60,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
     EXPECT_LT(
         normOf(h.a * u() - q().columnRange(0, space().size()).scaledColumns(space().diagonal())),
         1e-12);
-    const Range all = workspace.storage().pool->basis.all();
+    const Range all = workspace.storage().workspace->basis.all();
     const Matrix<S> gram =
         isSketched() ? workspace.storage().columns->innerProducts(all, all, detail::Metric::Working)
                      : adjointTimes(q(), q());
@@ -72,7 +72,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
 
   ComplexHarness h;
   Matrix<S> b = randomMatrix<S>(kLength, kColumns, 2);
-  detail::Workspace<S, ComplexHarness::MV, ComplexHarness::OP> workspace;
+  detail::SequenceState<S, ComplexHarness::MV, ComplexHarness::OP> workspace;
   std::optional<detail::Cycle<S>> cycle;
 };
 

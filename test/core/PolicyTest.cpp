@@ -112,12 +112,12 @@ TEST(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
 
 TEST(Policy, RoomForEarlierSolutions) {
   Options options;
-  EXPECT_EQ(historyRoom(options, 1), 24);
-  EXPECT_EQ(historyRoom(options, 100), 48);
+  EXPECT_EQ(historyCapacity(options, 1), 24);
+  EXPECT_EQ(historyCapacity(options, 100), 48);
   options.numBlocks = options.numRecycled = 10;
-  EXPECT_EQ(historyRoom(options, 1), 0);
+  EXPECT_EQ(historyCapacity(options, 1), 0);
   options.history = 5;
-  EXPECT_EQ(historyRoom(options, 1), 5);
+  EXPECT_EQ(historyCapacity(options, 1), 5);
 }
 
 TEST(Policy, AChangingMatrixKeepsTheDirectionsThatASolveCanAfford) {
@@ -159,11 +159,11 @@ TEST(Policy, AnUnknownPreconditionerRulesOutSinglePrecision) {
 TEST(Policy, StagnationIsTheLastAnswer) {
   Shortfall stagnant;
   stagnant.pause = Pause::Stagnant;
-  stagnant.isReduced = stagnant.isSketched = true;
+  stagnant.isSingle = stagnant.isSketched = true;
   Recovery recovery;
   const Remedy safer = recovery.answer(stagnant);
   EXPECT_TRUE(safer.fullPrecision && safer.exactProducts && !safer.failure);
-  stagnant.isReduced = stagnant.isSketched = false;
+  stagnant.isSingle = stagnant.isSketched = false;
   const Outcome outcome = recovery.answer(stagnant).failure.value_or(Outcome{});
   EXPECT_EQ(outcome.reason, Reason::Stagnation);
   EXPECT_FALSE(recovery.goesBack(outcome));

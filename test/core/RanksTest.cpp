@@ -34,10 +34,10 @@ TEST_P(Ranks, AgreeInEveryScalar) {
 TEST(RanksAlike, OnlyThoseThatDifferFollowOne) {
   const std::string kernel = detail::blasKernel();
   const bool alike = world().all(world().broadcast(kernel) == kernel && kernel != "unknown");
-  const int followers = alike ? 1 : world().size();
-  EXPECT_EQ(detail::Followers(world()).comm().size(), followers);
-  EXPECT_EQ(detail::Followers([](bool holds) { return !world().all(!holds); }).comm().size(),
-            followers);
+  const int broadcastRanks = alike ? 1 : world().size();
+  EXPECT_EQ(detail::BroadcastRanks(world()).comm().size(), broadcastRanks);
+  EXPECT_EQ(detail::BroadcastRanks([](bool holds) { return !world().all(!holds); }).comm().size(),
+            broadcastRanks);
 }
 
 }  // namespace

@@ -124,7 +124,7 @@ TEST(Workspace, TunedPathFollowsTheDocumentedFormulaAndKeepsItsStorage) {
   EXPECT_EQ(h.report().workspaceBytes,
             8.0 * (rows * (kPool + 3 * kL) + 512 * kPool + 8 * kBasis * kBasis));
 
-  detail::Workspace<double, H::MV, H::OP> workspace;
+  detail::SequenceState<double, H::MV, H::OP> workspace;
   detail::Settings settings = detail::Settings(false).merged(*toList(sizes()));
   workspace.beginSolve(h.problem, settings, kL);
   const Teuchos::RCP<H::MV> first = workspace.storage().best;

@@ -13,11 +13,11 @@ namespace {
 constexpr double kSummationError = 16;
 
 // The largest defect of a vector that is accepted. Its square is far below rounding level; in a
-// reduced pool, whose work is refined anyway, it may be at that level.
+// single-precision workspace, whose work is refined anyway, it may be at that level.
 template <class Scalar>
 double orthogonalityBound(const Columns<Scalar>& columns) {
   static const double kBound = std::pow(kEpsilon<Scalar>, 2.0 / 3);
-  return columns.isReduced() ? std::sqrt(columns.epsilon()) : kBound;
+  return columns.isSingle() ? std::sqrt(columns.epsilon()) : kBound;
 }
 
 template <class Scalar>
@@ -29,9 +29,9 @@ std::vector<double> normsFrom(const Matrix<Scalar>& gram) {
 
 // Powers of two for the columns whose squares left the floating-point range, if there are any.
 template <class Scalar>
-std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram, bool reduced) {
-  const double tiny = reduced ? kTinySquare<float> : kTinySquare<Scalar>;
-  const double factor = reduced ? rescaleFactor<float>() : rescaleFactor<Scalar>();
+std::optional<std::vector<double>> rescaling(const Matrix<Scalar>& gram, bool isSingle) {
+  const double tiny = isSingle ? kTinySquare<float> : kTinySquare<Scalar>;
+  const double factor = isSingle ? rescaleFactor<float>() : rescaleFactor<Scalar>();
   std::vector<double> factors(gram.cols(), 1.0);
   bool needed = false;
   for (int j = 0; j < gram.cols(); ++j) {
@@ -60,9 +60,9 @@ std::vector<int> significantRows(const Matrix<Scalar>& own, const std::vector<do
 // Rewrites W own as (W transform) own, where W transform is orthonormal as far as W* W can tell.
 // Columns of W that carry only rounding noise are left out.
 template <class Scalar>
-struct Whitening {
-  Whitening(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before,
-            double epsilon) {
+struct Svqb {
+  Svqb(const Matrix<Scalar>& gram, const Matrix<Scalar>& old, const Matrix<Scalar>& before,
+       double epsilon) {
     const std::vector<double> norms = normsFrom(gram);
     const Matrix<Scalar> weighted = before.scaledRows(norms);
     const Matrix<Scalar> select =
@@ -94,36 +94,37 @@ void Basis<Scalar>::truncate(int size) {
 }
 
 template <class Scalar>
-Matrix<Scalar> Basis<Scalar>::absorb(int count) {
-  if (!columns_.allowsDelay()) return absorbInRounds(count, std::nullopt);
+Matrix<Scalar> Basis<Scalar>::orthonormalize(int count) {
+  if (!columns_.allowsDelay()) return orthonormalizeInRounds(count, std::nullopt);
   const Matrix<Scalar> products = measure(count);
-  if (std::optional<Matrix<Scalar>> coefficients = absorbAtOnce(products)) return *coefficients;
-  return absorbInRounds(count, products.rowRange(0, size_));
+  if (std::optional<Matrix<Scalar>> coefficients = orthonormalizeAtOnce(products))
+    return *coefficients;
+  return orthonormalizeInRounds(count, products.rowRange(0, size_));
 }
 
 // Returns [Q W]* W for W = next(count). The same pass and reduction measure the pending defect.
 template <class Scalar>
 Matrix<Scalar> Basis<Scalar>::measure(int count) {
   const int pending = size_ - measured_;
-  const Range fresh = room_.part(measured_, pending + count);
+  const Range fresh = capacity_.part(measured_, pending + count);
   columns_.refresh(fresh);
   const Matrix<Scalar> products =
-      columns_.innerProducts(room_.head(size_ + count), fresh, Metric::Working);
+      columns_.innerProducts(capacity_.head(size_ + count), fresh, Metric::Working);
   Matrix<Scalar> defect = products.block(0, 0, size_, pending);
   for (int j = 0; j < pending; ++j) defect(measured_ + j, j) -= Scalar(1);
   defect_.setBlock(0, measured_, defect);
   defect_.setBlock(measured_, 0, defect.adjoint());
   measured_ = size_;
-  // Rounding has done more than `absorbAtOnce` expects.
+  // Rounding has done more than `orthonormalizeAtOnce` expects.
   if (largest(columnNorms(defect)) > orthogonalityBound(columns_)) mayDelay_ = false;
   return products.columnRange(pending, count);
 }
 
-// By Pythagoras, (W - Q h)* (W - Q h) = W* W - h* Q* W, so one pass can both project and whiten.
-// That loses eps times the square of the factor by which whitening magnifies W. Where this is too
-// much, or squares leave the floating-point range, nothing is done.
+// By Pythagoras, (W - Q h)* (W - Q h) = W* W - h* Q* W, so one pass can both project and
+// orthonormalize. That loses eps times the square of the factor by which SVQB magnifies W. Where
+// this is too much, or squares leave the floating-point range, nothing is done.
 template <class Scalar>
-std::optional<Matrix<Scalar>> Basis<Scalar>::absorbAtOnce(const Matrix<Scalar>& products) {
+std::optional<Matrix<Scalar>> Basis<Scalar>::orthonormalizeAtOnce(const Matrix<Scalar>& products) {
   const double limit =
       std::sqrt(orthogonalityBound(columns_) / (kSummationError * columns_.epsilon()));
   const int count = products.cols();
@@ -132,20 +133,21 @@ std::optional<Matrix<Scalar>> Basis<Scalar>::absorbAtOnce(const Matrix<Scalar>& 
   Matrix<Scalar> gram = products.rowRange(size_, count);
   const std::vector<double> before = normsFrom(gram);
   gram += -adjointTimes(h, overlap);
-  if (!mayDelay_ || !gram.isFinite() || rescaling(gram, columns_.isReduced())) return std::nullopt;
+  if (!mayDelay_ || !gram.isFinite() || rescaling(gram, columns_.isSingle())) return std::nullopt;
 
-  const Whitening<Scalar> whitening(gram, h, Matrix<Scalar>::identity(count), columns_.epsilon());
-  const Matrix<Scalar>& t = whitening.transform;
+  const Svqb<Scalar> svqb(gram, h, Matrix<Scalar>::identity(count), columns_.epsilon());
+  const Matrix<Scalar>& t = svqb.transform;
   if (t.cols() < count || largest(columnNorms(t.scaledRows(before))) > limit) return std::nullopt;
-  columns_.combine({{{room_.head(size_ + count)}, stacked(-h * t, t), {next(count)}}});
+  columns_.combine({{{capacity_.head(size_ + count)}, stacked(-h * t, t), {next(count)}}});
   size_ += count;
-  return stacked(h, whitening.own);
+  return stacked(h, svqb.own);
 }
 
 // Throughout, the block that was given equals Q old + next(own.rows()) own. Each round measures
 // its result; cancellation or near dependence within the block calls for another.
 template <class Scalar>
-Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Scalar>> overlap) {
+Matrix<Scalar> Basis<Scalar>::orthonormalizeInRounds(int count,
+                                                     std::optional<Matrix<Scalar>> overlap) {
   constexpr int kMaxRounds = 16;
   constexpr int kMaxRescalings = 2;  // Enough for any finite number that is not zero.
   Matrix<Scalar> old(size_, count);
@@ -157,7 +159,7 @@ Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Sca
     if (!projection.coefficients.isFinite()) throw NonFiniteValue("a basis vector");
     old += projection.coefficients * own;
 
-    const auto factors = rescaling(projection.gram, columns_.isReduced());
+    const auto factors = rescaling(projection.gram, columns_.isSingle());
     if (factors && rescalings++ < kMaxRescalings) {
       columns_.combine({{{block}, Matrix<Scalar>::diagonal(*factors), {block}}});
       own = own.scaledRows(reciprocals(*factors));
@@ -167,12 +169,12 @@ Matrix<Scalar> Basis<Scalar>::absorbInRounds(int count, std::optional<Matrix<Sca
     rescalings = 0;
     if (!projection.gram.isFinite()) throw NonFiniteValue("a basis vector");
 
-    const Whitening<Scalar> whitening(projection.gram, old, own, columns_.epsilon());
-    own = whitening.own;
+    const Svqb<Scalar> svqb(projection.gram, old, own, columns_.epsilon());
+    own = svqb.own;
     if (own.rows() == 0) return old;
-    columns_.combine({{{block}, whitening.transform, {next(own.rows())}}});
-    overlap = projection.overlap * whitening.transform;
-    if (std::max(largest(columnNorms(*overlap)), whitening.error) <= orthogonalityBound(columns_)) {
+    columns_.combine({{{block}, svqb.transform, {next(own.rows())}}});
+    overlap = projection.overlap * svqb.transform;
+    if (std::max(largest(columnNorms(*overlap)), svqb.error) <= orthogonalityBound(columns_)) {
       append(*overlap);
       return stacked(old, own);
     }
@@ -194,7 +196,7 @@ void Basis<Scalar>::recombine(int first, const Matrix<Scalar>& y,
   // A few new vectors can stay pending; a whole new basis is cheaper to measure beforehand.
   if (first == 0 && measured_ < size_ && y.cols() > 0) measure(0);
   const int measured = measured_ < size_ ? std::min(measured_, first) : first + y.cols();
-  earlier.push_back({{room_.part(first, y.rows())}, y, {room_.part(first, y.cols())}});
+  earlier.push_back({{capacity_.part(first, y.rows())}, y, {capacity_.part(first, y.cols())}});
   columns_.combine(earlier);
   const Matrix<Scalar> across = defect_.block(0, first, first, y.rows()) * y;
   const Matrix<Scalar> within =

@@ -18,23 +18,23 @@ struct NonFiniteValue : std::runtime_error {
 template <class Scalar>
 class Basis {
  public:
-  Basis(Columns<Scalar>& columns, Range room)
-      : columns_(columns), room_(room), defect_(room.count, room.count) {}
+  Basis(Columns<Scalar>& columns, Range capacity)
+      : columns_(columns), capacity_(capacity), defect_(capacity.count, capacity.count) {}
 
   int size() const { return size_; }
-  Range all() const { return room_.head(size_); }
-  /// Where a new block is put before `absorb`.
-  Range next(int count) const { return room_.part(size_, count); }
+  Range all() const { return capacity_.head(size_); }
+  /// Where a new block is put before `orthonormalize`.
+  Range next(int count) const { return capacity_.part(size_, count); }
   void truncate(int size);
   /// The vectors now lie here.
-  void relocate(Range room) {
-    room_ = room;
-    defect_ = defect_.resized(room.count, room.count);
+  void relocate(Range capacity) {
+    capacity_ = capacity;
+    defect_ = defect_.resized(capacity.count, capacity.count);
   }
 
   /// Extends Q by the directions of the block W = next(count) that are above rounding level, and
   /// returns the coefficients with W = Q coefficients.
-  Matrix<Scalar> absorb(int count);
+  Matrix<Scalar> orthonormalize(int count);
 
   /// Replaces the vectors from `first` on by their product with y, which has orthonormal columns.
   /// The `earlier` combinations are evaluated in the same sweep, and still see the old vectors.
@@ -42,13 +42,13 @@ class Basis {
 
  private:
   Matrix<Scalar> measure(int count);
-  std::optional<Matrix<Scalar>> absorbAtOnce(const Matrix<Scalar>& products);
-  Matrix<Scalar> absorbInRounds(int count, std::optional<Matrix<Scalar>> overlap);
+  std::optional<Matrix<Scalar>> orthonormalizeAtOnce(const Matrix<Scalar>& products);
+  Matrix<Scalar> orthonormalizeInRounds(int count, std::optional<Matrix<Scalar>> overlap);
   void append(const Matrix<Scalar>& overlap);
   View<const Scalar> defect() const { return defect_.view().block(0, 0, size_, size_); }
 
   Columns<Scalar>& columns_;
-  Range room_;
+  Range capacity_;
   int size_ = 0;
   int measured_ = 0;  ///< The vectors from here on are pending.
   bool mayDelay_ = true;

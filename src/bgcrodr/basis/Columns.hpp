@@ -25,13 +25,13 @@ struct Combination {
   std::vector<Range> targets;
 };
 
-/// The combination, and in a flexible solve the same one among the mirrors.
+/// The combination, and in a flexible solve the same one among the preconditioned vectors Z.
 template <class Scalar>
-std::vector<Combination<Scalar>> mirrored(const Shape& shape, Combination<Scalar> combination) {
+std::vector<Combination<Scalar>> withZ(const Shape& shape, Combination<Scalar> combination) {
   if (!shape.flexible) return {std::move(combination)};
   Combination<Scalar> image = combination;
-  for (Range& range : image.sources) range = shape.mirror(range);
-  for (Range& range : image.targets) range = shape.mirror(range);
+  for (Range& range : image.sources) range = shape.z(range);
+  for (Range& range : image.targets) range = shape.z(range);
   return {std::move(combination), std::move(image)};
 }
 
@@ -53,7 +53,7 @@ Matrix<Scalar> projectionCoefficients(View<const Scalar> defect, Matrix<Scalar> 
   return overlap;
 }
 
-/// Vectors that keep their values, and their order among each other, in a new pool.
+/// Vectors that keep their values, and their order among each other, in a new workspace.
 struct Move {
   Range from;
   int to;
@@ -62,7 +62,7 @@ struct Move {
 /// The basis is orthonormal in the working inner product, which is Euclid's or a sketch of it.
 enum class Metric { Working, Euclidean };
 
-/// A pool of long vectors. Every call is collective.
+/// A workspace of long vectors. Every call is collective.
 template <class Scalar>
 class Columns {
  public:
@@ -72,11 +72,12 @@ class Columns {
   /// sketch changes. Returns false on all ranks, and changes nothing, if one is out of memory.
   virtual bool resize(int count, int sketchRows, const std::vector<Move>& moves) = 0;
 
-  /// Copies from and to the port's first columns.
+  /// Copies from and to the staging block's first columns.
   virtual void load(Range to) = 0;
   virtual void store(Range from) = 0;
 
-  /// Applies the operators in turn, without the port. Returns false if this pool cannot.
+  /// Applies the operators in turn, without the staging block. Returns false if this workspace
+  /// cannot.
   virtual bool applyDirectly(const std::vector<const BlockOperator<Scalar>*>& /*operators*/,
                              Range /*from*/, Range /*to*/) {
     return false;
@@ -110,16 +111,16 @@ class Columns {
   virtual bool allowsDelay() const { return true; }
 
   virtual bool isSketched() const { return false; }
-  /// Has no effect on a pool without a sketch. After it is turned on, vectors need `refresh`.
+  /// Has no effect on a workspace without a sketch. After it is turned on, vectors need `refresh`.
   virtual void useSketch(bool /*on*/) {}
   virtual void refresh(Range /*vectors*/) {}
 
   /// Whether the vectors are stored and combined in float, although Scalar has more digits.
-  virtual bool isReduced() const { return false; }
-  /// Has no effect on a pool that cannot. A change loses all vectors but the `kept` ones.
-  virtual void reducePrecision(bool /*on*/, const std::vector<Range>& /*kept*/) {}
+  virtual bool isSingle() const { return false; }
+  /// Has no effect on a workspace that cannot. A change loses all vectors but the `kept` ones.
+  virtual void useSingle(bool /*on*/, const std::vector<Range>& /*kept*/) {}
   /// The rounding error of the vectors.
-  double epsilon() const { return isReduced() ? kEpsilon<float> : kEpsilon<Scalar>; }
+  double epsilon() const { return isSingle() ? kEpsilon<float> : kEpsilon<Scalar>; }
 
   /// Global sums so far, if they are counted.
   virtual std::optional<std::int64_t> reductions() const { return std::nullopt; }

@@ -6,15 +6,15 @@
 #include <memory>
 
 #include "bgcrodr/access/Versions.hpp"
-#include "bgcrodr/basis/BelosPort.hpp"
+#include "bgcrodr/basis/BelosStaging.hpp"
 #include "bgcrodr/basis/Columns.hpp"
 #include "bgcrodr/config/Settings.hpp"
 #include "bgcrodr/dense/Algebra.hpp"
 
 namespace bgcrodr::detail {
 
-/// A pool that is one multivector of the user's type, worked on through its traits. A step takes
-/// two large calls and one reduction, unless the user names one of Belos's own Gram-Schmidt
+/// A workspace that is one multivector of the user's type, worked on through its traits. A step
+/// takes two large calls and one reduction, unless the user names one of Belos's own Gram-Schmidt
 /// methods.
 template <class Scalar, class MV, class OP>
 class GenericColumns final : public Columns<Native<Scalar>> {
@@ -25,18 +25,18 @@ class GenericColumns final : public Columns<Native<Scalar>> {
 
  public:
   /// `widest` is the most targets that a combination is expected to have.
-  GenericColumns(int count, int widest, BelosPort<Scalar, MV, OP>& port)
-      : port_(port),
-        vectors_(V::clone(port.front(), count)),
-        staging_(V::clone(port.front(), widest)) {}
+  GenericColumns(int count, int widest, BelosStaging<Scalar, MV, OP>& staging)
+      : staging_(staging),
+        vectors_(V::clone(staging.front(), count)),
+        scratch_(V::clone(staging.front(), widest)) {}
 
   bool resize(int count, int /*sketchRows*/, const std::vector<Move>& moves) override {
-    const Teuchos::RCP<MV> vectors = V::clone(port_.front(), count);
+    const Teuchos::RCP<MV> vectors = V::clone(staging_.front(), count);
     for (const Move& move : moves) {
       if (move.from.count > 0) V::copy(*vectors_, move.from, *vectors, move.to);
     }
     vectors_ = vectors;
-    staging_ = V::clone(port_.front(), MVT::GetNumberVecs(*staging_));
+    scratch_ = V::clone(staging_.front(), MVT::GetNumberVecs(*scratch_));
     return true;
   }
 
@@ -62,8 +62,8 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     }
   }
 
-  void load(Range to) override { V::copy(port_.front(), {0, to.count}, *vectors_, to.first); }
-  void store(Range from) override { V::copy(*vectors_, from, port_.front(), 0); }
+  void load(Range to) override { V::copy(staging_.front(), {0, to.count}, *vectors_, to.first); }
+  void store(Range from) override { V::copy(*vectors_, from, staging_.front(), 0); }
 
   void combine(const std::vector<Combination<Core>>& combinations) override {
     for (const Combination<Core>& combination : combinations) {
@@ -75,7 +75,7 @@ class GenericColumns final : public Columns<Native<Scalar>> {
       stage(combination);
       int done = 0;
       for (const Range target : combination.targets) {
-        if (target.count > 0) V::copy(*staging_, {done, target.count}, *vectors_, target.first);
+        if (target.count > 0) V::copy(*scratch_, {done, target.count}, *vectors_, target.first);
         done += target.count;
       }
     }
@@ -87,7 +87,7 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     MVT::MvTransMv(Scalar(1), *V::read(*vectors_, a), *V::read(*vectors_, b), *products);
     Matrix<Core> result = fromBelos(*products);
     // Some types multiply the old entries by 0 where they should overwrite them.
-    if (!result.isFinite()) staging_ = V::clone(port_.front(), MVT::GetNumberVecs(*staging_));
+    if (!result.isFinite()) scratch_ = V::clone(staging_.front(), MVT::GetNumberVecs(*scratch_));
     return result;
   }
 
@@ -142,19 +142,19 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     return fromBelos(*coefficients);
   }
 
-  // The port's first column is the last vector that was checked, so it is finite.
+  // The staging block's first column is the last vector that was checked, so it is finite.
   void setZero(Range target) {
     for (int j = target.first; j < target.end(); ++j) {
-      V::assign(Scalar(0), *V::read(port_.front(), {0, 1}), *V::write(*vectors_, {j, 1}));
+      V::assign(Scalar(0), *V::read(staging_.front(), {0, 1}), *V::write(*vectors_, {j, 1}));
     }
   }
 
   void stage(const Combination<Core>& combination) {
-    if (MVT::GetNumberVecs(*staging_) < combination.coefficients.cols()) {
-      staging_ = V::clone(port_.front(),
+    if (MVT::GetNumberVecs(*scratch_) < combination.coefficients.cols()) {
+      scratch_ = V::clone(staging_.front(),
                           combination.coefficients.cols() + 1);  // A conjugate pair may follow.
     }
-    const Teuchos::RCP<MV> result = V::write(*staging_, {0, combination.coefficients.cols()});
+    const Teuchos::RCP<MV> result = V::write(*scratch_, {0, combination.coefficients.cols()});
     int done = 0;
     for (const Range source : combination.sources) {
       if (source.count == 0) continue;
@@ -165,9 +165,9 @@ class GenericColumns final : public Columns<Native<Scalar>> {
     }
   }
 
-  BelosPort<Scalar, MV, OP>& port_;
+  BelosStaging<Scalar, MV, OP>& staging_;
   Teuchos::RCP<MV> vectors_;
-  Teuchos::RCP<MV> staging_;  ///< The traits cannot combine vectors in place.
+  Teuchos::RCP<MV> scratch_;  ///< The traits cannot combine vectors in place.
   std::unique_ptr<Belos::OrthoManager<Scalar, MV>> gramSchmidt_;
 };
 

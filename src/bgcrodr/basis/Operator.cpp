@@ -9,18 +9,20 @@
 namespace bgcrodr::detail {
 
 template <class Scalar>
-Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from, Mirror mirror) {
+Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
+                                        Preconditioning preconditioning) {
   const Range to = basis.next(from.count);
   if (shape_.flexible) {
-    if (mirror == Mirror::Compute) apply({Factor::RightPreconditioner}, from, shape_.mirror(from));
-    apply({Factor::Matrix, Factor::LeftPreconditioner}, shape_.mirror(from), to);
+    if (preconditioning == Preconditioning::Compute)
+      apply({Factor::RightPreconditioner}, from, shape_.z(from));
+    apply({Factor::Matrix, Factor::LeftPreconditioner}, shape_.z(from), to);
   } else {
     apply({kFactors.begin(), kFactors.end()}, from, to);
   }
   applies_ += from.count;
   try {
     const auto timing = timers_.orthogonalization.run();
-    Matrix<Scalar> coefficients = basis.absorb(from.count);
+    Matrix<Scalar> coefficients = basis.orthonormalize(from.count);
     norm_ = std::max(norm_, largest(columnNorms(coefficients)));
     return coefficients;
   } catch (const NonFiniteValue&) {
@@ -33,7 +35,7 @@ void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Ran
   const auto timing = timers_.operators.run();
   std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
-    if (port_.has(factor)) chain.push_back(port_.blockOperator(factor));
+    if (staging_.has(factor)) chain.push_back(staging_.blockOperator(factor));
   }
   const bool allBlock = std::find(chain.begin(), chain.end(), nullptr) == chain.end();
   if (allBlock) {
@@ -42,7 +44,7 @@ void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Ran
     if (columns_.applyDirectly(chain, from, to)) return;
   }
   columns_.store(from);
-  for (const Factor factor : factors) port_.apply(factor, from.count);
+  for (const Factor factor : factors) staging_.apply(factor, from.count);
   columns_.load(to);
 }
 
@@ -51,16 +53,16 @@ template <class Scalar>
 std::string Operator<Scalar>::findNonFinite(Range from) {
   columns_.store(from);
   for (const Factor factor : kFactors) {
-    port_.apply(factor, from.count);
+    staging_.apply(factor, from.count);
     if (factor == Factor::Matrix) applies_ += from.count;
-    if (!allFinite(port_.norms(from.count))) return describe(factor);
+    if (!allFinite(staging_.norms(from.count))) return describe(factor);
   }
   return "the output of the matrix or of a preconditioner";
 }
 
 template <class Scalar>
 void Operator<Scalar>::randomize(Range to) {
-  port_.randomize(to.count, nextSeed_);
+  staging_.randomize(to.count, nextSeed_);
   nextSeed_ += to.count;
   columns_.load(to);
 }

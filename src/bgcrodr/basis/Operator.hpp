@@ -4,33 +4,36 @@
 #include <string>
 
 #include "bgcrodr/basis/Basis.hpp"
-#include "bgcrodr/basis/Port.hpp"
+#include "bgcrodr/basis/Staging.hpp"
 #include "bgcrodr/support/Timer.hpp"
 
 namespace bgcrodr::detail {
 
-/// In a flexible solve, whether the mirror of a vector is computed or is there already.
-enum class Mirror { Compute, Reuse };
+/// In a flexible solve, whether the preconditioned vector in Z is computed or is there already.
+enum class Preconditioning { Compute, Reuse };
 
-/// The preconditioned operator, which the rest of the algorithm calls A, on vectors of the pool.
+/// The preconditioned operator, which the rest of the algorithm calls A, on vectors of the
+/// workspace.
 template <class Scalar>
 class Operator {
  public:
-  Operator(const Shape& shape, Columns<Scalar>& columns, Port<Scalar>& port, const Timers& timers)
-      : shape_(shape), columns_(columns), port_(port), timers_(timers) {}
+  Operator(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging,
+           const Timers& timers)
+      : shape_(shape), columns_(columns), staging_(staging), timers_(timers) {}
 
   /// Extends the basis by A `from`, and returns the coefficients with A from = Q coefficients.
   /// Throws NonFiniteValue, naming the factor at fault.
-  Matrix<Scalar> extend(Basis<Scalar>& basis, Range from, Mirror mirror = Mirror::Compute);
+  Matrix<Scalar> extend(Basis<Scalar>& basis, Range from,
+                        Preconditioning preconditioning = Preconditioning::Compute);
 
   /// Sets vectors that are no more than a block wide to seeded random numbers.
   void randomize(Range to);
 
-  bool has(Factor factor) const { return port_.has(factor); }
+  bool has(Factor factor) const { return staging_.has(factor); }
 
-  /// See Port.
-  bool isRounded() const { return port_.isRounded(); }
-  void stopRounding() { port_.stopRounding(); }
+  /// See Staging.
+  bool isRounded() const { return staging_.isRounded(); }
+  void stopRounding() { staging_.stopRounding(); }
 
   /// The largest |A v| for the vectors so far in this solve, a lower bound on |A|.
   double norm() const { return norm_; }
@@ -47,7 +50,7 @@ class Operator {
 
   const Shape& shape_;
   Columns<Scalar>& columns_;
-  Port<Scalar>& port_;
+  Staging<Scalar>& staging_;
   const Timers& timers_;
   double norm_ = 0;
   std::int64_t applies_ = 0;

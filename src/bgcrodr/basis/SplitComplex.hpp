@@ -1,5 +1,6 @@
-// The tuned pool keeps a complex vector as two real columns, so that the real kernels serve both.
-// These are the conversions between a scalar and the pool's real type T, which may be shorter.
+// The tuned workspace keeps a complex vector as two real columns, so that the real kernels serve
+// both. These are the conversions between a scalar and the workspace's real type T, which may be
+// shorter.
 #pragma once
 
 #include "bgcrodr/dense/Matrix.hpp"

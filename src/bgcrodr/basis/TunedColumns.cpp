@@ -13,8 +13,8 @@
 namespace bgcrodr::detail {
 namespace {
 
-// The pool's memory as columns of T. A column holds this rank's rows, zeros up to the kernels' row
-// quantum, and then its whole sketch. So a combination of columns carries their sketches along.
+// The workspace's memory as columns of T. A column holds this rank's rows, zeros up to the kernels'
+// row quantum, and then its whole sketch. So a combination of columns carries their sketches along.
 template <class Scalar, class T>
 struct Layout {
   Layout(const PageBuffer& memory, int rows, int sketchRows)
@@ -80,8 +80,8 @@ class TunedColumns final : public Columns<Scalar> {
   using Full = Real<Scalar>;
 
  public:
-  TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& port)
-      : port_(port),
+  TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& staging)
+      : staging_(staging),
         comm_(layout.comm()),
         runs_(layout.runs()),
         memory_(bytesFor(columns, layout.localRows(), sketchRows)),
@@ -96,7 +96,9 @@ class TunedColumns final : public Columns<Scalar> {
     const bool fits = comm_.firstError([&] { memory_.grow(bytes); }).empty();
     locate(full_.sketchRows);
     if (!fits) return false;
-    onPool([&](const auto& pool) { moveColumns(pool, {memory_, pool.rows, sketchRows}, moves); });
+    onVectors([&](const auto& workspace) {
+      moveColumns(workspace, {memory_, workspace.rows, sketchRows}, moves);
+    });
     PageBuffer::release(memory_.as<char>() + bytes, memory_.as<char>() + memory_.bytes());
     if (sketchRows != full_.sketchRows) sketch_ = makeSketch(sketchRows);
     sketched_ = sketched_ && sketchRows > 0;
@@ -105,57 +107,58 @@ class TunedColumns final : public Columns<Scalar> {
   }
 
   void load(Range to) override {
-    onPool([&](const auto& pool) {
-      port_.read([&](View<const Scalar> block) {
-        splitColumns(block.columnRange(0, to.count), pool.entries(to));
+    onVectors([&](const auto& workspace) {
+      staging_.read([&](View<const Scalar> block) {
+        splitColumns(block.columnRange(0, to.count), workspace.entries(to));
       });
-      pool.clearPadding(to);
+      workspace.clearPadding(to);
     });
   }
 
   void store(Range from) override {
-    onPool([&](const auto& pool) {
-      port_.write([&](View<Scalar> block) {
-        joinColumns(pool.entries(from), block.columnRange(0, from.count));
+    onVectors([&](const auto& workspace) {
+      staging_.write([&](View<Scalar> block) {
+        joinColumns(workspace.entries(from), block.columnRange(0, from.count));
       });
     });
   }
 
   bool applyDirectly(const std::vector<const BlockOperator<Scalar>*>& operators, Range from,
                      Range to) override {
-    onPool([&](const auto& pool) {
-      pipeline_.applySplit(operators, pool.entries(from), pool.entries(to));
-      pool.clearPadding(to);
+    onVectors([&](const auto& workspace) {
+      pipeline_.applySplit(operators, workspace.entries(from), workspace.entries(to));
+      workspace.clearPadding(to);
     });
     return true;
   }
 
   void combine(const std::vector<Combination<Scalar>>& combinations) override {
-    compute([&](const auto& pool) { combineIn(pool, combinations); });
+    compute([&](const auto& workspace) { combineIn(workspace, combinations); });
   }
 
   Matrix<Scalar> innerProducts(Range a, Range b, Metric metric) override {
     if (a.count == 0 || b.count == 0) return Matrix<Scalar>(a.count, b.count);
-    return compute([&](const auto& pool) { return innerProductsIn(pool, a, b, metric); });
+    return compute([&](const auto& workspace) { return innerProductsIn(workspace, a, b, metric); });
   }
 
   void addProduct(Range v, const Matrix<Scalar>& h, Range w) override {
-    compute([&](const auto& pool) { addProductIn(pool, v, h, w); });
+    compute([&](const auto& workspace) { addProductIn(workspace, v, h, w); });
   }
 
   bool isSketched() const override { return sketched_; }
   void useSketch(bool on) override { sketched_ = on && full_.sketchRows > 0; }
 
   void refresh(Range vectors) override {
-    if (sketched_ && vectors.count > 0) compute([&](const auto& pool) { sketchIn(pool, vectors); });
+    if (sketched_ && vectors.count > 0)
+      compute([&](const auto& workspace) { sketchIn(workspace, vectors); });
   }
 
-  bool isReduced() const override { return reduced_; }
+  bool isSingle() const override { return isSingle_; }
 
   // A column moves towards the start of the memory when it shrinks, and away when it grows.
-  void reducePrecision(bool on, const std::vector<Range>& kept) override {
-    if (std::is_same_v<Full, float> || on == reduced_) return;
-    reduced_ = on;
+  void useSingle(bool on, const std::vector<Range>& kept) override {
+    if (std::is_same_v<Full, float> || on == isSingle_) return;
+    isSingle_ = on;
     std::vector<int> columns;
     for (const Range range : kept) {
       for (int j = kParts<Scalar> * range.first; j < kParts<Scalar> * range.end(); ++j) {
@@ -190,21 +193,21 @@ class TunedColumns final : public Columns<Scalar> {
   }
 
   template <class Work>
-  auto onPool(Work work) {
-    return reduced_ ? work(single_) : work(full_);
+  auto onVectors(Work work) {
+    return isSingle_ ? work(single_) : work(full_);
   }
 
   // For our own arithmetic, never that of a user's operator.
   template <class Work>
   auto compute(Work work) {
-    const FlushSubnormals flush(reduced_);
-    return onPool(work);
+    const FlushSubnormals flush(isSingle_);
+    return onVectors(work);
   }
 
   template <class T>
-  void combineIn(const Layout<Scalar, T>& pool,
+  void combineIn(const Layout<Scalar, T>& workspace,
                  const std::vector<Combination<Scalar>>& combinations) {
-    const int rows = pool.padded + pool.sketchRows;
+    const int rows = workspace.padded + workspace.sketchRows;
     std::vector<Matrix<T>> coefficients;
     coefficients.reserve(combinations.size());
     std::vector<kernels::Product<T>> products;
@@ -214,41 +217,42 @@ class TunedColumns final : public Columns<Scalar> {
       product.coefficients =
           coefficients.emplace_back(splitCoefficients<T>(combination.coefficients)).view();
       for (const Range source : combination.sources) {
-        if (source.count > 0) product.sources.push_back(pool.view(source, 0, rows));
+        if (source.count > 0) product.sources.push_back(workspace.view(source, 0, rows));
       }
       for (const Range target : combination.targets) {
-        product.targets.push_back(pool.view(target, 0, rows));
+        product.targets.push_back(workspace.view(target, 0, rows));
       }
     }
     kernels::evaluate(products, rows);
   }
 
   template <class T>
-  static void addProductIn(const Layout<Scalar, T>& pool, Range v, const Matrix<Scalar>& h,
+  static void addProductIn(const Layout<Scalar, T>& workspace, Range v, const Matrix<Scalar>& h,
                            Range w) {
-    kernels::addProduct<T>(pool.local(v), splitCoefficients<T>(h).view(), pool.local(w));
+    kernels::addProduct<T>(workspace.local(v), splitCoefficients<T>(h).view(), workspace.local(w));
   }
 
   template <class T>
-  Matrix<Scalar> innerProductsIn(const Layout<Scalar, T>& pool, Range a, Range b, Metric metric) {
+  Matrix<Scalar> innerProductsIn(const Layout<Scalar, T>& workspace, Range a, Range b,
+                                 Metric metric) {
     Matrix<T> g(kParts<Scalar> * a.count, kParts<Scalar> * b.count);
     if (sketched_ && metric == Metric::Working) {
       const Threads alone(1);  // Ranks may have different counts, and all need the same bits.
-      kernels::innerProducts<T>(pool.sketch(a), pool.sketch(b), g.view());
+      kernels::innerProducts<T>(workspace.sketch(a), workspace.sketch(b), g.view());
       agreeOn(g.view());
     } else {
-      kernels::innerProducts<T>(pool.local(a), pool.local(b), g.view());
+      kernels::innerProducts<T>(workspace.local(a), workspace.local(b), g.view());
       sumOverRanks(g);
     }
     return joinProducts<Scalar>(g);
   }
 
   template <class T>
-  void sketchIn(const Layout<Scalar, T>& pool, Range vectors) {
-    Matrix<T> sketches(pool.sketchRows, kParts<Scalar> * vectors.count);
-    sketch_.add<T>(pool.local(vectors), sketches.view());
+  void sketchIn(const Layout<Scalar, T>& workspace, Range vectors) {
+    Matrix<T> sketches(workspace.sketchRows, kParts<Scalar> * vectors.count);
+    sketch_.add<T>(workspace.local(vectors), sketches.view());
     sumOverRanks(sketches);
-    copy<T>(sketches.view(), pool.sketch(vectors));
+    copy<T>(sketches.view(), workspace.sketch(vectors));
   }
 
   template <class T>
@@ -257,13 +261,13 @@ class TunedColumns final : public Columns<Scalar> {
     ++reductions_;
   }
 
-  Transfer<Scalar>& port_;
+  Transfer<Scalar>& staging_;
   Communicator comm_;
   std::vector<RowLayout::Run> runs_;
   PageBuffer memory_;
   Layout<Scalar, Full> full_;
   Layout<Scalar, float> single_;  ///< Leaves half of the memory untouched.
-  bool reduced_ = false;
+  bool isSingle_ = false;
   kernels::Sketch sketch_;
   bool sketched_;
   BlockPipeline<Scalar> pipeline_;
@@ -274,8 +278,8 @@ class TunedColumns final : public Columns<Scalar> {
 
 template <class Scalar>
 std::unique_ptr<Columns<Scalar>> makeTunedColumns(const RowLayout& layout, int columns,
-                                                  int sketchRows, Transfer<Scalar>& port) {
-  return std::make_unique<TunedColumns<Scalar>>(layout, columns, sketchRows, port);
+                                                  int sketchRows, Transfer<Scalar>& staging) {
+  return std::make_unique<TunedColumns<Scalar>>(layout, columns, sketchRows, staging);
 }
 
 #define BGCRODR_INSTANTIATE(S) \

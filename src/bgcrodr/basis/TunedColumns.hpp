@@ -4,13 +4,13 @@
 
 #include "bgcrodr/HostAccess.hpp"
 #include "bgcrodr/basis/Columns.hpp"
-#include "bgcrodr/basis/Port.hpp"
+#include "bgcrodr/basis/Staging.hpp"
 
 namespace bgcrodr::detail {
 
-/// A pool in our own memory, worked on by the SIMD kernels.
+/// A workspace in our own memory, worked on by the SIMD kernels.
 template <class Scalar>
 std::unique_ptr<Columns<Scalar>> makeTunedColumns(const RowLayout& layout, int columns,
-                                                  int sketchRows, Transfer<Scalar>& port);
+                                                  int sketchRows, Transfer<Scalar>& staging);
 
 }  // namespace bgcrodr::detail

@@ -20,12 +20,12 @@ struct Range {
 };
 
 /// The vectors lie in this order: U, the update of X, earlier solutions, spares, [C W F]. In a
-/// flexible solve all of them have a mirror, for their images under the right preconditioner.
+/// flexible solve a second set, Z, holds their images under the right preconditioner.
 struct Shape {
   int width = 0;      ///< L
   int steps = 0;      ///< m
   int recycled = 0;   ///< k
-  int dimension = 0;  ///< Room for [U W]: k + 1 + m L, or n if that is less.
+  int dimension = 0;  ///< Capacity for [U W]: k + 1 + m L, or n if that is less.
   int snapshots = 0;
   int sketchRows = 0;
   bool flexible = false;
@@ -37,7 +37,7 @@ struct Shape {
   Range solutions() const { return {update().end(), snapshots}; }
   Range spare() const { return {solutions().end(), width}; }
   Range basis() const { return {spare().end(), dimension + width}; }
-  Range mirror(Range range) const { return {basis().end() + range.first, range.count}; }
+  Range z(Range range) const { return {basis().end() + range.first, range.count}; }
   int columns() const { return basis().end() * (flexible ? 2 : 1); }
 
   Sizes sizes() const { return {steps, recycled}; }

@@ -9,29 +9,31 @@ namespace bgcrodr::detail {
 // R = C (C* R) + F S
 template <class Scalar>
 void Cycle<Scalar>::start(int count, int width) {
-  const Range residuals = pool_.shape.update().head(count);
-  pool_.basis.truncate(space_.size());
-  pool_.columns.combine({Combination<Scalar>::copy(residuals, pool_.basis.next(count))});
-  pool_.combineMirrored(Combination<Scalar>::zero(residuals));
-  if (width > count) pool_.op.randomize(pool_.basis.next(width).part(count, width - count));
+  const Range residuals = workspace_.shape.update().head(count);
+  workspace_.basis.truncate(space_.size());
+  workspace_.columns.combine({Combination<Scalar>::copy(residuals, workspace_.basis.next(count))});
+  workspace_.combineWithZ(Combination<Scalar>::zero(residuals));
+  if (width > count)
+    workspace_.op.randomize(workspace_.basis.next(width).part(count, width - count));
   width_ = width;
   updateSizes_.assign(count, 0.0);
   weights_.clear();
   taken_ = {};
-  begin(pool_.basis.absorb(width).columnRange(0, count));
+  begin(workspace_.basis.orthonormalize(width).columnRange(0, count));
 }
 
 template <class Scalar>
 void Cycle<Scalar>::lengthen() {
-  const std::int64_t wanted = space_.size() + static_cast<std::int64_t>(pool_.shape.steps) * width_;
-  capacity_ = static_cast<int>(std::min<std::int64_t>(wanted, pool_.shape.dimension));
+  const std::int64_t wanted =
+      space_.size() + static_cast<std::int64_t>(workspace_.shape.steps) * width_;
+  capacity_ = static_cast<int>(std::min<std::int64_t>(wanted, workspace_.shape.dimension));
   relation_.reserve(capacity_);
 }
 
 template <class Scalar>
 void Cycle<Scalar>::begin(Matrix<Scalar> rhs) {
   lengthen();
-  relation_.start(space_.diagonal(), std::move(rhs), pool_.shape.dimension);
+  relation_.start(space_.diagonal(), std::move(rhs), workspace_.shape.dimension);
   chooseDirections();
 }
 
@@ -58,7 +60,7 @@ void Cycle<Scalar>::rotateFrontier() {
   Matrix<Scalar> chosen =
       relation_.residualToBasis(directions_).rowRange(relation_.columns(), relation_.frontier());
   const Matrix<Scalar> rotation = householderQr(chosen);
-  pool_.basis.recombine(relation_.columns(), rotation);
+  workspace_.basis.recombine(relation_.columns(), rotation);
   relation_.rotateFrontier(rotation);
 }
 
@@ -71,7 +73,7 @@ bool Cycle<Scalar>::canStep() const {
 template <class Scalar>
 void Cycle<Scalar>::step() {
   if (expanded_ < relation_.frontier()) rotateFrontier();
-  relation_.append(pool_.op.extend(pool_.basis, frontier().head(expanded_)));
+  relation_.append(workspace_.op.extend(workspace_.basis, frontier().head(expanded_)));
   chooseDirections();
 }
 
@@ -80,17 +82,17 @@ template <class Scalar>
 typename Cycle<Scalar>::Correction Cycle<Scalar>::correction() const {
   constexpr double kTolerableError = 0.01;
   const View<const Scalar> r = relation_.triangle();
-  const double epsilon = pool_.columns.epsilon();
+  const double epsilon = workspace_.columns.epsilon();
   bool sound = true;
   for (int j = space_.size(); j < r.cols; ++j) {
-    sound = sound && std::abs(r(j, j)) > epsilon * pool_.op.norm();
+    sound = sound && std::abs(r(j, j)) > epsilon * workspace_.op.norm();
   }
   if (sound) {
     Matrix<Scalar> t = relation_.solve(relation_.fitted());
     const std::vector<double> sizes = columnNorms(t);
     const std::vector<double> residuals = columnNorms(relation_.rotatedRhs());
     for (int j = 0; j < t.cols(); ++j) {
-      const double error = epsilon * (pool_.op.norm() * sizes[j]);
+      const double error = epsilon * (workspace_.op.norm() * sizes[j]);
       sound = sound && std::islessequal(error, kTolerableError * residuals[j]);
     }
     if (sound) return {std::move(t), false};
@@ -98,8 +100,8 @@ typename Cycle<Scalar>::Correction Cycle<Scalar>::correction() const {
   const Svd<Scalar> svd{Matrix<Scalar>(r)};
   std::vector<double> values = svd.values;
   for (double& value : values) {
-    const bool isNull = value <= nullRatio(epsilon) * pool_.op.norm();
-    if (isNull) value = followsNullVectors_ ? std::max(value, epsilon * pool_.op.norm()) : 0;
+    const bool isNull = value <= nullRatio(epsilon) * workspace_.op.norm();
+    if (isNull) value = followsNullVectors_ ? std::max(value, epsilon * workspace_.op.norm()) : 0;
   }
   return {svd.right * adjointTimes(svd.left, relation_.fitted()).scaledRows(reciprocals(values)),
           true};
@@ -110,15 +112,15 @@ template <class Scalar>
 Combination<Scalar> Cycle<Scalar>::searchCombination(const Matrix<Scalar>& newU,
                                                      const Matrix<Scalar>& t,
                                                      Range updateTarget) const {
-  const Range w = pool_.basis.all().part(space_.size(), relation_.columns() - space_.size());
+  const Range w = workspace_.basis.all().part(space_.size(), relation_.columns() - space_.size());
   return {{space_.vectors(), w, update()},
           beside(newU, stacked(t, Matrix<Scalar>::identity(t.cols()))),
-          {pool_.shape.u().head(newU.cols()), updateTarget}};
+          {workspace_.shape.u().head(newU.cols()), updateTarget}};
 }
 
 template <class Scalar>
 void Cycle<Scalar>::formUpdate(Range to) const {
-  pool_.combineMirrored(searchCombination({}, correction().coefficients, to));
+  workspace_.combineWithZ(searchCombination({}, correction().coefficients, to));
 }
 
 // The residual lies in the span of [C W F] Q [0; I], which is orthogonal to every choice of C. That
@@ -139,22 +141,23 @@ bool Cycle<Scalar>::close(const Strategy<Scalar>* strategy, int count,
   const std::vector<double> sizes = columnNorms(t);
   for (int j = 0; j < t.cols(); ++j) updateSizes_[j] += sizes[j];
   if (singular) {
-    pool_.combineMirrored(searchCombination({}, t, update()));
+    workspace_.combineWithZ(searchCombination({}, t, update()));
     return false;
   }
   taken_ = taken_.resized(t.rows(), t.cols());
   taken_ += relation_.fitted();
   if (strategy != nullptr) {
     const auto next = space_.plan(relation_, taken_, *strategy, count);
-    pool_.basis.recombine(0, beside(next.image, nextFrontier),
-                          mirrored(pool_.shape, searchCombination(next.search, t, update())));
+    workspace_.basis.recombine(
+        0, beside(next.image, nextFrontier),
+        withZ(workspace_.shape, searchCombination(next.search, t, update())));
     space_.adopt(next);
     taken_ = next.rhs;
   } else {
     const int k = space_.size();
     taken_ = taken_.withRows(k);
-    pool_.basis.recombine(k, nextFrontier.rowRange(k, relation_.rows() - k),
-                          mirrored(pool_.shape, searchCombination({}, t, update())));
+    workspace_.basis.recombine(k, nextFrontier.rowRange(k, relation_.rows() - k),
+                               withZ(workspace_.shape, searchCombination({}, t, update())));
   }
   return true;
 }
@@ -170,9 +173,9 @@ double Cycle<Scalar>::gain() const {
 
 template <class Scalar>
 std::vector<double> Cycle<Scalar>::euclideanEstimates() const {
-  if (!pool_.columns.isSketched()) return estimates();
-  return normsUnder(pool_.columns.innerProducts(frontier(), frontier(), Metric::Euclidean),
-                    relation_.residual(), pool_.columns.epsilon());
+  if (!workspace_.columns.isSketched()) return estimates();
+  return normsUnder(workspace_.columns.innerProducts(frontier(), frontier(), Metric::Euclidean),
+                    relation_.residual(), workspace_.columns.epsilon());
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Cycle<S>;

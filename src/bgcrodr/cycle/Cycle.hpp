@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bgcrodr/basis/Pool.hpp"
+#include "bgcrodr/basis/Workspace.hpp"
 #include "bgcrodr/dense/LeastSquares.hpp"
 #include "bgcrodr/recycle/RecycleSpace.hpp"
 
@@ -11,14 +11,14 @@ namespace bgcrodr::detail {
 /// Algorithm 1 of the paper, on the relation A [U W] = [C W F] G. The frontier F is the block of
 /// basis vectors to which A has not been applied yet. Block GMRES is the case without U.
 ///
-/// Cycles add their corrections to a block of the pool, the update, and leave X alone.
+/// Cycles add their corrections to a block of the workspace, the update, and leave X alone.
 template <class Scalar>
 class Cycle {
  public:
   /// A direction that the operator annihilates is left out of the correction, unless
   /// `followsNullVectors`.
-  Cycle(Pool<Scalar>& pool, RecycleSpace<Scalar>& space, bool followsNullVectors = false)
-      : pool_(pool), space_(space), followsNullVectors_(followsNullVectors) {}
+  Cycle(Workspace<Scalar>& workspace, RecycleSpace<Scalar>& space, bool followsNullVectors = false)
+      : workspace_(workspace), space_(space), followsNullVectors_(followsNullVectors) {}
 
   /// Starts from the `count` residuals that are in the update block, which becomes zero. Random
   /// vectors fill the first block up to `width`.
@@ -28,7 +28,7 @@ class Cycle {
   /// Without thresholds, all are.
   void setThresholds(const std::vector<double>& thresholds);
 
-  /// Takes up the room that the pool has now, so that a full cycle can go on.
+  /// Takes up the room that the workspace has now, so that a full cycle can go on.
   void lengthen();
 
   /// False when the basis is full or spans an invariant subspace.
@@ -59,7 +59,7 @@ class Cycle {
   std::vector<double> euclideanEstimates() const;
   /// Per column, a bound on the norm of the update.
   const std::vector<double>& updateSizes() const { return updateSizes_; }
-  Range update() const { return pool_.shape.update().head(relation_.rotatedRhs().cols()); }
+  Range update() const { return workspace_.shape.update().head(relation_.rotatedRhs().cols()); }
   const LeastSquares<Scalar>& relation() const { return relation_; }
 
  private:
@@ -76,10 +76,10 @@ class Cycle {
   Combination<Scalar> searchCombination(const Matrix<Scalar>& newU, const Matrix<Scalar>& t,
                                         Range updateTarget) const;
   Range frontier() const {
-    return pool_.basis.all().part(relation_.columns(), relation_.frontier());
+    return workspace_.basis.all().part(relation_.columns(), relation_.frontier());
   }
 
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   RecycleSpace<Scalar>& space_;
   bool followsNullVectors_;
   LeastSquares<Scalar> relation_;

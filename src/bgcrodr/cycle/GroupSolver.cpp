@@ -11,16 +11,16 @@ namespace bgcrodr::detail {
 template <class Scalar>
 GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers,
                                  Options options, std::vector<double> tolerances)
-    : pool_(sequence.pool),
+    : workspace_(sequence.workspace),
       recycler_(sequence.recycler),
       policy_(sequence.policy),
       solution_(solution),
       timers_(timers),
       options_(std::move(options)),
       tolerances_(std::move(tolerances)),
-      cycle_(pool_, recycler_.space(), options_.followsNullVectors),
+      cycle_(workspace_, recycler_.space(), options_.followsNullVectors),
       guess_(sequence.earlier, solution, policy_, options_),
-      sizing_(pool_, recycler_, policy_, sequence.room),
+      sizing_(workspace_, recycler_, policy_, sequence.capacity),
       targets_(options_, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
                std::vector<double>(size(), 1.0)),
       progress_(options_.maxIterations),
@@ -83,8 +83,8 @@ Outcome GroupSolver<Scalar>::solvePlainly(const Stepper& iterate, bool awaitsUse
   dropSpace();
   Remedy plain;
   plain.fullPrecision = aids.precision || aids.copy;
-  pool_.op.stopRounding();
-  plain.exactProducts = pool_.columns.isSketched();
+  workspace_.op.stopRounding();
+  plain.exactProducts = workspace_.columns.isSketched();
   apply(plain);
   progress_ = Progress(options_.maxIterations);
   targets_.relax();
@@ -158,14 +158,15 @@ void GroupSolver<Scalar>::startCycle() {
   if (residuals_.preconditioned.empty())
     residuals_.preconditioned = solution_.precondition(residuals_.plain);
   sizing_.settle();
-  if (wantsToReducePrecision()) {
-    changePrecision(pool_.columns, recycler_, true);
+  if (wantsSingle()) {
+    changePrecision(workspace_.columns, recycler_, true);
     policy_.explain(
         "single precision from here on: the solve is long, and the basis costs much of it");
   }
-  pool_.columns.load(pool_.shape.update().head(size()));  // The rebuild needs the port.
-  recovery_.aids.precision |= pool_.columns.isReduced();
-  recovery_.aids.copy |= pool_.op.isRounded();
+  workspace_.columns.load(
+      workspace_.shape.update().head(size()));  // The rebuild needs the staging block.
+  recovery_.aids.precision |= workspace_.columns.isSingle();
+  recovery_.aids.copy |= workspace_.op.isRounded();
   recovery_.aids.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
   prepareSpace();
@@ -178,13 +179,13 @@ void GroupSolver<Scalar>::startCycle() {
 
 template <class Scalar>
 void GroupSolver<Scalar>::prepareSpace() {
-  const std::int64_t before = pool_.op.applies();
+  const std::int64_t before = workspace_.op.applies();
   const std::optional<Probe> probe = recycler_.prepare();
   const int k = recycler_.space().size();
-  const int width = pool_.shape.width;
-  const double blocks = static_cast<double>(pool_.op.applies() - before) / width;
-  policy_.tally.work += blocks * policy_.costs.step(width, k / 2.0, pool_.columns.isSketched(),
-                                                    pool_.columns.isReduced());
+  const int width = workspace_.shape.width;
+  const double blocks = static_cast<double>(workspace_.op.applies() - before) / width;
+  policy_.tally.work += blocks * policy_.costs.step(width, k / 2.0, workspace_.columns.isSketched(),
+                                                    workspace_.columns.isSingle());
   if (k == 0 || (probe && !isStillMature(*probe))) policy_.pace.begin(false);
   if (policy_.tally.longestGroup == 0) policy_.tally.inherited = k;
   if (probe) policy_.noteSpace(k == 0 ? SpaceFate::Drop : judgeSpace(*probe), true);
@@ -202,8 +203,8 @@ void GroupSolver<Scalar>::step() {
   fullSteps_ += static_cast<double>(width) / width_;
   policy_.tally.columnSteps += width;
   policy_.tally.longestGroup = std::max(policy_.tally.longestGroup, fullSteps_);
-  policy_.tally.work +=
-      policy_.costs.step(width, before, pool_.columns.isSketched(), pool_.columns.isReduced());
+  policy_.tally.work += policy_.costs.step(width, before, workspace_.columns.isSketched(),
+                                           workspace_.columns.isSingle());
 }
 
 template <class Scalar>
@@ -232,7 +233,7 @@ bool GroupSolver<Scalar>::isLight() const {
 template <class Scalar>
 double GroupSolver<Scalar>::stepsAhead() const {
   const double logGain = lateLogGain(distances_);
-  return logGain > 0 ? pool_.shape.steps * distances_.back() / logGain : HUGE_VAL;
+  return logGain > 0 ? workspace_.shape.steps * distances_.back() / logGain : HUGE_VAL;
 }
 
 template <class Scalar>
@@ -264,22 +265,24 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   ++policy_.experience.cycles;
   if (updates && count > 0) {
     policy_.tally.work +=
-        policy_.costs.update(count, cycle_.relation().columns(), pool_.columns.isReduced());
+        policy_.costs.update(count, cycle_.relation().columns(), workspace_.columns.isSingle());
   }
   const Strategy<Scalar>* strategy = updates ? recycler_.strategy() : nullptr;
   if (goesOn ? cycle_.restart(strategy, count) : cycle_.finish(strategy, count)) return true;
   const std::vector<double>& stretches = recycler_.space().diagonal();
   Remedy remedy;
-  remedy.dropSpace = !pool_.columns.isReduced() && spaceRepeatsTheBasis(stretches, pool_.op.norm());
-  apply(remedy.dropSpace ? remedy : recovery_.answerSingularity(pool_.columns.isReduced()));
+  remedy.dropSpace =
+      !workspace_.columns.isSingle() && spaceRepeatsTheBasis(stretches, workspace_.op.norm());
+  apply(remedy.dropSpace ? remedy : recovery_.answerSingularity(workspace_.columns.isSingle()));
   return false;
 }
 
 template <class Scalar>
 int GroupSolver<Scalar>::handedOn() {
-  policy_.experience.peakApplies = std::max(policy_.experience.peakApplies, pool_.op.applies());
-  const int room = std::min(sizing_.recycled(), recycler_.roomAtEnd(size()));
-  return policy_.payback.handedOn(options_, policy_.tally, pool_.op.applies(), room);
+  policy_.experience.peakApplies =
+      std::max(policy_.experience.peakApplies, workspace_.op.applies());
+  const int capacity = std::min(sizing_.recycled(), recycler_.capacityAtEnd(size()));
+  return policy_.payback.handedOn(options_, policy_.tally, workspace_.op.applies(), capacity);
 }
 
 // Decides whether the next cycle may go on from the estimates alone.
@@ -293,7 +296,7 @@ std::optional<Pause> GroupSolver<Scalar>::review() {
   const std::optional<Pause> pause = reasonToCheck(
       {cycle_.isExhausted(), largest(distortion),
        progress_.record(fullSteps_, norms, targets_.openColumns(norms), distances_.back()),
-       wantedWidth() != width_ || wantsToReducePrecision() || sizing_.isUnsettled(), cycles_,
+       wantedWidth() != width_ || wantsSingle() || sizing_.isUnsettled(), cycles_,
        fullSteps_ - checkedAt_});
   if (!pause) updateThresholds(distortion);
   return pause;
@@ -308,8 +311,8 @@ void GroupSolver<Scalar>::commitCycle() {
 template <class Scalar>
 void GroupSolver<Scalar>::commit() {
   inCycle_ = false;
-  const bool flexible = pool_.shape.flexible;
-  pool_.columns.store(flexible ? pool_.shape.mirror(cycle_.update()) : cycle_.update());
+  const bool flexible = workspace_.shape.flexible;
+  workspace_.columns.store(flexible ? workspace_.shape.z(cycle_.update()) : cycle_.update());
   residuals_ = {solution_.advance(!flexible), {}};
   recycler_.learnFrom(cycle_.update(), cycle_.updateSizes());
 }
@@ -332,17 +335,17 @@ void GroupSolver<Scalar>::salvage() {
 template <class Scalar>
 std::optional<Outcome> GroupSolver<Scalar>::reconsider(Pause pause,
                                                        const std::vector<double>& bestBefore) {
-  if (options_.followsNullVectors && pause == Pause::Singular && !pool_.columns.isReduced()) {
+  if (options_.followsNullVectors && pause == Pause::Singular && !workspace_.columns.isSingle()) {
     keepIterates(targets_.openColumns(solution_.bestNorms()));
     return recovery_.followNullVector();
   }
   residuals_.preconditioned = solution_.precondition(residuals_.plain);
   Shortfall shortfall = observe(pause, bestBefore);
-  // To go on where a reduced basis promised too much is a refinement, too.
-  if (pause == Pause::Suggested && pool_.columns.isReduced()) --cycles_;
+  // To go on where a single-precision basis promised too much is a refinement, too.
+  if (pause == Pause::Suggested && workspace_.columns.isSingle()) --cycles_;
   std::optional<Outcome> limit = limitReached(pause);
   if (!limit && recovery_.suspectsTheStart(shortfall)) return Outcome{Reason::LossOfAccuracy, {}};
-  if (shortfall.drifted && !shortfall.isRounding && findsNoise()) {
+  if (shortfall.hasGap && !shortfall.isRounding && findsNoise()) {
     shortfall = observe(pause, bestBefore);
     if (pause == Pause::Suggested && !targets_.isNoiseInTheWay()) return recovery_.blameOperator();
   }
@@ -364,7 +367,7 @@ std::optional<Outcome> GroupSolver<Scalar>::limitReached(Pause pause) const {
 template <class Scalar>
 bool GroupSolver<Scalar>::findsNoise() {
   const std::vector<int> open = targets_.openColumns(solution_.bestNorms());
-  const auto [norms, noise] = solution_.remeasure(!pool_.op.has(Factor::LeftPreconditioner));
+  const auto [norms, noise] = solution_.remeasure(!workspace_.op.has(Factor::LeftPreconditioner));
   const bool isFound = isNoise(open, residuals_.plain, noise);
   residuals_ = {norms, solution_.precondition(norms)};
   if (isFound) keepIterates(open);
@@ -383,16 +386,16 @@ Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& b
   const std::vector<int> open = targets_.openColumns(best);
   Shortfall shortfall;
   shortfall.pause = pause;
-  shortfall.drifted = pause != Pause::Singular && pause != Pause::Distorted &&
-                      anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
-                                  targets_.aboveNoise(cycle_.estimates()), 1 / kMaxDrift);
+  shortfall.hasGap = pause != Pause::Singular && pause != Pause::Distorted &&
+                     anyImproved(targets_.openColumns(bestBefore), residuals_.preconditioned,
+                                 targets_.aboveNoise(cycle_.estimates()), 1 / kResidualGap);
   shortfall.ratio = leastRatio(open, bestBefore, best);
   const std::vector<double> growth = ratios(residuals_.plain, best);
   for (const int j : open) shortfall.growth = std::max(shortfall.growth, growth[j]);
   shortfall.digitsToGo = largest(targets_.digitsToGo(best));
-  shortfall.isReduced = pool_.columns.isReduced();
+  shortfall.isSingle = workspace_.columns.isSingle();
   shortfall.isNoiseInTheWay = targets_.isNoiseInTheWay();
-  shortfall.isSketched = pool_.columns.isSketched();
+  shortfall.isSketched = workspace_.columns.isSketched();
   shortfall.isRounding = targets_.areAtRoundingLevel(residuals_.plain);
   shortfall.steps = fullSteps_ - checkedAt_;
   shortfall.isBrief = isShort(std::min(fullSteps_, policy_.guessing.lastSteps));
@@ -402,7 +405,7 @@ Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& b
 template <class Scalar>
 void GroupSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.exactProducts) {
-    pool_.columns.useSketch(false);
+    workspace_.columns.useSketch(false);
     policy_.explain("exact inner products from here on: the sketch may be at fault");
   }
   if (remedy.rebuild || remedy.exactProducts) recycler_.space().invalidate();
@@ -410,7 +413,7 @@ void GroupSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.fullPrecision) {
     policy_.precision.hasFailed = true;
     policy_.explain("full precision from here on: single precision failed");
-    changePrecision(pool_.columns, recycler_, false);
+    changePrecision(workspace_.columns, recycler_, false);
   }
   if (remedy.forgetProgress) progress_.forgive(fullSteps_, residuals_.plain);
   targets_.lookAgainSoon(remedy.looksSoon);
@@ -425,19 +428,19 @@ void GroupSolver<Scalar>::dropSpace() {
 
 // A solve that has had to give up its sketch is in no state to take a risk.
 template <class Scalar>
-bool GroupSolver<Scalar>::wantsToReducePrecision() const {
-  return policy_.precision.findsItPays() && !pool_.columns.isReduced() &&
-         pool_.columns.isSketched() == (pool_.shape.sketchRows > 0);
+bool GroupSolver<Scalar>::wantsSingle() const {
+  return policy_.precision.findsItPays() && !workspace_.columns.isSingle() &&
+         workspace_.columns.isSketched() == (workspace_.shape.sketchRows > 0);
 }
 
 template <class Scalar>
 void GroupSolver<Scalar>::updateThresholds(const std::vector<double>& distortion) {
-  const Columns<Scalar>& columns = pool_.columns;
+  const Columns<Scalar>& columns = workspace_.columns;
   std::vector<double> sizes = residuals_.preconditioned;
-  for (int j = 0; j < size(); ++j) sizes[j] += pool_.op.norm() * cycle_.updateSizes()[j];
+  for (int j = 0; j < size(); ++j) sizes[j] += workspace_.op.norm() * cycle_.updateSizes()[j];
   targets_.setThresholds({sizes, columns.isSketched() ? distortion : std::vector<double>(),
                           kEpsilon<Scalar>, std::numeric_limits<Real<Scalar>>::min(),
-                          columns.isReduced() ? columns.epsilon() : 0});
+                          columns.isSingle() ? columns.epsilon() : 0});
   distances_ = {targets_.distance(cycle_.estimates())};
   if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
 }
@@ -450,7 +453,7 @@ void GroupSolver<Scalar>::recordHistory(const std::vector<double>& norms) {
 
 template <class Scalar>
 int GroupSolver<Scalar>::wantedWidth() const {
-  return wantsEnlargement(options_, policy_.experience) ? pool_.shape.width : size();
+  return wantsEnlargement(options_, policy_.experience) ? workspace_.shape.width : size();
 }
 
 #define BGCRODR_INSTANTIATE(S) template class GroupSolver<S>;

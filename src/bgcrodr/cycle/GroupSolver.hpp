@@ -26,11 +26,11 @@ class GroupSolver {
 
   /// What outlives the group. `earlier` may be null.
   struct Sequence {
-    Pool<Scalar>& pool;
+    Workspace<Scalar>& workspace;
     Recycler<Scalar>& recycler;
     EarlierSolutions<Scalar>* earlier;
     Policy& policy;
-    const Room& room;
+    const Capacity& capacity;
   };
 
   GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers, Options options,
@@ -61,7 +61,7 @@ class GroupSolver {
   int cycles() const { return cycles_; }
   bool isAtLimit() const { return iterations_ >= options_.maxIterations; }
   bool needsRefinement() const {
-    return pool_.columns.isReduced() && targets_.areExhaustedBy(cycle_.estimates());
+    return workspace_.columns.isSingle() && targets_.areExhaustedBy(cycle_.estimates());
   }
   /// Per column, relative estimates from the start on.
   const std::vector<std::vector<double>>& history() const { return history_; }
@@ -90,14 +90,16 @@ class GroupSolver {
   Shortfall observe(Pause pause, const std::vector<double>& bestBefore) const;
   void apply(const Remedy& remedy);
   void dropSpace();
-  bool wantsToReducePrecision() const;
+  bool wantsSingle() const;
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);
   int wantedWidth() const;
-  Scaling scaling() const { return options_.scaling(pool_.op.has(Factor::LeftPreconditioner)); }
+  Scaling scaling() const {
+    return options_.scaling(workspace_.op.has(Factor::LeftPreconditioner));
+  }
   int size() const { return static_cast<int>(tolerances_.size()); }
 
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   Recycler<Scalar>& recycler_;
   Policy& policy_;
   Solution& solution_;

@@ -13,11 +13,11 @@ template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
   if (earlier_ == nullptr) return norms;
-  if (!policy_.guessing.records(earlier_->room())) return norms;
+  if (!policy_.guessing.records(earlier_->capacity())) return norms;
   start_ = initial_ = norms;
-  const int kept = policy_.guessing.kept(options_, earlier_->room(), policy_.tally.columns);
+  const int kept = policy_.guessing.kept(options_, earlier_->capacity(), policy_.tally.columns);
   if (earlier_->size() > kept)
-    earlier_->keep(policy_.guessing.compressedSize(kept, earlier_->room()));
+    earlier_->keep(policy_.guessing.compressedSize(kept, earlier_->capacity()));
   coefficients_ = Matrix<Scalar>(earlier_->size(), count());
   earlier_->holdResiduals(count());
   bool isSound = true;
@@ -120,7 +120,8 @@ bool Guess<Scalar>::take(const Fit& fit) {
   coefficients_ += fit.coefficients;
   policy_.tally.guessApplies += count();
   policy_.tally.guessWork += costOf(count()).work;
-  return !isBelied(fit.ratios, ratios(norms, std::exchange(start_, norms)), kEpsilon<Scalar>);
+  return !missesPrediction(fit.ratios, ratios(norms, std::exchange(start_, norms)),
+                           kEpsilon<Scalar>);
 }
 
 template <class Scalar>

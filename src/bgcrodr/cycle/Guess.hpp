@@ -19,10 +19,10 @@ class Guess {
         const Options& options)
       : earlier_(earlier), solution_(solution), policy_(policy), options_(options) {}
 
-  /// Takes the norms of the residuals that are in the port, and leaves others there that are no
-  /// larger.
+  /// Takes the norms of the residuals that are in the staging block, and leaves others there that
+  /// are no larger.
   std::vector<double> improve(const std::vector<double>& norms, const Targets& targets);
-  /// After the group has converged, with its last residuals in the port.
+  /// After the group has converged, with its last residuals in the staging block.
   void record(const std::vector<double>& norms);
 
   /// Whether X has been changed.

@@ -21,21 +21,21 @@ std::string explainGrowth(const Shape& next, const FullCycle& cycle) {
 
 template <class Scalar>
 double Sizing<Scalar>::operatorShare() const {
-  const Shape& shape = pool_.shape;
-  return policy_.costs.operatorShare(shape.width, shape.sizes(), pool_.columns.isSketched(),
-                                     pool_.columns.isReduced());
+  const Shape& shape = workspace_.shape;
+  return policy_.costs.operatorShare(shape.width, shape.sizes(), workspace_.columns.isSketched(),
+                                     workspace_.columns.isSingle());
 }
 
 template <class Scalar>
 bool Sizing<Scalar>::grow(double logGain, double stepsTaken) {
-  const Shape now = pool_.shape;
+  const Shape now = workspace_.shape;
   const FullCycle cycle{now.sizes(),     now.width,  logGain,
-                        operatorShare(), stepsTaken, static_cast<double>(room_.rows())};
-  std::vector<Sizes> larger = largerSizes(cycle, room_.isBudgeted());
+                        operatorShare(), stepsTaken, static_cast<double>(capacity_.rows())};
+  std::vector<Sizes> larger = largerSizes(cycle, capacity_.isBudgeted());
   const bool wasLight = policy_.growth.isLight();
   if (wasLight) larger.insert(larger.begin(), startingSizes(now.width));
   for (const Sizes sizes : larger) {
-    const std::optional<Shape> next = room_.exactly(sizes);
+    const std::optional<Shape> next = capacity_.exactly(sizes);
     if (!next || next->steps <= now.steps ||
         recycler_.space().size() + now.steps * now.width >= next->dimension)
       continue;
@@ -51,9 +51,9 @@ bool Sizing<Scalar>::grow(double logGain, double stepsTaken) {
 template <class Scalar>
 bool Sizing<Scalar>::growTo(const Shape& next) {
   Shape meanwhile = next;
-  if (pool_.columns.isSketched() || pool_.shape.sketchRows == 0)
-    meanwhile.sketchRows = pool_.shape.sketchRows;
-  if (meanwhile.sketchRows != next.sketchRows) meanwhile.basisType = pool_.shape.basisType;
+  if (workspace_.columns.isSketched() || workspace_.shape.sketchRows == 0)
+    meanwhile.sketchRows = workspace_.shape.sketchRows;
+  if (meanwhile.sketchRows != next.sketchRows) meanwhile.basisType = workspace_.shape.basisType;
   waiting_ = meanwhile.key() != next.key() ? std::optional(next) : std::nullopt;
   if (recycler_.space().size() > next.u().count) {
     waiting_ = next;
@@ -63,14 +63,15 @@ bool Sizing<Scalar>::growTo(const Shape& next) {
     waiting_.reset();
     return false;
   }
-  return !pool_.columns.isSketched() || sketchHolds(meanwhile.sketchRows, meanwhile.basis().count);
+  return !workspace_.columns.isSketched() ||
+         sketchHolds(meanwhile.sketchRows, meanwhile.basis().count);
 }
 
 template <class Scalar>
 void Sizing<Scalar>::settle() {
   const std::optional<Shape> next = std::exchange(waiting_, std::nullopt);
   if (!next || recycler_.space().size() > next->u().count) return;
-  pool_.basis.truncate(std::min(pool_.basis.size(), recycler_.space().size()));
+  workspace_.basis.truncate(std::min(workspace_.basis.size(), recycler_.space().size()));
   recycler_.reshape(*next);
 }
 

@@ -2,18 +2,19 @@
 
 #include <optional>
 
-#include "bgcrodr/config/Room.hpp"
+#include "bgcrodr/config/Capacity.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 
 namespace bgcrodr::detail {
 
-/// Gives the pool the sizes that the policy wants and the memory allows.
+/// Gives the workspace the sizes that the policy wants and the memory allows.
 template <class Scalar>
 class Sizing {
  public:
-  Sizing(Pool<Scalar>& pool, Recycler<Scalar>& recycler, Policy& policy, const Room& room)
-      : pool_(pool), recycler_(recycler), policy_(policy), room_(room) {}
+  Sizing(Workspace<Scalar>& workspace, Recycler<Scalar>& recycler, Policy& policy,
+         const Capacity& capacity)
+      : workspace_(workspace), recycler_(recycler), policy_(policy), capacity_(capacity) {}
 
   /// For a full cycle that gained so much. Returns whether it can go on where it stands. What
   /// cannot be done at once waits for `settle`.
@@ -24,19 +25,19 @@ class Sizing {
 
   /// The most vectors that a restart may keep.
   int recycled() const {
-    return std::min(pool_.shape.recycled, waiting_.value_or(pool_.shape).recycled);
+    return std::min(workspace_.shape.recycled, waiting_.value_or(workspace_.shape).recycled);
   }
   /// See CostModel; for the middle of a cycle.
   double operatorShare() const;
-  std::string describeLimit() const { return room_.describeLimit(pool_.shape); }
+  std::string describeLimit() const { return capacity_.describeLimit(workspace_.shape); }
 
  private:
   bool growTo(const Shape& next);
 
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   Recycler<Scalar>& recycler_;
   Policy& policy_;
-  const Room& room_;
+  const Capacity& capacity_;
   std::optional<Shape> waiting_;
 };
 

@@ -10,7 +10,7 @@ struct Remeasured {
 };
 
 /// The user's X and B for one group of right-hand sides. Calls that return norms leave their
-/// residuals in the port, and throw NonFiniteValue rather than change X to worse.
+/// residuals in the staging block, and throw NonFiniteValue rather than change X to worse.
 class Solution {
  public:
   virtual ~Solution() = default;
@@ -22,19 +22,20 @@ class Solution {
   virtual bool problemAgrees(const std::vector<double>& norms) = 0;
   /// Takes these columns of X back to the user's guess, and the others to their best iterates.
   virtual std::vector<double> goBack(const std::vector<int>& columns) = 0;
-  /// Adds the port's columns to X, after the right preconditioner if `precondition` is set.
+  /// Adds the staging block's columns to X, after the right preconditioner if `precondition` is
+  /// set.
   virtual std::vector<double> advance(bool precondition) = 0;
-  /// Adds the port's columns to X, which then does not count as a best iterate.
+  /// Adds the staging block's columns to X, which then does not count as a best iterate.
   virtual void advanceUnchecked() = 0;
   /// Applies the left preconditioner, if there is one, to the residuals with these norms.
   virtual std::vector<double> precondition(const std::vector<double>& norms) = 0;
   /// Computes the residuals of X again, from X scaled to about unit length, where a finite
   /// difference is most accurate. The scales are powers of two, so an exact matrix gives the same
-  /// bits. `holdsResiduals` tells that the first ones are still in the port.
+  /// bits. `holdsResiduals` tells that the first ones are still in the staging block.
   virtual Remeasured remeasure(bool holdsResiduals) = 0;
   /// These columns of X become the best iterates, whatever their residuals.
   virtual void keepIterates(const std::vector<int>& columns) = 0;
-  /// Puts X in the port.
+  /// Puts X in the staging block.
   virtual void copyIterates() = 0;
   /// Puts back each column's best iterate.
   virtual void restoreBest() = 0;

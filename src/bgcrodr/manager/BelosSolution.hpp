@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "bgcrodr/basis/BelosPort.hpp"
+#include "bgcrodr/basis/BelosStaging.hpp"
 #include "bgcrodr/basis/Operator.hpp"
 #include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/manager/ProblemMembers.hpp"
@@ -25,15 +25,15 @@ class BelosSolution final : public Solution {
  public:
   /// `best` is room for the best iterates. `guess` is the user's whole X, if the problem holds
   /// working copies. Unless a status test `isWatching` them, those are worked on without views.
-  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem, BelosPort<Scalar, MV, OP>& port,
-                MV& best, const MV* guess, bool isWatching)
+  BelosSolution(Belos::LinearProblem<Scalar, MV, OP>& problem,
+                BelosStaging<Scalar, MV, OP>& staging, MV& best, const MV* guess, bool isWatching)
       : problem_(problem),
-        port_(port),
+        staging_(staging),
         all_{0, static_cast<int>(problem.getLSIndex().size())},
         best_{best, all_},
         guess_(guess),
-        isDirect_(guess != nullptr && !isWatching && !isSubclassed(problem) && port.isOnHost()),
-        ops_(isDirect_ ? port.arithmetic() : Ops()),
+        isDirect_(guess != nullptr && !isWatching && !isSubclassed(problem) && staging.isOnHost()),
+        ops_(isDirect_ ? staging.arithmetic() : Ops()),
         bestNorms_(all_.count, HUGE_VAL),
         isBest_(all_.count, 1) {
     if (isDirect_) Members::releaseCurrentViews(problem);
@@ -42,17 +42,17 @@ class BelosSolution final : public Solution {
   std::vector<double> begin(bool mayTrust) override {
     rhsNorms_ = finite(ops_.norms(readable(b(), back())), "the right-hand side");
     const bool isZero = clearWhereRhsIsZero(x());
-    if (!isZero && mayTrust && copyGivenResiduals(port_.front())) {
+    if (!isZero && mayTrust && copyGivenResiduals(staging_.front())) {
       if (std::vector<double> norms = ops_.norms(front()); allFinite(norms)) return norms;
     }
     if (!isZero) copyIterates();
     norms_ = bestNorms_ = isZero ? rhsToBack() : residualToBack();
-    port_.swap();
+    staging_.swap();
     return norms_;
   }
 
   bool problemAgrees(const std::vector<double>& norms) override {
-    return copyGivenResiduals(port_.back()) && areAlike(ops_.norms(back()), norms);
+    return copyGivenResiduals(staging_.back()) && areAlike(ops_.norms(back()), norms);
   }
 
   std::vector<double> goBack(const std::vector<int>& columns) override {
@@ -65,8 +65,8 @@ class BelosSolution final : public Solution {
   }
 
   std::vector<double> advance(bool preconditionUpdate) override {
-    const bool preconditions = preconditionUpdate && port_.has(Factor::RightPreconditioner);
-    if (preconditions) port_.apply(Factor::RightPreconditioner, all_.count);
+    const bool preconditions = preconditionUpdate && staging_.has(Factor::RightPreconditioner);
+    if (preconditions) staging_.apply(Factor::RightPreconditioner, all_.count);
     finite(ops_.add(1, front(), x()),
            preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
     return adopt(residualToBack());
@@ -82,18 +82,18 @@ class BelosSolution final : public Solution {
     if (!holdsResiduals) {
       copyIterates();
       residualToBack();
-      port_.swap();
+      staging_.swap();
     }
-    const Teuchos::RCP<MV> first = V::copyOf(*V::read(port_.front(), all_));
+    const Teuchos::RCP<MV> first = V::copyOf(*V::read(staging_.front(), all_));
     copyIterates();
     std::vector<Real<Scalar>> factors;
     for (const double length : ops_.norms(front())) factors.push_back(-towardsOne(length));
-    Ops::scale(port_.front(), factors);
+    Ops::scale(staging_.front(), factors);
     multiplyToBack();
     for (auto& factor : factors) factor = 1 / factor;
-    Ops::scale(port_.back(), factors);
+    Ops::scale(staging_.back(), factors);
     std::vector<double> norms = finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
-    port_.swap();
+    staging_.swap();
     return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
   }
 
@@ -105,8 +105,8 @@ class BelosSolution final : public Solution {
   }
 
   std::vector<double> precondition(const std::vector<double>& norms) override {
-    if (!port_.has(Factor::LeftPreconditioner)) return norms;
-    port_.apply(Factor::LeftPreconditioner, all_.count);
+    if (!staging_.has(Factor::LeftPreconditioner)) return norms;
+    staging_.apply(Factor::LeftPreconditioner, all_.count);
     return finite(ops_.norms(front()), describe(Factor::LeftPreconditioner));
   }
 
@@ -124,7 +124,7 @@ class BelosSolution final : public Solution {
   /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
   /// random vector as long as x. 0 unless the entries are on the host.
   double shareOfRowsAbove(int column, double ratio) {
-    if (!port_.isOnHost()) return 0;
+    if (!staging_.isOnHost()) return 0;
     const auto entries = [&](const MV& block, int j) {
       std::vector<Native<Scalar>> values;
       NativeAccess<Scalar, MV>::read(
@@ -132,14 +132,14 @@ class BelosSolution final : public Solution {
       return values;
     };
     copyIterates();
-    const double length = port_.norms(all_.count)[column];
+    const double length = staging_.norms(all_.count)[column];
     residualToBack();
-    const auto residual = entries(port_.back(), column);
-    port_.randomize(1, 0);
-    const double bound = ratio * length / port_.norms(1)[0];
-    port_.applyToBack(Factor::Matrix, 1);
+    const auto residual = entries(staging_.back(), column);
+    staging_.randomize(1, 0);
+    const double bound = ratio * length / staging_.norms(1)[0];
+    staging_.applyToBack(Factor::Matrix, 1);
     ++applies_;
-    const auto typical = entries(port_.back(), 0);
+    const auto typical = entries(staging_.back(), 0);
     double above = 0;
     for (std::size_t i = 0; i < typical.size(); ++i) {
       above +=
@@ -147,7 +147,7 @@ class BelosSolution final : public Solution {
               ? 1
               : 0;
     }
-    const Communicator comm(port_.layout()->comm());
+    const Communicator comm(staging_.layout()->comm());
     return comm.sum(above) / comm.sum(static_cast<double>(typical.size()));
   }
 
@@ -165,14 +165,14 @@ class BelosSolution final : public Solution {
     return isDirect_ ? ofGroup(vectors) : Slice<MV>{vectors, all_};
   }
   Slice<MV> ofGroup(MV& all) const { return {all, {problem_.getLSIndex()[0], all_.count}}; }
-  Slice<MV> front() { return {port_.front(), all_}; }
-  Slice<MV> back() { return {port_.back(), all_}; }
+  Slice<MV> front() { return {staging_.front(), all_}; }
+  Slice<MV> back() { return {staging_.back(), all_}; }
 
   // The slice itself, or a copy of it in `room` if single columns may not be viewed or scaled.
-  Slice<MV> readable(const Slice<MV>& slice, const Slice<MV>& room) {
-    if (isDirect_ || &slice.vectors == &room.vectors) return slice;
-    ops_.copy(slice, room);
-    return room;
+  Slice<MV> readable(const Slice<MV>& slice, const Slice<MV>& capacity) {
+    if (isDirect_ || &slice.vectors == &capacity.vectors) return slice;
+    ops_.copy(slice, capacity);
+    return capacity;
   }
 
   // A power of two that, like its reciprocal, is a normal number.
@@ -223,7 +223,7 @@ class BelosSolution final : public Solution {
     }
     setAside(isBetter);
     ops_.copy(front(), x());
-    port_.swap();
+    staging_.swap();
     return norms_ = norms;
   }
 
@@ -236,7 +236,7 @@ class BelosSolution final : public Solution {
   }
 
   void multiplyToBack() {
-    port_.applyToBack(Factor::Matrix, all_.count);
+    staging_.applyToBack(Factor::Matrix, all_.count);
     applies_ += all_.count;
   }
   // back = B - A front
@@ -251,7 +251,7 @@ class BelosSolution final : public Solution {
   }
 
   Belos::LinearProblem<Scalar, MV, OP>& problem_;
-  BelosPort<Scalar, MV, OP>& port_;
+  BelosStaging<Scalar, MV, OP>& staging_;
   Range all_;
   Slice<MV> best_;
   const MV* guess_;

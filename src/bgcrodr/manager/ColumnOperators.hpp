@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "bgcrodr/basis/BelosPort.hpp"
+#include "bgcrodr/basis/BelosStaging.hpp"
 
 namespace bgcrodr::detail {
 

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "bgcrodr/manager/Workspace.hpp"
+#include "bgcrodr/manager/SequenceState.hpp"
 #include "bgcrodr/recycle/Checkpoint.hpp"
 
 namespace bgcrodr::detail {
@@ -25,28 +25,29 @@ void requireFinite(MV& vectors, const std::string& message) {
 
 /// `like` gives the rows if there are no vectors.
 template <class Scalar, class MV, class OP>
-void saveSpace(const Workspace<Scalar, MV, OP>& workspace, const MV& like,
+void saveSpace(const SequenceState<Scalar, MV, OP>& workspace, const MV& like,
                const std::string& path) {
   using Entries = View<const Native<Scalar>>;
-  const Heritage<Scalar, MV> heritage = workspace.heritage();
-  const Teuchos::RCP<const MV> any = heritage.space.is_null() ? heritage.earlier : heritage.space;
+  const RecycledState<Scalar, MV> recycledState = workspace.recycledState();
+  const Teuchos::RCP<const MV> any =
+      recycledState.space.is_null() ? recycledState.earlier : recycledState.space;
   const RowLayout layout = requireLayout<Scalar>(any.is_null() ? like : *any);
   const auto read = [](const Teuchos::RCP<const MV>& vectors,
                        const std::function<void(Entries)>& use) {
     vectors.is_null() ? use({}) : NativeAccess<Scalar, MV>::read(*vectors, use);
   };
   const Policy& policy = workspace.policy();
-  read(heritage.space, [&](Entries space) {
-    read(heritage.earlier, [&](Entries earlier) {
+  read(recycledState.space, [&](Entries space) {
+    read(recycledState.earlier, [&](Entries earlier) {
       saveCheckpoint<Native<Scalar>>(
-          path, layout, {space.cols, policy.experience, policy.learnt(), heritage.snapshots}, space,
-          earlier);
+          path, layout, {space.cols, policy.experience, policy.learnt(), recycledState.snapshots},
+          space, earlier);
     });
   });
 }
 
 template <class Scalar, class MV, class OP>
-void loadSpace(Workspace<Scalar, MV, OP>& workspace, const MV& like, const std::string& path) {
+void loadSpace(SequenceState<Scalar, MV, OP>& workspace, const MV& like, const std::string& path) {
   using Core = Native<Scalar>;
   const Checkpoint<Core> file = loadCheckpoint<Core>(path, requireLayout<Scalar>(like));
   const std::string notFinite = path + ": the recycle space holds NaN or Inf";

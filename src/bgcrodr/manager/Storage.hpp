@@ -7,9 +7,9 @@
 
 #include "bgcrodr/basis/GenericColumns.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
-#include "bgcrodr/config/Room.hpp"
+#include "bgcrodr/config/Capacity.hpp"
 #include "bgcrodr/dense/Agreement.hpp"
-#include "bgcrodr/manager/Followers.hpp"
+#include "bgcrodr/manager/BroadcastRanks.hpp"
 #include "bgcrodr/manager/Rows.hpp"
 #include "bgcrodr/manager/ScaleCheck.hpp"
 #include "bgcrodr/manager/Vote.hpp"
@@ -21,9 +21,9 @@
 
 namespace bgcrodr::detail {
 
-/// The vectors that a sequence hands on, outside any pool. Either may be null.
+/// The vectors that a sequence hands on, outside any workspace. Either may be null.
 template <class Scalar, class MV>
-struct Heritage {
+struct RecycledState {
   Teuchos::RCP<const MV> space;    ///< U
   Teuchos::RCP<const MV> earlier;  ///< [D E]; see EarlierSolutions.
   Snapshots<Native<Scalar>> snapshots;
@@ -41,39 +41,40 @@ class Storage {
   Storage(const MV& like, const Rows& rows, int width)
       : rows(rows),
         memory(memoryLimit(rows.comm())),
-        port(like, width, rows.layout),
+        staging(like, width, rows.layout),
         best(V::clone(like, width)),
-        followers(rows.layout ? Followers(rows.comm()) : Followers(voteThrough<Scalar>(like))) {}
+        broadcastRanks(rows.layout ? BroadcastRanks(rows.comm())
+                                   : BroadcastRanks(voteThrough<Scalar>(like))) {}
 
-  /// A new pool, without any vector of the old one.
+  /// A new workspace, without any vector of the old one.
   void allocate(const Shape& shape, const Timers& timers) {
     earlier.reset();
     recycler.reset();
-    pool.reset();
+    workspace.reset();
     columns.reset();
     columns = makeColumns(shape, shape.columns(), shape.u().count + shape.width, shape.sketchRows);
-    if (const int history = room->history(); history > 0) {
+    if (const int history = capacity->history(); history > 0) {
       const int count = EarlierSolutions<Core>::columnsFor(history, shape.width);
-      earlier.emplace(makeColumns(shape, count, shape.width, 0), port, history, shape.width);
+      earlier.emplace(makeColumns(shape, count, shape.width, 0), staging, history, shape.width);
     }
-    recycler.emplace(pool.emplace(shape, *columns, port, timers));
+    recycler.emplace(workspace.emplace(shape, *columns, staging, timers));
   }
 
   /// Replaces the vectors of the user's type by clones of `like`, without communicating on the old.
   void cloneAnew(const MV& like) {
-    port.cloneAnew(like);
-    best = V::clone(like, port.width());
+    staging.cloneAnew(like);
+    best = V::clone(like, staging.width());
     copies = {};
-    if (!pool || pool->shape.basisType != BasisType::Generic) return;
-    pool->basis.truncate(std::min(pool->basis.size(), recycler->space().size()));
-    recycler->reshape(Shape(pool->shape));
+    if (!workspace || workspace->shape.basisType != BasisType::Generic) return;
+    workspace->basis.truncate(std::min(workspace->basis.size(), recycler->space().size()));
+    recycler->reshape(Shape(workspace->shape));
     if (earlier) earlier->reallocate();
   }
 
-  /// Whether the pool can change to this shape where it stands.
+  /// Whether the workspace can change to this shape where it stands.
   bool canBecome(const Shape& shape) const {
-    if (!pool || (earlier ? earlier->room() : 0) != room->history()) return false;
-    const Shape& now = pool->shape;
+    if (!workspace || (earlier ? earlier->capacity() : 0) != capacity->history()) return false;
+    const Shape& now = workspace->shape;
     return now.flexible == shape.flexible &&
            (now.basisType == BasisType::Generic) == (shape.basisType == BasisType::Generic) &&
            (now.sketchRows > 0 || shape.sketchRows == 0) &&
@@ -81,9 +82,9 @@ class Storage {
   }
 
   void beginSolve(const Settings& settings) {
-    pool->op.beginSolve();
+    workspace->op.beginSolve();
     if (auto* generic = dynamic_cast<Generic*>(columns.get())) generic->configure(settings);
-    if (pool->shape.sketchRows > 0 && !columns->isSketched()) recycler->space().invalidate();
+    if (workspace->shape.sketchRows > 0 && !columns->isSketched()) recycler->space().invalidate();
     columns->useSketch(true);
   }
 
@@ -94,7 +95,7 @@ class Storage {
     OwnModes modes;
   };
   [[nodiscard]] Scope enter() const {
-    return {Agreement(followers.comm()), Threads(threads), OwnModes()};
+    return {Agreement(broadcastRanks.comm()), Threads(threads), OwnModes()};
   }
 
   /// Collective.
@@ -107,41 +108,41 @@ class Storage {
 
   /// A copy of U; null if it is empty.
   Teuchos::RCP<MV> exportSpace() {
-    if (!pool) return Teuchos::null;
+    if (!workspace) return Teuchos::null;
     const Range u = recycler->space().vectors();
-    return collect(u.count, port.width(),
+    return collect(u.count, staging.width(),
                    [&](Range block) { columns->store(u.part(block.first, block.count)); });
   }
 
-  Heritage<Scalar, MV> exportAll() {
+  RecycledState<Scalar, MV> exportAll() {
     if (!earlier) return {exportSpace(), Teuchos::null, {}};
     return {exportSpace(),
             collect(2 * earlier->size(), 1, [&](Range one) { earlier->storeVector(one.first); }),
             earlier->snapshots()};
   }
 
-  void import(const Heritage<Scalar, MV>& heritage) {
+  void import(const RecycledState<Scalar, MV>& recycledState) {
     recycler->reset();
-    if (!heritage.space.is_null()) {
+    if (!recycledState.space.is_null()) {
       recycler->space().beginImport();
       changePrecision(*columns, *recycler, false);  // The vectors may have any scale.
-      deal(*heritage.space, port.width(),
+      deal(*recycledState.space, staging.width(),
            [&](Range block) { recycler->space().importBlock(block.count); });
     }
-    if (earlier) importEarlier(heritage);
+    if (earlier) importEarlier(recycledState);
   }
 
   const Rows rows;
   const double memory;  ///< This rank's limit.
-  BelosPort<Scalar, MV, OP> port;
+  BelosStaging<Scalar, MV, OP> staging;
   Teuchos::RCP<MV> best;
   WorkingCopies<Scalar, MV, OP> copies;
   ScaleCheck scaleCheck;
-  const Followers followers;
+  const BroadcastRanks broadcastRanks;
   int threads = 1;
-  std::optional<Room> room;
+  std::optional<Capacity> capacity;
   std::unique_ptr<Columns<Core>> columns;
-  std::optional<Pool<Core>> pool;
+  std::optional<Workspace<Core>> workspace;
   std::optional<Recycler<Core>> recycler;
   std::optional<EarlierSolutions<Core>> earlier;
 
@@ -149,30 +150,30 @@ class Storage {
   std::unique_ptr<Columns<Core>> makeColumns(const Shape& shape, int count, int widest,
                                              int sketchRows) {
     if (shape.basisType == BasisType::Generic)
-      return std::make_unique<Generic>(count, widest, port);
+      return std::make_unique<Generic>(count, widest, staging);
     std::unique_ptr<Columns<Core>> tuned;
     const std::string error = rows.comm().firstError(
-        [&] { tuned = makeTunedColumns<Core>(*rows.layout, count, sketchRows, port); });
+        [&] { tuned = makeTunedColumns<Core>(*rows.layout, count, sketchRows, staging); });
     if (error.empty()) return tuned;
     throw std::length_error("Block GCRODR: " + error + "; the workspace needs " +
-                            describeBytes(rows.comm().max(room->bytes(shape))) + " per rank");
+                            describeBytes(rows.comm().max(capacity->bytes(shape))) + " per rank");
   }
 
-  // A history with more directions than there is room for is compressed in a pool of its own.
-  void importEarlier(const Heritage<Scalar, MV>& heritage) {
+  // A history with more directions than there is room for is compressed in a workspace of its own.
+  void importEarlier(const RecycledState<Scalar, MV>& recycledState) {
     earlier->clear();
-    if (heritage.earlier.is_null()) return;
-    const int size = heritage.snapshots.size();
+    if (recycledState.earlier.is_null()) return;
+    const int size = recycledState.snapshots.size();
     std::optional<EarlierSolutions<Core>> wide;
-    if (size > earlier->room() + port.width()) {
-      wide.emplace(makeColumns(pool->shape, EarlierSolutions<Core>::columnsFor(size, 1), 1, 0),
-                   port, size, 1);
+    if (size > earlier->capacity() + staging.width()) {
+      wide.emplace(makeColumns(workspace->shape, EarlierSolutions<Core>::columnsFor(size, 1), 1, 0),
+                   staging, size, 1);
     }
     EarlierSolutions<Core>& first = wide ? *wide : *earlier;
-    first.beginImport(heritage.snapshots);
-    deal(*heritage.earlier, 1, [&](Range one) { first.loadVector(one.first); });
+    first.beginImport(recycledState.snapshots);
+    deal(*recycledState.earlier, 1, [&](Range one) { first.loadVector(one.first); });
     if (!wide) return;
-    wide->keep(earlier->room());
+    wide->keep(earlier->capacity());
     earlier->beginImport(wide->snapshots());
     for (int j = 0; j < 2 * wide->size(); ++j) {
       wide->storeVector(j);
@@ -180,26 +181,26 @@ class Storage {
     }
   }
 
-  // `store` puts each block in the port.
+  // `store` puts each block in the staging block.
   template <class Store>
   Teuchos::RCP<MV> collect(int count, int width, Store store) {
     if (count == 0) return Teuchos::null;
-    const Teuchos::RCP<MV> copy = V::clone(port.front(), count);
+    const Teuchos::RCP<MV> copy = V::clone(staging.front(), count);
     for (int first = 0; first < count; first += width) {
       const Range block{first, std::min(width, count - first)};
       store(block);
-      V::copy(port.front(), {0, block.count}, *copy, first);
+      V::copy(staging.front(), {0, block.count}, *copy, first);
     }
     return copy;
   }
 
-  // `load` finds each block in the port.
+  // `load` finds each block in the staging block.
   template <class Load>
   void deal(const MV& vectors, int width, Load load) {
     const int count = V::MVT::GetNumberVecs(vectors);
     for (int first = 0; first < count; first += width) {
       const Range block{first, std::min(width, count - first)};
-      V::copy(vectors, block, port.front(), 0);
+      V::copy(vectors, block, staging.front(), 0);
       load(block);
     }
   }

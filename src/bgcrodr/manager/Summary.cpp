@@ -8,13 +8,13 @@ void addOutcome(const Outcome& outcome, Report& report) {
   report.message = outcome.message;
 }
 
-void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report) {
+void describeWorkspace(const Shape& shape, bool sketched, bool isSingle, Report& report) {
   report.blockSize = shape.width;
   report.numBlocks = shape.steps;
   report.numRecycled = shape.recycled;
   const bool fellBack = shape.basisType == BasisType::Sketched && !sketched;
   report.basis = toString(fellBack ? BasisType::Fused : shape.basisType);
-  report.basisPrecision = toString(reduced ? Precision::Single : Precision::Full);
+  report.basisPrecision = toString(isSingle ? Precision::Single : Precision::Full);
 }
 
 void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,

@@ -16,7 +16,7 @@ inline bool endsAllGroups(Reason reason) {
 }
 
 void addOutcome(const Outcome& outcome, Report& report);
-void describeWorkspace(const Shape& shape, bool sketched, bool reduced, Report& report);
+void describeWorkspace(const Shape& shape, bool sketched, bool isSingle, Report& report);
 /// Call it after the last `addOutcome`.
 void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,
                  Report& report);

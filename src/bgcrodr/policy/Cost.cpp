@@ -57,23 +57,23 @@ double CostModel::savingOfCopy(int width) {
 }
 
 // Memory and arithmetic overlap.
-double CostModel::pass(int width, double vectors, bool isReduced) const {
-  const double bytes = parts_ * (isReduced ? 4 : realBytes_);
+double CostModel::pass(int width, double vectors, bool isSingle) const {
+  const double bytes = parts_ * (isSingle ? 4 : realBytes_);
   return vectors * bytes * std::max(kByte, kMultiplyAddPerByte * parts_ * width);
 }
 
 // The eigenproblem is repeated on every rank.
-double CostModel::update(int recycled, double vectors, bool isReduced) const {
-  return 3 * pass(recycled, vectors, isReduced) +
+double CostModel::update(int recycled, double vectors, bool isSingle) const {
+  return 3 * pass(recycled, vectors, isSingle) +
          kEigenproblem * parts_ * vectors * vectors * vectors / std::max(rows_, 1.0);
 }
 
-double CostModel::operatorShare(int width, Sizes sizes, bool isSketched, bool isReduced) const {
+double CostModel::operatorShare(int width, Sizes sizes, bool isSketched, bool isSingle) const {
   const double fresh = static_cast<double>(sizes.steps) * width;
-  const double passes = (isSketched ? 1 : 2) * pass(width, sizes.recycled + fresh / 2, isReduced);
+  const double passes = (isSketched ? 1 : 2) * pass(width, sizes.recycled + fresh / 2, isSingle);
   return apply(width) /
          (passes + (sizes.recycled > 0
-                        ? update(sizes.recycled, sizes.recycled + fresh, isReduced) / sizes.steps
+                        ? update(sizes.recycled, sizes.recycled + fresh, isSingle) / sizes.steps
                         : 0));
 }
 

@@ -29,15 +29,15 @@ class CostModel {
   double apply(int width) const { return sum(all_, width); }
   double applyMatrix(int width) const { return sum(matrix_, width); }
   /// One pass of a block over so many long vectors.
-  double pass(int width, double vectors, bool isReduced) const;
+  double pass(int width, double vectors, bool isSingle) const;
 
   /// An apply and its orthogonalization against so many vectors.
-  double step(int width, double vectors, bool isSketched, bool isReduced) const {
-    return apply(width) + (isSketched ? 1 : 2) * pass(width, vectors, isReduced);
+  double step(int width, double vectors, bool isSketched, bool isSingle) const {
+    return apply(width) + (isSketched ? 1 : 2) * pass(width, vectors, isSingle);
   }
   /// Choosing a recycle space from a search space: an eigenproblem, inner products, the new U and
   /// C.
-  double update(int recycled, double vectors, bool isReduced) const;
+  double update(int recycled, double vectors, bool isSingle) const;
 
   /// The length of a cycle, up to `longest`, that takes the least time for a solve without
   /// recycling whose steps each reduce the residual by this natural logarithm.
@@ -47,7 +47,7 @@ class CostModel {
   static double savingOfCopy(int width);
 
   /// The operator's cost over that of all else, in a cycle of these sizes.
-  double operatorShare(int width, Sizes sizes, bool isSketched, bool isReduced) const;
+  double operatorShare(int width, Sizes sizes, bool isSketched, bool isSingle) const;
 
  private:
   struct Entries {

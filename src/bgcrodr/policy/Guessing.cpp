@@ -23,13 +23,13 @@ double resolution(double epsilon) { return std::min(100 * std::sqrt(epsilon), 0.
 
 }  // namespace
 
-int historyRoom(const Options& options, int rightHandSides) {
+int historyCapacity(const Options& options, int rightHandSides) {
   if (options.history) return *options.history;
   return options.numBlocks && options.numRecycled ? 0 : forColumns(kPerColumn, rightHandSides);
 }
 
-bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
-              double epsilon) {
+bool missesPrediction(const std::vector<double>& predicted, const std::vector<double>& actual,
+                      double epsilon) {
   return !std::equal(
       predicted.begin(), predicted.end(), actual.begin(), [&](double promise, double truth) {
         return truth == 0 || std::abs(truth - promise) <= 0.01 * promise + resolution(epsilon);
@@ -57,17 +57,18 @@ bool isWorthRecording(double residualBefore, double residualAfter) {
 
 // With a new matrix each one costs an apply. The first few gain the most, and a long solve can
 // afford more.
-int Guessing::kept(const Options& options, int room, int rightHandSides) const {
-  if (options.history) return room;
-  const bool isCostly = matrixChanges || idleGroups > room;
+int Guessing::kept(const Options& options, int capacity, int rightHandSides) const {
+  if (options.history) return capacity;
+  const bool isCostly = matrixChanges || idleGroups > capacity;
   const double affordable =
       std::max(std::min(kFewPerColumn, std::ceil(lastSteps / 2)), lastSteps / kStepsPerDirection);
-  return isCostly ? std::min(room, forColumns(std::max(affordable, 1.0), rightHandSides)) : room;
+  return isCostly ? std::min(capacity, forColumns(std::max(affordable, 1.0), rightHandSides))
+                  : capacity;
 }
 
 // While images are free, compressing well below the limit makes it rare.
-int Guessing::compressedSize(int kept, int room) const {
-  return kept == room && !matrixChanges ? kept - kept / 4 : kept;
+int Guessing::compressedSize(int kept, int capacity) const {
+  return kept == capacity && !matrixChanges ? kept - kept / 4 : kept;
 }
 
 // A residual that is above its target at all takes one step.

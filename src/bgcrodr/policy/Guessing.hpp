@@ -10,12 +10,12 @@
 
 namespace bgcrodr::detail {
 
-/// Room for earlier solutions. A user who sets both m and k gets Algorithm 1 as it stands.
-int historyRoom(const Options& options, int rightHandSides);
+/// Capacity for earlier solutions. A user who sets both m and k gets Algorithm 1 as it stands.
+int historyCapacity(const Options& options, int rightHandSides);
 
 /// Whether true ratios show that the matrix is not the one that the prediction was made with.
-bool isBelied(const std::vector<double>& predicted, const std::vector<double>& actual,
-              double epsilon);
+bool missesPrediction(const std::vector<double>& predicted, const std::vector<double>& actual,
+                      double epsilon);
 
 /// Whether a guess from fresh images gets its true residual: it is too good to predict, or may be
 /// the answer already.
@@ -36,11 +36,11 @@ struct GuessCost {
 
 struct Guessing {
   /// How many of the `room` earlier solutions to keep.
-  int kept(const Options& options, int room, int rightHandSides) const;
+  int kept(const Options& options, int capacity, int rightHandSides) const;
   /// What a history of more than `kept` is compressed to.
-  int compressedSize(int kept, int room) const;
+  int compressedSize(int kept, int capacity) const;
   /// Whether a group should leave its solution. A short one does not while the guess rests.
-  bool records(int room) const { return backoff.left <= (isShort(lastSteps) ? 1 : room); }
+  bool records(int capacity) const { return backoff.left <= (isShort(lastSteps) ? 1 : capacity); }
   /// After a group whose history was of use, or not, in a sequence of solves that are this long.
   void noteUse(bool wasOfUse, double steps);
 

@@ -10,7 +10,7 @@ namespace bgcrodr::detail {
 enum class Pause {
   CycleFull,
   Suggested,  ///< The estimates meet their thresholds, and the user's test agrees.
-  Refine,     ///< The estimates have fallen as far as a reduced basis can follow.
+  Refine,     ///< The estimates have fallen as far as a single-precision basis can follow.
   Limit,
   User,
   Routine,  ///< For a look at the true residual.

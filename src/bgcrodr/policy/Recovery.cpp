@@ -18,7 +18,7 @@ constexpr double kQuickRefinement = 0.1;
 // residual.
 constexpr double kExplosion = 100;
 
-bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kMaxDrift); }
+bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kResidualGap); }
 
 Outcome stagnation(bool singular) {
   return {Reason::Stagnation,
@@ -34,19 +34,19 @@ Outcome lossOfAccuracy() {
           "\"Flexible Gmres\""};
 }
 
-// A reduced basis stays as long as refinement is quick and nothing else goes wrong. It never has
-// the last word on a failure.
+// A single-precision basis stays as long as refinement is quick and nothing else goes wrong. It
+// never has the last word on a failure.
 Remedy reconsiderPrecision(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   Remedy remedy;
-  bool sound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.drifted);
+  bool sound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
   if (pause == Pause::Refine || (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
     sound = shortfall.ratio < kQuickRefinement;
   } else if (pause == Pause::Suggested) {
-    sound = !shortfall.drifted && shortfall.ratio < kProgress;
+    sound = !shortfall.hasGap && shortfall.ratio < kProgress;
     remedy.tightening = 1.5;
   }
-  remedy.rebuild = shortfall.drifted;
+  remedy.rebuild = shortfall.hasGap;
   remedy.exactProducts =
       (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
   remedy.fullPrecision = !sound;
@@ -65,7 +65,7 @@ bool isNoise(const std::vector<int>& open, const std::vector<double>& norms,
 // A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
 // refinement takes that back.
 bool Recovery::suspectsTheStart(const Shortfall& shortfall) const {
-  return aids.start && shortfall.drifted && shortfall.isBrief && !shortfall.isReduced &&
+  return aids.start && shortfall.hasGap && shortfall.isBrief && !shortfall.isSingle &&
          shortfall.pause == Pause::Suggested;
 }
 
@@ -94,8 +94,7 @@ bool Recovery::goesBack(const Outcome& outcome) const {
 // try may yet be lucky. Many steps that gain nothing and end in a null vector would do so again;
 // a few prove less, since badly scaled rows look singular to a short cycle.
 int Recovery::strikesFor(const Shortfall& shortfall) const {
-  if (isRefining_ && shortfall.drifted && shortfall.pause == Pause::Suggested &&
-      !isClose(shortfall))
+  if (isRefining_ && shortfall.hasGap && shortfall.pause == Pause::Suggested && !isClose(shortfall))
     return kMaxStrikes;
   if (shortfall.pause == Pause::Singular && metSingularity_ && !isShort(shortfall.steps))
     return shortfall.steps >= kStockSteps / 4.0 ? kMaxStrikes : 2;
@@ -104,25 +103,25 @@ int Recovery::strikesFor(const Shortfall& shortfall) const {
 
 Remedy Recovery::answer(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
-  const bool drifted = shortfall.drifted;
+  const bool hasGap = shortfall.hasGap;
   const bool isAided = aids.start || aids.space || aids.copy;
-  if (shortfall.isReduced && !(isAided && pause == Pause::Stagnant && !drifted))
+  if (shortfall.isSingle && !(isAided && pause == Pause::Stagnant && !hasGap))
     return reconsiderPrecision(shortfall);
   const bool gained =
-      shortfall.ratio < (isRefining_ && drifted && !isClose(shortfall) ? kHalved : kProgress);
-  const bool belied = drifted || pause == Pause::Suggested || pause == Pause::Singular;
+      shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kHalved : kProgress);
+  const bool isContradicted = hasGap || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
-  const bool stagnant = pause == Pause::Stagnant && !drifted;
-  metRounding_ = metRounding_ || (drifted && (pause == Pause::Suggested || shortfall.isRounding));
-  metSingularity_ = metSingularity_ || (drifted && shortfall.growth > kExplosion);
-  strikes_ = gained ? 0 : strikes_ + (belied ? strikesFor(shortfall) : 0);
-  const bool troubled = drifted || strikes_ > 0 || pause == Pause::Distorted;
+  const bool stagnant = pause == Pause::Stagnant && !hasGap;
+  metRounding_ = metRounding_ || (hasGap && (pause == Pause::Suggested || shortfall.isRounding));
+  metSingularity_ = metSingularity_ || (hasGap && shortfall.growth > kExplosion);
+  strikes_ = gained ? 0 : strikes_ + (isContradicted ? strikesFor(shortfall) : 0);
+  const bool troubled = hasGap || strikes_ > 0 || pause == Pause::Distorted;
 
   Remedy remedy;
-  remedy.rebuild = drifted && !shortfall.isRounding;
-  remedy.looksSoon = isRefining_ = drifted;
+  remedy.rebuild = hasGap && !shortfall.isRounding;
+  remedy.looksSoon = isRefining_ = hasGap;
   remedy.exactProducts = shortfall.isSketched && !shortfall.isRounding && (troubled || stagnant);
-  remedy.forgetProgress = belied || stagnant || remedy.exactProducts;
+  remedy.forgetProgress = isContradicted || stagnant || remedy.exactProducts;
   if (pause == Pause::Suggested) remedy.tightening = gained ? 1.5 : 10;
   if (stagnant && (troubled || isAided || !remedy.exactProducts)) {
     remedy.failure = stagnation(metSingularity_);
@@ -134,11 +133,11 @@ Remedy Recovery::answer(const Shortfall& shortfall) {
   return remedy;
 }
 
-Remedy Recovery::answerSingularity(bool isReduced) {
-  metSingularity_ = metSingularity_ || !isReduced;
+Remedy Recovery::answerSingularity(bool isSingle) {
+  metSingularity_ = metSingularity_ || !isSingle;
   Remedy remedy;
-  remedy.rebuild = isReduced;
-  remedy.dropSpace = !isReduced;
+  remedy.rebuild = isSingle;
+  remedy.dropSpace = !isSingle;
   return remedy;
 }
 

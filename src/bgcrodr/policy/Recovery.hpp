@@ -10,10 +10,11 @@ namespace bgcrodr::detail {
 /// A recomputed residual that is not good enough, and the means that led to it.
 struct Shortfall {
   Pause pause = Pause::Routine;
-  bool drifted = false;  ///< It lies far above its estimate: A [U W] = [C W F] G has decayed.
-  double ratio = 1;      ///< Over the best one before it, in the open column that gained most.
-  bool isReduced = false;
-  bool isNoiseInTheWay = false;  ///< A reduced basis could not have reached the thresholds.
+  bool hasGap = false;  ///< It lies far above its estimate: A [U W] = [C W F] G has decayed.
+  double ratio = 1;     ///< Over the best one before it, in the open column that gained most.
+  bool isSingle = false;
+  bool isNoiseInTheWay =
+      false;  ///< A single-precision basis could not have reached the thresholds.
   bool isSketched = false;
   bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
   bool isBrief = false;     ///< Solves are short, so that starting again costs little.
@@ -34,8 +35,8 @@ struct Remedy {
   std::optional<Outcome> failure;
 };
 
-/// A recomputed residual this far above its estimate has drifted.
-inline constexpr double kMaxDrift = 2;
+/// A recomputed residual this far above its estimate has a residual gap.
+inline constexpr double kResidualGap = 2;
 
 /// What an attempt has relied on, beyond plain GMRES from the user's guess.
 struct Aids {
@@ -68,13 +69,14 @@ class Recovery {
 
   Remedy answer(const Shortfall& shortfall);
   /// The operator is singular on the search space.
-  Remedy answerSingularity(bool isReduced);
+  Remedy answerSingularity(bool isSingle);
 
  private:
   int strikesFor(const Shortfall& shortfall) const;
 
   bool isRefining_ = false;  ///< The last cycles set out to close a residual gap.
-  int strikes_ = 0;  ///< Recomputations in a row that belied the estimates and showed no gain.
+  int strikes_ =
+      0;  ///< Recomputations in a row that contradicted the estimates and showed no gain.
   bool metSingularity_ = false;
   bool metRounding_ = false;
 };

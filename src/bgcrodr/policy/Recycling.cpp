@@ -29,16 +29,16 @@ const char* describe(SpaceFate fate) {
 }
 
 int Payback::handedOn(const Options& options, const Tally& tally, std::int64_t applies,
-                      int room) const {
+                      int capacity) const {
   // With a new operator each vector costs an apply, which an easy solve cannot win back.
   constexpr std::int64_t kAppliesPerVector = 5;
-  if (options.numRecycled || options.operatorUnchanged) return room;
+  if (options.numRecycled || options.operatorUnchanged) return capacity;
   if (tally.inherited == 0 && isShort(tally.longestGroup)) return 0;
-  if (tally.columnsLeft > 0) return room;
+  if (tally.columnsLeft > 0) return capacity;
   if (backoff.left > 1) return 0;
   return operatorChanges
-             ? static_cast<int>(std::min<std::int64_t>(room, applies / kAppliesPerVector))
-             : room;
+             ? static_cast<int>(std::min<std::int64_t>(capacity, applies / kAppliesPerVector))
+             : capacity;
 }
 
 bool Payback::endSolve(const Tally& tally) {

@@ -31,7 +31,8 @@ const char* describe(SpaceFate fate);
 /// Learns from solves with and without an inherited space whether it saves work.
 struct Payback {
   /// How many of its `room` vectors a solve of so many applies hands on.
-  int handedOn(const Options& options, const Tally& tally, std::int64_t applies, int room) const;
+  int handedOn(const Options& options, const Tally& tally, std::int64_t applies,
+               int capacity) const;
   /// Returns false if the space that was handed on should be dropped after all.
   bool endSolve(const Tally& tally);
 

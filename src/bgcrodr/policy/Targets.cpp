@@ -72,7 +72,8 @@ void Targets::calibrate(const Residuals& residuals) {
 void Targets::setThresholds(const Accuracy& accuracy) {
   // Far below the rounding error of the update, an estimate says nothing about the true residual.
   constexpr double kFloor = 0.01;
-  // A reduced basis is refined this far above its rounding error, before that slows the steps.
+  // A single-precision basis is refined this far above its rounding error, before that slows the
+  // steps.
   constexpr double kNoiseMargin = 10;
   // A sketched norm is within a few percent of the true one, unless the sketch has failed.
   constexpr double kSketchMargin = 1.1;
@@ -88,7 +89,7 @@ void Targets::setThresholds(const Accuracy& accuracy) {
     rounding_[j] =
         std::max(rounding_[j],
                  accuracy.epsilon * std::max(rhsNorms_[j], calibration_[j] * accuracy.sizes[j]));
-    noise_[j] = kNoiseMargin * accuracy.reducedEpsilon * accuracy.sizes[j];
+    noise_[j] = kNoiseMargin * accuracy.singleEpsilon * accuracy.sizes[j];
   }
 }
 

@@ -18,7 +18,7 @@ struct Accuracy {
   std::vector<double> distortion;  ///< True norms over sketched ones; empty without a sketch.
   double epsilon;                  ///< The scalar's.
   double least;                    ///< Its least normal number.
-  double reducedEpsilon;           ///< That of a basis in less precision, or 0.
+  double singleEpsilon;            ///< That of a basis in less precision, or 0.
 };
 
 /// The true residual norms that a group must reach, and the thresholds on a cycle's estimates that
@@ -82,7 +82,8 @@ class Targets {
   bool looksSoon_ = false;
   std::vector<double> start_;  ///< The preconditioned norms at the last `calibrate`.
   std::vector<double> thresholds_;
-  std::vector<double> noise_;  ///< Where the estimates of a reduced basis drown in rounding errors.
+  std::vector<double>
+      noise_;  ///< Where the estimates of a single-precision basis drown in rounding errors.
 };
 
 }  // namespace bgcrodr::detail

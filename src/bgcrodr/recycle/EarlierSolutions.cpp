@@ -42,18 +42,18 @@ std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
   const int count = fit.coefficients.cols();
   columns_->addProduct(images(0, size()), -fit.coefficients, images(size(), count));
   restoreResiduals(count);
-  return port_.norms(count);
+  return staging_.norms(count);
 }
 
 template <class Scalar>
 bool EarlierSolutions<Scalar>::renewImages() {
-  const BlockOperator<Scalar>* block = port_.blockOperator(Factor::Matrix);
+  const BlockOperator<Scalar>* block = staging_.blockOperator(Factor::Matrix);
   if (block == nullptr ||
       !columns_->applyDirectly({block}, directions(0, size()), images(0, size()))) {
     for (int first = 0; first < size(); first += width_) {
       const int count = std::min(width_, size() - first);
       columns_->store(directions(first, count));
-      port_.apply(Factor::Matrix, count);
+      staging_.apply(Factor::Matrix, count);
       columns_->load(images(first, count));
     }
   }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "bgcrodr/basis/Columns.hpp"
-#include "bgcrodr/basis/Port.hpp"
+#include "bgcrodr/basis/Staging.hpp"
 #include "bgcrodr/recycle/Snapshots.hpp"
 
 namespace bgcrodr::detail {
@@ -21,44 +21,45 @@ class EarlierSolutions {
     std::vector<double> ratios;  ///< Of what is left of r.
   };
 
-  static int columnsFor(int room, int width) { return 2 * room + 3 * width; }
+  static int columnsFor(int capacity, int width) { return 2 * capacity + 3 * width; }
 
   /// `columns` has `columnsFor(room, width)` vectors, and keeps the scalar's precision.
-  EarlierSolutions(std::unique_ptr<Columns<Scalar>> columns, Port<Scalar>& port, int room,
+  EarlierSolutions(std::unique_ptr<Columns<Scalar>> columns, Staging<Scalar>& staging, int capacity,
                    int width)
-      : columns_(std::move(columns)), port_(port), room_(room), width_(width) {}
+      : columns_(std::move(columns)), staging_(staging), capacity_(capacity), width_(width) {}
 
-  int room() const { return room_; }
+  int capacity() const { return capacity_; }
   int size() const { return snapshots_.size(); }
   void clear() { snapshots_ = {}; }
   /// Whether E is known to belong to the matrix as it is now.
   bool isCurrent() const { return isCurrent_; }
   /// The matrix may have changed.
   void outdate() { isCurrent_ = size() == 0; }
-  /// Moves to new vectors like the port's.
+  /// Moves to new vectors like the staging block's.
   void reallocate() {
-    columns_->resize(columnsFor(room_, width_), 0,
+    columns_->resize(columnsFor(capacity_, width_), 0,
                      {{directions(0, size()), 0}, {images(0, size()), images(0, 0).first}});
   }
   /// Compresses the history to at most so many directions.
   void keep(int count);
 
-  /// Take the port's columns as the residuals, and the iterates, that the cycles will start from.
+  /// Take the staging block's columns as the residuals, and the iterates, that the cycles will
+  /// start from.
   void holdResiduals(int count) { columns_->load(images(size(), count)); }
   void holdIterates(int count) { columns_->load(directions(size(), count)); }
   void restoreResiduals(int count) { columns_->store(images(size(), count)); }
 
   /// For the residuals that are held, which have these norms.
   Fit fit(const std::vector<double>& norms);
-  /// Puts D y in the port.
+  /// Puts D y in the staging block.
   void storeCorrection(const Fit& fit);
   /// Subtracts E y from the residuals that are held, and returns their norms.
   std::vector<double> reduceResiduals(const Fit& fit);
   /// Recomputes E. Returns whether the matrix has changed.
   bool renewImages();
 
-  /// Each subtracts the port's columns, the last residuals and then the last iterates, from those
-  /// held.
+  /// Each subtracts the staging block's columns, the last residuals and then the last iterates,
+  /// from those held.
   void takeResiduals(const std::vector<double>& scales) {
     subtract(images(size(), width_), scales, 1);
   }
@@ -69,7 +70,7 @@ class EarlierSolutions {
   /// differences] `coefficients`.
   void record(const std::vector<double>& scales, const Matrix<Scalar>& coefficients);
 
-  /// For checkpoints: D and then E, one at a time through the port.
+  /// For checkpoints: D and then E, one at a time through the staging block.
   const Snapshots<Scalar>& snapshots() const { return snapshots_; }
   void storeVector(int index) { columns_->store(stored(index)); }
   /// `loadVector` must follow for each of the vectors.
@@ -81,16 +82,16 @@ class EarlierSolutions {
 
  private:
   Range directions(int first, int count) const { return {first, count}; }
-  Range images(int first, int count) const { return {room_ + width_ + first, count}; }
-  Range scratch(int count) const { return {2 * (room_ + width_), count}; }
+  Range images(int first, int count) const { return {capacity_ + width_ + first, count}; }
+  Range scratch(int count) const { return {2 * (capacity_ + width_), count}; }
   Range stored(int index) const {
     return index < size() ? directions(index, 1) : images(index - size(), 1);
   }
   void subtract(Range held, const std::vector<double>& scales, double sign);
 
   std::unique_ptr<Columns<Scalar>> columns_;
-  Port<Scalar>& port_;
-  int room_;
+  Staging<Scalar>& staging_;
+  int capacity_;
   int width_;
   bool isCurrent_ = true;
   Snapshots<Scalar> snapshots_;  ///< Of E.

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bgcrodr/basis/Pool.hpp"
+#include "bgcrodr/basis/Workspace.hpp"
 #include "bgcrodr/dense/InvariantSubspace.hpp"
 #include "bgcrodr/dense/LeastSquares.hpp"
 #include "bgcrodr/policy/Recycling.hpp"
@@ -23,10 +23,10 @@ class RecycleSpace {
     Matrix<Scalar> rhs;  ///< SearchSpace::rhs along the new C.
   };
 
-  explicit RecycleSpace(Pool<Scalar>& pool) : pool_(pool) {}
+  explicit RecycleSpace(Workspace<Scalar>& workspace) : workspace_(workspace) {}
 
   int size() const { return static_cast<int>(diagonal_.size()); }
-  Range vectors() const { return pool_.shape.u().head(size()); }
+  Range vectors() const { return workspace_.shape.u().head(size()); }
   const std::vector<double>& diagonal() const { return diagonal_; }
 
   /// Whether A U = C D holds for the operator as it is now.
@@ -48,15 +48,15 @@ class RecycleSpace {
               const Strategy<Scalar>& strategy, int count) const;
   void adopt(const Update& update) {
     diagonal_ = update.diagonal;
-    norm_ = std::max(norm_, pool_.op.norm());
+    norm_ = std::max(norm_, workspace_.op.norm());
   }
 
-  /// Adds as much of the span of the port's columns as there is room for. Calls must follow
-  /// `beginImport` without a solve in between.
+  /// Adds as much of the span of the staging block's columns as there is room for. Calls must
+  /// follow `beginImport` without a solve in between.
   void beginImport();
   void importBlock(int count);
 
-  /// Adds unit vectors of the pool, as many as there is room for.
+  /// Adds unit vectors of the workspace, as many as there is room for.
   void append(Range more);
 
   /// The eigenvalues of A projected on the span of U. Empty unless the space is current.
@@ -68,11 +68,11 @@ class RecycleSpace {
   bool isStale(const std::vector<double>& imageNorms);
   void diagonalize(const Matrix<Scalar>& coefficients);
 
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   std::vector<double> diagonal_;  ///< 0 for a vector that the operator has not met yet.
   double norm_ = 0;               ///< The operator's, when the pair was last changed.
   bool current_ = false;
-  bool hasMirror_ = true;
+  bool hasZ_ = true;
 };
 
 }  // namespace bgcrodr::detail

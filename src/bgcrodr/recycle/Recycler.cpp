@@ -8,7 +8,7 @@ namespace bgcrodr::detail {
 template <class Scalar>
 void Recycler<Scalar>::beginSolve(const Options& options, bool isUnchanged) {
   options_ = options;
-  const bool learns = !options.frozen && pool_.shape.recycled > 0;
+  const bool learns = !options.frozen && workspace_.shape.recycled > 0;
   strategy_ = learns ? makeStrategy<Scalar>(options.selection) : nullptr;
   inherited_ = space_.size() > 0;
   if (options.operatorUnchanged) {
@@ -40,27 +40,27 @@ std::optional<Probe> Recycler<Scalar>::prepare() {
 template <class Scalar>
 bool Recycler<Scalar>::reshape(const Shape& next) {
   const bool changesMetric =
-      next.sketchRows != pool_.shape.sketchRows && pool_.columns.isSketched();
+      next.sketchRows != workspace_.shape.sketchRows && workspace_.columns.isSketched();
   if (history_.vectors().count > next.snapshots) history_.clear();
-  if (!pool_.reshape(next, space_.size(), history_.vectors().count)) return false;
+  if (!workspace_.reshape(next, space_.size(), history_.vectors().count)) return false;
   if (changesMetric) space_.adoptMetric();
   return true;
 }
 
 template <class Scalar>
-int Recycler<Scalar>::roomAtEnd(int groupSize) const {
-  return pool_.shape.recycled -
-         std::min(pool_.shape.snapshots, history_.vectors().count + groupSize);
+int Recycler<Scalar>::capacityAtEnd(int groupSize) const {
+  return workspace_.shape.recycled -
+         std::min(workspace_.shape.snapshots, history_.vectors().count + groupSize);
 }
 
 template <class Scalar>
 std::vector<Range> Recycler<Scalar>::liveVectors() const {
   std::vector<Range> live = {space_.vectors(), history_.vectors()};
-  if (pool_.shape.flexible) {
-    live.push_back(pool_.shape.mirror(space_.vectors()));
-    live.push_back(pool_.shape.mirror(history_.vectors()));
+  if (workspace_.shape.flexible) {
+    live.push_back(workspace_.shape.z(space_.vectors()));
+    live.push_back(workspace_.shape.z(history_.vectors()));
   }
-  if (space_.isCurrent()) live.push_back(pool_.shape.basis().head(space_.size()));
+  if (space_.isCurrent()) live.push_back(workspace_.shape.basis().head(space_.size()));
   return live;
 }
 

@@ -12,7 +12,8 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class Recycler {
  public:
-  explicit Recycler(Pool<Scalar>& pool) : pool_(pool), space_(pool), history_(pool) {}
+  explicit Recycler(Workspace<Scalar>& workspace)
+      : workspace_(workspace), space_(workspace), history_(workspace) {}
 
   RecycleSpace<Scalar>& space() { return space_; }
   const RecycleSpace<Scalar>& space() const { return space_; }
@@ -21,15 +22,15 @@ class Recycler {
   void beginSolve(const Options& options, bool isUnchanged);
   /// Makes A U = C D hold, before a cycle starts. Returns the probe, if one was made.
   std::optional<Probe> prepare();
-  /// Moves to a pool of other sizes, which has room for the vectors in use. A cycle can go on if
-  /// the sketch stays. Returns false, and changes nothing, if memory is short.
+  /// Moves to a workspace of other sizes, which has room for the vectors in use. A cycle can go on
+  /// if the sketch stays. Returns false, and changes nothing, if memory is short.
   bool reshape(const Shape& next);
 
   /// Null if the space is to stay as it is.
   const Strategy<Scalar>* strategy() const { return strategy_.get(); }
   /// What a group's last update may keep, with room left for earlier solutions.
-  int roomAtEnd(int groupSize) const;
-  /// The vectors that must outlast a change of the pool between two cycles.
+  int capacityAtEnd(int groupSize) const;
+  /// The vectors that must outlast a change of the workspace between two cycles.
   std::vector<Range> liveVectors() const;
 
   /// Offers a group's solutions to the history.
@@ -43,7 +44,7 @@ class Recycler {
   void reset();
 
  private:
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   RecycleSpace<Scalar> space_;
   SolutionHistory<Scalar> history_;
   Options options_;
@@ -57,8 +58,8 @@ class Recycler {
 template <class Scalar>
 void changePrecision(Columns<Scalar>& columns, Recycler<Scalar>& recycler, bool single) {
   // A U = C D outlasts the rounding, but cannot get its digits back.
-  if (columns.isReduced() && !single) recycler.space().invalidate();
-  columns.reducePrecision(single, recycler.liveVectors());
+  if (columns.isSingle() && !single) recycler.space().invalidate();
+  columns.useSingle(single, recycler.liveVectors());
 }
 
 }  // namespace bgcrodr::detail

@@ -6,20 +6,20 @@ namespace bgcrodr::detail {
 
 template <class Scalar>
 void SolutionHistory<Scalar>::record(Range solutions, const std::vector<double>& sizes) {
-  if (pool_.shape.snapshots == 0) return;
-  pool_.combineMirrored({{solutions}, Matrix<Scalar>::diagonal(reciprocals(sizes)), {solutions}});
+  if (workspace_.shape.snapshots == 0) return;
+  workspace_.combineWithZ({{solutions}, Matrix<Scalar>::diagonal(reciprocals(sizes)), {solutions}});
 
   const Range old = vectors();
   const Matrix<Scalar> products =
-      stacked(pool_.columns.innerProducts(old, solutions, Metric::Euclidean),
-              pool_.columns.innerProducts(solutions, solutions, Metric::Euclidean));
+      stacked(workspace_.columns.innerProducts(old, solutions, Metric::Euclidean),
+              workspace_.columns.innerProducts(solutions, solutions, Metric::Euclidean));
   if (!products.isFinite()) return;
   snapshots_.append(products);
   snapshots_.add(stacked(Matrix<Scalar>(old.count, solutions.count),
                          Matrix<Scalar>::identity(solutions.count)));
   const Matrix<Scalar> directions =
-      snapshots_.compress(pool_.shape.snapshots, pool_.columns.epsilon());
-  if (directions.cols() > 0) pool_.combineMirrored({{old, solutions}, directions, {vectors()}});
+      snapshots_.compress(workspace_.shape.snapshots, workspace_.columns.epsilon());
+  if (directions.cols() > 0) workspace_.combineWithZ({{old, solutions}, directions, {vectors()}});
 }
 
 #define BGCRODR_INSTANTIATE(S) template class SolutionHistory<S>;

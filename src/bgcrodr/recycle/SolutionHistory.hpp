@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bgcrodr/basis/Pool.hpp"
+#include "bgcrodr/basis/Workspace.hpp"
 #include "bgcrodr/recycle/Snapshots.hpp"
 
 namespace bgcrodr::detail {
@@ -12,17 +12,17 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class SolutionHistory {
  public:
-  explicit SolutionHistory(Pool<Scalar>& pool) : pool_(pool) {}
+  explicit SolutionHistory(Workspace<Scalar>& workspace) : workspace_(workspace) {}
 
   /// Orthonormal, the weightiest first.
-  Range vectors() const { return pool_.shape.solutions().head(snapshots_.size()); }
+  Range vectors() const { return workspace_.shape.solutions().head(snapshots_.size()); }
   void clear() { snapshots_ = {}; }
 
   /// Takes in solutions whose norms are about `sizes`, and leaves them scaled.
   void record(Range solutions, const std::vector<double>& sizes);
 
  private:
-  Pool<Scalar>& pool_;
+  Workspace<Scalar>& workspace_;
   Snapshots<Scalar> snapshots_;
 };
 

@@ -15,7 +15,7 @@ namespace bgcrodr::detail {
 /// What outlives a solve: the storage, the policy, and the sequence's vectors through every change
 /// of shape.
 template <class Scalar, class MV, class OP>
-class Workspace {
+class SequenceState {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
 
@@ -43,29 +43,29 @@ class Workspace {
                      rows.layout && rows.layout->onHost(),
                      options.flexible && problem->isRightPrec(),
                      rows.comm()};
-    fitPort(*problem->getRHS(), rows, blockWidth(options, size));
+    fitStaging(*problem->getRHS(), rows, blockWidth(options, size));
     storage_->chooseThreads(options);
     const auto scope = storage_->enter();
-    storage_->port.bind(problem, options,
-                        copyWishes(options, problem->isRightPrec() && mayRound(options, size)));
+    storage_->staging.bind(problem, options,
+                           copyWishes(options, problem->isRightPrec() && mayRound(options, size)));
     // X is then made of what the copy gave, and is not preconditioned once more.
-    const auto& right = storage_->port.kernels(Factor::RightPreconditioner);
+    const auto& right = storage_->staging.kernels(Factor::RightPreconditioner);
     size.isFlexible |=
         right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
-    policy_.costs = storage_->port.costs(static_cast<double>(rows.global), rows.comm().size());
-    storage_->room.emplace(options, size, storage_->memory, policy_.costs);
-    fitPool(settings);
-    storage_->recycler->beginSolve(options, storage_->port.isUnchanged());
-    if (storage_->earlier && !storage_->port.isUnchanged(Factor::Matrix))
+    policy_.costs = storage_->staging.costs(static_cast<double>(rows.global), rows.comm().size());
+    storage_->capacity.emplace(options, size, storage_->memory, policy_.costs);
+    fitWorkspace(settings);
+    storage_->recycler->beginSolve(options, storage_->staging.isUnchanged());
+    if (storage_->earlier && !storage_->staging.isUnchanged(Factor::Matrix))
       storage_->earlier->outdate();
-    const Shape& shape = storage_->pool->shape;
+    const Shape& shape = storage_->workspace->shape;
     const bool canShrink = !right.isRounded && kEpsilon<Scalar> < kEpsilon<float> &&
                            shape.basisType != BasisType::Generic;
     policy_.beginSolve(options,
                        {rightHandSides, shape.width,
                         canShrink ? rows.global / rows.comm().size() * kParts<Native<Scalar>> : 0,
                         storage_->recycler->space().size() > 0});
-    if (storage_->port.isUnchanged())
+    if (storage_->staging.isUnchanged())
       policy_.noteSpace(SpaceFate::Keep, storage_->recycler->space().size() > 0);
     changePrecision(*storage_->columns, *storage_->recycler, policy_.precision.wantsSingle());
   }
@@ -88,13 +88,13 @@ class Workspace {
   }
 
   void endSolve(const Options& options, Reason reason) {
-    const auto& port = storage_->port;
+    const auto& staging = storage_->staging;
     for (const Factor factor : kFactors) {
       policy_.copying[static_cast<std::size_t>(factor)].endSolve(
-          port.blockOperator(factor) != nullptr, !port.isUnchanged(factor),
-          policy_.tally.columnSteps * CostModel::savingOfCopy(port.width()));
+          staging.blockOperator(factor) != nullptr, !staging.isUnchanged(factor),
+          policy_.tally.columnSteps * CostModel::savingOfCopy(staging.width()));
     }
-    if (!policy_.endSolve(options, storage_->port.width(), reason)) storage_->recycler->drop();
+    if (!policy_.endSolve(options, storage_->staging.width(), reason)) storage_->recycler->drop();
   }
 
   void reset() {
@@ -104,14 +104,15 @@ class Workspace {
   }
 
   /// The next solve starts from these.
-  void supply(const Heritage<Scalar, MV>& heritage, const Policy& policy) {
-    pending_ = heritage;
+  void supply(const RecycledState<Scalar, MV>& recycledState, const Policy& policy) {
+    pending_ = recycledState;
     policy_ = policy;
-    const Teuchos::RCP<const MV> any = heritage.space.is_null() ? heritage.earlier : heritage.space;
+    const Teuchos::RCP<const MV> any =
+        recycledState.space.is_null() ? recycledState.earlier : recycledState.space;
     suppliedRows_ = any.is_null() ? std::nullopt : std::optional(Rows::of<Scalar>(*any));
-    supplied_ = heritage.space.is_null()
+    supplied_ = recycledState.space.is_null()
                     ? 0
-                    : MVT::GetNumberVecs(*heritage.space) - 1;  // U has room for k + 1.
+                    : MVT::GetNumberVecs(*recycledState.space) - 1;  // U has room for k + 1.
   }
 
   /// A copy of U; null if it is empty.
@@ -122,20 +123,20 @@ class Workspace {
     return storage_ ? storage_->exportSpace() : Teuchos::null;
   }
 
-  Heritage<Scalar, MV> heritage() const {
+  RecycledState<Scalar, MV> recycledState() const {
     if (pending_) return *pending_;
-    return storage_ ? storage_->exportAll() : Heritage<Scalar, MV>();
+    return storage_ ? storage_->exportAll() : RecycledState<Scalar, MV>();
   }
 
   Eigenvalues ritzValues() const {
-    if (!storage_ || !storage_->pool || pending_) return {};
+    if (!storage_ || !storage_->workspace || pending_) return {};
     const auto scope = storage_->enter();
     return storage_->recycler->space().ritzValues();
   }
 
   /// Lets go of the user's problem, which a named sequence would outlive.
   void unbind() {
-    if (storage_) storage_->port.unbind();
+    if (storage_) storage_->staging.unbind();
   }
 
   void warnOnce(const std::string& warning, Report& report) {
@@ -149,8 +150,8 @@ class Workspace {
   bool mayRound(const Options& options, ProblemSize size) const {
     if (options.basisPrecision == Precision::Full || policy_.precision.hasFailed) return false;
     size.isFlexible = true;
-    return Room(options, size, storage_->memory, policy_.costs)
-        .exactly(policy_.growth.of(storage_->port.width()))
+    return Capacity(options, size, storage_->memory, policy_.costs)
+        .exactly(policy_.growth.of(storage_->staging.width()))
         .has_value();
   }
 
@@ -180,24 +181,24 @@ class Workspace {
     if (!pending_) reset();
   }
 
-  void fitPort(const MV& like, const Rows& rows, int width) {
+  void fitStaging(const MV& like, const Rows& rows, int width) {
     const bool isAtHome = storage_ && storage_->rows.handle() == rows.handle();
-    if (isAtHome && storage_->port.width() == width) return;
+    if (isAtHome && storage_->staging.width() == width) return;
     if (storage_ && !isAtHome) storage_->cloneAnew(like);
-    pending_ = heritage();
+    pending_ = recycledState();
     storage_.reset();
     storage_ = std::make_unique<Storage<Scalar, MV, OP>>(like, rows, width);
   }
 
   // An automatic k shrinks no further than the space that is there.
-  void fitPool(const Settings& settings) {
+  void fitWorkspace(const Settings& settings) {
     Storage<Scalar, MV, OP>& storage = *storage_;
-    Sizes wanted = policy_.growth.of(storage.port.width());
-    if (storage.pool && !pending_)
+    Sizes wanted = policy_.growth.of(storage.staging.width());
+    if (storage.workspace && !pending_)
       wanted.recycled = std::max(wanted.recycled, storage.recycler->space().size() - 1);
-    const Shape shape = storage.room->nearest(wanted);
+    const Shape shape = storage.capacity->nearest(wanted);
     if (!storage.canBecome(shape) || !reshape(shape)) {
-      pending_ = heritage();
+      pending_ = recycledState();
       storage.allocate(shape, timers(settings.options.timerLabel));
     }
     storage.beginSolve(settings);
@@ -205,10 +206,10 @@ class Workspace {
   }
 
   bool reshape(const Shape& shape) {
-    Pool<Native<Scalar>>& pool = *storage_->pool;
-    if (shape.key() == pool.shape.key()) return true;
-    pool.basis.truncate(std::min(pool.basis.size(), storage_->recycler->space().size()));
-    if (pool.shape.sketchRows > 0 && !pool.columns.isSketched())
+    Workspace<Native<Scalar>>& workspace = *storage_->workspace;
+    if (shape.key() == workspace.shape.key()) return true;
+    workspace.basis.truncate(std::min(workspace.basis.size(), storage_->recycler->space().size()));
+    if (workspace.shape.sketchRows > 0 && !workspace.columns.isSketched())
       storage_->recycler->space().invalidate();
     return storage_->recycler->reshape(shape);
   }
@@ -218,7 +219,8 @@ class Workspace {
   std::string label_;
   std::optional<Timers> timers_;
   std::unique_ptr<Storage<Scalar, MV, OP>> storage_;
-  std::optional<Heritage<Scalar, MV>> pending_;  ///< Waits to replace the vectors of the storage.
+  std::optional<RecycledState<Scalar, MV>>
+      pending_;  ///< Waits to replace the vectors of the storage.
   std::optional<Rows> suppliedRows_;
   int supplied_ = 0;
 };

@@ -1,4 +1,4 @@
-#include "bgcrodr/config/Room.hpp"
+#include "bgcrodr/config/Capacity.hpp"
 
 #include <algorithm>
 #include <climits>
@@ -24,14 +24,14 @@ int blockWidth(const Options& options, const ProblemSize& size) {
   return static_cast<int>(std::min<std::int64_t>({options.blockSize, useful, kLargestDimension}));
 }
 
-Room::Room(Options options, const ProblemSize& size, double memory, const CostModel& costs)
+Capacity::Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs)
     : options_(std::move(options)),
       size_(size),
       memory_(memory),
       costs_(costs),
       width_(blockWidth(options_, size)),
       history_(static_cast<int>(std::min<std::int64_t>(
-          {historyRoom(options_, size.rightHandSides), size.rows, kLargestDimension}))) {
+          {historyCapacity(options_, size.rightHandSides), size.rows, kLargestDimension}))) {
   // An automatic history takes a quarter of the memory at most, and none that the user's sizes
   // need.
   const auto isInTheWay = [&] {
@@ -41,11 +41,11 @@ Room::Room(Options options, const ProblemSize& size, double memory, const CostMo
   while (!options_.history && history_ > 0 && !size.comm.all(!isInTheWay())) history_ /= 2;
 }
 
-double Room::comfortable() const {
+double Capacity::comfortable() const {
   return isBudgeted() ? std::min(budget(), memory_) : memory_ / 2;
 }
 
-BasisType Room::basisFor(const Shape& shape) const {
+BasisType Capacity::basisFor(const Shape& shape) const {
   if (options_.basisType.value_or(BasisType::Generic) != BasisType::Generic && !size_.hostAccess) {
     throw std::invalid_argument(std::string("Block GCRODR: \"Basis Type\" ") +
                                 toString(*options_.basisType) +
@@ -56,7 +56,7 @@ BasisType Room::basisFor(const Shape& shape) const {
       size_.hostAccess, size_.rows / size_.comm.size(), sketchRowsFor(shape.basis().count), share));
 }
 
-Shape Room::shapeFor(Sizes wanted) const {
+Shape Capacity::shapeFor(Sizes wanted) const {
   Shape shape;
   shape.width = width_;
   shape.steps = options_.numBlocks.value_or(std::max(wanted.steps, 1));
@@ -74,15 +74,15 @@ Shape Room::shapeFor(Sizes wanted) const {
   return shape;
 }
 
-double Room::historyBytes() const {
+double Capacity::historyBytes() const {
   return history_ == 0 ? 0 : (2.0 * history_ + 3 * width_) * size_.localRows * size_.scalarBytes;
 }
 
-double Room::bytes(const Shape& shape) const {
-  constexpr double kPortBlocks = 3;      // Two for the operators and one for the best iterate.
+double Capacity::bytes(const Shape& shape) const {
+  constexpr double kStagingBlocks = 3;   // Two for the operators and one for the best iterate.
   constexpr double kSquareMatrices = 8;  // At the peak of a restart.
-  const double staging = shape.basisType == BasisType::Generic ? shape.u().count + shape.width : 0;
-  const double vectors = shape.columns() + kPortBlocks * shape.width + staging;
+  const double scratch = shape.basisType == BasisType::Generic ? shape.u().count + shape.width : 0;
+  const double vectors = shape.columns() + kStagingBlocks * shape.width + scratch;
   const double side = shape.basis().count;
   return historyBytes() +
          size_.scalarBytes *
@@ -90,12 +90,12 @@ double Room::bytes(const Shape& shape) const {
               kSquareMatrices * side * side);
 }
 
-std::optional<Shape> Room::exactly(Sizes wanted) const {
+std::optional<Shape> Capacity::exactly(Sizes wanted) const {
   const Shape shape = shapeFor(wanted);
   return fits(shape, comfortable()) ? std::optional(shape) : std::nullopt;
 }
 
-Shape Room::nearest(Sizes wanted) const {
+Shape Capacity::nearest(Sizes wanted) const {
   for (double share = 1; share * std::max(wanted.steps, wanted.recycled) >= 0.5; share *= 0.9) {
     const auto scaled = [&](int full) { return static_cast<int>(std::lround(share * full)); };
     if (const std::optional<Shape> shape = exactly({scaled(wanted.steps), scaled(wanted.recycled)}))
@@ -113,7 +113,7 @@ Shape Room::nearest(Sizes wanted) const {
                      : "a rank's share of memory is " + describeBytes(-size_.comm.max(-memory_))));
 }
 
-std::string Room::describeLimit(const Shape& shape) const {
+std::string Capacity::describeLimit(const Shape& shape) const {
   const std::string steps = "cycles of " + std::to_string(shape.steps) + " steps";
   if (options_.numBlocks) return steps + " are what \"Num Blocks\" sets";
   if (shape.dimension == size_.rows) return "a cycle spans the whole space";

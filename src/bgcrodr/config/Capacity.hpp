@@ -26,10 +26,10 @@ struct ProblemSize {
 int blockWidth(const Options& options, const ProblemSize& size);
 
 /// Turns sizes into shapes, and holds them against the memory. Calls are collective.
-class Room {
+class Capacity {
  public:
   /// `memory` is this rank's limit in bytes.
-  Room(Options options, const ProblemSize& size, double memory, const CostModel& costs);
+  Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs);
 
   /// What a user has set wins over `wanted`, and the rest shrinks until it fits. If nothing does,
   /// throws std::length_error on all ranks.

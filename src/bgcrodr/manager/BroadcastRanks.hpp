@@ -12,12 +12,12 @@ namespace bgcrodr::detail {
 using Vote = std::function<bool(bool)>;
 
 /// The communicator for an Agreement: a single process if all ranks have the same arithmetic.
-class Followers {
+class BroadcastRanks {
  public:
-  explicit Followers(const Communicator& comm);
+  explicit BroadcastRanks(const Communicator& comm);
   /// For a multivector type that does not tell its communicator. A rank without rows cannot vote,
   /// so it is left to itself.
-  explicit Followers(const Vote& anyRank);
+  explicit BroadcastRanks(const Vote& anyRank);
 
   const Communicator& comm() const { return comm_; }
 

@@ -10,7 +10,7 @@
 #include "bgcrodr/basis/Arithmetic.hpp"
 #include "bgcrodr/basis/FactorKernels.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
-#include "bgcrodr/basis/Port.hpp"
+#include "bgcrodr/basis/Staging.hpp"
 #include "bgcrodr/basis/Views.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/support/Communicator.hpp"
@@ -27,9 +27,9 @@ bool isSubclassed(const Belos::LinearProblem<Scalar, MV, OP>& problem) {
   return typeid(problem) != typeid(Belos::LinearProblem<Scalar, MV, OP>);
 }
 
-/// The port as two multivectors that take turns as an operator's input and output.
+/// The staging block as two multivectors that take turns as an operator's input and output.
 template <class Scalar, class MV, class OP>
-class BelosPort final : public Port<Native<Scalar>> {
+class BelosStaging final : public Staging<Native<Scalar>> {
   using Core = Native<Scalar>;
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
   using V = Views<Scalar, MV>;
@@ -38,7 +38,7 @@ class BelosPort final : public Port<Native<Scalar>> {
  public:
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;
 
-  BelosPort(const MV& like, int width, std::optional<RowLayout> layout)
+  BelosStaging(const MV& like, int width, std::optional<RowLayout> layout)
       : front_(V::clone(like, width)), back_(V::clone(like, width)), layout_(std::move(layout)) {}
 
   /// Takes up the problem's operators as they are now. Collective.

@@ -1,4 +1,4 @@
-#include "bgcrodr/manager/Followers.hpp"
+#include "bgcrodr/manager/BroadcastRanks.hpp"
 
 #include <algorithm>
 #include <vector>
@@ -26,12 +26,12 @@ void release(MPI_Comm* comm) {
 
 }  // namespace
 
-Followers::Followers(const Communicator& comm) {
+BroadcastRanks::BroadcastRanks(const Communicator& comm) {
   if (!haveSameArithmetic(comm)) comm_ = comm;
 }
 
 // The vectors may live on a part of the world, so its ranks are called one by one.
-Followers::Followers(const Vote& anyRank) {
+BroadcastRanks::BroadcastRanks(const Vote& anyRank) {
   const Communicator world(MPI_COMM_WORLD);
   if (world.size() == 1 || areAlike(anyRank)) return;
   std::vector<int> members;

@@ -33,7 +33,7 @@ class Transfer {
 /// A block of the user's multivector type. Every vector that meets one of the user's operators
 /// passes through its first `count` columns.
 template <class Scalar>
-class Port : public Transfer<Scalar> {
+class Staging : public Transfer<Scalar> {
  public:
   virtual bool has(Factor factor) const = 0;
   /// Null if the factor has none.

@@ -7,19 +7,20 @@ namespace bgcrodr::detail {
 
 /// The long vectors of a workspace, with the operator that acts on them and the basis among them.
 template <class Scalar>
-struct Pool {
-  Pool(const Shape& shape, Columns<Scalar>& columns, Port<Scalar>& port, const Timers& timers)
+struct Workspace {
+  Workspace(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging,
+            const Timers& timers)
       : shape(shape),
         columns(columns),
-        op(this->shape, columns, port, timers),
+        op(this->shape, columns, staging, timers),
         basis(columns, shape.basis()) {}
-  Pool(const Pool&) = delete;
-  Pool& operator=(const Pool&) = delete;
-  ~Pool() = default;
+  Workspace(const Workspace&) = delete;
+  Workspace& operator=(const Workspace&) = delete;
+  ~Workspace() = default;
 
-  /// For search vectors, whose mirrors must follow them.
-  void combineMirrored(Combination<Scalar> combination) {
-    columns.combine(mirrored(shape, std::move(combination)));
+  /// For search vectors. In a flexible solve their preconditioned vectors Z follow them.
+  void combineWithZ(Combination<Scalar> combination) {
+    columns.combine(withZ(shape, std::move(combination)));
   }
 
   /// Keeps the basis, the update, and so many vectors of U and of earlier solutions. Returns false,
@@ -30,7 +31,7 @@ struct Pool {
                                {shape.solutions().head(snapshots), next.solutions().first},
                                {basis.all(), next.basis().first}};
     for (std::size_t i = 0, count = moves.size(); shape.flexible && i < count; ++i) {
-      moves.push_back({shape.mirror(moves[i].from), next.mirror({moves[i].to, 0}).first});
+      moves.push_back({shape.z(moves[i].from), next.z({moves[i].to, 0}).first});
     }
     if (!columns.resize(next.columns(), next.sketchRows, moves)) return false;
     shape = next;
