@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "bgcrodr/cycle/GroupSolver.hpp"
-#include "bgcrodr/manager/BelosSolution.hpp"
-#include "bgcrodr/manager/SequenceState.hpp"
+#include "bgcrodr/belos/BelosSolution.hpp"
+#include "bgcrodr/belos/SequenceState.hpp"
+#include "bgcrodr/solver/GroupSolver.hpp"
 
 namespace bgcrodr {
 

@@ -14,11 +14,11 @@
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/Sequences.hpp"
 #include "bgcrodr/access/Versions.hpp"
-#include "bgcrodr/manager/ColumnOperators.hpp"
-#include "bgcrodr/manager/Sequences.hpp"
-#include "bgcrodr/manager/SpaceFile.hpp"
-#include "bgcrodr/manager/StopTest.hpp"
-#include "bgcrodr/manager/Summary.hpp"
+#include "bgcrodr/belos/ColumnOperators.hpp"
+#include "bgcrodr/belos/Sequences.hpp"
+#include "bgcrodr/belos/SpaceFile.hpp"
+#include "bgcrodr/belos/StopTest.hpp"
+#include "bgcrodr/solver/Summary.hpp"
 #include "bgcrodr/support/Finally.hpp"
 
 namespace bgcrodr {

@@ -5,12 +5,12 @@ set(BGCRODR_HAS_STRATIMIKOS OFF)
 set(core
     adapters/HostSparse.cpp
     basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
-    config/Conversions.cpp config/ParameterTable.cpp config/Capacity.cpp config/Settings.cpp
-    cycle/Cycle.cpp cycle/GroupSolver.cpp cycle/Guess.cpp cycle/Sizing.cpp
+    config/Conversions.cpp config/ParameterTable.cpp solver/Capacity.cpp belos/Settings.cpp
+    solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp solver/Sizing.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
-    manager/BroadcastRanks.cpp manager/Sequences.cpp manager/Summary.cpp
+    solver/BroadcastRanks.cpp belos/Sequences.cpp solver/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp

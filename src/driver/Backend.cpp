@@ -3,7 +3,7 @@
 #include <map>
 
 #include "bgcrodr/ZeroPivot.hpp"
-#include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/belos/Settings.hpp"
 #include "bgcrodr/operators/Ilu0.hpp"
 #include "bgcrodr/support/Text.hpp"
 

@@ -8,7 +8,7 @@
 #include "bgcrodr/access/Versions.hpp"
 #include "bgcrodr/basis/BelosStaging.hpp"
 #include "bgcrodr/basis/Columns.hpp"
-#include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/belos/Settings.hpp"
 #include "bgcrodr/dense/Algebra.hpp"
 
 namespace bgcrodr::detail {

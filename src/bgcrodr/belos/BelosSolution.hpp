@@ -8,8 +8,8 @@
 
 #include "bgcrodr/basis/BelosStaging.hpp"
 #include "bgcrodr/basis/Operator.hpp"
-#include "bgcrodr/cycle/Solution.hpp"
-#include "bgcrodr/manager/ProblemMembers.hpp"
+#include "bgcrodr/belos/ProblemMembers.hpp"
+#include "bgcrodr/solver/Solution.hpp"
 
 namespace bgcrodr::detail {
 

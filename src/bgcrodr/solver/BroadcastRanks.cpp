@@ -1,4 +1,4 @@
-#include "bgcrodr/manager/BroadcastRanks.hpp"
+#include "bgcrodr/solver/BroadcastRanks.hpp"
 
 #include <algorithm>
 #include <vector>

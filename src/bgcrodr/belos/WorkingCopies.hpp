@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "bgcrodr/basis/Views.hpp"
-#include "bgcrodr/manager/ProblemMembers.hpp"
+#include "bgcrodr/belos/ProblemMembers.hpp"
 
 namespace bgcrodr::detail {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "bgcrodr/basis/Views.hpp"
-#include "bgcrodr/manager/BroadcastRanks.hpp"
+#include "bgcrodr/solver/BroadcastRanks.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {

@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/GroupSolver.hpp"
+#include "bgcrodr/solver/GroupSolver.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -5,9 +5,9 @@
 #include <BelosStatusTestMaxIters.hpp>
 #include <BelosStatusTestOutputFactory.hpp>
 
-#include "bgcrodr/config/Settings.hpp"
-#include "bgcrodr/manager/DescribedTests.hpp"
-#include "bgcrodr/manager/ResidualTest.hpp"
+#include "bgcrodr/belos/DescribedTests.hpp"
+#include "bgcrodr/belos/ResidualTest.hpp"
+#include "bgcrodr/belos/Settings.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {

@@ -1,4 +1,4 @@
-#include "bgcrodr/manager/Summary.hpp"
+#include "bgcrodr/solver/Summary.hpp"
 
 namespace bgcrodr::detail {
 

@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/Sizing.hpp"
+#include "bgcrodr/solver/Sizing.hpp"
 
 #include <cmath>
 #include <iomanip>

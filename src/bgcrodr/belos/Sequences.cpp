@@ -1,4 +1,4 @@
-#include "bgcrodr/manager/Sequences.hpp"
+#include "bgcrodr/belos/Sequences.hpp"
 
 #include <Kokkos_Core.hpp>
 #include <list>

@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/Cycle.hpp"
+#include "bgcrodr/solver/Cycle.hpp"
 
 #include <algorithm>
 #include <cstdint>

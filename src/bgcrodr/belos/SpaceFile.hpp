@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "bgcrodr/manager/SequenceState.hpp"
+#include "bgcrodr/belos/SequenceState.hpp"
 #include "bgcrodr/recycle/Checkpoint.hpp"
 
 namespace bgcrodr::detail {

@@ -1,4 +1,4 @@
-#include "bgcrodr/cycle/Guess.hpp"
+#include "bgcrodr/solver/Guess.hpp"
 
 #include <algorithm>
 #include <cmath>

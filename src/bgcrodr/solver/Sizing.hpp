@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "bgcrodr/config/Capacity.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
+#include "bgcrodr/solver/Capacity.hpp"
 
 namespace bgcrodr::detail {
 

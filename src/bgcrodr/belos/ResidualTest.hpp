@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "bgcrodr/cycle/GroupSolver.hpp"
+#include "bgcrodr/solver/GroupSolver.hpp"
 
 namespace bgcrodr::detail {
 

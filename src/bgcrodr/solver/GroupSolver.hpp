@@ -4,16 +4,16 @@
 #include <optional>
 #include <vector>
 
-#include "bgcrodr/cycle/Cycle.hpp"
-#include "bgcrodr/cycle/Guess.hpp"
-#include "bgcrodr/cycle/Sizing.hpp"
-#include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/policy/Outcome.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Progress.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
 #include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
+#include "bgcrodr/solver/Cycle.hpp"
+#include "bgcrodr/solver/Guess.hpp"
+#include "bgcrodr/solver/Sizing.hpp"
+#include "bgcrodr/solver/Solution.hpp"
 
 namespace bgcrodr::detail {
 

@@ -1,4 +1,4 @@
-#include "bgcrodr/config/Capacity.hpp"
+#include "bgcrodr/solver/Capacity.hpp"
 
 #include <algorithm>
 #include <climits>

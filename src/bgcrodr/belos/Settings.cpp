@@ -1,4 +1,4 @@
-#include "bgcrodr/config/Settings.hpp"
+#include "bgcrodr/belos/Settings.hpp"
 
 #include <Teuchos_FancyOStream.hpp>
 #include <iostream>

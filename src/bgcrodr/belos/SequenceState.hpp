@@ -7,8 +7,8 @@
 #include <string>
 #include <utility>
 
-#include "bgcrodr/manager/Storage.hpp"
 #include "bgcrodr/policy/Policy.hpp"
+#include "bgcrodr/solver/Storage.hpp"
 
 namespace bgcrodr::detail {
 

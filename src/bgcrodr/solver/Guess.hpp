@@ -2,10 +2,10 @@
 
 #include <vector>
 
-#include "bgcrodr/cycle/Solution.hpp"
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
+#include "bgcrodr/solver/Solution.hpp"
 
 namespace bgcrodr::detail {
 
