@@ -4,7 +4,8 @@
 
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/ZeroPivot.hpp"
-#include "bgcrodr/config/Conversions.hpp"
+#include "bgcrodr/belos/Settings.hpp"
+#include "bgcrodr/support/Text.hpp"
 #include "bgcrodr/support/Timer.hpp"
 #include "driver/Backend.hpp"
 #include "driver/HeldMatrix.hpp"

@@ -119,7 +119,7 @@ void convert(const Assignment& assignment, const detail::Conversion<T>& conversi
                                            excerpt(assignment.value) + " but must be " +
                                            conversion.accepts);
   }
-  list.setEntry(assignment.name, conversion.write(value));
+  list.set(assignment.name, value);
 }
 
 }  // namespace

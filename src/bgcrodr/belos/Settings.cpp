@@ -1,5 +1,7 @@
 #include "bgcrodr/belos/Settings.hpp"
 
+#include <BelosTypes.hpp>
+#include <Teuchos_Array.hpp>
 #include <Teuchos_FancyOStream.hpp>
 #include <iostream>
 #include <tuple>
@@ -14,6 +16,42 @@ namespace {
 constexpr const char* kStream = "Output Stream";
 constexpr const char* kSublist = "Orthogonalization Parameters";
 constexpr const char* kUserTests = "User Status Tests";
+
+static_assert(Belos::Warnings == 1 && Belos::IterationDetails == 2 && Belos::OrthoDetails == 4 &&
+                  Belos::FinalSummary == 8 && Belos::TimingDetails == 16 &&
+                  Belos::StatusTestDetails == 32 && Belos::Debug == 64 && Belos::Brief == 1 &&
+                  Belos::User == 2,
+              "config/Conversions knows these numbers");
+
+template <class... Types>
+std::optional<std::string> numberText(const Teuchos::any& value) {
+  std::optional<std::string> text;
+  const auto attempt = [&](auto sample) {
+    using T = decltype(sample);
+    if (value.type() != typeid(T)) return;
+    text = formatNumber(static_cast<double>(Teuchos::any_cast<T>(value)));
+  };
+  (attempt(Types()), ...);
+  return text;
+}
+
+template <class T>
+std::string arrayText(const Teuchos::any& value) {
+  const auto& array = Teuchos::any_cast<Teuchos::Array<T>>(value);
+  return toText(std::vector<double>(array.begin(), array.end()));
+}
+
+Teuchos::ParameterEntry toEntry(const Value& value) {
+  return std::visit(
+      [](const auto& plain) {
+        if constexpr (std::is_same_v<decltype(plain), const std::vector<double>&>) {
+          return Teuchos::ParameterEntry(Teuchos::Array<double>(plain));
+        } else {
+          return Teuchos::ParameterEntry(plain);
+        }
+      },
+      value);
+}
 
 [[noreturn]] void rejectName(const std::string& name, const std::vector<std::string>& valid) {
   throw Teuchos::Exceptions::InvalidParameterName("Block GCRODR: unknown parameter \"" + name +
@@ -92,6 +130,17 @@ void mergeSublist(const Teuchos::ParameterEntry& entry, Teuchos::ParameterList& 
 
 }  // namespace
 
+std::optional<std::string> entryText(const Teuchos::ParameterEntry& entry) {
+  const Teuchos::any& value = entry.getAny();
+  if (entry.isType<std::string>()) return Teuchos::any_cast<std::string>(value);
+  if (entry.isType<bool>()) return Teuchos::any_cast<bool>(value) ? "true" : "false";
+  if (entry.isType<Teuchos::Array<double>>()) return arrayText<double>(value);
+  if (entry.isType<Teuchos::Array<float>>()) return arrayText<float>(value);
+  if (entry.isType<Teuchos::Array<int>>()) return arrayText<int>(value);
+  return numberText<short, int, long, long long, unsigned, unsigned long, unsigned long long, float,
+                    double, Belos::MsgType, Belos::OutputType>(value);
+}
+
 Settings::Settings(bool singlePrecision)
     : singlePrecision(singlePrecision), stream(Teuchos::rcpFromRef(std::cout)) {
   if (singlePrecision) options.tolerance = Options::kSinglePrecisionTolerance;
@@ -139,7 +188,7 @@ Settings Settings::mergedTolerantly(const Teuchos::ParameterList& list) const {
 Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
   auto list = Teuchos::parameterList("Block GCRODR");
   for (const Parameter& parameter : parameterTable()) {
-    Teuchos::ParameterEntry entry = parameter.get(options);
+    Teuchos::ParameterEntry entry = toEntry(parameter.get(options));
     // Belos keeps numbers in the scalar's magnitude type.
     if (singlePrecision && entry.isType<double>()) {
       entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));

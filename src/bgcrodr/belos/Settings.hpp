@@ -9,6 +9,9 @@
 
 namespace bgcrodr::detail {
 
+/// An entry of any plain type as text; nothing for a list, a stream and the like.
+std::optional<std::string> entryText(const Teuchos::ParameterEntry& entry);
+
 /// Everything that a parameter list can say.
 struct Settings {
   explicit Settings(bool singlePrecision);

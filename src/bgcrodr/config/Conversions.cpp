@@ -1,17 +1,16 @@
 #include "bgcrodr/config/Conversions.hpp"
 
-#include <BelosTypes.hpp>
-#include <Teuchos_Array.hpp>
 #include <algorithm>
 #include <climits>
 #include <cmath>
+#include <iterator>
 
 namespace bgcrodr::detail {
 namespace {
 
 template <class T>
-Teuchos::ParameterEntry asIs(const T& value) {
-  return Teuchos::ParameterEntry(value);
+Value asIs(const T& value) {
+  return value;
 }
 
 template <class T>
@@ -42,25 +41,6 @@ bool readNameOrNumber(const Conversion<int>& names, int most, const std::string&
   return names.read(name, value) || numberWithin<int>("", 0, most).read(text, value);
 }
 
-template <class... Types>
-std::optional<std::string> numberText(const Teuchos::any& value) {
-  std::optional<std::string> text;
-  const auto attempt = [&](auto sample) {
-    using T = decltype(sample);
-    if (value.type() != typeid(T)) return;
-    text = formatNumber(static_cast<double>(Teuchos::any_cast<T>(value)));
-  };
-  (attempt(Types()), ...);
-  return text;
-}
-
-template <class T>
-std::string arrayText(const Teuchos::any& value) {
-  std::vector<std::string> words;
-  for (const T x : Teuchos::any_cast<Teuchos::Array<T>>(value)) words.push_back(formatNumber(x));
-  return "{" + join(words, ", ") + "}";
-}
-
 }  // namespace
 
 Conversion<int> integerFrom(int least) {
@@ -82,10 +62,7 @@ Conversion<std::vector<double>> nonNegativeNumbers() {
     value = numbers;
     return true;
   };
-  const auto write = [](const std::vector<double>& value) {
-    return asIs(Teuchos::Array<double>(value));
-  };
-  return {"a list of numbers from 0, such as {1e-8, 1e-4}", read, write, {}};
+  return {"a list of numbers from 0, such as {1e-8, 1e-4}", read, asIs<std::vector<double>>, {}};
 }
 
 Conversion<bool> flag() {
@@ -109,20 +86,16 @@ Conversion<std::string> anyText() {
 }
 
 Conversion<int> verbosity() {
-  const Conversion<int> names = oneOf<int>({{"Errors", Belos::Errors},
-                                            {"Warnings", Belos::Warnings},
-                                            {"IterationDetails", Belos::IterationDetails},
-                                            {"OrthoDetails", Belos::OrthoDetails},
-                                            {"FinalSummary", Belos::FinalSummary},
-                                            {"TimingDetails", Belos::TimingDetails},
-                                            {"StatusTestDetails", Belos::StatusTestDetails},
-                                            {"Debug", Belos::Debug}});
+  constexpr int kAll = (1 << std::size(kMessageTypes)) - 1;
+  std::vector<std::pair<std::string, int>> types = {{"Errors", 0}};
+  for (const char* name : kMessageTypes) types.emplace_back(name, 1 << (types.size() - 1));
+  const Conversion<int> names = oneOf(types);
   const auto read = [names](const std::string& text, int& value) {
     const std::vector<std::string> words = split(text, "+,| \t");
     int sum = 0;
     for (const std::string& word : words) {
       int bits = 0;
-      if (!readNameOrNumber(names, 2 * Belos::Debug - 1, word, bits)) return false;
+      if (!readNameOrNumber(names, kAll, word, bits)) return false;
       sum |= bits;
     }
     if (!words.empty()) value = sum;
@@ -132,23 +105,22 @@ Conversion<int> verbosity() {
 }
 
 Conversion<int> outputStyle() {
-  const Conversion<int> names =
-      oneOf<int>({{"General", Belos::General}, {"Brief", Belos::Brief}, {"User", Belos::User}});
+  const Conversion<int> names = oneOf<int>({{"General", 0}, {"Brief", 1}, {"User", 2}});
   const auto read = [names](const std::string& text, int& value) {
-    return readNameOrNumber(names, Belos::User, text, value);
+    return readNameOrNumber(names, 2, text, value);
   };
   return {"0 to 2, or " + names.accepts, read, asIs<int>, names.names};
 }
 
-std::optional<std::string> entryText(const Teuchos::ParameterEntry& entry) {
-  const Teuchos::any& value = entry.getAny();
-  if (entry.isType<std::string>()) return Teuchos::any_cast<std::string>(value);
-  if (entry.isType<bool>()) return Teuchos::any_cast<bool>(value) ? "true" : "false";
-  if (entry.isType<Teuchos::Array<double>>()) return arrayText<double>(value);
-  if (entry.isType<Teuchos::Array<float>>()) return arrayText<float>(value);
-  if (entry.isType<Teuchos::Array<int>>()) return arrayText<int>(value);
-  return numberText<short, int, long, long long, unsigned, unsigned long, unsigned long long, float,
-                    double, Belos::MsgType, Belos::OutputType>(value);
+std::string toText(const Value& value) {
+  if (const auto* text = std::get_if<std::string>(&value)) return *text;
+  if (const auto* flag = std::get_if<bool>(&value)) return *flag ? "true" : "false";
+  if (const auto* integer = std::get_if<int>(&value)) return formatNumber(*integer);
+  if (const auto* number = std::get_if<double>(&value)) return formatNumber(*number);
+  std::vector<std::string> words;
+  for (const double number : std::get<std::vector<double>>(value))
+    words.push_back(formatNumber(number));
+  return "{" + join(words, ", ") + "}";
 }
 
 }  // namespace bgcrodr::detail

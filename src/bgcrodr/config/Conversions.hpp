@@ -1,23 +1,33 @@
-// How each kind of parameter is read from text and written to a Teuchos list.
+// How each kind of parameter is read from text, and which value it has.
 #pragma once
 
-#include <Teuchos_ParameterEntry.hpp>
 #include <functional>
 #include <optional>
 #include <string>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::detail {
 
+using Value = std::variant<bool, int, double, std::string, std::vector<double>>;
+
+/// The text that reads back as `value`.
+std::string toText(const Value& value);
+
+/// Belos's message types in the order of their bits, after "Errors", which is 0.
+inline constexpr const char* kMessageTypes[] = {
+    "Warnings",      "IterationDetails",  "OrthoDetails", "FinalSummary",
+    "TimingDetails", "StatusTestDetails", "Debug"};
+
 template <class T>
 struct Conversion {
   std::string accepts;
   /// Returns false, and leaves the value alone, if the text is not one that it accepts.
   std::function<bool(const std::string& text, T& value)> read;
-  std::function<Teuchos::ParameterEntry(const T& value)> write;
+  std::function<Value(const T& value)> write;
   std::vector<std::string> names;  ///< The words it knows, if any.
 };
 
@@ -30,9 +40,6 @@ Conversion<std::string> anyText();
 /// A sum of Belos::MsgType values, as a number or as names joined by "+", "," or "|".
 Conversion<int> verbosity();
 Conversion<int> outputStyle();
-
-/// An entry of any plain type as text; nothing for a list, a stream and the like.
-std::optional<std::string> entryText(const Teuchos::ParameterEntry& entry);
 
 /// One of several names, in any letter case. A value is written under its first name.
 template <class T>
@@ -51,7 +58,7 @@ Conversion<T> oneOf(const std::vector<std::pair<std::string, T>>& choices) {
   conversion.write = [choices](const T& value) {
     auto choice = choices.begin();
     while (choice->second != value) ++choice;
-    return Teuchos::ParameterEntry(choice->first);
+    return Value(choice->first);
   };
   return conversion;
 }
@@ -66,7 +73,7 @@ Conversion<std::optional<T>> orAuto(const Conversion<T>& plain) {
     return true;
   };
   const auto write = [plain](const std::optional<T>& value) {
-    return value ? plain.write(*value) : Teuchos::ParameterEntry(std::string("auto"));
+    return value ? plain.write(*value) : Value(std::string("auto"));
   };
   return {plain.accepts + " or \"auto\"", read, write, plain.names};
 }

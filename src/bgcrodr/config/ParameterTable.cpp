@@ -2,8 +2,6 @@
 
 #include <stdexcept>
 
-#include "bgcrodr/config/Conversions.hpp"
-
 namespace bgcrodr::detail {
 namespace {
 
@@ -141,8 +139,7 @@ void addBasis(TableBuilder& t) {
       "to Full where that fails. Full also keeps a copy of a preconditioner out of float.");
   t.add("Block Operators", &Options::blockOperators, orAuto(flag()),
         "Whether the solver copies the matrix and the preconditioners that it knows, to apply them "
-        "on "
-        "block kernels. \"auto\" does where that pays. What accelerate() has wrapped is always "
+        "on block kernels. \"auto\" does where that pays. What accelerate() has wrapped is always "
         "copied.");
   t.add("Threads", &Options::threads, orAuto(integerFrom(1)),
         "Per rank, for a fused or sketched basis and the block kernels; never more than the rank's "
@@ -154,8 +151,7 @@ void addBasis(TableBuilder& t) {
                                          {"Simple", Orthogonalization::Imgs},
                                          {"TSQR", Orthogonalization::Icgs}})),
         "Belos's method for the generic basis, in place of our step with one reduction. The "
-        "sublist \"Orthogonalization Parameters\" is "
-        "passed on to it.");
+        "sublist \"Orthogonalization Parameters\" is passed on to it.");
   t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
         "If positive, DGKS's threshold for a second pass.");
 }
@@ -203,8 +199,8 @@ std::string parameterReference() {
       section = parameter.section;
       page += "\n## " + section + "\n\n| Name | Default | Accepts | Meaning |\n|---|---|---|---|\n";
     }
-    page += "| `" + parameter.name + "` | " + entryText(parameter.get(Options())).value_or("") +
-            " | " + parameter.accepts + " | " + parameter.meaning + " |\n";
+    page += "| `" + parameter.name + "` | " + toText(parameter.get(Options())) + " | " +
+            parameter.accepts + " | " + parameter.meaning + " |\n";
   }
   page += "\nOther names for the same parameter:\n\n";
   for (const Alias& alias : kAliases)

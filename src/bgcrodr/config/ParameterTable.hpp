@@ -1,12 +1,12 @@
 // The one table of parameters, from which validation, the valid list and the manual page come.
 #pragma once
 
-#include <Teuchos_ParameterEntry.hpp>
 #include <array>
 #include <functional>
 #include <string>
 #include <vector>
 
+#include "bgcrodr/config/Conversions.hpp"
 #include "bgcrodr/config/Options.hpp"
 
 namespace bgcrodr::detail {
@@ -18,7 +18,7 @@ struct Parameter {
   std::string accepts;
   /// Throws std::invalid_argument, naming the parameter and what it accepts.
   std::function<void(const std::string& text, Options& options)> set;
-  std::function<Teuchos::ParameterEntry(const Options& options)> get;
+  std::function<Value(const Options& options)> get;
 };
 
 const std::vector<Parameter>& parameterTable();
