@@ -5,18 +5,16 @@
 #include <tuple>
 
 #include "bgcrodr/config/Options.hpp"
-#include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/support/Range.hpp"
 
 namespace bgcrodr::detail {
 
-/// Consecutive long vectors.
-struct Range {
-  int first = 0;
-  int count = 0;
-
-  int end() const { return first + count; }
-  Range part(int offset, int length) const { return {first + offset, length}; }
-  Range head(int length) const { return part(0, length); }
+struct Sizes {
+  int steps = 0;     ///< m
+  int recycled = 0;  ///< k
+  bool operator==(const Sizes& other) const {
+    return steps == other.steps && recycled == other.recycled;
+  }
 };
 
 /// The vectors lie in this order: U, the update of X, earlier solutions, spares, [C W F]. In a

@@ -5,20 +5,12 @@
 #include <cstdint>
 #include <vector>
 
-#include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/config/Shape.hpp"
 
 namespace bgcrodr::detail {
 
 /// The length of a cycle of stock GMRES.
 inline constexpr int kStockSteps = 300;
-
-struct Sizes {
-  int steps = 0;     ///< m
-  int recycled = 0;  ///< k
-  bool operator==(const Sizes& other) const {
-    return steps == other.steps && recycled == other.recycled;
-  }
-};
 
 /// For a block of this width. `bgcrodr-perf bench defaults` holds them against a grid of settings.
 Sizes startingSizes(int width);

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bgcrodr/interface/Vectors.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
+
+namespace bgcrodr::detail {
+
+enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
+
+/// In the order in which they are applied.
+inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
+                                                   Factor::LeftPreconditioner};
+
+/// The ways in which a user's operator can run on block kernels.
+template <class Scalar>
+struct KernelOffer {
+  const HasBlockKernels<Scalar>* own = nullptr;  ///< If it brings them along.
+  /// Else this makes a copy, or brings the last one up to date; it is empty for an unknown type.
+  std::function<BlockKernels<Scalar>(bool mayRound)> copy;
+  std::optional<double> entries;  ///< That its own apply reads on this rank, if that is known.
+  std::string whyNone;            ///< For the report, if neither way is open.
+};
+
+/// A X = B with its preconditioners, as the user lends them for one solve.
+template <class Scalar>
+class System {
+ public:
+  virtual ~System() = default;
+
+  /// The initial guess, which the solver overwrites once, at the end.
+  virtual Vectors<Scalar>& x() = 0;
+  virtual const Vectors<Scalar>& b() const = 0;
+
+  virtual bool has(Factor factor) const = 0;
+  /// out = factor(in) on the first `count` columns of two clones, by the user's own operator.
+  virtual void apply(Factor factor, const Vectors<Scalar>& in, Vectors<Scalar>& out, int count) = 0;
+  /// The solver holds on to `kept` from solve to solve, so that a copy can live there.
+  virtual KernelOffer<Scalar> offer(Factor factor, std::shared_ptr<void>& kept) = 0;
+
+  // The rest is for systems with a life of their own, such as a Belos::LinearProblem.
+
+  /// Whether it may apply more than its operators, and expects all columns of a group each time.
+  virtual bool isCustom() const { return false; }
+  /// Copies residuals of the initial guess that it has at hand. Returns false if it has none.
+  virtual bool copyInitialResiduals(Range /*columns*/, Vectors<Scalar>& /*to*/) { return false; }
+
+  /// The solver now works on these columns of its copies of X and B. If `isWatched`, it does so
+  /// through `viewOfX` and `viewOfB`, so that status tests see the iterates.
+  virtual void enterGroup(Vectors<Scalar>& /*x*/, Vectors<Scalar>& /*b*/, Range /*columns*/,
+                          bool /*isWatched*/) {}
+  virtual void leaveGroup() {}
+  /// The group's columns, which are only ever used whole; null if it keeps no views.
+  virtual Vectors<Scalar>* viewOfX() { return nullptr; }
+  virtual Vectors<Scalar>* viewOfB() { return nullptr; }
+
+  /// Whether the user has chosen a Gram-Schmidt method of the system's library.
+  virtual bool hasGramSchmidt() const { return false; }
+  /// block -= basis coefficients, by that method.
+  virtual void project(Vectors<Scalar>& /*vectors*/, Range /*basis*/, Range /*block*/,
+                       View<Scalar> /*coefficients*/) {}
+};
+
+}  // namespace bgcrodr::detail
