@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "bgcrodr/support/Timer.hpp"
+#include "bgcrodr/support/Stopwatch.hpp"
 
 namespace bgcrodr::perf {
 

@@ -1,16 +1,15 @@
 set(BGCRODR_HAS_EPETRA OFF)
 set(BGCRODR_HAS_STRATIMIKOS OFF)
 
-# All that knows no multivector type. The sanitizer tests compile these again.
+# The solver, which knows nothing of Trilinos. The sanitizer tests compile it again.
 set(core
-    adapters/HostSparse.cpp
-    basis/Basis.cpp basis/Operator.cpp basis/TunedColumns.cpp
-    config/Conversions.cpp config/ParameterTable.cpp solver/Capacity.cpp belos/Settings.cpp
-    solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp solver/Sizing.cpp
+    basis/Arithmetic.cpp basis/Basis.cpp basis/GenericColumns.cpp basis/Operator.cpp basis/Staging.cpp
+    basis/TunedColumns.cpp
+    config/Conversions.cpp config/ParameterTable.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
+    interface/Vectors.cpp
     kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
-    solver/BroadcastRanks.cpp belos/Sequences.cpp solver/Summary.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
@@ -18,11 +17,43 @@ set(core
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
+    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp
+    solver/SequenceSolver.cpp solver/Sizing.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
-    support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp support/Timer.cpp)
+    support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp)
+# The part of the Belos face that the host types need.
+set(face adapters/HostSparse.cpp belos/Sequences.cpp belos/Settings.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+list(TRANSFORM face PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
-add_library(bgcrodr ${core} access/Teuchos.cpp adapters/TpetraOperators.cpp adapters/TrilinosAdopter.cpp)
+add_library(bgcrodr-core OBJECT ${core})
+target_compile_features(bgcrodr-core PUBLIC cxx_std_17)
+target_include_directories(bgcrodr-core PUBLIC ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(bgcrodr-core PUBLIC MPI::MPI_CXX bgcrodr::lapacke ${CMAKE_DL_LIBS})
+set_target_properties(bgcrodr-core PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+# Highway's headers, for the compiler's baseline, AVX2 and AVX-512. The kernels keep vectors in
+# arrays, which scalable vectors do not allow.
+find_path(BGCRODR_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
+target_include_directories(bgcrodr-core SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE})
+target_compile_definitions(
+  bgcrodr-core PRIVATE HWY_IS_DEBUG_BUILD=0
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# One file uses OpenMP. Its runtime is linked as a file, so that a program needs no OpenMP of its own.
+find_package(OpenMP COMPONENTS CXX)
+if(OpenMP_CXX_FOUND)
+  separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
+  set_source_files_properties(support/Threads.cpp PROPERTIES COMPILE_OPTIONS "${openmp_flags}")
+  target_link_libraries(bgcrodr-core PUBLIC ${OpenMP_CXX_LIBRARIES})
+endif()
+# An application's unoptimized build should still get fast kernels.
+if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(optimization -O2)
+endif()
+target_compile_options(bgcrodr-core PRIVATE ${optimization})
+
+add_library(bgcrodr $<TARGET_OBJECTS:bgcrodr-core> ${face} access/Teuchos.cpp adapters/TpetraOperators.cpp
+                    adapters/TrilinosAdopter.cpp belos/TpetraSolver.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(
@@ -34,29 +65,13 @@ target_link_libraries(bgcrodr PUBLIC bgcrodr::Belos bgcrodr::Ifpack2 MPI::MPI_CX
 set_target_properties(bgcrodr PROPERTIES POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION}
                                          SOVERSION ${PROJECT_VERSION})
 
-# Highway's headers, for the compiler's baseline, AVX2 and AVX-512. The kernels keep vectors in
-# arrays, which scalable vectors do not allow.
-find_path(BGCRODR_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
-target_include_directories(bgcrodr SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE})
-target_compile_definitions(
-  bgcrodr PRIVATE HWY_IS_DEBUG_BUILD=0
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-# One file uses OpenMP. Its runtime is linked as a file, so that a program needs no OpenMP of its own.
-find_package(OpenMP COMPONENTS CXX)
-if(OpenMP_CXX_FOUND)
-  separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
-  set_source_files_properties(support/Threads.cpp PROPERTIES COMPILE_OPTIONS "${openmp_flags}")
-  target_link_libraries(bgcrodr PRIVATE ${OpenMP_CXX_LIBRARIES})
-endif()
-# An application's unoptimized build should still get fast kernels.
-if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
-  target_compile_options(bgcrodr PRIVATE -O2)
-endif()
+target_link_libraries(bgcrodr PRIVATE ${OpenMP_CXX_LIBRARIES})
+target_compile_options(bgcrodr PRIVATE ${optimization})
 
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
   target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraIlu.cpp
-                                 adapters/EpetraOperators.cpp)
+                                 adapters/EpetraOperators.cpp belos/EpetraSolver.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
@@ -91,4 +106,4 @@ configure_file(Config.hpp.in ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp)
 
 set(BGCRODR_HAS_EPETRA ${BGCRODR_HAS_EPETRA} PARENT_SCOPE)
 set(BGCRODR_HAS_STRATIMIKOS ${BGCRODR_HAS_STRATIMIKOS} PARENT_SCOPE)
-set(BGCRODR_CORE_SOURCES ${core} PARENT_SCOPE)
+set(BGCRODR_CORE_SOURCES ${core} ${face} PARENT_SCOPE)

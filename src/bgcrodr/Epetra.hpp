@@ -7,3 +7,5 @@
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/adapters/EpetraIlu.hpp"
 #include "bgcrodr/adapters/EpetraOperators.hpp"
+
+extern template class bgcrodr::BlockGCRODRSolMgr<double, Epetra_MultiVector, Epetra_Operator>;

@@ -7,3 +7,7 @@
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/adapters/TpetraIlu.hpp"
 #include "bgcrodr/adapters/TpetraOperators.hpp"
+
+// The library holds the solver for Tpetra's default types.
+extern template class bgcrodr::BlockGCRODRSolMgr<double, Tpetra::MultiVector<double>,
+                                                 Tpetra::Operator<double>>;

@@ -1,4 +1,5 @@
 // The identities of the paper, on the vectors themselves.
+#include "bgcrodr/solver/SequenceSolver.hpp"
 #include "core/Harness.hpp"
 
 namespace bgcrodr::test {
@@ -19,35 +20,37 @@ class CycleTest : public testing::TestWithParam<const char*> {
                                    {"Num Blocks", "5"},
                                    {"Num Recycled Blocks", std::to_string(kRecycled)}};
     h.pose(b);
-    workspace.beginSolve(h.problem, detail::Settings(false).merged(*toList(parameters + more)),
-                         kColumns);
-    auto& storage = workspace.storage();
-    Belos::MultiVecTraits<S, ComplexHarness::MV>::Assign(h.scatter(b), storage.staging.front());
-    storage.columns->load(storage.workspace->shape.update());
-    storage.recycler->prepare();
-    cycle.emplace(*storage.workspace, storage.recycler->space());
+    settings = detail::Settings(false).merged(*toList(parameters + more));
+    solver.beginSolve(system.emplace(*h.problem, settings), monitor, settings.options, kColumns);
+    workspace().staging.front().copy(system->b(), {0, kColumns}, 0);
+    workspace().columns.load(workspace().shape.update());
+    recycler().prepare();
+    cycle.emplace(workspace(), recycler().space());
     cycle->start(kColumns, kColumns);
   }
+
+  detail::Workspace<S>& workspace() { return solver.storage()->workspace(); }
+  detail::Recycler<S>& recycler() { return solver.storage()->recycler(); }
 
   void fill() {
     while (cycle->canStep()) cycle->step();
   }
-  void restart() {
-    ASSERT_TRUE(cycle->restart(workspace.storage().recycler->strategy(), kRecycled));
-  }
+  void restart() { ASSERT_TRUE(cycle->restart(recycler().strategy(), kRecycled)); }
 
   Matrix<S> read(Range range) {
     Matrix<S> vectors(kLength, 0);
     for (int j = 0; j < range.count; ++j) {
-      workspace.storage().columns->store(range.part(j, 1));
+      workspace().columns.store(range.part(j, 1));
       vectors = beside(
-          vectors, ComplexHarness::gather(workspace.storage().staging.front()).columnRange(0, 1));
+          vectors, ComplexHarness::gather(
+                       detail::BelosVectors<S, ComplexHarness::MV>::of(workspace().staging.front()))
+                       .columnRange(0, 1));
     }
     return vectors;
   }
-  const detail::RecycleSpace<S>& space() { return workspace.storage().recycler->space(); }
+  const detail::RecycleSpace<S>& space() { return recycler().space(); }
   Matrix<S> u() { return read(space().vectors()); }
-  Matrix<S> q() { return read(workspace.storage().workspace->basis.all()); }
+  Matrix<S> q() { return read(workspace().basis.all()); }
   Matrix<S> searchSpace() {
     return beside(u(),
                   q().columnRange(space().size(), cycle->relation().columns() - space().size()));
@@ -60,9 +63,9 @@ class CycleTest : public testing::TestWithParam<const char*> {
     EXPECT_LT(
         normOf(h.a * u() - q().columnRange(0, space().size()).scaledColumns(space().diagonal())),
         1e-12);
-    const Range all = workspace.storage().workspace->basis.all();
+    const Range all = workspace().basis.all();
     const Matrix<S> gram =
-        isSketched() ? workspace.storage().columns->innerProducts(all, all, detail::Metric::Working)
+        isSketched() ? workspace().columns.innerProducts(all, all, detail::Metric::Working)
                      : adjointTimes(q(), q());
     EXPECT_LT(normOf(gram - Matrix<S>::identity(all.count)), 1e-11);
   }
@@ -72,7 +75,10 @@ class CycleTest : public testing::TestWithParam<const char*> {
 
   ComplexHarness h;
   Matrix<S> b = randomMatrix<S>(kLength, kColumns, 2);
-  detail::SequenceState<S, ComplexHarness::MV, ComplexHarness::OP> workspace;
+  detail::Settings settings{false};
+  std::optional<detail::BelosSystem<S, ComplexHarness::MV, ComplexHarness::OP>> system;
+  detail::Monitor monitor;
+  detail::SequenceSolver<S> solver;
   std::optional<detail::Cycle<S>> cycle;
 };
 
@@ -80,10 +86,10 @@ INSTANTIATE_TEST_SUITE_P(, CycleTest, testing::Values("Generic", "Fused", "Sketc
                          [](const auto& info) { return info.param; });
 
 TEST_P(CycleTest, RelationHoldsThroughRestartsNarrowingAndANewMatrix) {
-  for (int system = 0; system < 2; ++system) {
-    h.a = generalMatrix<S>(kLength, system + 1);
+  for (int index = 0; index < 2; ++index) {
+    h.a = generalMatrix<S>(kLength, index + 1);
     begin();
-    EXPECT_EQ(space().size(), system * kRecycled);
+    EXPECT_EQ(space().size(), index * kRecycled);
     cycle->setThresholds({10, 1e-2, 1e-14});
     for (int i = 0; i < 3; ++i) {
       fill();

@@ -7,6 +7,8 @@
 
 #include "Support.hpp"
 #include "bgcrodr/Host.hpp"
+#include "bgcrodr/dense/Algebra.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::test {
 

@@ -1,5 +1,6 @@
 // These also run on ranks whose BLAS and SIMD kernels differ.
 #include "bgcrodr/dense/BlasThreads.hpp"
+#include "bgcrodr/solver/BroadcastRanks.hpp"
 #include "core/Modes.hpp"
 
 namespace bgcrodr::test {

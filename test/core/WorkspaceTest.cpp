@@ -2,6 +2,7 @@
 #include <BelosMultiVec.hpp>
 #include <BelosOperator.hpp>
 
+#include "bgcrodr/solver/SequenceSolver.hpp"
 #include "core/Harness.hpp"
 
 namespace bgcrodr::test {
@@ -60,8 +61,7 @@ class Counting final : public Base {
 
  private:
   Base* fresh(const Host& vectors) const {
-    // Several ranks find each other by votes, each on one column that is freed at once.
-    if (world().size() == 1 || vectors.cols() > 1) allocated_ += vectors.cols();
+    allocated_ += vectors.cols();
     return new Counting(vectors, allocated_);
   }
 
@@ -124,14 +124,18 @@ TEST(Workspace, TunedPathFollowsTheDocumentedFormulaAndKeepsItsStorage) {
   EXPECT_EQ(h.report().workspaceBytes,
             8.0 * (rows * (kPool + 3 * kL) + 512 * kPool + 8 * kBasis * kBasis));
 
-  detail::SequenceState<double, H::MV, H::OP> workspace;
+  detail::SequenceSolver<double> solver;
   detail::Settings settings = detail::Settings(false).merged(*toList(sizes()));
-  workspace.beginSolve(h.problem, settings, kL);
-  const Teuchos::RCP<H::MV> first = workspace.storage().best;
+  const auto begin = [&] {
+    detail::BelosSystem<double, H::MV, H::OP> system(*h.problem, settings);
+    detail::Monitor monitor;
+    solver.beginSolve(system, monitor, settings.options, kL);
+    return detail::BelosVectors<double, H::MV>::handleOf(&solver.storage()->best());
+  };
+  const Teuchos::RCP<H::MV> first = begin();
   h.pose(randomMatrix(kN, kL, 2));
   settings.options.tolerance = 1e-3;
-  workspace.beginSolve(h.problem, settings, kL);
-  EXPECT_EQ(workspace.storage().best, first);
+  EXPECT_EQ(begin(), first);
 }
 
 }  // namespace

@@ -15,6 +15,7 @@
 #include <Xpetra_TpetraMultiVector.hpp>
 
 #include "bgcrodr/basis/OneWidth.hpp"
+#include "bgcrodr/belos/BelosVectors.hpp"
 
 namespace bgcrodr::detail::muelu {
 
@@ -123,7 +124,11 @@ class LowerLevels {
     MV b(Xpetra::toTpetra(a->getRangeMap()), vectors.getNumVectors(), false);
     MV x(Xpetra::toTpetra(a->getDomainMap()), vectors.getNumVectors());
     copyLocal(vectors, b);
-    widths_([&](const MV& in, MV& out) { iterate(in, out); }, b, x);
+    using Lent = BelosVectors<double, MV>;
+    Lent corrections(x);
+    widths_([&](const Vectors<double>& in, Vectors<double>& out,
+                int /*count*/) { iterate(Lent::of(in), Lent::of(out)); },
+            Lent(b), corrections, corrections.count());
     copyLocal(x, vectors);
   }
 
@@ -154,7 +159,7 @@ class LowerLevels {
   int first_ = 0;
   RCP<const Tpetra::Map<>> rows_;
   const Tpetra::Import<>* importer_ = nullptr;
-  OneWidth<double, MV> widths_;
+  OneWidth<double> widths_;
 };
 
 }  // namespace bgcrodr::detail::muelu

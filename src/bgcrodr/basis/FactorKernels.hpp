@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/interface/System.hpp"
 #include "bgcrodr/policy/Copying.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
@@ -18,19 +18,18 @@ struct CopyWish {
 };
 
 /// The block kernels of the matrix, or of one preconditioner, from solve to solve.
-template <class Scalar, class OP>
+template <class Scalar>
 class FactorKernels {
  public:
-  /// For an operator, or null, on vectors of so many local rows. `obstacle` rules out any kernels.
-  /// Collective.
-  void bind(const OP* op, const Communicator& comm, int rows, const char* obstacle,
-            const CopyWish& wish) {
-    const bool wasAbsent = std::exchange(isAbsent_, op == nullptr);
+  /// For vectors of so many local rows. `obstacle` rules out any kernels. Collective.
+  void bind(System<Scalar>& system, Factor factor, const Communicator& comm, int rows,
+            const char* obstacle, const CopyWish& wish) {
+    const bool wasAbsent = std::exchange(isAbsent_, !system.has(factor));
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
     isUnchanged_ = wasAbsent;
-    if (op == nullptr) return;
-    kernels_ = find(*op, comm, obstacle, wish);
+    if (isAbsent_) return;
+    kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
     if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
       kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = comm.sum(kernels_.op->entries());
@@ -40,6 +39,7 @@ class FactorKernels {
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
 
+  bool isAbsent() const { return isAbsent_; }
   const BlockKernels<Scalar>& kernels() const { return kernels_; }
   /// That an apply reads on all ranks, if that is known.
   const std::optional<double>& entries() const { return entries_; }
@@ -47,25 +47,23 @@ class FactorKernels {
   bool isUnchanged() const { return isUnchanged_; }
 
  private:
-  BlockKernels<Scalar> find(const OP& op, const Communicator& comm, const char* obstacle,
-                            const CopyWish& wish) {
-    const HasBlockKernels<Scalar>* source = BlockSource<Scalar, OP>::of(op);
-    if (source == nullptr && adopter_) source = adopter_->sourceWithin(op);
-    if (comm.all(source != nullptr) && source != nullptr)
+  BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
+                            const char* obstacle, const CopyWish& wish) {
+    if (comm.all(offer.own != nullptr) && offer.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
-                                 : source->currentKernels();
-    const double local = adopter_ ? adopter_->entries(op).value_or(-1) : -1;
+                                 : offer.own->currentKernels();
+    const double local = offer.entries.value_or(-1);
     if (comm.all(local >= 0)) entries_ = comm.sum(local);
     if (obstacle != nullptr) return {nullptr, obstacle};
-    if (!adopter_ || !comm.all(source == nullptr))
-      return {nullptr, source == nullptr ? whyNoKernels(op) : "it has none on another rank"};
-    if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : whyNoKernels(op)};
+    if (!comm.all(static_cast<bool>(offer.copy)))
+      return {nullptr, offer.own == nullptr ? offer.whyNone : "it has none on another rank"};
+    if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : offer.whyNone};
     if (!comm.all(copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory)))
       return {nullptr, "a copy would take too much of the memory"};
-    return adopter_->currentKernels(op, wish.mayRound);
+    return offer.copy(wish.mayRound);
   }
 
-  std::unique_ptr<Adopter<Scalar, Adopted<OP>>> adopter_ = AdopterFor<OP>::template make<Scalar>();
+  std::shared_ptr<void> kept_;
   BlockKernels<Scalar> kernels_;
   std::optional<double> entries_;
   bool isAbsent_ = false;

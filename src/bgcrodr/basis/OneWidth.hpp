@@ -6,18 +6,19 @@
 #include <set>
 #include <vector>
 
-#include "bgcrodr/basis/Views.hpp"
+#include "bgcrodr/interface/Vectors.hpp"
 
 namespace bgcrodr::detail {
 
 /// Applies a user's operator that may take blocks of one width only, as Ifpack2 13.2's Chebyshev
 /// does. Narrow blocks save applies, so they are offered until the operator throws for one.
-template <class Scalar, class MV>
+template <class Scalar>
 class OneWidth {
-  using V = Views<Scalar, MV>;
+  using Block = Vectors<Scalar>;
 
  public:
-  using Apply = std::function<void(const MV& in, MV& out)>;
+  /// On the first `count` columns.
+  using Apply = std::function<void(const Block& in, Block& out, int count)>;
 
   /// Before a solve. `likely` has the widths that a stock solver might have used.
   void reset(const std::vector<int>& likely) {
@@ -29,14 +30,13 @@ class OneWidth {
   /// Columns that were applied only to fill a block.
   int padding() const { return padding_; }
 
-  void operator()(const Apply& apply, const MV& in, MV& out) {
-    if (only_ > 0) return inBlocksOf(only_, apply, in, out);
-    const int count = V::MVT::GetNumberVecs(in);
+  void operator()(const Apply& apply, const Block& in, Block& out, int count) {
+    if (only_ > 0) return inBlocksOf(only_, apply, in, out, count);
     try {
-      apply(in, out);
+      apply(in, out, count);
       taken_.insert(count);
     } catch (const std::exception&) {
-      if (taken_.count(count) > 0 || !findWidth(apply, in, out)) throw;
+      if (taken_.count(count) > 0 || !findWidth(apply, in, out, count)) throw;
     }
   }
 
@@ -51,14 +51,14 @@ class OneWidth {
   }
 
   // The width is to blame if it fails again, and another one does not.
-  bool findWidth(const Apply& apply, const MV& in, MV& out) {
+  bool findWidth(const Apply& apply, const Block& in, Block& out, int count) {
     std::vector<int> widths(taken_.rbegin(), taken_.rend());
     widths.insert(widths.end(), likely_.begin(), likely_.end());
-    std::set<int> tried = {V::MVT::GetNumberVecs(in)};
+    std::set<int> tried = {count};
     for (const int width : widths) {
       if (!tried.insert(width).second) continue;
-      if (tried.size() == 2 && !throws([&] { apply(in, out); })) return false;
-      if (throws([&] { inBlocksOf(width, apply, in, out); })) continue;
+      if (tried.size() == 2 && !throws([&] { apply(in, out, count); })) return false;
+      if (throws([&] { inBlocksOf(width, apply, in, out, count); })) continue;
       only_ = width;
       return true;
     }
@@ -66,19 +66,18 @@ class OneWidth {
   }
 
   // A column is repeated to fill the last block, since zeros can upset an inner solver.
-  void inBlocksOf(int width, const Apply& apply, const MV& in, MV& out) {
-    const int count = V::MVT::GetNumberVecs(in);
-    if (count == width) return apply(in, out);
-    if (in_.is_null() || V::MVT::GetNumberVecs(*in_) != width) {
-      in_ = V::clone(in, width);
-      out_ = V::clone(in, width);
+  void inBlocksOf(int width, const Apply& apply, const Block& in, Block& out, int count) {
+    if (count == width) return apply(in, out, count);
+    if (!in_ || in_->count() != width) {
+      in_ = in.clone(width);
+      out_ = in.clone(width);
     }
     for (int first = 0; first < count; first += width) {
       const int used = std::min(width, count - first);
-      V::copy(in, {first, used}, *in_, 0);
-      for (int j = used; j < width; ++j) V::copy(in, {first, 1}, *in_, j);
-      apply(*in_, *out_);
-      V::copy(*out_, {0, used}, out, first);
+      in_->copy(in, {first, used}, 0);
+      for (int j = used; j < width; ++j) in_->copy(in, {first, 1}, j);
+      apply(*in_, *out_, width);
+      out.copy(*out_, {0, used}, first);
       padding_ += width - used;
     }
   }
@@ -87,8 +86,8 @@ class OneWidth {
   std::set<int> taken_;
   int only_ = 0;
   int padding_ = 0;
-  Teuchos::RCP<MV> in_;
-  Teuchos::RCP<MV> out_;
+  std::unique_ptr<Block> in_;
+  std::unique_ptr<Block> out_;
 };
 
 }  // namespace bgcrodr::detail

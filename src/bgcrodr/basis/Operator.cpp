@@ -21,7 +21,7 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
   }
   applies_ += from.count;
   try {
-    const auto timing = timers_.orthogonalization.run();
+    const Timing timing(staging_.monitor(), Phase::Orthogonalization);
     Matrix<Scalar> coefficients = basis.orthonormalize(from.count);
     norm_ = std::max(norm_, largest(columnNorms(coefficients)));
     return coefficients;
@@ -32,7 +32,7 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
 
 template <class Scalar>
 void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Range to) {
-  const auto timing = timers_.operators.run();
+  const Timing timing(staging_.monitor(), Phase::Operators);
   std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
     if (staging_.has(factor)) chain.push_back(staging_.blockOperator(factor));

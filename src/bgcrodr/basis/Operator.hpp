@@ -5,7 +5,6 @@
 
 #include "bgcrodr/basis/Basis.hpp"
 #include "bgcrodr/basis/Staging.hpp"
-#include "bgcrodr/support/Timer.hpp"
 
 namespace bgcrodr::detail {
 
@@ -17,9 +16,8 @@ enum class Preconditioning { Compute, Reuse };
 template <class Scalar>
 class Operator {
  public:
-  Operator(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging,
-           const Timers& timers)
-      : shape_(shape), columns_(columns), staging_(staging), timers_(timers) {}
+  Operator(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging)
+      : shape_(shape), columns_(columns), staging_(staging) {}
 
   /// Extends the basis by A `from`, and returns the coefficients with A from = Q coefficients.
   /// Throws NonFiniteValue, naming the factor at fault.
@@ -28,12 +26,6 @@ class Operator {
 
   /// Sets vectors that are no more than a block wide to seeded random numbers.
   void randomize(Range to);
-
-  bool has(Factor factor) const { return staging_.has(factor); }
-
-  /// See Staging.
-  bool isRounded() const { return staging_.isRounded(); }
-  void stopRounding() { staging_.stopRounding(); }
 
   /// The largest |A v| for the vectors so far in this solve, a lower bound on |A|.
   double norm() const { return norm_; }
@@ -51,7 +43,6 @@ class Operator {
   const Shape& shape_;
   Columns<Scalar>& columns_;
   Staging<Scalar>& staging_;
-  const Timers& timers_;
   double norm_ = 0;
   std::int64_t applies_ = 0;
   std::uint64_t nextSeed_ = 0x626763726f6472;
@@ -59,10 +50,6 @@ class Operator {
 
 inline std::string describe(Factor factor) {
   return std::string("the output of the ") + roleOf(factor);
-}
-
-inline bool allFinite(const std::vector<double>& values) {
-  return std::all_of(values.begin(), values.end(), isFinite<double>);
 }
 
 }  // namespace bgcrodr::detail

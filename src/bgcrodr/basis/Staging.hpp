@@ -2,52 +2,96 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
+#include <memory>
+#include <optional>
 #include <vector>
 
-#include "bgcrodr/View.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/basis/Arithmetic.hpp"
+#include "bgcrodr/basis/FactorKernels.hpp"
+#include "bgcrodr/basis/OneWidth.hpp"
+#include "bgcrodr/basis/Transfer.hpp"
+#include "bgcrodr/interface/Monitor.hpp"
+#include "bgcrodr/interface/Rows.hpp"
+#include "bgcrodr/policy/Cost.hpp"
 
 namespace bgcrodr::detail {
-
-enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
-
-/// In the order in which they are applied.
-inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
-                                                   Factor::LeftPreconditioner};
 
 inline const char* roleOf(Factor factor) {
   constexpr const char* kNames[] = {"right preconditioner", "matrix", "left preconditioner"};
   return kNames[static_cast<int>(factor)];
 }
 
-/// Host access to a block of vectors, for types that have it.
+/// The staging block: every vector that meets one of the user's operators passes through its first
+/// columns. It is two multivectors of the user's type, which take turns as input and output.
 template <class Scalar>
-class Transfer {
+class Staging final : public Transfer<Scalar> {
  public:
-  virtual ~Transfer() = default;
-  virtual void read(const std::function<void(View<const Scalar>)>& use) const = 0;
-  virtual void write(const std::function<void(View<Scalar>)>& use) = 0;
-};
+  Staging(const Vectors<Scalar>& like, int width, std::optional<RowLayout> layout)
+      : front_(like.clone(width)), back_(like.clone(width)), layout_(std::move(layout)) {}
 
-/// A block of the user's multivector type. Every vector that meets one of the user's operators
-/// passes through its first `count` columns.
-template <class Scalar>
-class Staging : public Transfer<Scalar> {
- public:
-  virtual bool has(Factor factor) const = 0;
+  /// Takes up the system's operators as they are now, for one solve. Collective.
+  void bind(System<Scalar>& system, Monitor& monitor, int blockSize,
+            const std::array<CopyWish, kFactors.size()>& wishes);
+  System<Scalar>& system() const { return *system_; }
+  Monitor& monitor() const { return *monitor_; }
+  /// The operators get no other width from now on.
+  void fixWidth(int width);
+  void cloneAnew(const Vectors<Scalar>& like);
+
+  int width() const { return front_->count(); }
+  const std::optional<RowLayout>& layout() const { return layout_; }
+  bool isOnHost() const { return layout_ && layout_->onHost(); }
+  Communicator comm() const { return Communicator(layout_ ? layout_->comm() : MPI_COMM_NULL); }
+  Vectors<Scalar>& front() { return *front_; }
+  Vectors<Scalar>& back() { return *back_; }
+  void swap() { std::swap(front_, back_); }
+
+  bool has(Factor factor) const { return !of(factor).isAbsent(); }
+  const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
   /// Null if the factor has none.
-  virtual const BlockOperator<Scalar>* blockOperator(Factor factor) const = 0;
+  const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
+  /// Whether a factor, or all of them, are known to be those of the last `bind`.
+  bool isUnchanged(Factor factor) const { return of(factor).isUnchanged(); }
+  bool isUnchanged() const;
   /// Whether the right preconditioner computes in float. The solve is then a flexible one.
-  virtual bool isRounded() const = 0;
+  bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.
-  virtual void stopRounding() = 0;
-  /// In place. A missing factor is the identity.
-  virtual void apply(Factor factor, int count) = 0;
+  void stopRounding();
+  CostModel costs(const Rows& rows) const;
 
+  /// In place. A missing factor is the identity.
+  void apply(Factor factor, int count);
+  /// back = factor(front), through the user's own operator.
+  void applyToBack(Factor factor, int count);
+  /// Applies of the matrix in this solve that only filled a block.
+  int padding() const { return widths_[static_cast<int>(Factor::Matrix)].padding(); }
+
+  Arithmetic<Scalar> arithmetic() const {
+    return Arithmetic<Scalar>(isOnHost() ? std::optional(comm()) : std::nullopt);
+  }
   /// Free of overflow and underflow.
-  virtual std::vector<double> norms(int count) = 0;
-  virtual void randomize(int count, std::uint64_t seed) = 0;
+  std::vector<double> norms(int count) { return arithmetic().norms({*front_, {0, count}}); }
+  /// Without host access it takes the type's own random numbers, as stock Block GMRES does.
+  void randomize(int count, std::uint64_t seed);
+
+  void read(const std::function<void(View<const Scalar>)>& use) const override {
+    front_->read(use);
+  }
+  void write(const std::function<void(View<Scalar>)>& use) override { front_->write(use); }
+
+ private:
+  const FactorKernels<Scalar>& of(Factor factor) const {
+    return factors_[static_cast<int>(factor)];
+  }
+
+  std::unique_ptr<Vectors<Scalar>> front_;
+  std::unique_ptr<Vectors<Scalar>> back_;
+  std::optional<RowLayout> layout_;
+  System<Scalar>* system_ = nullptr;
+  Monitor* monitor_ = nullptr;
+  std::array<FactorKernels<Scalar>, kFactors.size()> factors_;
+  std::array<OneWidth<Scalar>, kFactors.size()> widths_;
+  BlockPipeline<Scalar> pipeline_;
 };
 
 }  // namespace bgcrodr::detail

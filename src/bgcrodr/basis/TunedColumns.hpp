@@ -4,7 +4,7 @@
 
 #include "bgcrodr/HostAccess.hpp"
 #include "bgcrodr/basis/Columns.hpp"
-#include "bgcrodr/basis/Staging.hpp"
+#include "bgcrodr/basis/Transfer.hpp"
 
 namespace bgcrodr::detail {
 

@@ -8,11 +8,11 @@ namespace bgcrodr::detail {
 /// The long vectors of a workspace, with the operator that acts on them and the basis among them.
 template <class Scalar>
 struct Workspace {
-  Workspace(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging,
-            const Timers& timers)
+  Workspace(const Shape& shape, Columns<Scalar>& columns, Staging<Scalar>& staging)
       : shape(shape),
         columns(columns),
-        op(this->shape, columns, staging, timers),
+        staging(staging),
+        op(this->shape, columns, staging),
         basis(columns, shape.basis()) {}
   Workspace(const Workspace&) = delete;
   Workspace& operator=(const Workspace&) = delete;
@@ -41,6 +41,7 @@ struct Workspace {
 
   Shape shape;
   Columns<Scalar>& columns;
+  Staging<Scalar>& staging;
   Operator<Scalar> op;
   Basis<Scalar> basis;
 };

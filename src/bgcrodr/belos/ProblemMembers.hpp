@@ -3,18 +3,9 @@
 #include <BelosLinearProblem.hpp>
 #include <utility>
 
-namespace bgcrodr::detail {
+#include "bgcrodr/belos/Views.hpp"
 
-template <class Traits, class MV>
-auto isScattered(const MV& vectors, int /*preferred*/)
-    -> decltype(Traits::HasConstantStride(vectors)) {
-  return !Traits::HasConstantStride(vectors);
-}
-/// Many traits do not tell.
-template <class Traits, class MV>
-bool isScattered(const MV& /*vectors*/, long /*otherwise*/) {
-  return false;
-}
+namespace bgcrodr::detail {
 
 /// The protected members of a linear problem. Its setters would mark it as not set, and only
 /// setProblem undoes that, at the price of an apply and of the initial residuals.

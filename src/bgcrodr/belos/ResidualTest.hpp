@@ -5,11 +5,12 @@
 #include <string>
 #include <vector>
 
-#include "bgcrodr/solver/GroupSolver.hpp"
+#include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
 
-/// Shows a group's residual estimates to Belos's output styles. The group owns the tolerances and
+/// Shows a group's residual estimates to Belos's output styles. The solver owns the tolerances and
 /// the scales, so the setters for them report failure.
 template <class Scalar, class MV, class OP>
 class ResidualTest final : public Belos::StatusTestResNorm<Scalar, MV, OP> {
@@ -21,15 +22,18 @@ class ResidualTest final : public Belos::StatusTestResNorm<Scalar, MV, OP> {
         showMaxOnly_(options.showMaxResidualOnly),
         values_(rightHandSides, 1) {}
 
-  void watch(const GroupSolver<Native<Scalar>>& group) { group_ = &group; }
+  /// See Monitor.
+  void show(const std::vector<std::vector<double>>& history, bool estimatesPass) {
+    history_ = &history;
+    status_ = estimatesPass ? Belos::Passed : Belos::Failed;
+  }
 
   Belos::StatusType checkStatus(Belos::Iteration<Scalar, MV, OP>* iteration) override {
     columns_ = iteration->getProblem().getLSIndex();
     for (std::size_t j = 0; j < columns_.size(); ++j) {
-      values_[columns_[j]] = static_cast<Magnitude>(group_->history()[j].back());
+      values_[columns_[j]] = static_cast<Magnitude>((*history_)[j].back());
     }
-    const bool passed = group_->targets().areSuggestedBy(group_->cycle().estimates());
-    return status_ = passed ? Belos::Passed : Belos::Failed;
+    return status_;
   }
   Belos::StatusType getStatus() const override { return status_; }
   void reset() override { status_ = Belos::Undefined; }
@@ -69,7 +73,7 @@ class ResidualTest final : public Belos::StatusTestResNorm<Scalar, MV, OP> {
   bool getLOADetected() const override { return false; }
 
  private:
-  const GroupSolver<Native<Scalar>>* group_ = nullptr;
+  const std::vector<std::vector<double>>* history_ = nullptr;
   Magnitude tolerance_;
   bool showMaxOnly_;
   std::vector<Magnitude> values_;

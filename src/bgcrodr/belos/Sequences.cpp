@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Module.hpp"
 
 namespace bgcrodr::detail {
@@ -17,7 +18,7 @@ struct Entry {
   std::string name;
   std::type_index type;
   std::vector<int> processes;
-  std::shared_ptr<void> workspace;
+  std::shared_ptr<void> solver;
 };
 
 struct Registry {
@@ -68,7 +69,8 @@ void watchFinalization(Registry& all) {
 }
 
 // Applications duplicate and free communicators, so a handle says nothing.
-std::vector<int> processesOf(const Communicator& comm) {
+std::vector<int> processesOf(MPI_Comm handle) {
+  const Communicator comm(handle);
   if (comm.size() == 1) return {};
   MPI_Group own{};
   MPI_Group world{};
@@ -86,23 +88,23 @@ std::vector<int> processesOf(const Communicator& comm) {
 }  // namespace
 
 std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,
-                                   const Communicator& comm,
+                                   MPI_Comm comm,
                                    const std::function<std::shared_ptr<void>()>& make) {
   const std::vector<int> processes = processesOf(comm);
   Registry& all = registry();
   const std::lock_guard lock(all.mutex);
   for (const Entry& entry : all.entries) {
     if (entry.name == name && entry.type == type && entry.processes == processes) {
-      return entry.workspace;
+      return entry.solver;
     }
   }
   const Entry& entry = all.entries.emplace_back(Entry{name, type, processes, make()});
   keepLoaded(&type);
   watchFinalization(all);
-  return entry.workspace;
+  return entry.solver;
 }
 
-void releaseSequenceOn(const std::string& name, const Communicator& comm) {
+void releaseSequenceOn(const std::string& name, MPI_Comm comm) {
   const std::vector<int> processes = processesOf(comm);
   releaseIf([&](const Entry& entry) { return entry.name == name && entry.processes == processes; });
 }

@@ -1,5 +1,7 @@
-// Workspaces that outlive their managers, under the names that users give them.
+// Solvers that outlive their managers, under the names that users give them.
 #pragma once
+
+#include <mpi.h>
 
 #include <atomic>
 #include <functional>
@@ -8,18 +10,16 @@
 #include <typeinfo>
 #include <utility>
 
-#include "bgcrodr/support/Communicator.hpp"
-
 namespace bgcrodr::detail {
 
 /// The one object of this name and type on the processes of `comm`; `make` creates it. It lives
 /// until it is released, or Kokkos or MPI is finalized.
 std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,
-                                   const Communicator& comm,
+                                   MPI_Comm comm,
                                    const std::function<std::shared_ptr<void>()>& make);
 
 /// Frees the sequences of this name on the processes of `comm`, and no others.
-void releaseSequenceOn(const std::string& name, const Communicator& comm);
+void releaseSequenceOn(const std::string& name, MPI_Comm comm);
 
 /// A solve's hold on a workspace. It fails if another solve has one.
 class Lease {

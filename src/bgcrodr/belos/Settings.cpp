@@ -163,7 +163,7 @@ Settings Settings::merged(const Teuchos::ParameterList& list) const {
       result.userTests = Teuchos::getValue<Teuchos::ParameterList>(entry);
     } else if (const std::string own = ownName(name, list); !own.empty()) {
       setOption(own, entry, result.options);
-      if (isScale(own) && !entry.isDefault()) result.isScaleChosen = true;
+      if (isScale(own) && !entry.isDefault()) result.options.isScaleChosen = true;
     }
   }
   return result;
@@ -193,7 +193,7 @@ Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
     if (singlePrecision && entry.isType<double>()) {
       entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));
     }
-    if (isScale(parameter.name) && !isScaleChosen)
+    if (isScale(parameter.name) && !options.isScaleChosen)
       entry.setAnyValue(Teuchos::any(entry.getAny(false)), true);
     entry.setDocString(parameter.meaning);
     list->setEntry(parameter.name, entry);

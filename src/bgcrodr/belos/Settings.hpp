@@ -33,7 +33,6 @@ struct Settings {
   Teuchos::ParameterList userTests;  ///< See DescribedTest.
   bool isFirstList = true;
   std::set<std::string> foreign;
-  bool isScaleChosen = false;  ///< By the user, be it the default one.
 };
 
 }  // namespace bgcrodr::detail

@@ -72,8 +72,10 @@ struct Options {
   int deflationQuorum = 1;
   TestCombination userCombination = TestCombination::Seq;
 
-  /// No parameter: a user's status test will form iterates with the problem's own preconditioner.
-  bool isWatched = false;
+  // No parameters, but what a face knows.
+  bool isWatched = false;  ///< A status test will form iterates with the user's own preconditioner.
+  bool variesByColumn = false;  ///< Each right-hand side has an operator of its own.
+  bool isScaleChosen = false;   ///< By the user, be it the default one.
 
   /// As in stock GMRES, the explicit scale counts if there is an explicit test or a left
   /// preconditioner.

@@ -5,8 +5,8 @@
 #include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/kernels/Tiles.hpp"
 #include "bgcrodr/support/Memory.hpp"
+#include "bgcrodr/support/Stopwatch.hpp"
 #include "bgcrodr/support/Threads.hpp"
-#include "bgcrodr/support/Timer.hpp"
 
 namespace bgcrodr::detail::kernels {
 namespace {

@@ -64,6 +64,21 @@ std::vector<Range> Recycler<Scalar>::liveVectors() const {
   return live;
 }
 
+// A U = C D outlasts the rounding, but cannot get its digits back.
+template <class Scalar>
+void Recycler<Scalar>::useSingle(bool single) {
+  if (workspace_.columns.isSingle() && !single) distrust();
+  workspace_.columns.useSingle(single, liveVectors());
+}
+
+// C is orthonormal in one inner product only.
+template <class Scalar>
+void Recycler<Scalar>::useSketch(bool on) {
+  const bool was = workspace_.columns.isSketched();
+  workspace_.columns.useSketch(on);
+  if (workspace_.columns.isSketched() != was) distrust();
+}
+
 template <class Scalar>
 void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& sizes) {
   // Later corrections within a group are small, and say little about the next solution.

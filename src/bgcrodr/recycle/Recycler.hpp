@@ -30,8 +30,13 @@ class Recycler {
   const Strategy<Scalar>* strategy() const { return strategy_.get(); }
   /// What a group's last update may keep, with room left for earlier solutions.
   int capacityAtEnd(int groupSize) const;
-  /// The vectors that must outlast a change of the workspace between two cycles.
-  std::vector<Range> liveVectors() const;
+
+  /// Carries the space over into single precision or back, between two cycles.
+  void useSingle(bool single);
+  /// Turns the workspace's sketch on or off, between two cycles.
+  void useSketch(bool on);
+  /// A U = C D is in doubt, so C is rebuilt before the next cycle.
+  void distrust() { space_.invalidate(); }
 
   /// Offers a group's solutions to the history.
   void learnFrom(Range solutions, const std::vector<double>& sizes);
@@ -44,6 +49,8 @@ class Recycler {
   void reset();
 
  private:
+  std::vector<Range> liveVectors() const;
+
   Workspace<Scalar>& workspace_;
   RecycleSpace<Scalar> space_;
   SolutionHistory<Scalar> history_;
@@ -53,13 +60,5 @@ class Recycler {
   bool needsProbe_ = false;
   bool hasNewSolutions_ = false;
 };
-
-/// Carries the recycler's vectors over into single precision, or back.
-template <class Scalar>
-void changePrecision(Columns<Scalar>& columns, Recycler<Scalar>& recycler, bool single) {
-  // A U = C D outlasts the rounding, but cannot get its digits back.
-  if (columns.isSingle() && !single) recycler.space().invalidate();
-  columns.useSingle(single, recycler.liveVectors());
-}
 
 }  // namespace bgcrodr::detail

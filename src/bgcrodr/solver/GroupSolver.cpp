@@ -9,13 +9,13 @@
 namespace bgcrodr::detail {
 
 template <class Scalar>
-GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers,
+GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution<Scalar>& solution,
                                  Options options, std::vector<double> tolerances)
     : workspace_(sequence.workspace),
       recycler_(sequence.recycler),
       policy_(sequence.policy),
       solution_(solution),
-      timers_(timers),
+      monitor_(workspace_.staging.monitor()),
       options_(std::move(options)),
       tolerances_(std::move(tolerances)),
       cycle_(workspace_, recycler_.space(), options_.followsNullVectors),
@@ -28,14 +28,14 @@ GroupSolver<Scalar>::GroupSolver(const Sequence& sequence, Solution& solution, c
       width_(wantedWidth()) {}
 
 template <class Scalar>
-Outcome GroupSolver<Scalar>::solve(const Stepper& iterate, bool awaitsUser) {
+Outcome GroupSolver<Scalar>::solve() {
   policy_.tally.columnsLeft -= size();
   const double digitsBefore = policy_.tally.digits;
   Outcome outcome = guarded([&] {
     beginFromMemory();
-    return improve(iterate, awaitsUser);
+    return improve();
   });
-  if (recovery_.goesBack(outcome)) outcome = solvePlainly(iterate, awaitsUser);
+  if (recovery_.goesBack(outcome)) outcome = solvePlainly();
   conclude(outcome);
   policy_.precision.endGroup(fullSteps_, (policy_.tally.digits - digitsBefore) / size());
   policy_.pace.begin(recycler_.space().size() > 0);
@@ -76,14 +76,14 @@ void GroupSolver<Scalar>::beginFromMemory() {
 
 // The one way back: from the user's guess, in full precision, and with nothing from earlier solves.
 template <class Scalar>
-Outcome GroupSolver<Scalar>::solvePlainly(const Stepper& iterate, bool awaitsUser) {
+Outcome GroupSolver<Scalar>::solvePlainly() {
   const Aids aids = std::exchange(recovery_, {}).aids;
   policy_.explain("started again from the given guess: the first attempt went wrong");
   guess_.forget();
   dropSpace();
   Remedy plain;
   plain.fullPrecision = aids.precision || aids.copy;
-  workspace_.op.stopRounding();
+  workspace_.staging.stopRounding();
   plain.exactProducts = workspace_.columns.isSketched();
   apply(plain);
   progress_ = Progress(options_.maxIterations);
@@ -91,7 +91,7 @@ Outcome GroupSolver<Scalar>::solvePlainly(const Stepper& iterate, bool awaitsUse
   Outcome outcome = guarded([&] {
     goBack();
     start_ = residuals_.plain;
-    return improve(iterate, awaitsUser);
+    return improve();
   });
   if (aids.start)
     policy_.guessing.blame(outcome.reason == Reason::Converged && !recovery_.hasMetTrouble());
@@ -120,18 +120,18 @@ void GroupSolver<Scalar>::conclude(Outcome& outcome) {
 }
 
 template <class Scalar>
-Outcome GroupSolver<Scalar>::improve(const Stepper& iterate, bool awaitsUser) {
+Outcome GroupSolver<Scalar>::improve() {
   const auto isSolved = [&](bool userAgrees) {
     return (userAgrees || largest(solution_.bestNorms()) == 0) &&
            targets_.areMetBy(solution_.bestNorms());
   };
-  if (isSolved(!awaitsUser)) return {};
+  if (isSolved(!monitor_.mustAccept())) return {};
   while (true) {
     startCycle();
-    const Pause pause = runCycles(iterate);
+    const Pause pause = runCycles();
     const std::vector<double> bestBefore = solution_.bestNorms();
     commit();
-    if (isSolved(!awaitsUser || pause == Pause::Suggested)) return {};
+    if (isSolved(!monitor_.mustAccept() || pause == Pause::Suggested)) return {};
     if (const std::optional<Outcome> failure = reconsider(pause, bestBefore)) return *failure;
   }
 }
@@ -159,14 +159,14 @@ void GroupSolver<Scalar>::startCycle() {
     residuals_.preconditioned = solution_.precondition(residuals_.plain);
   sizing_.settle();
   if (wantsSingle()) {
-    changePrecision(workspace_.columns, recycler_, true);
+    recycler_.useSingle(true);
     policy_.explain(
         "single precision from here on: the solve is long, and the basis costs much of it");
   }
   workspace_.columns.load(
       workspace_.shape.update().head(size()));  // The rebuild needs the staging block.
   recovery_.aids.precision |= workspace_.columns.isSingle();
-  recovery_.aids.copy |= workspace_.op.isRounded();
+  recovery_.aids.copy |= workspace_.staging.isRounded();
   recovery_.aids.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
   prepareSpace();
@@ -208,9 +208,20 @@ void GroupSolver<Scalar>::step() {
 }
 
 template <class Scalar>
-Pause GroupSolver<Scalar>::runCycles(const Stepper& iterate) {
+Pause GroupSolver<Scalar>::makeSteps() {
+  for (;; step()) {
+    const Advice advice = monitor_.check(targets_.areSuggestedBy(cycle_.estimates()));
+    if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
+    if (isAtLimit()) return Pause::Limit;
+    if (needsRefinement()) return Pause::Refine;
+    if (!cycle_.canStep()) return Pause::CycleFull;
+  }
+}
+
+template <class Scalar>
+Pause GroupSolver<Scalar>::runCycles() {
   while (true) {
-    Pause pause = iterate();
+    Pause pause = makeSteps();
     if (pause == Pause::CycleFull && lengthenCycle()) continue;
     if (pause != Pause::Refine) ++cycles_;  // A user's limit is not for those.
     if (cycles_ > options_.maxRestarts && pause == Pause::CycleFull) pause = Pause::Limit;
@@ -249,7 +260,7 @@ bool GroupSolver<Scalar>::lengthenCycle() {
 
 template <class Scalar>
 bool GroupSolver<Scalar>::restart(Pause pause) {
-  const auto timing = timers_.restart.run();
+  const Timing timing(monitor_, Phase::Restart);
   const bool goesOn = pause == Pause::CycleFull;
   int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
   if (recycler_.space().size() == 0 &&
@@ -328,7 +339,7 @@ void GroupSolver<Scalar>::salvage() {
   } catch (const NonFiniteValue&) {
     // X is still the last iterate that was checked.
   }
-  recycler_.space().invalidate();
+  recycler_.distrust();
 }
 
 // After a recomputed residual that is not good enough: gives up, or changes something and goes on.
@@ -367,7 +378,8 @@ std::optional<Outcome> GroupSolver<Scalar>::limitReached(Pause pause) const {
 template <class Scalar>
 bool GroupSolver<Scalar>::findsNoise() {
   const std::vector<int> open = targets_.openColumns(solution_.bestNorms());
-  const auto [norms, noise] = solution_.remeasure(!workspace_.op.has(Factor::LeftPreconditioner));
+  const auto [norms, noise] =
+      solution_.remeasure(!workspace_.staging.has(Factor::LeftPreconditioner));
   const bool isFound = isNoise(open, residuals_.plain, noise);
   residuals_ = {norms, solution_.precondition(norms)};
   if (isFound) keepIterates(open);
@@ -405,15 +417,15 @@ Shortfall GroupSolver<Scalar>::observe(Pause pause, const std::vector<double>& b
 template <class Scalar>
 void GroupSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.exactProducts) {
-    workspace_.columns.useSketch(false);
+    recycler_.useSketch(false);
     policy_.explain("exact inner products from here on: the sketch may be at fault");
   }
-  if (remedy.rebuild || remedy.exactProducts) recycler_.space().invalidate();
+  if (remedy.rebuild || remedy.exactProducts) recycler_.distrust();
   if (remedy.dropSpace) dropSpace();
   if (remedy.fullPrecision) {
     policy_.precision.hasFailed = true;
     policy_.explain("full precision from here on: single precision failed");
-    changePrecision(workspace_.columns, recycler_, false);
+    recycler_.useSingle(false);
   }
   if (remedy.forgetProgress) progress_.forgive(fullSteps_, residuals_.plain);
   targets_.lookAgainSoon(remedy.looksSoon);

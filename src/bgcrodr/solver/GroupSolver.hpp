@@ -21,9 +21,6 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class GroupSolver {
  public:
-  /// Makes steps while the cycle can, and says why it stopped.
-  using Stepper = std::function<Pause()>;
-
   /// What outlives the group. `earlier` may be null.
   struct Sequence {
     Workspace<Scalar>& workspace;
@@ -33,11 +30,10 @@ class GroupSolver {
     const Capacity& capacity;
   };
 
-  GroupSolver(const Sequence& sequence, Solution& solution, const Timers& timers, Options options,
+  GroupSolver(const Sequence& sequence, Solution<Scalar>& solution, Options options,
               std::vector<double> tolerances);
 
-  /// With `awaitsUser`, meeting the targets is not enough until the stepper says Suggested.
-  Outcome solve(const Stepper& iterate, bool awaitsUser);
+  Outcome solve();
 
   /// Computes the residual of X and leaves it at that.
   void measureOnly();
@@ -67,12 +63,13 @@ class GroupSolver {
   const std::vector<std::vector<double>>& history() const { return history_; }
 
  private:
-  Outcome improve(const Stepper& iterate, bool awaitsUser);
+  Outcome improve();
   Outcome guarded(const std::function<Outcome()>& attempt);
   void beginFromMemory();
-  Outcome solvePlainly(const Stepper& iterate, bool awaitsUser);
+  Outcome solvePlainly();
   void goBack();
-  Pause runCycles(const Stepper& iterate);
+  Pause makeSteps();
+  Pause runCycles();
   bool isLight() const;
   double stepsAhead() const;
   bool lengthenCycle();
@@ -95,15 +92,15 @@ class GroupSolver {
   void recordHistory(const std::vector<double>& norms);
   int wantedWidth() const;
   Scaling scaling() const {
-    return options_.scaling(workspace_.op.has(Factor::LeftPreconditioner));
+    return options_.scaling(workspace_.staging.has(Factor::LeftPreconditioner));
   }
   int size() const { return static_cast<int>(tolerances_.size()); }
 
   Workspace<Scalar>& workspace_;
   Recycler<Scalar>& recycler_;
   Policy& policy_;
-  Solution& solution_;
-  const Timers& timers_;
+  Solution<Scalar>& solution_;
+  Monitor& monitor_;
   const Options options_;
   const std::vector<double> tolerances_;
 

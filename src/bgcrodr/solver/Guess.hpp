@@ -15,7 +15,7 @@ template <class Scalar>
 class Guess {
  public:
   /// Both calls do nothing if `earlier` is null.
-  Guess(EarlierSolutions<Scalar>* earlier, Solution& solution, Policy& policy,
+  Guess(EarlierSolutions<Scalar>* earlier, Solution<Scalar>& solution, Policy& policy,
         const Options& options)
       : earlier_(earlier), solution_(solution), policy_(policy), options_(options) {}
 
@@ -43,7 +43,7 @@ class Guess {
   int count() const { return static_cast<int>(initial_.size()); }
 
   EarlierSolutions<Scalar>* earlier_;
-  Solution& solution_;
+  Solution<Scalar>& solution_;
   Policy& policy_;
   const Options& options_;
   std::vector<double> initial_;

@@ -1,6 +1,11 @@
 #pragma once
 
+#include <cstdint>
+#include <string>
 #include <vector>
+
+#include "bgcrodr/basis/Staging.hpp"
+#include "bgcrodr/solver/WorkingCopies.hpp"
 
 namespace bgcrodr::detail {
 
@@ -10,39 +15,76 @@ struct Remeasured {
 };
 
 /// The user's X and B for one group of right-hand sides. Calls that return norms leave their
-/// residuals in the staging block, and throw NonFiniteValue rather than change X to worse.
+/// residuals in the staging block, and throw NonFiniteValue rather than change X to worse. A
+/// residual that decides is computed with the user's own matrix, never with a copy of it.
+template <class Scalar>
 class Solution {
  public:
-  virtual ~Solution() = default;
+  /// Works on these `columns` of the system, through `copies` unless that is null. `best` is
+  /// storage for the best iterates. With `isWatched` it prefers the system's views to the copies.
+  Solution(Staging<Scalar>& staging, WorkingCopies<Scalar>* copies, Vectors<Scalar>& best,
+           std::vector<int> columns, bool isWatched);
 
   /// Sets x = 0 where b = 0. With `mayTrust`, it may take the residuals that the problem computed
   /// when it was set. X then does not count as a best iterate.
-  virtual std::vector<double> begin(bool mayTrust) = 0;
+  std::vector<double> begin(bool mayTrust);
   /// Whether the problem's own initial residuals have these norms.
-  virtual bool problemAgrees(const std::vector<double>& norms) = 0;
+  bool problemAgrees(const std::vector<double>& norms);
   /// Takes these columns of X back to the user's guess, and the others to their best iterates.
-  virtual std::vector<double> goBack(const std::vector<int>& columns) = 0;
+  std::vector<double> goBack(const std::vector<int>& columns);
   /// Adds the staging block's columns to X, after the right preconditioner if `precondition` is
   /// set.
-  virtual std::vector<double> advance(bool precondition) = 0;
+  std::vector<double> advance(bool precondition);
   /// Adds the staging block's columns to X, which then does not count as a best iterate.
-  virtual void advanceUnchecked() = 0;
+  void advanceUnchecked();
   /// Applies the left preconditioner, if there is one, to the residuals with these norms.
-  virtual std::vector<double> precondition(const std::vector<double>& norms) = 0;
+  std::vector<double> precondition(const std::vector<double>& norms);
   /// Computes the residuals of X again, from X scaled to about unit length, where a finite
   /// difference is most accurate. The scales are powers of two, so an exact matrix gives the same
   /// bits. `holdsResiduals` tells that the first ones are still in the staging block.
-  virtual Remeasured remeasure(bool holdsResiduals) = 0;
+  Remeasured remeasure(bool holdsResiduals);
   /// These columns of X become the best iterates, whatever their residuals.
-  virtual void keepIterates(const std::vector<int>& columns) = 0;
+  void keepIterates(const std::vector<int>& columns);
   /// Puts X in the staging block.
-  virtual void copyIterates() = 0;
+  void copyIterates();
   /// Puts back each column's best iterate.
-  virtual void restoreBest() = 0;
+  void restoreBest();
+  /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
+  /// random vector as long as x. 0 unless the entries are on the host.
+  double shareOfRowsAbove(int column, double ratio);
 
-  virtual const std::vector<double>& rhsNorms() const = 0;
+  const std::vector<double>& rhsNorms() const { return rhsNorms_; }
   /// The residual norms of the best iterates; infinite where there is none.
-  virtual const std::vector<double>& bestNorms() const = 0;
+  const std::vector<double>& bestNorms() const { return bestNorms_; }
+  std::int64_t applies() const { return applies_; }
+
+ private:
+  Slice<Scalar> x();
+  Slice<Scalar> b();
+  Slice<Scalar> front() { return {staging_.front(), all_}; }
+  Slice<Scalar> back() { return {staging_.back(), all_}; }
+  Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
+  bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
+  bool copyGivenResiduals(Vectors<Scalar>& to);
+  void setAside(const std::vector<char>& isBetter);
+  std::vector<double> adopt(const std::vector<double>& norms);
+  std::vector<double> finite(std::vector<double> norms, const std::string& source) const;
+  void multiplyToBack();
+  std::vector<double> residualToBack();
+  const std::vector<double>& rhsToBack();
+
+  Staging<Scalar>& staging_;
+  WorkingCopies<Scalar>* copies_;
+  std::vector<int> columns_;
+  Range all_;
+  Slice<Scalar> best_;
+  bool isDirect_;  ///< X and B are the copies themselves, not the system's views.
+  Arithmetic<Scalar> ops_;
+  std::vector<double> rhsNorms_;
+  std::vector<double> norms_;  ///< Of X.
+  std::vector<double> bestNorms_;
+  std::vector<char> isBest_;  ///< Per column, whether the best iterate is in X and not in `best_`.
+  std::int64_t applies_ = 0;
 };
 
 }  // namespace bgcrodr::detail

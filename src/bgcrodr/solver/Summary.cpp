@@ -1,5 +1,7 @@
 #include "bgcrodr/solver/Summary.hpp"
 
+#include "bgcrodr/interface/Solver.hpp"
+
 namespace bgcrodr::detail {
 
 void addOutcome(const Outcome& outcome, Report& report) {

@@ -1,8 +1,6 @@
 // Filling in and printing a Report.
 #pragma once
 
-#include <ostream>
-
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Shape.hpp"
 #include "bgcrodr/policy/Outcome.hpp"
@@ -21,6 +19,5 @@ void describeWorkspace(const Shape& shape, bool sketched, bool isSingle, Report&
 void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,
                  Report& report);
 void describeChoices(const Policy& policy, Report& report);
-void printSummary(const Report& report, std::ostream& os);
 
 }  // namespace bgcrodr::detail

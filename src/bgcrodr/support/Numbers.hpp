@@ -25,6 +25,11 @@ inline bool areAlike(const std::vector<double>& a, const std::vector<double>& b)
                     [](double x, double y) { return std::abs(x - y) <= 1e-6 * y; });
 }
 
+inline bool allFinite(const std::vector<double>& values) {
+  return std::all_of(values.begin(), values.end(),
+                     [](double value) { return std::isfinite(value); });
+}
+
 inline double largest(const std::vector<double>& values) {
   return values.empty() ? 0 : *std::max_element(values.begin(), values.end());
 }

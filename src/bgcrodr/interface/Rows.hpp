@@ -1,20 +1,19 @@
 #pragma once
 
-#include <BelosMultiVecTraits.hpp>
 #include <cstdint>
 #include <optional>
 
-#include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/interface/Vectors.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
 
 /// All that can be known of how a multivector's rows are spread over the ranks.
 struct Rows {
-  template <class Scalar, class MV>
-  static Rows of(const MV& vectors) {
-    return {Belos::MultiVecTraits<Scalar, MV>::GetGlobalLength(vectors),
-            HostAccess<Scalar, MV>::layout(vectors)};
+  /// Collective.
+  template <class Scalar>
+  static Rows of(const Vectors<Scalar>& vectors) {
+    return {vectors.globalRows(), vectors.layout()};
   }
 
   MPI_Comm handle() const { return layout ? layout->comm() : MPI_COMM_NULL; }
@@ -37,11 +36,5 @@ struct Rows {
   std::int64_t global = 0;
   std::optional<RowLayout> layout;
 };
-
-/// A single process if the type does not tell. It does not communicate.
-template <class Scalar, class MV>
-Communicator commOf(const MV& vectors) {
-  return Rows{0, HostAccess<Scalar, MV>::layout(vectors)}.comm();
-}
 
 }  // namespace bgcrodr::detail

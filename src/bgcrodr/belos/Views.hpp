@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bgcrodr/access/KnownTypes.hpp"
-#include "bgcrodr/config/Shape.hpp"
+#include "bgcrodr/support/Range.hpp"
 
 namespace bgcrodr::detail {
 
@@ -20,6 +20,17 @@ auto lastingClone(const MV& like, int count, int /*preferred*/)
 template <class Traits, class MV>
 Teuchos::RCP<MV> lastingClone(const MV& like, int count, long /*otherwise*/) {
   return Traits::Clone(like, count);
+}
+
+template <class Traits, class MV>
+auto isScattered(const MV& vectors, int /*preferred*/)
+    -> decltype(Traits::HasConstantStride(vectors)) {
+  return !Traits::HasConstantStride(vectors);
+}
+/// Many traits do not tell.
+template <class Traits, class MV>
+bool isScattered(const MV& /*vectors*/, long /*otherwise*/) {
+  return false;
 }
 
 /// Whether the quicker calls are known to be there.
@@ -61,13 +72,6 @@ struct Views {
   /// Its entries are undefined.
   static Teuchos::RCP<MV> clone(const MV& like, int count) {
     return lastingClone<MVT>(like, count, 0);
-  }
-
-  static Teuchos::RCP<MV> copyOf(const MV& vectors) {
-    const int count = MVT::GetNumberVecs(vectors);
-    const Teuchos::RCP<MV> result = clone(vectors, count);
-    if (count > 0) copy(vectors, {0, count}, *result, 0);
-    return result;
   }
 
  private:

@@ -1,0 +1,109 @@
+#include "bgcrodr/basis/Staging.hpp"
+
+#include <algorithm>
+
+#include "bgcrodr/support/Digest.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
+#include "bgcrodr/support/Hash.hpp"
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSize,
+                           const std::array<CopyWish, kFactors.size()>& wishes) {
+  system_ = &system;
+  monitor_ = &monitor;
+  for (OneWidth<Scalar>& fitted : widths_)
+    fitted.reset({width(), system.b().count(), blockSize, 1});
+  const char* obstacle = !isOnHost() ? "the vectors give no access to their entries on the host"
+                         : system.isCustom() ? "a subclass of LinearProblem may change it"
+                                             : nullptr;
+  const DigestMemo memo;
+  for (const Factor factor : kFactors) {
+    const auto i = static_cast<int>(factor);
+    factors_[i].bind(system, factor, comm(), layout_ ? layout_->localRows() : 0, obstacle,
+                     wishes[i]);
+  }
+}
+
+template <class Scalar>
+void Staging<Scalar>::fixWidth(int width) {
+  for (OneWidth<Scalar>& fitted : widths_) fitted.fix(width);
+}
+
+template <class Scalar>
+void Staging<Scalar>::cloneAnew(const Vectors<Scalar>& like) {
+  front_ = like.clone(width());
+  back_ = like.clone(width());
+}
+
+template <class Scalar>
+bool Staging<Scalar>::isUnchanged() const {
+  return std::all_of(kFactors.begin(), kFactors.end(),
+                     [&](Factor factor) { return isUnchanged(factor); });
+}
+
+template <class Scalar>
+void Staging<Scalar>::stopRounding() {
+  if (isRounded())
+    factors_[static_cast<int>(Factor::RightPreconditioner)].giveUp(
+        "its copy in float is under suspicion");
+}
+
+// Without a layout, the entries of all ranks cannot be added up.
+template <class Scalar>
+CostModel Staging<Scalar>::costs(const Rows& rows) const {
+  const auto global = static_cast<double>(rows.global);
+  CostModel model(kParts<Scalar>, sizeof(Real<Scalar>), global / rows.comm().size());
+  for (const Factor factor : kFactors) {
+    if (!has(factor)) continue;
+    FactorCost cost{layout_ ? of(factor).entries() : std::nullopt,
+                    blockOperator(factor) != nullptr};
+    if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(global, 1.0);
+    if (factor == Factor::Matrix) {
+      model.addMatrix(cost);
+    } else {
+      model.addPreconditioner(cost);
+    }
+  }
+  return model;
+}
+
+template <class Scalar>
+void Staging<Scalar>::apply(Factor factor, int count) {
+  if (!has(factor)) return;
+  if (const BlockOperator<Scalar>* op = blockOperator(factor)) {
+    return write([&](View<Scalar> block) {
+      pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
+    });
+  }
+  applyToBack(factor, count);
+  swap();
+}
+
+template <class Scalar>
+void Staging<Scalar>::applyToBack(Factor factor, int count) {
+  const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
+    const ProgramModes modes;
+    system_->apply(factor, in, out, columns);
+  };
+  widths_[static_cast<int>(factor)](own, *front_, *back_, count);
+}
+
+template <class Scalar>
+void Staging<Scalar>::randomize(int count, std::uint64_t seed) {
+  if (!isOnHost()) return front_->randomize({0, count});
+  write([&](View<Scalar> block) {
+    for (int j = 0; j < count; ++j) {
+      layout_->forEachRow([&](int local, std::int64_t global) {
+        block(local, j) = fromParts<Scalar>(2 * uniform(seed + j, 2 * global) - 1,
+                                            2 * uniform(seed + j, 2 * global + 1) - 1);
+      });
+    }
+  });
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Staging<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,3 @@
+#include "bgcrodr/Epetra.hpp"
+
+template class bgcrodr::BlockGCRODRSolMgr<double, Epetra_MultiVector, Epetra_Operator>;

@@ -1,0 +1,4 @@
+#include "bgcrodr/Tpetra.hpp"
+
+template class bgcrodr::BlockGCRODRSolMgr<double, Tpetra::MultiVector<double>,
+                                          Tpetra::Operator<double>>;

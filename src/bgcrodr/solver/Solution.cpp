@@ -1,0 +1,253 @@
+#include "bgcrodr/solver/Solution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "bgcrodr/basis/Operator.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+// A power of two that, like its reciprocal, is a normal number.
+template <class T>
+T towardsOne(double length) {
+  constexpr int kLargest = std::numeric_limits<T>::max_exponent - 2;
+  return std::ldexp(T(1), length > 0 ? std::clamp(-std::ilogb(length), -kLargest, kLargest) : 0);
+}
+
+}  // namespace
+
+template <class Scalar>
+Solution<Scalar>::Solution(Staging<Scalar>& staging, WorkingCopies<Scalar>* copies,
+                           Vectors<Scalar>& best, std::vector<int> columns, bool isWatched)
+    : staging_(staging),
+      copies_(copies),
+      columns_(std::move(columns)),
+      all_{0, static_cast<int>(columns_.size())},
+      best_{best, all_},
+      isDirect_(copies != nullptr && (!isWatched || staging.system().viewOfX() == nullptr)),
+      ops_(isDirect_ ? staging.arithmetic() : Arithmetic<Scalar>()),
+      bestNorms_(all_.count, HUGE_VAL),
+      isBest_(all_.count, 1) {}
+
+template <class Scalar>
+Slice<Scalar> Solution<Scalar>::x() {
+  if (isDirect_) return {copies_->x(), {columns_[0], all_.count}};
+  return {*staging_.system().viewOfX(), all_};
+}
+
+template <class Scalar>
+Slice<Scalar> Solution<Scalar>::b() {
+  if (isDirect_) return {copies_->b(), {columns_[0], all_.count}};
+  return {*staging_.system().viewOfB(), all_};
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::begin(bool mayTrust) {
+  rhsNorms_ = finite(ops_.norms(readable(b(), back())), "the right-hand side");
+  const bool isZero = clearWhereRhsIsZero(x());
+  if (!isZero && mayTrust && copyGivenResiduals(staging_.front())) {
+    if (std::vector<double> norms = ops_.norms(front()); allFinite(norms)) return norms;
+  }
+  if (!isZero) copyIterates();
+  norms_ = bestNorms_ = isZero ? rhsToBack() : residualToBack();
+  staging_.swap();
+  return norms_;
+}
+
+template <class Scalar>
+bool Solution<Scalar>::problemAgrees(const std::vector<double>& norms) {
+  return copyGivenResiduals(staging_.back()) && areAlike(ops_.norms(back()), norms);
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::goBack(const std::vector<int>& columns) {
+  restoreBest();
+  copyIterates();
+  const auto guess = staging_.system().x().duplicate();
+  for (const int j : columns) ops_.copy({*guess, {columns_[j], 1}}, front().column(j));
+  return adopt(clearWhereRhsIsZero(front()) ? rhsToBack() : residualToBack());
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::advance(bool preconditionUpdate) {
+  const bool preconditions = preconditionUpdate && staging_.has(Factor::RightPreconditioner);
+  if (preconditions) staging_.apply(Factor::RightPreconditioner, all_.count);
+  finite(ops_.add(1, front(), x()),
+         preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
+  return adopt(residualToBack());
+}
+
+template <class Scalar>
+void Solution<Scalar>::advanceUnchecked() {
+  finite(ops_.add(1, front(), x()), "the next iterate");
+  setAside(std::vector<char>(all_.count, 0));
+  ops_.copy(front(), x());
+}
+
+template <class Scalar>
+Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
+  if (!holdsResiduals) {
+    copyIterates();
+    residualToBack();
+    staging_.swap();
+  }
+  const auto first = staging_.front().clone(all_.count);
+  first->copy(staging_.front(), all_, 0);
+  copyIterates();
+  std::vector<Real<Scalar>> factors;
+  for (const double length : ops_.norms(front()))
+    factors.push_back(-towardsOne<Real<Scalar>>(length));
+  for (int j = 0; j < all_.count; ++j) staging_.front().scale(j, factors[j]);
+  multiplyToBack();
+  for (int j = 0; j < all_.count; ++j) staging_.back().scale(j, 1 / factors[j]);
+  std::vector<double> norms = finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
+  staging_.swap();
+  return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
+}
+
+template <class Scalar>
+void Solution<Scalar>::keepIterates(const std::vector<int>& columns) {
+  for (const int j : columns) {
+    isBest_[j] = 1;
+    bestNorms_[j] = norms_[j];
+  }
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::precondition(const std::vector<double>& norms) {
+  if (!staging_.has(Factor::LeftPreconditioner)) return norms;
+  staging_.apply(Factor::LeftPreconditioner, all_.count);
+  return finite(ops_.norms(front()), describe(Factor::LeftPreconditioner));
+}
+
+template <class Scalar>
+void Solution<Scalar>::copyIterates() {
+  ops_.copy(x(), front());
+}
+
+template <class Scalar>
+void Solution<Scalar>::restoreBest() {
+  if (std::count(isBest_.begin(), isBest_.end(), 0) == 0) return;
+  ops_.copy(x(), back());
+  for (int j = 0; j < all_.count; ++j) {
+    if (std::exchange(isBest_[j], 1) == 0) ops_.copy(best_.column(j), back().column(j));
+  }
+  ops_.copy(back(), x());
+}
+
+template <class Scalar>
+double Solution<Scalar>::shareOfRowsAbove(int column, double ratio) {
+  if (!staging_.isOnHost()) return 0;
+  const auto entries = [&](const Vectors<Scalar>& block, int j) {
+    std::vector<Scalar> values;
+    block.read([&](auto v) { values.assign(v.column(j), v.column(j) + v.rows); });
+    return values;
+  };
+  copyIterates();
+  const double length = staging_.norms(all_.count)[column];
+  residualToBack();
+  const auto residual = entries(staging_.back(), column);
+  staging_.randomize(1, 0);
+  const double bound = ratio * length / staging_.norms(1)[0];
+  staging_.applyToBack(Factor::Matrix, 1);
+  ++applies_;
+  const auto typical = entries(staging_.back(), 0);
+  double above = 0;
+  for (std::size_t i = 0; i < typical.size(); ++i) {
+    above +=
+        typical[i] != Scalar(0) && std::abs(residual[i]) > bound * std::abs(typical[i]) ? 1 : 0;
+  }
+  const Communicator comm = staging_.comm();
+  return comm.sum(above) / comm.sum(static_cast<double>(typical.size()));
+}
+
+// The slice itself, or a copy of it in `spare` if single columns may not be viewed or scaled.
+template <class Scalar>
+Slice<Scalar> Solution<Scalar>::readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare) {
+  if (isDirect_ || &slice.vectors == &spare.vectors) return slice;
+  ops_.copy(slice, spare);
+  return spare;
+}
+
+// Returns whether all of the guess is 0.
+template <class Scalar>
+bool Solution<Scalar>::clearWhereRhsIsZero(const Slice<Scalar>& guess) {
+  const Slice<Scalar> columns = readable(guess, front());
+  if (std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) > 0) {
+    rhsToBack();
+    for (int j = 0; j < all_.count; ++j) {
+      if (rhsNorms_[j] == 0) ops_.copy(back().column(j), columns.column(j));
+    }
+    if (&columns.vectors != &guess.vectors) ops_.copy(columns, guess);
+  }
+  return largest(finite(ops_.norms(columns), "the initial guess")) == 0;
+}
+
+// Where b = 0, the guess that they belong to has been cleared.
+template <class Scalar>
+bool Solution<Scalar>::copyGivenResiduals(Vectors<Scalar>& to) {
+  return copies_ != nullptr && std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) == 0 &&
+         staging_.system().copyInitialResiduals({columns_[0], all_.count}, to);
+}
+
+// Before X changes: saves the best iterates among its columns, unless better ones replace them.
+// A cycle that runs alone never puts one back.
+template <class Scalar>
+void Solution<Scalar>::setAside(const std::vector<char>& isBetter) {
+  for (int j = 0; j < all_.count && copies_ != nullptr; ++j) {
+    if (isBest_[j] != 0 && isBetter[j] == 0) ops_.copy(x().column(j), best_.column(j));
+  }
+  isBest_ = isBetter;
+}
+
+// X becomes the iterate in front, whose residual with these norms is behind.
+template <class Scalar>
+std::vector<double> Solution<Scalar>::adopt(const std::vector<double>& norms) {
+  std::vector<char> isBetter(all_.count);
+  for (int j = 0; j < all_.count; ++j) {
+    isBetter[j] = static_cast<char>(norms[j] <= bestNorms_[j]);
+    bestNorms_[j] = std::min(bestNorms_[j], norms[j]);
+  }
+  setAside(isBetter);
+  ops_.copy(front(), x());
+  staging_.swap();
+  return norms_ = norms;
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::finite(std::vector<double> norms,
+                                             const std::string& source) const {
+  for (int j = 0; j < all_.count; ++j) {
+    if (std::isfinite(norms[j])) continue;
+    throw NonFiniteValue(source + " (column " + std::to_string(columns_[j]) + ")");
+  }
+  return norms;
+}
+
+template <class Scalar>
+void Solution<Scalar>::multiplyToBack() {
+  staging_.applyToBack(Factor::Matrix, all_.count);
+  applies_ += all_.count;
+}
+
+// back = B - A front
+template <class Scalar>
+std::vector<double> Solution<Scalar>::residualToBack() {
+  multiplyToBack();
+  return finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
+}
+
+// The residual of a guess that is 0.
+template <class Scalar>
+const std::vector<double>& Solution<Scalar>::rhsToBack() {
+  ops_.copy(b(), back());
+  return rhsNorms_;
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Solution<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail
