@@ -16,7 +16,7 @@ set(core
     policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Progress.cpp policy/Recovery.cpp
     policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
-    recycle/Snapshots.cpp recycle/SolutionHistory.cpp recycle/Strategies.cpp
+    recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp
     solver/SequenceSolver.cpp solver/Sizing.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp

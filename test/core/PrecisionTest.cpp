@@ -116,7 +116,7 @@ TEST(AutomaticPrecision, LeavesAUsersChoicesAlone) {
                                        {"Num Recycled Blocks", "5"},
                                        {"Basis Type", "Sketched"},
                                        {"Freeze Recycle Space", "true"},
-                                       {"Recycle Strategy", "Solutions"},
+                                       {"Recycle Strategy", "Right-Hand Side"},
                                        {"Basis Precision", "Full"}}) {
     EXPECT_EQ(LongVectors({choice}).solve(kHard), "Full") << choice.first;
   }

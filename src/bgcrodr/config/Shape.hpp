@@ -17,14 +17,13 @@ struct Sizes {
   }
 };
 
-/// The vectors lie in this order: U, the update of X, earlier solutions, spares, [C W F]. In a
+/// The vectors lie in this order: U, the update of X, spares, [C W F]. In a
 /// flexible solve a second set, Z, holds their images under the right preconditioner.
 struct Shape {
   int width = 0;      ///< L
   int steps = 0;      ///< m
   int recycled = 0;   ///< k
   int dimension = 0;  ///< Capacity for [U W]: k + 1 + m L, or n if that is less.
-  int snapshots = 0;
   int sketchRows = 0;
   bool flexible = false;
   BasisType basisType = BasisType::Generic;
@@ -32,15 +31,14 @@ struct Shape {
   /// One more than k, for a conjugate pair.
   Range u() const { return {0, recycled > 0 ? recycled + 1 : 0}; }
   Range update() const { return {u().end(), width}; }
-  Range solutions() const { return {update().end(), snapshots}; }
-  Range spare() const { return {solutions().end(), width}; }
+  Range spare() const { return {update().end(), width}; }
   Range basis() const { return {spare().end(), dimension + width}; }
   Range z(Range range) const { return {basis().end() + range.first, range.count}; }
   int columns() const { return basis().end() * (flexible ? 2 : 1); }
 
   Sizes sizes() const { return {steps, recycled}; }
   auto key() const {
-    return std::tie(width, steps, recycled, dimension, snapshots, sketchRows, flexible, basisType);
+    return std::tie(width, steps, recycled, dimension, sketchRows, flexible, basisType);
   }
 };
 

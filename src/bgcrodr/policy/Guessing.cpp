@@ -25,7 +25,9 @@ double resolution(double epsilon) { return std::min(100 * std::sqrt(epsilon), 0.
 
 int historyCapacity(const Options& options, int rightHandSides) {
   if (options.history) return *options.history;
-  return options.numBlocks && options.numRecycled ? 0 : forColumns(kPerColumn, rightHandSides);
+  return options.numBlocks && options.numRecycled && options.selection != Selection::Solutions
+             ? 0
+             : forColumns(kPerColumn, rightHandSides);
 }
 
 bool missesPrediction(const std::vector<double>& predicted, const std::vector<double>& actual,

@@ -20,8 +20,7 @@ class PrecisionPolicy {
     isAskedFor_ = options.basisPrecision == Precision::Single;
     mayPay_ = hasLongVectors && operatorShare < kDominant && !options.basisPrecision &&
               !options.basisType && !options.numBlocks && !options.numRecycled && !options.frozen &&
-              !options.followsNullVectors && options.selection != Selection::Solutions &&
-              options.selection != Selection::RightHandSide;
+              !options.followsNullVectors && options.selection != Selection::RightHandSide;
   }
 
   bool findsItPays() const { return mayPay_ && isSuited && !hasFailed; }

@@ -56,9 +56,6 @@ class RecycleSpace {
   void beginImport();
   void importBlock(int count);
 
-  /// Adds unit vectors of the workspace, as many as there is room for.
-  void append(Range more);
-
   /// The eigenvalues of A projected on the span of U. Empty unless the space is current.
   Eigenvalues ritzValues() const;
 
@@ -66,6 +63,7 @@ class RecycleSpace {
   SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation,
                                   const Matrix<Scalar>& rhs) const;
   bool isStale(const std::vector<double>& imageNorms);
+  void append(Range more);
   void diagonalize(const Matrix<Scalar>& coefficients);
 
   Workspace<Scalar>& workspace_;

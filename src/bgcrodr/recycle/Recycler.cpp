@@ -41,25 +41,15 @@ template <class Scalar>
 bool Recycler<Scalar>::reshape(const Shape& next) {
   const bool changesMetric =
       next.sketchRows != workspace_.shape.sketchRows && workspace_.columns.isSketched();
-  if (history_.vectors().count > next.snapshots) history_.clear();
-  if (!workspace_.reshape(next, space_.size(), history_.vectors().count)) return false;
+  if (!workspace_.reshape(next, space_.size())) return false;
   if (changesMetric) space_.adoptMetric();
   return true;
 }
 
 template <class Scalar>
-int Recycler<Scalar>::capacityAtEnd(int groupSize) const {
-  return workspace_.shape.recycled -
-         std::min(workspace_.shape.snapshots, history_.vectors().count + groupSize);
-}
-
-template <class Scalar>
 std::vector<Range> Recycler<Scalar>::liveVectors() const {
-  std::vector<Range> live = {space_.vectors(), history_.vectors()};
-  if (workspace_.shape.flexible) {
-    live.push_back(workspace_.shape.z(space_.vectors()));
-    live.push_back(workspace_.shape.z(history_.vectors()));
-  }
+  std::vector<Range> live = {space_.vectors()};
+  if (workspace_.shape.flexible) live.push_back(workspace_.shape.z(space_.vectors()));
   if (space_.isCurrent()) live.push_back(workspace_.shape.basis().head(space_.size()));
   return live;
 }
@@ -80,29 +70,10 @@ void Recycler<Scalar>::useSketch(bool on) {
 }
 
 template <class Scalar>
-void Recycler<Scalar>::learnFrom(Range solutions, const std::vector<double>& sizes) {
-  // Later corrections within a group are small, and say little about the next solution.
-  if (options_.frozen || hasNewSolutions_) return;
-  history_.record(solutions, sizes);
-  hasNewSolutions_ = true;
-}
-
-template <class Scalar>
-void Recycler<Scalar>::endGroup() {
-  if (std::exchange(hasNewSolutions_, false)) space_.append(history_.vectors());
-}
-
-template <class Scalar>
 void Recycler<Scalar>::drop() {
   if (options_.frozen) return;
   space_.clear();
   inherited_ = false;
-}
-
-template <class Scalar>
-void Recycler<Scalar>::reset() {
-  space_.clear();
-  history_.clear();
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Recycler<S>;

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "bgcrodr/recycle/RecycleSpace.hpp"
-#include "bgcrodr/recycle/SolutionHistory.hpp"
 
 namespace bgcrodr::detail {
 
@@ -12,8 +11,7 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class Recycler {
  public:
-  explicit Recycler(Workspace<Scalar>& workspace)
-      : workspace_(workspace), space_(workspace), history_(workspace) {}
+  explicit Recycler(Workspace<Scalar>& workspace) : workspace_(workspace), space_(workspace) {}
 
   RecycleSpace<Scalar>& space() { return space_; }
   const RecycleSpace<Scalar>& space() const { return space_; }
@@ -28,8 +26,6 @@ class Recycler {
 
   /// Null if the space is to stay as it is.
   const Strategy<Scalar>* strategy() const { return strategy_.get(); }
-  /// What a group's last update may keep, with room left for earlier solutions.
-  int capacityAtEnd(int groupSize) const;
 
   /// Carries the space over into single precision or back, between two cycles.
   void useSingle(bool single);
@@ -38,27 +34,21 @@ class Recycler {
   /// A U = C D is in doubt, so C is rebuilt before the next cycle.
   void distrust() { space_.invalidate(); }
 
-  /// Offers a group's solutions to the history.
-  void learnFrom(Range solutions, const std::vector<double>& sizes);
-  void endGroup();
-
   /// Whether a space from earlier solves is in use, and may be dropped.
   bool hasInherited() const { return inherited_ && !options_.frozen; }
   /// Drops the space unless it is frozen.
   void drop();
-  void reset();
+  void reset() { space_.clear(); }
 
  private:
   std::vector<Range> liveVectors() const;
 
   Workspace<Scalar>& workspace_;
   RecycleSpace<Scalar> space_;
-  SolutionHistory<Scalar> history_;
   Options options_;
   std::unique_ptr<Strategy<Scalar>> strategy_;
   bool inherited_ = false;
   bool needsProbe_ = false;
-  bool hasNewSolutions_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -109,7 +109,7 @@ std::unique_ptr<Strategy<Scalar>> makeStrategy(Selection selection) {
   if (selection == Selection::OptimalTruncation)
     return std::make_unique<OptimalTruncation<Scalar>>();
   if (selection == Selection::RightHandSide) return std::make_unique<RightHandSide<Scalar>>();
-  // Earlier solutions enter between solves, through SolutionHistory.
+  // With "Solutions", earlier solutions enter through the guess.
   return std::make_unique<HarmonicRitz<Scalar>>(
       selection == Selection::HarmonicLargest ? Modulus::Largest : Modulus::Smallest);
 }

@@ -66,7 +66,6 @@ Shape Capacity::shapeFor(Sizes wanted) const {
       static_cast<int>(std::min<std::int64_t>({recycled, size_.rows, kLargestDimension}));
   const std::int64_t dimension = shape.u().count + static_cast<std::int64_t>(shape.steps) * width_;
   shape.dimension = static_cast<int>(std::min({dimension, size_.rows, kLargestDimension}));
-  shape.snapshots = options_.selection == Selection::Solutions ? (shape.recycled + 1) / 2 : 0;
   shape.flexible = size_.isFlexible;
   shape.basisType = basisFor(shape);
   shape.sketchRows =

@@ -39,7 +39,6 @@ Outcome GroupSolver<Scalar>::solve() {
   conclude(outcome);
   policy_.precision.endGroup(fullSteps_, (policy_.tally.digits - digitsBefore) / size());
   policy_.pace.begin(recycler_.space().size() > 0);
-  recycler_.endGroup();
   if (dropsSpaceAfter(outcome.reason, options_)) dropSpace();
   return outcome;
 }
@@ -292,7 +291,7 @@ template <class Scalar>
 int GroupSolver<Scalar>::handedOn() {
   policy_.experience.peakApplies =
       std::max(policy_.experience.peakApplies, workspace_.op.applies());
-  const int capacity = std::min(sizing_.recycled(), recycler_.capacityAtEnd(size()));
+  const int capacity = sizing_.recycled();
   return policy_.payback.handedOn(options_, policy_.tally, workspace_.op.applies(), capacity);
 }
 
@@ -325,7 +324,6 @@ void GroupSolver<Scalar>::commit() {
   const bool flexible = workspace_.shape.flexible;
   workspace_.columns.store(flexible ? workspace_.shape.z(cycle_.update()) : cycle_.update());
   residuals_ = {solution_.advance(!flexible), {}};
-  recycler_.learnFrom(cycle_.update(), cycle_.updateSizes());
 }
 
 // Keeps the steps that were made before an operator failed, if their residual can be computed.
