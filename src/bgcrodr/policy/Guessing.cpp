@@ -10,7 +10,6 @@ namespace {
 // Smooth time stepping gains digits up to about 24 directions, and a changing matrix up to 6.
 constexpr int kPerColumn = 24;
 constexpr double kFewPerColumn = 6;
-constexpr double kStepsPerDirection = 10;
 
 // The history of a block is shared, and passes over it should stay cheap beside a cycle.
 int forColumns(double perColumn, int rightHandSides) {
@@ -57,15 +56,10 @@ bool isWorthRecording(double residualBefore, double residualAfter) {
   return !(residualAfter > 0.5 * residualBefore);
 }
 
-// With a new matrix each one costs an apply. The first few gain the most, and a long solve can
-// afford more.
+// With a new matrix each one costs an apply. The first few gain the most.
 int Guessing::kept(const Options& options, int capacity, int rightHandSides) const {
   if (options.history) return capacity;
-  const bool isCostly = matrixChanges || idleGroups > capacity;
-  const double affordable =
-      std::max(std::min(kFewPerColumn, std::ceil(lastSteps / 2)), lastSteps / kStepsPerDirection);
-  return isCostly ? std::min(capacity, forColumns(std::max(affordable, 1.0), rightHandSides))
-                  : capacity;
+  return matrixChanges ? std::min(capacity, forColumns(kFewPerColumn, rightHandSides)) : capacity;
 }
 
 // While images are free, compressing well below the limit makes it rare.

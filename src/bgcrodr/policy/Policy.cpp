@@ -53,10 +53,6 @@ bool Policy::endSolve(const Options& options, int width, Reason reason) {
     growth = growthBefore;
     return true;
   }
-  const Sizes before = growth.of(width);
-  if (tally.longestGroup > 0) growth.shrinkTo(tally.longestGroup, width);
-  if (!(growth.of(width) == before))
-    explain("smaller sizes next time: this solve did not half fill a cycle");
   guessing.endSolve(tally);
   if (guessing.backoff.isResting()) explain("no guess next time: it has cost more than it saved");
   const bool keepsSpace = options.numRecycled || options.frozen || payback.endSolve(tally);

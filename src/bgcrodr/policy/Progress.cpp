@@ -12,13 +12,10 @@ constexpr double kLongCycle = 0.9 * kStockSteps;
 
 std::optional<Pause> reasonToCheck(const CycleEnd& end) {
   constexpr double kMaxDistortion = 1.6;
-  constexpr int kCyclesBetweenChecks = 25;
   if (end.isExhausted) return Pause::Suggested;
   if (end.distortion > kMaxDistortion) return Pause::Distorted;
   if (!end.progresses) return Pause::Stagnant;
-  if (end.changesMeans || end.cycles % kCyclesBetweenChecks == 0 ||
-      end.uncheckedSteps >= 2 * kLongCycle)
-    return Pause::Routine;
+  if (end.changesMeans || end.uncheckedSteps >= 2 * kLongCycle) return Pause::Routine;
   return std::nullopt;
 }
 

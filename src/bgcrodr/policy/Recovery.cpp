@@ -98,7 +98,7 @@ int Recovery::strikesFor(const Shortfall& shortfall) const {
     return kMaxStrikes;
   if (shortfall.pause == Pause::Singular && metSingularity_ && !isShort(shortfall.steps))
     return shortfall.steps >= kStockSteps / 4.0 ? kMaxStrikes : 2;
-  return shortfall.steps >= kStockSteps / 2.0 ? 2 : 1;
+  return 1;
 }
 
 Remedy Recovery::answer(const Shortfall& shortfall) {

@@ -55,13 +55,6 @@ bool Payback::endSolve(const Tally& tally) {
   return !backoff.isResting();
 }
 
-// Cycles that gain two digits lose little by a restart, so vectors would be for later solves only.
-bool restartsPlainly(const Options& options, const Payback& payback, double steps, double logGain) {
-  constexpr double kTwoDigits = 4.6;
-  return !options.numRecycled && !options.operatorUnchanged && logGain > kTwoDigits &&
-         (isShort(steps) || payback.backoff.left > 1);
-}
-
 bool dropsSpaceAfter(Reason reason, const Options& options) {
   if (reason == Reason::IterationLimit) return !options.numRecycled;
   return reason == Reason::Stagnation || reason == Reason::LossOfAccuracy;

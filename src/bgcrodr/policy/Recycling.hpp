@@ -41,10 +41,6 @@ struct Payback {
   Backoff backoff;
 };
 
-/// Whether a restart keeps no vectors, after a cycle with this gain and without any. `steps` is a
-/// forecast for the whole group.
-bool restartsPlainly(const Options& options, const Payback& payback, double steps, double logGain);
-
 /// After a failure the space may hold a null vector, or worse. A user who sets k and stops solves
 /// early means to go on with it.
 bool dropsSpaceAfter(Reason reason, const Options& options);

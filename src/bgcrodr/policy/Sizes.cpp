@@ -10,15 +10,6 @@ namespace bgcrodr::detail {
 namespace {
 
 constexpr double kHalving = 0.693;
-constexpr double kStandstill = 0.01;
-
-// On a finer grid every restarted method is slower by about this factor, with no stall to blame.
-double fineness(const FullCycle& cycle) {
-  constexpr double kRowsOfCoarseGrid = 65536;
-  return std::clamp(cycle.rows / kRowsOfCoarseGrid, 1.0, 16.0);
-}
-
-double gainOnCoarseGrid(const FullCycle& cycle) { return cycle.logGain * fineness(cycle); }
 
 }  // namespace
 
@@ -60,16 +51,13 @@ bool restartsCostTooMuch(const FullCycle& cycle) {
 // Most solves cross a plateau while the small eigenvalues are found, and it ends by itself: it
 // lasted up to 130 steps, or six long cycles, on the benchmarks. One that outlasts that, a cycle of
 // stock GMRES, or a good share of the rows, is a stall if a cycle does not halve the residual, or
-// if eight digits would take more than stock's 1000 steps; 5000 on any grid.
+// if eight digits would take more than stock's 1000 steps.
 bool isStalled(const FullCycle& cycle) {
   constexpr double kLeastRate = 8 * 2.3 / 1000;
-  const double diameter = std::sqrt(fineness(cycle));
-  const double plateau = std::max(kStockSteps / 2.0, 8 * cycle.sizes.steps * diameter);
-  const double patience = std::min({plateau, kStockSteps * diameter, cycle.rows / 12});
-  const double gain = gainOnCoarseGrid(cycle);
-  const bool isSlow = gain < std::max(kHalving, kLeastRate * cycle.sizes.steps) ||
-                      cycle.logGain < kLeastRate / 5 * cycle.sizes.steps;
-  return gain < kStandstill || (isSlow && cycle.stepsTaken >= patience);
+  const double patience = std::min(
+      {std::max(kStockSteps / 2.0, 8.0 * cycle.sizes.steps), 1.0 * kStockSteps, cycle.rows / 12});
+  return cycle.logGain < std::max(kHalving, kLeastRate * cycle.sizes.steps) &&
+         cycle.stepsTaken >= patience;
 }
 
 std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
@@ -87,15 +75,12 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
   };
   std::vector<Sizes> larger;
   // A stall that deep comes from many small eigenvalues, which k removes for good and m does not.
-  // On a fine grid the passes over so many long vectors cost more than they save.
-  const bool isDeep = isStalled(cycle) && cycle.logGain < kHalving / 3 && fineness(cycle) < 2;
+  const bool isDeep = isStalled(cycle) && cycle.logGain < kHalving / 3;
   const int more = std::min((isDeep ? 3 : 2) * now.recycled, std::max(kMostRecycled, now.recycled));
   if (longest(more) >= 1.5 * now.steps) larger.push_back({longest(more), more});
   if (longest(now.recycled) > now.steps) larger.push_back({longest(now.recycled), now.recycled});
   // Only a longer cycle can end a standstill, so there the space gives way.
   if (cycle.logGain < kHalving && now.recycled > base) larger.push_back({longest(base), base});
-  if (now.steps >= 4)
-    larger.push_back({std::min(now.steps + now.steps / 4, longest(now.recycled)), now.recycled});
   larger.erase(std::remove_if(larger.begin(), larger.end(),
                               [&](Sizes sizes) { return sizes.steps <= now.steps; }),
                larger.end());
@@ -113,14 +98,6 @@ Sizes Growth::of(int width) const {
 void Growth::adopt(Sizes sizes, int width) {
   steps = static_cast<double>(sizes.steps) / startingSizes(width).steps;
   recycled = static_cast<double>(sizes.recycled) / startingSizes(width).recycled;
-}
-
-// Sizes that a whole solve does not half fill are of no use.
-void Growth::shrinkTo(double taken, int width) {
-  while (steps > 1 && 2 * taken <= of(width).steps) {
-    steps = std::max(1.0, steps / 2);
-    recycled = std::min(recycled, steps);
-  }
 }
 
 }  // namespace bgcrodr::detail

@@ -54,8 +54,6 @@ bool staysLight(double steps);
 struct Growth {
   Sizes of(int width) const;
   void adopt(Sizes sizes, int width);
-  /// After a solve whose longest group took so many full-width steps.
-  void shrinkTo(double taken, int width);
 
   /// Cycles shorter than the first sizes are for short solves that recycle nothing.
   bool isLight() const { return steps < 1; }

@@ -262,10 +262,7 @@ bool GroupSolver<Scalar>::restart(Pause pause) {
   const Timing timing(monitor_, Phase::Restart);
   const bool goesOn = pause == Pause::CycleFull;
   int count = goesOn || pause == Pause::Refine ? sizing_.recycled() : handedOn();
-  if (recycler_.space().size() == 0 &&
-      (isLight() || (goesOn && restartsPlainly(options_, policy_.payback, fullSteps_ + stepsAhead(),
-                                               std::log(cycle_.gain())))))
-    count = 0;
+  if (recycler_.space().size() == 0 && isLight()) count = 0;
   // A space with room to spare takes what it can get, and the last update of a group is for the
   // next operator.
   const bool maySkip = count > 0 && count <= recycler_.space().size() &&
