@@ -14,7 +14,7 @@ set(core
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
     policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Progress.cpp policy/Recovery.cpp
-    policy/Recycling.cpp policy/Sizes.cpp policy/Targets.cpp
+    policy/Recycling.cpp policy/Sizes.cpp solver/Targets.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp

@@ -6,7 +6,7 @@
 #include "bgcrodr/config/Options.hpp"
 #include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/Tally.hpp"
-#include "bgcrodr/policy/Targets.hpp"
+#include "bgcrodr/solver/Targets.hpp"
 
 namespace bgcrodr::detail {
 

@@ -8,12 +8,12 @@
 #include "bgcrodr/policy/Policy.hpp"
 #include "bgcrodr/policy/Progress.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
-#include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/Recycler.hpp"
 #include "bgcrodr/solver/Cycle.hpp"
 #include "bgcrodr/solver/Guess.hpp"
 #include "bgcrodr/solver/Sizing.hpp"
 #include "bgcrodr/solver/Solution.hpp"
+#include "bgcrodr/solver/Targets.hpp"
 
 namespace bgcrodr::detail {
 

@@ -3,9 +3,9 @@
 #include <vector>
 
 #include "bgcrodr/policy/Policy.hpp"
-#include "bgcrodr/policy/Targets.hpp"
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
 #include "bgcrodr/solver/Solution.hpp"
+#include "bgcrodr/solver/Targets.hpp"
 
 namespace bgcrodr::detail {
 

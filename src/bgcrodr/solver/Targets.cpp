@@ -1,4 +1,4 @@
-#include "bgcrodr/policy/Targets.hpp"
+#include "bgcrodr/solver/Targets.hpp"
 
 #include <algorithm>
 #include <cmath>
