@@ -13,12 +13,13 @@ set(core
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
-    policy/Cost.cpp policy/Guessing.cpp policy/Policy.cpp policy/Progress.cpp policy/Recovery.cpp
-    policy/Recycling.cpp policy/Sizes.cpp solver/Targets.cpp
+    policy/Controller.cpp policy/Cost.cpp policy/GuessRules.cpp policy/Recovery.cpp policy/SizeRules.cpp
+    policy/Sizes.cpp policy/SpaceRules.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
-    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/GroupSolver.cpp solver/Guess.cpp
-    solver/SequenceSolver.cpp solver/Sizing.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
+    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Group.cpp solver/Guess.cpp
+    solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
+    solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp)
 # The part of the Belos face that the host types need.

@@ -1,3 +1,6 @@
+#include "bgcrodr/recycle/Checkpoint.hpp"
+
+#include "bgcrodr/policy/Controller.hpp"
 #include "bgcrodr/support/AtomicFile.hpp"
 #include "core/Harness.hpp"
 
@@ -98,19 +101,32 @@ TEST(StoredCheckpoint, Version1) {
 }
 
 // From a solve of diag(1, 2, 3, 4) x = ones with k = 2.
-TEST(StoredCheckpoint, Version2) {
+void expectSolveOfOnes(const std::string& path) {
   H h;
   h.a = Matrix<double>::diagonal({1, 2, 3, 4});
   Matrix<double> b(4, 1);
   for (int i = 0; i < 4; ++i) b(i, 0) = 3;
   h.pose(b);
-  h.manager.loadRecycleSpace(BGCRODR_SOURCE_DIR "/test/data/version2.space");
+  h.manager.loadRecycleSpace(path);
   const Matrix<double> u = H::gather(*h.manager.getRecycleSpace());
   EXPECT_EQ(u.cols(), 2);
   EXPECT_LT(normOf(u.rowRange(2, 2)), 1e-12);
   EXPECT_TRUE(h.solves(b));
   EXPECT_EQ(h.report().guessVectors, 1);
   EXPECT_EQ(h.report().iterations, 0);
+
+  auto learnt = detail::loadCheckpoint<double>(path, h.problem->getRHS()->layout()).learnt;
+  EXPECT_THAT(detail::Controller(learnt).learnt(), testing::IsSupersetOf(learnt));
+  for (const char* name :
+       {"systems", "cycles", "steps factor", "recycled factor", "operator changes"})
+    EXPECT_EQ(learnt[name], 1) << name;
+}
+
+TEST(StoredCheckpoint, Version2) {
+  expectSolveOfOnes(BGCRODR_SOURCE_DIR "/test/data/version2.space");
+}
+TEST(StoredCheckpoint, Version3) {
+  expectSolveOfOnes(BGCRODR_SOURCE_DIR "/test/data/version3.space");
 }
 
 }  // namespace

@@ -24,6 +24,7 @@ class CycleTest : public testing::TestWithParam<const char*> {
     solver.beginSolve(system.emplace(*h.problem, settings), monitor, settings.options, kColumns);
     workspace().staging.front().copy(system->b(), {0, kColumns}, 0);
     workspace().columns.load(workspace().shape.update());
+    recycler().distrust();
     recycler().prepare();
     cycle.emplace(workspace(), recycler().space());
     cycle->start(kColumns, kColumns);

@@ -137,8 +137,10 @@ TEST_F(Features, UnchangedOperatorSkipsTheRebuild) {
     return std::pair(h.applies - h.report().iterations - 1, std::int64_t{size});
   };
   coldApplies({}, b.columnRange(0, 1));
+  EXPECT_EQ(overhead().first, 1);  // The probe.
+  h.a(7, 7) *= 1.01;
   const auto [rebuilt, size] = overhead();
-  EXPECT_EQ(rebuilt, size);
+  EXPECT_EQ(rebuilt, 1 + size);
   h.set({{"Operator Unchanged", "true"}});
   EXPECT_EQ(overhead().first, 0);
 }
@@ -151,7 +153,7 @@ TEST_F(Features, StaleSpaceIsDroppedButARescaledOneIsKept) {
   EXPECT_LT(h.report().iterations, 0.8 * cold);
   for (int i = 0; i < 5; ++i) h.a(i, i) = 1e5;
   EXPECT_TRUE(h.solves(b.columnRange(0, 1)));
-  EXPECT_EQ(h.applies - h.report().iterations, 3);  // One vector of U, the probe, the residual.
+  EXPECT_EQ(h.applies - h.report().iterations, 2);  // The probe and the residual.
 }
 
 TEST_F(Features, EasyProblemsKeepFewVectors) {

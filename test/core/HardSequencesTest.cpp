@@ -25,12 +25,13 @@ TEST_P(HardSequences, FalseClaimOfAnUnchangedOperatorIsSurvived) {
 }
 
 TEST_P(HardSequences, CompatibleSpaceIsKeptAndAnotherDropped) {
+  int seed = 100;
   const auto sizeAtStart = [&](const Matrix<double>& rhs) {
     h.set({{"Freeze Recycle Space", "true"}});
     EXPECT_TRUE(h.solves(rhs));
     const auto space = h.manager.getRecycleSpace();
     h.set({{"Freeze Recycle Space", "false"}});
-    EXPECT_TRUE(h.solves(rhs));
+    EXPECT_TRUE(h.solves(randomMatrix(rhs.rows(), rhs.cols(), ++seed)));
     return space.is_null() ? 0 : space->cols();
   };
   h.set({{"Num Blocks", "30"}});

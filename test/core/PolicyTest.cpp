@@ -1,161 +1,287 @@
+// What each rule is for. The controller is told of made-up solves, and no constant is repeated.
 #include <gmock/gmock.h>
 
-#include "bgcrodr/policy/Policy.hpp"
-#include "bgcrodr/policy/Progress.hpp"
-#include "bgcrodr/policy/Recovery.hpp"
-#include "bgcrodr/policy/Singularity.hpp"
+#include <cmath>
+
+#include "bgcrodr/policy/Controller.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/solver/Guess.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-Tally solveOf(double work, double digits, int inherited) {
-  Tally tally;
-  tally.columns = 1;
-  tally.longestGroup = 100;
-  tally.work = work;
-  tally.digits = digits;
-  tally.inherited = inherited;
-  return tally;
+CostModel costsWith(std::optional<double> entriesOfPreconditioner) {
+  CostModel costs(1, 8, 1e5);
+  costs.add({true, 7, true});
+  costs.add({false, entriesOfPreconditioner, entriesOfPreconditioner.has_value()});
+  return costs;
 }
 
-TEST(Policy, CyclesGrowWhenTheyStallOrTheOperatorDominates) {
-  struct Row {
-    const char* what;
-    double logGain, operatorShare, stepsTaken;
-    Sizes best;
-  };
-  for (const Row& row : std::vector<Row>{{"healthy", 3, 1, 500, {}},
-                                         {"an early plateau", 0.1, 1, 44, {}},
-                                         {"a lasting plateau", 0.5, 1, 200, {44, 40}},
-                                         {"a deep one", 0.1, 1, 200, {44, 60}},
+class Policy : public testing::Test {
+ protected:
+  static constexpr int kRows = 100000;
+  static constexpr int kCapacity = 20;
 
-                                         {"a costly operator", 3, 50, 22, {44, 40}}}) {
-    const auto larger =
-        largerSizes({{22, 20}, 1, row.logGain, row.operatorShare, row.stepsTaken, 1e4}, false);
-    EXPECT_EQ(larger.empty() ? Sizes{} : larger.front(), row.best) << row.what;
+  // Returns whether the basis is in single precision.
+  bool begin(int inherited = 0, int history = 0) {
+    const bool isSingle =
+        controller.plan(SolveStart{options, costs, 1, 1, kRows, kRows, inherited > 0});
+    guess = controller.plan(GroupStart{1, history, kCapacity});
+    controller.plan(SpaceReady{inherited});
+    return isSingle;
   }
+  // Returns whether the space stays.
+  bool end(double steps, double work = 100, const std::optional<GuessEffect>& effect = std::nullopt,
+           Reason reason = Reason::Converged) {
+    const bool stays =
+        controller.plan(GroupEnd{reason, 1, steps, steps, 8, work, true, guess, effect});
+    return controller.plan(SolveEnd{reason, {true, true, true}, {areCopiesNew, false, false}}) &&
+           stays;
+  }
+  RestartPlan restart(Pause pause, double steps, int recycled = 0, double ratio = 0.01) {
+    return controller.plan(
+        CycleEnd{pause, steps, 0, ratio, static_cast<std::int64_t>(steps), recycled, kCapacity});
+  }
+  detail::Setup setup() const { return controller.plan(Outlook{options, 1}); }
+
+  Controller controller;
+  Options options;
+  CostModel costs = costsWith(7);
+  GuessPlan guess;
+  bool areCopiesNew = false;
+  const Sizes first = startingSizes(1);
+};
+
+TEST_F(Policy, CyclesGrowWhenTheyStallOrTheOperatorDominates) {
+  const auto grown = [&](double logGain, double share, double steps, std::int64_t rows = kRows) {
+    const auto larger = largerSizes({first, logGain, share, steps}, 1, rows, false);
+    return larger.empty() ? first : larger.front();
+  };
+  EXPECT_EQ(grown(3, 1, 1000), first) << "healthy";
+  EXPECT_EQ(grown(0.1, 1, 2 * first.steps), first) << "an early plateau";
+  EXPECT_GT(grown(0.1, 1, 2 * first.steps, 100).steps, first.steps) << "of a small matrix";
+  EXPECT_GT(grown(0.5, 1, 1000).steps, first.steps) << "a lasting one";
+  EXPECT_GT(grown(0.01, 1, 1000).recycled, grown(0.5, 1, 1000).recycled) << "a deep one";
+  EXPECT_GT(grown(3, 50, first.steps).steps, first.steps) << "a costly operator";
 }
 
-TEST(Policy, GrowthEndsAtTheMemoryOfStockGmresUnlessBudgeted) {
+TEST_F(Policy, GrowthEndsAtTheCycleAndMemoryOfStockGmresUnlessBudgeted) {
   for (const int width : {1, 2, 8, 32}) {
     Sizes sizes = startingSizes(width);
-    for (auto larger = std::vector{sizes}; !larger.empty();
-         larger = largerSizes({sizes, width, 0, 1, 1000}, false)) {
-      sizes = larger.front();
+    const auto next = [&](bool isBudgeted) {
+      return largerSizes({sizes, 0, 1, 1e4}, width, kRows, isBudgeted);
+    };
+    while (!next(false).empty()) {
+      sizes = next(false).front();
       EXPECT_LE(sizes.steps * width + 2 * (sizes.recycled - startingSizes(width).recycled),
-                300 * width);
+                kStockSteps * width);
     }
-    EXPECT_EQ(sizes.steps, 300);
-    EXPECT_EQ(largerSizes({sizes, width, 0, 1, 1000}, true).front().steps, 600);
+    EXPECT_EQ(sizes.steps, kStockSteps);
+    EXPECT_FALSE(next(true).empty());
   }
 }
 
-TEST(Policy, ChoiceOfBasis) {
-  EXPECT_EQ(automaticBasis(false, 100000, 512, 1), BasisType::Generic);
-  EXPECT_EQ(automaticBasis(true, 100000, 512, 1), BasisType::Sketched);
-  EXPECT_EQ(automaticBasis(true, 2000, 512, 1), BasisType::Fused);
-  EXPECT_EQ(automaticBasis(true, 100000, 512, 50), BasisType::Fused);
-}
-
-TEST(Policy, FateOfASpace) {
-  for (const auto& [probe, fate] :
-       std::vector<std::pair<Probe, SpaceFate>>{{{1e-14, 1e-12, 1, 0.01}, SpaceFate::Keep},
-                                                {{1e-6, 1e-12, 1, 0.01}, SpaceFate::Rebuild},
-                                                {{0.1, 1, 1, 0.01}, SpaceFate::Rebuild},
-                                                {{2, 1e-12, -0.9, 0.5}, SpaceFate::Rebuild},
-                                                {{2, 1e-12, 0.1, 0.01}, SpaceFate::Rebuild},
-                                                {{2, 1e-12, 0.1, 0.5}, SpaceFate::Drop}}) {
-    EXPECT_EQ(judgeSpace(probe), fate) << probe.error << ' ' << probe.alignment;
+TEST_F(Policy, OnlyASolveThatConvergesHandsOnItsGrowth) {
+  for (const Reason reason : {Reason::Stagnation, Reason::Converged}) {
+    begin();
+    controller.plan(Growth{{88, 40}, 200, {1}});
+    EXPECT_EQ(end(500, 100, std::nullopt, reason), reason == Reason::Converged);
+    EXPECT_EQ(setup().sizes, (reason == Reason::Converged ? Sizes{88, 40} : first));
   }
 }
 
-TEST(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
-  Payback payback;
-  EXPECT_TRUE(payback.endSolve(solveOf(100, 8, 0)));
-  EXPECT_TRUE(payback.endSolve(solveOf(50, 8, 20)));
-  EXPECT_FALSE(payback.endSolve(solveOf(110, 8, 20)));
-  EXPECT_TRUE(payback.endSolve(solveOf(100, 8, 0)));
-  EXPECT_FALSE(payback.endSolve(solveOf(110, 8, 20)));
-  EXPECT_EQ(payback.handedOn({}, solveOf(100, 8, 0), 1000, 20), 0);
-  EXPECT_FALSE(payback.endSolve(solveOf(100, 8, 0)));
-  EXPECT_FALSE(payback.endSolve(solveOf(100, 8, 0)));
-  EXPECT_EQ(payback.handedOn({}, solveOf(100, 8, 0), 1000, 20), 20);
+TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
+  EXPECT_LT(costsWith(7).quickestCycle(6, 10, 1), costsWith(300).quickestCycle(6, 10, 1));
+  EXPECT_LT(costsWith(7).quickestCycle(6, 10, 1), costsWith(7).quickestCycle(6, 10, 0.05));
+  begin();
+  end(15);
+  const Sizes light = setup().sizes;
+  EXPECT_LT(light.steps, first.steps);
+  begin();
+  EXPECT_EQ(restart(Pause::CycleFull, light.steps).kept, 0);
+  EXPECT_THAT(controller.plan(FullCycle{light, 5, 1, 5, 5}), testing::IsEmpty());
+  EXPECT_THAT(controller.plan(FullCycle{light, 1, 1, 5, 500}), testing::Contains(first));
 }
 
-TEST(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
-  Payback payback;
-  EXPECT_EQ(payback.handedOn({}, solveOf(1, 8, 20), 30, 20), 6);
-  Options fixed;
-  fixed.numRecycled = 20;
-  EXPECT_EQ(payback.handedOn(fixed, solveOf(1, 8, 20), 30, 20), 20);
-  payback.operatorChanges = false;
-  EXPECT_EQ(payback.handedOn({}, solveOf(1, 8, 20), 30, 20), 20);
+TEST_F(Policy, ASketchNeedsLongVectorsAndACheapOperator) {
+  const int rows = sketchRowsFor(50);
+  EXPECT_EQ(automaticBasis(false, kRows, rows, 1), BasisType::Generic);
+  EXPECT_EQ(automaticBasis(true, kRows, rows, 1), BasisType::Sketched);
+  EXPECT_EQ(automaticBasis(true, rows, rows, 1), BasisType::Fused);
+  EXPECT_EQ(automaticBasis(true, kRows, rows, costsWith(std::nullopt).firstOperatorShare(1)),
+            BasisType::Fused);
+  EXPECT_TRUE(sketchHolds(sketchRowsFor(200), 300));
+  EXPECT_FALSE(sketchHolds(sketchRowsFor(200), 800));
 }
 
-TEST(Policy, RoomForEarlierSolutions) {
-  Options options;
-  EXPECT_EQ(historyCapacity(options, 1), 24);
-  EXPECT_EQ(historyCapacity(options, 100), 48);
+TEST_F(Policy, FateOfASpace) {
+  struct Row {
+    const char* what;
+    Probe probe;
+    SpaceFate automatic, fixed;
+  };
+  using F = SpaceFate;
+  for (const Row& row :
+       std::vector<Row>{{"unchanged", {1e-14, 1e-12, 1, 1, 0.01}, F::Keep, F::Keep},
+                        {"changed a little", {1e-6, 1e-12, 1, 1, 0.01}, F::Rebuild, F::Rebuild},
+                        {"lost in rounding", {0.1, 1, 1, 1, 0.01}, F::Rebuild, F::Rebuild},
+                        {"rescaled", {99, 1e-12, -1, 100, 1}, F::Rebuild, F::Rebuild},
+                        {"still shrunk", {2, 1e-12, 0.1, 1, 0.001}, F::Rebuild, F::Rebuild},
+                        {"transposed", {2, 1e-12, 0.1, 1, 0.5}, F::Drop, F::Rebuild},
+                        {"stretched", {50, 1e-12, 0.7, 50, 1}, F::Drop, F::Drop}}) {
+    for (const bool isFixed : {false, true}) {
+      options.numRecycled = isFixed ? std::optional(kCapacity) : std::nullopt;
+      begin(kCapacity);
+      EXPECT_EQ(controller.plan(row.probe), isFixed ? row.fixed : row.automatic) << row.what;
+    }
+  }
+}
+
+TEST_F(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
+  const auto solve = [&](int inherited, double work) {
+    begin(inherited);
+    return end(100, work);
+  };
+  EXPECT_TRUE(solve(0, 100));
+  EXPECT_TRUE(solve(kCapacity, 50));
+  int rest = 0;
+  for (int failures = 0; failures < 3; ++failures) {
+    EXPECT_FALSE(solve(kCapacity, 110));
+    const int before = std::exchange(rest, 1);
+    while (!solve(0, 100) && rest < 1000) ++rest;
+    EXPECT_GT(rest, before);
+    EXPECT_LT(rest, 1000);
+  }
+}
+
+TEST_F(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
+  begin();
+  EXPECT_EQ(restart(Pause::Suggested, 5).kept, 0);
+  EXPECT_THAT(restart(Pause::Suggested, 30).kept,
+              testing::AllOf(testing::Gt(0), testing::Lt(kCapacity / 2)));
+  begin(kCapacity);
+  controller.plan(Probe{});
+  EXPECT_EQ(restart(Pause::Suggested, 30).kept, kCapacity);
+}
+
+TEST_F(Policy, OnlyAMatureSpaceThatWorksWellSkipsUpdates) {
+  const auto updates = [&](double alignment, double ratio) {
+    begin(kCapacity);
+    controller.plan(Probe{0.1, 0, alignment});
+    int count = 0;
+    for (int cycle = 0; cycle < 20; ++cycle)
+      count += restart(Pause::CycleFull, 100, kCapacity, ratio).updates ? 1 : 0;
+    return count;
+  };
+  EXPECT_THAT(updates(1, 0.01), testing::AllOf(testing::Gt(0), testing::Le(10)));
+  EXPECT_EQ(updates(0.6, 0.01), 20);
+  EXPECT_EQ(updates(1, 0.95), 20);
+}
+
+TEST_F(Policy, WhoGetsAHistory) {
+  EXPECT_GT(historyCapacity(options, 1), 0);
+  EXPECT_LT(historyCapacity(options, 100), 100);
   options.numBlocks = options.numRecycled = 10;
   EXPECT_EQ(historyCapacity(options, 1), 0);
+  options.selection = Selection::Solutions;
+  EXPECT_GT(historyCapacity(options, 1), 0);
   options.history = 5;
   EXPECT_EQ(historyCapacity(options, 1), 5);
 }
 
-TEST(Policy, AChangingMatrixKeepsTheDirectionsThatASolveCanAfford) {
-  Guessing guessing;
-  EXPECT_EQ(guessing.kept({}, 24, 1), 24);
-  guessing.matrixChanges = true;
-  EXPECT_EQ(guessing.kept({}, 24, 1), 6);
+TEST_F(Policy, AHistoryIsCompressedRarelyAndIsShortIfTheMatrixChanges) {
+  begin(0, kCapacity + 1);
+  const int kept = guess.kept;
+  EXPECT_LT(kept, kCapacity - 1);
+  guess.matrixChanges = true;
+  end(100);
+  begin(0, kCapacity);
+  EXPECT_LT(guess.kept, kept / 2);
 }
 
-TEST(Policy, AGuessMustSaveMoreThanItTakes) {
-  for (const auto& [digits, rests] : {std::pair(2.0, false), {0.5, true}}) {
-    Tally tally = solveOf(80, 8, 0);
-    tally.guessVectors = 3;
-    tally.guessWork = 10;
-    tally.stepsSaved = digits;
-    Guessing guessing;
-    guessing.digitsPerStep = 1;
-    guessing.workPerStep = tally.work / tally.digits;
-    guessing.endSolve(tally);
-    EXPECT_EQ(guessing.backoff.isResting(), rests);
+TEST_F(Policy, AGuessMustSaveMoreThanItTakes) {
+  begin();
+  end(8, 80);  // A digit per step.
+  EXPECT_TRUE(controller.plan(GuessEffect{{1e-4}, {8}, 3, 10}));
+  EXPECT_FALSE(controller.plan(GuessEffect{{1e-4}, {1}, 6, 10})) << "only the last step was left";
+  EXPECT_FALSE(controller.plan(GuessEffect{{1e-4}, {8}, 3, 1000})) << "too much work";
+  EXPECT_FALSE(controller.plan(GuessEffect{{0.9}, {8}, 0, 0})) << "hardly a gain";
+  for (const double ratio : {1e-4, 0.1}) {
+    begin(0, 3);
+    end(8, 80, GuessEffect{{ratio}, {8}, 3, 10});
+    EXPECT_EQ(controller.plan(GroupStart{1, 3, kCapacity}).draws, ratio < 0.1);
   }
 }
 
-TEST(Policy, AnUnknownPreconditionerRulesOutSinglePrecision) {
-  for (const auto& [cost, single] : {std::pair(FactorCost{5, true}, true), {FactorCost{}, false}}) {
-    Policy policy;
-    policy.costs = CostModel(1, 8, 1e5);
-    policy.costs.addMatrix({5, true});
-    policy.costs.addPreconditioner(cost);
-    policy.precision.isSuited = true;
-    policy.beginSolve({}, {1, 1, 100000, false});
-    EXPECT_EQ(policy.precision.wantsSingle(), single);
+TEST_F(Policy, AHistoryThatNeverHelpsIsNotKeptUpInShortSolves) {
+  for (const double steps : {5, 500}) {
+    controller = {};
+    int records = 0;
+    for (int solve = 0; solve < 20; ++solve) {
+      begin(0, 3);
+      records += guess.records ? 1 : 0;
+      end(steps);
+    }
+    EXPECT_EQ(records == 20, steps > 5);
   }
 }
 
-TEST(Policy, StagnationIsTheLastAnswer) {
+TEST_F(Policy, AGuessThatDoesHarmIsNoticed) {
+  EXPECT_FALSE(hasDoneHarm({1, 0}, {1.001, 0}));
+  EXPECT_TRUE(hasDoneHarm({1, 1}, {0.1, 2}));
+  EXPECT_TRUE(hasDoneHarm({1}, {NAN}));
+}
+
+TEST_F(Policy, CopiesRestWhileEachSolveNeedsANewOneAndIsTooShortForIt) {
+  areCopiesNew = true;
+  for (const double steps : {1, 100}) {
+    controller = {};
+    for (int solve = 0; solve < 2; ++solve) {
+      begin();
+      end(steps);
+    }
+    EXPECT_EQ(setup().whyNoCopy[0] == nullptr, steps > 1);
+    EXPECT_EQ(setup().whyNoCopy[1], nullptr);
+  }
+}
+
+TEST_F(Policy, SinglePrecisionIsForLongSolvesWithACheapOperator) {
+  EXPECT_FALSE(begin());
+  end(first.steps);
+  EXPECT_FALSE(begin());
+  controller.plan(FullCycle{first, 1, 1, 200, 1000});
+  EXPECT_TRUE(controller.plan(CycleStart{}).turnsSingle);
+  end(1000);
+  EXPECT_TRUE(begin());
+  costs = costsWith(std::nullopt);
+  EXPECT_FALSE(begin());
+}
+
+TEST_F(Policy, StagnationIsTheLastAnswerAndAidsGetTheBlameOnce) {
+  begin();
   Shortfall stagnant;
   stagnant.pause = Pause::Stagnant;
   stagnant.isSingle = stagnant.isSketched = true;
-  Recovery recovery;
-  const Remedy safer = recovery.answer(stagnant);
+  const Remedy safer = controller.plan(stagnant);
   EXPECT_TRUE(safer.fullPrecision && safer.exactProducts && !safer.failure);
   stagnant.isSingle = stagnant.isSketched = false;
-  const Outcome outcome = recovery.answer(stagnant).failure.value_or(Outcome{});
-  EXPECT_EQ(outcome.reason, Reason::Stagnation);
-  EXPECT_FALSE(recovery.goesBack(outcome));
-  recovery.aids.space = true;
-  EXPECT_TRUE(recovery.goesBack(outcome));
-  EXPECT_FALSE(recovery.goesBack({Reason::IterationLimit, {}}));
+  EXPECT_EQ(controller.plan(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+  Aids aids;
+  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
+  aids.space = true;
+  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::IterationLimit, aids}));
+  EXPECT_TRUE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
+  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
 }
 
-TEST(Policy, PatienceIsCountedInSteps) {
-  const auto stepsUntilGivenUp = [](int cycle, double ratePerStep, int limit) {
-    Progress progress(limit);
-    int steps = cycle;
-    while (steps < 20000 && progress.record(steps, {std::exp(-ratePerStep * steps)}, {0}, 18))
+TEST_F(Policy, PatienceIsCountedInSteps) {
+  const auto stepsUntilGivenUp = [&](int cycle, double ratePerStep, int limit) {
+    options.maxIterations = limit;
+    begin();
+    double steps = cycle;
+    while (steps < 20000 &&
+           controller.plan(Restarted{steps, 0, {std::exp(-ratePerStep * steps)}, {0}, 18}) !=
+               Pause::Stagnant)
       steps += cycle;
     return steps;
   };
@@ -164,51 +290,19 @@ TEST(Policy, PatienceIsCountedInSteps) {
     EXPECT_GE(stepsUntilGivenUp(cycle, 1e-3, 10000), 20000);
     EXPECT_GE(stepsUntilGivenUp(cycle, 1e-5, 1000000), 20000);
   }
+  EXPECT_LT(stepsUntilGivenUp(5, 0, 10000), 100);
 }
 
-TEST(Policy, WhoIsToBlame) {
-  EXPECT_TRUE(spaceRepeatsTheBasis({1, 1}, 1));
-  EXPECT_FALSE(spaceRepeatsTheBasis({1e-9, 1}, 1));
-  EXPECT_FALSE(spaceRepeatsTheBasis({}, 1));
-  EXPECT_FALSE(hasDoneHarm({1, 0}, {1.001, 0}));
-  EXPECT_TRUE(hasDoneHarm({1, 1}, {0.1, 2}));
-  EXPECT_TRUE(hasDoneHarm({1}, {NAN}));
-}
-
-TEST(Policy, TheRateOfACycleIsThatOfItsSecondHalf) {
-  EXPECT_DOUBLE_EQ(lateLogGain({10, 6, 5, 4.5, 4}), 2);
-  EXPECT_EQ(lateLogGain({10}), 0);
-}
-
-TEST(Policy, RestoresWhatItLearntAndIgnoresNonsense) {
-  Policy first;
-  first.growth.adopt({88, 40}, 1);
-  first.payback.backoff.fail();
-  Policy second;
-  second.restore(first.learnt());
-  EXPECT_EQ(second.growth.of(1), (Sizes{88, 40}));
-  EXPECT_TRUE(second.payback.backoff.isResting());
-  second.restore({NAN, -1});
-  EXPECT_EQ(second.growth.of(1), (Sizes{88, 40}));
-}
-
-TEST(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
-  const auto cycleFor = [](double entriesOfPreconditioner, double rate) {
-    CostModel costs(1, 8, 1e5);
-    costs.addMatrix({7, true});
-    costs.addPreconditioner({entriesOfPreconditioner, true});
-    return costs.quickestCycle(6, 10, rate);
-  };
-  EXPECT_LT(cycleFor(7, 1), cycleFor(300, 1));
-  EXPECT_LT(cycleFor(7, 1), cycleFor(7, 0.05));
-}
-
-TEST(Policy, AHistoryThatNeverHelpsIsNotKeptUpInShortSolves) {
-  for (const double steps : {5, 500}) {
-    Guessing guessing;
-    guessing.lastSteps = steps;
-    for (int group = 0; group < 4; ++group) guessing.noteUse(false, steps);
-    EXPECT_EQ(guessing.records(24), steps > 5);
+TEST_F(Policy, RestoresWhatItLearntByNameAndIgnoresNonsense) {
+  begin();
+  controller.plan(Growth{{88, 40}, 200, {1}});
+  end(500);
+  Controller::Learnt learnt = controller.learnt();
+  learnt["of a later release"] = 1;
+  EXPECT_EQ(Controller(learnt).learnt(), controller.learnt());
+  for (const double nonsense : {double{NAN}, -1.0, 0.0}) {
+    for (auto& entry : learnt) entry.second = nonsense;
+    EXPECT_EQ(Controller(learnt).plan(Outlook{options, 1}).sizes, first);
   }
 }
 

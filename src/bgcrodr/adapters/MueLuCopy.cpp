@@ -11,7 +11,7 @@
 #include <Thyra_XpetraLinearOp.hpp>
 #endif
 
-#include "bgcrodr/policy/Copying.hpp"
+#include "bgcrodr/policy/Constants.hpp"
 
 namespace bgcrodr::detail {
 namespace muelu {

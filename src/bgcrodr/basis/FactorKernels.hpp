@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "bgcrodr/interface/System.hpp"
-#include "bgcrodr/policy/Copying.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {

@@ -57,14 +57,10 @@ CostModel Staging<Scalar>::costs(const Rows& rows) const {
   CostModel model(kParts<Scalar>, sizeof(Real<Scalar>), global / rows.comm().size());
   for (const Factor factor : kFactors) {
     if (!has(factor)) continue;
-    FactorCost cost{layout_ ? of(factor).entries() : std::nullopt,
+    FactorCost cost{factor == Factor::Matrix, layout_ ? of(factor).entries() : std::nullopt,
                     blockOperator(factor) != nullptr};
     if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(global, 1.0);
-    if (factor == Factor::Matrix) {
-      model.addMatrix(cost);
-    } else {
-      model.addPreconditioner(cost);
-    }
+    model.add(cost);
   }
   return model;
 }

@@ -2,64 +2,27 @@
 
 #include <algorithm>
 
+#include "bgcrodr/policy/Sizes.hpp"
+
 namespace bgcrodr::detail {
-namespace {
 
-// `bgcrodr-perf kernels` and `bench basis` measure these.
-constexpr double kEntry = 0.45;
-constexpr double kFurtherLane = 0.17;  // Eight columns cost 2.2 times one.
-constexpr double kOwnApply = 1.5;      // A library's kernels, per column, over ours for one.
-constexpr double kByte = 1.0 / 32;
-constexpr double kMultiplyAddPerByte = 0.025 / 8;
-constexpr double kEigenproblem = 2;  // Times the cube of its order.
-
-constexpr double kLayoutEntries = 2;   // Copying a row in and out.
-constexpr double kUnknownMatrix = 27;  // A stencil in three dimensions.
-constexpr double kUnknownPreconditioner = 1000;
-
-}  // namespace
-
-void CostModel::add(const FactorCost& factor, double otherwise, Entries& entries) {
-  (factor.hasBlockKernels ? entries.block : entries.own) +=
-      factor.entriesPerRow.value_or(otherwise) + kLayoutEntries;
-}
-
-void CostModel::addMatrix(const FactorCost& matrix) {
-  add(matrix, kUnknownMatrix, matrix_);
-  add(matrix, kUnknownMatrix, all_);
-}
-
-void CostModel::addPreconditioner(const FactorCost& preconditioner) {
-  add(preconditioner, kUnknownPreconditioner, all_);
+// Reading and writing a row count as two more entries.
+void CostModel::add(const FactorCost& factor) {
+  const double entries =
+      factor.entriesPerRow.value_or(factor.isMatrix ? kUnknownMatrix : kUnknownPreconditioner) + 2;
+  (factor.hasBlockKernels ? all_.block : all_.own) += entries;
+  if (factor.isMatrix) (factor.hasBlockKernels ? matrix_.block : matrix_.own) += entries;
 }
 
 double CostModel::sum(const Entries& entries, int width) const {
-  return kEntry * parts_ *
+  return parts_ *
          (entries.block * (1 + kFurtherLane * (width - 1)) + entries.own * kOwnApply * width);
-}
-
-// Restarts multiply the steps by about 1 + kRestartLoss / (a cycle's gain), where the convergence
-// is steady. A restart reads the basis twice, and writes two blocks.
-int CostModel::quickestCycle(int width, int longest, double rate) const {
-  constexpr double kRestartLoss = 0.5;
-  const auto timeFor = [&](int m) {
-    const double restart = pass(width, (2 * m + 6.0) * width, false);
-    return (1 + kRestartLoss / (rate * m)) *
-           (step(width, (m + 3.0) * width / 2, true, false) + restart / m);
-  };
-  int best = longest;
-  for (int m = longest - 1; m >= 2; --m) best = timeFor(m) < timeFor(best) ? m : best;
-  return best;
-}
-
-double CostModel::savingOfCopy(int width) {
-  return 1 - (1 + kFurtherLane * (width - 1)) / (kOwnApply * width);
 }
 
 // Memory and arithmetic overlap.
 double CostModel::pass(int width, double vectors, bool isSingle) const {
-  const double bytes = parts_ * (isSingle ? 4 : realBytes_);
-  return vectors * bytes * std::max(kByte, kMultiplyAddPerByte * parts_ * width);
+  const double bytes = parts_ * (isSingle ? static_cast<int>(sizeof(float)) : realBytes_);
+  return vectors * bytes * kByte * std::max(1.0, parts_ * width / kColumnsPerPass);
 }
 
 // The eigenproblem is repeated on every rank.
@@ -71,10 +34,30 @@ double CostModel::update(int recycled, double vectors, bool isSingle) const {
 double CostModel::operatorShare(int width, Sizes sizes, bool isSketched, bool isSingle) const {
   const double fresh = static_cast<double>(sizes.steps) * width;
   const double passes = (isSketched ? 1 : 2) * pass(width, sizes.recycled + fresh / 2, isSingle);
-  return apply(width) /
-         (passes + (sizes.recycled > 0
-                        ? update(sizes.recycled, sizes.recycled + fresh, isSingle) / sizes.steps
-                        : 0));
+  const double updates =
+      sizes.recycled > 0 ? update(sizes.recycled, sizes.recycled + fresh, isSingle) : 0;
+  return apply(width) / (passes + updates / sizes.steps);
+}
+
+double CostModel::firstOperatorShare(int width) const {
+  return operatorShare(width, startingSizes(width), true, false);
+}
+
+// Steady convergence loses a quarter as much by a restart as that of a hard solve. A restart reads
+// the basis twice, and writes two blocks.
+int CostModel::quickestCycle(int width, int longest, double rate) const {
+  const auto timeFor = [&](int m) {
+    const double restart = pass(width, (2 * m + 6.0) * width, false);
+    return (1 + kRestartLoss / 4 / (rate * m)) *
+           (step(width, (m + 3.0) * width / 2, true, false) + restart / m);
+  };
+  int best = longest;
+  for (int m = longest - 1; m >= 2; --m) best = timeFor(m) < timeFor(best) ? m : best;
+  return best;
+}
+
+double CostModel::savingOfCopy(int width) {
+  return 1 - (1 + kFurtherLane * (width - 1)) / (kOwnApply * width);
 }
 
 }  // namespace bgcrodr::detail

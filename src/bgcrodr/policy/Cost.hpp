@@ -1,15 +1,15 @@
-// What a step costs, from counts alone, so that runs repeat. The unit is about a nanosecond per row
-// on one core; only ratios matter.
+// What a step costs per row, from counts alone, so that runs repeat. Constants.hpp has the unit.
 #pragma once
 
 #include <optional>
 
-#include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/config/Shape.hpp"
 
 namespace bgcrodr::detail {
 
 /// The matrix or a preconditioner.
 struct FactorCost {
+  bool isMatrix = false;
   std::optional<double> entriesPerRow;  ///< That an apply reads, if that is known.
   bool hasBlockKernels = false;
 };
@@ -20,41 +20,34 @@ class CostModel {
   /// `parts` is 2 for a complex scalar, and `realBytes` the size of one part.
   CostModel(int parts, int realBytes, double rowsPerRank)
       : parts_(parts), realBytes_(realBytes), rows_(rowsPerRank) {}
+  void add(const FactorCost& factor);
 
-  void addMatrix(const FactorCost& matrix);
-  /// One of unknown cost is taken to dominate.
-  void addPreconditioner(const FactorCost& preconditioner);
-
-  /// The preconditioned operator on a block.
+  /// The preconditioned operator, or the matrix alone, on a block.
   double apply(int width) const { return sum(all_, width); }
   double applyMatrix(int width) const { return sum(matrix_, width); }
   /// One pass of a block over so many long vectors.
   double pass(int width, double vectors, bool isSingle) const;
-
   /// An apply and its orthogonalization against so many vectors.
   double step(int width, double vectors, bool isSketched, bool isSingle) const {
     return apply(width) + (isSketched ? 1 : 2) * pass(width, vectors, isSingle);
   }
-  /// Choosing a recycle space from a search space: an eigenproblem, inner products, the new U and
-  /// C.
+  /// Choosing a recycle space among so many vectors: an eigenproblem, inner products, U and C.
   double update(int recycled, double vectors, bool isSingle) const;
 
+  /// The operator's cost over that of all else, in a cycle of these sizes or of the first ones.
+  double operatorShare(int width, Sizes sizes, bool isSketched, bool isSingle) const;
+  double firstOperatorShare(int width) const;
   /// The length of a cycle, up to `longest`, that takes the least time for a solve without
   /// recycling whose steps each reduce the residual by this natural logarithm.
   int quickestCycle(int width, int longest, double rate) const;
-
   /// The share of a library's apply to a block that our kernels save.
   static double savingOfCopy(int width);
-
-  /// The operator's cost over that of all else, in a cycle of these sizes.
-  double operatorShare(int width, Sizes sizes, bool isSketched, bool isSingle) const;
 
  private:
   struct Entries {
     double block = 0;  ///< On block kernels.
     double own = 0;
   };
-  static void add(const FactorCost& factor, double otherwise, Entries& entries);
   double sum(const Entries& entries, int width) const;
 
   int parts_ = 1;

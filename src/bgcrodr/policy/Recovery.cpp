@@ -3,28 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bgcrodr/policy/Sizes.hpp"
-#include "bgcrodr/policy/Tally.hpp"
+#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-constexpr int kMaxStrikes = 4;
-// Ratios of a true residual to the best one before it.
-constexpr double kProgress = 0.9;
-constexpr double kHalved = 0.5;
-constexpr double kQuickRefinement = 0.1;
-// Only an iterate that has grown along a null vector has rounding errors so far above the best
-// residual.
-constexpr double kExplosion = 100;
+// Two cycles of stock GMRES, less the few steps by which ours may fall short of them.
+constexpr double kPatience = 2 * kScatter * kStockSteps;
 
 bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kResidualGap); }
 
-Outcome stagnation(bool singular) {
+Remedy failure(Reason reason, const char* message) {
+  Remedy remedy;
+  remedy.failure = {reason, message};
+  return remedy;
+}
+
+Outcome stagnation(bool isSingular) {
   return {Reason::Stagnation,
-          singular ? "the operator is singular to working precision, and the residual no longer "
-                     "falls; inverse iteration needs \"Follow Null Vectors\""
-                   : "cycles no longer reduce the residual; try a better preconditioner"};
+          isSingular ? "the operator is singular to working precision, and the residual no longer "
+                       "falls; inverse iteration needs \"Follow Null Vectors\""
+                     : "cycles no longer reduce the residual; try a better preconditioner"};
 }
 
 Outcome lossOfAccuracy() {
@@ -34,111 +34,161 @@ Outcome lossOfAccuracy() {
           "\"Flexible Gmres\""};
 }
 
-// A single-precision basis stays as long as refinement is quick and nothing else goes wrong. It
-// never has the last word on a failure.
-Remedy reconsiderPrecision(const Shortfall& shortfall) {
-  const Pause pause = shortfall.pause;
-  Remedy remedy;
-  bool sound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
-  if (pause == Pause::Refine || (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
-    sound = shortfall.ratio < kQuickRefinement;
-  } else if (pause == Pause::Suggested) {
-    sound = !shortfall.hasGap && shortfall.ratio < kProgress;
-    remedy.tightening = 1.5;
-  }
-  remedy.rebuild = shortfall.hasGap;
-  remedy.exactProducts =
-      (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
-  remedy.fullPrecision = !sound;
-  remedy.forgetProgress = !sound || pause != Pause::Routine;
-  return remedy;
-}
-
 }  // namespace
 
-bool isNoise(const std::vector<int>& open, const std::vector<double>& norms,
-             const std::vector<double>& noise) {
-  constexpr double kMuch = 0.3;
-  return std::any_of(open.begin(), open.end(), [&](int j) { return noise[j] > kMuch * norms[j]; });
+std::optional<Pause> Recovery::reasonToCheck(const Restarted& cycle) {
+  const bool isStagnant = !progresses(cycle);
+  if (cycle.isExhausted) return Pause::Suggested;
+  if (cycle.distortion > kMostDistortion) return Pause::Distorted;
+  if (isStagnant) return Pause::Stagnant;
+  if (cycle.changesMeans || cycle.uncheckedSteps >= kPatience) return Pause::Routine;
+  return std::nullopt;
 }
 
-// A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
-// refinement takes that back.
-bool Recovery::suspectsTheStart(const Shortfall& shortfall) const {
-  return aids.start && shortfall.hasGap && shortfall.isBrief && !shortfall.isSingle &&
-         shortfall.pause == Pause::Suggested;
+// False once the open columns have stood still for a few cycles, or have gained under 5% for long.
+// A solve that could make it within ten times the iteration limit is never given up.
+bool Recovery::progresses(const Restarted& cycle) {
+  const auto isOld = [&](const Mark& mark) { return cycle.steps - mark.steps >= kPatience; };
+  past_.push_front({cycle.steps, cycle.norms});
+  while (past_.size() > kStrikes + 1 && isOld(past_[past_.size() - 2])) past_.pop_back();
+  if (++cyclesSince_ > kStrikes &&
+      !anyImproved(cycle.open, past_[kStrikes].norms, cycle.norms, 1 - kStandstill))
+    return false;
+  const auto old = std::find_if(past_.begin(), past_.end(), isOld);
+  if (old == past_.end() || cycle.steps - forgivenAt_ < kPatience / 2) return true;
+  const double needed = cycle.distance * (cycle.steps - old->steps) / (10.0 * std::max(limit_, 1));
+  return anyImproved(cycle.open, old->norms, cycle.norms,
+                     std::max(std::sqrt(kScatter), std::exp(-needed)));
 }
 
-Outcome Recovery::blameOperator() {
-  aids = {aids.start};
-  return {Reason::LossOfAccuracy,
-          "the estimate meets the tolerance, but the recomputed residual cannot confirm it: the "
-          "operator is inexact, as a finite difference is. X is the Krylov iterate"};
+// Estimates below a later true residual were never real.
+void Recovery::forgive(double steps, const std::vector<double>& norms) {
+  for (Mark& mark : past_) {
+    for (std::size_t j = 0; j < norms.size(); ++j)
+      mark.norms[j] = std::max(mark.norms[j], norms[j]);
+  }
+  forgivenAt_ = steps;
+  cyclesSince_ = 0;
 }
 
-Outcome Recovery::followNullVector() {
-  aids = {};
-  return {Reason::Stagnation,
-          "the operator is singular to working precision; X lies along its null vector"};
-}
-
-// Stagnation that the true residual bears out owes nothing to the precision of earlier cycles.
-bool Recovery::goesBack(const Outcome& outcome) const {
-  const bool isTrouble =
-      outcome.reason == Reason::LossOfAccuracy || outcome.reason == Reason::NonFinite;
-  return (isTrouble || outcome.reason == Reason::Stagnation) &&
-         (aids.start || aids.space || aids.copy || (isTrouble && aids.precision));
-}
-
-// A gap that a refinement has not halved is there to stay. Close to the target, another
-// try may yet be lucky. Many steps that gain nothing and end in a null vector would do so again;
-// a few prove less, since badly scaled rows look singular to a short cycle.
-int Recovery::strikesFor(const Shortfall& shortfall) const {
-  if (isRefining_ && shortfall.hasGap && shortfall.pause == Pause::Suggested && !isClose(shortfall))
-    return kMaxStrikes;
-  if (shortfall.pause == Pause::Singular && metSingularity_ && !isShort(shortfall.steps))
-    return shortfall.steps >= kStockSteps / 4.0 ? kMaxStrikes : 2;
-  return 1;
+// A least-squares problem is singular too if U and W share a direction, as when a cycle gains
+// nothing and the next one repeats it. The operator is not to blame while it shrinks no vector of U
+// much.
+Remedy Recovery::answer(const Singularity& singularity) {
+  metSingularity_ =
+      metSingularity_ || (!singularity.isSingle && singularity.leastStretch <= kShrunk * kShrunk);
+  Remedy remedy;
+  remedy.rebuilds = singularity.isSingle;
+  remedy.dropsSpace = !singularity.isSingle;
+  return remedy;
 }
 
 Remedy Recovery::answer(const Shortfall& shortfall) {
+  const bool wasPromised = shortfall.pause == Pause::Suggested;
+  if (followsNullVectors_ && shortfall.pause == Pause::Singular && !shortfall.isSingle) {
+    Remedy remedy =
+        failure(Reason::Stagnation,
+                "the operator is singular to working precision; X lies along its null vector");
+    remedy.keepsIterates = hasFollowedNullVector_ = true;
+    return remedy;
+  }
+  // A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
+  // refinement takes that back, and a short solve loses little by starting again.
+  if (!shortfall.limit && shortfall.aids.start && shortfall.hasGap && wasPromised &&
+      !shortfall.isSingle && std::min(shortfall.steps, lastSteps_) < kShortSolve)
+    return failure(Reason::LossOfAccuracy, "");
+  Remedy remedy;
+  remedy.remeasures = shortfall.hasGap && !shortfall.isRounding && !shortfall.isInexact;
+  if (remedy.remeasures) return remedy;
+  if (shortfall.isInexact.value_or(false) && wasPromised && !shortfall.isNoiseInTheWay) {
+    metInexactOperator_ = true;
+    return failure(
+        Reason::LossOfAccuracy,
+        "the estimate meets the tolerance, but the recomputed residual cannot confirm it: the "
+        "operator is inexact, as a finite difference is. X is the Krylov iterate");
+  }
+  remedy.failure = shortfall.limit;
+  if (remedy.failure) return remedy;
+  const Aids& aids = shortfall.aids;
+  const bool stagnatesWithAids = (aids.start || aids.space || aids.copy) &&
+                                 shortfall.pause == Pause::Stagnant && !shortfall.hasGap;
+  return shortfall.isSingle && !stagnatesWithAids ? reconsiderPrecision(shortfall)
+                                                  : tryAgain(shortfall);
+}
+
+// A single-precision basis stays as long as a refinement gains a digit and nothing else goes wrong.
+// It never has the last word on a failure.
+Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
+  const Pause pause = shortfall.pause;
+  Remedy remedy;
+  bool isSound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
+  if (pause == Pause::Refine || (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
+    isSound = shortfall.ratio < 0.1;
+  } else if (pause == Pause::Suggested) {
+    isSound = !shortfall.hasGap && shortfall.ratio < kScatter;
+    remedy.tightening = 1.5;
+  }
+  remedy.rebuilds = shortfall.hasGap;
+  remedy.exactProducts =
+      (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
+  remedy.fullPrecision = !isSound;
+  if (!isSound || pause != Pause::Routine) forgive(shortfall.steps, shortfall.norms);
+  return remedy;
+}
+
+Remedy Recovery::tryAgain(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   const bool hasGap = shortfall.hasGap;
-  const bool isAided = aids.start || aids.space || aids.copy;
-  if (shortfall.isSingle && !(isAided && pause == Pause::Stagnant && !hasGap))
-    return reconsiderPrecision(shortfall);
-  const bool gained =
-      shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kHalved : kProgress);
+  const bool hasGained =
+      shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kClearGain : kScatter);
   const bool isContradicted = hasGap || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
-  const bool stagnant = pause == Pause::Stagnant && !hasGap;
+  const bool isStagnant = pause == Pause::Stagnant && !hasGap;
   metRounding_ = metRounding_ || (hasGap && (pause == Pause::Suggested || shortfall.isRounding));
-  metSingularity_ = metSingularity_ || (hasGap && shortfall.growth > kExplosion);
-  strikes_ = gained ? 0 : strikes_ + (isContradicted ? strikesFor(shortfall) : 0);
-  const bool troubled = hasGap || strikes_ > 0 || pause == Pause::Distorted;
+  // Only an iterate that has grown along a null vector has errors so far above the best residual.
+  metSingularity_ = metSingularity_ || (hasGap && shortfall.growth > kRoundings);
+  strikes_ = hasGained ? 0 : strikes_ + (isContradicted ? strikesFor(shortfall) : 0);
+  const bool isTroubled = hasGap || strikes_ > 0 || pause == Pause::Distorted;
+  const bool isAided = shortfall.aids.start || shortfall.aids.space || shortfall.aids.copy;
 
   Remedy remedy;
-  remedy.rebuild = hasGap && !shortfall.isRounding;
+  remedy.rebuilds = hasGap && !shortfall.isRounding;
   remedy.looksSoon = isRefining_ = hasGap;
-  remedy.exactProducts = shortfall.isSketched && !shortfall.isRounding && (troubled || stagnant);
-  remedy.forgetProgress = isContradicted || stagnant || remedy.exactProducts;
-  if (pause == Pause::Suggested) remedy.tightening = gained ? 1.5 : 10;
-  if (stagnant && (troubled || isAided || !remedy.exactProducts)) {
+  remedy.exactProducts =
+      shortfall.isSketched && !shortfall.isRounding && (isTroubled || isStagnant);
+  if (isContradicted || isStagnant || remedy.exactProducts)
+    forgive(shortfall.steps, shortfall.norms);
+  if (pause == Pause::Suggested) remedy.tightening = hasGained ? 1.5 : 10;
+  if (isStagnant && (isTroubled || isAided || !remedy.exactProducts)) {
     remedy.failure = stagnation(metSingularity_);
-  } else if (!stagnant && strikes_ >= kMaxStrikes) {
-    const bool rounding =
+  } else if (!isStagnant && strikes_ >= kStrikes) {
+    const bool isRounding =
         pause == Pause::Stagnant ? shortfall.isRounding : metRounding_ || pause == Pause::Suggested;
-    remedy.failure = rounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
+    remedy.failure =
+        isRounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
   }
   return remedy;
 }
 
-Remedy Recovery::answerSingularity(bool isSingle) {
-  metSingularity_ = metSingularity_ || !isSingle;
-  Remedy remedy;
-  remedy.rebuild = isSingle;
-  remedy.dropSpace = !isSingle;
-  return remedy;
+// A gap that a refinement has not halved is there to stay; close to the target, another try may yet
+// be lucky. Many steps that gain nothing and end in a null vector would do so again; a few prove
+// less, since badly scaled rows look singular to a short cycle.
+int Recovery::strikesFor(const Shortfall& shortfall) const {
+  const double steps = shortfall.uncheckedSteps;
+  if (isRefining_ && shortfall.hasGap && shortfall.pause == Pause::Suggested && !isClose(shortfall))
+    return kStrikes;
+  if (shortfall.pause == Pause::Singular && metSingularity_ && steps >= kShortSolve)
+    return steps >= kStockSteps / 4.0 ? kStrikes : 2;
+  return 1;
+}
+
+// Stagnation that the true residual bears out owes nothing to the precision of earlier cycles, and
+// an inexact operator can have been misled only by the start.
+bool Recovery::blamesAids(const AttemptEnd& end) const {
+  const bool isTrouble = end.reason == Reason::LossOfAccuracy || end.reason == Reason::NonFinite;
+  if (hasFollowedNullVector_ || !(isTrouble || end.reason == Reason::Stagnation)) return false;
+  return end.aids.start || (!metInexactOperator_ &&
+                            (end.aids.space || end.aids.copy || (isTrouble && end.aids.precision)));
 }
 
 }  // namespace bgcrodr::detail

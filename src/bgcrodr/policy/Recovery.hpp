@@ -1,84 +1,58 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <vector>
 
-#include "bgcrodr/policy/Outcome.hpp"
+#include "bgcrodr/policy/Events.hpp"
 
 namespace bgcrodr::detail {
 
-/// A recomputed residual that is not good enough, and the means that led to it.
-struct Shortfall {
-  Pause pause = Pause::Routine;
-  bool hasGap = false;  ///< It lies far above its estimate: A [U W] = [C W F] G has decayed.
-  double ratio = 1;     ///< Over the best one before it, in the open column that gained most.
-  bool isSingle = false;
-  bool isNoiseInTheWay =
-      false;  ///< A single-precision basis could not have reached the thresholds.
-  bool isSketched = false;
-  bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
-  bool isBrief = false;     ///< Solves are short, so that starting again costs little.
-  double steps = 0;         ///< Since the last true residual.
-  double growth = 0;        ///< Over the best one, in the open column that has lost most.
-  double digitsToGo = 0;    ///< From the best iterate.
-};
-
-/// What to change before the next cycle, or why to stop.
-struct Remedy {
-  bool rebuild = false;
-  bool fullPrecision = false;
-  bool exactProducts = false;
-  bool dropSpace = false;
-  bool looksSoon = false;  ///< See Targets::lookAgainSoon.
-  bool forgetProgress = false;
-  double tightening = 1;  ///< Of the thresholds.
-  std::optional<Outcome> failure;
-};
-
-/// A recomputed residual this far above its estimate has a residual gap.
-inline constexpr double kResidualGap = 2;
-
-/// What an attempt has relied on, beyond plain GMRES from the user's guess.
-struct Aids {
-  bool start = false;      ///< Our guess, or a residual that was not computed here.
-  bool space = false;      ///< From earlier solves.
-  bool precision = false;  ///< A basis in float.
-  bool copy = false;       ///< A preconditioner in float.
-};
-
-/// Whether two computations of the residuals, with these norms and differences, show that the
-/// operator's own errors make up much of an open one.
-bool isNoise(const std::vector<int>& open, const std::vector<double>& norms,
-             const std::vector<double>& noise);
-
-/// Answers shortfalls with ever safer means: full precision, then exact inner products. Names the
+/// The controller's rules for one attempt at a group. It watches for stagnation, and answers
+/// shortfalls with ever safer means: full precision, then exact inner products. It names the
 /// failure when none is left, or when an aid is under suspicion.
 class Recovery {
  public:
-  Aids aids;
+  Recovery() = default;
+  /// `lastSteps` are those of the last solve.
+  Recovery(const Options& options, double lastSteps)
+      : limit_(options.maxIterations),
+        followsNullVectors_(options.followsNullVectors),
+        lastSteps_(lastSteps) {}
 
-  /// Whether a gap between estimate and residual is answered by going back, without more ado.
-  bool suspectsTheStart(const Shortfall& shortfall) const;
-  /// The failure of an operator with errors of its own.
-  Outcome blameOperator();
-  /// The end of a solve whose X has been let grow along a null vector.
-  Outcome followNullVector();
-  /// Whether the aids may be to blame for this outcome, so that the solve is tried without them.
-  bool goesBack(const Outcome& outcome) const;
+  std::optional<Pause> reasonToCheck(const Restarted& cycle);
+  /// The means have changed and get a fresh chance, from a residual that has these true norms.
+  void forgive(double steps, const std::vector<double>& norms);
+  Remedy answer(const Singularity& singularity);
+  Remedy answer(const Shortfall& shortfall);
+  /// Whether the group should be tried again without its aids.
+  bool blamesAids(const AttemptEnd& end) const;
   bool hasMetTrouble() const { return metRounding_ || metSingularity_; }
 
-  Remedy answer(const Shortfall& shortfall);
-  /// The operator is singular on the search space.
-  Remedy answerSingularity(bool isSingle);
-
  private:
+  struct Mark {
+    double steps;
+    std::vector<double> norms;
+  };
+
+  bool progresses(const Restarted& cycle);
+  Remedy reconsiderPrecision(const Shortfall& shortfall);
+  Remedy tryAgain(const Shortfall& shortfall);
   int strikesFor(const Shortfall& shortfall) const;
 
-  bool isRefining_ = false;  ///< The last cycles set out to close a residual gap.
+  int limit_ = 0;
+  bool followsNullVectors_ = false;
+  double lastSteps_ = 0;
+  std::deque<Mark> past_;  ///< After each cycle, the newest first.
+  double forgivenAt_ = 0;
+  int cyclesSince_ = 0;
   int strikes_ =
       0;  ///< Recomputations in a row that contradicted the estimates and showed no gain.
+  bool isRefining_ = false;  ///< The last cycles set out to close a residual gap.
   bool metSingularity_ = false;
   bool metRounding_ = false;
+  bool metInexactOperator_ = false;
+  bool hasFollowedNullVector_ = false;
 };
 
 }  // namespace bgcrodr::detail

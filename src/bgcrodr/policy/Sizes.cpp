@@ -3,101 +3,77 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bgcrodr/policy/Tally.hpp"
-
 namespace bgcrodr::detail {
-
 namespace {
 
-constexpr double kHalving = 0.693;
+// Twice the sizes halve what restarts lose, and double all but the operator's cost.
+bool restartsCostTooMuch(const FullCycle& cycle) {
+  return cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
+}
+
+// Most solves cross a plateau while the small eigenvalues are found. One that outlasts the usual
+// ones, or a good share of the rows, is a stall if a cycle gains little, or if eight digits would
+// take more than stock GMRES's 1000 steps.
+bool isStalled(const FullCycle& cycle, std::int64_t rows) {
+  const int m = cycle.sizes.steps;
+  const double patience =
+      std::min<double>(std::clamp(kPlateauCycles * m, kStockSteps / 2, kStockSteps), rows / 12.0);
+  const bool isSlow = cycle.logGain < std::max(-std::log(kClearGain), std::log(1e8) / 1000 * m);
+  return isSlow && cycle.steps >= patience;
+}
 
 }  // namespace
 
 Sizes startingSizes(int width) { return {6 + 32 / (width + 1), std::min(14 + 6 * width, 48)}; }
 
+std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, std::int64_t rows,
+                               bool isBudgeted) {
+  const bool hasStalled = isStalled(cycle, rows);
+  if (!hasStalled && !restartsCostTooMuch(cycle)) return {};
+  const Sizes now = cycle.sizes;
+  const int first = startingSizes(width).recycled;
+  const double halving = -std::log(kClearGain);
+  std::vector<Sizes> larger;
+  const auto offer = [&](int recycled, double leastFactor) {  // U and C take two vectors for each.
+    const int most = kStockSteps - (2 * (recycled - first) + width - 1) / width;
+    const int steps = isBudgeted ? 2 * now.steps : std::min(2 * now.steps, most);
+    if (steps > now.steps && steps >= leastFactor * now.steps) larger.push_back({steps, recycled});
+  };
+  // A deep stall comes from many small eigenvalues, which k removes for good and m does not.
+  const int factor = hasStalled && cycle.logGain < halving / 3 ? 3 : 2;
+  offer(std::min(factor * now.recycled, std::max(kMostRecycled, now.recycled)), 1.5);
+  offer(now.recycled, 1);
+  // Only a longer cycle can end a standstill, so there the space gives way.
+  if (cycle.logGain < halving && now.recycled > first) offer(first, 1);
+  return larger;
+}
+
+// The kernels take the sketch in multiples of 64 rows.
 int sketchRowsFor(int vectors) {
-  constexpr int kRowsPerVector = 8;
-  constexpr int kLeastRows = 512;
-  constexpr int kQuantum = 64;  // The kernels have no remainder loops.
-  return (std::max(kLeastRows, kRowsPerVector * vectors) + kQuantum - 1) / kQuantum * kQuantum;
-}
-
-bool sketchHolds(int sketchRows, int vectors) {
-  constexpr int kLeastRowsPerVector = 4;
-  return sketchRows >= kLeastRowsPerVector * vectors;
-}
-
-bool operatorDominates(double operatorShare) {
-  constexpr double kDominant = 20;
-  return operatorShare >= kDominant;
+  return (std::max(kLeastSketchRows, kSketchRowsPerVector * vectors) + 63) / 64 * 64;
 }
 
 BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketchRows,
                          double operatorShare) {
-  constexpr int kRowsPerSketchRow = 4;
   if (!hasHostAccess) return BasisType::Generic;
-  const bool pays =
-      rowsPerRank / kRowsPerSketchRow >= sketchRows && !operatorDominates(operatorShare);
-  return pays ? BasisType::Sketched : BasisType::Fused;
+  return rowsPerRank / 4 >= sketchRows && operatorShare < kDominant ? BasisType::Sketched
+                                                                    : BasisType::Fused;
 }
 
-// Restarts multiply the steps by about 1 + a / logGain. Twice the sizes halve that loss, and double
-// all but the operator's cost, so they pay only where the operator costs the most.
-bool restartsCostTooMuch(const FullCycle& cycle) {
-  constexpr double kRestartLoss = 2;
-  return cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
+bool leavesPrecisionOpen(const Options& options) {
+  return !options.basisPrecision && !options.basisType && !options.numBlocks &&
+         !options.numRecycled && !options.frozen && !options.followsNullVectors &&
+         options.selection != Selection::RightHandSide;
 }
 
-// Most solves cross a plateau while the small eigenvalues are found, and it ends by itself: it
-// lasted up to 130 steps, or six long cycles, on the benchmarks. One that outlasts that, a cycle of
-// stock GMRES, or a good share of the rows, is a stall if a cycle does not halve the residual, or
-// if eight digits would take more than stock's 1000 steps.
-bool isStalled(const FullCycle& cycle) {
-  constexpr double kLeastRate = 8 * 2.3 / 1000;
-  const double patience = std::min(
-      {std::max(kStockSteps / 2.0, 8.0 * cycle.sizes.steps), 1.0 * kStockSteps, cycle.rows / 12});
-  return cycle.logGain < std::max(kHalving, kLeastRate * cycle.sizes.steps) &&
-         cycle.stepsTaken >= patience;
+int directionsFor(int perColumn, int columns) {
+  return std::min(perColumn * std::min(columns, 2 * kDirections), 2 * kDirections);
 }
 
-std::vector<Sizes> largerSizes(const FullCycle& cycle, bool isBudgeted) {
-  constexpr int kMostRecycled =
-      300;  // Beyond, a restart's eigenproblem takes longer than its cycle.
-  if (!restartsCostTooMuch(cycle) && !isStalled(cycle)) return {};
-
-  const Sizes now = cycle.sizes;
-  const int base = startingSizes(cycle.width).recycled;
-  const auto longest = [&](int recycled) {  // U and C take two vectors for each.
-    return isBudgeted
-               ? 2 * now.steps
-               : std::min(2 * now.steps,
-                          kStockSteps - (2 * (recycled - base) + cycle.width - 1) / cycle.width);
-  };
-  std::vector<Sizes> larger;
-  // A stall that deep comes from many small eigenvalues, which k removes for good and m does not.
-  const bool isDeep = isStalled(cycle) && cycle.logGain < kHalving / 3;
-  const int more = std::min((isDeep ? 3 : 2) * now.recycled, std::max(kMostRecycled, now.recycled));
-  if (longest(more) >= 1.5 * now.steps) larger.push_back({longest(more), more});
-  if (longest(now.recycled) > now.steps) larger.push_back({longest(now.recycled), now.recycled});
-  // Only a longer cycle can end a standstill, so there the space gives way.
-  if (cycle.logGain < kHalving && now.recycled > base) larger.push_back({longest(base), base});
-  larger.erase(std::remove_if(larger.begin(), larger.end(),
-                              [&](Sizes sizes) { return sizes.steps <= now.steps; }),
-               larger.end());
-  return larger;
-}
-
-bool staysLight(double steps) { return isShort(steps / 2); }
-
-Sizes Growth::of(int width) const {
-  const Sizes start = startingSizes(width);
-  return {static_cast<int>(std::lround(steps * start.steps)),
-          static_cast<int>(std::lround(recycled * start.recycled))};
-}
-
-void Growth::adopt(Sizes sizes, int width) {
-  steps = static_cast<double>(sizes.steps) / startingSizes(width).steps;
-  recycled = static_cast<double>(sizes.recycled) / startingSizes(width).recycled;
+int historyCapacity(const Options& options, int columns) {
+  const bool isPlain =
+      options.numBlocks && options.numRecycled && options.selection != Selection::Solutions;
+  return options.history.value_or(isPlain ? 0 : directionsFor(kDirections, columns));
 }
 
 }  // namespace bgcrodr::detail

@@ -4,6 +4,7 @@
 #include <array>
 #include <cerrno>
 #include <climits>
+#include <cstddef>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
@@ -19,7 +20,7 @@ namespace bgcrodr::detail {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'B', 'G', 'C', 'R', 'O', 'D', 'R', '\n'};
-constexpr std::uint32_t kVersion = 2;
+constexpr std::uint32_t kVersion = 3;
 
 struct Header {
   std::array<char, 8> magic = kMagic;
@@ -27,14 +28,30 @@ struct Header {
   std::uint32_t scalar = 0;
   std::int64_t rows = 0;
   std::int64_t vectors = 0;
-  Experience experience;
   // From version 2 on.
   std::int64_t learnt = 0;
   std::int64_t directions = 0;
   std::int64_t snapshots = 0;
 };
-constexpr std::size_t kVersion1Bytes = 56;
-static_assert(sizeof(Header) == 80);
+static_assert(sizeof(Header) == 56);
+
+struct NamedNumber {
+  NamedNumber() = default;
+  NamedNumber(const std::string& text, double value) : value(value) {
+    text.copy(name.data(), name.size());
+  }
+
+  std::array<char, 24> name{};
+  double value = 0;
+};
+static_assert(sizeof(NamedNumber) == 32);
+
+// Versions 1 and 2 have three counts in the header, and version 2 has these numbers without names.
+constexpr const char* kVersion2Names[] = {
+    "steps factor",    "recycled factor",   "cold work",    "operator changes", "space rest",
+    "space rest left", "matrix changes",    "idle groups",  "guess rest",       "guess rest left",
+    "suits single",    "single has failed", "last steps",   "images held",      "problem agreed",
+    "was misled",      "digits per step",   "work per step"};
 
 template <class Scalar>
 constexpr std::uint32_t kScalarCode = (kIsComplex<Scalar> ? 2 : 0) + sizeof(Real<Scalar>) / 8;
@@ -84,12 +101,13 @@ class Reader {
     Header header;
     read(&header.magic, sizeof(kMagic));
     if (header.magic != kMagic) fail("not a recycle space file");
-    read(&header.version, kVersion1Bytes - sizeof(kMagic));
+    read(&header.version, offsetof(Header, learnt) - sizeof(kMagic));
     if (header.version < 1 || header.version > kVersion) {
       fail("format version " + std::to_string(header.version) + " is unknown to this release");
     }
-    const std::size_t bytes = header.version == 1 ? kVersion1Bytes : sizeof(Header);
-    read(&header.learnt, bytes - kVersion1Bytes);
+    if (header.version < 3) read(oldCounts_.data(), sizeof(oldCounts_));
+    if (header.version > 1) read(&header.learnt, sizeof(Header) - offsetof(Header, learnt));
+    const auto bytes = static_cast<double>(file_.tellg());
     if (header.scalar != kScalarCode<Scalar>) {
       fail("holds " + scalarName(header.scalar) + " vectors, but the problem is " +
            scalarName(kScalarCode<Scalar>));
@@ -107,11 +125,28 @@ class Reader {
     const double scalars =
         (header.vectors + 2 * directions) * rows + directions * (directions + header.snapshots);
     const double promised =
-        bytes + sizeof(double) * header.learnt + scalars * sizeof(Scalar) + sizeof(std::uint64_t);
+        bytes + (header.version < 3 ? sizeof(double) : sizeof(NamedNumber)) * header.learnt +
+        scalars * sizeof(Scalar) + sizeof(std::uint64_t);
     const auto size = static_cast<double>(std::filesystem::file_size(path_));
     if (size < promised) fail("the file is truncated");
     if (size > promised) fail("the file is damaged: it is longer than its header says");
     return header;
+  }
+
+  std::vector<NamedNumber> readLearnt(const Header& header) {
+    std::vector<NamedNumber> numbers;
+    if (header.version >= 3) {
+      numbers.resize(header.learnt);
+      read(numbers.data(), sizeof(NamedNumber) * numbers.size());
+      return numbers;
+    }
+    numbers = {{"systems", static_cast<double>(oldCounts_[0])},
+               {"cycles", static_cast<double>(oldCounts_[1])}};
+    std::vector<double> values(header.learnt);
+    read(values.data(), sizeof(double) * values.size());
+    for (std::size_t i = 0; i < std::min(values.size(), std::size(kVersion2Names)); ++i)
+      numbers.emplace_back(kVersion2Names[i], values[i]);
+    return numbers;
   }
 
   void read(void* data, std::size_t bytes) {
@@ -136,6 +171,7 @@ class Reader {
   std::string path_;
   std::ifstream file_;
   Checksum checksum_;
+  std::array<std::int64_t, 3> oldCounts_{};
 };
 
 }  // namespace
@@ -160,14 +196,16 @@ void saveCheckpoint(const std::string& path, const RowLayout& layout,
                         kScalarCode<Scalar>,
                         rows.globalRows(),
                         head.recycled,
-                        head.experience,
                         static_cast<std::int64_t>(head.learnt.size()),
                         gram.cols(),
                         weights.cols()};
     column.resize(header.rows);
     file.emplace(path);
     write(&header, sizeof(header));
-    write(head.learnt.data(), sizeof(double) * head.learnt.size());
+    for (const auto& [name, value] : head.learnt) {
+      const NamedNumber number(name, value);
+      write(&number, sizeof(number));
+    }
     for (const Matrix<Scalar>* small : {&gram, &weights}) write(small->data(), bytesOf(*small));
   });
   for (int j = 0; j < head.vectors(); ++j) {
@@ -188,9 +226,12 @@ Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layo
   RowGather rows(layout, sizeof(Scalar));
   std::optional<Reader> reader;
   Header header;
+  std::vector<NamedNumber> learnt;
   std::vector<Scalar> column;
   onRoot(comm, [&] {
     header = reader.emplace(path).readHeader<Scalar>(rows.globalRows());
+    learnt = reader->readLearnt(header);
+    header.learnt = static_cast<std::int64_t>(learnt.size());
     column.resize(header.rows);
   });
   comm.broadcast(&header, sizeof(header));
@@ -199,8 +240,7 @@ Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layo
   const auto directions = static_cast<int>(header.directions);
   Checkpoint<Scalar> result{
       {static_cast<int>(header.vectors),
-       header.experience,
-       std::vector<double>(header.learnt),
+       {},
        {Matrix<Scalar>(directions, directions),
         Matrix<Scalar>(directions, directions > 0 ? static_cast<int>(header.snapshots) : 0)}},
       {}};
@@ -208,7 +248,10 @@ Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layo
     onRoot(comm, [&] { reader->read(data, bytes); });
     comm.broadcast(data, bytes);
   };
-  readEverywhere(result.learnt.data(), sizeof(double) * result.learnt.size());
+  learnt.resize(header.learnt);
+  comm.broadcast(learnt.data(), sizeof(NamedNumber) * learnt.size());
+  for (const auto& [name, value] : learnt)
+    result.learnt[{name.begin(), std::find(name.begin(), name.end(), '\0')}] = value;
   for (Matrix<Scalar>* small : {&result.snapshots.gram, &result.snapshots.weights})
     readEverywhere(small->data(), bytesOf(*small));
   result.entries.resize(localRows * result.vectors());

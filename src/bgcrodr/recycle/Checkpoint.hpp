@@ -1,12 +1,11 @@
 // What a sequence hands on, in a file. docs/formats.md describes it.
 #pragma once
 
-#include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "bgcrodr/HostAccess.hpp"
-#include "bgcrodr/policy/Experience.hpp"
 #include "bgcrodr/recycle/Snapshots.hpp"
 
 namespace bgcrodr::detail {
@@ -15,8 +14,7 @@ namespace bgcrodr::detail {
 template <class Scalar>
 struct CheckpointHead {
   int recycled = 0;
-  Experience experience;
-  std::vector<double> learnt;  ///< See Policy.
+  std::map<std::string, double> learnt;  ///< See Controller.
   Snapshots<Scalar> snapshots;
 
   /// U, then the earlier solutions' directions, then their images.

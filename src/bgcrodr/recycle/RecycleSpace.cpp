@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "bgcrodr/policy/Constants.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 
 template <class Scalar>
-void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
+void RecycleSpace<Scalar>::rebuild() {
   current_ = false;
   workspace_.basis.truncate(0);
   workspace_.columns.refresh(vectors());
@@ -17,7 +18,6 @@ void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
     const Matrix<Scalar> image = workspace_.op.extend(
         workspace_.basis, block, hasZ_ ? Preconditioning::Reuse : Preconditioning::Compute);
     coefficients = beside(coefficients, image);
-    if (first == 0 && mayDrop && isStale(columnNorms(image))) clear();
   }
   if (size() > 0) diagonalize(coefficients);
   workspace_.basis.truncate(size());
@@ -28,7 +28,6 @@ void RecycleSpace<Scalar>::rebuild(bool mayDrop) {
 // A U z = C g is expected for z = D^-1 g, so that random signs g weigh all directions alike.
 template <class Scalar>
 Probe RecycleSpace<Scalar>::probe() {
-  constexpr double kRoundings = 100;  // That the updates of many cycles gather.
   Matrix<Scalar> g(size(), 1);
   for (int i = 0; i < size(); ++i) g(i, 0) = hash(size(), i) % 2 == 0 ? 1 : -1;
   const Matrix<Scalar> z = g.scaledRows(reciprocals(diagonal_));
@@ -46,7 +45,8 @@ Probe RecycleSpace<Scalar>::probe() {
   image += -g.withRows(image.rows());
   return {columnNorms(image)[0] / expected,
           kRoundings * workspace_.columns.epsilon() * (norm_ * length) / expected,
-          actual > 0 ? along / expected / actual : 0, norm_ > 0 ? actual / length / norm_ : 0};
+          actual > 0 ? along / expected / actual : 0, actual / expected,
+          norm_ > 0 ? actual / length / norm_ : 0};
 }
 
 template <class Scalar>
@@ -56,24 +56,6 @@ void RecycleSpace<Scalar>::adoptMetric() {
   workspace_.columns.refresh(vectors());
   diagonalize(workspace_.basis.orthonormalize(size()).scaledColumns(diagonal_));
   workspace_.basis.truncate(size());
-}
-
-// The first residual, which waits in the update block, stands for a typical vector.
-template <class Scalar>
-bool RecycleSpace<Scalar>::isStale(const std::vector<double>& imageNorms) {
-  if (!haveGrown(diagonal_, imageNorms)) return false;
-  const Range typical = workspace_.shape.update().head(1);
-  const int size = workspace_.basis.size();
-  const Range probe = workspace_.basis.next(1);
-  workspace_.columns.combine({Combination<Scalar>::copy(typical, probe)});
-  const bool isNew = workspace_.basis.orthonormalize(1).rows() > size;
-  const Range unit = workspace_.shape.spare().head(1);
-  if (isNew) workspace_.columns.combine({Combination<Scalar>::copy(probe, unit)});
-  workspace_.basis.truncate(size);
-  const double stretch =
-      isNew ? columnNorms(workspace_.op.extend(workspace_.basis, unit))[0] : HUGE_VAL;
-  workspace_.basis.truncate(size);
-  return areTypical(imageNorms, stretch);
 }
 
 // From A U = C coefficients to A U = C D, without the directions that A annihilates.

@@ -5,7 +5,7 @@
 #include "bgcrodr/basis/Workspace.hpp"
 #include "bgcrodr/dense/InvariantSubspace.hpp"
 #include "bgcrodr/dense/LeastSquares.hpp"
-#include "bgcrodr/policy/Recycling.hpp"
+#include "bgcrodr/policy/Events.hpp"
 #include "bgcrodr/recycle/Strategies.hpp"
 
 namespace bgcrodr::detail {
@@ -29,14 +29,21 @@ class RecycleSpace {
   Range vectors() const { return workspace_.shape.u().head(size()); }
   const std::vector<double>& diagonal() const { return diagonal_; }
 
+  /// The least |A u| over the operator's norm; 0 for an empty space.
+  double leastStretch() const {
+    const double norm = workspace_.op.norm();
+    return size() > 0 && norm > 0 ? *std::min_element(diagonal_.begin(), diagonal_.end()) / norm
+                                  : 0;
+  }
+
   /// Whether A U = C D holds for the operator as it is now.
   bool isCurrent() const { return current_; }
   void validate() { current_ = true; }
   void invalidate() { current_ = false; }
   void clear() { diagonal_.clear(); }
 
-  /// Recomputes C. With `mayDrop`, a space that has nothing to do with the operator is dropped.
-  void rebuild(bool mayDrop);
+  /// Recomputes C.
+  void rebuild();
 
   /// One apply tells how far a space that was current still is.
   Probe probe();
@@ -62,7 +69,6 @@ class RecycleSpace {
  private:
   SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation,
                                   const Matrix<Scalar>& rhs) const;
-  bool isStale(const std::vector<double>& imageNorms);
   void append(Range more);
   void diagonalize(const Matrix<Scalar>& coefficients);
 

@@ -11,30 +11,29 @@ void Recycler<Scalar>::beginSolve(const Options& options, bool isUnchanged) {
   const bool learns = !options.frozen && workspace_.shape.recycled > 0;
   strategy_ = learns ? makeStrategy<Scalar>(options.selection) : nullptr;
   inherited_ = space_.size() > 0;
-  if (options.operatorUnchanged) {
-    needsProbe_ = false;
-  } else if (options.numRecycled) {
-    space_.invalidate();
-  } else {
-    needsProbe_ =
-        inherited_ && (needsProbe_ || !isUnchanged);  // The last solve may have made no step.
-  }
+  // The last solve may have made no step, and so no probe.
+  needsProbe_ = inherited_ && !options.operatorUnchanged && (needsProbe_ || !isUnchanged);
 }
 
 template <class Scalar>
-std::optional<Probe> Recycler<Scalar>::prepare() {
-  std::optional<Probe> probe;
-  if (std::exchange(needsProbe_, false) && space_.isCurrent() && space_.size() > 0) {
-    space_.invalidate();  // In case the operator throws.
-    const SpaceFate fate = judgeSpace(probe.emplace(space_.probe()));
-    if (fate == SpaceFate::Keep) space_.validate();
-    if (fate == SpaceFate::Drop) drop();
-  }
-  if (space_.isCurrent()) return probe;
-  space_.rebuild(inherited_ && !options_.frozen &&
-                 options_.selection != Selection::HarmonicLargest);
+std::optional<Probe> Recycler<Scalar>::probe() {
+  if (!std::exchange(needsProbe_, false) || !space_.isCurrent() || space_.size() == 0)
+    return std::nullopt;
+  distrust();  // In case the operator throws.
+  return space_.probe();
+}
+
+template <class Scalar>
+void Recycler<Scalar>::settle(SpaceFate fate) {
+  if (fate == SpaceFate::Keep) space_.validate();
+  if (fate == SpaceFate::Drop) drop();
+}
+
+template <class Scalar>
+void Recycler<Scalar>::prepare() {
+  if (space_.isCurrent()) return;
+  space_.rebuild();
   if (space_.size() == 0) drop();
-  return probe;
 }
 
 template <class Scalar>

@@ -7,7 +7,8 @@
 
 namespace bgcrodr::detail {
 
-/// The recycle space with its strategy, from solve to solve. It does as policy/ tells it.
+/// The recycle space with its strategy, from solve to solve. It alone decides when
+/// A U = C D no longer holds.
 template <class Scalar>
 class Recycler {
  public:
@@ -18,8 +19,11 @@ class Recycler {
 
   /// With `isUnchanged` the operator is known to be that of the last solve.
   void beginSolve(const Options& options, bool isUnchanged);
-  /// Makes A U = C D hold, before a cycle starts. Returns the probe, if one was made.
-  std::optional<Probe> prepare();
+  /// The probe of a space that may not fit the operator any more; `settle` must follow.
+  std::optional<Probe> probe();
+  void settle(SpaceFate fate);
+  /// Makes A U = C D hold, before a cycle starts.
+  void prepare();
   /// Moves to a workspace of other sizes, which has room for the vectors in use. A cycle can go on
   /// if the sketch stays. Returns false, and changes nothing, if memory is short.
   bool reshape(const Shape& next);

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "bgcrodr/policy/Guessing.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Memory.hpp"
 
 namespace bgcrodr::detail {
@@ -51,7 +51,7 @@ BasisType Capacity::basisFor(const Shape& shape) const {
                                 toString(*options_.basisType) +
                                 " needs bgcrodr::HostAccess for this multivector type");
   }
-  const double share = costs_.operatorShare(width_, startingSizes(width_), true, false);
+  const double share = costs_.firstOperatorShare(width_);
   return options_.basisType.value_or(automaticBasis(
       size_.hostAccess, size_.rows / size_.comm.size(), sketchRowsFor(shape.basis().count), share));
 }

@@ -6,23 +6,52 @@
 #include <utility>
 
 #include "bgcrodr/basis/Basis.hpp"
+#include "bgcrodr/policy/Constants.hpp"
 
 namespace bgcrodr::detail {
+namespace {
+
+// A prediction is made by Pythagoras, so it has half of the digits at best.
+double resolution(double epsilon) { return std::min(kRoundings * std::sqrt(epsilon), 0.01); }
+
+// Whether true ratios show that the matrix is not the one that the prediction was made with.
+bool missesPrediction(const std::vector<double>& predicted, const std::vector<double>& actual,
+                      double epsilon) {
+  return !std::equal(
+      predicted.begin(), predicted.end(), actual.begin(), [&](double promise, double truth) {
+        return truth == 0 || std::abs(truth - promise) <= 0.01 * promise + resolution(epsilon);
+      });
+}
+
+// r - E y has more rounding errors than b - A x. So a guess gets its true residual if it is too
+// good to predict, or may be the answer already.
+bool needsCheck(const std::vector<double>& predicted, std::vector<double> norms,
+                const Targets& targets, double epsilon) {
+  for (std::size_t j = 0; j < norms.size(); ++j) {
+    if (predicted[j] < resolution(epsilon)) return true;
+    norms[j] *= predicted[j];
+  }
+  return targets.areMetBy(norms);
+}
+
+}  // namespace
+
+bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& after) {
+  return !std::equal(after.begin(), after.end(), before.begin(),
+                     [](double now, double was) { return now <= 1.01 * was; });
+}
 
 template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
-  if (earlier_ == nullptr) return norms;
-  if (!policy_.guessing.records(earlier_->capacity())) return norms;
+  if (!plan_.records) return norms;
   start_ = initial_ = norms;
-  const int kept = policy_.guessing.kept(options_, earlier_->capacity(), policy_.tally.columns);
-  if (earlier_->size() > kept)
-    earlier_->keep(policy_.guessing.compressedSize(kept, earlier_->capacity()));
+  earlier_->keep(plan_.kept);
   coefficients_ = Matrix<Scalar>(earlier_->size(), count());
   earlier_->holdResiduals(count());
   bool isSound = true;
   try {
-    if (earlier_->size() > 0 && !policy_.guessing.backoff.isResting()) drawOnHistory(targets);
+    if (plan_.draws && earlier_->size() > 0) drawOnHistory(targets);
     isSound = !hasDoneHarm(norms, start_);
   } catch (const NonFiniteValue&) {
     isSound = false;  // If the matrix is at fault, the cycles will say so.
@@ -31,11 +60,10 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
     std::vector<int> all(count());
     std::iota(all.begin(), all.end(), 0);
     forget();
+    plan_.draws = false;
     return improve(solution_.goBack(all), targets);
   }
-  policy_.tally.guessDigits += digitsGained(initial_, start_);
-  policy_.tally.stepsSaved +=
-      policy_.guessing.stepsSaved(ratios(start_, initial_), targets.digitsToGo(initial_));
+  if (effect_) effect_->ratios = ratios(start_, initial_);
   solution_.copyIterates();
   earlier_->holdIterates(count());
   earlier_->restoreResiduals(count());
@@ -44,8 +72,8 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
 
 template <class Scalar>
 void Guess<Scalar>::forget() {
-  if (earlier_ != nullptr && hasMoved_) earlier_->clear();
-  hasMoved_ = false;
+  if (effect_) earlier_->clear();
+  effect_.reset();
   initial_.clear();
 }
 
@@ -53,44 +81,45 @@ void Guess<Scalar>::forget() {
 // still hold.
 template <class Scalar>
 void Guess<Scalar>::drawOnHistory(const Targets& targets) {
-  Guessing& rules = policy_.guessing;
   Fit fit = earlier_->fit(start_);
-  const bool isTrusted = earlier_->isCurrent() || (rules.imagesHeld && rules.takesRisks());
-  const bool renews = !isTrusted && rules.matrixChanges;
-  if (!rules.pays(fit.ratios, targets.digitsToGo(start_),
-                  costOf(renews      ? earlier_->size()
-                         : isTrusted ? 0
-                                     : count())))
-    return;
-  policy_.tally.guessVectors = std::max(policy_.tally.guessVectors, earlier_->size());
-  hasMoved_ = true;
-  if (!isTrusted && !renews) {
-    const std::vector<double> digits = targets.digitsToGo(start_);
-    rules.imagesHeld = take(fit);
-    if (rules.imagesHeld) return;
-    rules.matrixChanges = true;
-    if (!hasDoneHarm(initial_, start_) && !rules.pays(fit.ratios, digits, costOf(earlier_->size())))
-      return;
+  const std::vector<double> digits = targets.digitsToGo(start_);
+  const auto pays = [&](int applies) {
+    return controller_.plan(GuessEffect{fit.ratios, digits, 1.0 * applies, workOf(applies)});
+  };
+  const bool isTrusted = earlier_->isCurrent() || (plan_.imagesHeld && plan_.takesRisks);
+  if (!pays(isTrusted ? 0 : plan_.matrixChanges ? earlier_->size() : count())) return;
+  directions_ = earlier_->size();
+  effect_ = {{}, digits};
+  if (!isTrusted && !plan_.matrixChanges) {
+    plan_.imagesHeld = take(fit);
+    if (plan_.imagesHeld) return;
+    plan_.matrixChanges = true;
+    if (!hasDoneHarm(initial_, start_) && !pays(directions_)) return;
   }
   if (!isTrusted) {
-    renewImages();
+    applies_ += directions_;
+    spend(directions_, workOf(directions_) - workOf(0));
+    plan_.matrixChanges = earlier_->renewImages();
     fit = earlier_->fit(start_);
   }
-  const bool isSettled = !isTrusted || rules.takesRisks();
+  const bool isSettled = !isTrusted || plan_.takesRisks;
   if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
-  if (!take(fit) && !earlier_->isCurrent()) rules.imagesHeld = false;
+  if (!take(fit) && !earlier_->isCurrent()) plan_.imagesHeld = false;
 }
 
 // For so many columns to multiply by the matrix, and the passes over D and E.
 template <class Scalar>
-GuessCost Guess<Scalar>::costOf(int applies) const {
+double Guess<Scalar>::workOf(int applies) const {
   constexpr int kBlock = kernels::kMaxLanes;
-  const CostModel& costs = policy_.costs;
-  return {static_cast<double>(applies) / count(),
-          (applies > 0 ? costs.applyMatrix(std::min(applies, kBlock)) *
-                             std::max(1.0, applies / double{kBlock})
-                       : 0) +
-              2 * costs.pass(count(), earlier_->size(), false)};
+  const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
+  return blocks * costs_.applyMatrix(std::min(applies, kBlock)) +
+         2 * costs_.pass(count(), earlier_->size(), false);
+}
+
+template <class Scalar>
+void Guess<Scalar>::spend(int applies, double work) {
+  effect_->applies += applies;
+  effect_->work += work;
 }
 
 // The images are those of this matrix, so r - E y is the residual, without an apply.
@@ -100,15 +129,7 @@ void Guess<Scalar>::trust(const Fit& fit) {
   solution_.advanceUnchecked();
   start_ = earlier_->reduceResiduals(fit);
   coefficients_ += fit.coefficients;
-  policy_.tally.guessWork += costOf(0).work;
-}
-
-template <class Scalar>
-void Guess<Scalar>::renewImages() {
-  applies_ += earlier_->size();
-  policy_.tally.guessApplies += earlier_->size();
-  policy_.tally.guessWork += costOf(earlier_->size()).work - costOf(0).work;
-  policy_.guessing.matrixChanges = earlier_->renewImages();
+  spend(0, workOf(0));
 }
 
 // Returns whether the true residual is the one that was predicted.
@@ -118,21 +139,18 @@ bool Guess<Scalar>::take(const Fit& fit) {
   const std::vector<double> norms = solution_.advance(false);
   earlier_->holdResiduals(count());
   coefficients_ += fit.coefficients;
-  policy_.tally.guessApplies += count();
-  policy_.tally.guessWork += costOf(count()).work;
+  spend(count(), workOf(count()));
   return !missesPrediction(fit.ratios, ratios(norms, std::exchange(start_, norms)),
                            kEpsilon<Scalar>);
 }
 
+// A column that the cycles hardly changed has only rounding errors to add to the history.
 template <class Scalar>
 void Guess<Scalar>::record(const std::vector<double>& norms) {
-  if (earlier_ == nullptr || initial_.empty()) return;
-  if (earlier_->size() > 0 && !options_.history)
-    policy_.guessing.noteUse(hasMoved_, policy_.tally.longestGroup);
+  if (initial_.empty()) return;
   std::vector<double> lengths = start_;
   for (int j = 0; j < count(); ++j) {
-    if (!isWorthRecording(start_[j], norms[j]) ||
-        lengths[j] < std::numeric_limits<Real<Scalar>>::min())
+    if (norms[j] > kClearGain * start_[j] || lengths[j] < std::numeric_limits<Real<Scalar>>::min())
       lengths[j] = 0;
   }
   const std::vector<double> scales = reciprocals(lengths);

@@ -40,27 +40,27 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   const auto scope = storage_->enter();
   const Columns<Scalar>& columns = storage_->workspace().columns;
   const auto reductionsBefore = columns.reductions();
-  double achieved = 0;
   storage_->copies().around(system, [&] {
     const int width = storage_->staging().width();
     for (int first = 0; first < count; first += width) {
-      achieved = std::max(achieved, solveColumns(system, {first, std::min(width, count - first)},
-                                                 tolerances, report));
+      solveColumns({first, std::min(width, count - first)}, tolerances, report);
     }
   });
   endSolve(report);
   if (reductionsBefore) report.reductions = *columns.reductions() - *reductionsBefore;
-  return achieved;
+  return achieved_;
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor,
                                         const Options& options, int columns) {
   group_.reset();
+  inherited_.reset();
+  guessDigits_ = achieved_ = 0;
   options_ = options;
   options_.flexible = options.flexible && system.has(Factor::RightPreconditioner);
   const Rows rows = Rows::of(system.b());
-  if (storage_.followRows(rows)) policy_ = {};
+  if (storage_.followRows(rows)) controller_ = {};
   ProblemSize size{rows.global,       rows.local(),
                    columns,           storage_.suppliedVectors(),
                    sizeof(Scalar),    rows.layout && rows.layout->onHost(),
@@ -70,72 +70,71 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   storage_->chooseThreads(options);
   const auto scope = storage_->enter();
   Staging<Scalar>& staging = storage_->staging();
-  staging.bind(system, monitor, options.blockSize, copyWishes(size));
+  const Setup setup = controller_.plan(Outlook{options, width});
+  staging.bind(system, monitor, options.blockSize, copyWishes(setup, size));
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
   size.isFlexible |=
       right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
-  policy_.costs = staging.costs(rows);
-  storage_.fitWorkspace(policy_.growth.of(width),
-                        capacity_.emplace(options, size, storage_->memory(), policy_.costs));
-  Recycler<Scalar>& recycler = storage_->recycler();
-  recycler.beginSolve(options, staging.isUnchanged());
+  costs_ = staging.costs(rows);
+  storage_.fitWorkspace(setup.sizes, capacity_.emplace(options, size, storage_->memory(), costs_));
+  recycler().beginSolve(options, staging.isUnchanged());
   if (storage_->earlier() != nullptr && !staging.isUnchanged(Factor::Matrix))
     storage_->earlier()->outdate();
   const bool canShrink = !right.isRounded && kEpsilon<Scalar> < kEpsilon<float> &&
-                         storage_->workspace().shape.basisType != BasisType::Generic;
-  policy_.beginSolve(
-      options, {columns, width, canShrink ? rows.global / rows.comm().size() * kParts<Scalar> : 0,
-                recycler.space().size() > 0});
-  if (staging.isUnchanged()) policy_.noteSpace(SpaceFate::Keep, recycler.space().size() > 0);
-  recycler.useSingle(policy_.precision.wantsSingle());
+                         workspace().shape.basisType != BasisType::Generic;
+  const std::int64_t shrinkableRows =
+      canShrink ? rows.global / rows.comm().size() * kParts<Scalar> : 0;
+  recycler().useSingle(
+      controller_.plan(SolveStart{options, costs_, columns, width, rows.global, shrinkableRows,
+                                  recycler().space().size() > 0, staging.isUnchanged()}));
 }
 
 // A right preconditioner in float makes the solve flexible, which doubles the workspace. On the
 // left, rounding would show in the residual that is minimized.
 template <class Scalar>
-std::array<CopyWish, kFactors.size()> SequenceSolver<Scalar>::copyWishes(ProblemSize size) const {
+std::array<CopyWish, kFactors.size()> SequenceSolver<Scalar>::copyWishes(const Setup& setup,
+                                                                         ProblemSize size) const {
   size.isFlexible = true;
-  const bool mayRound = options_.basisPrecision != Precision::Full &&
-                        !policy_.precision.hasFailed &&
-                        Capacity(options_, size, storage_->memory(), policy_.costs)
-                            .exactly(policy_.growth.of(storage_->staging().width()));
+  const bool mayRound =
+      setup.mayRound && Capacity(options_, size, storage_->memory(), costs_).exactly(setup.sizes);
   std::array<CopyWish, kFactors.size()> wishes;
   for (const Factor factor : kFactors) {
     const auto i = static_cast<std::size_t>(factor);
-    if (!options_.blockOperators.value_or(policy_.copying[i].isDue()))
-      wishes[i].whyNot =
-          options_.blockOperators ? "\"Block Operators\" is false" : "its last copies did not pay";
-    wishes[i].mayRound = mayRound && factor == Factor::RightPreconditioner;
-    wishes[i].memory = storage_->memory();
+    wishes[i] = {setup.whyNoCopy[i], mayRound && factor == Factor::RightPreconditioner,
+                 storage_->memory()};
   }
   return wishes;
 }
 
 template <class Scalar>
-double SequenceSolver<Scalar>::solveColumns(System<Scalar>& system, Range columns,
-                                            const std::vector<double>& tolerances, Report& report) {
+void SequenceSolver<Scalar>::solveColumns(Range columns, const std::vector<double>& tolerances,
+                                          Report& report) {
   if (options_.variesByColumn) {
-    storage_->recycler().beginSolve(options_, false);
+    recycler().beginSolve(options_, false);
     if (storage_->earlier() != nullptr) storage_->earlier()->outdate();
-    policy_.explain("one column at a time: the problem gives each its own operator");
   }
   std::vector<int> numbers(columns.count);
   std::iota(numbers.begin(), numbers.end(), columns.first);
+  System<Scalar>& system = storage_->staging().system();
   WorkingCopies<Scalar>& copies = storage_->copies();
   const bool isWatched = options_.isWatched || system.isCustom() || !storage_->staging().isOnHost();
-  double achieved = 0;
   try {
     system.enterGroup(copies.x(), copies.b(), columns, isWatched);
     makeGroup(numbers, {tolerances.begin() + columns.first, tolerances.begin() + columns.end()},
               &copies, isWatched);
-    achieved = solveGroup(report);
+    try {
+      if (endsAllGroups(report.reason)) group_->begin();
+    } catch (const NonFiniteValue&) {
+      // Its residuals are reported as infinite.
+    }
+    if (!endsAllGroups(report.reason)) addOutcome(solveGroup(), report);
+    reportGroup(report);
   } catch (...) {
     system.leaveGroup();
     throw;
   }
   system.leaveGroup();
-  return achieved;
 }
 
 template <class Scalar>
@@ -144,57 +143,230 @@ void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
                                        WorkingCopies<Scalar>* copies, bool isWatched) {
   Staging<Scalar>& staging = storage_->staging();
   if (staging.system().isCustom()) staging.fixWidth(static_cast<int>(columns.size()));
-  solution_.emplace(staging, copies, storage_->best(), columns, isWatched);
-  group_.emplace(typename GroupSolver<Scalar>::Sequence{storage_->workspace(), storage_->recycler(),
-                                                        storage_->earlier(), policy_, *capacity_},
-                 *solution_, options_, std::move(tolerances));
-  staging.monitor().beginGroup(group_->history());
+  resizing_.emplace(workspace(), recycler());
+  group_.emplace(*storage_, options_, costs_, columns, std::move(tolerances), copies, isWatched);
+  monitor().beginGroup(group_->history());
+}
+
+// An attempt with all that the sequence remembers, and if that goes wrong, one without.
+template <class Scalar>
+Outcome SequenceSolver<Scalar>::solveGroup() {
+  EarlierSolutions<Scalar>* earlier = storage_->earlier();
+  const GuessPlan guess = controller_.plan(
+      earlier != nullptr ? GroupStart{group_->size(), earlier->size(), earlier->capacity()}
+                         : GroupStart{group_->size()});
+  Outcome outcome = attempt([&] { group_->beginFromMemory(earlier, controller_, guess); });
+  if (const auto plain = controller_.plan(
+          AttemptEnd{outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
+    storage_->staging().stopRounding();
+    apply(*plain);
+    outcome = attempt([&] { group_->goBack(); });
+  }
+  if (outcome.reason == Reason::Stagnation)
+    outcome.message += " (" + capacity_->describeLimit(workspace().shape) + ")";
+  group_->end(outcome.reason == Reason::Converged);
+  if (!controller_.plan(group_->summary(outcome.reason))) recycler().drop();
+  return outcome;
 }
 
 template <class Scalar>
-double SequenceSolver<Scalar>::solveGroup(Report& report) {
-  GroupSolver<Scalar>& group = *group_;
-  if (endsAllGroups(report.reason)) {
-    group.measureOnly();
-  } else {
-    addOutcome(group.solve(), report);
+Outcome SequenceSolver<Scalar>::attempt(const std::function<void()>& begin) {
+  try {
+    begin();
+    return runCycles();
+  } catch (const NonFiniteValue& source) {
+    group_->salvage();
+    recycler().distrust();
+    return {Reason::NonFinite, std::string("NaN or Inf in ") + source.what()};
+  } catch (const DenseFailure& failure) {
+    group_->abandonCycle();
+    recycler().drop();
+    return {Reason::LossOfAccuracy, failure.what()};
   }
-  const std::vector<double>& norms = solution_->bestNorms();
+}
+
+// The one loop. Cycles follow each other on their estimates; only a true residual ends it.
+template <class Scalar>
+Outcome SequenceSolver<Scalar>::runCycles() {
+  if (group_->isSolved(!monitor().mustAccept())) return {};
+  startCycle();
+  while (true) {
+    Pause pause = makeSteps();
+    if (pause == Pause::CycleFull && lengthenCycle()) continue;
+    pause = restart(pause);
+    if (pause == Pause::CycleFull) continue;
+    group_->commit();
+    if (group_->isSolved(!monitor().mustAccept() || pause == Pause::Suggested)) return {};
+    if (const std::optional<Outcome> failure = reconsider(pause)) return *failure;
+    startCycle();
+  }
+}
+
+// From the last true residual, with the sizes, precision and recycle space that are due.
+template <class Scalar>
+void SequenceSolver<Scalar>::startCycle() {
+  resizing_->settle();
+  const CyclePlan plan = cyclePlan();
+  if (plan.turnsSingle) recycler().useSingle(true);
+  group_->loadResiduals();
+  const Shape& shape = workspace().shape;
+  const std::int64_t appliesBefore = workspace().op.applies();
+  if (const std::optional<Probe> probe = recycler().probe())
+    recycler().settle(controller_.plan(*probe));
+  recycler().prepare();
+  const int k = recycler().space().size();
+  const double blocks = static_cast<double>(workspace().op.applies() - appliesBefore) / shape.width;
+  group_->addWork(blocks * costs_.step(shape.width, k / 2.0, workspace().columns.isSketched(),
+                                       workspace().columns.isSingle()));
+  controller_.plan(SpaceReady{k});
+  inherited_ = inherited_.value_or(k);
+  group_->startCycle(plan.enlarges ? shape.width : group_->size());
+}
+
+template <class Scalar>
+CyclePlan SequenceSolver<Scalar>::cyclePlan() const {
+  const Columns<Scalar>& columns = workspace().columns;
+  return controller_.plan(
+      CycleStart{columns.isSingle(), workspace().shape.sketchRows > 0 && !columns.isSketched()});
+}
+
+template <class Scalar>
+Pause SequenceSolver<Scalar>::makeSteps() {
+  for (;; group_->step()) {
+    const Advice advice = monitor().check(group_->estimatesPass());
+    if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
+    if (group_->iterations() >= options_.maxIterations) return Pause::Limit;
+    if (group_->needsRefinement()) return Pause::Refine;
+    if (!group_->cycle().canStep()) return Pause::CycleFull;
+  }
+}
+
+// Returns whether a full cycle goes on, with larger sizes, in place of a restart.
+template <class Scalar>
+bool SequenceSolver<Scalar>::lengthenCycle() {
+  if (group_->cycle().isExhausted()) return false;
+  for (const Sizes sizes : controller_.plan(group_->fullCycle())) {
+    const std::optional<Shape> shape = resizing_->shapeFor(sizes, *capacity_);
+    if (!shape) continue;
+    controller_.plan(Growth{sizes, group_->fullSteps(),
+                            group_->targets().calibrated(group_->cycle().estimates())});
+    if (!resizing_->growTo(*shape)) return false;
+    group_->cycle().lengthen();
+    return true;
+  }
+  return false;
+}
+
+// Ends a cycle and updates the recycle space. Returns CycleFull if the next one has begun, and else
+// why the true residual is due.
+template <class Scalar>
+Pause SequenceSolver<Scalar>::restart(Pause pause) {
+  const Timing timing(monitor(), Phase::Restart);
+  if (pause != Pause::Refine) group_->countCycles(1);  // "Maximum Restarts" is not for refinements.
+  if (pause == Pause::CycleFull && group_->cycles() > options_.maxRestarts) pause = Pause::Limit;
+  const RecycleSpace<Scalar>& space = recycler().space();
+  const RestartPlan plan = controller_.plan(
+      CycleEnd{pause, group_->fullSteps(), group_->stepsAhead(), 1 / group_->cycle().gain(),
+               workspace().op.applies(), space.size(), resizing_->recycled()});
+  const bool updates = plan.updates && group_->cycle().hasStepped();
+  if (!group_->restart(pause == Pause::CycleFull, updates ? recycler().strategy() : nullptr,
+                       plan.kept)) {
+    apply(controller_.plan(Singularity{workspace().columns.isSingle(), space.leastStretch()}));
+    return pause == Pause::Limit || pause == Pause::User ? pause : Pause::Singular;
+  }
+  if (pause != Pause::CycleFull) return pause;
+  Restarted restarted = group_->restarted();
+  const CyclePlan next = cyclePlan();
+  restarted.changesMeans =
+      next.turnsSingle || resizing_->isWaiting() ||
+      group_->width() != (next.enlarges ? workspace().shape.width : group_->size());
+  const std::optional<Pause> check = controller_.plan(restarted);
+  if (!check) group_->aim();
+  return check.value_or(pause);
+}
+
+// After a true residual that is not good enough: gives up, or changes something and goes on.
+template <class Scalar>
+std::optional<Outcome> SequenceSolver<Scalar>::reconsider(Pause pause) {
+  // To go on where a single-precision basis promised too much is a refinement, too.
+  if (pause == Pause::Suggested && workspace().columns.isSingle()) group_->countCycles(-1);
+  const auto tell = [&](Shortfall shortfall) {
+    shortfall.limit = limitReached(pause);
+    return controller_.plan(shortfall);
+  };
+  Remedy remedy = tell(group_->shortfall(pause));
+  if (remedy.remeasures) remedy = tell(group_->remeasure(pause));
+  apply(remedy);
+  return remedy.failure;
+}
+
+template <class Scalar>
+std::optional<Outcome> SequenceSolver<Scalar>::limitReached(Pause pause) const {
+  if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
+  if (group_->iterations() >= options_.maxIterations)
+    return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
+  if (group_->cycles() <= options_.maxRestarts) return std::nullopt;
+  return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
+}
+
+template <class Scalar>
+void SequenceSolver<Scalar>::apply(const Remedy& remedy) {
+  if (remedy.keepsIterates) group_->keepIterates();
+  if (remedy.exactProducts) recycler().useSketch(false);
+  if (remedy.rebuilds) recycler().distrust();
+  if (remedy.dropsSpace) recycler().drop();
+  if (remedy.fullPrecision) recycler().useSingle(false);
+  group_->targets().lookAgainSoon(remedy.looksSoon);
+  group_->targets().tighten(remedy.tightening);
+}
+
+template <class Scalar>
+void SequenceSolver<Scalar>::reportGroup(Report& report) {
+  Group<Scalar>& group = *group_;
+  const std::vector<double>& norms = group.solution().bestNorms();
   for (const double value : group.targets().relative(norms)) report.residuals.push_back(value);
   for (const auto& history : group.history()) report.history.push_back(history);
   report.iterations += group.iterations();
   report.cycles += group.cycles();
-  if (report.reason == Reason::Converged && report.warnings.empty())
-    scaleCheck_.run(*solution_, group,
-                    options_.scaling(storage_->staging().has(Factor::LeftPreconditioner)), report);
-  if (report.reason == Reason::Converged && report.warnings.empty() && !options_.isScaleChosen &&
-      missesStockScale(group, norms, options_))
+  const auto isClean = [&] {
+    return report.reason == Reason::Converged && report.warnings.empty();
+  };
+  if (isClean()) scaleCheck_.run(group.solution(), group, group.scaling(), report);
+  if (isClean() && !options_.isScaleChosen && missesStockScale(group, norms, options_))
     warnOnce(kStockScaleWarning, report);
-  report.operatorApplies += solution_->applies() + group.guessApplies();
-  return group.targets().achieved(norms);
+  report.operatorApplies += group.solution().applies();
+  achieved_ = std::max(achieved_, group.targets().achieved(norms));
+  if (!group.guess()) return;
+  report.operatorApplies += group.guess()->applies();
+  report.guessVectors = std::max(report.guessVectors, group.guess()->directions());
+  if (const auto& effect = group.guess()->effect())
+    guessDigits_ += digitsGained(std::vector<double>(effect->ratios.size(), 1.0), effect->ratios);
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::endSolve(Report& report) {
   const Staging<Scalar>& staging = storage_->staging();
-  const Workspace<Scalar>& workspace = storage_->workspace();
+  SolveEnd end{report.reason};
   for (const Factor factor : kFactors) {
-    policy_.copying[static_cast<std::size_t>(factor)].endSolve(
-        staging.blockOperator(factor) != nullptr, !staging.isUnchanged(factor),
-        policy_.tally.columnSteps * CostModel::savingOfCopy(staging.width()));
-    if (!staging.has(factor)) continue;
-    const auto& kernels = staging.kernels(factor);
-    addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
-                report);
+    const BlockKernels<Scalar>& kernels = staging.kernels(factor);
+    end.wasCopied[static_cast<int>(factor)] = kernels.op != nullptr;
+    end.wasNew[static_cast<int>(factor)] = !staging.isUnchanged(factor);
+    if (staging.has(factor))
+      addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
+                  report);
   }
-  if (!policy_.endSolve(options_, staging.width(), report.reason)) storage_->recycler().drop();
-  describeChoices(policy_, report);
-  describeWorkspace(workspace.shape, workspace.columns.isSketched(), workspace.columns.isSingle(),
-                    report);
+  if (!controller_.plan(end)) recycler().drop();
+  report.inheritedVectors = inherited_.value_or(0);
+  report.choices = controller_.choices();
+  describeGuess(guessDigits_, report);
+  if (options_.variesByColumn)
+    report.choices.emplace_back("one column at a time: the problem gives each its own operator");
+  describeWorkspace(workspace().shape, workspace().columns.isSketched(),
+                    workspace().columns.isSingle(), report);
   report.flexible = options_.flexible;
   report.threads = storage_->threads();
-  report.workspaceBytes = capacity_->bytes(workspace.shape);
-  report.operatorApplies += workspace.op.applies() + staging.padding();
+  report.workspaceBytes = capacity_->bytes(workspace().shape);
+  report.operatorApplies += workspace().op.applies() + staging.padding();
 }
 
 template <class Scalar>
@@ -203,21 +375,21 @@ void SequenceSolver<Scalar>::beginCycle(System<Scalar>& system, Monitor& monitor
   beginSolve(system, monitor, options, static_cast<int>(columns.size()));
   const auto scope = storage_->enter();
   makeGroup(columns, std::vector<double>(columns.size(), 0.0), nullptr, true);
-  group_->begin(false);
-  group_->startCycle();
+  group_->begin();
+  startCycle();
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::iterate() {
   const auto scope = storage_->enter();
-  while (storage_->staging().monitor().check(false) != Advice::Stop && group_->cycle().canStep())
-    group_->step();
+  while (monitor().check(false) != Advice::Stop && group_->cycle().canStep()) group_->step();
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::finishCycle() {
   const auto scope = storage_->enter();
-  group_->commitCycle();
+  restart(Pause::User);
+  group_->commit();
 }
 
 template <class Scalar>
@@ -235,12 +407,12 @@ std::unique_ptr<Vectors<Scalar>> SequenceSolver<Scalar>::currentUpdate(bool prec
 template <class Scalar>
 void SequenceSolver<Scalar>::reset() {
   storage_.reset();
-  policy_ = {};
+  controller_ = {};
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::moveInWith(const Vectors<Scalar>& like) {
-  if (storage_.moveInWith(like)) policy_ = {};
+  if (storage_.moveInWith(like)) controller_ = {};
 }
 
 template <class Scalar>
@@ -250,21 +422,19 @@ void SequenceSolver<Scalar>::setSpace(const Vectors<Scalar>& vectors, const Vect
   const std::shared_ptr<Vectors<Scalar>> copy = vectors.duplicate();
   requireFinite(*copy, "Block GCRODR: the vectors hold NaN or Inf");
   storage_.supply({copy, nullptr, {}});
-  policy_ = {};
+  controller_ = {};
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::save(const std::string& path, const Vectors<Scalar>& like) {
-  saveState(path, storage_.state(), {0, policy_.experience, policy_.learnt(), {}}, like);
+  saveState(path, storage_.state(), {0, controller_.learnt(), {}}, like);
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::load(const std::string& path, const Vectors<Scalar>& like) {
   const Checkpoint<Scalar> file = loadCheckpoint<Scalar>(path, requireLayout(like));
   storage_.supply(stateOf(file, path, like));
-  policy_ = {};
-  policy_.experience = file.experience;
-  policy_.restore(file.learnt);
+  controller_ = Controller(file.learnt);
 }
 
 template <class Scalar>

@@ -5,12 +5,15 @@
 #include <string>
 
 #include "bgcrodr/interface/Solver.hpp"
-#include "bgcrodr/solver/GroupSolver.hpp"
+#include "bgcrodr/solver/Group.hpp"
+#include "bgcrodr/solver/Resizing.hpp"
 #include "bgcrodr/solver/ScaleCheck.hpp"
 #include "bgcrodr/solver/SequenceStorage.hpp"
 
 namespace bgcrodr::detail {
 
+/// The solver of a sequence. It owns the vectors, runs the one loop (`runCycles`), tells the
+/// controller what each part cost and gained, and alone carries out its plans.
 template <class Scalar>
 class SequenceSolver final : public Solver<Scalar> {
  public:
@@ -45,24 +48,42 @@ class SequenceSolver final : public Solver<Scalar> {
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
-  std::array<CopyWish, kFactors.size()> copyWishes(ProblemSize size) const;
-  double solveColumns(System<Scalar>& system, Range columns, const std::vector<double>& tolerances,
-                      Report& report);
+  std::array<CopyWish, kFactors.size()> copyWishes(const Setup& setup, ProblemSize size) const;
+  void solveColumns(Range columns, const std::vector<double>& tolerances, Report& report);
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
                  WorkingCopies<Scalar>* copies, bool isWatched);
-  double solveGroup(Report& report);
+  Outcome solveGroup();
+  Outcome attempt(const std::function<void()>& begin);
+  Outcome runCycles();
+  void startCycle();
+  CyclePlan cyclePlan() const;
+  Pause makeSteps();
+  bool lengthenCycle();
+  Pause restart(Pause pause);
+  std::optional<Outcome> reconsider(Pause pause);
+  std::optional<Outcome> limitReached(Pause pause) const;
+  void apply(const Remedy& remedy);
+  void reportGroup(Report& report);
   void endSolve(Report& report);
 
+  Workspace<Scalar>& workspace() const { return storage_->workspace(); }
+  Recycler<Scalar>& recycler() const { return storage_->recycler(); }
+  Monitor& monitor() const { return storage_->staging().monitor(); }
+
   SequenceStorage<Scalar> storage_;
-  Policy policy_;
+  Controller controller_;
   ScaleCheck scaleCheck_;
   std::set<std::string> warnings_;
 
   // Of the solve in hand.
   Options options_;
+  CostModel costs_;
   std::optional<Capacity> capacity_;
-  std::optional<Solution<Scalar>> solution_;
-  std::optional<GroupSolver<Scalar>> group_;
+  std::optional<Resizing<Scalar>> resizing_;
+  std::optional<Group<Scalar>> group_;
+  std::optional<int> inherited_;  ///< Recycled vectors that the first cycle took over.
+  double guessDigits_ = 0;
+  double achieved_ = 0;
 };
 
 }  // namespace bgcrodr::detail

@@ -14,6 +14,7 @@ class SequenceStorage {
  public:
   /// Valid from `fitStaging` on.
   Storage<Scalar>* operator->() const { return storage_.get(); }
+  Storage<Scalar>& operator*() const { return *storage_; }
 
   /// Ends the sequence unless it has these rows.
   bool followRows(const Rows& rows) {

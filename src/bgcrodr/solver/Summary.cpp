@@ -1,6 +1,9 @@
 #include "bgcrodr/solver/Summary.hpp"
 
+#include <cmath>
+
 #include "bgcrodr/interface/Solver.hpp"
+#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::detail {
 
@@ -28,10 +31,12 @@ void addOperator(const char* role, const std::string& whyNoKernels, const std::s
     report.message += ": " + whyNoKernels;
 }
 
-void describeChoices(const Policy& policy, Report& report) {
-  report.inheritedVectors = policy.tally.inherited;
-  report.guessVectors = policy.tally.guessVectors;
-  report.choices = policy.choices;
+void describeGuess(double digits, Report& report) {
+  if (report.guessVectors == 0) return;
+  const double mean = digits / static_cast<double>(report.residuals.size());
+  report.choices.push_back("guess from " + std::to_string(report.guessVectors) +
+                           " earlier directions: it gained " +
+                           formatNumber(std::round(10 * mean) / 10) + " digits");
 }
 
 void printSummary(const Report& report, std::ostream& os) {

@@ -3,8 +3,7 @@
 
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Shape.hpp"
-#include "bgcrodr/policy/Outcome.hpp"
-#include "bgcrodr/policy/Policy.hpp"
+#include "bgcrodr/policy/Events.hpp"
 
 namespace bgcrodr::detail {
 
@@ -18,6 +17,7 @@ void describeWorkspace(const Shape& shape, bool sketched, bool isSingle, Report&
 /// Call it after the last `addOutcome`.
 void addOperator(const char* role, const std::string& whyNoKernels, const std::string& details,
                  Report& report);
-void describeChoices(const Policy& policy, Report& report);
+/// With the digits that it gained, summed over the columns.
+void describeGuess(double digits, Report& report);
 
 }  // namespace bgcrodr::detail

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "bgcrodr/policy/Constants.hpp"
 #include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
@@ -94,7 +95,6 @@ void Targets::setThresholds(const Accuracy& accuracy) {
 }
 
 bool Targets::areAtRoundingLevel(const std::vector<double>& norms) const {
-  constexpr double kRoundings = 100;
   const std::vector<int> open = openColumns(norms);
   return std::all_of(open.begin(), open.end(),
                      [&](int j) { return norms[j] <= kRoundings * rounding_[j]; });

@@ -25,6 +25,24 @@ inline bool areAlike(const std::vector<double>& a, const std::vector<double>& b)
                     [](double x, double y) { return std::abs(x - y) <= 1e-6 * y; });
 }
 
+/// Whether one of the `columns` has fallen below `factor` times what it was.
+inline bool anyImproved(const std::vector<int>& columns, const std::vector<double>& before,
+                        const std::vector<double>& after, double factor) {
+  return std::any_of(columns.begin(), columns.end(),
+                     [&](int j) { return after[j] < factor * before[j]; });
+}
+
+/// Decimal digits, summed over the columns. A norm of 0 counts as rounding level.
+inline double digitsGained(const std::vector<double>& before, const std::vector<double>& after) {
+  constexpr double kAllDigits = 16;
+  double digits = 0;
+  for (std::size_t j = 0; j < before.size(); ++j) {
+    if (before[j] > after[j])
+      digits += after[j] > 0 ? std::log10(before[j]) - std::log10(after[j]) : kAllDigits;
+  }
+  return digits;
+}
+
 inline bool allFinite(const std::vector<double>& values) {
   return std::all_of(values.begin(), values.end(),
                      [](double value) { return std::isfinite(value); });

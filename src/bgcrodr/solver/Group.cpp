@@ -1,0 +1,270 @@
+#include "bgcrodr/solver/Group.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "bgcrodr/policy/Constants.hpp"
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+Group<Scalar>::Group(Storage<Scalar>& storage, const Options& options, const CostModel& costs,
+                     const std::vector<int>& columns, std::vector<double> tolerances,
+                     WorkingCopies<Scalar>* copies, bool isWatched)
+    : workspace_(storage.workspace()),
+      recycler_(storage.recycler()),
+      options_(options),
+      costs_(costs),
+      tolerances_(std::move(tolerances)),
+      solution_(storage.staging(), copies, storage.best(), columns, isWatched),
+      cycle_(workspace_, storage.recycler().space(), options.followsNullVectors),
+      targets_(options, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
+               std::vector<double>(size(), 1.0)),
+      history_(size()),
+      width_(size()) {}
+
+template <class Scalar>
+void Group<Scalar>::begin(bool mayTrust) {
+  residuals_ = {solution_.begin(mayTrust), {}};
+  targets_ = Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), residuals_.plain);
+  history_.assign(size(), {});
+  recordHistory(residuals_.plain);
+}
+
+// A residual that the system brings along never decides, and never sets the scale.
+template <class Scalar>
+void Group<Scalar>::beginFromMemory(EarlierSolutions<Scalar>* earlier, const Controller& controller,
+                                    GuessPlan plan) {
+  guess_.emplace(earlier, solution_, controller, costs_, plan);
+  const bool mayTrust = plan.takesRisks && scaling() != Scaling::InitialResidual;
+  begin(mayTrust && plan.problemAgreed);
+  const auto isTrusted = [&] { return residuals_.plain != solution_.bestNorms(); };
+  if (isTrusted() && targets_.areMetBy(residuals_.plain)) begin();
+  isStartUnchecked_ = isTrusted();
+  if (mayTrust && !plan.problemAgreed && residuals_.plain != solution_.rhsNorms())
+    plan.problemAgreed = solution_.problemAgrees(residuals_.plain);
+  if (targets_.areMetBy(residuals_.plain)) plan.records = plan.draws = false;
+  residuals_.plain = guess_.emplace(earlier, solution_, controller, costs_, plan)
+                         .improve(residuals_.plain, targets_);
+  aids_.start = isStartUnchecked_ || guess_->effect();
+  start_ = residuals_.plain;
+}
+
+template <class Scalar>
+void Group<Scalar>::goBack() {
+  guess_->forget();
+  aids_ = {};
+  targets_.relax();
+  returnToUsersGuess();
+  start_ = residuals_.plain;
+}
+
+template <class Scalar>
+void Group<Scalar>::returnToUsersGuess() {
+  residuals_ = {solution_.goBack(targets_.openColumns(solution_.bestNorms())), {}};
+  isStartUnchecked_ = false;
+}
+
+template <class Scalar>
+void Group<Scalar>::loadResiduals() {
+  if (residuals_.preconditioned.empty())
+    residuals_.preconditioned = solution_.precondition(residuals_.plain);
+  workspace_.columns.load(workspace_.shape.update().head(size()));
+  aids_.precision |= workspace_.columns.isSingle();
+  aids_.copy |= workspace_.staging.isRounded();
+  aids_.space |= recycler_.hasInherited();
+  checkedAt_ = fullSteps_;
+}
+
+template <class Scalar>
+void Group<Scalar>::startCycle(int width) {
+  width_ = width;
+  cycle_.start(size(), width);
+  isInCycle_ = true;
+  targets_.calibrate(residuals_);
+  updateThresholds(std::vector<double>(size(), 1.0));
+}
+
+template <class Scalar>
+void Group<Scalar>::step() {
+  const int before = cycle_.relation().columns();
+  cycle_.step();
+  ++iterations_;
+  const std::vector<double> estimates = cycle_.estimates();
+  recordHistory(targets_.calibrated(estimates));
+  distances_.push_back(targets_.distance(estimates));
+  const int width = cycle_.relation().columns() - before;
+  fullSteps_ += static_cast<double>(width) / width_;
+  columnSteps_ += width;
+  work_ +=
+      costs_.step(width, before, workspace_.columns.isSketched(), workspace_.columns.isSingle());
+}
+
+template <class Scalar>
+bool Group<Scalar>::restart(bool goesOn, const Strategy<Scalar>* strategy, int kept) {
+  if (strategy != nullptr && kept > 0)
+    work_ += costs_.update(kept, cycle_.relation().columns(), workspace_.columns.isSingle());
+  return goesOn ? cycle_.restart(strategy, kept) : cycle_.finish(strategy, kept);
+}
+
+template <class Scalar>
+void Group<Scalar>::commit() {
+  isInCycle_ = false;
+  bestBefore_ = solution_.bestNorms();
+  const bool isFlexible = workspace_.shape.flexible;
+  workspace_.columns.store(isFlexible ? workspace_.shape.z(cycle_.update()) : cycle_.update());
+  residuals_ = {solution_.advance(!isFlexible), {}};
+}
+
+template <class Scalar>
+void Group<Scalar>::salvage() {
+  if (!std::exchange(isInCycle_, false)) return;
+  try {
+    cycle_.finish(nullptr, 0);
+    commit();
+  } catch (const NonFiniteValue&) {
+    // X is still the last iterate that was checked.
+  }
+}
+
+template <class Scalar>
+void Group<Scalar>::end(bool solved) {
+  if (solved) guess_->record(residuals_.plain);
+  try {
+    if (!solved && isStartUnchecked_) returnToUsersGuess();  // It may be the best iterate.
+  } catch (const NonFiniteValue&) {
+    // It is not.
+  }
+  solution_.restoreBest();
+}
+
+template <class Scalar>
+bool Group<Scalar>::isSolved(bool isAccepted) const {
+  return (isAccepted || largest(solution_.bestNorms()) == 0) &&
+         targets_.areMetBy(solution_.bestNorms());
+}
+
+// The logarithm of what the cycle would gain at the rate of its second half. The first half
+// flatters: it removes what the restart let in.
+template <class Scalar>
+double Group<Scalar>::lateLogGain() const {
+  const int steps = static_cast<int>(distances_.size()) - 1;
+  const int middle = steps / 2;
+  return steps > 0 ? (distances_[middle] - distances_.back()) * steps / (steps - middle) : 0;
+}
+
+template <class Scalar>
+double Group<Scalar>::stepsAhead() const {
+  if (cycle_.canStep()) return 0;
+  const double logGain = lateLogGain();
+  return logGain > 0 ? std::max(workspace_.shape.steps * distances_.back() / logGain, 0.0)
+                     : HUGE_VAL;
+}
+
+template <class Scalar>
+FullCycle Group<Scalar>::fullCycle() const {
+  const Shape& shape = workspace_.shape;
+  return {shape.sizes(), lateLogGain(),
+          costs_.operatorShare(shape.width, shape.sizes(), workspace_.columns.isSketched(),
+                               workspace_.columns.isSingle()),
+          fullSteps_, stepsAhead()};
+}
+
+template <class Scalar>
+Restarted Group<Scalar>::restarted() {
+  const std::vector<double> estimates = cycle_.estimates();
+  distortion_ = cycle_.euclideanEstimates();
+  for (int j = 0; j < size(); ++j)
+    distortion_[j] = estimates[j] > 0 ? distortion_[j] / estimates[j] : 1;
+  const std::vector<double> norms = targets_.calibrated(estimates);
+  return {fullSteps_,
+          fullSteps_ - checkedAt_,
+          norms,
+          targets_.openColumns(norms),
+          distances_.back(),
+          largest(distortion_),
+          cycle_.isExhausted()};
+}
+
+template <class Scalar>
+Shortfall Group<Scalar>::shortfall(Pause pause) {
+  if (residuals_.preconditioned.empty())
+    residuals_.preconditioned = solution_.precondition(residuals_.plain);
+  const std::vector<double>& best = solution_.bestNorms();
+  Shortfall found{pause,   aids_, {}, residuals_.plain, fullSteps_, fullSteps_ - checkedAt_,
+                  HUGE_VAL};
+  for (const int j : targets_.openColumns(best)) {
+    if (bestBefore_[j] > 0) found.ratio = std::min(found.ratio, best[j] / bestBefore_[j]);
+    if (best[j] > 0) found.growth = std::max(found.growth, residuals_.plain[j] / best[j]);
+  }
+  found.digitsToGo = largest(targets_.digitsToGo(best));
+  found.hasGap = pause != Pause::Singular && pause != Pause::Distorted &&
+                 anyImproved(targets_.openColumns(bestBefore_), residuals_.preconditioned,
+                             targets_.aboveNoise(cycle_.estimates()), 1 / kResidualGap);
+  found.isRounding = targets_.areAtRoundingLevel(residuals_.plain);
+  found.isSketched = workspace_.columns.isSketched();
+  found.isSingle = workspace_.columns.isSingle();
+  found.isNoiseInTheWay = targets_.isNoiseInTheWay();
+  return found;
+}
+
+// If the two computations differ by much of the residual, it does not tell the better of two
+// iterates.
+template <class Scalar>
+Shortfall Group<Scalar>::remeasure(Pause pause) {
+  constexpr double kMuch = 0.3;
+  Shortfall found = shortfall(pause);
+  const std::vector<int> open = targets_.openColumns(solution_.bestNorms());
+  const Remeasured again = solution_.remeasure(!workspace_.staging.has(Factor::LeftPreconditioner));
+  const bool isInexact = anyImproved(open, again.noise, residuals_.plain, 1 / kMuch);
+  residuals_ = {again.norms, solution_.precondition(again.norms)};
+  if (isInexact) {
+    keepIterates();
+    found = shortfall(pause);
+  }
+  found.isInexact = isInexact;
+  return found;
+}
+
+template <class Scalar>
+void Group<Scalar>::keepIterates() {
+  solution_.keepIterates(targets_.openColumns(solution_.bestNorms()));
+  isStartUnchecked_ = false;  // The user's guess is no rival any more.
+}
+
+template <class Scalar>
+GroupEnd Group<Scalar>::summary(Reason reason) const {
+  return {reason,
+          size(),
+          fullSteps_,
+          columnSteps_,
+          reason == Reason::Converged ? digitsGained(start_, residuals_.plain) : 0,
+          work_,
+          recycler_.space().size() > 0,
+          guess_->findings(),
+          guess_->effect()};
+}
+
+template <class Scalar>
+void Group<Scalar>::updateThresholds(const std::vector<double>& distortion) {
+  const Columns<Scalar>& columns = workspace_.columns;
+  std::vector<double> sizes = residuals_.preconditioned;
+  for (int j = 0; j < size(); ++j) sizes[j] += workspace_.op.norm() * cycle_.updateSizes()[j];
+  targets_.setThresholds({sizes, columns.isSketched() ? distortion : std::vector<double>(),
+                          kEpsilon<Scalar>, std::numeric_limits<Real<Scalar>>::min(),
+                          columns.isSingle() ? columns.epsilon() : 0});
+  distances_ = {targets_.distance(cycle_.estimates())};
+  if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
+}
+
+template <class Scalar>
+void Group<Scalar>::recordHistory(const std::vector<double>& norms) {
+  const std::vector<double> relative = targets_.relative(norms);
+  for (int j = 0; j < size(); ++j) history_[j].push_back(relative[j]);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Group<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "bgcrodr/solver/Cycle.hpp"
+#include "bgcrodr/solver/Guess.hpp"
+#include "bgcrodr/solver/Solution.hpp"
+#include "bgcrodr/solver/Storage.hpp"
+#include "bgcrodr/solver/Targets.hpp"
+
+namespace bgcrodr::detail {
+
+/// Up to L right-hand sides that share a Krylov space: their iterates, residuals, cycle and counts.
+/// It carries out single moves and measures them; which move comes next is up to SequenceSolver.
+template <class Scalar>
+class Group {
+ public:
+  /// For these columns of the system, with one tolerance each. See Solution for the rest.
+  Group(Storage<Scalar>& storage, const Options& options, const CostModel& costs,
+        const std::vector<int>& columns, std::vector<double> tolerances,
+        WorkingCopies<Scalar>* copies, bool isWatched);
+
+  /// Finds the residual of X, and the targets. Like most moves it throws NonFiniteValue.
+  void begin(bool mayTrust = false);
+  /// The same, and then improves X from earlier solutions.
+  void beginFromMemory(EarlierSolutions<Scalar>* earlier, const Controller& controller,
+                       GuessPlan plan);
+  /// Begins again from the user's guess, without aids.
+  void goBack();
+
+  /// Puts the preconditioned residuals in the update block, where a cycle starts from.
+  void loadResiduals();
+  /// With a block of this width, once the recycle space is ready.
+  void startCycle(int width);
+  void step();
+  /// See Cycle. Returns false if the operator is singular on the search space.
+  bool restart(bool goesOn, const Strategy<Scalar>* strategy, int kept);
+  /// Adds the cycles' update to X, and computes its true residual.
+  void commit();
+  /// Keeps the steps that were made before an operator failed, if their residual can be computed.
+  void salvage();
+  void abandonCycle() { isInCycle_ = false; }
+  /// Leaves the best iterates in X. If they are `solved`, they join the history.
+  void end(bool solved);
+
+  /// What the controller is told.
+  FullCycle fullCycle() const;
+  Restarted restarted();
+  Shortfall shortfall(Pause pause);
+  /// The same after a second computation of the residual, which tells an inexact operator.
+  Shortfall remeasure(Pause pause);
+  GroupEnd summary(Reason reason) const;
+  const Aids& aids() const { return aids_; }
+  /// A forecast, at the end of a full cycle.
+  double stepsAhead() const;
+
+  /// The open columns of X become the best iterates, whatever their residuals.
+  void keepIterates();
+  /// Takes the thresholds that the next cycle aims at from the last `restarted`.
+  void aim() { updateThresholds(distortion_); }
+  void addWork(double work) { work_ += work; }
+  void countCycles(int cycles) { cycles_ += cycles; }
+
+  /// Without `isAccepted`, only residuals of 0 will do.
+  bool isSolved(bool isAccepted) const;
+  bool estimatesPass() const { return targets_.areSuggestedBy(cycle_.estimates()); }
+  bool needsRefinement() const {
+    return workspace_.columns.isSingle() && targets_.areExhaustedBy(cycle_.estimates());
+  }
+
+  Cycle<Scalar>& cycle() { return cycle_; }
+  const Cycle<Scalar>& cycle() const { return cycle_; }
+  Solution<Scalar>& solution() { return solution_; }
+  Targets& targets() { return targets_; }
+  const Targets& targets() const { return targets_; }
+  const std::optional<Guess<Scalar>>& guess() const { return guess_; }
+  const std::vector<double>& tolerances() const { return tolerances_; }
+  /// Per column, relative estimates from the start on.
+  const std::vector<std::vector<double>>& history() const { return history_; }
+  Scaling scaling() const {
+    return options_.scaling(workspace_.staging.has(Factor::LeftPreconditioner));
+  }
+  int size() const { return static_cast<int>(tolerances_.size()); }
+  int width() const { return width_; }
+  int iterations() const { return iterations_; }
+  /// Narrow steps count by their share of the width.
+  double fullSteps() const { return fullSteps_; }
+  int cycles() const { return cycles_; }
+  bool isInCycle() const { return isInCycle_; }
+
+ private:
+  void returnToUsersGuess();
+  double lateLogGain() const;
+  void updateThresholds(const std::vector<double>& distortion);
+  void recordHistory(const std::vector<double>& norms);
+
+  Workspace<Scalar>& workspace_;
+  const Recycler<Scalar>& recycler_;
+  const Options& options_;
+  const CostModel& costs_;
+  const std::vector<double> tolerances_;
+  Solution<Scalar> solution_;
+  Cycle<Scalar> cycle_;
+  std::optional<Guess<Scalar>> guess_;
+  Targets targets_;
+  Residuals residuals_;
+  Aids aids_;
+  std::vector<std::vector<double>> history_;
+  std::vector<double> distances_;   ///< To the thresholds, over this cycle's steps.
+  std::vector<double> distortion_;  ///< True norms over sketched ones, at the last restart.
+  std::vector<double> start_;       ///< The residual norms from which the cycles began.
+  std::vector<double> bestBefore_;  ///< Those of the best iterates before the last `commit`.
+  double fullSteps_ = 0;
+  double checkedAt_ = 0;  ///< The full-width steps at the last true residual.
+  double columnSteps_ = 0;
+  double work_ = 0;
+  int width_ = 0;
+  int iterations_ = 0;
+  int cycles_ = 0;
+  bool isInCycle_ = false;
+  bool isStartUnchecked_ = false;  ///< The residual of the user's guess is the system's word.
+};
+
+}  // namespace bgcrodr::detail
