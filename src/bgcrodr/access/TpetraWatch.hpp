@@ -53,6 +53,16 @@ class MatrixWatch {
   }
   /// The copy has not been made.
   void forget() { isWhole_ = false; }
+  /// Runs `copy`, and forgets the matrix if that throws.
+  template <class Copy>
+  auto copying(Copy copy) {
+    try {
+      return copy();
+    } catch (const std::exception&) {
+      forget();
+      throw;
+    }
+  }
 
  private:
   Identity<typename Matrix::map_type> columns_;

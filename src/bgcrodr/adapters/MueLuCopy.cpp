@@ -112,12 +112,7 @@ class LevelCopy {
     const bool before = before_.follow(level.before);
     const bool isSetUp = after_.follow(level.after) || before;
     if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
-    try {
-      assign(level, number, !isSetUp && matrix != Renewal::All, copy);
-    } catch (const std::exception&) {
-      forget();
-      throw;
-    }
+    a_.watch.copying([&] { assign(level, number, !isSetUp && matrix != Renewal::All, copy); });
     return true;
   }
 

@@ -79,9 +79,8 @@ class MatrixCopy final : public TpetraCopy<Op> {
     const auto renew = [&] {
       const Renewal renewal = watch_.follow(a);
       if (renewal == Renewal::Nothing) return renewal;
-      MatrixWatch<Matrix> followed = std::exchange(watch_, {});  // In case the copy throws.
-      const bool changed = copy_.assign(TpetraRows(a).view(), renewal == Renewal::Values);
-      watch_ = std::move(followed);
+      const bool changed = watch_.copying(
+          [&] { return copy_.assign(TpetraRows(a).view(), renewal == Renewal::Values); });
       return changed ? renewal : Renewal::Nothing;
     };
     return proof_.offer(comm, copy_, renew, {Types::onColumn(a)});
@@ -97,8 +96,40 @@ class MatrixCopy final : public TpetraCopy<Op> {
   ProvenCopy<typename Types::Scalar> proof_;
 };
 
+/// What the copies of incomplete factorizations share.
 template <class Op>
-class RilukCopy final : public TpetraCopy<Op> {
+class FactorsCopy : public TpetraCopy<Op> {
+ protected:
+  using Scalar = typename TpetraTypes<Op>::Scalar;
+  using Map = typename TpetraTypes<Op>::MV::map_type;
+
+  /// `matrix` is the one that was factored. Under additive Schwarz its maps are each rank's alone.
+  template <class Matrix, class Renew>
+  BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix* matrix, Renew renew) {
+    if (matrix == nullptr) return {nullptr, "it has no matrix"};
+    rows_ = (original.whole != nullptr ? *original.whole : *matrix).getRowMap().get();
+    return proof_.offer(communicatorOf(*rows_), copy_, renew,
+                        {TpetraTypes<Op>::onColumn(original.outer)});
+  }
+
+  /// Within `renew`; see BlockIlu.
+  bool assign(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper) {
+    if (lower.rows != localSize(*rows_) || upper.rows != lower.rows)
+      throw std::domain_error("its factors have other rows than its range");
+    const bool changed = copy_.assign(lower, d, upper);
+    if (const int row = copy_.firstBadPivot(); row >= 0)
+      throw std::domain_error(describeZeroPivot(rows_->getGlobalElement(row)));
+    return changed;
+  }
+
+ private:
+  const Map* rows_ = nullptr;
+  BlockIlu<Scalar> copy_;
+  ProvenCopy<Scalar> proof_;
+};
+
+template <class Op>
+class RilukCopy final : public FactorsCopy<Op> {
   using Types = TpetraTypes<Op>;
   using Scalar = typename Types::Scalar;
   using Riluk = Ifpack2::RILUK<typename Types::RowMatrix>;
@@ -114,12 +145,7 @@ class RilukCopy final : public TpetraCopy<Op> {
  public:
   BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Riluk&>(original.inner);
-    if (Factors::matrix(ilu).is_null()) return {nullptr, "it has no matrix"};
-    // Its own maps are each rank's alone.
-    const auto rows =
-        (original.whole != nullptr ? *original.whole : *Factors::matrix(ilu)).getRowMap();
-    return proof_.offer(communicatorOf(*rows), copy_, [&] { return renew(ilu, *rows); },
-                        {Types::onColumn(original.outer)});
+    return this->offer(original, Factors::matrix(ilu).get(), [&] { return renew(ilu); });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -129,38 +155,33 @@ class RilukCopy final : public TpetraCopy<Op> {
   }
 
  private:
-  template <class Map>
-  Renewal renew(const Riluk& ilu, const Map& map) {
+  Renewal renew(const Riluk& ilu) {
     const auto factors = Factors::of(ilu);
     const auto& [lower, d, upper] = factors;
     if (!ilu.isComputed() || lower.is_null() || d.is_null() || upper.is_null() ||
         !lower->isFillComplete() || !upper->isFillComplete()) {
       throw std::domain_error("it does not hold its factors as L, D and U");
     }
-    const int rows = localSize(map);
     const TpetraRows below(*lower);
     const TpetraRows above(*upper);
-    if (below.view().rows != rows || above.view().rows != rows) {
-      throw std::domain_error("its factors have other rows than its range");
-    }
     bool changed = false;
     Types::Access::read(*d, [&](View<const Scalar> pivots) {
-      changed = copy_.assign(below.view(), pivots.data, above.view());
+      changed = this->assign(below.view(), pivots.data, above.view());
     });
-    if (const int row = copy_.firstBadPivot(); row >= 0)
-      throw std::domain_error(describeZeroPivot(map.getGlobalElement(row)));
     return changed ? Renewal::All : Renewal::Nothing;
   }
-
-  BlockIlu<Scalar> copy_;
-  ProvenCopy<Scalar> proof_;
 };
 
-/// The settings of Ifpack2's Relaxation or Chebyshev; nothing for any other operator.
+template <class Op>
+bool isSmoother(const Op& op) {
+  const std::string type = classOf(op);
+  return type == "Ifpack2::Relaxation" || type == "Ifpack2::Chebyshev";
+}
+
+/// The settings of a smoother; nothing for any other operator.
 template <class Op>
 std::optional<SmootherSpec> specOf(const Op& op) {
-  const std::string type = classOf(op);
-  if (type != "Ifpack2::Relaxation" && type != "Ifpack2::Chebyshev") return std::nullopt;
+  if (!isSmoother(op)) return std::nullopt;
   try {
     return readSmootherSpec(op.description());
   } catch (const std::logic_error&) {
@@ -272,9 +293,7 @@ std::unique_ptr<TpetraCopy<Op>> makeExactCopy(const Op& op) {
 /// The same, and the smoothers.
 template <class Op>
 std::unique_ptr<TpetraCopy<Op>> makeCopy(const Op& op) {
-  const std::string type = classOf(op);
-  if (type == "Ifpack2::Relaxation" || type == "Ifpack2::Chebyshev")
-    return std::make_unique<SmootherCopy<Op>>();
+  if (isSmoother(op)) return std::make_unique<SmootherCopy<Op>>();
   return makeExactCopy(op);
 }
 

@@ -69,14 +69,11 @@ struct StrictFactor {
   std::vector<double> inverses;
 };
 
-class IlutCopy final : public TpetraCopy<Op> {
+class IlutCopy final : public FactorsCopy<Op> {
  public:
   BlockKernels<double> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Ilut&>(original.inner);
-    if (ilu.getMatrix().is_null()) return {nullptr, "it has no matrix"};
-    const auto rows = (original.whole != nullptr ? *original.whole : *ilu.getMatrix()).getRowMap();
-    return proof_.offer(communicatorOf(*rows), copy_, [&] { return renew(ilu, *rows); },
-                        {Types::onColumn(original.outer)});
+    return offer(original, ilu.getMatrix().get(), [&] { return renew(ilu); });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -86,26 +83,20 @@ class IlutCopy final : public TpetraCopy<Op> {
   }
 
  private:
-  Renewal renew(const Ilut& ilu, const Tpetra::Map<>& map) {
+  Renewal renew(const Ilut& ilu) {
     if (!ilu.isComputed()) throw std::domain_error("it has not been computed");
     const Renewal below = lower_.follow(*ilu.getL());
     if (std::max(below, upper_.follow(*ilu.getU())) == Renewal::Nothing) return Renewal::Nothing;
-    MatrixWatch<Types::Matrix> followed = std::exchange(upper_, {});  // In case the copy throws.
-    const StrictFactor lower(*ilu.getL());
-    const StrictFactor upper(*ilu.getU());
-    if (lower.view().rows != localSize(map) || upper.view().rows != localSize(map))
-      throw std::domain_error("its factors have other rows than its range");
-    copy_.assign(lower.view(), upper.inverses.data(), upper.view());
-    if (const int row = copy_.firstBadPivot(); row >= 0)
-      throw std::domain_error(describeZeroPivot(map.getGlobalElement(row)));
-    upper_ = std::move(followed);
+    upper_.copying([&] {
+      const StrictFactor lower(*ilu.getL());
+      const StrictFactor upper(*ilu.getU());
+      assign(lower.view(), upper.inverses.data(), upper.view());
+    });
     return Renewal::All;
   }
 
   MatrixWatch<Types::Matrix> lower_;
   MatrixWatch<Types::Matrix> upper_;
-  BlockIlu<double> copy_;
-  ProvenCopy<double> proof_;
 };
 
 class DefaultAdopter final : public TpetraAdopter<Op> {
