@@ -35,6 +35,8 @@ class Adopter {
   virtual std::optional<double> entries(const OP& op) = 0;
   /// For the entries as they are now. With `mayRound` it may compute in float. Collective.
   virtual BlockKernels<Scalar> currentKernels(const OP& op, bool mayRound) = 0;
+  /// See HasBlockKernels.
+  virtual bool readRows(const OP& op, const RowReader<Scalar>& read) = 0;
   /// For a wrapper of an operator that has block kernels of its own; else null.
   virtual const HasBlockKernels<Scalar>* sourceWithin(const OP& /*op*/) { return nullptr; }
 };
@@ -62,6 +64,15 @@ struct AdopterFor {
     }
   }
 };
+
+/// See HasBlockKernels.
+template <class Scalar, class OP>
+bool readRowsOf(const OP& op, const RowReader<Scalar>& read) {
+  const auto adopter = AdopterFor<OP>::template make<Scalar>();
+  const HasBlockKernels<Scalar>* source = BlockSource<Scalar, OP>::of(op);
+  if (source == nullptr && adopter) source = adopter->sourceWithin(op);
+  return source != nullptr ? source->readRows(read) : adopter && adopter->readRows(op, read);
+}
 
 /// The name of an object's class, without template arguments.
 template <class T>

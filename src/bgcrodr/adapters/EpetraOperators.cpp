@@ -53,6 +53,14 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
         }});
   }
 
+  bool readRows(const Epetra_Operator& op, const RowReader<double>& read) override {
+    const auto* a = dynamic_cast<const Epetra_CrsMatrix*>(&op);
+    if (a == nullptr || !a->Filled() || a->UseTranspose()) return false;
+    read({EpetraRows(*a).view(), [a](int i) { return a->GRID64(i); },
+          [a](int j) { return a->GCID64(j); }});
+    return true;
+  }
+
  private:
   BlockMatrix<double> copy_;
   ProvenCopy<double> proof_;
@@ -68,6 +76,9 @@ class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<d
 
   BlockKernels<double> currentKernels() const override {
     return copy_.currentKernels(*matrix_, false);
+  }
+  bool readRows(const RowReader<double>& read) const override {
+    return copy_.readRows(*matrix_, read);
   }
 
  private:

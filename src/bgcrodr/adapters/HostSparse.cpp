@@ -58,8 +58,14 @@ template <class Scalar>
 struct HostMatrixState final : HasBlockKernels<Scalar> {
   explicit HostMatrixState(RowLayout layout) : layout(std::move(layout)) {}
   BlockKernels<Scalar> currentKernels() const override { return {&matrix, {}}; }
+  bool readRows(const RowReader<Scalar>& read) const override {
+    const auto number = [this](int position) { return numbers[position]; };
+    read({matrix.view(), number, number});
+    return true;
+  }
 
   RowLayout layout;
+  std::vector<std::int64_t> numbers;  // The global ones of the rows of a block.
   BlockMatrix<Scalar> matrix;
 };
 
@@ -112,6 +118,10 @@ HostMatrix<Scalar>::HostMatrix(const RowLayout& layout, const std::vector<std::i
   if (!error.empty()) throw std::invalid_argument("HostMatrix: " + error);
   state_->matrix.spread(comm, rows, owners);
   state_->matrix.assign({rows, starts.data(), local.data(), values.data()});
+  state_->numbers.resize(state_->matrix.bufferRows());
+  layout.forEachRow([&](int row, std::int64_t global) { state_->numbers[row] = global; });
+  for (std::size_t e = 0; e < columns.size(); ++e)
+    state_->numbers[state_->matrix.view().columns[e]] = columns[e];
   this->apply = detail::BlockFunction<Scalar>{state_};
 }
 

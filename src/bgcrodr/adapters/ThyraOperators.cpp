@@ -59,6 +59,10 @@ class ThyraAdopter final : public Adopter<double, Describable> {
       return adopter.currentKernels(inner, mayRound);
     });
   }
+  bool readRows(const Describable& op, const RowReader<double>& read) override {
+    return within(op,
+                  [&](auto& adopter, const auto& inner) { return adopter.readRows(inner, read); });
+  }
   const HasBlockKernels<double>* sourceWithin(const Describable& op) override {
     return within(op, [](auto& /*adopter*/, const auto& inner) {
       return dynamic_cast<const HasBlockKernels<double>*>(&inner);

@@ -8,6 +8,18 @@
 
 namespace bgcrodr::detail {
 
+template <class Op>
+bool readTpetraRows(const Teuchos::Describable& op,
+                    const RowReader<typename TpetraTypes<Op>::Scalar>& read) {
+  const auto* a = dynamic_cast<const typename TpetraTypes<Op>::Matrix*>(&op);
+  if (a == nullptr || !a->isFillComplete()) return false;
+  const auto numbering = [](const auto& map) {
+    return [map](int i) -> std::int64_t { return map->getGlobalElement(i); };
+  };
+  read({TpetraRows(*a).view(), numbering(a->getRowMap()), numbering(a->getColMap())});
+  return true;
+}
+
 /// Others than Block GCRODR get the original's own apply, which is never out of date.
 template <class Op>
 class TpetraWrapper final : public Op, public HasBlockKernels<Native<typename Op::scalar_type>> {
@@ -29,6 +41,9 @@ class TpetraWrapper final : public Op, public HasBlockKernels<Native<typename Op
 
   BlockKernels<Native<S>> currentKernels() const override {
     return copy_->currentKernels({*original_, *original_}, false);
+  }
+  bool readRows(const RowReader<Native<S>>& read) const override {
+    return readTpetraRows<Op>(*original_, read);
   }
 
  private:
@@ -57,6 +72,9 @@ class TpetraAdopter : public Adopter<Native<typename Op::scalar_type>, Teuchos::
     const std::optional<Original<Op>> original = find(op);
     return original ? copy_->currentKernels(*original, mayRound)
                     : BlockKernels<Scalar>{nullptr, whyNoKernels(op)};
+  }
+  bool readRows(const Teuchos::Describable& op, const RowReader<Scalar>& read) override {
+    return readTpetraRows<Op>(op, read);
   }
 
  protected:

@@ -65,6 +65,10 @@ class BelosSystem final : public System<Native<Scalar>> {
     return result;
   }
 
+  bool readMatrix(const RowReader<Core>& read) const override {
+    return !isCustom() && readRowsOf<Core>(*problem_.getOperator(), read);
+  }
+
   bool isCustom() const override { return typeid(problem_) != typeid(Problem); }
 
   bool copyInitialResiduals(Range columns, Vectors<Core>& to) override {

@@ -42,6 +42,8 @@ class System {
   virtual void apply(Factor factor, const Vectors<Scalar>& in, Vectors<Scalar>& out, int count) = 0;
   /// The solver holds on to `kept` from solve to solve, so that a copy can live there.
   virtual KernelOffer<Scalar> offer(Factor factor, std::shared_ptr<void>& kept) = 0;
+  /// Returns false if the matrix has no entries to show. It does not communicate.
+  virtual bool readMatrix(const RowReader<Scalar>& read) const = 0;
 
   // The rest is for systems with a life of their own, such as a Belos::LinearProblem.
 

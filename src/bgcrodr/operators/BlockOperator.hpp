@@ -8,6 +8,7 @@
 
 #include "bgcrodr/View.hpp"
 #include "bgcrodr/kernels/Sparse.hpp"
+#include "bgcrodr/operators/SparseView.hpp"
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
@@ -90,6 +91,8 @@ class HasBlockKernels {
 
   /// For the entries as they are now. Collective, and with the same outcome on all ranks.
   virtual BlockKernels<Scalar> currentKernels() const = 0;
+  /// Returns false unless it is a matrix. It does not communicate.
+  virtual bool readRows(const RowReader<Scalar>& /*read*/) const { return false; }
 };
 
 /// Applies several block operators in turn, changing the layout only before and after. In all

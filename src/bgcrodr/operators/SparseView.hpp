@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <vector>
 
 namespace bgcrodr::detail {
@@ -17,6 +18,16 @@ struct SparseView {
 
   std::int64_t entries() const { return rows > 0 ? starts[rows] : 0; }
 };
+
+/// A rank's rows of a user's matrix, with the global numbers of local rows and columns.
+template <class Scalar>
+struct GlobalRows {
+  SparseView<Scalar> local;
+  std::function<std::int64_t(int)> row;
+  std::function<std::int64_t(int)> column;
+};
+template <class Scalar>
+using RowReader = std::function<void(const GlobalRows<Scalar>&)>;
 
 /// Makes `copy` hold these bits. Returns false if it held them already.
 template <class T>
