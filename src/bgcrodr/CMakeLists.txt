@@ -17,7 +17,7 @@ set(core
     policy/Sizes.cpp policy/SpaceRules.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
-    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Group.cpp solver/Guess.cpp
+    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/Group.cpp solver/Guess.cpp
     solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
     solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp

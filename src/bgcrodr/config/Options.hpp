@@ -67,6 +67,9 @@ struct Options {
   bool showMaxResidualOnly = false;
   std::string sequenceName;
   std::string timerLabel = "Belos";
+  std::string dumpFolder;
+  int dumpFirst = 0;
+  int dumpCount = 10;
 
   // Accepted for the sake of stock solvers' lists.
   int deflationQuorum = 1;

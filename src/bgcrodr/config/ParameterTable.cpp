@@ -166,6 +166,12 @@ void addOutput(TableBuilder& t) {
   t.add("Show Maximum Residual Norm Only", &Options::showMaxResidualOnly, flag(),
         "Print the worst column alone.");
   t.add("Timer Label", &Options::timerLabel, anyText(), "Prefix of the Teuchos timers.");
+  t.add("Dump Folder", &Options::dumpFolder, anyText(),
+        "Writes systems there before they are solved, for `bgcrodr compare`. No file is "
+        "overwritten.");
+  t.add("Dump First", &Options::dumpFirst, integerFrom(0),
+        "The first system to write, counted from 0 in each sequence.");
+  t.add("Dump Count", &Options::dumpCount, integerFrom(0), "How many to write.");
   t.section("Accepted for stock solvers' lists");
   t.add("User Status Tests Combo Type", &Options::userCombination,
         oneOf<TestCombination>({{"SEQ", TestCombination::Seq},

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "bgcrodr/solver/Dump.hpp"
 #include "bgcrodr/solver/SpaceFile.hpp"
 #include "bgcrodr/solver/Summary.hpp"
 
@@ -40,13 +41,18 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   const auto scope = storage_->enter();
   const Columns<Scalar>& columns = storage_->workspace().columns;
   const auto reductionsBefore = columns.reductions();
-  storage_->copies().around(system, [&] {
+  WorkingCopies<Scalar>& copies = storage_->copies();
+  std::string notDumped;
+  copies.around(system, [&] {
+    if (!options.dumpFolder.empty())
+      notDumped = dumpSystem(system, copies.x(), copies.b(), options);
     const int width = storage_->staging().width();
     for (int first = 0; first < count; first += width) {
       solveColumns({first, std::min(width, count - first)}, tolerances, report);
     }
   });
   endSolve(report);
+  if (!notDumped.empty()) report.warnings.push_back(notDumped);
   if (reductionsBefore) report.reductions = *columns.reductions() - *reductionsBefore;
   return achieved_;
 }

@@ -34,9 +34,21 @@ void AtomicFile::write(const void* data, std::size_t bytes) {
   if (bytes > 0 && std::fwrite(data, 1, bytes, file_) != bytes) fail(errno);
 }
 
-void AtomicFile::commit() {
+void AtomicFile::close() {
   if (std::fflush(file_) != 0 || (!temporary_.empty() && fsync(fileno(file_)) != 0)) fail(errno);
   if (std::fclose(std::exchange(file_, nullptr)) != 0) fail(errno);
+}
+
+// A link fails where a rename would replace. Some file systems have no links.
+void AtomicFile::commitAsNew() {
+  close();
+  if (link(temporary_.c_str(), path_.c_str()) == 0) return;
+  if (access(path_.c_str(), F_OK) == 0) fail(EEXIST);
+  if (std::rename(temporary_.c_str(), path_.c_str()) != 0) fail(errno);
+}
+
+void AtomicFile::commit() {
+  close();
   if (!temporary_.empty() && std::rename(temporary_.c_str(), path_.c_str()) != 0) fail(errno);
   temporary_.clear();
 }

@@ -18,8 +18,11 @@ class AtomicFile {
   void write(const void* data, std::size_t bytes);
   void write(std::string_view text) { write(text.data(), text.size()); }
   void commit();
+  /// The same, but it fails if the file exists.
+  void commitAsNew();
 
  private:
+  void close();
   [[noreturn]] void fail(int error) const;
 
   std::string path_;
