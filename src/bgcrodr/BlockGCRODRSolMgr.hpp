@@ -76,7 +76,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   void reset(const Belos::ResetType type) override {
     if ((type & Belos::RecycleSubspace) != 0) {
       own_->reset();
-      if (!name().empty()) releaseOwnSequence();
+      if (isNamedAutomatically() && name().empty() && hasRhs()) nameAutomatically();
+      if (!settings_.options.sequenceName.empty()) releaseOwnSequence();
     }
     if ((type & Belos::Problem) != 0 && !problem_.is_null()) problem_->setProblem();
   }
@@ -113,7 +114,26 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   }
 
  private:
-  const std::string& name() const { return settings_.options.sequenceName; }
+  const std::string& name() const {
+    return isNamedAutomatically() ? automaticName_ : settings_.options.sequenceName;
+  }
+  bool isNamedAutomatically() const {
+    return settings_.options.sequenceName == detail::kAutomaticName;
+  }
+
+  // From what tells an application's systems apart. Collective.
+  void nameAutomatically() const {
+    std::string kind = std::to_string(Lent(rhs()).globalRows()) + " rows, " +
+                       settings_.options.timerLabel + ", " + settings_.listName;
+    for (const auto& op :
+         {problem_->getOperator(), problem_->getLeftPrec(), problem_->getRightPrec()})
+      kind += op.is_null() ? "" : ", " + detail::classOf(*op);
+    std::vector<double> sample;
+    const auto read = [&](const auto& rows) { sample = detail::sampleOf(rows.local); };
+    if (HostAccess<Scalar, MV>::layout(rhs()) && !problem_->getOperator().is_null())
+      detail::readRowsOf<detail::Native<Scalar>>(*problem_->getOperator(), read);
+    automaticName_ = detail::automaticName(kind, sample, commOf(rhs()));
+  }
 
   // A single process if the type does not tell. It does not communicate.
   static MPI_Comm commOf(const MV& vectors) {
@@ -122,6 +142,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   }
 
   std::shared_ptr<Solver> solverFor(const MV& like) const {
+    if (isNamedAutomatically() && name().empty() && hasRhs()) nameAutomatically();
     if (name().empty()) return own_;
     if (std::exchange(isResetDue_, false)) detail::releaseSequenceOn(name(), commOf(like));
     return std::static_pointer_cast<Solver>(
@@ -176,6 +197,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     iteration.monitor_.printTo(printer, settings_.options, count);
 
     detail::Options options = settings_.options;
+    options.sequenceName = name();
     // A user's test would trust estimates that single precision has not borne out yet.
     if (!user.convergence.is_null() && !options.basisPrecision)
       options.basisPrecision = detail::Precision::Full;
@@ -222,6 +244,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   detail::UserTests<Scalar, MV, OP> userTests_;
   std::shared_ptr<Solver> own_ = Solver::make();
   std::optional<detail::Timers> timers_;
+  mutable std::string automaticName_;
   mutable bool isResetDue_ = false;
   Report report_;
   double achieved_ = 0;
@@ -237,6 +260,7 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   const auto printer =
       Teuchos::rcp(new Belos::OutputManager<Scalar>(options.verbosity, settings_.stream));
   if (!timers_ || timers_->label != options.timerLabel) timers_.emplace(options.timerLabel);
+  if (isNamedAutomatically()) nameAutomatically();
   const std::shared_ptr<Solver> shared = solverFor(rhs());
   const detail::Lease lease(shared->isTaken);
   const std::shared_ptr<Solver> used = lease.holds() ? shared : own_;
@@ -249,6 +273,8 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   }
   if (!lease.holds())
     report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
+  if (isNamedAutomatically())
+    report_.choices.push_back("sequence \"" + name() + "\": its last system is most like this one");
   printOutcome(*printer);
   return detail::returnCode(report_);
 }

@@ -1,3 +1,4 @@
+#include "core/Convection.hpp"
 #include "core/Harness.hpp"
 
 namespace bgcrodr::test {
@@ -124,6 +125,34 @@ TEST_F(SequenceName, AResetBeforeTheProblemCountsAndSoDoesAReleaseOnOneRank) {
   EXPECT_EQ(h.applies, applies("", 2));
   if (world().rank() == 0) releaseSequence("pressure");
   EXPECT_EQ(applies("pressure", 3), applies("", 3));
+}
+
+TEST(AutomaticName, KeepsDifferentSystemsApartAndFollowsEach) {
+  const auto solve = [](const Convection& grid, int seed) {
+    Harness<double>::Manager manager(Teuchos::null, toList({{"Sequence Name", "auto"}}));
+    const HostMultiVector<double> x(grid.layout, 1);
+    EXPECT_EQ(solveWith(manager, grid.matrix(), nullptr, x, grid.random(1, seed)),
+              Reason::Converged);
+    EXPECT_LE(grid.residual(x, grid.random(1, seed)), 1.01e-8);
+    return manager.getReport();
+  };
+  std::set<std::string> names;
+  for (int step = 0; step < 2; ++step) {
+    const double drift = 0.002 * step;
+    for (const Convection& grid :
+         {Convection(20, drift), Convection(20, 0.6 + drift), Convection(21, drift)}) {
+      const Report report = solve(grid, step);
+      EXPECT_EQ(report.inheritedVectors > 0, step > 0);
+      names.insert(report.choices.back());
+    }
+  }
+  EXPECT_EQ(names.size(), 3U);
+  for (int i = 0; i < 12; ++i)
+    names.insert(solve(Convection(20, 0, std::pow(3, i)), i).choices.back());
+  EXPECT_LT(names.size(), 7U);
+  releaseSequence("auto");
+  EXPECT_EQ(solve(Convection(21, 0), 0).inheritedVectors, 0);
+  releaseSequence("auto");
 }
 
 }  // namespace

@@ -1,13 +1,17 @@
 #include "bgcrodr/belos/Sequences.hpp"
 
 #include <Kokkos_Core.hpp>
+#include <algorithm>
+#include <cmath>
 #include <list>
+#include <map>
 #include <mutex>
 #include <numeric>
 #include <typeindex>
 #include <vector>
 
 #include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Module.hpp"
 
@@ -24,6 +28,8 @@ struct Entry {
 struct Registry {
   std::mutex mutex;
   std::list<Entry> entries;
+  // For each kind of system and its processes, the last matrix of each automatic name.
+  std::map<std::pair<std::string, std::vector<int>>, std::vector<std::vector<double>>> samples;
   bool watchesMpi = false;
 };
 
@@ -85,7 +91,36 @@ std::vector<int> processesOf(MPI_Comm handle) {
   return processes;
 }
 
+// The mean relative difference of the entries that are not both 0, from 0 to 1.
+double distance(const std::vector<double>& a, const std::vector<double>& b,
+                const Communicator& comm) {
+  double sums[2] = {0, 0};
+  for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) {
+    const double size = std::abs(a[i]) + std::abs(b[i]);
+    if (size == 0 || !std::isfinite(size)) continue;
+    sums[0] += std::abs(a[i] - b[i]) / size;
+    ++sums[1];
+  }
+  comm.sum(sums, 2);
+  return sums[1] > 0 ? sums[0] / sums[1] : 0;
+}
+
 }  // namespace
+
+std::string automaticName(const std::string& kind, const std::vector<double>& sample,
+                          MPI_Comm comm) {
+  std::unique_lock lock(registry().mutex);
+  std::vector<std::vector<double>>& known = registry().samples[{kind, processesOf(comm)}];
+  lock.unlock();
+  std::vector<double> distances;
+  distances.reserve(known.size());
+  for (const std::vector<double>& last : known)
+    distances.push_back(distance(sample, last, Communicator(comm)));
+  const std::size_t number = sequenceFor(distances);
+  known.resize(std::max(known.size(), number + 1));
+  known[number] = sample;
+  return std::string(kAutomaticName) + " " + std::to_string(number + 1) + ", " + kind;
+}
 
 std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,
                                    MPI_Comm comm,
@@ -112,5 +147,8 @@ void releaseSequenceOn(const std::string& name, MPI_Comm comm) {
 }  // namespace bgcrodr::detail
 
 void bgcrodr::releaseSequence(const std::string& name) {
-  detail::releaseIf([&](const detail::Entry& entry) { return entry.name == name; });
+  detail::releaseIf([&](const detail::Entry& entry) {
+    return entry.name == name ||
+           (name == detail::kAutomaticName && entry.name.rfind(name + " ", 0) == 0);
+  });
 }

@@ -4,11 +4,15 @@
 #include <mpi.h>
 
 #include <atomic>
+#include <complex>
 #include <functional>
 #include <memory>
 #include <string>
 #include <typeinfo>
 #include <utility>
+#include <vector>
+
+#include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
 
@@ -20,6 +24,28 @@ std::shared_ptr<void> findSequence(const std::string& name, const std::type_info
 
 /// Frees the sequences of this name on the processes of `comm`, and no others.
 void releaseSequenceOn(const std::string& name, MPI_Comm comm);
+
+/// The "Sequence Name" that stands for one of `automaticName`'s.
+inline constexpr const char* kAutomaticName = "auto";
+
+/// Evenly spaced entries of a rank's rows, by which a matrix is known again.
+template <class Scalar>
+std::vector<double> sampleOf(const SparseView<Scalar>& a) {
+  constexpr std::int64_t kSamples = 512;
+  std::vector<double> sample;
+  for (std::int64_t i = 0; i < kSamples && a.rows > 0; ++i) {
+    const std::int64_t row = i * a.rows / kSamples;
+    const std::int64_t length = a.starts[row + 1] - a.starts[row];
+    const Scalar value = length > 0 ? a.values[a.starts[row] + i % length] : Scalar(0);
+    sample.push_back(std::real(value) + std::imag(value));
+  }
+  return sample;
+}
+
+/// Systems of one `kind` share a name as long as each matrix is much like the last of that name.
+/// `sample` is empty for an operator without entries. Collective.
+std::string automaticName(const std::string& kind, const std::vector<double>& sample,
+                          MPI_Comm comm);
 
 /// A solve's hold on a workspace. It fails if another solve has one.
 class Lease {

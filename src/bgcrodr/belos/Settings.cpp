@@ -181,6 +181,7 @@ Settings Settings::mergedTolerantly(const Teuchos::ParameterList& list) const {
       result.foreign.insert(name);
     if (result.foreign.count(name) > 0) ours.remove(name);
   }
+  if (isFirstList) result.listName = list.name();
   result.isFirstList = isFirstList && list.numParams() == 0;
   return result.merged(ours);
 }

@@ -32,6 +32,7 @@ struct Settings {
   Teuchos::ParameterList orthogonalization;
   Teuchos::ParameterList userTests;  ///< See DescribedTest.
   bool isFirstList = true;
+  std::string listName;  ///< Of the first list.
   std::set<std::string> foreign;
 };
 

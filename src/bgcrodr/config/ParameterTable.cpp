@@ -117,7 +117,7 @@ void addRecycling(TableBuilder& t) {
         "Otherwise that is noticed, for one apply.");
   t.add("Sequence Name", &Options::sequenceName, anyText(),
         "Managers with the same name, ranks and rows carry on one sequence. If empty, a sequence "
-        "ends with its manager.");
+        "ends with its manager. \"auto\" forms a name from the system.");
   t.add("Solution History", &Options::history, orAuto(integerFrom(0)),
         "Directions of earlier solutions from which a solve improves its initial guess; 0 for "
         "none. \"auto\" is 0 if both m and k are set.");

@@ -70,6 +70,12 @@ int directionsFor(int perColumn, int columns) {
   return std::min(perColumn * std::min(columns, 2 * kDirections), 2 * kDirections);
 }
 
+std::size_t sequenceFor(const std::vector<double>& distances) {
+  const auto nearest = std::min_element(distances.begin(), distances.end());
+  const bool isNew = distances.empty() || (*nearest > 1 - kScatter && distances.size() < 4);
+  return isNew ? distances.size() : nearest - distances.begin();
+}
+
 int historyCapacity(const Options& options, int columns) {
   const bool isPlain =
       options.numBlocks && options.numRecycled && options.selection != Selection::Solutions;
