@@ -14,6 +14,7 @@
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/Sequences.hpp"
 #include "bgcrodr/access/Versions.hpp"
+#include "bgcrodr/belos/Environment.hpp"
 #include "bgcrodr/belos/Sequences.hpp"
 
 namespace bgcrodr {
@@ -50,10 +51,11 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     return *problem_;
   }
 
-  /// Merges into the current parameters. A list with an error changes nothing.
+  /// Merges into the current parameters. A list with an error changes nothing. The
+  /// environment variable BGCRODR_OPTIONS goes on top.
   void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
     if (parameters.is_null()) return;
-    const detail::Settings merged = settings_.mergedTolerantly(*parameters);
+    const detail::Settings merged = environment_->onTopOf(settings_.mergedTolerantly(*parameters));
     static_cast<void>(userTests_.orThoseOf(merged));  // Throws for a bad description.
     settings_ = merged;
     current_->remove("User Status Tests");
@@ -238,8 +240,11 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   }
 
   Teuchos::RCP<Problem> problem_;
-  detail::Settings settings_{sizeof(MagnitudeType) == 4};
-  Teuchos::RCP<const Teuchos::ParameterList> valid_ = settings_.toList();
+  std::shared_ptr<const detail::Environment> environment_ = detail::Environment::current();
+  bool isEnvironmentChecked_ = false;
+  detail::Settings settings_ = environment_->onTopOf(detail::Settings(sizeof(MagnitudeType) == 4));
+  Teuchos::RCP<const Teuchos::ParameterList> valid_ =
+      detail::Settings(sizeof(MagnitudeType) == 4).toList();
   Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
   detail::UserTests<Scalar, MV, OP> userTests_;
   std::shared_ptr<Solver> own_ = Solver::make();
@@ -256,6 +261,8 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   if (!getProblem().isProblemSet())
     throw std::invalid_argument(
         "Block GCRODR: call setProblem() on the linear problem before solve()");
+  if (!isEnvironmentChecked_) environment_->check(commOf(rhs()));
+  isEnvironmentChecked_ = true;
   const detail::Options& options = settings_.options;
   const auto printer =
       Teuchos::rcp(new Belos::OutputManager<Scalar>(options.verbosity, settings_.stream));
@@ -273,6 +280,7 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   }
   if (!lease.holds())
     report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
+  if (!environment_->description().empty()) report_.choices.push_back(environment_->description());
   if (isNamedAutomatically())
     report_.choices.push_back("sequence \"" + name() + "\": its last system is most like this one");
   printOutcome(*printer);

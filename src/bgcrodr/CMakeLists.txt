@@ -23,7 +23,7 @@ set(core
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp)
 # The part of the Belos face that the host types need.
-set(face adapters/HostSparse.cpp belos/Sequences.cpp belos/Settings.cpp)
+set(face adapters/HostSparse.cpp belos/Environment.cpp belos/Sequences.cpp belos/Settings.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 list(TRANSFORM face PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 

@@ -67,8 +67,8 @@ Teuchos::ParameterEntry toEntry(const Value& value) {
 }
 
 std::vector<std::string> validNames() {
-  std::vector<std::string> names = {kStream, kSublist, kUserTests};
-  for (const Parameter& parameter : parameterTable()) names.push_back(parameter.name);
+  std::vector<std::string> names = parameterNames();
+  names.insert(names.end(), {kStream, kSublist, kUserTests});
   return names;
 }
 

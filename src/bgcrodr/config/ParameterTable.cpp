@@ -193,6 +193,20 @@ const std::vector<Parameter>& parameterTable() {
   return kTable;
 }
 
+std::vector<std::string> parameterNames() {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : parameterTable()) names.push_back(parameter.name);
+  return names;
+}
+
+const Parameter& findParameter(const std::string& name) {
+  for (const Parameter& parameter : parameterTable()) {
+    if (parameter.name == name) return parameter;
+  }
+  throw std::invalid_argument("unknown parameter \"" + name + "\"; did you mean \"" +
+                              nearest(name, parameterNames()) + "\"?");
+}
+
 std::string parameterReference() {
   std::string page =
       "# Parameters\n\n"

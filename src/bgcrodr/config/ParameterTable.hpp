@@ -22,6 +22,9 @@ struct Parameter {
 };
 
 const std::vector<Parameter>& parameterTable();
+std::vector<std::string> parameterNames();
+/// Throws std::invalid_argument, with the nearest name.
+const Parameter& findParameter(const std::string& name);
 
 /// Names from other Belos solvers' lists. They are read, and never written.
 struct Alias {
