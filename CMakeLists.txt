@@ -3,6 +3,7 @@ project(bgcrodr VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Block GMRES with subspace recycling for Trilinos Belos")
 
 option(BGCRODR_BUILD_TOOLS "Build the command line and the perf harness" ${PROJECT_IS_TOP_LEVEL})
+option(BGCRODR_BUILD_REGISTER "Build the shared library that registers the solver by itself" ${PROJECT_IS_TOP_LEVEL})
 option(BGCRODR_BUILD_TESTS "Build the tests and examples, which need the tools" OFF)
 option(BGCRODR_WITH_EPETRA "Support Epetra if Trilinos has it" ON)
 option(BGCRODR_WITH_STRATIMIKOS "Support Stratimikos if Trilinos has it" ON)

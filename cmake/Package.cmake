@@ -3,6 +3,9 @@ include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/bgcrodr)
 install(TARGETS bgcrodr EXPORT bgcrodrTargets)
+if(BGCRODR_BUILD_REGISTER)
+  install(TARGETS bgcrodr-register EXPORT bgcrodrTargets)
+endif()
 install(EXPORT bgcrodrTargets NAMESPACE bgcrodr:: DESTINATION ${package_dir})
 install(DIRECTORY src/bgcrodr TYPE INCLUDE FILES_MATCHING PATTERN "*.hpp")
 install(FILES ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp

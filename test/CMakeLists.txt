@@ -143,6 +143,23 @@ add_tool_test(regression test_regression.Generated)
 add_tool_test(regression-shared test_regression.Shared)
 set_tests_properties(regression-shared PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
 
+if(BGCRODR_BUILD_REGISTER)
+  bgcrodr_import_trilinos(Tpetra)
+  add_library(stranger-object OBJECT preload/Stranger.cpp)
+  target_compile_options(stranger-object PRIVATE -O0)
+  target_link_libraries(stranger-object PUBLIC bgcrodr::Belos bgcrodr::Tpetra MPI::MPI_CXX)
+  if(BGCRODR_HAS_EPETRA)
+    target_compile_definitions(stranger-object PRIVATE HAS_EPETRA)
+    target_link_libraries(stranger-object PUBLIC bgcrodr::Epetra)
+  endif()
+  add_executable(stranger)
+  add_executable(stranger-linked)
+  target_link_libraries(stranger PRIVATE stranger-object)
+  target_link_libraries(stranger-linked PRIVATE stranger-object bgcrodr::register)
+  add_tool_test(preload test_preload)
+  set_property(TEST preload APPEND PROPERTY ENVIRONMENT BGCRODR_REGISTER=$<TARGET_FILE:bgcrodr-register>)
+endif()
+
 # LAPACKE with 64-bit integers has other signatures.
 bgcrodr_add_test(
   lapack-ilp64 1 ${CMAKE_CXX_COMPILER} -std=c++17 -fsyntax-only -DLAPACK_ILP64

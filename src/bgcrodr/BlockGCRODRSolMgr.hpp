@@ -40,6 +40,12 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     BlockGCRODRSolMgr::setParameters(parameters);
   }
 
+  explicit BlockGCRODRSolMgr(detail::NamedAutomatically /*tag*/) {
+    settings_.options.sequenceName = detail::kAutomaticName;
+    settings_ = environment_->onTopOf(settings_);
+    current_ = settings_.toList();
+  }
+
   /// A manager with default parameters and no problem.
   Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> clone() const override {
     return Teuchos::rcp(new BlockGCRODRSolMgr);

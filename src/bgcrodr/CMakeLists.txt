@@ -103,6 +103,15 @@ if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_EXEC
   target_sources(bgcrodr PRIVATE ${weak})
   target_compile_definitions(bgcrodr PRIVATE BGCRODR_KNOWS_MUELU)
 endif()
+if(BGCRODR_BUILD_REGISTER)
+  add_library(bgcrodr-register SHARED belos/Register.cpp)
+  add_library(bgcrodr::register ALIAS bgcrodr-register)
+  set_target_properties(bgcrodr-register PROPERTIES EXPORT_NAME register INSTALL_RPATH $ORIGIN
+                                                    INSTALL_RPATH_USE_LINK_PATH ON)
+  target_link_libraries(bgcrodr-register PRIVATE bgcrodr)
+  # A program calls nothing in it, so the linker would leave it out.
+  target_link_options(bgcrodr-register INTERFACE $<$<PLATFORM_ID:Linux>:LINKER:--no-as-needed>)
+endif()
 configure_file(Config.hpp.in ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp)
 
 set(BGCRODR_HAS_EPETRA ${BGCRODR_HAS_EPETRA} PARENT_SCOPE)

@@ -27,6 +27,8 @@ void releaseSequenceOn(const std::string& name, MPI_Comm comm);
 
 /// The "Sequence Name" that stands for one of `automaticName`'s.
 inline constexpr const char* kAutomaticName = "auto";
+/// Makes that a manager's default.
+struct NamedAutomatically {};
 
 /// Evenly spaced entries of a rank's rows, by which a matrix is known again.
 template <class Scalar>
