@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "bgcrodr/Config.hpp"
+#include "cli/Console.hpp"
 #include "cli/Feed.hpp"
 #include "cli/Rivals.hpp"
 #include "driver/Json.hpp"
@@ -21,8 +22,8 @@ struct CutOff {};
 
 class Contender {
  public:
-  Contender(Rival rival, const detail::Communicator& comm)
-      : label(std::move(rival.label)), comm_(comm) {
+  Contender(Rival rival, const detail::Communicator& comm, Console& console)
+      : label(std::move(rival.label)), comm_(comm), console_(console) {
     rival.request.beforeStockApply = [this] { watchClock(); };
     sequence_.emplace(std::move(rival.request), comm);
   }
@@ -30,6 +31,7 @@ class Contender {
   /// A stock solver drops out at its first failure, or when its time passes `allowance`.
   void solve(const io::System& system, double allowance) {
     if (!sequence_) return;
+    console_.showProgress(systems_.size(), label, true);
     allowance_ = allowance;
     started_ = Clock::now();
     try {
@@ -83,7 +85,10 @@ class Contender {
   // Ranks must agree, and a reduction at every apply would slow the solver down.
   void watchClock() {
     constexpr int kAppliesPerLook = 32;
-    if (++calls_ % kAppliesPerLook == 0 && !comm_.all(secondsSoFar() <= allowance_)) throw CutOff{};
+    if (++calls_ % kAppliesPerLook != 0) return;
+    console_.showProgress(systems_.size(),
+                          label + ", " + std::to_string(static_cast<int>(secondsSoFar())) + " s");
+    if (!comm_.all(secondsSoFar() <= allowance_)) throw CutOff{};
   }
   double secondsSoFar() const {
     return seconds + std::chrono::duration<double>(Clock::now() - started_).count();
@@ -91,6 +96,7 @@ class Contender {
   std::string where() const { return " at system " + std::to_string(systems_.size()); }
 
   detail::Communicator comm_;
+  Console& console_;
   std::optional<driver::Sequence> sequence_;
   driver::Json systems_ = driver::Json::array();
   std::string message_;
@@ -140,8 +146,9 @@ int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
   Feed feed(arguments, comm);
   const driver::Request request = feed.request();
   feed.onRoot([&] { checkOutputs(arguments); });
+  Console console(comm, feed.size());
   std::list<Contender> all;
-  Contender& ours = all.emplace_back(Rival{request.solver, request}, comm);
+  Contender& ours = all.emplace_back(Rival{request.solver, request}, comm, console);
   for (std::size_t i = 0; i < feed.size(); ++i) {
     const io::System& system = feed.read(i);
     if (!comm.all(!system.isComplex())) {
@@ -151,12 +158,13 @@ int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
     ours.solve(system, HUGE_VAL);
     if (i == 0) {
       for (Rival& rival : rivalsFor(system, request, ours.tolerance, comm)) {
-        all.emplace_back(std::move(rival), comm);
+        all.emplace_back(std::move(rival), comm, console);
       }
     }
     std::for_each(std::next(all.begin()), all.end(), [&](Contender& rival) {
       rival.solve(system, kFarBehind * ours.seconds + kGraceSeconds);
     });
+    console.clearProgress();
   }
   feed.onRoot([&] {
     printTable(all);

@@ -23,17 +23,25 @@ std::string row(const std::string& system, Steps steps, Applies applies, Seconds
 
 }  // namespace
 
-Console::Console(bool active, std::size_t systems)
-    : active_(active), hasTerminal_(active && isatty(STDERR_FILENO) != 0), systems_(systems) {}
+Console::Console(const detail::Communicator& comm, std::size_t systems)
+    : active_(comm.rank() == 0),
+      hasTerminal_(active_ && isatty(STDERR_FILENO) != 0),
+      showsProgress_(!comm.all(!hasTerminal_)),
+      systems_(systems) {}
 
 void Console::showProgress(int step, double residual) {
+  std::ostringstream state;
+  state << "step " << step << ", residual " << std::scientific << std::setprecision(1) << residual;
+  showProgress(rows_.size(), state.str());
+}
+
+void Console::showProgress(std::size_t system, const std::string& state, bool isNew) {
   const auto now = std::chrono::steady_clock::now();
-  if (!hasTerminal_ || now - shown_ < std::chrono::milliseconds(100)) return;
+  if (!hasTerminal_ || (!isNew && now - shown_ < std::chrono::milliseconds(100))) return;
   shown_ = now;
-  std::ostringstream line;
-  line << "\rsystem " << rows_.size() + 1 << " of " << systems_ << ", step " << step
-       << ", residual " << std::scientific << std::setprecision(1) << residual << "\033[K";
-  std::cerr << line.str() << std::flush;
+  std::cerr << "\rsystem " + std::to_string(system + 1) + " of " + std::to_string(systems_) + ", " +
+                   state + "\033[K"
+            << std::flush;
 }
 
 void Console::clearProgress() {

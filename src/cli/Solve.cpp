@@ -14,9 +14,13 @@ namespace {
 class Run {
  public:
   Run(const SolveArguments& arguments, const detail::Communicator& comm, Feed& feed)
-      : arguments_(arguments), comm_(comm), feed_(feed), console_(comm.rank() == 0, feed.size()) {
+      : arguments_(arguments), comm_(comm), feed_(feed), console_(comm, feed.size()) {
     driver::Request request = feed.request();
-    request.progress = [this](int step, double residual) { console_.showProgress(step, residual); };
+    // A status test keeps the solver from its quickest path.
+    if (console_.showsProgress())
+      request.progress = [this](int step, double residual) {
+        console_.showProgress(step, residual);
+      };
     sequence_.emplace(request, comm);
     feed.onRoot([&] { checkOutputs(arguments); });
   }
