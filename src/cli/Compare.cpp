@@ -151,10 +151,6 @@ int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
   Contender& ours = all.emplace_back(Rival{request.solver, request}, comm, console);
   for (std::size_t i = 0; i < feed.size(); ++i) {
     const io::System& system = feed.read(i);
-    if (!comm.all(!system.isComplex())) {
-      throw std::invalid_argument(
-          "compare takes real systems: the stock solvers are built for double");
-    }
     ours.solve(system, HUGE_VAL);
     if (i == 0) {
       for (Rival& rival : rivalsFor(system, request, ours.tolerance, comm)) {

@@ -53,6 +53,11 @@ std::vector<Rival> rivalsFor(const io::System& first, const driver::Request& our
   };
   add("GMRES(30)", "Pseudoblock GMRES", gmres(30, "Block Size=1"));
   add("GMRES(300)", "Pseudoblock GMRES", gmres(300, "Block Size=1"));
+  // The others need complex LAPACK routines, without which Trilinos is often built.
+  if (!comm.all(!first.isComplex())) {
+    add("BiCGStab", "BiCGStab", {"Implicit Residual Scaling=Norm of RHS"});
+    return rivals;
+  }
   add("GCRODR(30, 20)", "GCRODR", gmres(30, "Num Recycled Blocks=20"));
   if (const int width = std::min(static_cast<int>(comm.max(first.rhs.cols)), 8); width > 1) {
     add("Block GMRES(50)", "Block GMRES", gmres(50, "Block Size=" + std::to_string(width)));

@@ -1,3 +1,6 @@
+#include <BelosBiCGStabSolMgr.hpp>
+#include <BelosPseudoBlockGmresSolMgr.hpp>
+
 #include "bgcrodr/Host.hpp"
 #include "driver/BelosBackend.hpp"
 
@@ -63,15 +66,27 @@ struct ComplexAlgebra {
             }};
   }
   static Teuchos::RCP<const OP> accelerated(const Teuchos::RCP<const OP>& op) { return op; }
-  // Only stock solvers need counting, and there are none.
   static Teuchos::RCP<const OP> counted(const Teuchos::RCP<const OP>& op,
-                                        const std::function<void(int)>& /*count*/) {
-    return op;
+                                        const std::function<void(int)>& count) {
+    return Teuchos::rcp(new OP{[op, count](const MV& x, MV& y) {
+      count(x.cols());
+      op->apply(x, y);
+    }});
   }
   static Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> solver(
       const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& list) {
-    findName("solver for complex systems", name, {kSolverName});
-    return Teuchos::rcp(new BlockGCRODRSolMgr<Scalar, MV, OP>(Teuchos::null, list));
+    const std::string known = findName("solver for complex systems", name,
+                                       {kSolverName, "Pseudoblock GMRES", "BiCGStab"});
+    Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> solver;
+    if (known == kSolverName) {
+      solver = Teuchos::rcp(new BlockGCRODRSolMgr<Scalar, MV, OP>);
+    } else if (known == "BiCGStab") {
+      solver = Teuchos::rcp(new Belos::BiCGStabSolMgr<Scalar, MV, OP>);
+    } else {
+      solver = Teuchos::rcp(new Belos::PseudoBlockGmresSolMgr<Scalar, MV, OP>);
+    }
+    solver->setParameters(list);
+    return solver;
   }
 };
 

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import pty
@@ -46,6 +47,27 @@ class Solving(ToolTest):
             fastest = min((solver for solver in found["solvers"] if solver["outcome"] == "solved"),
                           key=lambda solver: solver["seconds"])
             self.assertTrue(text.splitlines()[-1].startswith(fastest["solver"] + " is the fastest"), text)
+
+    def test_compare_takes_complex_systems(self):
+        self.run_tool("bgcrodr", "generate", "helmholtz", "--size", 12, "--systems", 2, "--columns", 2, "--out", "h")
+        self.run_tool("bgcrodr", "compare", "h", "--precond", "RILUK", "--json", "c.json", ranks=2)
+        solvers = json.loads((self.folder / "c.json").read_text())["solvers"]
+        self.assertEqual([solver["solver"] for solver in solvers[1:]], ["GMRES(30)", "GMRES(300)", "BiCGStab"])
+        for solver in solvers:
+            self.assertTrue(solver["residual"] < 1.05e-8 and solver["operator_applies"] > 20, solver)
+
+    def test_compare_shows_progress_on_a_terminal_only(self):
+        words = ("compare", self.generate(4, 2))
+        self.assertNotIn("system 2 of 2", self.run_tool("bgcrodr", *words).stderr)
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        subprocess.run([BIN / "bgcrodr", *words], stdout=subprocess.DEVNULL, stderr=terminal, check=True, timeout=300)
+        os.close(terminal)
+        shown = b""
+        with contextlib.suppress(OSError):  # That is how a terminal ends.
+            while part := os.read(screen, 4096):
+                shown += part
+        self.assertIn(b"system 2 of 2, BiCGStab", shown)
 
     def test_compare_says_when_a_stock_solver_wins(self):
         done = self.run_tool("bgcrodr", "compare", self.generate(4, 1), *settings(Maximum_Iterations=2), status=1)
