@@ -7,7 +7,7 @@
 
 #include "Csv.hpp"
 #include "bgcrodr/dense/BlasThreads.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::perf {

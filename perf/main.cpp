@@ -1,7 +1,7 @@
 #include <CLI/CLI.hpp>
 
 #include "Experiments.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "counters/Counters.hpp"
 #include "driver/Program.hpp"
 

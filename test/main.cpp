@@ -4,7 +4,7 @@
 #include <Kokkos_Core.hpp>
 #include <cstdlib>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Memory.hpp"
 
 int main(int argc, char** argv) {

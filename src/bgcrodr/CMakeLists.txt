@@ -8,7 +8,7 @@ set(core
     config/Conversions.cpp config/ParameterTable.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     interface/Vectors.cpp
-    kernels/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
+    support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
@@ -21,7 +21,7 @@ set(core
     solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
     solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
-    support/MemoryLimit.cpp support/Module.cpp support/RowGather.cpp support/Text.cpp support/Threads.cpp)
+    support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)
 # The part of the Belos face that the host types need.
 set(face adapters/HostSparse.cpp belos/Environment.cpp belos/Sequences.cpp belos/Settings.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
@@ -54,7 +54,7 @@ endif()
 target_compile_options(bgcrodr-core PRIVATE ${optimization})
 
 add_library(bgcrodr $<TARGET_OBJECTS:bgcrodr-core> ${face} access/Teuchos.cpp adapters/TpetraOperators.cpp
-                    adapters/TrilinosAdopter.cpp belos/TpetraSolver.cpp)
+                    adapters/TrilinosAdopter.cpp adapters/TpetraSolver.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(
@@ -72,7 +72,7 @@ target_compile_options(bgcrodr PRIVATE ${optimization})
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
   target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraIlu.cpp
-                                 adapters/EpetraOperators.cpp belos/EpetraSolver.cpp)
+                                 adapters/EpetraOperators.cpp adapters/EpetraSolver.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
@@ -104,7 +104,7 @@ if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_EXEC
   target_compile_definitions(bgcrodr PRIVATE BGCRODR_KNOWS_MUELU)
 endif()
 if(BGCRODR_BUILD_REGISTER)
-  add_library(bgcrodr-register SHARED belos/Register.cpp)
+  add_library(bgcrodr-register SHARED adapters/Register.cpp)
   add_library(bgcrodr::register ALIAS bgcrodr-register)
   set_target_properties(bgcrodr-register PROPERTIES EXPORT_NAME register INSTALL_RPATH $ORIGIN
                                                     INSTALL_RPATH_USE_LINK_PATH ON)

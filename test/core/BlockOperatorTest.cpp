@@ -1,10 +1,10 @@
 // The sparse kernels against plain loops, in every scalar and instruction set.
 #include "bgcrodr/basis/SplitComplex.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
 
 namespace bgcrodr::test {

@@ -1,9 +1,9 @@
 // Each tuned kernel against its plain twin, on every instruction set that this processor has.
 #include "Support.hpp"
 #include "bgcrodr/dense/Matrix.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::test {

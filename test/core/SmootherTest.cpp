@@ -1,6 +1,6 @@
 // Smoothers and the V-cycle against their definitions, in plain loops on dense matrices.
-#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/operators/Multigrid.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "core/Convection.hpp"
 #include "core/Diagonals.hpp"
 

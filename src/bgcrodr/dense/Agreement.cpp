@@ -11,7 +11,7 @@
 #endif
 
 #include "bgcrodr/dense/BlasThreads.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {

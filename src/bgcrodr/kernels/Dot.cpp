@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Tiles.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Memory.hpp"
 
 #undef HWY_TARGET_INCLUDE

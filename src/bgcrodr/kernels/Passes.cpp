@@ -4,7 +4,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Passes.cpp"

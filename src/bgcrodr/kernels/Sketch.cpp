@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bgcrodr/dense/Matrix.hpp"
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Hash.hpp"
 #include "bgcrodr/support/Threads.hpp"
 

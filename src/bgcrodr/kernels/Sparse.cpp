@@ -4,7 +4,7 @@
 #include <cstring>
 #include <type_traits>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Sparse.cpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
 #undef HWY_TARGET_INCLUDE

@@ -1,8 +1,8 @@
 // w += v h. Tiles of w stay in registers while a group of columns of v passes by.
 #include <algorithm>
 
-#include "bgcrodr/kernels/Dispatch.hpp"
 #include "bgcrodr/kernels/Tiles.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "bgcrodr/kernels/Update.cpp"

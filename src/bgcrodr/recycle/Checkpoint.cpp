@@ -11,9 +11,9 @@
 #include <optional>
 #include <stdexcept>
 
+#include "bgcrodr/recycle/RowGather.hpp"
 #include "bgcrodr/support/AtomicFile.hpp"
 #include "bgcrodr/support/Hash.hpp"
-#include "bgcrodr/support/RowGather.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {

@@ -1,4 +1,4 @@
-#include "bgcrodr/kernels/Dispatch.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "bgcrodr/support/RowGather.hpp"
+#include "bgcrodr/recycle/RowGather.hpp"
 
 #include <algorithm>
 #include <climits>
