@@ -79,7 +79,11 @@ void Smoother<Scalar>::smooth(LevelBlocks<Scalar>& blocks, bool fromZero, const 
   if (!spec_.isGaussSeidel()) return polynomial(blocks, fromZero, first, last);
   for (int done = 0; done < spec_.sweeps; ++done) {
     const RowWork& after = done + 1 == spec_.sweeps ? last : RowWork();
-    fromZero&& done == 0 ? sweepFromZero(blocks, first, after) : sweep(blocks, after);
+    if (fromZero && done == 0) {
+      sweepFromZero(blocks, first, after);
+    } else {
+      sweep(blocks, after);
+    }
   }
 }
 
