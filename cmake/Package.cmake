@@ -12,7 +12,7 @@ install(FILES ${PROJECT_BINARY_DIR}/include/bgcrodr/Config.hpp
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bgcrodr)
 
 configure_file(cmake/bgcrodrConfig.cmake.in package/bgcrodrConfig.cmake @ONLY)
-write_basic_package_version_file(package/bgcrodrConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+write_basic_package_version_file(package/bgcrodrConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/Dependencies.cmake ${PROJECT_BINARY_DIR}/package/bgcrodrConfig.cmake
               ${PROJECT_BINARY_DIR}/package/bgcrodrConfigVersion.cmake
         DESTINATION ${package_dir})
