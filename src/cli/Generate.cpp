@@ -46,6 +46,11 @@ Plan planFor(const GenerateArguments& arguments) {
     const int columns = arguments.columns.value_or(8);
     return {2 * std::pow(size, 2), columns, 5, [=] { return gallery::helmholtz(size, columns); }};
   }
+  if (arguments.problem == "random-media") {
+    const int size = arguments.size.value_or(300);
+    const int columns = arguments.columns.value_or(1);
+    return {std::pow(size, 2), columns, 10, [=] { return gallery::randomMedia(size, columns); }};
+  }
   const int size = arguments.size.value_or(63);
   const int columns = arguments.columns.value_or(16);
   return {std::pow(size, 3), columns, 4,

@@ -29,6 +29,9 @@ Source timeStepping(int size, LinearSolver solver);
 /// Complex and indefinite, with a frequency that rises from system to system and n = size^2.
 Source helmholtz(int size, int columns = 8);
 
+/// Diffusion in unrelated media, with n = size^2.
+Source randomMedia(int size, int columns);
+
 struct Pressure {
   int size = 50;
   double densityRatio = 1;  ///< Of the fluid over a bubble that circles in it.

@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import subprocess
+import sys
 
 import numpy as np
 import scipy.io
@@ -68,6 +69,19 @@ class Solving(ToolTest):
             while part := os.read(screen, 4096):
                 shown += part
         self.assertIn(b"system 2 of 2, BiCGStab", shown)
+
+    def test_the_headline_table(self):
+        lines = subprocess.run([sys.executable, ROOT / "perf/headline.py", BIN / "bgcrodr", self.folder, "--quick"],
+                               check=True, text=True, capture_output=True).stdout.splitlines()
+        self.assertEqual(len(lines), 7)
+        self.assertTrue(all(float(line.split("|")[-2]) >= 0 for line in lines[2:]), lines)
+
+    def test_random_media_are_unrelated_and_definite(self):
+        self.run_tool("bgcrodr", "generate", "random-media", "--size", 6, "--systems", 2, "--out", "r")
+        a, b = (scipy.io.mmread(str(self.folder / f"r/A_{i}.mtx")).toarray() for i in (0, 1))
+        np.testing.assert_array_equal(a, a.T)
+        self.assertGreater(np.linalg.eigvalsh(a)[0], 0)
+        self.assertGreater(np.linalg.norm(a - b), 0.3 * np.linalg.norm(a))
 
     def test_compare_says_when_a_stock_solver_wins(self):
         done = self.run_tool("bgcrodr", "compare", self.generate(4, 1), *settings(Maximum_Iterations=2), status=1)
