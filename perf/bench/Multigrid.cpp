@@ -7,6 +7,7 @@
 #include "Timing.hpp"
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
 

@@ -218,8 +218,6 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       options.blockSize = 1;
       options.operatorUnchanged = false;
     }
-    const detail::Finally mark(
-        [&] { detail::ProblemMembers<Scalar, MV, OP>::markUpdated(*problem_); });
     achieved_ = used->solve(system, iteration.monitor_, options, report_);
     for (const std::string& name : settings_.foreign)
       used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);

@@ -11,7 +11,8 @@ set(core
     support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/Ilu0.cpp operators/Multigrid.cpp operators/PassMatrix.cpp operators/ProvenCopy.cpp
+    operators/Ilu0.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
+    operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/Cost.cpp policy/GuessRules.cpp policy/Recovery.cpp policy/SizeRules.cpp
     policy/Sizes.cpp policy/SpaceRules.cpp

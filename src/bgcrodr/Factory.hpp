@@ -13,7 +13,6 @@
 
 #include "bgcrodr/BlockGCRODRSolMgr.hpp"
 #include "bgcrodr/support/Module.hpp"
-#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr {
 
@@ -32,7 +31,7 @@ class SolverFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP> {
   int numSupportedSolvers() const override { return 1; }
   std::vector<std::string> supportedSolverNames() const override { return {kSolverName}; }
   bool isSupported(const std::string& name) const override {
-    return lowerCase(name) == lowerCase(kSolverName);
+    return Belos::Impl::upperCase(name) == Belos::Impl::upperCase(kSolverName);
   }
 };
 

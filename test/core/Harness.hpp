@@ -9,6 +9,7 @@
 #include "bgcrodr/Host.hpp"
 #include "bgcrodr/dense/Algebra.hpp"
 #include "bgcrodr/support/Hash.hpp"
+#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::test {
 

@@ -2,6 +2,7 @@
 #include <Ifpack2_Preconditioner.hpp>
 
 #include "bgcrodr/Tpetra.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"

@@ -8,7 +8,7 @@
 #include <type_traits>
 
 #include "bgcrodr/Config.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
 
 class Epetra_Operator;  // NOLINT(readability-identifier-naming)
 

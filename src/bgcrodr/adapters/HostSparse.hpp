@@ -8,6 +8,7 @@
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/adapters/HostMultiVector.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
 
 namespace bgcrodr {
 

@@ -11,6 +11,7 @@
 #include <Thyra_XpetraLinearOp.hpp>
 #endif
 
+#include "bgcrodr/operators/Multigrid.hpp"
 #include "bgcrodr/policy/Constants.hpp"
 
 namespace bgcrodr::detail {

@@ -16,6 +16,7 @@
 
 #include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/belos/BelosVectors.hpp"
+#include "bgcrodr/dense/Matrix.hpp"
 
 namespace bgcrodr::detail::muelu {
 

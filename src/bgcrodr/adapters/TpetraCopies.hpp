@@ -5,6 +5,7 @@
 #include <Tpetra_FECrsMatrix.hpp>  // Ifpack2 13.2 needs Tpetra first.
 
 #include <Ifpack2_RILUK.hpp>
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -12,10 +13,7 @@
 
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/TpetraWatch.hpp"
-#include "bgcrodr/dense/Matrix.hpp"
-#include "bgcrodr/operators/BlockIlu.hpp"
-#include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Multigrid.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr::detail {
 
@@ -36,9 +34,10 @@ struct TpetraTypes {
     return [&op](View<Scalar> column) {
       MV x(op.getDomainMap(), 1, false);
       MV y(op.getRangeMap(), 1);
-      Access::write(x, [&](View<Scalar> to) { copy<Scalar>(column, to); });
+      Access::write(x, [&](View<Scalar> to) { std::copy_n(column.data, column.rows, to.data); });
       op.apply(x, y);
-      Access::read(y, [&](View<const Scalar> from) { copy(from, column); });
+      Access::read(
+          y, [&](View<const Scalar> from) { std::copy_n(from.data, from.rows, column.data); });
     };
   }
 };
@@ -80,10 +79,10 @@ class MatrixCopy final : public TpetraCopy<Op> {
       const Renewal renewal = watch_.follow(a);
       if (renewal == Renewal::Nothing) return renewal;
       const bool changed = watch_.copying(
-          [&] { return copy_.assign(TpetraRows(a).view(), renewal == Renewal::Values); });
+          [&] { return copy_.assignMatrix(TpetraRows(a).view(), renewal == Renewal::Values); });
       return changed ? renewal : Renewal::Nothing;
     };
-    return proof_.offer(comm, copy_, renew, {Types::onColumn(a)});
+    return copy_.offer(comm, renew, {Types::onColumn(a)});
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -92,8 +91,8 @@ class MatrixCopy final : public TpetraCopy<Op> {
 
  private:
   MatrixWatch<Matrix> watch_;
-  BlockMatrix<typename Types::Scalar> copy_;
-  ProvenCopy<typename Types::Scalar> proof_;
+  using Copy = OperatorCopy<typename Types::Scalar>;
+  Copy copy_{Copy::Kind::Matrix};
 };
 
 /// What the copies of incomplete factorizations share.
@@ -108,24 +107,20 @@ class FactorsCopy : public TpetraCopy<Op> {
   BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix* matrix, Renew renew) {
     if (matrix == nullptr) return {nullptr, "it has no matrix"};
     rows_ = (original.whole != nullptr ? *original.whole : *matrix).getRowMap().get();
-    return proof_.offer(communicatorOf(*rows_), copy_, renew,
-                        {TpetraTypes<Op>::onColumn(original.outer)});
+    return copy_.offer(communicatorOf(*rows_), renew, {TpetraTypes<Op>::onColumn(original.outer)});
   }
 
   /// Within `renew`; see BlockIlu.
   bool assign(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper) {
     if (lower.rows != localSize(*rows_) || upper.rows != lower.rows)
       throw std::domain_error("its factors have other rows than its range");
-    const bool changed = copy_.assign(lower, d, upper);
-    if (const int row = copy_.firstBadPivot(); row >= 0)
-      throw std::domain_error(describeZeroPivot(rows_->getGlobalElement(row)));
-    return changed;
+    return copy_.assignFactors(lower, d, upper,
+                               [&](int row) { return rows_->getGlobalElement(row); });
   }
 
  private:
   const Map* rows_ = nullptr;
-  BlockIlu<Scalar> copy_;
-  ProvenCopy<Scalar> proof_;
+  OperatorCopy<Scalar> copy_{OperatorCopy<Scalar>::Kind::Factors};
 };
 
 template <class Op>
@@ -251,29 +246,24 @@ class SmootherCopy final : public TpetraCopy<Op> {
       stamp_ = stamp;
       return changed ? Renewal::All : Renewal::Nothing;
     };
-    copy_.resize(1);
     BlockKernels<Scalar> kernels =
-        proof_.offer(communicatorOf(*a.getRowMap()), copy_, renew,
-                     {Types::onColumn(original.outer),
-                      std::max<double>(kSmootherTolerance, std::sqrt(kEpsilon<Scalar>))});
+        copy_.offer(communicatorOf(*a.getRowMap()), renew,
+                    {Types::onColumn(original.outer),
+                     std::max<double>(kSmootherTolerance, std::sqrt(kEpsilon<Scalar>))});
     kernels.isApproximate = true;
     return kernels;
   }
 
   void assign(const Matrix& a, const SmootherSpec& spec, bool keepsDiagonal) {
-    const TpetraRows rows(a);
-    LevelSource<Scalar> level;
-    level.rows = rows.view().rows;
-    level.before = {rows.view(), &matrix_.halo, spec_ = spec, keptDiagonal_ = keepsDiagonal};
-    copy_.assign(0, level);
+    copy_.assignSmoother(TpetraRows(a).view(), matrix_.halo, spec_ = spec,
+                         keptDiagonal_ = keepsDiagonal);
   }
 
   SpreadMatrix<Matrix> matrix_;
   SmootherSpec spec_;
   std::pair<const Preconditioner*, int> stamp_{};  ///< The smoother, and how often it was computed.
   bool keptDiagonal_ = false;
-  Multigrid<Scalar> copy_;
-  ProvenCopy<Scalar> proof_;
+  OperatorCopy<Scalar> copy_{OperatorCopy<Scalar>::Kind::Smoother};
 };
 
 /// For what `accelerate` takes; else null. A subclass may have an apply of its own, so only these

@@ -6,7 +6,7 @@
 
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/access/TpetraRows.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr {
 
@@ -55,7 +55,7 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
     return ilu_.currentKernels();
   }
 
-  detail::Ilu0<detail::Native<Scalar>> ilu_;
+  detail::OwnIlu0<detail::Native<Scalar>> ilu_;
   Teuchos::RCP<const Map> rows_;
   Teuchos::RCP<const Map> columns_;
   std::vector<int> places_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bgcrodr/interface/System.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 

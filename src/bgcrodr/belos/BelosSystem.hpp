@@ -15,7 +15,6 @@
 #include "bgcrodr/belos/ProblemMembers.hpp"
 #include "bgcrodr/belos/Settings.hpp"
 #include "bgcrodr/interface/System.hpp"
-#include "bgcrodr/support/Finally.hpp"
 
 namespace bgcrodr::detail {
 
@@ -36,6 +35,12 @@ class BelosSystem final : public System<Native<Scalar>> {
         usersB_(problem.getRHS()),
         x_(*usersX_),
         b_(*usersB_) {}
+
+  BelosSystem(const BelosSystem&) = delete;
+  BelosSystem& operator=(const BelosSystem&) = delete;
+  ~BelosSystem() override {
+    if (hasChangedX_) Members::markUpdated(problem_);
+  }
 
   Vectors<Core>& x() override { return x_; }
   const Vectors<Core>& b() const override { return b_; }
@@ -81,14 +86,13 @@ class BelosSystem final : public System<Native<Scalar>> {
   void enterGroup(Vectors<Core>& x, Vectors<Core>& b, Range columns, bool isWatched) override {
     Members::x(problem_) = Lent::handleOf(&x);
     Members::b(problem_) = Lent::handleOf(&b);
+    hasChangedX_ = true;
     select(columns);
     if (!isWatched) Members::releaseCurrentViews(problem_);
   }
   void leaveGroup() override {
-    const Finally restore([&] {
-      Members::x(problem_) = usersX_;
-      Members::b(problem_) = usersB_;
-    });
+    Members::x(problem_) = usersX_;
+    Members::b(problem_) = usersB_;
     problem_.setCurrLS();
   }
   Vectors<Core>* viewOfX() override { return &viewOfX_.emplace(*problem_.getCurrLHSVec()); }
@@ -164,6 +168,7 @@ class BelosSystem final : public System<Native<Scalar>> {
   Teuchos::RCP<const MV> usersB_;
   Lent x_;
   Lent b_;
+  bool hasChangedX_ = false;
   // They hold no view, since some types write one back only when it is released.
   std::optional<Lent> viewOfX_;
   std::optional<Lent> viewOfB_;

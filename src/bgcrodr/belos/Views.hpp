@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "bgcrodr/access/KnownTypes.hpp"
-#include "bgcrodr/support/Range.hpp"
 
 namespace bgcrodr::detail {
 

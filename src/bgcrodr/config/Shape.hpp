@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <tuple>
 
+#include "bgcrodr/View.hpp"
 #include "bgcrodr/config/Options.hpp"
-#include "bgcrodr/support/Range.hpp"
 
 namespace bgcrodr::detail {
 

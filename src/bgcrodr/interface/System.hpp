@@ -7,7 +7,7 @@
 #include <string>
 
 #include "bgcrodr/interface/Vectors.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
 
 namespace bgcrodr::detail {
 

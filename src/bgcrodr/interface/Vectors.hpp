@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "bgcrodr/HostAccess.hpp"
-#include "bgcrodr/support/Range.hpp"
 
 namespace bgcrodr::detail {
 

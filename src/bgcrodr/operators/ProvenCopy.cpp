@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bgcrodr/dense/Matrix.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
 

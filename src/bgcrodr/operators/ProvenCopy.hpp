@@ -3,8 +3,10 @@
 #include <functional>
 #include <string>
 
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/View.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
 #include "bgcrodr/support/Communicator.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
 

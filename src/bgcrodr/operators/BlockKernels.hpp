@@ -1,0 +1,43 @@
+// How a user's operator offers a block operator.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "bgcrodr/operators/SparseView.hpp"
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+class BlockOperator;
+
+/// A block operator, or why there is none.
+template <class Scalar>
+struct BlockKernels {
+  const BlockOperator<Scalar>* op = nullptr;
+  std::string whyNot;
+  /// The same number means the same entries. 0 if that cannot be told.
+  std::uint64_t edition = 0;
+  /// It may differ from the original by more than rounding, though not as a preconditioner.
+  bool isApproximate = false;
+  /// It computes in less precision than the scalar's, so it is not quite linear.
+  bool isRounded = false;
+  std::string details = {};  ///< Which parts of it are ours, and why not the others.
+};
+
+/// A number that this process has not given out before.
+std::uint64_t newEdition();
+
+/// A user's operator that has a block operator as well.
+template <class Scalar>
+class HasBlockKernels {
+ public:
+  virtual ~HasBlockKernels() = default;
+
+  /// For the entries as they are now. Collective, and with the same outcome on all ranks.
+  virtual BlockKernels<Scalar> currentKernels() const = 0;
+  /// Returns false unless it is a matrix. It does not communicate.
+  virtual bool readRows(const RowReader<Scalar>& /*read*/) const { return false; }
+};
+
+}  // namespace bgcrodr::detail
