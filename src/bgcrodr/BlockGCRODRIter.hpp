@@ -4,7 +4,6 @@
 #include <BelosStatusTest.hpp>
 #include <algorithm>
 #include <memory>
-#include <optional>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -38,8 +37,7 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
       : problem_(problem),
         settings_(detail::Settings(sizeof(MagnitudeType) == 4).merged(parameters)),
         solver_(Solver::make()),
-        monitor_(*this, *problem, *solver_, {Teuchos::null, false, test},
-                 detail::Timers(settings_.options.timerLabel)) {
+        test_(test) {
     // These three need tolerances, which `test` keeps.
     settings_.options.partialConvergence = false;
     settings_.options.basisPrecision = detail::Precision::Full;
@@ -55,7 +53,11 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
     Members::mendCurrentViews(*problem_);
     detail::Options& options = settings_.options;
     options.blockSize = std::max(options.blockSize, static_cast<int>(columns.size()));
-    solver_->beginCycle(system_.emplace(*problem_, settings_), monitor_, options, columns);
+    system_ = std::make_shared<detail::BelosSystem<Scalar, MV, OP>>(*problem_, settings_);
+    monitor_ = std::make_shared<detail::BelosMonitor<Scalar, MV, OP>>(
+        *this, *problem_, *solver_, detail::UserTests<Scalar, MV, OP>{Teuchos::null, false, test_},
+        detail::Timers(options.timerLabel));
+    solver_->beginCycle(*system_, *monitor_, options, columns);
   }
 
   /// Makes steps until the status test passes or the cycle is complete.
@@ -106,20 +108,18 @@ class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
  private:
   friend class BlockGCRODRSolMgr<Scalar, MV, OP>;
 
-  // For a manager, which runs the whole solve.
-  BlockGCRODRIter(const Teuchos::RCP<Problem>& problem, const detail::Settings& settings,
-                  std::shared_ptr<Solver> solver, const detail::UserTests<Scalar, MV, OP>& tests,
-                  const detail::Timers& timers)
-      : problem_(problem),
-        settings_(settings),
-        solver_(std::move(solver)),
-        monitor_(*this, *problem, *solver_, tests, timers) {}
+  // What status tests see of a manager's solve.
+  BlockGCRODRIter(const Teuchos::RCP<Problem>& problem, detail::Settings settings,
+                  std::shared_ptr<Solver> solver)
+      : problem_(problem), settings_(std::move(settings)), solver_(std::move(solver)) {}
 
   Teuchos::RCP<Problem> problem_;
   detail::Settings settings_;
   std::shared_ptr<Solver> solver_;
-  detail::BelosMonitor<Scalar, MV, OP> monitor_;
-  std::optional<detail::BelosSystem<Scalar, MV, OP>> system_;
+  // For a cycle that runs alone.
+  Teuchos::RCP<Test> test_;
+  std::shared_ptr<detail::BelosSystem<Scalar, MV, OP>> system_;
+  std::shared_ptr<detail::BelosMonitor<Scalar, MV, OP>> monitor_;
   int earlierIterations_ = 0;
 };
 

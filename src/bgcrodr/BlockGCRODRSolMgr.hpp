@@ -199,10 +199,11 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     for (const auto& test : {user.convergence, user.debug}) {
       if (!test.is_null()) test->reset();
     }
-    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, settings_, used, user, *timers_);
-    auto& system = iteration.system_.emplace(*problem_, iteration.settings_);
+    BlockGCRODRIter<Scalar, MV, OP> iteration(problem_, settings_, used);
+    detail::BelosMonitor<Scalar, MV, OP> monitor(iteration, *problem_, *used, user, *timers_);
+    detail::BelosSystem<Scalar, MV, OP> system(*problem_, iteration.settings_);
     const int count = system.b().count();
-    iteration.monitor_.printTo(printer, settings_.options, count);
+    monitor.printTo(printer, settings_.options, count);
 
     detail::Options options = settings_.options;
     options.sequenceName = name();
@@ -218,7 +219,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       options.blockSize = 1;
       options.operatorUnchanged = false;
     }
-    achieved_ = used->solve(system, iteration.monitor_, options, report_);
+    achieved_ = used->solve(system, monitor, options, report_);
     for (const std::string& name : settings_.foreign)
       used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);
   }

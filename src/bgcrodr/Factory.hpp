@@ -7,6 +7,7 @@
 #include <BelosCustomSolverFactory.hpp>
 #include <BelosSolverFactory.hpp>
 #include <algorithm>
+#include <cctype>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -31,7 +32,10 @@ class SolverFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP> {
   int numSupportedSolvers() const override { return 1; }
   std::vector<std::string> supportedSolverNames() const override { return {kSolverName}; }
   bool isSupported(const std::string& name) const override {
-    return Belos::Impl::upperCase(name) == Belos::Impl::upperCase(kSolverName);
+    const std::string ours = kSolverName;
+    return std::equal(
+        name.begin(), name.end(), ours.begin(), ours.end(),
+        [](unsigned char a, unsigned char b) { return std::tolower(a) == std::tolower(b); });
   }
 };
 
