@@ -172,6 +172,16 @@ bgcrodr_add_test(
 bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(package PROPERTIES COST 1000)
 
+bgcrodr_add_test(python 1 ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${BGCRODR_PYTHON}
+                 $<$<BOOL:${BGCRODR_WARNINGS_AS_ERRORS}>:-Werror>)
+set_tests_properties(python PROPERTIES COST 900)
+# pip compiles the binding. This target only tells clang-tidy how.
+execute_process(COMMAND ${BGCRODR_PYTHON} -c "import sysconfig; print(sysconfig.get_path('include'), end='')"
+                OUTPUT_VARIABLE python_include)
+add_library(python-binding OBJECT EXCLUDE_FROM_ALL ../python/module.cpp)
+target_include_directories(python-binding PRIVATE ../src ../python/serial)
+target_include_directories(python-binding SYSTEM PRIVATE ${python_include})
+
 if(BGCRODR_SANITIZED_TESTS)
   include(Sanitized.cmake)
 endif()
