@@ -181,9 +181,11 @@ def comparison_figures(solvers: list[Row]) -> Figures:
         for i, solver in enumerate(solvers):
             axis.plot([system[field] for system in solver["systems"]], marker=".", linewidth=1 if i else 2.5,
                       label=file_name(solver["solver"]))
-        axis.set_ylabel(name)
-        axis.set_ylim(bottom=0)
-    axes[0].legend(fontsize="x-small")
+        axis.set(ylabel=name, yscale="log")
+        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+        axis.yaxis.set_minor_formatter(NullFormatter())
+    axes[1].legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     yield "comparison", figure
 
 
