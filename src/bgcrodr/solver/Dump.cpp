@@ -6,6 +6,7 @@
 #include <mutex>
 #include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "bgcrodr/interface/Rows.hpp"
 #include "bgcrodr/support/AtomicFile.hpp"
