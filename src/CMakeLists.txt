@@ -18,7 +18,7 @@ add_library(
   gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp
   gallery/Helmholtz.cpp gallery/Laplacian3d.cpp gallery/Newton.cpp gallery/Pressure.cpp
   gallery/RandomMedia.cpp gallery/TimeStepping.cpp
-  driver/Backend.cpp driver/ComplexBackend.cpp driver/Program.cpp
+  driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexBlas.cpp driver/Program.cpp
   driver/Inputs.cpp driver/Multigrid.cpp driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp

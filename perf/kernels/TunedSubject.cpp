@@ -2,6 +2,7 @@
 #include "bgcrodr/basis/Basis.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "driver/Backend.hpp"
 #include "kernels/Subject.hpp"
 #include "kernels/VCycle.hpp"
