@@ -14,7 +14,7 @@ class Dump : public testing::Test {
   Report solve(const Convection& problem, int seed, const Parameters& more = {},
                bool hasGuess = false) {
     Harness<double>::Manager manager(Teuchos::null,
-                                     toList(Parameters{{"Dump Folder", folder / "d"}} + more));
+                                     toList(Parameters{{"Dump Folder", path}} + more));
     const HostMultiVector<double> x =
         hasGuess ? problem.random(2, 99) : HostMultiVector<double>(problem.layout, 2);
     EXPECT_EQ(solveWith(manager, problem.matrix(), nullptr, x, problem.random(2, seed)),
@@ -23,12 +23,14 @@ class Dump : public testing::Test {
   }
   std::vector<std::string> files() const {
     std::vector<std::string> names;
-    for (const auto& entry : std::filesystem::recursive_directory_iterator(folder / "d"))
-      names.push_back(entry.path().lexically_relative(folder / "d"));
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(path))
+      names.push_back(entry.path().lexically_relative(path));
     return names;
   }
 
   const TemporaryFolder folder;
+  // A process counts the systems of each folder, so every test has its own.
+  const std::string path = folder / testing::UnitTest::GetInstance()->current_test_info()->name();
   const Convection grid{6, 0.2};
 };
 
@@ -39,9 +41,8 @@ TEST_F(Dump, WritesTheChosenRangeWithEachMatrixOnce) {
   EXPECT_THAT(files(), testing::UnorderedElementsAre("A_1.mtx", "B_1.mtx", "B_2.mtx", "X_2.mtx",
                                                      "A_3.mtx", "B_3.mtx"));
   const io::SparseMatrix a =
-      io::listMatrices(io::Content::ofFile(folder / "d/A_3.mtx"), {})[0]().matrix;
-  const io::DenseMatrix b =
-      io::readVectors(io::Content::ofFile(folder / "d/B_3.mtx"), a.rows, 2, {});
+      io::listMatrices(io::Content::ofFile(path + "/A_3.mtx"), {})[0]().matrix;
+  const io::DenseMatrix b = io::readVectors(io::Content::ofFile(path + "/B_3.mtx"), a.rows, 2, {});
   const HostMultiVector<double> given = other.random(2, 3);
   other.layout.forEachRow([&](int i, std::int64_t row) {
     EXPECT_EQ(b(static_cast<int>(row), 1), given(i, 1));
@@ -63,21 +64,21 @@ TEST_F(Dump, OtherSequencesGetFoldersOfTheirOwn) {
 
 TEST_F(Dump, NeverOverwrites) {
   solve(grid, 1);
-  if (world().rank() == 0) detail::writeFile(folder / "d/B_1.mtx", "mine");
+  if (world().rank() == 0) detail::writeFile(path + "/B_1.mtx", "mine");
   EXPECT_THAT(solve(grid, 2).warnings, testing::ElementsAre(HasSubstr("File exists")));
   EXPECT_THAT(solve(grid, 3).warnings, testing::IsEmpty());
-  EXPECT_THAT(solve(grid, 1, {{"Dump Folder", folder / "d/."}, {"Dump First", "0"}}).warnings,
+  EXPECT_THAT(solve(grid, 1, {{"Dump Folder", path + "/."}, {"Dump First", "0"}}).warnings,
               testing::ElementsAre(HasSubstr("already")));
-  EXPECT_EQ(contentsOf(folder / "d/B_1.mtx"), "mine");
+  EXPECT_EQ(contentsOf(path + "/B_1.mtx"), "mine");
   EXPECT_EQ(files().size(), 3U);
 }
 
 TEST_F(Dump, SaysThatAnOperatorHasNoEntries) {
-  Harness<double> h(Parameters{{"Dump Folder", folder / "d"}});
+  Harness<double> h(Parameters{{"Dump Folder", path}});
   h.a = generalMatrix(20);
   EXPECT_TRUE(h.solves(randomMatrix(20, 1, 1)));
   EXPECT_THAT(h.report().warnings, testing::ElementsAre(HasSubstr("no entries to write")));
-  EXPECT_FALSE(std::filesystem::exists(folder / "d"));
+  EXPECT_FALSE(std::filesystem::exists(path));
 }
 
 }  // namespace
