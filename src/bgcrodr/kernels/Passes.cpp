@@ -79,6 +79,8 @@ struct Operands {
   Operands(const PassRows<Scalar>& t, const Pass<Scalar>& pass)
       : starts(t.starts.data()),
         indices(t.indices.data()),
+        bases(t.bases.empty() ? nullptr : t.bases.data()),
+        offsets(t.offsets.data()),
         values(t.values.data()),
         adjacent(t.adjacent.data()),
         first(pass.terms[0]),
@@ -99,12 +101,17 @@ struct Operands {
   template <int Step, class Finish>
   HWY_INLINE void forRows(std::ptrdiff_t row, std::ptrdiff_t end, const Real<Scalar>* x,
                           Finish finish) const {
+    if constexpr (std::is_same_v<R, Single<float>>) {
+      for (; bases != nullptr && row != end; row += Step)
+        finish(row, negatedRow<Step>(offsets, starts[row], starts[row + 1] - starts[row],
+                                     x + bases[row]));
+    }
     while (row != end) {
       if constexpr (std::is_same_v<R, Single<Scalar>> && Form::kIsKnown) {
         if (runShort<Step>(row, end, x, finish, std::make_integer_sequence<int, kShortLengths>()))
           continue;
       }
-      finish(row, negatedRow<Step>(starts[row], starts[row + 1] - starts[row], x));
+      finish(row, negatedRow<Step>(indices, starts[row], starts[row + 1] - starts[row], x));
       row += Step;
     }
   }
@@ -124,17 +131,18 @@ struct Operands {
                       Finish& finish) const {
     std::ptrdiff_t e = starts[row];
     do {
-      finish(row, negatedRow<Step>(e, Length, x));
+      finish(row, negatedRow<Step>(indices, e, Length, x));
       row += Step;
       e += Step * Length;
     } while (row != end && (Step > 0 ? starts[row + 1] == e + Length : starts[row] == e));
   }
 
   // Even and odd entries overlap their multiply-adds.
-  template <int Step>
-  HWY_INLINE R negatedRow(std::ptrdiff_t first, int length, const Real<Scalar>* x) const {
+  template <int Step, class Index>
+  HWY_INLINE R negatedRow(const Index* index, std::ptrdiff_t first, int length,
+                          const Real<Scalar>* x) const {
     const Scalar* value = values + first;
-    const int* index = indices + first;
+    index += first;
     __builtin_prefetch(value + Step * kEntriesAhead);
     __builtin_prefetch(index + Step * kEntriesAhead);
     R even = R::zero();
@@ -157,6 +165,8 @@ struct Operands {
   static constexpr int kShortLengths = 8;
   const int* starts;
   const int* indices;
+  const int* bases;
+  const std::uint16_t* offsets;
   const Scalar* values;
   const Scalar* adjacent;
   Term<Scalar> first;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "bgcrodr/kernels/Sparse.hpp"
@@ -22,6 +23,10 @@ struct PassRows {
   /// Otherwise, which row each stored one is. Rows of one length lie together, so that the
   /// processor predicts where they end.
   std::vector<int> order;
+  /// For one column in float, if not empty: the indices once more, as each stored row's least and
+  /// the distances from it.
+  std::vector<int> bases;
+  UntouchedVector<std::uint16_t> offsets;
 
   int rows() const { return static_cast<int>(starts.size()) - 1; }
 };

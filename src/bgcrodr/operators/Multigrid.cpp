@@ -142,6 +142,13 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
 
 template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
+  for (const Level& level : levels_) {
+    if (block.lanes > 1 || !block.isOneOfMany) break;
+    if (level.before) level.before->shorten();
+    if (level.after) level.after->shorten();
+    level.restriction.shorten();
+    level.prolongation.shorten();
+  }
   std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
   const Ends<Scalar, Stored> ends(block, blocks[0]);
   cycle(

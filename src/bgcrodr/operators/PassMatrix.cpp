@@ -5,6 +5,7 @@
 #include <climits>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "bgcrodr/support/Threads.hpp"
 
@@ -79,7 +80,34 @@ void PassMatrix<Scalar>::begin(int rows, std::int64_t entries, int side) {
   rows_.indices.resize(entries);
   rows_.values.resize(entries);
   rows_.adjacent.assign(side != 0 ? rows : 0, Scalar(0));
+  rows_.bases.clear();
+  isShortened_ = false;
   wavefront_ = {};
+}
+
+// Short rows spend their time on their ends, not on their indices.
+template <class Scalar>
+void PassMatrix<Scalar>::shorten() const {
+  constexpr std::size_t kLongRow = 8;
+  if (!std::is_same_v<Scalar, float> || std::exchange(isShortened_, true) ||
+      rows_.indices.size() < kLongRow * rows())
+    return;
+  std::vector<int> bases(rows(), 0);
+  rows_.offsets.resize(rows_.indices.size());
+  for (int i = 0; i < rows(); ++i) {
+    const int* first = rows_.indices.data() + rows_.starts[i];
+    const int* end = rows_.indices.data() + rows_.starts[i + 1];
+    if (first == end) continue;
+    const auto [least, most] = std::minmax_element(first, end);
+    if (*most - *least > UINT16_MAX) {
+      rows_.offsets = {};
+      return;
+    }
+    bases[i] = *least;
+    std::transform(first, end, rows_.offsets.data() + rows_.starts[i],
+                   [&](int j) { return static_cast<std::uint16_t>(j - bases[i]); });
+  }
+  rows_.bases = std::move(bases);
 }
 
 template <class Scalar>

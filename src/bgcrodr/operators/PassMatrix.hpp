@@ -41,6 +41,9 @@ class PassMatrix {
     return static_cast<double>(rows_.values.size() + rows_.adjacent.size());
   }
 
+  /// Before many passes on one column. Adds short indices where they win and the range allows.
+  void shorten() const;
+
   /// See kernels::passRows. Each runs on all threads, and has the work done on each panel of rows.
   void pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before = {},
             const RowWork& after = {}) const;
@@ -54,7 +57,8 @@ class PassMatrix {
  private:
   void begin(int rows, std::int64_t entries, int side);
 
-  kernels::PassRows<Scalar> rows_;
+  mutable kernels::PassRows<Scalar> rows_;
+  mutable bool isShortened_ = false;
   mutable Wavefront wavefront_;
 };
 

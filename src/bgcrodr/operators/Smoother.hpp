@@ -55,6 +55,12 @@ class Smoother {
   /// scratch = b - A x, right after `smooth` from zero.
   void residual(const LevelBlocks<Scalar>& blocks) const;
 
+  /// See PassMatrix.
+  void shorten() const {
+    lower_.shorten();
+    upper_.shorten();
+  }
+
  private:
   using Term = kernels::Term<Scalar>;
 
