@@ -51,6 +51,7 @@ TEST_F(Environment, AnErrorOfOneRankIsThatOfAll) {
                   {"Num Blocks=3; fast", "is not NAME=VALUE"},
                   {folder / "none", "No such file"},
                   {folder / "", "directory"},
+                  {fileWith("wide", std::string("\xFF\xFEN\0", 4)), "UTF-16"},
                   {fileWith("bad.xml", "<ParameterList><Param"), "XML"}}) {
     const std::string mine = world().rank() + 1 == world().size() ? value : "";
     EXPECT_THAT(errorOf([&] { solveWith(mine); }),

@@ -27,6 +27,8 @@ std::string readText(const std::string& path) {
                                 "\" is not NAME=VALUE, and no file: " + std::strerror(error));
   std::ostringstream text;
   text << file.rdbuf();
+  if (text.str().find('\0') != std::string::npos)
+    throw std::invalid_argument("\"" + path + "\" is binary or UTF-16; save it as UTF-8");
   const std::string mark = "\xEF\xBB\xBF";
   return text.str().substr(text.str().rfind(mark, 0) == 0 ? mark.size() : 0);
 }
