@@ -150,6 +150,11 @@ TEST(AutomaticName, KeepsDifferentSystemsApartAndFollowsEach) {
   for (int i = 0; i < 12; ++i)
     names.insert(solve(Convection(20, 0, std::pow(3, i)), i).choices.back());
   EXPECT_LT(names.size(), 7U);
+  for (int side = 3; side < 15; ++side) {
+    solve(Convection(side, 0), 0);
+    EXPECT_GT(solve(Convection(21, 0), side).inheritedVectors, 0) << "it is in use";
+  }
+  EXPECT_EQ(solve(Convection(20, 0.6), 0).inheritedVectors, 0) << "it has been freed";
   releaseSequence("auto");
   EXPECT_EQ(solve(Convection(21, 0), 0).inheritedVectors, 0);
   releaseSequence("auto");

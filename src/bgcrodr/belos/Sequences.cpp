@@ -25,11 +25,21 @@ struct Entry {
   std::shared_ptr<void> solver;
 };
 
+struct AutomaticNames {
+  struct Name {
+    std::string kind;
+    std::vector<double> sample;  // Of its last matrix.
+    std::string text;
+  };
+  std::mutex mutex;
+  std::list<Name> names;  // The one that was used last comes first.
+  std::int64_t count = 0;
+};
+
 struct Registry {
   std::mutex mutex;
   std::list<Entry> entries;
-  // For each kind of system and its processes, the last matrix of each automatic name.
-  std::map<std::pair<std::string, std::vector<int>>, std::vector<std::vector<double>>> samples;
+  std::map<std::vector<int>, AutomaticNames> automatic;  // For each set of processes.
   bool watchesMpi = false;
 };
 
@@ -110,16 +120,32 @@ double distance(const std::vector<double>& a, const std::vector<double>& b,
 std::string automaticName(const std::string& kind, const std::vector<double>& sample,
                           MPI_Comm comm) {
   std::unique_lock lock(registry().mutex);
-  std::vector<std::vector<double>>& known = registry().samples[{kind, processesOf(comm)}];
+  AutomaticNames& known = registry().automatic[processesOf(comm)];
   lock.unlock();
+  lock = std::unique_lock(known.mutex);  // Other ranks are waited for under this one alone.
+  std::list<AutomaticNames::Name>& names = known.names;
+  std::vector<decltype(names.begin())> alike;
   std::vector<double> distances;
-  distances.reserve(known.size());
-  for (const std::vector<double>& last : known)
-    distances.push_back(distance(sample, last, Communicator(comm)));
-  const std::size_t number = sequenceFor(distances);
-  known.resize(std::max(known.size(), number + 1));
-  known[number] = sample;
-  return std::string(kAutomaticName) + " " + std::to_string(number + 1) + ", " + kind;
+  for (auto name = names.begin(); name != names.end(); ++name) {
+    if (name->kind != kind) continue;
+    alike.push_back(name);
+    distances.push_back(distance(sample, name->sample, Communicator(comm)));
+  }
+  if (const std::size_t chosen = sequenceFor(distances); chosen < alike.size()) {
+    names.splice(names.begin(), names, alike[chosen]);
+  } else {
+    names.push_front(
+        {kind,
+         {},
+         std::string(kAutomaticName) + " " + std::to_string(++known.count) + ", " + kind});
+  }
+  names.front().sample = sample;
+  std::string text = names.front().text;
+  if (names.size() <= kAutomaticSequences) return text;
+  const std::string oldest = names.back().text;
+  names.pop_back();
+  releaseSequenceOn(oldest, comm);
+  return text;
 }
 
 std::shared_ptr<void> findSequence(const std::string& name, const std::type_info& type,

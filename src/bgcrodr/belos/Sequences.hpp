@@ -45,7 +45,8 @@ std::vector<double> sampleOf(const SparseView<Scalar>& a) {
 }
 
 /// Systems of one `kind` share a name as long as each matrix is much like the last of that name.
-/// `sample` is empty for an operator without entries. Collective.
+/// `sample` is empty for an operator without entries. Of too many such sequences, the one that has
+/// waited longest is freed. Collective.
 std::string automaticName(const std::string& kind, const std::vector<double>& sample,
                           MPI_Comm comm);
 

@@ -34,6 +34,9 @@ inline constexpr int kMostRecycled = 300;
 /// Rows of the sketch per basis vector, and at least. They keep norms within a few percent.
 inline constexpr int kSketchRowsPerVector = 8;
 inline constexpr int kLeastSketchRows = 512;
+/// Automatic names that are kept. A run that refines its mesh must not keep a workspace for each
+/// size.
+inline constexpr unsigned kAutomaticSequences = 8;
 
 // Progress.
 /// A residual that has fallen by this factor has clearly gained.

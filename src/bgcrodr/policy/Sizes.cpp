@@ -72,7 +72,8 @@ int directionsFor(int perColumn, int columns) {
 
 std::size_t sequenceFor(const std::vector<double>& distances) {
   const auto nearest = std::min_element(distances.begin(), distances.end());
-  const bool isNew = distances.empty() || (*nearest > 1 - kScatter && distances.size() < 4);
+  const bool isNew =
+      distances.empty() || (*nearest > 1 - kScatter && distances.size() < kAutomaticSequences / 2);
   return isNew ? distances.size() : nearest - distances.begin();
 }
 

@@ -40,7 +40,7 @@ int historyCapacity(const Options& options, int columns);
 
 /// Which of the automatic sequences a system joins, given how far its matrix is from the last of
 /// each; their count for a new one. Entries that differ by a fifth make another system. Matrices
-/// that are all unrelated must not take a workspace each, so the fourth sequence is the last.
+/// that are all unrelated must not take a workspace each, so one kind gets half of them at most.
 std::size_t sequenceFor(const std::vector<double>& distances);
 
 /// Whether a copy of an operator, with its second layout for one column, leaves three quarters of
