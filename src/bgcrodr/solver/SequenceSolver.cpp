@@ -66,7 +66,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   options_ = options;
   options_.flexible = options.flexible && system.has(Factor::RightPreconditioner);
   const Rows rows = Rows::of(system.b());
-  if (storage_.followRows(rows)) controller_ = {};
+  if (storage_.followRows(rows)) controller_ = Controller();
   ProblemSize size{rows.global,       rows.local(),
                    columns,           storage_.suppliedVectors(),
                    sizeof(Scalar),    rows.layout && rows.layout->onHost(),
@@ -413,12 +413,12 @@ std::unique_ptr<Vectors<Scalar>> SequenceSolver<Scalar>::currentUpdate(bool prec
 template <class Scalar>
 void SequenceSolver<Scalar>::reset() {
   storage_.reset();
-  controller_ = {};
+  controller_ = Controller();
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::moveInWith(const Vectors<Scalar>& like) {
-  if (storage_.moveInWith(like)) controller_ = {};
+  if (storage_.moveInWith(like)) controller_ = Controller();
 }
 
 template <class Scalar>
@@ -428,7 +428,7 @@ void SequenceSolver<Scalar>::setSpace(const Vectors<Scalar>& vectors, const Vect
   const std::shared_ptr<Vectors<Scalar>> copy = vectors.duplicate();
   requireFinite(*copy, "Block GCRODR: the vectors hold NaN or Inf");
   storage_.supply({copy, nullptr, {}});
-  controller_ = {};
+  controller_ = Controller();
 }
 
 template <class Scalar>
