@@ -22,9 +22,9 @@ std::complex<double> takeValue(const Lines& lines, std::string_view& text) {
   return {real, (sign == "-" ? -1 : 1) * lines.number(detail::trim(rest.substr(0, unit)))};
 }
 
-class Object {
+class TextObject {
  public:
-  explicit Object(bool isMatrix) : isMatrix_(isMatrix) {}
+  explicit TextObject(bool isMatrix) : isMatrix_(isMatrix) {}
   bool isMatrix() const { return isMatrix_; }
 
   void read(std::string_view line, const Lines& lines) {
@@ -74,7 +74,7 @@ std::optional<Parsed> parsePetscText(const Content& content) {
   Lines lines(content);
   const std::string_view top = detail::trim(Lines(lines).next().value_or(""));
   if (!startsObject(top) && !startsWith(top, "row 0:")) return std::nullopt;
-  std::vector<Object> objects;
+  std::vector<TextObject> objects;
   if (!startsObject(top)) objects.emplace_back(true);
   while (const std::optional<std::string_view> line = lines.next()) {
     const std::string_view text = detail::trim(*line);

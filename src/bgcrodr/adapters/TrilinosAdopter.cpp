@@ -16,23 +16,23 @@ using Types = TpetraTypes<Op>;
 using Schwarz = Ifpack2::AdditiveSchwarz<Types::RowMatrix>;
 using Ilut = Ifpack2::ILUT<Types::RowMatrix>;
 
-using Solver = Ifpack2::Details::LinearSolver<double, Op::local_ordinal_type,
-                                              Op::global_ordinal_type, Op::node_type>;
+using InnerSolver = Ifpack2::Details::LinearSolver<double, Op::local_ordinal_type,
+                                                   Op::global_ordinal_type, Op::node_type>;
 
 // Neither additive Schwarz nor the solver in it has a getter for what it wraps. An explicit
 // instantiation may name private members, and its friend function hands them out.
 using Members =
     std::pair<Teuchos::RCP<Trilinos::Details::LinearSolver<Types::MV, Op, double>> Schwarz::*,
-              Teuchos::RCP<Types::Preconditioner> Solver::*>;
+              Teuchos::RCP<Types::Preconditioner> InnerSolver::*>;
 Members privateMembers();
 template <auto Wrapper, auto Wrapped>
 struct PrivateMembers {
   friend Members privateMembers() { return {Wrapper, Wrapped}; }
 };
-template struct PrivateMembers<&Schwarz::Inverse_, &Solver::solver_>;
+template struct PrivateMembers<&Schwarz::Inverse_, &InnerSolver::solver_>;
 
 const Op* innerSolverOf(const Schwarz& schwarz) {
-  const auto* solver = dynamic_cast<const Solver*>((schwarz.*privateMembers().first).get());
+  const auto* solver = dynamic_cast<const InnerSolver*>((schwarz.*privateMembers().first).get());
   return solver != nullptr ? (solver->*privateMembers().second).get() : nullptr;
 }
 
