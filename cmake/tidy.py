@@ -27,7 +27,8 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
         words = shlex.split(entry["command"])
         flags = tuple(word for word in words[1:words.index("-o")] if not word.startswith("-O"))
         groups[flags, source if stands_alone(source) else source.parent].append(source)
-    return [(list(flags), sources) for (flags, _), sources in groups.items()]
+    # The tests take longest, so they go first.
+    return [(list(flags), sources) for (flags, _), sources in reversed(groups.items())]
 
 
 def check(flags: list[str], sources: list[Path]) -> bool:

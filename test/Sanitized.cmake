@@ -18,6 +18,8 @@ set_target_properties(sanitized-tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 bgcrodr_add_test(sanitized-core 1 $<TARGET_FILE:sanitized-tests>
                  --gtest_filter=-*/Imgs:*/Dgks:*/Icgs:*/FullBlocks:*/Hybrid:*/Enlarged:*/Largest:*/Ritz:*/Mixed:*/RightHandSide:*/SingleF*:*.BlindSketch*:Property/0.*:Property/2.*:Property/3.*:*OnMemory*:AutomaticPrecision.Leaves*:AutomaticPrecision.ChangesBack*:Ranks*:Inexact*:SingularShift*:BoundThreads*:WithTraps.NoRow*)
 
+set_tests_properties(sanitized-core PROPERTIES COST 800)
+
 add_executable(fuzz-readers io/Fuzz.cpp)
 target_link_libraries(fuzz-readers PRIVATE sanitized)
 if(BGCRODR_LIBFUZZER)
