@@ -23,12 +23,11 @@ struct Workspace {
     columns.combine(withZ(shape, std::move(combination)));
   }
 
-  /// Keeps the basis, the update, and so many vectors of U. Returns false,
-  /// and changes nothing, if memory is short.
+  /// Keeps the basis, the update, and so many vectors of U. Returns false, and changes nothing, if
+  /// memory is short.
   bool reshape(const Shape& next, int recycled) {
     std::vector<Move> moves = {{shape.u().head(recycled), next.u().first},
                                {shape.update(), next.update().first},
-
                                {basis.all(), next.basis().first}};
     for (std::size_t i = 0, count = moves.size(); shape.flexible && i < count; ++i) {
       moves.push_back({shape.z(moves[i].from), next.z({moves[i].to, 0}).first});

@@ -23,7 +23,7 @@ class EarlierSolutions {
 
   static int columnsFor(int capacity, int width) { return 2 * capacity + 3 * width; }
 
-  /// `columns` has `columnsFor(room, width)` vectors, and keeps the scalar's precision.
+  /// `columns` has `columnsFor(capacity, width)` vectors, and keeps the scalar's precision.
   EarlierSolutions(std::unique_ptr<Columns<Scalar>> columns, Staging<Scalar>& staging, int capacity,
                    int width)
       : columns_(std::move(columns)), staging_(staging), capacity_(capacity), width_(width) {}

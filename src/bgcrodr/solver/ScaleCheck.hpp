@@ -10,8 +10,8 @@ inline constexpr const char* kStockScaleWarning =
     "residual, the default of stock Belos. Set \"Implicit Residual Scaling\" to \"Norm of Initial "
     "Residual\" for stock's, or to \"Norm of RHS\" to keep this one without the warning";
 
-/// Whether a group that has converged to these norms from the user's guess would not have for
-/// stock.
+/// Whether a group that has converged to these norms from the user's guess would have missed
+/// the tolerance of stock Belos, which is relative to the initial residual.
 template <class Group>
 bool missesStockScale(const Group& group, const std::vector<double>& norms,
                       const Options& options) {
