@@ -5,6 +5,7 @@
 #include <Teuchos_FancyOStream.hpp>
 #include <iostream>
 #include <tuple>
+#include <utility>
 
 #include "bgcrodr/config/Conversions.hpp"
 #include "bgcrodr/config/ParameterTable.hpp"
@@ -194,8 +195,11 @@ Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
     if (singlePrecision && entry.isType<double>()) {
       entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));
     }
-    if (isScale(parameter.name) && !options.isScaleChosen)
-      entry.setAnyValue(Teuchos::any(entry.getAny(false)), true);
+    // Trilinos 16 recurses without end on copying an `any` that is not const.
+    if (isScale(parameter.name) && !options.isScaleChosen) {
+      const Teuchos::any value = std::as_const(entry).getAny(false);
+      entry.setAnyValue(value, true);
+    }
     entry.setDocString(parameter.meaning);
     list->setEntry(parameter.name, entry);
   }
