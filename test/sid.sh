@@ -29,7 +29,11 @@ copy_settings() {
 }
 
 copy_sources() {
+    local file
     rm -f "$root/project/source/build/CMakeCache.txt"
+    # A kept root may hold files that have since been deleted.
+    find "$root/project/source" -path "$root/project/source/build" -prune -o -type f -printf '%P\0' |
+        while IFS= read -rd '' file; do [[ -e $file ]] || rm "$root/project/source/$file"; done
     find . -mindepth 1 -maxdepth 1 ! -name 'build*' ! -name .git \
         -exec cp --recursive --update --target-directory "$root/project/source" {} +
     [[ ! -d ../shared ]] || cp -rLf ../shared "$root/project"
