@@ -9,7 +9,8 @@ set(core
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     interface/Vectors.cpp
     support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
-    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/Sums.cpp kernels/Update.cpp
+    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
+    kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
     operators/Ilu0.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
     operators/ProvenCopy.cpp

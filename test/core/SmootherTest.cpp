@@ -238,7 +238,7 @@ TEST(ShortIndices, GiveTheSamePassWhereTheRangeAllows) {
     const std::vector<float> values(columns.size(), 2);
     detail::PassMatrix<float> matrix;
     matrix.assign<float>({300, starts.data(), columns.data(), values.data()}, halo);
-    matrix.shorten();
+    matrix.expectOneColumn(false);
     EXPECT_EQ(matrix.stored().bases.empty(), span > 65535);
     std::vector<float> y(300, NAN);
     matrix.pass({y.data(), {}, x.data(), 1}, 1);

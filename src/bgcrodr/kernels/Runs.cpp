@@ -150,7 +150,7 @@ void Runs<T>::run(int window, const T* x, Finish finish) const {
 
 template <class T>
 void Runs<T>::multiply(int window, const T* x, T* y) const {
-  run(window, x, [y](int i, T sum) { y[i] = sum; });
+  run(window, x, [y, first = window * kWindow](int i, T sum) { y[i - first] = sum; });
 }
 
 template <class T>

@@ -25,7 +25,7 @@ class Runs {
   int windows() const { return static_cast<int>(windows_.size()); }
   RowSpan rowsOf(int window) const;
 
-  /// y_i = (a x)_i for the window's rows.
+  /// y = the window's rows of a x.
   void multiply(int window, const T* x, T* y) const;
   /// x_i <- scale_i x_i - (t x)_i. `scale` may be null. The windows before it must be solved.
   void sweep(int window, const T* scale, T* x) const;

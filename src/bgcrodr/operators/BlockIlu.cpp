@@ -53,23 +53,32 @@ void copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRow
 template <class Scalar>
 bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
                               const SparseView<Scalar>& upper) {
-  // Until the copy is whole, the runs count as those of another pattern.
-  auto lowerRuns = std::exchange(lowerRuns_, {});
-  auto upperRuns = std::exchange(upperRuns_, {});
-  auto wavefronts = std::exchange(wavefronts_, {});
   Changes changes{false, renew(upper_.scale, d, upper.rows)};
-  copyFactor(lower, -1, lower_, changes);
-  copyFactor(upper, 1, upper_, changes);
-  if (changes.pattern) return true;
-  lowerRuns_ = std::move(lowerRuns);
-  upperRuns_ = std::move(upperRuns);
-  if (changes.values) {
-    lowerRuns_.valuesChanged();
-    upperRuns_.valuesChanged();
-  } else {
-    wavefronts_ = std::move(wavefronts);
+  try {
+    copyFactor(lower, -1, lower_, changes);
+    copyFactor(upper, 1, upper_, changes);
+  } catch (...) {
+    patternChanged();
+    throw;
   }
-  return changes.values;
+  if (changes.pattern) patternChanged();
+  if (changes.values) valuesChanged();
+  return changes.pattern || changes.values;
+}
+
+template <class Scalar>
+void BlockIlu<Scalar>::valuesChanged() {
+  for (Layouts* layouts : {&forward_, &backward_}) {
+    layouts->strips.outdate();
+    layouts->runs.valuesChanged();
+    layouts->wavefront = {};
+  }
+}
+
+template <class Scalar>
+void BlockIlu<Scalar>::patternChanged() {
+  forward_ = {};
+  backward_ = {};
 }
 
 template <class Scalar>
@@ -80,12 +89,35 @@ int BlockIlu<Scalar>::firstBadPivot() const {
 }
 
 template <class Scalar>
+bool BlockIlu<Scalar>::applyStrips([[maybe_unused]] Block<Scalar>& block) const {
+  if constexpr (!kIsComplex<Scalar>) {
+    const auto* lower = forward_.strips.of(kernels::stripSource(lower_, -1));
+    const auto* upper =
+        lower != nullptr ? backward_.strips.of(kernels::stripSource(upper_, 1)) : nullptr;
+    if (upper == nullptr) return false;
+    constexpr int kWindow = 4 * kPanelRows;
+    const auto window = [&](int first) {
+      return kernels::RowSpan{first, std::min(first + kWindow, rows())};
+    };
+    Scalar* x = block.data;
+    for (int first = 0; first < rows(); first += kWindow) {
+      if (block.lent == nullptr) block.readSource(window(first), x + first);
+      kernels::solveRows(*lower, {x, {{{block.lent != nullptr ? block.lent : x}}}}, window(first));
+    }
+    for (int first = (rows() + kWindow - 1) / kWindow * kWindow; (first -= kWindow) >= 0;) {
+      kernels::solveRows(*upper, {x, {{{x, 1, upper_.scale.data()}}}}, window(first));
+      block.writeTarget(window(first), x + first);
+    }
+  }
+  return !kIsComplex<Scalar>;
+}
+
+template <class Scalar>
 bool BlockIlu<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (block.lanes > 1 || !block.isOneOfMany) return false;
-    const kernels::Runs<Scalar>* lower = lowerRuns_.of(lower_, kernels::Sweep::Forward);
+    const kernels::Runs<Scalar>* lower = forward_.runs.of(lower_, kernels::Sweep::Forward);
     const kernels::Runs<Scalar>* upper =
-        lower != nullptr ? upperRuns_.of(upper_, kernels::Sweep::Backward) : nullptr;
+        lower != nullptr ? backward_.runs.of(upper_, kernels::Sweep::Backward) : nullptr;
     if (upper == nullptr) return false;
     for (int window = 0; window < lower->windows(); ++window) {
       block.readSource(lower->rowsOf(window), block.row(lower->rowsOf(window).first));
@@ -110,14 +142,16 @@ bool BlockIlu<Scalar>::applyOnThreads(Block<Scalar>& block) const {
       isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
     return Wavefront(t.rest.starts, t.rest.indices, isLinked, sweep, threads);
   };
-  if (wavefronts_[0].threads() != threads)
-    wavefronts_ = {plan(lower_, Sweep::Forward), plan(upper_, Sweep::Backward)};
-  if (!wavefronts_[0].pays() || !wavefronts_[1].pays()) return false;
-  wavefronts_[0].run([&](kernels::RowSpan rows) {
+  if (backward_.wavefront.threads() != threads) {
+    forward_.wavefront = plan(lower_, Sweep::Forward);
+    backward_.wavefront = plan(upper_, Sweep::Backward);
+  }
+  if (!forward_.wavefront.pays() || !backward_.wavefront.pays()) return false;
+  forward_.wavefront.run([&](kernels::RowSpan rows) {
     block.readSource(rows, block.row(rows.first));
     kernels::sweepRows(lower_, Sweep::Forward, rows, block.data, block.lanes);
   });
-  wavefronts_[1].run([&](kernels::RowSpan rows) {
+  backward_.wavefront.run([&](kernels::RowSpan rows) {
     kernels::sweepRows(upper_, Sweep::Backward, rows, block.data, block.lanes);
     block.writeTarget(rows, block.row(rows.first));
   });
@@ -126,7 +160,8 @@ bool BlockIlu<Scalar>::applyOnThreads(Block<Scalar>& block) const {
 
 template <class Scalar>
 void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
-  if (applyOnThreads(block) || applyRuns(block)) return;
+  if (applyOnThreads(block)) return;
+  if (block.lanes == 1 && block.isOneOfMany && (applyStrips(block) || applyRuns(block))) return;
   const int rows = lower_.rest.rows();
   for (int first = 0; first < rows; first += kPanelRows) {
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};

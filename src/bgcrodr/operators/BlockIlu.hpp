@@ -1,7 +1,6 @@
 #pragma once
 
-#include <array>
-
+#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/LazyRuns.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
@@ -30,14 +29,25 @@ class BlockIlu : public BlockOperator<Scalar> {
  protected:
   kernels::TriangularRows<Scalar> lower_;
   kernels::TriangularRows<Scalar> upper_;
-  mutable LazyRuns<Real<Scalar>> lowerRuns_;
-  mutable LazyRuns<Real<Scalar>> upperRuns_;
-  /// Forward and backward. They must be emptied when an entry changes.
-  mutable std::array<Wavefront, 2> wavefronts_;
+
+  /// Whoever changes the factors calls these.
+  void valuesChanged();
+  void patternChanged();
 
  private:
+  // What is derived from a factor when it is first needed.
+  struct Layouts {
+    kernels::LazyStrips<Real<Scalar>> strips;
+    LazyRuns<Real<Scalar>> runs;
+    Wavefront wavefront;
+  };
+
+  bool applyStrips(Block<Scalar>& block) const;
   bool applyRuns(Block<Scalar>& block) const;
   bool applyOnThreads(Block<Scalar>& block) const;
+
+  mutable Layouts forward_;
+  mutable Layouts backward_;
 };
 
 }  // namespace bgcrodr::detail

@@ -24,6 +24,7 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
   const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);
   if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
+  strips_.outdate();
   runs_.valuesChanged();
   return true;
 }
@@ -84,17 +85,24 @@ void BlockMatrix<Scalar>::planRing() {
 }
 
 template <class Scalar>
-bool BlockMatrix<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
+bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
-    const kernels::Runs<Scalar>* runs =
-        block.lanes == 1 && block.isOneOfMany && !isShared_ ? runs_.of(rows_) : nullptr;
-    if (runs == nullptr) return false;
-    block.readSource({0, rows()}, block.data);
+    if (block.lanes > 1 || !block.isOneOfMany || isShared_) return false;
+    const kernels::Strips<Scalar>* strips = strips_.of(kernels::stripSource(rows_));
+    const kernels::Runs<Scalar>* runs = strips == nullptr ? runs_.of(rows_) : nullptr;
+    if (strips == nullptr && runs == nullptr) return false;
+    const bool borrows = block.lent != nullptr && halo_.isEmpty();
+    if (!borrows) block.readAll(rows());
     halo_.exchange(block.data, sizeof(Scalar));
-    inParts(partsFor(entries()), runs->windows(), 1, [&](int /*part*/, int first, int end) {
-      for (int window = first; window < end; ++window) {
-        runs->multiply(window, block.data, block.spare);
-        block.writeTarget(runs->rowsOf(window), block.spare + runs->rowsOf(window).first);
+    const Scalar* x = borrows ? block.lent : block.data;
+    constexpr int kWindow = kernels::Runs<Scalar>::kWindow;
+    inParts(partsFor(entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
+      for (int first = start; first < end; first += kWindow) {
+        const kernels::RowSpan window{first, std::min(first + kWindow, end)};
+        Scalar* y = block.spare + (block.target != nullptr ? start : first);
+        strips != nullptr ? kernels::passRows(*strips, {y, {}, x, 1}, window, first)
+                          : runs->multiply(first / kWindow, x, y);
+        block.writeTarget(window, y);
       }
     });
     std::swap(block.data, block.spare);
@@ -106,7 +114,7 @@ bool BlockMatrix<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const
 // into a ring that stays in cache if the matrix has a narrow band.
 template <class Scalar>
 void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
-  if (applyRuns(block)) return;
+  if (applyToOneColumn(block)) return;
   const int parts = partsFor(entries());
   const bool streams = block.source != nullptr && halo_.isEmpty() && parts == 1;
   if (!streams) block.readAll(rows());

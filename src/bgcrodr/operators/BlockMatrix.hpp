@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/Halo.hpp"
 #include "bgcrodr/operators/LazyRuns.hpp"
@@ -40,7 +41,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
-  bool applyRuns(Block<Scalar>& block) const;
+  bool applyToOneColumn(Block<Scalar>& block) const;
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
@@ -49,6 +50,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
   bool isShared_ = false;
+  mutable kernels::LazyStrips<Real<Scalar>> strips_;
   mutable LazyRuns<Real<Scalar>> runs_;
 };
 

@@ -48,6 +48,7 @@ void BlockPipeline<Scalar>::run(const Chain& operators, Block<Scalar> block) {
     if (i + 1 == operators.size()) block.target.swap(target);
     operators[i]->apply(block);
     block.source = nullptr;
+    block.lent = nullptr;
   }
 }
 
@@ -60,6 +61,9 @@ void BlockPipeline<Scalar>::applySplit(const Chain& operators, std::common_type_
     const int count = std::min(kMaxLanes, vectors - first);
     Block<Scalar> block = blockFor(operators, count);
     const int lanes = block.lanes;
+    if constexpr (std::is_same_v<T, Scalar>) {
+      if (count == 1 && in.data != out.data) block.lent = in.column(first);
+    }
     block.source = [&](RowSpan rows, Real<Scalar>* to) {
       for (int part = 0; part < kParts<Scalar>; ++part) {
         kernels::interleave(partOf<Scalar>(in, part, rows, first, count), to + part * lanes,

@@ -49,6 +49,8 @@ struct Block {
   bool isOneOfMany;  ///< The solve has this width throughout, so a layout for it pays.
   std::function<void(kernels::RowSpan, T*)> source;
   std::function<void(kernels::RowSpan, const T*)> target;
+  /// The source where it lies, if it has the layout of a block already and is not the target.
+  const T* lent = nullptr;
 };
 
 template <class Scalar>

@@ -39,9 +39,7 @@ void Ilu0<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
   edition_ = newEdition();
   const bool moved = renew(places_, places.data(), places.size());
   if (pattern_.follow(a) || moved) analyse(a);
-  this->lowerRuns_.valuesChanged();
-  this->upperRuns_.valuesChanged();
-  this->wavefronts_ = {};
+  this->valuesChanged();
   const int failed = eliminate(a);
   const double row = -comm.max(failed < 0 ? -HUGE_VAL : -static_cast<double>(globalRow(failed)));
   if (row == HUGE_VAL) return;
@@ -52,8 +50,7 @@ void Ilu0<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
 // A diagonal entry that is missing counts as a zero in the pattern.
 template <class Scalar>
 void Ilu0<Scalar>::analyse(const SparseView<Scalar>& a) {
-  this->lowerRuns_.patternChanged();
-  this->upperRuns_.patternChanged();
+  this->patternChanged();
   hasLeft_.assign(a.rows, 0);
   hasRight_.assign(a.rows, 0);
   for (auto* factor : {&this->lower_, &this->upper_}) {

@@ -144,10 +144,10 @@ template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
   for (const Level& level : levels_) {
     if (block.lanes > 1 || !block.isOneOfMany) break;
-    if (level.before) level.before->shorten();
-    if (level.after) level.after->shorten();
-    level.restriction.shorten();
-    level.prolongation.shorten();
+    if (level.before) level.before->expectOneColumn();
+    if (level.after) level.after->expectOneColumn();
+    level.restriction.expectOneColumn(false);
+    level.prolongation.expectOneColumn(false);
   }
   std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
   const Ends<Scalar, Stored> ends(block, blocks[0]);

@@ -81,8 +81,16 @@ void PassMatrix<Scalar>::begin(int rows, std::int64_t entries, int side) {
   rows_.values.resize(entries);
   rows_.adjacent.assign(side != 0 ? rows : 0, Scalar(0));
   rows_.bases.clear();
+  strips_.outdate();
   isShortened_ = false;
   wavefront_ = {};
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::expectOneColumn([[maybe_unused]] bool isSquare) const {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (!isSquare || strips_.of(kernels::stripSource(rows_)) == nullptr) shorten();
+  }
 }
 
 // Short rows spend their time on their ends, not on their indices.
@@ -180,13 +188,22 @@ void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
 }
 
 template <class Scalar>
+void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, int lanes) const {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (const auto* strips = strips_.current(); strips != nullptr && lanes == 1)
+      return kernels::passRows(*strips, pass, panel);
+  }
+  kernels::passRows(rows_, pass, panel, lanes);
+}
+
+template <class Scalar>
 void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
                               const RowWork& after) const {
   inParts(partsFor(entries()), rows(), kPassRows, [&](int /*part*/, int start, int end) {
     for (int first = start; first < end; first += kPassRows) {
       const RowSpan panel{first, std::min(first + kPassRows, end)};
       doPanel(
-          panel, before, [&] { kernels::passRows(rows_, pass, panel, lanes); }, after);
+          panel, before, [&] { this->pass(pass, panel, lanes); }, after);
     }
   });
 }
@@ -209,11 +226,19 @@ bool PassMatrix<Scalar>::solvesInOrder() const {
 template <class Scalar>
 void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
                                const RowWork& after) const {
+  const bool isInOrder = solvesInOrder();
+  const auto solveRows = [&](RowSpan panel) {
+    if constexpr (!kIsComplex<Scalar>) {
+      if (const auto* strips = strips_.current(); strips != nullptr && lanes == 1 && isInOrder)
+        return kernels::solveRows(*strips, pass, panel);
+    }
+    kernels::solveRows(rows_, pass, panel, lanes);
+  };
   const auto solvePanel = [&](RowSpan panel) {
     doPanel(
-        panel, before, [&] { kernels::solveRows(rows_, pass, panel, lanes); }, after);
+        panel, before, [&] { solveRows(panel); }, after);
   };
-  if (!solvesInOrder()) return wavefront_.run(solvePanel);
+  if (!isInOrder) return wavefront_.run(solvePanel);
   const int panels = (rows() + kPassRows - 1) / kPassRows;
   for (int step = 0; step < panels; ++step) {
     const int first = (rows_.side < 0 ? step : panels - 1 - step) * kPassRows;

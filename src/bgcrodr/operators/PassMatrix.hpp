@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "bgcrodr/kernels/Passes.hpp"
+#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/Halo.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 #include "bgcrodr/operators/Wavefront.hpp"
@@ -41,8 +41,12 @@ class PassMatrix {
     return static_cast<double>(rows_.values.size() + rows_.adjacent.size());
   }
 
-  /// Before many passes on one column. Adds short indices where they win and the range allows.
-  void shorten() const;
+  /// Before many passes on one column. Adds strips if the matrix `isSquare` and they suit it, and
+  /// else short indices where they win and the range allows.
+  void expectOneColumn(bool isSquare) const;
+
+  /// On one panel of rows.
+  void pass(const kernels::Pass<Scalar>& pass, kernels::RowSpan panel, int lanes) const;
 
   /// See kernels::passRows. Each runs on all threads, and has the work done on each panel of rows.
   void pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before = {},
@@ -56,8 +60,10 @@ class PassMatrix {
 
  private:
   void begin(int rows, std::int64_t entries, int side);
+  void shorten() const;
 
   mutable kernels::PassRows<Scalar> rows_;
+  mutable kernels::LazyStrips<Real<Scalar>> strips_;
   mutable bool isShortened_ = false;
   mutable Wavefront wavefront_;
 };

@@ -145,7 +145,7 @@ void Smoother<Scalar>::sweep(const LevelBlocks<Scalar>& blocks, const RowWork& l
   const kernels::Pass<Scalar> v{blocks.scratch, {kept(blocks.x)}, blocks.x};
   RowWork justInTime;
   if (solved.solvesInOrder()) {
-    justInTime = [&](RowSpan panel) { kernels::passRows(other.stored(), v, panel, blocks.lanes); };
+    justInTime = [&](RowSpan panel) { other.pass(v, panel, blocks.lanes); };
   } else {
     other.pass(v, blocks.lanes);
   }

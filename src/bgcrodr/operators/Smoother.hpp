@@ -56,9 +56,9 @@ class Smoother {
   void residual(const LevelBlocks<Scalar>& blocks) const;
 
   /// See PassMatrix.
-  void shorten() const {
-    lower_.shorten();
-    upper_.shorten();
+  void expectOneColumn() const {
+    lower_.expectOneColumn(true);
+    if (spec_.isGaussSeidel()) upper_.expectOneColumn(true);
   }
 
  private:
