@@ -1,5 +1,6 @@
 // The sparse kernels against plain loops, in every scalar and instruction set.
 #include "bgcrodr/basis/SplitComplex.hpp"
+#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
@@ -93,13 +94,11 @@ TYPED_TEST(BlockOperators, IluUndoesItsFactors) {
   }
 }
 
-// Several windows, and changes of values that take entries out of the plan and put them back.
+// Several windows, and changes of values that take entries out of the plan and put them back. A
+// real column takes the diagonals in strips, and in runs where rows share their columns.
 TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
   using S = TypeParam;
   constexpr int kLong = 2500;
-  Diagonals<S> lower(kLong, {-1100, -40, -39, -1});
-  const Diagonals<S> upper(kLong,
-                           {1, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 1100});
   const std::vector<S> d(kLong, S(1));
   const Matrix<S> x = randomMatrix<S>(kLong, 1, 1);
   std::vector<detail::Owner> owners(kLong);
@@ -107,16 +106,54 @@ TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
   detail::BlockMatrix<S> matrix;
   matrix.spread(detail::Communicator(), kLong, owners);
   detail::BlockIlu<S> ilu;
-  for (int system = 0; system < 3; ++system) {
-    for (std::size_t e = 0; e < lower.values.size(); ++e)
-      lower.values[e] = detail::fromReal<S>(0.1 * ((e + system) % 3));
-    matrix.assign(system == 2 ? upper.view() : lower.view());
-    this->expectResult({&matrix}, x, (system == 2 ? upper : lower) * x);
-    ilu.assign(lower.view(), d.data(), upper.view());
-    Matrix<S> b = upper * x;
-    b += x;
-    this->expectResult({&ilu}, b += lower * b, x);
+  for (const int node : {1, 5}) {
+    Diagonals<S> lower(kLong, {-1100, -40, -39, -1}, node);
+    Diagonals<S> upper(
+        kLong, {node, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 1100}, node);
+    for (S& value : upper.values) value /= detail::fromReal<S>(node);
+    for (int system = 0; system < 3; ++system) {
+      for (std::size_t e = 0; e < lower.values.size(); ++e)
+        lower.values[e] = detail::fromReal<S>(0.1 * ((e + system) % 3));
+      matrix.assign(system == 2 ? upper.view() : lower.view());
+      this->expectResult({&matrix}, x, (system == 2 ? upper : lower) * x);
+      ilu.assign(lower.view(), d.data(), upper.view());
+      Matrix<S> b = upper * x;
+      b += x;
+      this->expectResult({&ilu}, b += lower * b, x);
+    }
   }
+}
+
+TEST(Strips, AreForGridsAndShareConstantCoefficients) {
+  constexpr int kLong = 5003;
+  detail::kernels::Strips<double> strips;
+  const auto suits = [&](const Diagonals<double>& a) {
+    return strips.assign(detail::kernels::StripSource<double, std::int64_t>{
+        kLong, a.starts.data(), a.columns.data(), a.values.data()});
+  };
+  EXPECT_FALSE(suits({kLong, {-70, -1, 0, 1, 70}, 5}));
+  EXPECT_TRUE(strips.values.empty());
+
+  Diagonals<double> grid;
+  for (int i = 0; i < kLong; ++i) {
+    for (const int j : {i - 70, i - 1, i, i + 1, i + 70}) {
+      if (j < 0 || j >= kLong || (std::abs(i - j) == 1 && i / 70 != j / 70)) continue;
+      grid.columns.push_back(j);
+      grid.values.push_back(i == j ? 4 : -1 - i / 2500);
+    }
+    grid.starts.push_back(static_cast<std::int64_t>(grid.columns.size()));
+  }
+  ASSERT_TRUE(suits(grid));
+  EXPECT_LT(strips.diagonals[strips.starts.back() - 1].packet, strips.starts.back() / 4);
+
+  // What lies beyond the vector must not be read, even for a zero.
+  Matrix<double> padded(kLong + 200, 1);
+  std::fill_n(padded.data(), padded.rows(), NAN);
+  const Matrix<double> x = randomMatrix<double>(kLong, 1, 1);
+  Matrix<double> y = padded.rowRange(0, kLong);
+  padded.setBlock(100, 0, x);
+  detail::kernels::passRows(strips, {y.data(), {}, padded.data() + 100, 1}, {0, kLong});
+  EXPECT_LE(normOf(y - grid * x), 1e-15 * normOf(y));
 }
 
 TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {

@@ -49,8 +49,8 @@ struct Spread {
 };
 
 template <class S>
-Matrix<S> sparseMatrix(int n) {
-  Matrix<S> a = Diagonals<S>(n, {-40, -7, -1, 1, 2, 40}) * Matrix<S>::identity(n);
+Matrix<S> sparseMatrix(int n, const std::vector<int>& offsets = {-40, -7, -1, 1, 2, 40}) {
+  Matrix<S> a = Diagonals<S>(n, offsets) * Matrix<S>::identity(n);
   for (int i = 0; i < n; ++i) a(i, i) = detail::fromParts<S>(1 + detail::uniform(1, i), 0.3);
   return a;
 }
@@ -125,16 +125,22 @@ TYPED_TEST_SUITE(Smoothers, AllScalars, );
 
 TYPED_TEST(Smoothers, AreOperatorsInTheirOwnRight) {
   using S = TypeParam;
-  int columns = 0;
-  for (const SmootherSpec& spec : allSpecs()) {
+  const auto check = [&](const Spread<S>& a, const SmootherSpec& spec, int columns) {
     detail::LevelSource<S> level;
-    level.rows = this->a.rows.view().rows;
-    level.before = {this->a.rows.view(), &this->a.halo, spec};
+    level.rows = a.rows.view().rows;
+    level.before = {a.rows.view(), &a.halo, spec};
     detail::Multigrid<S> ours;
     ours.resize(1);
     ours.assign(0, level);
-    const Matrix<S> b = randomMatrix<S>(this->kRows, 1 + columns++ % 5, 1);
-    this->expectSame(ours, b, plainSmooth(this->a.whole, spec, b, times(0, b)));
+    const Matrix<S> b = randomMatrix<S>(this->kRows, columns, 1);
+    this->expectSame(ours, b, plainSmooth(a.whole, spec, b, times(0, b)));
+  };
+  // One real column takes this one in strips.
+  const Spread<S> grid(sparseMatrix<S>(this->kRows, {-18, -1, 1, 18}));
+  int columns = 0;
+  for (const SmootherSpec& spec : allSpecs()) {
+    check(this->a, spec, 1 + columns++ % 5);
+    if (!detail::kIsComplex<S>) check(grid, spec, 1);
   }
 }
 
