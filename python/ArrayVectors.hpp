@@ -35,6 +35,12 @@ class ArrayVectors final : public Vectors<Scalar> {
   std::unique_ptr<Base> clone(int count) const override {
     return std::make_unique<ArrayVectors>(view_.rows, count);
   }
+  std::unique_ptr<Base> view(Range columns) override {
+    return std::make_unique<ArrayVectors>(of(*this, columns));
+  }
+  std::unique_ptr<const Base> view(Range columns) const override {
+    return std::make_unique<ArrayVectors>(of(*this, columns));
+  }
 
   void copy(const Base& from, Range source, int first) override {
     detail::copy<Scalar>(of(from, source), of(*this, {first, source.count}));

@@ -75,6 +75,22 @@ class OnTpetra : public testing::Test {
   BlockGCRODRSolMgr<double, MV, OP> solver;
 };
 
+TEST_F(OnTpetra, AStepOnTheGenericPathAllocatesNoVectors) {
+  static int allocations = 0;
+  b = b->getVectorNonConst(0);
+  const auto list = Teuchos::parameterList();
+  list->set("Basis Type", "Generic").set("Block Operators", false);
+  solver.setParameters(
+      Teuchos::rcpFromRef(list->set("Num Blocks", 300).set("Num Recycled Blocks", 0)));
+  solve(a, Teuchos::null);
+  allocations = 0;
+  Kokkos::Tools::Experimental::set_allocate_data_callback(
+      [](Kokkos::Tools::SpaceHandle, const char*, const void*, std::uint64_t) { ++allocations; });
+  EXPECT_LE(solve(a, Teuchos::null), 1e-8);
+  Kokkos::Tools::Experimental::set_allocate_data_callback(nullptr);
+  EXPECT_THAT(allocations, testing::AllOf(testing::Gt(0), testing::Lt(solver.getNumIters() / 2)));
+}
+
 TEST_F(OnTpetra, BlockOperatorsMatchTheOriginals) {
   expectSameApply(a);
   expectSameApply(driver::ifpack2Preconditioner(a, "RILUK", {}));

@@ -7,6 +7,7 @@
 
 #include "bgcrodr/config/Shape.hpp"
 #include "bgcrodr/dense/Algebra.hpp"
+#include "bgcrodr/interface/Vectors.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
 
 namespace bgcrodr::detail {
@@ -82,6 +83,9 @@ class Columns {
                              Range /*from*/, Range /*to*/) {
     return false;
   }
+
+  /// Null unless the workspace is a multivector that the user's operators take.
+  virtual Vectors<Scalar>* ofUsersType() { return nullptr; }
 
   /// Evaluates the combinations in order.
   virtual void combine(const std::vector<Combination<Scalar>>& combinations) = 0;

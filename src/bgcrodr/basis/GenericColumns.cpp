@@ -23,8 +23,12 @@ class GenericColumns final : public Columns<Scalar> {
     return true;
   }
 
-  void load(Range to) override { vectors_->copy(staging_.front(), {0, to.count}, to.first); }
+  void load(Range to) override {
+    const Slice<Scalar> from = staging_.source();
+    vectors_->copy(from.vectors, from.columns.head(to.count), to.first);
+  }
   void store(Range from) override { staging_.front().copy(*vectors_, from, 0); }
+  Vectors<Scalar>* ofUsersType() override { return vectors_.get(); }
 
   void combine(const std::vector<Combination<Scalar>>& combinations) override {
     for (const Combination<Scalar>& combination : combinations) {
@@ -33,6 +37,7 @@ class GenericColumns final : public Columns<Scalar> {
         for (const Range target : combination.targets) setZero(target);
         continue;
       }
+      if (updateInPlace(combination)) continue;
       evaluate(combination);
       int done = 0;
       for (const Range target : combination.targets) {
@@ -84,6 +89,21 @@ class GenericColumns final : public Columns<Scalar> {
   void setZero(Range target) {
     for (int j = target.first; j < target.end(); ++j)
       vectors_->assign(0, staging_.front(), {0, 1}, j);
+  }
+
+  // w = [V w] [h; beta], the update of a step with one column, needs no scratch vector.
+  bool updateInPlace(const Combination<Scalar>& combination) {
+    const Matrix<Scalar>& h = combination.coefficients;
+    const int last = h.rows() - 1;
+    if (h.cols() != 1 || last == 0 || combination.sources.size() != 1 ||
+        combination.targets.size() != 1)
+      return false;
+    const Range source = combination.sources[0];
+    const Range w = combination.targets[0];
+    if (w.first != source.first + last || std::imag(h(last, 0)) != 0) return false;
+    vectors_->addProduct(std::real(h(last, 0)), w, *vectors_, source.head(last),
+                         h.view().rowRange(0, last));
+    return true;
   }
 
   void evaluate(const Combination<Scalar>& combination) {

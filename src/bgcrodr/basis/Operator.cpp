@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "bgcrodr/dense/Algebra.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
@@ -33,15 +34,19 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
 template <class Scalar>
 void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Range to) {
   const Timing timing(staging_.monitor(), Phase::Operators);
+  std::vector<Factor> present;
   std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
-    if (staging_.has(factor)) chain.push_back(staging_.blockOperator(factor));
+    if (!staging_.has(factor)) continue;
+    present.push_back(factor);
+    if (const BlockOperator<Scalar>* op = staging_.blockOperator(factor)) chain.push_back(op);
   }
-  const bool allBlock = std::find(chain.begin(), chain.end(), nullptr) == chain.end();
-  if (allBlock) {
+  if (chain.size() == present.size()) {
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
     const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
     if (columns_.applyDirectly(chain, from, to)) return;
+  } else if (Vectors<Scalar>* own = columns_.ofUsersType(); own != nullptr && chain.empty()) {
+    return staging_.applyOwn(present, *std::as_const(*own).view(from), *own->view(to));
   }
   columns_.store(from);
   for (const Factor factor : factors) staging_.apply(factor, from.count);

@@ -38,6 +38,18 @@ void Staging<Scalar>::cloneAnew(const Vectors<Scalar>& like) {
 }
 
 template <class Scalar>
+void Staging<Scalar>::lend(const Slice<Scalar>& vectors, const std::function<void()>& load) {
+  lent_ = &vectors;
+  try {
+    load();
+  } catch (...) {
+    lent_ = nullptr;
+    throw;
+  }
+  lent_ = nullptr;
+}
+
+template <class Scalar>
 bool Staging<Scalar>::isUnchanged() const {
   return std::all_of(kFactors.begin(), kFactors.end(),
                      [&](Factor factor) { return isUnchanged(factor); });
@@ -78,12 +90,24 @@ void Staging<Scalar>::apply(Factor factor, int count) {
 }
 
 template <class Scalar>
-void Staging<Scalar>::applyToBack(Factor factor, int count) {
+void Staging<Scalar>::applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
+                               Vectors<Scalar>& to) {
+  const Vectors<Scalar>* in = &from;
+  for (const Factor factor : factors) {
+    Vectors<Scalar>& out = factor == factors.back() ? to : in == back_.get() ? *front_ : *back_;
+    applyOwn(factor, *in, out, from.count());
+    in = &out;
+  }
+}
+
+template <class Scalar>
+void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to,
+                               int count) {
   const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
     const ProgramModes modes;
     system_->apply(factor, in, out, columns);
   };
-  widths_[static_cast<int>(factor)](own, *front_, *back_, count);
+  widths_[static_cast<int>(factor)](own, from, to, count);
 }
 
 template <class Scalar>

@@ -21,8 +21,9 @@ inline const char* roleOf(Factor factor) {
   return kNames[static_cast<int>(factor)];
 }
 
-/// The staging block: every vector that meets one of the user's operators passes through its first
-/// columns. It is two multivectors of the user's type, which take turns as input and output.
+/// The staging block: a vector of our own layout that meets one of the user's operators passes
+/// through its first columns. It is two multivectors of the user's type, which take turns as input
+/// and output.
 template <class Scalar>
 class Staging final : public Transfer<Scalar> {
  public:
@@ -62,7 +63,10 @@ class Staging final : public Transfer<Scalar> {
   /// In place. A missing factor is the identity.
   void apply(Factor factor, int count);
   /// back = factor(front), through the user's own operator.
-  void applyToBack(Factor factor, int count);
+  void applyToBack(Factor factor, int count) { applyOwn(factor, *front_, *back_, count); }
+  /// to = factors(from), in turn, by the user's own operators. The block holds what lies between.
+  void applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
+                Vectors<Scalar>& to);
   /// Applies of the matrix in this solve that only filled a block.
   int padding() const { return widths_[static_cast<int>(Factor::Matrix)].padding(); }
 
@@ -74,18 +78,29 @@ class Staging final : public Transfer<Scalar> {
   /// Without host access it takes the type's own random numbers, as stock Block GMRES does.
   void randomize(int count, std::uint64_t seed);
 
+  /// What a workspace loads: the front, or during `lend` other vectors of the solver's own.
+  Slice<Scalar> source() const {
+    return lent_ != nullptr ? *lent_ : Slice<Scalar>{*front_, front_->all()};
+  }
+  void lend(const Slice<Scalar>& vectors, const std::function<void()>& load);
+
   void read(const std::function<void(View<const Scalar>)>& use) const override {
-    front_->read(use);
+    const Slice<Scalar> from = source();
+    from.vectors.read([&](View<const Scalar> all) {
+      use(all.columnRange(from.columns.first, from.columns.count));
+    });
   }
   void write(const std::function<void(View<Scalar>)>& use) override { front_->write(use); }
 
  private:
+  void applyOwn(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to, int count);
   const FactorKernels<Scalar>& of(Factor factor) const {
     return factors_[static_cast<int>(factor)];
   }
 
   std::unique_ptr<Vectors<Scalar>> front_;
   std::unique_ptr<Vectors<Scalar>> back_;
+  const Slice<Scalar>* lent_ = nullptr;
   std::optional<RowLayout> layout_;
   System<Scalar>* system_ = nullptr;
   Monitor* monitor_ = nullptr;

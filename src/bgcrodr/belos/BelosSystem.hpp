@@ -47,8 +47,8 @@ class BelosSystem final : public System<Native<Scalar>> {
   bool has(Factor factor) const override { return !get(factor).is_null(); }
 
   void apply(Factor factor, const Vectors<Core>& from, Vectors<Core>& to, int count) override {
-    const Teuchos::RCP<const MV> in = V::read(Lent::of(from), {0, count});
-    const Teuchos::RCP<MV> out = V::write(Lent::of(to), {0, count});
+    const Teuchos::RCP<const MV> in = Lent::readable(from, {0, count});
+    const Teuchos::RCP<MV> out = static_cast<Lent&>(to).writable({0, count});
     if (factor == Factor::Matrix) return problem_.applyOp(*in, *out);
     V::assign(Scalar(0), *in, *out);  // A preconditioner may take `out` as its initial guess.
     if (factor == Factor::LeftPreconditioner) return problem_.applyLeftPrec(*in, *out);

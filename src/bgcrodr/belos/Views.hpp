@@ -2,6 +2,8 @@
 #pragma once
 
 #include <BelosMultiVecTraits.hpp>
+#include <map>
+#include <utility>
 #include <vector>
 
 #include "bgcrodr/access/KnownTypes.hpp"
@@ -39,8 +41,7 @@ template <class Scalar, class LO, class GO, class Node>
 inline constexpr bool kHasAllTraits<Tpetra::MultiVector<Scalar, LO, GO, Node>> = true;
 
 /// Otherwise only the calls that stock Block GMRES makes are used, since users' types may lack the
-/// others: MvInit, SetBlock, MvRandom, CloneCopy and MvScale by a vector. Views are not kept,
-/// because some types write a view back only when it is released.
+/// others: MvInit, SetBlock, MvRandom, CloneCopy and MvScale by a vector.
 template <class Scalar, class MV>
 struct Views {
   using MVT = Belos::MultiVecTraits<Scalar, MV>;
@@ -53,14 +54,6 @@ struct Views {
   static Teuchos::RCP<MV> write(MV& vectors, Range range) {
     if (range.count == MVT::GetNumberVecs(vectors)) return Teuchos::rcpFromRef(vectors);
     return MVT::CloneViewNonConst(vectors, indices(range));
-  }
-
-  static void copy(const MV& from, Range source, MV& to, int first) {
-    if constexpr (kHasAllTraits<MV>) {
-      MVT::SetBlock(*read(from, source), indices({first, source.count}), to);
-    } else {
-      assign(Scalar(1), *read(from, source), *write(to, {first, source.count}));
-    }
   }
 
   /// to = factor from. With a factor of 0, `from` must still be finite.
@@ -80,6 +73,44 @@ struct Views {
     for (int j = 0; j < range.count; ++j) all[j] = range.first + j;
     return all;
   }
+};
+
+/// A Tpetra view, or a small matrix as a multivector, takes as long to make as a product of short
+/// vectors. Cycles ask for the same ones again and again, so they are kept. Other types keep none,
+/// because some write a view back only when it is released.
+template <class Scalar, class MV>
+class KeptViews {
+ public:
+  static bool isSmall(int rows, int cols) { return rows * cols > 1 && rows * cols <= kMost; }
+
+  /// Always of the same vectors.
+  Teuchos::RCP<MV> view(MV& vectors, Range range) {
+    return kept(views_, {range.first, range.count},
+                [&] { return Views<Scalar, MV>::write(vectors, range); });
+  }
+
+  /// Every rank has all of it: the map's last argument, {}, is Tpetra::LocallyReplicated.
+  Teuchos::RCP<MV> matrix(const MV& like, int rows, int cols) {
+    return kept(matrices_, {rows, cols}, [&] {
+      const Teuchos::RCP<const typename MV::map_type> map(
+          new typename MV::map_type(rows, 0, like.getMap()->getComm(), {}));
+      return Teuchos::rcp(new MV(map, cols));
+    });
+  }
+
+ private:
+  using Table = std::map<std::pair<int, int>, Teuchos::RCP<MV>>;
+  static constexpr int kMost = 1024;  // Of the entries of a table, and of a matrix.
+
+  template <class Make>
+  static Teuchos::RCP<MV> kept(Table& table, std::pair<int, int> key, Make make) {
+    if (const auto found = table.find(key); found != table.end()) return found->second;
+    if (static_cast<int>(table.size()) >= kMost) table.clear();
+    return table.emplace(key, make()).first->second;
+  }
+
+  Table views_;
+  Table matrices_;
 };
 
 }  // namespace bgcrodr::detail

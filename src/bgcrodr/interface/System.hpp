@@ -38,7 +38,8 @@ class System {
   virtual const Vectors<Scalar>& b() const = 0;
 
   virtual bool has(Factor factor) const = 0;
-  /// out = factor(in) on the first `count` columns of two clones, by the user's own operator.
+  /// out = factor(in) on the first `count` columns of clones or their views, by the user's own
+  /// operator.
   virtual void apply(Factor factor, const Vectors<Scalar>& in, Vectors<Scalar>& out, int count) = 0;
   /// The solver holds on to `kept` from solve to solve, so that a copy can live there.
   virtual KernelOffer<Scalar> offer(Factor factor, std::shared_ptr<void>& kept) = 0;

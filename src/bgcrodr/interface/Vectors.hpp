@@ -25,6 +25,9 @@ class Vectors {
   virtual bool mayRepeatColumns() const { return false; }
   /// New vectors with the same rows and undefined entries.
   virtual std::unique_ptr<Vectors> clone(int count) const = 0;
+  /// Some types write a view back only when it is released.
+  virtual std::unique_ptr<Vectors> view(Range columns) = 0;
+  virtual std::unique_ptr<const Vectors> view(Range columns) const = 0;
 
   /// Copies the `source` columns of `from` to the columns from `first` on.
   virtual void copy(const Vectors& from, Range source, int first) = 0;
