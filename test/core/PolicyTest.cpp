@@ -199,6 +199,14 @@ TEST_F(Policy, AHistoryIsCompressedRarelyAndIsShortIfTheMatrixChanges) {
   EXPECT_LT(guess.kept, kept / 2);
 }
 
+TEST_F(Policy, ImagesOfAnotherMatrixAreNotTrusted) {
+  begin();
+  guess.imagesHeld = true;
+  end(5);
+  for (const bool hasChanged : {false, true})
+    EXPECT_EQ(controller.plan(GroupStart{1, 3, kCapacity, hasChanged}).imagesHeld, !hasChanged);
+}
+
 TEST_F(Policy, AGuessMustSaveMoreThanItTakes) {
   begin();
   end(8, 80);  // A digit per step.

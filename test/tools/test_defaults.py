@@ -98,6 +98,18 @@ class Defaults(ToolTest):
         self.assert_solved(self.folder / "g", ours)
         self.assertLess(sum(applies(ours)), 0.7 * sum(applies(self.solve("g", *ILU, "--warm-start", *STOCK))))
 
+    def test_a_guess_that_saves_no_steps_costs_few_applies(self):
+        x, y = (v.reshape(-1, 1) for v in np.meshgrid(*[np.linspace(0, 1, 40)] * 2))
+        sources = [np.exp(-80 * ((x - 0.5 - 0.25 * np.cos(t)) ** 2 + (y - 0.5 - 0.25 * np.sin(t)) ** 2))
+                   for t in 0.03 * np.arange(60)]
+        for step, preconditioner in ((1e-5, "RILUK"), (1e-2, "AMESOS2")):
+            systems = [(sparse.eye(1600) + step * 1.02**i * 41**2 * grid(40, 0.1), b) for i, b in enumerate(sources)]
+            folder = self.sequence(*systems)
+            ours = self.solve(folder, "--precond", preconditioner)
+            self.assert_solved(folder, ours)
+            stock = self.solve(folder, "--precond", preconditioner, *STOCK)
+            self.assertLessEqual(sum(applies(ours)), 1.15 * sum(applies(stock)), preconditioner)
+
     def test_helmholtz(self):
         self.run_tool("bgcrodr", "generate", "helmholtz", "--size", 30, "--systems", 2, "--columns", 3, "--out", "g")
         self.assert_solved(self.folder / "g", self.solve("g", *ILU))

@@ -29,12 +29,14 @@ class FactorKernels {
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
     isUnchanged_ = wasAbsent;
+    hasChanged_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
     if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
       kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = comm.sum(kernels_.op->entries());
     isUnchanged_ = comm.all(kernels_.edition != 0 && kernels_.edition == last);
+    hasChanged_ = !isUnchanged_ && comm.all(kernels_.edition != 0 && last != 0);
   }
 
   /// For the rest of the solve.
@@ -46,6 +48,8 @@ class FactorKernels {
   const std::optional<double>& entries() const { return entries_; }
   /// Whether it is known to be the operator of the last `bind`.
   bool isUnchanged() const { return isUnchanged_; }
+  /// Whether it is known to be another.
+  bool hasChanged() const { return hasChanged_; }
 
  private:
   BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
@@ -69,6 +73,7 @@ class FactorKernels {
   std::optional<double> entries_;
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
+  bool hasChanged_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -54,6 +54,8 @@ class Staging final : public Transfer<Scalar> {
   /// Whether a factor, or all of them, are known to be those of the last `bind`.
   bool isUnchanged(Factor factor) const { return of(factor).isUnchanged(); }
   bool isUnchanged() const;
+  /// Whether a factor is known to be another.
+  bool hasChanged(Factor factor) const { return of(factor).hasChanged(); }
   /// Whether the right preconditioner computes in float. The solve is then a flexible one.
   bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.

@@ -104,7 +104,8 @@ bool Controller::plan(const GroupEnd& end) {
     tally_.hasGuessed = true;
     tally_.stepsSaved += stepsSaved(*end.guess);
     tally_.guessApplies += end.guess->applies;
-    tally_.guessWork += end.guess->work;
+    // Keeping the history takes a dozen passes over the group's vectors.
+    tally_.guessWork += end.guess->work + costs_.pass(end.columns, 12.0 * end.columns, false);
   }
   if (blamed_ && blamed_->start) {
     memory_.wasMisled = true;
@@ -113,8 +114,8 @@ bool Controller::plan(const GroupEnd& end) {
     if (end.reason == Reason::Converged && !recovery_.hasMetTrouble())
       memory_.guess.left = 3 * kLongestRest;
   } else if (end.reason == Reason::Converged && end.findings.draws && !options_.history) {
-    // Keeping a history takes a dozen passes, which a short solve feels. A smooth sequence has
-    // something to offer by its third solve.
+    // A short solve feels those passes. A smooth sequence has something to offer by its third
+    // solve.
     memory_.idleGroups = end.guess ? 0 : memory_.idleGroups + 1;
     if (memory_.idleGroups >= 3 && tally_.longestGroup < kShortSolve) {
       memory_.idleGroups = 0;

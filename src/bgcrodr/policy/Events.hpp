@@ -40,6 +40,7 @@ struct GroupStart {
   int columns = 1;
   int historySize = 0;
   int historyCapacity = 0;
+  bool hasMatrixChanged = false;  ///< For certain, since the last solve.
 };
 struct GuessPlan {
   bool records = false;        ///< The group's solution joins the history.

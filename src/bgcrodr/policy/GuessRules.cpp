@@ -20,6 +20,7 @@ GuessPlan Controller::plan(const GroupStart& start) {
   guess.records = capacity > 0 && memory_.guess.left <= (isShort ? 1 : capacity);
   guess.draws = guess.records && start.historySize > 0 && !memory_.guess.isOn();
   guess.takesRisks = isShort && !memory_.wasMisled;
+  guess.imagesHeld = guess.imagesHeld && !start.hasMatrixChanged;
   guess.kept =
       !guess.matrixChanges && start.historySize > capacity ? capacity - capacity / 4 : capacity;
   if (guess.matrixChanges && !options_.history)

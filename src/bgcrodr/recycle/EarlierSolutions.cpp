@@ -41,7 +41,7 @@ template <class Scalar>
 std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
   const int count = fit.coefficients.cols();
   columns_->addProduct(images(0, size()), -fit.coefficients, images(size(), count));
-  restoreResiduals(count);
+  columns_->store(images(size(), count));
   return staging_.norms(count);
 }
 

@@ -47,13 +47,13 @@ class EarlierSolutions {
   /// start from.
   void holdResiduals(int count) { columns_->load(images(size(), count)); }
   void holdIterates(int count) { columns_->load(directions(size(), count)); }
-  void restoreResiduals(int count) { columns_->store(images(size(), count)); }
 
   /// For the residuals that are held, which have these norms.
   Fit fit(const std::vector<double>& norms);
   /// Puts D y in the staging block.
   void storeCorrection(const Fit& fit);
-  /// Subtracts E y from the residuals that are held, and returns their norms.
+  /// Subtracts E y from the residuals that are held, puts them in the staging block too, and
+  /// returns their norms.
   std::vector<double> reduceResiduals(const Fit& fit);
   /// Recomputes E. Returns whether the matrix has changed.
   bool renewImages();

@@ -64,9 +64,7 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
     return improve(solution_.goBack(all), targets);
   }
   if (effect_) effect_->ratios = ratios(start_, initial_);
-  solution_.copyIterates();
-  earlier_->holdIterates(count());
-  earlier_->restoreResiduals(count());
+  solution_.lendIterates([&] { earlier_->holdIterates(count()); });
   return start_;
 }
 
@@ -107,13 +105,13 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   if (!take(fit) && !earlier_->isCurrent()) plan_.imagesHeld = false;
 }
 
-// For so many columns to multiply by the matrix, and the passes over D and E.
+// For so many columns to multiply by the matrix, and four passes over D and E.
 template <class Scalar>
 double Guess<Scalar>::workOf(int applies) const {
   constexpr int kBlock = kernels::kMaxLanes;
   const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
   return blocks * costs_.applyMatrix(std::min(applies, kBlock)) +
-         2 * costs_.pass(count(), earlier_->size(), false);
+         costs_.pass(count(), 4 * earlier_->size(), false);
 }
 
 template <class Scalar>
@@ -155,8 +153,7 @@ void Guess<Scalar>::record(const std::vector<double>& norms) {
   }
   const std::vector<double> scales = reciprocals(lengths);
   earlier_->takeResiduals(scales);
-  solution_.copyIterates();
-  earlier_->takeIterates(scales);
+  solution_.lendIterates([&] { earlier_->takeIterates(scales); });
   earlier_->record(scales, stacked(coefficients_, Matrix<Scalar>::diagonal(lengths))
                                .scaledColumns(reciprocals(initial_)));
 }

@@ -159,7 +159,8 @@ template <class Scalar>
 Outcome SequenceSolver<Scalar>::solveGroup() {
   EarlierSolutions<Scalar>* earlier = storage_->earlier();
   const GuessPlan guess = controller_.plan(
-      earlier != nullptr ? GroupStart{group_->size(), earlier->size(), earlier->capacity()}
+      earlier != nullptr ? GroupStart{group_->size(), earlier->size(), earlier->capacity(),
+                                      storage_->staging().hasChanged(Factor::Matrix)}
                          : GroupStart{group_->size()});
   Outcome outcome = attempt([&] { group_->beginFromMemory(earlier, controller_, guess); });
   if (const auto plain = controller_.plan(

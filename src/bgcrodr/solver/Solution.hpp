@@ -45,8 +45,10 @@ class Solution {
   Remeasured remeasure(bool holdsResiduals);
   /// These columns of X become the best iterates, whatever their residuals.
   void keepIterates(const std::vector<int>& columns);
-  /// Puts X in the staging block.
-  void copyIterates();
+  /// Within `load`, a workspace that loads gets X. The staging block's front stays as it is.
+  void lendIterates(const std::function<void()>& load) {
+    staging_.lend(readable(x(), back()), load);
+  }
   /// Puts back each column's best iterate.
   void restoreBest();
   /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
@@ -64,6 +66,7 @@ class Solution {
   Slice<Scalar> front() { return {staging_.front(), all_}; }
   Slice<Scalar> back() { return {staging_.back(), all_}; }
   Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
+  void copyIterates();
   bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
   bool copyGivenResiduals(Vectors<Scalar>& to);
   void setAside(const std::vector<char>& isBetter);
