@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+#include <functional>
 
 #include "bgcrodr/policy/Controller.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
@@ -52,24 +53,76 @@ class Policy : public testing::Test {
   const Sizes first = startingSizes(1);
 };
 
-TEST_F(Policy, CyclesGrowWhenTheyStallOrTheOperatorDominates) {
-  const auto grown = [&](double logGain, double share, double steps, std::int64_t rows = kRows) {
-    const auto larger = largerSizes({first, logGain, share, steps}, 1, rows, false);
-    return larger.empty() ? first : larger.front();
+// Made-up cycles whose steps cost in proportion to m, and gain `rate(m)` each. Returns the m that
+// most steps were made with, and the largest.
+std::pair<int, int> usualAndLongestCycle(const std::function<double(int)>& rate, double share = 1,
+                                         std::int64_t rows = 100000, int limit = 1000000) {
+  GrowthTrials trials(rows, limit);
+  FullCycle cycle{startingSizes(1), 0, share, 0, 0, 0, 18};
+  std::map<int, int> steps;
+  while (cycle.distance > 0) {
+    const int m = cycle.sizes.steps;
+    steps[m] += m;
+    cycle.steps += m;
+    cycle.work += m * m;
+    cycle.distance -= cycle.logGain = m * rate(m);
+    cycle.stepsAhead = std::max(cycle.distance / rate(m), 0.0);
+    const GrowthTrials::Verdict verdict = trials.answer(cycle);
+    if (verdict == GrowthTrials::Verdict::Undo) cycle.sizes = trials.smaller();
+    if (verdict != GrowthTrials::Verdict::Grow || 2 * m > kStockSteps) continue;
+    trials.begin();
+    cycle.sizes.steps *= 2;
+  }
+  const auto isRarer = [](const auto& a, const auto& b) { return a.second < b.second; };
+  return {std::max_element(steps.begin(), steps.end(), isRarer)->first, steps.rbegin()->first};
+}
+
+TEST_F(Policy, LongerCyclesStayOnlyIfTheyGainMoreForTheirWork) {
+  using testing::Gt;
+  using testing::Pair;
+  const int m = first.steps;
+  const auto steady = [](double rate) { return [rate](int /*steps*/) { return rate; }; };
+  EXPECT_THAT(usualAndLongestCycle(steady(0.1)), Pair(m, m)) << "healthy";
+  EXPECT_THAT(usualAndLongestCycle(steady(0.002)), Pair(m, 2 * m)) << "tried, and undone";
+  EXPECT_THAT(usualAndLongestCycle([](int steps) { return 2e-6 * steps * steps; }),
+              Pair(Gt(2 * m), Gt(2 * m)));
+  EXPECT_THAT(usualAndLongestCycle(steady(0.002), 1, 2000), Pair(Gt(m), Gt(m)))
+      << "more steps than rows";
+  EXPECT_THAT(usualAndLongestCycle(steady(0.1), 50), Pair(Gt(m), Gt(m))) << "a costly operator";
+  EXPECT_THAT(usualAndLongestCycle(steady(0.002), 1, kRows, 2000), Pair(Gt(m), Gt(m)))
+      << "the limit is near";
+}
+
+TEST_F(Policy, AnEarlyPlateauIsNoStallUnlessTheMatrixIsSmall) {
+  const FullCycle standstill{first, 0, 1, 2.0 * first.steps, HUGE_VAL, 1, 18};
+  EXPECT_EQ(GrowthTrials(kRows, 1000).answer(standstill), GrowthTrials::Verdict::Stay);
+  EXPECT_EQ(GrowthTrials(100, 1000).answer(standstill), GrowthTrials::Verdict::Grow);
+}
+
+TEST_F(Policy, ADeepStallCallsForMoreRecycledVectorsWhileTheyAreAffordable) {
+  const auto recycled = [&](Sizes sizes, double logGain, double share) {
+    return largerSizes({sizes, logGain, share, 1000}, 1, false).front().recycled;
   };
-  EXPECT_EQ(grown(3, 1, 1000), first) << "healthy";
-  EXPECT_EQ(grown(0.1, 1, 2 * first.steps), first) << "an early plateau";
-  EXPECT_GT(grown(0.1, 1, 2 * first.steps, 100).steps, first.steps) << "of a small matrix";
-  EXPECT_GT(grown(0.5, 1, 1000).steps, first.steps) << "a lasting one";
-  EXPECT_GT(grown(0.01, 1, 1000).recycled, grown(0.5, 1, 1000).recycled) << "a deep one";
-  EXPECT_GT(grown(3, 50, first.steps).steps, first.steps) << "a costly operator";
+  EXPECT_GT(recycled(first, 0.01, 1), recycled(first, 0.5, 1));
+  EXPECT_EQ(recycled({44, 60}, 0.5, 1), 60);
+  EXPECT_GT(recycled({44, 60}, 0.5, 50), 60);
+}
+
+TEST_F(Policy, ASpaceFillsSlowlyBesideACheapOperator) {
+  begin();
+  const int early = restart(Pause::CycleFull, first.steps).kept;
+  EXPECT_THAT(restart(Pause::CycleFull, 1000).kept,
+              testing::AllOf(testing::Gt(early), testing::Lt(kCapacity)));
+  costs = costsWith(std::nullopt);
+  begin();
+  EXPECT_EQ(restart(Pause::CycleFull, first.steps).kept, kCapacity);
 }
 
 TEST_F(Policy, GrowthEndsAtTheCycleAndMemoryOfStockGmresUnlessBudgeted) {
   for (const int width : {1, 2, 8, 32}) {
     Sizes sizes = startingSizes(width);
     const auto next = [&](bool isBudgeted) {
-      return largerSizes({sizes, 0, 1, 1e4}, width, kRows, isBudgeted);
+      return largerSizes({sizes, 0, 1, 1e4}, width, isBudgeted);
     };
     while (!next(false).empty()) {
       sizes = next(false).front();
@@ -155,6 +208,7 @@ TEST_F(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
 }
 
 TEST_F(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
+  costs = costsWith(std::nullopt);
   begin();
   EXPECT_EQ(restart(Pause::Suggested, 5).kept, 0);
   EXPECT_THAT(restart(Pause::Suggested, 30).kept,

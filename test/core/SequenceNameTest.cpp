@@ -129,7 +129,8 @@ TEST_F(SequenceName, AResetBeforeTheProblemCountsAndSoDoesAReleaseOnOneRank) {
 
 TEST(AutomaticName, KeepsDifferentSystemsApartAndFollowsEach) {
   const auto solve = [](const Convection& grid, int seed) {
-    Harness<double>::Manager manager(Teuchos::null, toList({{"Sequence Name", "auto"}}));
+    Harness<double>::Manager manager(
+        Teuchos::null, toList({{"Sequence Name", "auto"}, {"Num Recycled Blocks", "10"}}));
     const HostMultiVector<double> x(grid.layout, 1);
     EXPECT_EQ(solveWith(manager, grid.matrix(), nullptr, x, grid.random(1, seed)),
               Reason::Converged);

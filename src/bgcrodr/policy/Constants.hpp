@@ -29,6 +29,8 @@ inline constexpr double kShortSolve = 16;
 inline constexpr double kRestartLoss = 2;
 /// Plateaus that end by themselves lasted up to six cycles on the benchmarks.
 inline constexpr int kPlateauCycles = 8;
+/// Larger sizes are judged after so many cycles. The first one only fills the larger space.
+inline constexpr int kTrialCycles = 3;
 /// Beyond so many recycled vectors, a restart's eigenproblem takes longer than its cycle.
 inline constexpr int kMostRecycled = 300;
 /// Rows of the sketch per basis vector, and at least. They keep norms within a few percent.
@@ -74,7 +76,7 @@ inline constexpr double kLongestRest = 31;
 inline constexpr int kLongVectors = 3000;
 /// After so many cycles a solve is long, and the cycle that refinement cuts short no longer
 /// matters.
-inline constexpr int kLongSolveCycles = 3;
+inline constexpr int kLongSolveCycles = 2;
 /// A basis in float gains so many digits without a refinement.
 inline constexpr double kDigitsOfFloat = 5.5;
 /// A hierarchy in float may add this share of a smooth vector to the residual that it leaves. A

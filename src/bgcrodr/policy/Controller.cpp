@@ -158,6 +158,7 @@ std::optional<Remedy> Controller::plan(const AttemptEnd& end) {
   if (blamed_ || !recovery_.blamesAids(end)) return std::nullopt;
   blamed_ = end.aids;
   recovery_ = Recovery(options_, memory_.lastSteps);
+  trials_ = GrowthTrials(rows_, options_.maxIterations);
   explain("started again from the given guess: the first attempt went wrong");
   Remedy plain;
   plain.dropsSpace = true;

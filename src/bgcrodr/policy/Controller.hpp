@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bgcrodr/policy/Events.hpp"
+#include "bgcrodr/policy/GrowthTrials.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
 
 namespace bgcrodr::detail {
@@ -97,9 +98,11 @@ class Controller {
 
   Sizes sizes(int width) const;
   void adopt(Sizes sizes);
+  double lightSteps() const;
   bool isLight(double steps) const;
   void chooseNextSizes();
   int handedOn(const CycleEnd& end) const;
+  int affordable(const CycleEnd& end, bool isLast) const;
   bool spaceHasPaid();
   double stepsSaved(const GuessEffect& guess) const;
   void judgeGuess();
@@ -121,6 +124,7 @@ class Controller {
   bool isMature_ = false;  ///< The space has been through a group, with much this operator.
   int skippedUpdates_ = 0;
   Tally tally_;
+  GrowthTrials trials_;
   Recovery recovery_;
   std::optional<Aids> blamed_;  ///< What the group has started again without.
   std::vector<std::string> choices_;

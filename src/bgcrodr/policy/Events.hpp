@@ -84,13 +84,16 @@ struct SpaceReady {
   int recycled = 0;
 };
 
-/// The answer is the sizes with which the cycle should go on, the best first; none for a restart.
+/// The answer is larger sizes with which the cycle should go on, the best first, or smaller ones
+/// for the next cycle; none for a plain restart.
 struct FullCycle {
   Sizes sizes;
   double logGain = 0;        ///< Of a whole cycle at the rate of its second half.
   double operatorShare = 1;  ///< See CostModel.
   double steps = 0;          ///< Of the group so far.
   double stepsAhead = 0;     ///< At that rate.
+  double work = 0;           ///< Of the group so far.
+  double distance = 0;       ///< To the thresholds, as a natural logarithm.
 };
 /// Which of them fitted, and the residual norms at that point.
 struct Growth {

@@ -13,6 +13,7 @@ namespace bgcrodr::detail {
 GuessPlan Controller::plan(const GroupStart& start) {
   tally_.columnsLeft -= start.columns;
   recovery_ = Recovery(options_, memory_.lastSteps);
+  trials_ = GrowthTrials(rows_, options_.maxIterations);
   blamed_.reset();
   const bool isShort = memory_.lastSteps < kShortSolve;
   const int capacity = start.historyCapacity;

@@ -117,12 +117,14 @@ Remedy Recovery::answer(const Shortfall& shortfall) {
 }
 
 // A single-precision basis stays as long as a refinement gains a digit and nothing else goes wrong.
-// It never has the last word on a failure.
+// An ill-conditioned cycle looks singular in float, which is one more occasion to refine. It never
+// has the last word on a failure.
 Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   Remedy remedy;
   bool isSound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
-  if (pause == Pause::Refine || (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
+  if (pause == Pause::Refine || pause == Pause::Singular ||
+      (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
     isSound = shortfall.ratio < 0.1;
   } else if (pause == Pause::Suggested) {
     isSound = !shortfall.hasGap && shortfall.ratio < kScatter;

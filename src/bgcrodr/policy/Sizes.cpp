@@ -4,32 +4,14 @@
 #include <cmath>
 
 namespace bgcrodr::detail {
-namespace {
-
-// Twice the sizes halve what restarts lose, and double all but the operator's cost.
-bool restartsCostTooMuch(const FullCycle& cycle) {
-  return cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
-}
-
-// Most solves cross a plateau while the small eigenvalues are found. One that outlasts the usual
-// ones, or a good share of the rows, is a stall if a cycle gains little, or if eight digits would
-// take more than stock GMRES's 1000 steps.
-bool isStalled(const FullCycle& cycle, std::int64_t rows) {
-  const int m = cycle.sizes.steps;
-  const double patience =
-      std::min<double>(std::clamp(kPlateauCycles * m, kStockSteps / 2, kStockSteps), rows / 12.0);
-  const bool isSlow = cycle.logGain < std::max(-std::log(kClearGain), std::log(1e8) / 1000 * m);
-  return isSlow && cycle.steps >= patience;
-}
-
-}  // namespace
 
 Sizes startingSizes(int width) { return {6 + 32 / (width + 1), std::min(14 + 6 * width, 48)}; }
 
-std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, std::int64_t rows,
-                               bool isBudgeted) {
-  const bool hasStalled = isStalled(cycle, rows);
-  if (!hasStalled && !restartsCostTooMuch(cycle)) return {};
+double shareKept(int width) {
+  return std::min((3.0 + 8 * width) / startingSizes(width).recycled, 1.0);
+}
+
+std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgeted) {
   const Sizes now = cycle.sizes;
   const int first = startingSizes(width).recycled;
   const double halving = -std::log(kClearGain);
@@ -39,8 +21,11 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, std::int64_t r
     const int steps = isBudgeted ? 2 * now.steps : std::min(2 * now.steps, most);
     if (steps > now.steps && steps >= leastFactor * now.steps) larger.push_back({steps, recycled});
   };
-  // A deep stall comes from many small eigenvalues, which k removes for good and m does not.
-  const int factor = hasStalled && cycle.logGain < halving / 3 ? 3 : 2;
+  // A deep stall comes from many small eigenvalues, which k removes for good and m does not. But
+  // updates of a large space soon cost more than a cheap operator.
+  const bool isDeep = cycle.steps >= kStockSteps / 2.0 && cycle.logGain < halving / 3;
+  const bool isCheap = now.recycled <= std::max(first, now.steps * width);
+  const int factor = isCheap || cycle.operatorShare >= kCostly ? (isDeep ? 3 : 2) : 1;
   offer(std::min(factor * now.recycled, std::max(kMostRecycled, now.recycled)), 1.5);
   offer(now.recycled, 1);
   // Only a longer cycle can end a standstill, so there the space gives way.

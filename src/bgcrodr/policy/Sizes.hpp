@@ -12,10 +12,13 @@ namespace bgcrodr::detail {
 /// For a block of this width. `bgcrodr-perf bench defaults` holds them against a grid of settings.
 Sizes startingSizes(int width);
 
-/// The sizes to grow to, the best first; none unless restarts waste a costly operator or the solve
-/// has stalled. With `isBudgeted` the user's memory budget takes the place of stock GMRES's memory.
-std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, std::int64_t rows,
-                               bool isBudgeted);
+/// How much of its capacity the space fills if the operator is cheap. Every step reads it, which
+/// the columns of a block share.
+double shareKept(int width);
+
+/// The sizes to grow to, the best first. With `isBudgeted` the user's memory budget takes the place
+/// of stock GMRES's memory.
+std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgeted);
 
 /// The size of a sketch that preserves the norms in a space of so many vectors. Half of it is
 /// enough for a cycle to go on.

@@ -41,13 +41,23 @@ void Controller::plan(const SpaceReady& space) {
 RestartPlan Controller::plan(const CycleEnd& end) {
   ++memory_.cycles;
   const bool goesOn = end.pause == Pause::CycleFull;
-  int kept = goesOn || end.pause == Pause::Refine ? end.capacity : handedOn(end);
+  const bool isLast = !goesOn && end.pause != Pause::Refine;
+  int kept = std::min(isLast ? handedOn(end) : end.capacity, affordable(end, isLast));
   if (end.recycled == 0 && isLight(end.steps + end.stepsAhead)) kept = 0;
   if (kept == 0 || kept > end.recycled || (!goesOn && memory_.operatorChanges)) return {kept, true};
   skippedUpdates_ = isMature_ && !options_.numRecycled && end.ratio <= kClearGain
                         ? (skippedUpdates_ + 1) % kUpdatePeriod
                         : 0;
   return {kept, skippedUpdates_ == 0};
+}
+
+// Beside a cheap operator a large space costs more than it saves, and most of all in a solve that
+// may yet be short. So it fills as the solve goes on. What was inherited has its place.
+int Controller::affordable(const CycleEnd& end, bool isLast) const {
+  if (options_.numRecycled || costs_.firstOperatorShare(width_) >= kCostly) return end.capacity;
+  double vectors = std::ceil(shareKept(width_) * end.capacity);
+  if (!isLast) vectors = std::min(vectors, static_cast<double>(end.applies) / kAppliesPerVector);
+  return std::max(static_cast<int>(vectors), tally_.inherited - 1);
 }
 
 // With a new operator each vector costs an apply, which an easy solve cannot win back.
@@ -61,7 +71,7 @@ int Controller::handedOn(const CycleEnd& end) const {
 }
 
 // Holds the work per digit with an inherited space against that of the last solve without one.
-// Under two digits tell nothing.
+// A loss counts as two failures. Under two digits tell nothing.
 bool Controller::spaceHasPaid() {
   memory_.space.pass();
   if (tally_.digits < 2) return true;
@@ -70,6 +80,7 @@ bool Controller::spaceHasPaid() {
     memory_.coldWork = work;
   } else if (memory_.coldWork > 0) {
     memory_.space.judge(work < kScatter * memory_.coldWork);
+    if (work > memory_.coldWork) memory_.space.judge(false);
   }
   return !memory_.space.isOn();
 }

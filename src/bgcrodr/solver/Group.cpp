@@ -165,10 +165,14 @@ double Group<Scalar>::stepsAhead() const {
 template <class Scalar>
 FullCycle Group<Scalar>::fullCycle() const {
   const Shape& shape = workspace_.shape;
-  return {shape.sizes(), lateLogGain(),
+  return {shape.sizes(),
+          lateLogGain(),
           costs_.operatorShare(shape.width, shape.sizes(), workspace_.columns.isSketched(),
                                workspace_.columns.isSingle()),
-          fullSteps_, stepsAhead()};
+          fullSteps_,
+          stepsAhead(),
+          work_,
+          distances_.back()};
 }
 
 template <class Scalar>

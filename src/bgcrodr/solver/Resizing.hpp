@@ -42,6 +42,9 @@ class Resizing {
     return hasGrown && (!isSketched || sketchHolds(meanwhile.sketchRows, meanwhile.basis().count));
   }
 
+  /// From the next cycle on.
+  void shrinkTo(const Shape& next) { waiting_ = next; }
+
   bool isWaiting() const { return waiting_.has_value(); }
   /// The most vectors that a restart may keep.
   int recycled() const {

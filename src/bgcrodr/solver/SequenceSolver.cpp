@@ -253,6 +253,10 @@ template <class Scalar>
 bool SequenceSolver<Scalar>::lengthenCycle() {
   if (group_->cycle().isExhausted()) return false;
   for (const Sizes sizes : controller_.plan(group_->fullCycle())) {
+    if (sizes.steps < workspace().shape.steps) {
+      resizing_->shrinkTo(capacity_->nearest(sizes));
+      return false;
+    }
     const std::optional<Shape> shape = resizing_->shapeFor(sizes, *capacity_);
     if (!shape) continue;
     controller_.plan(Growth{sizes, group_->fullSteps(),

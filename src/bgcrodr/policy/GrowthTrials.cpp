@@ -1,0 +1,79 @@
+#include "bgcrodr/policy/GrowthTrials.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "bgcrodr/policy/Constants.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+// Twice the sizes halve what restarts lose, and double all but the operator's cost.
+bool restartsWasteOperator(const FullCycle& cycle) {
+  return cycle.operatorShare >= kCostly && cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
+}
+
+}  // namespace
+
+GrowthTrials::Verdict GrowthTrials::answer(const FullCycle& cycle) {
+  cycles_.push_back(cycle);
+  offered_ = 0;
+  if (restartsWasteOperator(cycle)) return Verdict::Grow;
+  if (isOnPlateau(cycle)) return Verdict::Stay;
+  // No trial where the solve might not end within the user's limit, or in the one step per row that
+  // it would take without restarts.
+  if (cycle.steps + 2 * pace().stepsAhead > std::min<double>(maxIterations_, rows_))
+    return Verdict::Grow;
+  if (static_cast<int>(cycles_.size()) <= kTrialCycles) return Verdict::Stay;
+  if (pace().gainPerWork < std::exchange(toBeat_, 0)) {
+    undoneAt_ = cycle.steps;
+    undoneGain_ = pace().gainPerWork;
+    cycles_ = {cycle};
+    return Verdict::Undo;
+  }
+  if (!isWorthATrial(cycle)) return Verdict::Stay;
+  offered_ = pace().gainPerWork;
+  return Verdict::Grow;
+}
+
+void GrowthTrials::begin() {
+  if (cycles_.empty()) return;
+  smaller_ = cycles_.back().sizes;
+  toBeat_ = offered_;
+  cycles_.erase(cycles_.begin(), cycles_.end() - 1);
+}
+
+double GrowthTrials::logGain() const {
+  const FullCycle& last = cycles_.back();
+  return cycles_.size() == 1 ? last.logGain
+                             : last.sizes.steps * last.distance / std::max(pace().stepsAhead, 1.0);
+}
+
+GrowthTrials::Pace GrowthTrials::pace() const {
+  const FullCycle& to = cycles_.back();
+  if (cycles_.size() == 1) return {0, to.stepsAhead};
+  const FullCycle& from = cycles_[(cycles_.size() - 1) / 2];
+  const double gain = from.distance - to.distance;
+  if (!(gain > 0 && to.work > from.work)) return {0, HUGE_VAL};
+  return {gain / (to.work - from.work), to.distance / gain * (to.steps - from.steps)};
+}
+
+// Most solves cross a plateau while the small eigenvalues are found. It is a stall once it outlasts
+// the usual ones, or a good share of the rows.
+bool GrowthTrials::isOnPlateau(const FullCycle& cycle) const {
+  const int usual = std::clamp(kPlateauCycles * cycle.sizes.steps, kStockSteps / 2, kStockSteps);
+  return cycle.steps < std::min<double>(usual, rows_ / 12.0);
+}
+
+// A solve is slow if a cycle gains little, or if eight digits would take more than stock GMRES's
+// 1000 steps. A trial doubles the cost of its steps, and may add a quarter to what is left. After
+// one that failed, the steps must have doubled, or the smaller sizes have proved no better than it.
+bool GrowthTrials::isWorthATrial(const FullCycle& cycle) const {
+  const int m = cycle.sizes.steps;
+  const bool isSlow = cycle.logGain < std::max(-std::log(kClearGain), std::log(1e8) / 1000 * m);
+  const bool isDue = cycle.steps >= 2 * undoneAt_ || kScatter * pace().gainPerWork < undoneGain_;
+  return isSlow && isDue && pace().stepsAhead / 4 >= (2 * kTrialCycles - 1) * m;
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "bgcrodr/policy/Events.hpp"
+
+namespace bgcrodr::detail {
+
+/// Decides when the cycles of one group grow. Whether larger ones save time cannot be told from
+/// smaller ones, so they are tried, and stay only if the residual then falls more for the same
+/// work.
+class GrowthTrials {
+ public:
+  enum class Verdict { Stay, Grow, Undo };
+
+  GrowthTrials() = default;
+  GrowthTrials(std::int64_t rows, int maxIterations) : rows_(rows), maxIterations_(maxIterations) {}
+
+  Verdict answer(const FullCycle& cycle);
+  /// The last `Grow` has been carried out.
+  void begin();
+  /// Those that `Undo` goes back to.
+  Sizes smaller() const { return smaller_; }
+  /// The logarithm of what a cycle has gained of late, after an `answer`.
+  double logGain() const;
+
+ private:
+  /// Over the later half of the cycles since the sizes changed.
+  struct Pace {
+    double gainPerWork = 0;
+    double stepsAhead = 0;
+  };
+
+  Pace pace() const;
+  bool isOnPlateau(const FullCycle& cycle) const;
+  bool isWorthATrial(const FullCycle& cycle) const;
+
+  std::int64_t rows_ = 0;
+  int maxIterations_ = 0;
+  std::vector<FullCycle> cycles_;  ///< From the one at which the sizes last changed.
+  Sizes smaller_;
+  double offered_ = 0;  ///< The gain per work that the last `Grow` must beat; 0 if it is no trial.
+  double toBeat_ = 0;   ///< The same, for the trial that is running.
+  double undoneAt_ = 0;
+  double undoneGain_ = 0;  ///< Per work, of the last trial that failed.
+};
+
+}  // namespace bgcrodr::detail
