@@ -1,11 +1,11 @@
 #pragma once
 
 #include <Teuchos_Describable.hpp>
-#include <Teuchos_TypeNameTraits.hpp>
 #include <memory>
 #include <optional>
 #include <string>
 #include <type_traits>
+#include <typeinfo>
 
 #include "bgcrodr/Config.hpp"
 #include "bgcrodr/operators/BlockKernels.hpp"
@@ -74,11 +74,11 @@ bool readRowsOf(const OP& op, const RowReader<Scalar>& read) {
   return source != nullptr ? source->readRows(read) : adopter && adopter->readRows(op, read);
 }
 
-/// The name of an object's class, without template arguments.
+/// Without template arguments.
+std::string className(const std::type_info& type);
 template <class T>
 std::string classOf(const T& object) {
-  const std::string type = Teuchos::demangleName(typeid(object).name());
-  return type.substr(0, type.find('<'));
+  return className(typeid(object));
 }
 
 /// Belos calls Apply, where the preconditioners of these packages have their work in ApplyInverse.

@@ -8,11 +8,20 @@
 #include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::detail {
+namespace {
+
+// Reading them takes as long as a small solve, and some programs make a solver for each.
+const std::vector<SharedLimit>& limitsAtStart() {
+  static const auto& kLimits = *new std::vector<SharedLimit>(sharedLimits());
+  return kLimits;
+}
+
+}  // namespace
 
 template <class Scalar>
 Storage<Scalar>::Storage(const Vectors<Scalar>& like, const Rows& rows, int width)
     : rows_(rows),
-      memory_(memoryLimit(rows.comm())),
+      memory_(memoryLimit(rows.comm(), limitsAtStart())),
       staging_(like, width, rows.layout),
       best_(like.clone(width)),
       broadcastRanks_(rows.layout ? BroadcastRanks(rows.comm())

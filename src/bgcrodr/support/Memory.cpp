@@ -10,10 +10,6 @@
 #include <sstream>
 #include <utility>
 
-#ifndef MAP_POPULATE
-#define MAP_POPULATE 0
-#endif
-
 namespace bgcrodr::detail {
 
 namespace {
@@ -32,13 +28,11 @@ void PageBuffer::poison(bool on) { isPoisoning = on; }
 
 PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   if (bytes == 0) return;
-  // A small buffer is cheaper to fill with pages at once than fault by fault.
-  const bool small = bytes < 4U << 20U;
-  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
-               MAP_PRIVATE | MAP_ANONYMOUS | (small ? MAP_POPULATE : 0), -1, 0);
+  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data_ == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  if (!small) madvise(data_, bytes, MADV_HUGEPAGE);
+  // A short solve touches little of a small buffer, and a huge page is cleared whole.
+  if (bytes >= 4U << 20U) madvise(data_, bytes, MADV_HUGEPAGE);
 #endif
   prefill(data_, 0, bytes);
 }

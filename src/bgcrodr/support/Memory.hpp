@@ -8,8 +8,8 @@
 
 namespace bgcrodr::detail {
 
-/// Zeroed, page-aligned memory, on huge pages where the system offers them. A page of a large
-/// buffer costs nothing until it is first touched.
+/// Zeroed, page-aligned memory, on huge pages where the system offers them. A page costs nothing
+/// until it is first touched.
 class PageBuffer {
  public:
   PageBuffer() = default;
