@@ -13,7 +13,7 @@ add_executable(
   bgcrodr-perf
   Runs.cpp main.cpp
   bench/Basis.cpp bench/Drawn.cpp bench/Multigrid.cpp bench/Reader.cpp bench/Scaling.cpp
-  bench/Solvers.cpp bench/Thyra.cpp
+  bench/Short.cpp bench/Solvers.cpp bench/Thyra.cpp
   kernels/Sweep.cpp kernels/TpetraSubject.cpp kernels/TunedSubject.cpp
   study/Studies.cpp)
 target_link_libraries(bgcrodr-perf PRIVATE bgcrodr-measure)

@@ -49,6 +49,7 @@ int benchSolvers(const Arguments& arguments, const Comm& comm);
 int benchDefaults(const Arguments& arguments, const Comm& comm);
 int benchStrategies(const Arguments& arguments, const Comm& comm);
 int benchDrawn(const Arguments& arguments, const Comm& comm);
+int benchShort(const Arguments& arguments, const Comm& comm);
 int benchScaling(const Arguments& arguments, const Comm& comm);
 int benchThyra(const Arguments& arguments, const Comm& comm);
 int benchMultigrid(const Arguments& arguments, const Comm& comm);

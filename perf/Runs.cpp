@@ -70,10 +70,11 @@ Results benchmarkTable(const Arguments& arguments, const Comm& comm) {
           comm};
 }
 
-Run::Run(const Problem& problem, const driver::Request& request, const Comm& comm) {
+Run::Run(const Problem& problem, const driver::Request& request, const Comm& comm,
+         double patience) {
   driver::Sequence sequence(request, comm);
   const gallery::Source next = problem.start();
-  for (int i = 0; i < problem.systems; ++i) {
+  for (int i = 0; i < problem.systems && seconds < patience; ++i) {
     driver::Result& result = results.emplace_back(sequence.solve(next()));
     result.solution = {};
     seconds += result.seconds;

@@ -1,6 +1,7 @@
 // Solving a whole sequence for an experiment.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <string>
 #include <vector>
@@ -28,7 +29,9 @@ driver::Request sized(driver::Request request, int m, int k);
 Results benchmarkTable(const Arguments& arguments, const Comm& comm);
 
 struct Run {
-  Run(const Problem& problem, const driver::Request& request, const Comm& comm);
+  /// No further system is begun after `patience` seconds.
+  Run(const Problem& problem, const driver::Request& request, const Comm& comm,
+      double patience = HUGE_VAL);
 
   /// The totals as a row: iterations, operator_applies, seconds, residual, converged.
   Json totals() const;

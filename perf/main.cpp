@@ -111,9 +111,15 @@ class CommandLine {
       addRepetitions(*c);
     }
     CLI::App& drawn =
-        add(bench, "drawn", "Applies against stock GMRES's on seeded problems", benchDrawn);
-    drawn.add_option("--seed", a.firstSeed, "The first of 64")->capture_default_str();
+        add(bench, "drawn", "Seeded problems, against stock GMRES and fixed settings", benchDrawn);
+    drawn.add_option("--seed", a.firstSeed, "The first of 64 hard and 12 everyday ones")
+        ->capture_default_str();
+    drawn.add_option("KIND", a.inputs, "[both]")->check(CLI::IsMember({"hard", "everyday"}));
     addSystems(drawn);
+    CLI::App& brief =
+        add(bench, "short", "Solves of 0, 1 and 5 steps against stock CG and GMRES", benchShort);
+    list(brief, "--sides", a.rows, "Of the cubes [10,22,46,100]")->check(CLI::Range(5, 400));
+    addSystems(brief);
     CLI::App& thyra =
         add(bench, "thyra", "Through Stratimikos against the direct path", benchThyra);
     addSystems(thyra);

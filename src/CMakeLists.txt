@@ -15,7 +15,7 @@ target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::L
 
 add_library(
   bgcrodr-driver STATIC
-  gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp
+  gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp gallery/Everyday.cpp
   gallery/Helmholtz.cpp gallery/Laplacian3d.cpp gallery/Newton.cpp gallery/Pressure.cpp
   gallery/RandomMedia.cpp gallery/TimeStepping.cpp
   driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexBlas.cpp driver/Program.cpp

@@ -1,47 +1,129 @@
-// The defaults against those of stock GMRES. Exits with 1 if stock solves a sequence and we do not.
+// The defaults against those of stock GMRES, and against fixed settings. Exits with 1 if stock
+// solves a sequence and we do not.
 #include "Runs.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 
 namespace bgcrodr::perf {
+namespace {
 
-int benchDrawn(const Arguments& arguments, const Comm& comm) {
-  Results results = benchmarkTable(arguments, comm);
-  double worst = 0;
-  int lost = 0;
-  for (std::uint64_t draw = 0; draw < (arguments.quick ? 4 : 64); ++draw) {
-    const std::uint64_t seed = arguments.firstSeed + draw;
-    const gallery::Drawn drawn = gallery::drawSequence(seed);
+class Draws {
+ public:
+  Draws(const Arguments& arguments, const Comm& comm)
+      : arguments_(arguments), comm_(comm), results_(benchmarkTable(arguments, comm)) {}
+
+  void measure(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
+    const Problem problem =
+        problemOf(seed, drawn, arguments_.systems.value_or(arguments_.quick ? 2 : systems));
+    const Run ours = run(problem, "Block GCRODR", problem.request);
+    driver::Request request = problem.request;
+    request.solver = "Pseudoblock GMRES";
+    const Run stock = run(problem, request.solver, request);
+    const double ratio = static_cast<double>(ours.applies) / static_cast<double>(stock.applies);
+    if (stock.converged) worstApplies_ = std::max(worstApplies_, ratio);
+    // Where the verdict cannot be trusted, the exact residual tells whether X is of use.
+    const bool isWorse =
+        drawn.differenceStep > 0 && ours.residual > 2 * std::max(stock.residual, drawn.tolerance);
+    if ((stock.converged && !ours.converged) || isWorse) ++lost_;
+    results_.say(problem.name + ": applies " + brief(ratio) + ", time " +
+                 brief(ours.seconds / stock.seconds) +
+                 (ours.converged ? againstGrid(problem, ours) : ", NOT CONVERGED") +
+                 (stock.converged ? "" : ", stock not converged"));
+  }
+
+  int finish() {
+    results_.save();
+    results_.say("worst ratio of applies to stock GMRES's: " + brief(worstApplies_) + "; " +
+                 std::to_string(lost_) + " sequences solved by stock alone");
+    results_.say(
+        "time over the best fixed setting's: " + brief(std::exp(logTimes_ / std::max(grids_, 1))) +
+        " in the geometric mean, " + brief(worstTime_) + " at worst");
+    return lost_ > 0 ? 1 : 0;
+  }
+
+ private:
+  static Problem problemOf(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
     Problem problem{"seed " + std::to_string(seed) + ": " + drawn.description,
-                    arguments.systems.value_or(arguments.quick ? 2 : 8),
+                    systems,
                     [&] { return drawn.next; },
                     {}};
     problem.request.preconditioner = drawn.preconditioner;
     problem.request.startsWarm = drawn.startsWarm;
     problem.request.differenceStep = drawn.differenceStep;
-    problem.request.set("Implicit Residual Scaling=Norm of RHS");
-    if (drawn.differenceStep > 0) problem.request.set("Convergence Tolerance=1e-4");
-    const auto run = [&](const char* solver) {
-      problem.request.solver = solver;
-      Run done(problem, problem.request, comm);
-      results.add({with(done.totals(),
-                        {{"benchmark", "drawn"}, {"problem", problem.name}, {"solver", solver}})});
-      return done;
-    };
-    const Run ours = run("Block GCRODR");
-    const Run stock = run("Pseudoblock GMRES");
-    const double ratio = static_cast<double>(ours.applies) / static_cast<double>(stock.applies);
-    if (stock.converged) worst = std::max(worst, ratio);
-    // Where the verdict cannot be trusted, the exact residual tells whether X is of use.
-    const bool isWorse =
-        drawn.differenceStep > 0 && ours.residual > 2 * std::max(stock.residual, 1e-4);
-    if ((stock.converged && !ours.converged) || isWorse) ++lost;
-    results.say(problem.name + ": applies " + brief(ratio) + ", time " +
-                brief(ours.seconds / stock.seconds) + (ours.converged ? "" : ", NOT CONVERGED") +
-                (stock.converged ? "" : ", stock not converged"));
+    problem.request.set("Implicit Residual Scaling=Norm of RHS")
+        .set("Convergence Tolerance=" + brief(drawn.tolerance));
+    return problem;
   }
-  results.save();
-  results.say("worst ratio of applies to stock GMRES's: " + brief(worst) + "; " +
-              std::to_string(lost) + " sequences solved by stock alone");
-  return lost > 0 ? 1 : 0;
+
+  Run run(const Problem& problem, const std::string& label, const driver::Request& request,
+          double patience = HUGE_VAL) {
+    Run done(problem, request, comm_, patience);
+    if (static_cast<int>(done.results.size()) == problem.systems)
+      results_.add({with(done.totals(),
+                         {{"benchmark", "drawn"}, {"problem", problem.name}, {"solver", label}})});
+    return done;
+  }
+
+  // Multiples of the first sizes. Each setting keeps the history that the defaults have, and is
+  // given up once it is the slower one.
+  std::string againstGrid(const Problem& problem, const Run& ours) {
+    using Factors = std::vector<std::pair<double, double>>;
+    const int width = static_cast<int>(ours.results[0].residuals.size());
+    const detail::Sizes first = detail::startingSizes(width);
+    double best = HUGE_VAL;
+    std::string winner;
+    for (const auto& [steps, recycled] :
+         arguments_.quick
+             ? Factors{{1, 1}}
+             : Factors{{1, 0.5}, {0.5, 0}, {1, 0}, {0.5, 0.25}, {1, 1}, {2, 1}, {4, 2}}) {
+      const int m = static_cast<int>(steps * first.steps);
+      const int k = static_cast<int>(recycled * first.recycled);
+      for (const std::string precision : {"Single", "Full"}) {
+        const std::string label =
+            "m " + std::to_string(m) + " k " + std::to_string(k) + " " + precision;
+        const Run fixed = run(problem, label,
+                              sized(problem.request, m, k)
+                                  .set("Basis Precision=" + precision)
+                                  .set("Recycle Strategy=Solutions"),
+                              best);
+        if (!fixed.converged || fixed.seconds >= best) continue;
+        best = fixed.seconds;
+        winner = label;
+      }
+    }
+    if (winner.empty()) return "; no fixed setting converges";
+    // The first run of a sequence has also loaded code and taken memory.
+    const double ratio =
+        std::min(ours.seconds, Run(problem, problem.request, comm_).seconds) / best;
+    worstTime_ = std::max(worstTime_, ratio);
+    logTimes_ += std::log(ratio);
+    ++grids_;
+    return "; time over " + winner + ": " + brief(ratio);
+  }
+
+  const Arguments& arguments_;
+  Comm comm_;
+  Results results_;
+  double worstApplies_ = 0;
+  double worstTime_ = 0;
+  double logTimes_ = 0;
+  int grids_ = 0;
+  int lost_ = 0;
+};
+
+}  // namespace
+
+int benchDrawn(const Arguments& arguments, const Comm& comm) {
+  Draws draws(arguments, comm);
+  const auto wants = [&](const char* kind) {
+    return arguments.inputs.empty() ||
+           std::count(arguments.inputs.begin(), arguments.inputs.end(), kind) > 0;
+  };
+  const std::uint64_t first = arguments.firstSeed;
+  for (std::uint64_t i = 0; wants("hard") && i < (arguments.quick ? 4 : 64); ++i)
+    draws.measure(first + i, gallery::drawSequence(first + i), 8);
+  for (std::uint64_t i = 0; wants("everyday") && i < (arguments.quick ? 2 : 12); ++i)
+    draws.measure(first + i, gallery::drawEveryday(first + i, arguments.quick ? 20 : 180), 16);
+  return draws.finish();
 }
 
 }  // namespace bgcrodr::perf

@@ -91,6 +91,7 @@ Drawn drawSequence(std::uint64_t seed) {
   if (seed % 4 < 2) return drawPressure(seed, seed % 4 == 1);
   Drawn drawn = drawPlain(4 * seed + Nonnormal, Smooth);
   drawn.differenceStep = seed % 4 == 2 ? 1e-4 : 1e-7;
+  drawn.tolerance = 1e-4;
   drawn.description += ", finite differences";
   return drawn;
 }

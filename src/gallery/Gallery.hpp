@@ -50,11 +50,16 @@ struct Drawn {
   Source next;
   bool startsWarm = false;
   double differenceStep = 0;  ///< If positive, the matrix is to be applied as a finite difference.
+  double tolerance = 1e-8;
 };
 
 /// Sixteen seeds in a row cover four kinds of matrix with three kinds of change, and four troubles:
 /// two nearly singular preconditioners, and finite differences of two precisions.
 Drawn drawSequence(std::uint64_t seed);
+
+/// Six seeds in a row cover multigrid and ILU(0) with one matrix, a drifting one and unrelated
+/// ones. n is at most largestSize^2.
+Drawn drawEveryday(std::uint64_t seed, int largestSize);
 
 /// With 7 or 27 points, and n = size^3.
 io::SparseMatrix laplacian3d(int size, int points);

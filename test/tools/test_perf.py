@@ -133,9 +133,13 @@ class Experiments(PerfTest):
 
     def test_benchmarks(self):
         for words, count in ((["solvers", "g8", "3d"], 6), (["defaults", "g7"], 7), (["strategies", "g7"], 13),
-                             (["solvers", "time-stepping"], 3), (["drawn"], 8), (["thyra"], 3)):
+                             (["solvers", "time-stepping"], 3), (["short"], 9), (["thyra"], 3)):
             rows = self.table("bench", *words, "--quick")
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)
+        drawn = self.table("bench", "drawn", "--quick")
+        for solver in ("Block GCRODR", "Pseudoblock GMRES"):
+            self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"] * 6)
+        self.assertEqual(sum(row["solver"].endswith(" Single") for row in drawn), 6)
         self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 2)
         self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
         self.assertEqual(len(self.table("bench", "multigrid", "--quick")), 4 * 2)
