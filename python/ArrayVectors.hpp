@@ -65,7 +65,7 @@ class ArrayVectors final : public Vectors<Scalar> {
   void randomize(Range /*columns*/) override { fill(0); }
 
   std::vector<double> norms(Range columns) const override {
-    return columnNorms(Matrix<Scalar>(of(*this, columns)));
+    return columnNorms<Scalar>(of(*this, columns));
   }
   void innerProducts(Range a, Range b, View<Scalar> products) const override {
     multiply<Scalar>(Form::Adjoint, of(*this, a), of(*this, b), products);

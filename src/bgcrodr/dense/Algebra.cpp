@@ -73,11 +73,11 @@ Matrix<Scalar> solveUpper(Side side, View<const Scalar> r, Matrix<Scalar> b) {
 }
 
 template <class Scalar>
-std::vector<double> columnNorms(const Matrix<Scalar>& a) {
-  std::vector<double> norms(a.cols());
-  for (int j = 0; j < a.cols(); ++j) {
-    norms[j] = normOfParts(reinterpret_cast<const Real<Scalar>*>(a.view().column(j)),
-                           kParts<Scalar> * a.rows());
+std::vector<double> columnNorms(View<const Scalar> a) {
+  std::vector<double> norms(a.cols);
+  for (int j = 0; j < a.cols; ++j) {
+    norms[j] =
+        normOfParts(reinterpret_cast<const Real<Scalar>*>(a.column(j)), kParts<Scalar> * a.rows);
   }
   return norms;
 }
@@ -143,7 +143,7 @@ HermitianEigen<Scalar>::HermitianEigen(Matrix<Scalar> a) : vectors(std::move(a))
 #define BGCRODR_INSTANTIATE(S)                                         \
   template void multiply(Form, View<const S>, View<const S>, View<S>); \
   template Matrix<S> solveUpper(Side, View<const S>, Matrix<S>);       \
-  template std::vector<double> columnNorms(const Matrix<S>&);          \
+  template std::vector<double> columnNorms(View<const S>);             \
   template Matrix<S> householderQr(Matrix<S>&);                        \
   template struct Svd<S>;                                              \
   template struct HermitianEigen<S>;

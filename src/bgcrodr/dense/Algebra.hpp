@@ -42,7 +42,11 @@ Matrix<Scalar> solveUpper(Side side, View<const Scalar> r, Matrix<Scalar> b);
 
 /// Free of overflow and underflow.
 template <class Scalar>
-std::vector<double> columnNorms(const Matrix<Scalar>& a);
+std::vector<double> columnNorms(View<const Scalar> a);
+template <class Scalar>
+std::vector<double> columnNorms(const Matrix<Scalar>& a) {
+  return columnNorms<Scalar>(a.view());
+}
 
 template <class Scalar>
 Matrix<Scalar> withUnitColumns(const Matrix<Scalar>& a) {
