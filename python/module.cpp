@@ -13,6 +13,7 @@
 #include "bgcrodr/interface/Solver.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/recycle/Checkpoint.hpp"
 
 namespace py = pybind11;
 
@@ -275,6 +276,10 @@ PYBIND11_MODULE(_core, module) {
       .def("get", [](const Options& options, const std::string& name) {
         return findParameter(name).get(options);
       });
+  module.def("checkpoint_kind", [](const std::string& path) {
+    const CheckpointKind kind = checkpointKind(path);
+    return std::pair("fdFD"[kind.scalar], kind.rows);
+  });
   module.attr("names") = parameterNames();
   bind<float>(module, "float32");
   bind<double>(module, "float64");

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import difflib
 import os
-import struct
 import threading
 import warnings
 from collections.abc import Iterator
@@ -148,13 +147,11 @@ class Solver:
 
     def load(self, path: str | os.PathLike[str]) -> None:
         """Carries on the sequence of a checkpoint. A damaged file raises ValueError and changes nothing."""
-        with open(path, "rb") as file:
-            scalar, rows, vectors = struct.unpack("=12xIqq", file.read(32).ljust(32, b"\0"))
-        dtype = np.dtype("fdFD"[scalar % 4])
-        rows = rows if 0 <= rows < 2**31 and rows * vectors <= os.path.getsize(path) else 0
-        sequence = _sequence(dtype)
+        open(path, "rb").close()  # For the usual OSError.
         try:
-            sequence.load(os.fsencode(path), rows)
+            scalar, rows = _core.checkpoint_kind(os.fsencode(path))
+            sequence = _sequence(dtype := np.dtype(scalar))
+            sequence.load(os.fsencode(path), min(rows, 2**31 - 2))
         except RuntimeError as error:
             raise ValueError(str(error)) from None
         with self._alone():

@@ -56,10 +56,8 @@ constexpr const char* kVersion2Names[] = {
 template <class Scalar>
 constexpr std::uint32_t kScalarCode = (kIsComplex<Scalar> ? 2 : 0) + sizeof(Real<Scalar>) / 8;
 
-std::string scalarName(std::uint32_t code) {
-  constexpr const char* kNames[] = {"float", "double", "complex float", "complex double"};
-  return code < 4 ? kNames[code] : "unknown";
-}
+constexpr const char* kScalarNames[] = {"float", "double", "complex float", "complex double"};
+constexpr int kScalarBytes[] = {4, 8, 8, 16};
 
 class Checksum {
  public:
@@ -98,6 +96,19 @@ class Reader {
 
   template <class Scalar>
   Header readHeader(std::int64_t rows) {
+    const Header header = readHeader();
+    if (header.scalar != kScalarCode<Scalar>) {
+      fail(std::string("holds ") + kScalarNames[header.scalar] + " vectors, but the problem is " +
+           kScalarNames[kScalarCode<Scalar>]);
+    }
+    if (header.rows != rows) {
+      fail("holds vectors of length " + std::to_string(header.rows) + ", but the problem has " +
+           std::to_string(rows) + " rows");
+    }
+    return header;
+  }
+
+  Header readHeader() {
     Header header;
     read(&header.magic, sizeof(kMagic));
     if (header.magic != kMagic) fail("not a recycle space file");
@@ -108,25 +119,19 @@ class Reader {
     if (header.version < 3) read(oldCounts_.data(), sizeof(oldCounts_));
     if (header.version > 1) read(&header.learnt, sizeof(Header) - offsetof(Header, learnt));
     const auto bytes = static_cast<double>(file_.tellg());
-    if (header.scalar != kScalarCode<Scalar>) {
-      fail("holds " + scalarName(header.scalar) + " vectors, but the problem is " +
-           scalarName(kScalarCode<Scalar>));
-    }
-    if (header.rows != rows) {
-      fail("holds vectors of length " + std::to_string(header.rows) + ", but the problem has " +
-           std::to_string(rows) + " rows");
-    }
+    if (header.scalar > 3 || header.rows < 0)
+      fail("the file is damaged: its header has an impossible type or length");
     for (const std::int64_t count :
          {header.vectors, header.learnt, header.directions, header.snapshots}) {
       if (count < 0 || count > INT_MAX / 4)
         fail("the file is damaged: its header has an impossible count");
     }
     const auto directions = static_cast<double>(header.directions);
-    const double scalars =
-        (header.vectors + 2 * directions) * rows + directions * (directions + header.snapshots);
+    const double scalars = (header.vectors + 2 * directions) * header.rows +
+                           directions * (directions + header.snapshots);
     const double promised =
         bytes + (header.version < 3 ? sizeof(double) : sizeof(NamedNumber)) * header.learnt +
-        scalars * sizeof(Scalar) + sizeof(std::uint64_t);
+        scalars * kScalarBytes[header.scalar] + sizeof(std::uint64_t);
     const auto size = static_cast<double>(std::filesystem::file_size(path_));
     if (size < promised) fail("the file is truncated");
     if (size > promised) fail("the file is damaged: it is longer than its header says");
@@ -175,6 +180,11 @@ class Reader {
 };
 
 }  // namespace
+
+CheckpointKind checkpointKind(const std::string& path) {
+  const Header header = Reader(path).readHeader();
+  return {static_cast<int>(header.scalar), header.rows};
+}
 
 template <class Scalar>
 void saveCheckpoint(const std::string& path, const RowLayout& layout,

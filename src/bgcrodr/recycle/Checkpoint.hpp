@@ -26,6 +26,13 @@ struct Checkpoint : CheckpointHead<Scalar> {
   std::vector<Scalar> entries;  ///< This rank's rows, column by column.
 };
 
+/// What a file holds. It is not collective, and throws std::runtime_error if the file is not whole.
+struct CheckpointKind {
+  int scalar;  ///< 0 to 3: float, double, and their complex types.
+  std::int64_t rows;
+};
+CheckpointKind checkpointKind(const std::string& path);
+
 /// Both are collective, and throw std::runtime_error on all ranks alike. Rank 0 alone opens the
 /// file.
 template <class Scalar>
