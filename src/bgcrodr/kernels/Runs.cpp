@@ -63,6 +63,8 @@ template <class T>
 bool Runs<T>::planProduct(const SparseRows<T>& a) {
   *this = {};
   if (a.starts.back() > std::int64_t{kLongRows} * a.rows()) return false;
+  // The plain order reads x once for two rows with the same columns.
+  if (3 * std::count(a.repeats.begin(), a.repeats.end(), 1) > a.rows()) return false;
   plan(a, std::vector<int>(a.rows(), 0), {});
   return true;
 }
