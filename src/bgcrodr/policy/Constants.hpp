@@ -27,8 +27,6 @@ inline constexpr int kStockSteps = 300;
 inline constexpr double kShortSolve = 16;
 /// Restarts multiply the steps by about 1 + this / (the logarithm of a cycle's gain).
 inline constexpr double kRestartLoss = 2;
-/// Plateaus that end by themselves lasted up to six cycles on the benchmarks.
-inline constexpr int kPlateauCycles = 8;
 /// Larger sizes are judged after so many cycles. The first one only fills the larger space.
 inline constexpr int kTrialCycles = 3;
 /// Beyond so many recycled vectors, a restart's eigenproblem takes longer than its cycle.

@@ -60,10 +60,9 @@ GrowthTrials::Pace GrowthTrials::pace() const {
 }
 
 // Most solves cross a plateau while the small eigenvalues are found. It is a stall once it outlasts
-// the usual ones, or a good share of the rows.
+// a cycle of stock GMRES, or a good share of the rows.
 bool GrowthTrials::isOnPlateau(const FullCycle& cycle) const {
-  const int usual = std::clamp(kPlateauCycles * cycle.sizes.steps, kStockSteps / 2, kStockSteps);
-  return cycle.steps < std::min<double>(usual, rows_ / 12.0);
+  return cycle.steps < std::min<double>(kStockSteps, rows_ / 12.0);
 }
 
 // A solve is slow if a cycle gains little, or if eight digits would take more than stock GMRES's
