@@ -207,6 +207,17 @@ TEST_F(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
   }
 }
 
+TEST_F(Policy, AChangeToFullPrecisionDoesNotCountAgainstTheSpace) {
+  begin();
+  end(100, 100);
+  begin(kCapacity);
+  Shortfall shortfall;
+  shortfall.pause = Pause::Refine;
+  shortfall.isSingle = true;
+  ASSERT_TRUE(controller.plan(shortfall).fullPrecision);
+  EXPECT_TRUE(end(60, 120));
+}
+
 TEST_F(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
   costs = costsWith(std::nullopt);
   begin();

@@ -171,7 +171,8 @@ Remedy Controller::noted(Remedy remedy) {
   if (remedy.exactProducts)
     explain("exact inner products from here on: the sketch may be at fault");
   if (remedy.fullPrecision) explain("full precision from here on: single precision failed");
-  memory_.singleHasFailed = memory_.singleHasFailed || remedy.fullPrecision;
+  // Work in full precision must not count against the space, so the yardstick is converted too.
+  if (remedy.fullPrecision && !std::exchange(memory_.singleHasFailed, true)) memory_.coldWork *= 2;
   return remedy;
 }
 
