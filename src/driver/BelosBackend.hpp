@@ -92,7 +92,9 @@ class BelosBackend final : public Backend {
     problem.setRightPrec(Teuchos::null);
   }
 
-  bool isFast() const { return !ours_.is_null() && !request_.usesStockKernels; }
+  bool isFast() const {
+    return !ours_.is_null() && !request_.usesStockKernels && request_.accelerates;
+  }
 
   void followOperators(const io::System& system, Result& result) {
     Change change = matrix_.follow(system.matrix, comm_);

@@ -23,6 +23,8 @@ struct Request {
   bool preconditionsLeft = false;
   bool usesEpetra = false;
   bool usesStockKernels = false;
+  /// Else the solver gets the operators as they are, and decides on copies itself.
+  bool accelerates = true;
   /// If positive, the matrix is applied as a finite difference with this step, on Tpetra.
   double differenceStep = 0;
   bool startsWarm = false;  ///< A system without a guess starts from the last solution.

@@ -42,6 +42,14 @@ class Copies : public testing::Test {
     a->fillComplete();
   }
 
+  void setDiagonal(double value) {
+    a->resumeFill();
+    const auto& rows = *a->getRowMap();
+    for (auto row = rows.getMinGlobalIndex(); row <= rows.getMaxGlobalIndex(); ++row)
+      a->replaceGlobalValues(row, 1, &value, &row);
+    a->fillComplete();
+  }
+
   RCP<const OP> muelu(ParameterList list) const {
     const auto hierarchy = driver::multigrid(a, list.set("coarse: max size", 60));
     hierarchy.compute();
@@ -180,16 +188,35 @@ TEST_F(Copies, TakeTheStepsOfTheOriginalsUnlessTurnedOff) {
 }
 #endif
 
+TEST_F(Copies, WaitInAFirstSolveUntilItProvesLong) {
+  const auto copies = [](const Report& report) {
+    return std::count_if(report.operators.begin(), report.operators.end(),
+                         [](const OperatorUse& use) { return use.blockKernels; });
+  };
+  const auto jacobi = driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Jacobi"));
+  const Report waited = CheckedSolver<MV, OP>().solve(a, jacobi, *b.getVector(0));
+  const Report atOnce = CheckedSolver<MV, OP>(ParameterList().set("Block Operators", true))
+                            .solve(a, jacobi, *b.getVector(0));
+  EXPECT_EQ(copies(waited), 2);
+  EXPECT_NEAR(waited.iterations, atOnce.iterations, 1);
+
+  setDiagonal(1e6);
+  const auto exact = driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Jacobi"));
+  CheckedSolver<MV, OP> solver;
+  EXPECT_EQ(copies(solver.solve(a, exact, *b.getVector(0))), 0);
+  for (int system = 0; system < 3; ++system)
+    EXPECT_EQ(copies(solver.solve(a, exact, *b.getVector(system))), 2);
+  const auto inexact =
+      driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Jacobi", 1, 2.0 / 3));
+  EXPECT_EQ(copies(CheckedSolver<MV, OP>().solve(a, inexact, *b.getVector(0))), 1);
+}
+
 TEST_F(Copies, AreGivenUpWhereEverySolveIsTooShortForANewOne) {
   CheckedSolver<MV, OP> solver;
   a->resumeFill();
   a->setAllToScalar(0);
-  for (auto row = a->getRowMap()->getMinGlobalIndex(); row <= a->getRowMap()->getMaxGlobalIndex();
-       ++row) {
-    const double one = 1;
-    a->replaceGlobalValues(row, 1, &one, &row);
-  }
   a->fillComplete();
+  setDiagonal(1);
   int copies = 0;
   for (int system = 0; system < 12; ++system) {
     changeMatrix();

@@ -239,12 +239,12 @@ TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
     build(preconditioner);
     Thyra::initializeOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8) << preconditioner;
-    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
     EXPECT_EQ(basis(), "Fused");
     EXPECT_TRUE(plain == 0 || iterations() < plain / 2) << preconditioner << ' ' << iterations();
     plain = std::max(plain, iterations());
     Thyra::initializeAndReuseOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8) << preconditioner;
+    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
   }
 }
 #endif

@@ -199,6 +199,8 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     return entriesFrom(*hierarchy, 0);
   }
 
+  bool isExact(const Original<Op>& /*original*/) const override { return false; }
+
  private:
   template <class Stored>
   struct Cycle {

@@ -54,6 +54,9 @@ class ThyraAdopter final : public Adopter<double, Describable> {
   std::optional<double> entries(const Describable& op) override {
     return within(op, [](auto& adopter, const auto& inner) { return adopter.entries(inner); });
   }
+  bool isExact(const Describable& op) override {
+    return within(op, [](auto& adopter, const auto& inner) { return adopter.isExact(inner); });
+  }
   BlockKernels<double> currentKernels(const Describable& op, bool mayRound) override {
     return within(op, [&](auto& adopter, const auto& inner) {
       return adopter.currentKernels(inner, mayRound);

@@ -60,6 +60,7 @@ class TpetraCopy {
   /// See Adopter.
   virtual BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool mayRound) = 0;
   virtual std::optional<double> entries(const Original<Op>& original) const = 0;
+  virtual bool isExact(const Original<Op>& /*original*/) const { return true; }
 };
 
 template <class Op>
@@ -223,6 +224,12 @@ class SmootherCopy final : public TpetraCopy<Op> {
     if (!spec || a == nullptr) return std::nullopt;
     return (spec->passes() - (spec->isGaussSeidel() ? 0 : 1)) * localEntries(*a) +
            localSize(*a->getRowMap());
+  }
+
+  // Any other settings may have been cut to six digits.
+  bool isExact(const Original<Op>& original) const override {
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
+    return spec && spec->method != SmootherSpec::Method::Chebyshev && spec->damping == 1;
   }
 
  private:

@@ -68,6 +68,10 @@ class TpetraAdopter : public Adopter<Native<typename Op::scalar_type>, Teuchos::
     const std::optional<Original<Op>> original = find(op);
     return original ? copy_->entries(*original) : std::nullopt;
   }
+  bool isExact(const Teuchos::Describable& op) override {
+    const std::optional<Original<Op>> original = find(op);
+    return original && copy_->isExact(*original);
+  }
   BlockKernels<Scalar> currentKernels(const Teuchos::Describable& op, bool mayRound) override {
     const std::optional<Original<Op>> original = find(op);
     return original ? copy_->currentKernels(*original, mayRound)

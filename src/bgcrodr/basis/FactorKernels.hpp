@@ -15,7 +15,8 @@ namespace bgcrodr::detail {
 struct CopyWish {
   const char* whyNot = nullptr;  ///< Null if it is to be copied.
   bool mayRound = false;
-  double memory = 0;  ///< This rank's limit.
+  double memory = 0;     ///< This rank's limit.
+  bool mayWait = false;  ///< An exact copy is put off until a later `bind`.
 };
 
 /// The block kernels of the matrix, or of one preconditioner, from solve to solve.
@@ -29,7 +30,7 @@ class FactorKernels {
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
     isUnchanged_ = wasAbsent;
-    hasChanged_ = false;
+    hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
     if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
@@ -42,6 +43,7 @@ class FactorKernels {
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
 
+  bool isWaiting() const { return isWaiting_; }
   bool isAbsent() const { return isAbsent_; }
   const BlockKernels<Scalar>& kernels() const { return kernels_; }
   /// That an apply reads on all ranks, if that is known.
@@ -65,6 +67,8 @@ class FactorKernels {
     if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : offer.whyNone};
     if (!comm.all(copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory)))
       return {nullptr, "a copy would take too much of the memory"};
+    isWaiting_ = wish.mayWait && comm.all(offer.isExact());
+    if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
     return offer.copy(wish.mayRound);
   }
 
@@ -74,6 +78,7 @@ class FactorKernels {
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;
+  bool isWaiting_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -27,6 +27,23 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
 }
 
 template <class Scalar>
+bool Staging<Scalar>::isWaiting() const {
+  return std::any_of(factors_.begin(), factors_.end(), [](const auto& f) { return f.isWaiting(); });
+}
+
+// Their memory has been checked.
+template <class Scalar>
+void Staging<Scalar>::stopWaiting() {
+  const DigestMemo memo;
+  for (const Factor factor : kFactors) {
+    if (of(factor).isWaiting())
+      factors_[static_cast<int>(factor)].bind(*system_, factor, comm(),
+                                              layout_ ? layout_->localRows() : 0, nullptr,
+                                              {nullptr, false, HUGE_VAL});
+  }
+}
+
+template <class Scalar>
 void Staging<Scalar>::fixWidth(int width) {
   for (OneWidth<Scalar>& fitted : widths_) fitted.fix(width);
 }
@@ -70,7 +87,7 @@ CostModel Staging<Scalar>::costs(const Rows& rows) const {
   for (const Factor factor : kFactors) {
     if (!has(factor)) continue;
     FactorCost cost{factor == Factor::Matrix, layout_ ? of(factor).entries() : std::nullopt,
-                    blockOperator(factor) != nullptr};
+                    blockOperator(factor) != nullptr || of(factor).isWaiting()};
     if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(global, 1.0);
     model.add(cost);
   }

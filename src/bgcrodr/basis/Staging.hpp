@@ -51,6 +51,9 @@ class Staging final : public Transfer<Scalar> {
   const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
   /// Null if the factor has none.
   const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
+  /// Whether `bind` has put off a copy. The second call makes them, and is collective.
+  bool isWaiting() const;
+  void stopWaiting();
   /// Whether a factor, or all of them, are known to be those of the last `bind`.
   bool isUnchanged(Factor factor) const { return of(factor).isUnchanged(); }
   bool isUnchanged() const;

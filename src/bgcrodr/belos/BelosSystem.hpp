@@ -67,6 +67,7 @@ class BelosSystem final : public System<Native<Scalar>> {
     if (adopter == nullptr) return result;
     result.entries = adopter->entries(op);
     result.copy = [adopter, &op](bool mayRound) { return adopter->currentKernels(op, mayRound); };
+    result.isExact = [adopter, &op] { return adopter->isExact(op); };
     return result;
   }
 

@@ -25,6 +25,8 @@ struct KernelOffer {
   std::function<BlockKernels<Scalar>(bool mayRound)> copy;
   std::optional<double> entries;  ///< That its own apply reads on this rank, if that is known.
   std::string whyNone;            ///< For the report, if neither way is open.
+  /// Whether the copy would agree to rounding, so that it can take over within a cycle.
+  std::function<bool()> isExact = nullptr;
 };
 
 /// A X = B with its preconditioners, as the user lends them for one solve.

@@ -63,6 +63,8 @@ Setup Controller::plan(const Outlook& outlook) const {
   Setup setup{sizes(outlook.width),
               {},
               options.basisPrecision != Precision::Full && !memory_.singleHasFailed};
+  // Many programs make a new solver for each system, and then a first solve is the only one.
+  setup.mayWait = memory_.systems == 0 && outlook.isOneColumn && !options.blockOperators;
   for (std::size_t i = 0; i < setup.whyNoCopy.size(); ++i) {
     if (options.blockOperators.value_or(!memory_.copies[i].isOn())) continue;
     setup.whyNoCopy[i] =
@@ -92,6 +94,12 @@ bool Controller::plan(const SolveStart& start) {
       start.shrinkableRows >= kLongVectors && share < kCostly && leavesPrecisionOpen(options_);
   if (singlePays()) explain("single precision: the last solve was long, or gained few digits");
   return singlePays() || (options_.basisPrecision == Precision::Single && !memory_.singleHasFailed);
+}
+
+// A first copy, on fresh pages, takes what it saves in one or two short solves. The first steps
+// tell no rate.
+bool Controller::plan(const Wait& wait) {
+  return wait.steps >= kShortSolve / 2 && wait.stepsAhead >= kShortSolve;
 }
 
 bool Controller::plan(const GroupEnd& end) {

@@ -33,6 +33,7 @@ class Controller {
   CyclePlan plan(const CycleStart& start) const;
   SpaceFate plan(const Probe& probe);
   void plan(const SpaceReady& space);
+  static bool plan(const Wait& wait);
   std::vector<Sizes> plan(const FullCycle& cycle);
   void plan(const Growth& growth);
   RestartPlan plan(const CycleEnd& end);

@@ -17,11 +17,13 @@ namespace bgcrodr::detail {
 struct Outlook {
   const Options& options;
   int width;
+  bool isOneColumn = false;  ///< Of a whole solve.
 };
 struct Setup {
   Sizes sizes;
   std::array<const char*, 3> whyNoCopy{};  ///< Per factor; null if it is to be copied.
   bool mayRound = false;                   ///< A copy of the right preconditioner may be in float.
+  bool mayWait = false;                    ///< Exact copies wait for the answer to a `Wait`.
 };
 
 /// The answer is whether the basis starts in single precision.
@@ -82,6 +84,12 @@ enum class SpaceFate { Keep, Rebuild, Drop };
 /// The recycled vectors with which a cycle starts.
 struct SpaceReady {
   int recycled = 0;
+};
+
+/// Before a step, while copies wait. The answer is whether to make them now.
+struct Wait {
+  double steps = 0;
+  double stepsAhead = 0;
 };
 
 /// The answer is larger sizes with which the cycle should go on, the best first, or smaller ones

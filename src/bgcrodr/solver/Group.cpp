@@ -163,6 +163,12 @@ double Group<Scalar>::stepsAhead() const {
 }
 
 template <class Scalar>
+Wait Group<Scalar>::wait() const {
+  const double rate = lateLogGain() / std::max(static_cast<double>(distances_.size()) - 1, 1.0);
+  return {fullSteps_, rate > 0 ? distances_.back() / rate : HUGE_VAL};
+}
+
+template <class Scalar>
 FullCycle Group<Scalar>::fullCycle() const {
   const Shape& shape = workspace_.shape;
   return {shape.sizes(),

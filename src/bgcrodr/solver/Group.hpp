@@ -45,6 +45,7 @@ class Group {
   void end(bool solved);
 
   /// What the controller is told.
+  Wait wait() const;
   FullCycle fullCycle() const;
   Restarted restarted();
   Shortfall shortfall(Pause pause);

@@ -37,7 +37,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   const std::vector<double> tolerances = checkedTolerances(system, options);
   const int count = system.b().count();
   if (count == 0) return 0;
-  beginSolve(system, monitor, options, count);
+  beginSolve(system, monitor, options, count, count == 1);
   const auto scope = storage_->enter();
   const Columns<Scalar>& columns = storage_->workspace().columns;
   const auto reductionsBefore = columns.reductions();
@@ -59,7 +59,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
 
 template <class Scalar>
 void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor,
-                                        const Options& options, int columns) {
+                                        const Options& options, int columns, bool mayWait) {
   group_.reset();
   inherited_.reset();
   guessDigits_ = achieved_ = 0;
@@ -76,7 +76,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   storage_->chooseThreads(options);
   const auto scope = storage_->enter();
   Staging<Scalar>& staging = storage_->staging();
-  const Setup setup = controller_.plan(Outlook{options, width});
+  const Setup setup = controller_.plan(Outlook{options, width, mayWait && width == 1});
   staging.bind(system, monitor, options.blockSize, copyWishes(setup, size));
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
@@ -108,7 +108,7 @@ std::array<CopyWish, kFactors.size()> SequenceSolver<Scalar>::copyWishes(const S
   for (const Factor factor : kFactors) {
     const auto i = static_cast<std::size_t>(factor);
     wishes[i] = {setup.whyNoCopy[i], mayRound && factor == Factor::RightPreconditioner,
-                 storage_->memory()};
+                 storage_->memory(), setup.mayWait};
   }
   return wishes;
 }
@@ -245,6 +245,8 @@ Pause SequenceSolver<Scalar>::makeSteps() {
     if (group_->iterations() >= options_.maxIterations) return Pause::Limit;
     if (group_->needsRefinement()) return Pause::Refine;
     if (!group_->cycle().canStep()) return Pause::CycleFull;
+    Staging<Scalar>& staging = storage_->staging();
+    if (staging.isWaiting() && Controller::plan(group_->wait())) staging.stopWaiting();
   }
 }
 
@@ -361,7 +363,7 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
   for (const Factor factor : kFactors) {
     const BlockKernels<Scalar>& kernels = staging.kernels(factor);
     end.wasCopied[static_cast<int>(factor)] = kernels.op != nullptr;
-    end.wasNew[static_cast<int>(factor)] = !staging.isUnchanged(factor);
+    end.wasNew[static_cast<int>(factor)] = !staging.isUnchanged(factor) && !staging.isWaiting();
     if (staging.has(factor))
       addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
                   report);

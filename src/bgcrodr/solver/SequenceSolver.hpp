@@ -44,7 +44,8 @@ class SequenceSolver final : public Solver<Scalar> {
   void warnOnce(const std::string& warning, Report& report) override;
 
   /// Makes the storage fit a solve of so many columns.
-  void beginSolve(System<Scalar>& system, Monitor& monitor, const Options& options, int columns);
+  void beginSolve(System<Scalar>& system, Monitor& monitor, const Options& options, int columns,
+                  bool mayWait = false);
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
