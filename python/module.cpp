@@ -265,14 +265,14 @@ void bind(py::module_& module, const std::string& dtype) {
 PYBIND11_MODULE(_core, module) {
   using namespace bgcrodr::detail;
   py::class_<Options>(module, "Options")
-      .def(py::init([](bool isSingle) {
+      .def(py::init([](bool isSingle, const py::dict& texts) {
         Options options;
         if (isSingle) options.tolerance = Options::kSinglePrecisionTolerance;
         options.isScaleChosen = true;  // SciPy's scale is our default.
+        for (const auto& [name, text] : texts)
+          findParameter(name.cast<std::string>()).set(text.cast<std::string>(), options);
         return options;
       }))
-      .def("set", [](Options& options, const std::string& name,
-                     const std::string& text) { findParameter(name).set(text, options); })
       .def("get", [](const Options& options, const std::string& name) {
         return findParameter(name).get(options);
       });

@@ -83,13 +83,13 @@ class Solver:
                 raise TypeError(f"unknown parameter {key!r}; did you mean {known!r}?")
             if value is not None:
                 texts[name] = " ".join(map(str, value)) if np.ndim(value) else str(value)
-                _core.Options(False).set(name, texts[name])
-        self._texts = texts
+        # For double and for single precision, whose default tolerances differ.
+        self._options, self._texts = [_core.Options(is_single, texts) for is_single in (False, True)], texts
 
     @property
     def parameters(self) -> dict[str, Any]:
         """All of them, with their defaults."""
-        options = self._options(self._kind[0])
+        options = self._options[self._kind[0].char in "fF"]
         return {key: options.get(name) for key, name in _NAMES.items()}
 
     def solve(self, A: Any, b: ArrayLike, x0: ArrayLike | None = None, M: Any = None) -> tuple[NDArray[Any], int]:
@@ -115,7 +115,7 @@ class Solver:
                     locks.enter_context(operator._lock)
             if self._sequence is None or self._kind[0] != dtype:
                 self._sequence = _sequence(dtype)
-            self._kind, self.report, options = (dtype, len(x)), None, self._options(dtype)
+            self._kind, self.report, options = (dtype, len(x)), None, self._options[dtype.char in "fF"]
             found = self._sequence.solve(for_core("A", A, dtype), for_core("M", M, dtype), rhs, x, options)
             report = self.report = Report(**found)
         for warning in report.warnings:
@@ -156,12 +156,6 @@ class Solver:
             raise ValueError(str(error)) from None
         with self._alone():
             self._sequence, self._kind = sequence, (dtype, rows)
-
-    def _options(self, dtype: np.dtype[Any]) -> _core.Options:
-        options = _core.Options(dtype.char in "fF")
-        for name, text in self._texts.items():
-            options.set(name, text)
-        return options
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
