@@ -46,8 +46,9 @@ void GrowthTrials::begin() {
 
 double GrowthTrials::logGain() const {
   const FullCycle& last = cycles_.back();
-  return cycles_.size() == 1 ? last.logGain
-                             : last.sizes.steps * last.distance / std::max(pace().stepsAhead, 1.0);
+  return cycles_.size() == 1 || restartsWasteOperator(last)
+             ? last.logGain
+             : last.sizes.steps * last.distance / std::max(pace().stepsAhead, 1.0);
 }
 
 GrowthTrials::Pace GrowthTrials::pace() const {

@@ -23,7 +23,8 @@ class GrowthTrials {
   void begin();
   /// Those that `Undo` goes back to.
   Sizes smaller() const { return smaller_; }
-  /// The logarithm of what a cycle has gained of late, after an `answer`.
+  /// The logarithm of what a cycle has gained of late, after an `answer`: the last one, if the
+  /// operator is costly, since such growth does not wait for a pace.
   double logGain() const;
 
  private:
