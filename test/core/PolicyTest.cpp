@@ -207,6 +207,15 @@ TEST_F(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
   }
 }
 
+TEST_F(Policy, OnlyAYoungSpaceMayDraw) {
+  begin();
+  end(100, 100);
+  for (const bool isYoung : {true, false}) {
+    begin(kCapacity);
+    EXPECT_EQ(end(100, 95), isYoung);
+  }
+}
+
 TEST_F(Policy, AChangeToFullPrecisionDoesNotCountAgainstTheSpace) {
   begin();
   end(100, 100);
@@ -238,9 +247,13 @@ TEST_F(Policy, OnlyAMatureSpaceThatWorksWellSkipsUpdates) {
       count += restart(Pause::CycleFull, 100, kCapacity, ratio).updates ? 1 : 0;
     return count;
   };
+  begin();
+  end(100);
+  EXPECT_EQ(updates(1, 0.01), 20) << "after one solve";
+  end(100, 50);
   EXPECT_THAT(updates(1, 0.01), testing::AllOf(testing::Gt(0), testing::Le(10)));
-  EXPECT_EQ(updates(0.6, 0.01), 20);
   EXPECT_EQ(updates(1, 0.95), 20);
+  EXPECT_EQ(updates(0.6, 0.01), 20);
 }
 
 TEST_F(Policy, WhoGetsAHistory) {

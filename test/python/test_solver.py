@@ -92,10 +92,10 @@ class Solving(Case):
         a = grid(20, 0.05)
         self.solves(a, columns(400))
         cold = self.solver.report.iterations
+        self.assertTrue(0 < abs(self.solver.ritz_values()[0]) < 0.2)
         a.data *= 1 + 1e-3 * columns(a.nnz)
         self.solves(a, columns(400, seed=2))
         self.assertLess(self.solver.report.iterations, 0.8 * cold)
-        self.assertTrue(0 < abs(self.solver.ritz_values()[0]) < 0.2)
         self.solves(self.a, self.b)
         self.solver.reset()
         self.assertEqual(len(self.solver.ritz_values()), 0)

@@ -18,7 +18,7 @@ def total(systems, field="iterations"):
 class Generated(ToolTest):
     def test_shipped_xml_files(self):
         folder = self.generate(6, 3, "--columns", 2)
-        expected = {"default": 126, "crack": 106, "paper": 70, "hybrid": 91, "flexible": 103}
+        expected = {"default": 108, "crack": 106, "paper": 70, "hybrid": 91, "flexible": 103}
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()},
                          {*expected, "stratimikos", "stratimikos-tpetra"})
         for name, steps in expected.items():

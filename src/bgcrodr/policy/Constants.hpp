@@ -59,6 +59,9 @@ inline constexpr double kMisaligned = 0.5;
 inline constexpr double kWellAligned = 0.85;
 /// A vector that must be rebuilt is handed on per so many applies of the solve; see pressure.
 inline constexpr int kAppliesPerVector = 5;
+/// A space is mature after so many groups. One Krylov space finds a single vector of a multiple
+/// eigenvalue, and on a Laplacian a space that then skips updates saves no steps.
+inline constexpr double kMatureAge = 2;
 /// A mature space is updated in one of so many cycles; see shifts.
 inline constexpr int kUpdatePeriod = 4;
 

@@ -19,6 +19,7 @@ void Controller::forEachLearnt(M& memory, Visit visit) {
   visit("digits per step", memory.digitsPerStep);
   visit("work per step", memory.workPerStep);
   visit("cold work", memory.coldWork);
+  visit("space age", memory.spaceAge);
   visit("idle groups", memory.idleGroups);
   visit("operator changes", memory.operatorChanges);
   visit("suits single", memory.suitsSingle);
@@ -81,7 +82,6 @@ bool Controller::plan(const SolveStart& start) {
   tally_ = {};
   tally_.columnsLeft = columns_ = start.columns;
   choices_.clear();
-  isMature_ = start.hasSpace;
   if (memory_.systems == 0 && !start.hasSpace && options_.sequenceName.empty())
     explain("nothing to recycle: this manager is new; keep it, or set \"Sequence Name\"");
   if (start.isUnchanged) memory_.operatorChanges = false;
@@ -133,7 +133,7 @@ bool Controller::plan(const GroupEnd& end) {
   // A solve that gains few digits needs no refinement, so it loses nothing by single precision.
   memory_.suitsSingle = end.steps > kLongSolveCycles * startingSizes(width_).steps ||
                         (end.steps > 0 && end.digits < kDigitsOfFloat * end.columns);
-  isMature_ = end.hasSpace;
+  memory_.spaceAge = end.hasSpace ? memory_.spaceAge + 1 : 0;
   // After a failure the space may hold a null vector. A user who sets k and stops solves early
   // means to go on with it.
   if (end.reason == Reason::IterationLimit) return options_.numRecycled.has_value();

@@ -68,6 +68,7 @@ class Controller {
     double workPerStep = 0;
     double coldWork = 0;    ///< Per digit, in the last solve without a space; 0 if there was none.
     double idleGroups = 0;  ///< In a row, in which the history promised nothing.
+    double spaceAge = 0;    ///< Groups that the space has been through, with much this operator.
     bool operatorChanges = true;
     bool suitsSingle = false;
     bool singleHasFailed = false;
@@ -122,7 +123,6 @@ class Controller {
   int width_ = 1;
   std::int64_t rows_ = 0;
   bool singleMayPay_ = false;
-  bool isMature_ = false;  ///< The space has been through a group, with much this operator.
   int skippedUpdates_ = 0;
   Tally tally_;
   GrowthTrials trials_;

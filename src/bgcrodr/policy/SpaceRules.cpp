@@ -18,7 +18,7 @@ SpaceFate Controller::plan(const Probe& probe) {
   const bool isMisaligned =
       !options_.numRecycled && probe.stretch > kShrunk && alignment < kMisaligned;
   const bool mayDrop = !options_.frozen && options_.selection != Selection::HarmonicLargest;
-  isMature_ = isMature_ && alignment >= kWellAligned;
+  if (!(alignment >= kWellAligned)) memory_.spaceAge = std::min(memory_.spaceAge, kMatureAge - 1);
   memory_.operatorChanges = !(probe.error <= std::min(probe.roundingError, kShrunk * kShrunk));
   if (!memory_.operatorChanges) {
     explain("recycle space kept as it is: the operator has not changed");
@@ -32,7 +32,7 @@ SpaceFate Controller::plan(const Probe& probe) {
 
 void Controller::plan(const SpaceReady& space) {
   if (tally_.inherited < 0) tally_.inherited = space.recycled;
-  isMature_ = isMature_ && space.recycled > 0;
+  if (space.recycled == 0) memory_.spaceAge = 0;
 }
 
 // An update costs as much as several steps, and changes little in a mature space that works well.
@@ -45,9 +45,10 @@ RestartPlan Controller::plan(const CycleEnd& end) {
   int kept = std::min(isLast ? handedOn(end) : end.capacity, affordable(end, isLast));
   if (end.recycled == 0 && isLight(end.steps + end.stepsAhead)) kept = 0;
   if (kept == 0 || kept > end.recycled || (!goesOn && memory_.operatorChanges)) return {kept, true};
-  skippedUpdates_ = isMature_ && !options_.numRecycled && end.ratio <= kClearGain
-                        ? (skippedUpdates_ + 1) % kUpdatePeriod
-                        : 0;
+  skippedUpdates_ =
+      memory_.spaceAge >= kMatureAge && !options_.numRecycled && end.ratio <= kClearGain
+          ? (skippedUpdates_ + 1) % kUpdatePeriod
+          : 0;
   return {kept, skippedUpdates_ == 0};
 }
 
@@ -71,14 +72,15 @@ int Controller::handedOn(const CycleEnd& end) const {
 }
 
 // Holds the work per digit with an inherited space against that of the last solve without one.
-// A loss counts as two failures. Under two digits tell nothing.
+// A loss counts as two failures, and a space that was not yet mature may draw. Under two digits
+// tell nothing.
 bool Controller::spaceHasPaid() {
   memory_.space.pass();
   if (tally_.digits < 2) return true;
   const double work = tally_.work / tally_.digits;
   if (tally_.inherited == 0) {
     memory_.coldWork = work;
-  } else if (memory_.coldWork > 0) {
+  } else if (memory_.coldWork > 0 && (memory_.spaceAge > kMatureAge || work > memory_.coldWork)) {
     memory_.space.judge(work < kScatter * memory_.coldWork);
     if (work > memory_.coldWork) memory_.space.judge(false);
   }
