@@ -12,6 +12,17 @@ namespace {
 
 using detail::Range;
 
+// A solve that has had wide blocks makes no layout for one column. Here single columns compete with
+// blocks, so they always get theirs.
+template <class Scalar>
+class EvenHandedMatrix final : public detail::BlockMatrix<Scalar> {
+ public:
+  void apply(detail::Block<Scalar>& block) const override {
+    block.isOneOfMany = true;
+    detail::BlockMatrix<Scalar>::apply(block);
+  }
+};
+
 template <class Scalar>
 class TunedSubject final : public Subject, detail::Transfer<Scalar> {
  public:
@@ -109,7 +120,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   int rows_;
   driver::Slice slice_;
   RowLayout layout_;
-  detail::BlockMatrix<Scalar> matrix_;
+  EvenHandedMatrix<Scalar> matrix_;
   std::shared_ptr<const detail::BlockOperator<Scalar>> cycle_;  ///< If any, in place of the matrix.
   detail::Matrix<Scalar> column_;
   std::unique_ptr<detail::Columns<Scalar>> workspace_;
