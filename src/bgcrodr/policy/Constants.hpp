@@ -50,7 +50,7 @@ inline constexpr int kStrikes = 4;
 
 // The recycle space.
 /// The operator has to shrink a space by this much for it to be worth keeping when it is
-/// misaligned. On cavity, dropping the others saves an eighth of the applies.
+/// misaligned. On cavity, dropping the others saves applies.
 inline constexpr double kShrunk = 0.04;
 /// Cosines between A u and what A U = C D predicts. Below the first, a space can double the steps,
 /// as that of a transposed convection does. Below the second it needs updates: topology gains a
