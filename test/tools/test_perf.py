@@ -140,7 +140,9 @@ class Experiments(PerfTest):
         for solver in ("Block GCRODR", "Pseudoblock GMRES"):
             self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"] * 6)
         self.assertEqual(sum(row["solver"].endswith(" Single") for row in drawn), 6)
-        self.assertLess(float(self.table("bench", "scaling", "--quick", ranks=2)[0]["reductions_per_step"]), 2)
+        # On level 5 the second solve is so short that its rebuild and restarts make half of the reductions.
+        scaling = self.table("bench", "scaling", "--quick", "--levels", 6, ranks=2)
+        self.assertLess(float(scaling[0]["reductions_per_step"]), 2)
         self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
         self.assertEqual(len(self.table("bench", "multigrid", "--quick")), 4 * 2)
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
