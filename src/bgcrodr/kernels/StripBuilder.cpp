@@ -13,6 +13,7 @@ namespace {
 
 template <class T>
 bool isConstant(const T* packet) {
+  // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): a shared packet needs the same bits
   return std::memcmp(packet, packet + 1, sizeof(T) * (kStripRows - 1)) == 0;
 }
 
