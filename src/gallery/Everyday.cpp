@@ -9,7 +9,7 @@
 namespace bgcrodr::gallery {
 namespace {
 
-enum Change { Constant, Drifting, Unrelated };
+enum Medium { Constant, Drifting, Redrawn };
 
 // The exponential of four waves that move with `phase`.
 double medium(std::uint64_t seed, double phase, double x, double y) {
@@ -43,16 +43,16 @@ struct Equation {
 Drawn drawEveryday(std::uint64_t seed, int largestSize) {
   constexpr const char* kChanges[] = {"one matrix", "drifting", "unrelated"};
   const auto draw = [seed](std::uint64_t what) { return detail::uniform(~seed, what); };
-  const auto change = static_cast<Change>(seed % 3);
+  const auto change = static_cast<Medium>(seed % 3);
   const bool hasMultigrid = seed % 2 == 0;
   const Equation equation{static_cast<int>(largestSize * (0.5 + draw(0) / 2)),
                           hasMultigrid ? 0 : std::pow(10, -2 * draw(1)),
                           draw(2) < 0.5 ? 0 : draw(3)};
   const int columns = draw(4) < 0.6 ? 1 : 2 + static_cast<int>(6 * draw(5));
-  const bool isSmooth = change != Unrelated && draw(6) < 0.7;
+  const bool isSmooth = change != Redrawn && draw(6) < 0.7;
   Source next = [=, index = 0]() mutable {
     io::System system;
-    system.matrix = equation.matrix(detail::hash(seed, change == Unrelated ? index : 0),
+    system.matrix = equation.matrix(detail::hash(seed, change == Redrawn ? index : 0),
                                     change == Drifting ? 0.02 * index : 0);
     system.rhs = io::DenseMatrix(system.matrix.rows, columns);
     for (int j = 0; j < columns; ++j) {
