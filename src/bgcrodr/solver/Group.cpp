@@ -154,18 +154,21 @@ double Group<Scalar>::lateLogGain() const {
   return steps > 0 ? (distances_[middle] - distances_.back()) * steps / (steps - middle) : 0;
 }
 
+// The steps to the target at that rate, if the cycle so far counts as `steps`.
+template <class Scalar>
+double Group<Scalar>::forecast(int steps) const {
+  const double logGain = lateLogGain();
+  return logGain > 0 ? std::max(steps * distances_.back() / logGain, 0.0) : HUGE_VAL;
+}
+
 template <class Scalar>
 double Group<Scalar>::stepsAhead() const {
-  if (cycle_.canStep()) return 0;
-  const double logGain = lateLogGain();
-  return logGain > 0 ? std::max(workspace_.shape.steps * distances_.back() / logGain, 0.0)
-                     : HUGE_VAL;
+  return cycle_.canStep() ? 0 : forecast(workspace_.shape.steps);
 }
 
 template <class Scalar>
 Wait Group<Scalar>::wait() const {
-  const double rate = lateLogGain() / std::max(static_cast<double>(distances_.size()) - 1, 1.0);
-  return {fullSteps_, rate > 0 ? distances_.back() / rate : HUGE_VAL};
+  return {fullSteps_, forecast(static_cast<int>(distances_.size()) - 1)};
 }
 
 template <class Scalar>

@@ -93,6 +93,7 @@ class Group {
  private:
   void returnToUsersGuess();
   double lateLogGain() const;
+  double forecast(int steps) const;
   void updateThresholds(const std::vector<double>& distortion);
   void recordHistory(const std::vector<double>& norms);
 
