@@ -1,5 +1,6 @@
 #include "bgcrodr/basis/Operator.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -32,21 +33,21 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
 }
 
 template <class Scalar>
-void Operator<Scalar>::apply(const std::vector<Factor>& factors, Range from, Range to) {
+void Operator<Scalar>::apply(std::vector<Factor> factors, Range from, Range to) {
   const Timing timing(staging_.monitor(), Phase::Operators);
-  std::vector<Factor> present;
+  factors.erase(std::remove_if(factors.begin(), factors.end(),
+                               [&](Factor factor) { return !staging_.has(factor); }),
+                factors.end());
   std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
-    if (!staging_.has(factor)) continue;
-    present.push_back(factor);
     if (const BlockOperator<Scalar>* op = staging_.blockOperator(factor)) chain.push_back(op);
   }
-  if (chain.size() == present.size()) {
+  if (chain.size() == factors.size()) {
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
     const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
     if (columns_.applyDirectly(chain, from, to)) return;
   } else if (Vectors<Scalar>* own = columns_.ofUsersType(); own != nullptr && chain.empty()) {
-    return staging_.applyOwn(present, *std::as_const(*own).view(from), *own->view(to));
+    return staging_.applyOwn(factors, *std::as_const(*own).view(from), *own->view(to));
   }
   columns_.store(from);
   for (const Factor factor : factors) staging_.apply(factor, from.count);

@@ -37,7 +37,7 @@ class Operator {
   }
 
  private:
-  void apply(const std::vector<Factor>& factors, Range from, Range to);
+  void apply(std::vector<Factor> factors, Range from, Range to);
   std::string findNonFinite(Range from);
 
   const Shape& shape_;
