@@ -59,7 +59,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
 
 template <class Scalar>
 void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor,
-                                        const Options& options, int columns, bool mayWait) {
+                                        const Options& options, int columns, bool isOneColumn) {
   group_.reset();
   inherited_.reset();
   guessDigits_ = achieved_ = 0;
@@ -76,7 +76,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   storage_->chooseThreads(options);
   const auto scope = storage_->enter();
   Staging<Scalar>& staging = storage_->staging();
-  const Setup setup = controller_.plan(Outlook{options, width, mayWait && width == 1});
+  const Setup setup = controller_.plan(Outlook{options, width, isOneColumn && width == 1});
   staging.bind(system, monitor, options.blockSize, copyWishes(setup, size));
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);

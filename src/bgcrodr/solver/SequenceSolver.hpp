@@ -43,9 +43,9 @@ class SequenceSolver final : public Solver<Scalar> {
   void load(const std::string& path, const Vectors<Scalar>& like) override;
   void warnOnce(const std::string& warning, Report& report) override;
 
-  /// Makes the storage fit a solve of so many columns.
+  /// Makes the storage fit a solve of so many columns. See Outlook for the last argument.
   void beginSolve(System<Scalar>& system, Monitor& monitor, const Options& options, int columns,
-                  bool mayWait = false);
+                  bool isOneColumn = false);
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
