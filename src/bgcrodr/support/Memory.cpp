@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <iomanip>
+#include <mutex>
 #include <new>
 #include <sstream>
 #include <utility>
@@ -22,18 +24,69 @@ void prefill(void* data, std::size_t first, std::size_t end) {
   if (isPoisoning) std::fill(words + (first + 7) / 8, words + end / 8, kSignallingNans);
 }
 
+// The last mappings that were freed, the newest first. Many programs make a new solver for each
+// system, and on 10,000 rows clearing new pages is two fifths of a solve of five steps.
+class Spares {
+ public:
+  /// Null if there is none of that size.
+  void* take(std::size_t bytes) {
+    const std::lock_guard lock(mutex_);
+    for (Mapping& spare : spares_) {
+      if (spare.bytes == bytes) return std::exchange(spare, {}).data;
+    }
+    return nullptr;
+  }
+
+  void keep(void* data, std::size_t bytes) {
+    Mapping newer{data, bytes};
+    if (bytes > PageBuffer::kSpareBytes) return newer.unmap();
+    const std::lock_guard lock(mutex_);
+    std::size_t total = 0;
+    for (Mapping& spare : spares_) {
+      if (newer.bytes > 0) std::swap(spare, newer);
+      total += spare.bytes;
+      if (total > PageBuffer::kSpareBytes) std::exchange(spare, {}).unmap();
+    }
+    newer.unmap();
+  }
+
+ private:
+  struct Mapping {
+    void unmap() const {
+      if (data != nullptr) munmap(data, bytes);
+    }
+    void* data = nullptr;
+    std::size_t bytes = 0;
+  };
+
+  std::mutex mutex_;
+  std::array<Mapping, 8> spares_;
+};
+
+// Never destroyed, since a static solver may be freed after it.
+Spares& spares() {
+  static Spares& kept = *new Spares;
+  return kept;
+}
+
+void* mapPages(std::size_t bytes) {
+  void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (data == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  // A short solve touches little of a small buffer, and a huge page is cleared whole.
+  if (bytes >= 4U << 20U) madvise(data, bytes, MADV_HUGEPAGE);
+#endif
+  return data;
+}
+
 }  // namespace
 
 void PageBuffer::poison(bool on) { isPoisoning = on; }
 
 PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   if (bytes == 0) return;
-  data_ = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (data_ == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  // A short solve touches little of a small buffer, and a huge page is cleared whole.
-  if (bytes >= 4U << 20U) madvise(data_, bytes, MADV_HUGEPAGE);
-#endif
+  data_ = spares().take(bytes);
+  if (data_ == nullptr) data_ = mapPages(bytes);
   prefill(data_, 0, bytes);
 }
 
@@ -46,7 +99,7 @@ PageBuffer& PageBuffer::operator=(PageBuffer&& other) noexcept {
 }
 
 PageBuffer::~PageBuffer() {
-  if (data_ != nullptr) munmap(data_, bytes_);
+  if (data_ != nullptr) spares().keep(data_, bytes_);
 }
 
 void PageBuffer::grow(std::size_t bytes) {

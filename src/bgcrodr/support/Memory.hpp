@@ -8,10 +8,14 @@
 
 namespace bgcrodr::detail {
 
-/// Zeroed, page-aligned memory, on huge pages where the system offers them. A page costs nothing
-/// until it is first touched.
+/// Uninitialized, page-aligned memory, on huge pages where the system offers them. A page costs
+/// nothing until it is first touched.
 class PageBuffer {
  public:
+  /// Freed buffers of so many bytes in all are kept for the next of their size. glibc's malloc
+  /// keeps as much.
+  static constexpr std::size_t kSpareBytes = std::size_t{64} << 20U;
+
   PageBuffer() = default;
   explicit PageBuffer(std::size_t bytes);
   PageBuffer(PageBuffer&& other) noexcept;
@@ -27,8 +31,7 @@ class PageBuffer {
   /// Gives back the whole pages between two addresses of a buffer. They then read as zeros.
   static void release(void* first, void* end);
 
-  /// For tests: new memory then holds signalling NaNs, as double and half of them as float, instead
-  /// of zeros.
+  /// For tests: a new buffer then holds signalling NaNs, as double and half of them as float.
   static void poison(bool on);
 
   template <class T>
