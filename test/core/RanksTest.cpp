@@ -3,6 +3,23 @@
 #include "bgcrodr/solver/BroadcastRanks.hpp"
 #include "core/Modes.hpp"
 
+namespace {
+int splits = 0;
+int frees = 0;
+}  // namespace
+
+// MPI's profiling interface.
+// NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
+int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Comm* part) {
+  ++splits;
+  return PMPI_Comm_split_type(comm, type, key, info, part);
+}
+int MPI_Comm_free(MPI_Comm* comm) {
+  ++frees;
+  return PMPI_Comm_free(comm);
+}
+// NOLINTEND(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
+
 namespace bgcrodr::test {
 namespace {
 
@@ -39,6 +56,22 @@ TEST(RanksAlike, OnlyThoseThatDifferFollowOne) {
   EXPECT_EQ(detail::BroadcastRanks(world()).comm().size(), broadcastRanks);
   EXPECT_EQ(detail::BroadcastRanks([](bool holds) { return !world().all(!holds); }).comm().size(),
             broadcastRanks);
+}
+
+TEST(RanksOfANode, AreFoundOncePerCommunicatorAndFreedWithIt) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank needs no split";
+  const double sharers = world().sumOnNode(1);
+  for (int round = 0; round < 2; ++round) {
+    MPI_Comm handle = MPI_COMM_NULL;
+    MPI_Comm_dup(MPI_COMM_WORLD, &handle);
+    splits = frees = 0;
+    EXPECT_EQ(detail::Communicator(handle).sumOnNode(1), sharers);
+    EXPECT_EQ(detail::Communicator(handle).gatherOnNode({7}),
+              std::vector<std::uint64_t>(static_cast<std::size_t>(sharers), 7));
+    MPI_Comm_free(&handle);
+    EXPECT_EQ(splits, 1);
+    EXPECT_EQ(frees, 2);
+  }
 }
 
 }  // namespace

@@ -2,19 +2,41 @@
 
 #include <algorithm>
 #include <exception>
+#include <memory>
 #include <new>
 #include <numeric>
+
+#include "bgcrodr/support/Module.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-template <class Query>
-auto askNode(MPI_Comm comm, Query query) {
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  auto answer = query(Communicator(node));
-  MPI_Comm_free(&node);
-  return answer;
+int freeNode(MPI_Comm /*whole*/, int /*key*/, void* attribute, void* /*state*/) {
+  const std::unique_ptr<MPI_Comm> node(static_cast<MPI_Comm*>(attribute));
+  int finished = 0;
+  MPI_Finalized(&finished);
+  if (finished == 0) MPI_Comm_free(node.get());
+  return MPI_SUCCESS;
+}
+
+// The ranks of `whole` that share this one's memory. A split costs as much as many reductions, and
+// some programs make a solver for each system. So it is an attribute of `whole`, and ends with it.
+Communicator nodeOf(MPI_Comm whole) {
+  static const int kKey = [] {
+    int key = 0;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, freeNode, &key, nullptr);
+    keepLoaded(reinterpret_cast<const void*>(freeNode));
+    return key;
+  }();
+  MPI_Comm* node = nullptr;
+  int isKept = 0;
+  MPI_Comm_get_attr(whole, kKey, static_cast<void*>(&node), &isKept);
+  if (isKept == 0) {
+    node = new MPI_Comm(MPI_COMM_NULL);
+    MPI_Comm_split_type(whole, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, node);
+    MPI_Comm_set_attr(whole, kKey, node);
+  }
+  return Communicator(*node);
 }
 
 }  // namespace
@@ -75,8 +97,7 @@ void Communicator::barrier() const {
 }
 
 double Communicator::sumOnNode(double value) const {
-  if (size_ == 1) return value;
-  return askNode(comm_, [&](const Communicator& node) { return node.sum(value); });
+  return size_ == 1 ? value : nodeOf(comm_).sum(value);
 }
 
 std::vector<std::uint64_t> Communicator::gather(const std::vector<std::uint64_t>& values) const {
@@ -94,13 +115,10 @@ std::vector<std::uint64_t> Communicator::gather(const std::vector<std::uint64_t>
 
 std::vector<std::uint64_t> Communicator::gatherOnNode(
     const std::vector<std::uint64_t>& values) const {
-  if (size_ == 1) return values;
-  return askNode(comm_, [&](const Communicator& node) { return node.gather(values); });
+  return size_ == 1 ? values : nodeOf(comm_).gather(values);
 }
 
-bool Communicator::isFirstOnNode() const {
-  return size_ == 1 || askNode(comm_, [](const Communicator& node) { return node.rank() == 0; });
-}
+bool Communicator::isFirstOnNode() const { return size_ == 1 || nodeOf(comm_).rank() == 0; }
 
 std::string Communicator::firstError(const std::function<void()>& work) const {
   std::string message;
