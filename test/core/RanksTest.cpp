@@ -6,6 +6,7 @@
 namespace {
 int splits = 0;
 int frees = 0;
+int reductions = 0;
 }  // namespace
 
 // MPI's profiling interface.
@@ -17,6 +18,11 @@ int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Com
 int MPI_Comm_free(MPI_Comm* comm) {
   ++frees;
   return PMPI_Comm_free(comm);
+}
+int MPI_Allreduce(const void* from, void* to, int count, MPI_Datatype type, MPI_Op op,
+                  MPI_Comm comm) {
+  ++reductions;
+  return PMPI_Allreduce(from, to, count, type, op, comm);
 }
 // NOLINTEND(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
 
@@ -72,6 +78,21 @@ TEST(RanksOfANode, AreFoundOncePerCommunicatorAndFreedWithIt) {
     EXPECT_EQ(splits, 1);
     EXPECT_EQ(frees, 2);
   }
+}
+
+// On many ranks a short solve is bound by latency, that of its set-up too.
+TEST(RanksInASolve, AgreeOnAnOperatorInTwoReductions) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank makes no reduction";
+  const auto ofSetUp = [](bool isPreconditioned) {
+    Harness<double> h;
+    h.a = generalMatrix(40);
+    if (isPreconditioned) h.right = [](const Matrix<double>& x) { return x; };
+    h.pose(Matrix<double>(40, 1));
+    reductions = 0;
+    EXPECT_EQ(h.manager.solve(), Belos::Converged);
+    return reductions;
+  };
+  EXPECT_EQ(ofSetUp(true) - ofSetUp(false), 2);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -33,11 +34,14 @@ class FactorKernels {
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
-    if (!comm.all(kernels_.op == nullptr || kernels_.op->rows() == rows))
-      kernels_ = {nullptr, "its rows are not spread like the vectors'"};
-    if (kernels_.op != nullptr) entries_ = comm.sum(kernels_.op->entries());
-    isUnchanged_ = comm.all(kernels_.edition != 0 && kernels_.edition == last);
-    hasChanged_ = !isUnchanged_ && comm.all(kernels_.edition != 0 && last != 0);
+    const BlockOperator<Scalar>* op = kernels_.op;
+    const auto [misfits, entries, others, unknown] =
+        sums(comm, op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
+             kernels_.edition != last, kernels_.edition == 0 || last == 0);
+    if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
+    if (kernels_.op != nullptr) entries_ = entries;
+    isUnchanged_ = misfits + unknown == 0 && others == 0;
+    hasChanged_ = misfits + unknown == 0 && others > 0;
   }
 
   /// For the rest of the solve.
@@ -54,20 +58,32 @@ class FactorKernels {
   bool hasChanged() const { return hasChanged_; }
 
  private:
+  // Over the ranks, in one reduction; a short solve makes few others. A condition gives a count.
+  template <class... Numbers>
+  static auto sums(const Communicator& comm, Numbers... numbers) {
+    std::array<double, sizeof...(Numbers)> all = {static_cast<double>(numbers)...};
+    comm.sum(all.data(), all.size());
+    return all;
+  }
+
   BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
                             const char* obstacle, const CopyWish& wish) {
-    if (comm.all(offer.own != nullptr) && offer.own != nullptr)
+    const double local = offer.entries.value_or(-1);
+    const bool mayCopy = offer.copy && obstacle == nullptr && wish.whyNot == nullptr;
+    const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
+        sums(comm, offer.own == nullptr, local < 0, local, !offer.copy,
+             !copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory),
+             !(mayCopy && wish.mayWait && offer.isExact()));
+    if (notOwn == 0 && offer.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
                                  : offer.own->currentKernels();
-    const double local = offer.entries.value_or(-1);
-    if (comm.all(local >= 0)) entries_ = comm.sum(local);
+    if (uncounted == 0) entries_ = entries;
     if (obstacle != nullptr) return {nullptr, obstacle};
-    if (!comm.all(static_cast<bool>(offer.copy)))
+    if (uncopied > 0)
       return {nullptr, offer.own == nullptr ? offer.whyNone : "it has none on another rank"};
     if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : offer.whyNone};
-    if (!comm.all(copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory)))
-      return {nullptr, "a copy would take too much of the memory"};
-    isWaiting_ = wish.mayWait && comm.all(offer.isExact());
+    if (crowded > 0) return {nullptr, "a copy would take too much of the memory"};
+    isWaiting_ = urgent == 0;
     if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
     return offer.copy(wish.mayRound);
   }
