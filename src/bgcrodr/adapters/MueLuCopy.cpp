@@ -57,20 +57,22 @@ struct Survey {
  private:
   std::string take(Hierarchy& hierarchy, const Communicator& comm, int number) {
     MueLu::Level& level = *hierarchy.GetLevel(number);
-    if (!comm.all(get<const Import>(level, "Importer").is_null() &&
-                  !get<Operator>(level, "A").is_null()))
-      return "that level is repartitioned";
-    if (!comm.all(number + 1 < hierarchy.GetNumLevels())) return "that level is the coarse solve";
-    if (!comm.all(!crsMatrix(level, "A").is_null())) return "that level's matrix is no CrsMatrix";
+    const auto [moved, last, opaque] = comm.sums(
+        !get<const Import>(level, "Importer").is_null() || get<Operator>(level, "A").is_null(),
+        number + 1 >= hierarchy.GetNumLevels(), crsMatrix(level, "A").is_null());
+    if (moved > 0) return "that level is repartitioned";
+    if (last > 0) return "that level is the coarse solve";
+    if (opaque > 0) return "that level's matrix is no CrsMatrix";
     computeGlobalConstants(level);
     const LevelView view(hierarchy, number);
     const auto isKnown = [&](const SmootherView& smoother) {
       return !smoother.isThere || smoother.spec;
     };
-    if (!comm.all(isKnown(view.before) && isKnown(view.after)))
-      return "that level's smoother has no block kernels";
-    if (!comm.all(!view.p.is_null() && (view.isImplicit || !view.r.is_null())) ||
-        whyNotPlain(*view.a) != nullptr || !transfersFit(view))
+    const auto [unknown, missing] =
+        comm.sums(!isKnown(view.before) || !isKnown(view.after),
+                  view.p.is_null() || (!view.isImplicit && view.r.is_null()));
+    if (unknown > 0) return "that level's smoother has no block kernels";
+    if (missing > 0 || whyNotPlain(*view.a) != nullptr || !transfersFit(view))
       return "that level's operators are not plain matrices on its rows";
     levels.push_back(view);
     return {};

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -36,8 +35,8 @@ class FactorKernels {
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
     const BlockOperator<Scalar>* op = kernels_.op;
     const auto [misfits, entries, others, unknown] =
-        sums(comm, op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
-             kernels_.edition != last, kernels_.edition == 0 || last == 0);
+        comm.sums(op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
+                  kernels_.edition != last, kernels_.edition == 0 || last == 0);
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = entries;
     isUnchanged_ = misfits + unknown == 0 && others == 0;
@@ -58,22 +57,14 @@ class FactorKernels {
   bool hasChanged() const { return hasChanged_; }
 
  private:
-  // Over the ranks, in one reduction; a short solve makes few others. A condition gives a count.
-  template <class... Numbers>
-  static auto sums(const Communicator& comm, Numbers... numbers) {
-    std::array<double, sizeof...(Numbers)> all = {static_cast<double>(numbers)...};
-    comm.sum(all.data(), all.size());
-    return all;
-  }
-
   BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
                             const char* obstacle, const CopyWish& wish) {
     const double local = offer.entries.value_or(-1);
     const bool mayCopy = offer.copy && obstacle == nullptr && wish.whyNot == nullptr;
     const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
-        sums(comm, offer.own == nullptr, local < 0, local, !offer.copy,
-             !copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory),
-             !(mayCopy && wish.mayWait && offer.isExact()));
+        comm.sums(offer.own == nullptr, local < 0, local, !offer.copy,
+                  !copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory),
+                  !(mayCopy && wish.mayWait && offer.isExact()));
     if (notOwn == 0 && offer.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
                                  : offer.own->currentKernels();

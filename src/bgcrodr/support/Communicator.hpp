@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -22,6 +23,13 @@ class Communicator {
   void sum(float* values, std::size_t count) const;
   void sum(double* values, std::size_t count) const;
   double sum(double value) const;
+  /// Several sums in one reduction. A condition gives the number of ranks on which it holds.
+  template <class... Numbers>
+  auto sums(Numbers... numbers) const {
+    std::array<double, sizeof...(Numbers)> totals = {static_cast<double>(numbers)...};
+    sum(totals.data(), totals.size());
+    return totals;
+  }
   double max(double value) const;
   std::vector<double> max(std::vector<double> values) const;
   bool all(bool value) const { return max(value ? 0 : 1) == 0; }
