@@ -16,6 +16,7 @@ bool isMapped(void* page) { return msync(page, 1, MS_ASYNC) == 0; }
 std::vector<void*> useAndFree(int count, std::size_t bytes) {
   std::vector<PageBuffer> buffers(count);
   std::vector<void*> places;
+  places.reserve(count);
   for (PageBuffer& buffer : buffers) places.push_back((buffer = PageBuffer(bytes)).as<void>());
   for (PageBuffer& buffer : buffers) buffer = {};
   return places;
