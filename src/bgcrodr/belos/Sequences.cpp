@@ -104,15 +104,16 @@ std::vector<int> processesOf(MPI_Comm handle) {
 // The mean relative difference of the entries that are not both 0, from 0 to 1.
 double distance(const std::vector<double>& a, const std::vector<double>& b,
                 const Communicator& comm) {
-  double sums[2] = {0, 0};
+  double differences = 0;
+  int entries = 0;
   for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) {
     const double size = std::abs(a[i]) + std::abs(b[i]);
     if (size == 0 || !std::isfinite(size)) continue;
-    sums[0] += std::abs(a[i] - b[i]) / size;
-    ++sums[1];
+    differences += std::abs(a[i] - b[i]) / size;
+    ++entries;
   }
-  comm.sum(sums, 2);
-  return sums[1] > 0 ? sums[0] / sums[1] : 0;
+  const auto [total, count] = comm.sums(differences, entries);
+  return count > 0 ? total / count : 0;
 }
 
 }  // namespace

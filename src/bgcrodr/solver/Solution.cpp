@@ -160,8 +160,8 @@ double Solution<Scalar>::shareOfRowsAbove(int column, double ratio) {
     above +=
         typical[i] != Scalar(0) && std::abs(residual[i]) > bound * std::abs(typical[i]) ? 1 : 0;
   }
-  const Communicator comm = staging_.comm();
-  return comm.sum(above) / comm.sum(static_cast<double>(typical.size()));
+  const auto [rowsAbove, rows] = staging_.comm().sums(above, typical.size());
+  return rowsAbove / rows;
 }
 
 // The slice itself, or a copy of it in `spare` if single columns may not be viewed or scaled.
