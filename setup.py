@@ -1,29 +1,45 @@
-"""Builds the Python package from the solver's core, without Trilinos and without MPI.
+"""Builds the Python package with CMake, on the target bgcrodr::core, without Trilinos and without MPI.
 
-It needs a C++17 compiler, Highway's headers, LAPACKE and CBLAS. BGCRODR_LIBRARIES may name other
-libraries for the last two, such as "openblas".
+It needs CMake, a C++17 compiler, Highway's headers, LAPACKE and CBLAS. BGCRODR_LIBRARIES may name other
+libraries for the last two, such as "openblas". CMAKE_ARGS is passed on to CMake.
 """
 import os
 import re
+import shlex
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
-from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
-from setuptools import setup
+import pybind11
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
-CORE = ("kernels", "basis", "config", "dense", "interface", "operators", "policy", "recycle", "solver", "support")
-OPENMP = [] if sys.platform == "darwin" else ["-fopenmp"]
+ROOT = Path(__file__).resolve().parent
 
-ParallelCompile("BGCRODR_BUILD_JOBS").install()
-version = re.findall(r"project\(bgcrodr VERSION ([\d.]+)", Path("CMakeLists.txt").read_text())[0]
-disabled = re.findall(r'"HWY_DISABLED_TARGETS=(.*)"', Path("src/bgcrodr/CMakeLists.txt").read_text())[0]
-sources = [str(source) for folder in CORE for source in sorted(Path("src/bgcrodr", folder).glob("*.cpp"))]
-core = Pybind11Extension(
-    "bgcrodr._core", [*sources, "python/module.cpp"], cxx_std=17,
-    depends=[str(header) for folder in ("src/bgcrodr", "python") for header in Path(folder).rglob("*.h*")],
-    include_dirs=["src", "python/serial"],
-    define_macros=[("HWY_IS_DEBUG_BUILD", "0"), ("HWY_DISABLED_TARGETS", disabled)],
-    libraries=os.environ.get("BGCRODR_LIBRARIES", "lapacke blas dl").split(),
-    extra_compile_args=OPENMP, extra_link_args=OPENMP)
+
+def cmake_options(module: Path) -> list[str]:
+    # The flags of the Release type come after those of the environment, so CXXFLAGS cannot turn optimization off.
+    options = {"CMAKE_BUILD_TYPE": "Release", "BGCRODR_WITH_TRILINOS": "OFF", "BGCRODR_BUILD_PYTHON": "ON",
+               "BGCRODR_PYTHON_INCLUDES": f"{sysconfig.get_path('include')};{pybind11.get_include()}",
+               "BGCRODR_PYTHON_SUFFIX": "".join(module.suffixes), "CMAKE_LIBRARY_OUTPUT_DIRECTORY": str(module.parent)}
+    if Path(sys.prefix, "conda-meta").is_dir():
+        options["CMAKE_PREFIX_PATH"] = sys.prefix
+    if "BGCRODR_LIBRARIES" in os.environ:
+        libraries = ";".join(os.environ["BGCRODR_LIBRARIES"].split())
+        options["BGCRODR_LAPACKE_LIBRARY"] = options["BGCRODR_CBLAS_LIBRARY"] = libraries
+    return [f"-D{name}={value}" for name, value in options.items()] + shlex.split(os.environ.get("CMAKE_ARGS", ""))
+
+
+class CMakeBuild(build_ext):  # type: ignore[misc]
+    def build_extension(self, extension: Extension) -> None:
+        module = Path(self.get_ext_fullpath(extension.name)).resolve()
+        jobs = int(os.environ.get("BGCRODR_BUILD_JOBS", 0)) or os.cpu_count() or 1
+        subprocess.run(["cmake", "-S", ROOT, "-B", self.build_temp, *cmake_options(module)], check=True)
+        subprocess.run(["cmake", "--build", self.build_temp, "--parallel", str(jobs)], check=True)
+
+
 # setuptools would else share build/ with CMake.
-setup(version=version, ext_modules=[core], options={"build": {"build_base": "build-python"}})
+setup(version=re.findall(r"project\(bgcrodr VERSION ([\d.]+)", (ROOT / "CMakeLists.txt").read_text())[0],
+      ext_modules=[Extension("bgcrodr._core", [])], cmdclass={"build_ext": CMakeBuild},
+      options={"build": {"build_base": "build-python"}})

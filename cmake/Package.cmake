@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/bgcrodr)
-install(TARGETS bgcrodr EXPORT bgcrodrTargets)
+install(TARGETS bgcrodr bgcrodr-serial EXPORT bgcrodrTargets)
 if(BGCRODR_BUILD_REGISTER)
   install(TARGETS bgcrodr-register EXPORT bgcrodrTargets)
 endif()

@@ -28,7 +28,7 @@ class ArrayVectors final : public Vectors<Scalar> {
   int count() const override { return view_.cols; }
   std::int64_t globalRows() const override { return view_.rows; }
   std::optional<RowLayout> layout() const override {
-    RowLayout layout(MPI_COMM_NULL);
+    RowLayout layout{CommHandle()};
     layout.append(0, view_.rows);
     return layout;
   }

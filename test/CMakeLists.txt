@@ -178,8 +178,9 @@ set_tests_properties(python PROPERTIES COST 900)
 # pip compiles the binding. This target only tells clang-tidy how.
 execute_process(COMMAND ${BGCRODR_PYTHON} -c "import sysconfig; print(sysconfig.get_path('include'), end='')"
                 OUTPUT_VARIABLE python_include)
-add_library(python-binding OBJECT EXCLUDE_FROM_ALL ../python/module.cpp)
-target_include_directories(python-binding PRIVATE ../src ../python/serial)
+file(GLOB binding CONFIGURE_DEPENDS ../python/*.cpp)
+add_library(python-binding OBJECT EXCLUDE_FROM_ALL ${binding})
+target_link_libraries(python-binding PRIVATE bgcrodr::core)
 target_include_directories(python-binding SYSTEM PRIVATE ${python_include})
 
 if(BGCRODR_SANITIZED_TESTS)

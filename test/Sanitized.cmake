@@ -5,7 +5,9 @@ set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-rec
 
 add_library(sanitized STATIC ${BGCRODR_CORE_SOURCES} ${BGCRODR_IO_SOURCES})
 target_include_directories(sanitized PUBLIC $<TARGET_PROPERTY:bgcrodr,INCLUDE_DIRECTORIES>)
-target_compile_definitions(sanitized PRIVATE $<TARGET_PROPERTY:bgcrodr-core,COMPILE_DEFINITIONS>)
+get_target_property(definitions bgcrodr-core COMPILE_DEFINITIONS)
+list(REMOVE_ITEM definitions BGCRODR_WITHOUT_MPI)
+target_compile_definitions(sanitized PRIVATE ${definitions})
 target_compile_options(sanitized PUBLIC -O0 -g1 ${sanitizers})
 target_link_options(sanitized PUBLIC ${sanitizers})
 target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB

@@ -1,59 +1,15 @@
 set(BGCRODR_HAS_EPETRA OFF)
 set(BGCRODR_HAS_STRATIMIKOS OFF)
 
-# The solver, which knows nothing of Trilinos. The sanitizer tests compile it again.
-set(core
-    basis/Arithmetic.cpp basis/Basis.cpp basis/GenericColumns.cpp basis/Operator.cpp basis/Staging.cpp
-    basis/TunedColumns.cpp
-    config/Conversions.cpp config/ParameterTable.cpp
-    dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
-    interface/Vectors.cpp
-    support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
-    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
-    kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
-    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/Ilu0.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
-    operators/ProvenCopy.cpp
-    operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
-    policy/Controller.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessRules.cpp policy/Recovery.cpp
-    policy/SizeRules.cpp policy/Sizes.cpp policy/SpaceRules.cpp
-    recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
-    recycle/Snapshots.cpp recycle/Strategies.cpp
-    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/Group.cpp solver/Guess.cpp
-    solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
-    solver/Targets.cpp
-    support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
-    support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)
-# The part of the Belos face that the host types need.
-set(face adapters/HostSparse.cpp belos/Environment.cpp belos/Sequences.cpp belos/Settings.cpp)
-list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+include(Core.cmake)
+if(NOT BGCRODR_WITH_TRILINOS)
+  return()
+endif()
+
+# MPI, and the part of the Belos face that the host types need.
+set(face adapters/HostSparse.cpp belos/Environment.cpp belos/Sequences.cpp belos/Settings.cpp
+         support/MpiCommunicator.cpp)
 list(TRANSFORM face PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
-
-add_library(bgcrodr-core OBJECT ${core})
-target_compile_features(bgcrodr-core PUBLIC cxx_std_17)
-target_include_directories(bgcrodr-core PUBLIC ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(bgcrodr-core PUBLIC MPI::MPI_CXX bgcrodr::lapacke ${CMAKE_DL_LIBS})
-set_target_properties(bgcrodr-core PROPERTIES POSITION_INDEPENDENT_CODE ON)
-
-# Highway's headers, for the compiler's baseline, AVX2 and AVX-512. The kernels keep vectors in
-# arrays, which scalable vectors do not allow.
-find_path(BGCRODR_HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
-target_include_directories(bgcrodr-core SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE})
-target_compile_definitions(
-  bgcrodr-core PRIVATE HWY_IS_DEBUG_BUILD=0
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-# One file uses OpenMP. Its runtime is linked as a file, so that a program needs no OpenMP of its own.
-find_package(OpenMP COMPONENTS CXX)
-if(OpenMP_CXX_FOUND)
-  separate_arguments(openmp_flags NATIVE_COMMAND "${OpenMP_CXX_FLAGS}")
-  set_source_files_properties(support/Threads.cpp PROPERTIES COMPILE_OPTIONS "${openmp_flags}")
-  target_link_libraries(bgcrodr-core PUBLIC ${OpenMP_CXX_LIBRARIES})
-endif()
-# An application's unoptimized build should still get fast kernels.
-if(NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
-  set(optimization -O2)
-endif()
-target_compile_options(bgcrodr-core PRIVATE ${optimization})
 
 add_library(bgcrodr $<TARGET_OBJECTS:bgcrodr-core> ${face} access/Teuchos.cpp adapters/TpetraOperators.cpp
                     adapters/TrilinosAdopter.cpp adapters/TpetraSolver.cpp)

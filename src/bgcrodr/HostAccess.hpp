@@ -1,14 +1,13 @@
 // The trait through which the tuned path reaches a multivector's entries.
 #pragma once
 
-#include <mpi.h>
-
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <vector>
 
 #include "bgcrodr/View.hpp"
+#include "bgcrodr/support/CommHandle.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr {
@@ -23,9 +22,14 @@ class RowLayout {
     bool operator==(const Run& other) const { return first == other.first && count == other.count; }
   };
 
+#ifndef BGCRODR_WITHOUT_MPI
   /// MPI_COMM_NULL stands for a single process. With `onHost` false the entries live on a device:
   /// the solver takes its generic path and asks for them only to save and load checkpoints.
-  explicit RowLayout(MPI_Comm comm, bool onHost = true) : comm_(comm), onHost_(onHost) {}
+  explicit RowLayout(MPI_Comm comm, bool onHost = true)
+      : RowLayout(detail::handleOf(comm), onHost) {}
+  MPI_Comm comm() const { return detail::rawOf(comm_); }
+#endif
+  explicit RowLayout(detail::CommHandle comm, bool onHost = true) : comm_(comm), onHost_(onHost) {}
 
   /// Adds `count` local rows, numbered globally from `first`.
   void append(std::int64_t first, int count = 1) {
@@ -42,7 +46,7 @@ class RowLayout {
   void setThreads(int threads) { threads_ = threads; }
   int threads() const { return threads_; }
 
-  MPI_Comm comm() const { return comm_; }
+  detail::CommHandle handle() const { return comm_; }
   bool onHost() const { return onHost_; }
   int localRows() const { return localRows_; }
   const std::vector<Run>& runs() const { return runs_; }
@@ -57,7 +61,7 @@ class RowLayout {
   }
 
  private:
-  MPI_Comm comm_;
+  detail::CommHandle comm_;
   bool onHost_;
   int threads_ = 1;
   int localRows_ = 0;

@@ -1,12 +1,14 @@
 // These also run on ranks whose BLAS and SIMD kernels differ.
 #include "bgcrodr/dense/BlasThreads.hpp"
 #include "bgcrodr/solver/BroadcastRanks.hpp"
+#include "core/Convection.hpp"
 #include "core/Modes.hpp"
 
 namespace {
 int splits = 0;
 int frees = 0;
 int reductions = 0;
+bool hidesInitialization = false;  // As under MPI Sessions.
 }  // namespace
 
 // MPI's profiling interface.
@@ -14,6 +16,11 @@ int reductions = 0;
 int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Comm* part) {
   ++splits;
   return PMPI_Comm_split_type(comm, type, key, info, part);
+}
+int MPI_Initialized(int* isRunning) {
+  const int status = PMPI_Initialized(isRunning);
+  if (hidesInitialization) *isRunning = 0;
+  return status;
 }
 int MPI_Comm_free(MPI_Comm* comm) {
   ++frees;
@@ -93,6 +100,36 @@ TEST(RanksInASolve, AgreeOnAnOperatorInTwoReductions) {
     return reductions;
   };
   EXPECT_EQ(ofSetUp(true) - ofSetUp(false), 2);
+}
+
+TEST(RanksInASolve, SendNothingThatTheApplicationCanReceive) {
+  const Convection grid(12, 0.2);
+  const TemporaryFolder folder;
+  std::vector<char> inbox(1 << 16);
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Irecv(inbox.data(), static_cast<int>(inbox.size()), MPI_BYTE, MPI_ANY_SOURCE, MPI_ANY_TAG,
+            MPI_COMM_WORLD, &request);
+  Harness<double>::Manager manager;
+  const Convection::MV x(grid.layout, 1);
+  EXPECT_EQ(solveWith(manager, grid.matrix(), nullptr, x, grid.random(1, 1)), Reason::Converged);
+  EXPECT_LE(grid.residual(*manager.getProblem().getLHS(), grid.random(1, 1)), 1.01e-8);
+  manager.saveRecycleSpace(folder / "space");
+  MPI_Cancel(&request);
+  MPI_Status status{};
+  MPI_Wait(&request, &status);
+  int wasCancelled = 0;
+  MPI_Test_cancelled(&status, &wasCancelled);
+  EXPECT_TRUE(wasCancelled);
+}
+
+TEST(RanksOfASession, AreRefusedAndNotTakenForOne) {
+  MPI_Comm handle = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &handle);
+  hidesInitialization = true;
+  const std::string error = errorOf([&] { return detail::Communicator(handle).size(); });
+  hidesInitialization = false;
+  MPI_Comm_free(&handle);
+  EXPECT_THAT(error, HasSubstr("MPI Sessions"));
 }
 
 }  // namespace

@@ -42,7 +42,7 @@ class Staging final : public Transfer<Scalar> {
   int width() const { return front_->count(); }
   const std::optional<RowLayout>& layout() const { return layout_; }
   bool isOnHost() const { return layout_ && layout_->onHost(); }
-  Communicator comm() const { return Communicator(layout_ ? layout_->comm() : MPI_COMM_NULL); }
+  Communicator comm() const { return Communicator(layout_ ? layout_->handle() : CommHandle()); }
   Vectors<Scalar>& front() { return *front_; }
   Vectors<Scalar>& back() { return *back_; }
   void swap() { std::swap(front_, back_); }

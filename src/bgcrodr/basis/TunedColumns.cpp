@@ -82,7 +82,7 @@ class TunedColumns final : public Columns<Scalar> {
  public:
   TunedColumns(const RowLayout& layout, int columns, int sketchRows, Transfer<Scalar>& staging)
       : staging_(staging),
-        comm_(layout.comm()),
+        comm_(layout.handle()),
         runs_(layout.runs()),
         memory_(bytesFor(columns, layout.localRows(), sketchRows)),
         full_(memory_, layout.localRows(), sketchRows),

@@ -16,13 +16,12 @@ struct Rows {
     return {vectors.globalRows(), vectors.layout()};
   }
 
-  MPI_Comm handle() const { return layout ? layout->comm() : MPI_COMM_NULL; }
+  CommHandle handle() const { return layout ? layout->handle() : CommHandle(); }
   Communicator comm() const { return Communicator(handle()); }
 
   /// Without a layout, a guess that errs on the low side.
   int local() const {
-    return layout ? layout->localRows()
-                  : static_cast<int>(global / Communicator(MPI_COMM_WORLD).size());
+    return layout ? layout->localRows() : static_cast<int>(global / Communicator::world().size());
   }
 
   /// On this rank. The other's communicator may have been freed.

@@ -7,8 +7,6 @@
 namespace bgcrodr::detail {
 namespace {
 
-constexpr int kTag = 29017;
-
 std::vector<int> startsOf(const std::vector<int>& counts) {
   std::vector<int> starts(counts.size() + 1, 0);
   std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
@@ -18,7 +16,7 @@ std::vector<int> startsOf(const std::vector<int>& counts) {
 }  // namespace
 
 Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& columns)
-    : comm_(comm) {
+    : comm_(comm.forMessages()) {
   std::vector<int> wantedCounts(comm.size(), 0);
   const auto isRemote = [&](const Owner& owner) {
     return owner.rank >= 0 && owner.rank != comm.rank();
@@ -42,55 +40,35 @@ Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& co
   }
   if (comm.size() == 1) return;
 
-  std::vector<int> sentCounts(comm.size());
-  MPI_Alltoall(wantedCounts.data(), 1, MPI_INT, sentCounts.data(), 1, MPI_INT, comm.raw());
+  const std::vector<int> sentCounts = comm.allToAll(wantedCounts);
   const std::vector<int> sentStarts = startsOf(sentCounts);
   sentRows_.resize(sentStarts.back());
-  MPI_Alltoallv(wantedRows.data(), wantedCounts.data(), wantedStarts.data(), MPI_INT,
-                sentRows_.data(), sentCounts.data(), sentStarts.data(), MPI_INT, comm.raw());
   for (int rank = 0; rank < comm.size(); ++rank) {
     if (wantedCounts[rank] > 0) {
-      receives_.push_back({rank, localRows + wantedStarts[rank], wantedCounts[rank]});
+      receives_.push_back({rank, wantedStarts[rank], wantedCounts[rank]});
     }
     if (sentCounts[rank] > 0) sends_.push_back({rank, sentStarts[rank], sentCounts[rank]});
   }
+  comm_.exchange(sends_, sentRows_.data(), receives_, wantedRows.data(), sizeof(int));
+  for (Message& message : receives_) message.first += localRows;
 }
 
 void Halo::exchange(void* rows, int rowBytes) const {
   if (isEmpty()) return;
-  char* block = static_cast<char*>(rows);
-  const std::ptrdiff_t width = rowBytes;
-  requests_.clear();
-  for (const Message& message : receives_) {
-    MPI_Irecv(block + message.first * width, message.count * rowBytes, MPI_BYTE, message.rank, kTag,
-              comm_.raw(), &requests_.emplace_back());
-  }
+  const char* block = static_cast<const char*>(rows);
   outbox_.resize(sentRows_.size() * rowBytes);
   char* packed = outbox_.data();
-  for (const int row : sentRows_) packed = std::copy_n(block + row * width, rowBytes, packed);
-  for (const Message& message : sends_) {
-    MPI_Isend(outbox_.data() + message.first * width, message.count * rowBytes, MPI_BYTE,
-              message.rank, kTag, comm_.raw(), &requests_.emplace_back());
-  }
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  for (const std::ptrdiff_t row : sentRows_)
+    packed = std::copy_n(block + row * rowBytes, rowBytes, packed);
+  comm_.exchange(receives_, rows, sends_, outbox_.data(), rowBytes);
 }
 
 template <class T>
 void Halo::accumulate(T* rows, int pitch) const {
   if (isEmpty()) return;
   const std::ptrdiff_t width = pitch;
-  const int rowBytes = pitch * static_cast<int>(sizeof(T));
   std::vector<T> inbox(sentRows_.size() * pitch);
-  requests_.clear();
-  for (const Message& message : sends_) {
-    MPI_Irecv(inbox.data() + message.first * width, message.count * rowBytes, MPI_BYTE,
-              message.rank, kTag, comm_.raw(), &requests_.emplace_back());
-  }
-  for (const Message& message : receives_) {
-    MPI_Isend(rows + message.first * width, message.count * rowBytes, MPI_BYTE, message.rank, kTag,
-              comm_.raw(), &requests_.emplace_back());
-  }
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  comm_.exchange(sends_, inbox.data(), receives_, rows, pitch * static_cast<int>(sizeof(T)));
   const T* next = inbox.data();
   for (const int row : sentRows_) {
     for (int j = 0; j < pitch; ++j) rows[row * width + j] += *next++;

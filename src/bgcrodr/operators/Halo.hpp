@@ -31,12 +31,6 @@ class Halo {
   void accumulate(T* rows, int pitch) const;
 
  private:
-  struct Message {
-    int rank;
-    int first;
-    int count;
-  };
-
   Communicator comm_;
   int totalRows_ = 0;
   std::vector<int> positions_;
@@ -44,7 +38,6 @@ class Halo {
   std::vector<Message> sends_;     ///< `first` indexes sentRows_.
   std::vector<int> sentRows_;
   mutable std::vector<char> outbox_;
-  mutable std::vector<MPI_Request> requests_;
 };
 
 }  // namespace bgcrodr::detail

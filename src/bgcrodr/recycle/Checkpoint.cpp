@@ -190,7 +190,7 @@ template <class Scalar>
 void saveCheckpoint(const std::string& path, const RowLayout& layout,
                     const CheckpointHead<Scalar>& head, View<const Scalar> space,
                     View<const Scalar> earlier) {
-  const Communicator comm(layout.comm());
+  const Communicator comm(layout.handle());
   RowGather rows(layout, sizeof(Scalar));
   std::optional<AtomicFile> file;
   Checksum checksum;
@@ -232,7 +232,7 @@ void saveCheckpoint(const std::string& path, const RowLayout& layout,
 
 template <class Scalar>
 Checkpoint<Scalar> loadCheckpoint(const std::string& path, const RowLayout& layout) {
-  const Communicator comm(layout.comm());
+  const Communicator comm(layout.handle());
   RowGather rows(layout, sizeof(Scalar));
   std::optional<Reader> reader;
   Header header;

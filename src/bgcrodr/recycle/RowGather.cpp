@@ -8,17 +8,17 @@
 namespace bgcrodr::detail {
 
 RowGather::RowGather(const RowLayout& layout, int entryBytes)
-    : comm_(layout.comm()),
+    : comm_(Communicator(layout.handle()).forMessages()),
       localRows_(layout.localRows()),
       entryBytes_(entryBytes),
-      globalRows_(static_cast<std::int64_t>(comm_.sum(localRows_))),
-      counts_(comm_.size(), localRows_),
-      starts_(comm_.size(), 0) {
+      globalRows_(static_cast<std::int64_t>(comm_.sum(localRows_))) {
   if (globalRows_ > INT_MAX) throw std::length_error("more than 2^31 - 1 rows cannot be gathered");
-  if (comm_.size() > 1) {
-    MPI_Allgather(&localRows_, 1, MPI_INT, counts_.data(), 1, MPI_INT, comm_.raw());
+  const std::vector<std::uint64_t> counts = comm_.gather({static_cast<std::uint64_t>(localRows_)});
+  if (comm_.rank() > 0) others_ = {{0, 0, localRows_}};
+  for (int rank = 1, first = localRows_; comm_.rank() == 0 && rank < comm_.size(); ++rank) {
+    others_.push_back({rank, first, static_cast<int>(counts[rank])});
+    first += others_.back().count;
   }
-  std::partial_sum(counts_.begin(), counts_.end() - 1, starts_.begin() + 1);
 
   std::vector<std::int64_t> mine(localRows_);
   layout.forEachRow([&](int local, std::int64_t global) { mine[local] = global; });
@@ -48,23 +48,18 @@ void RowGather::scatter(const void* whole, void* local) {
 }
 
 void RowGather::exchange(Direction direction, void* local, void* byRank, int entryBytes) const {
-  if (comm_.size() == 1) {
-    if (direction == Direction::FromRoot) std::swap(local, byRank);
-    std::copy_n(static_cast<char*>(local), static_cast<std::size_t>(localRows_) * entryBytes,
-                static_cast<char*>(byRank));
-    return;
-  }
-  MPI_Datatype entry = MPI_DATATYPE_NULL;
-  MPI_Type_contiguous(entryBytes, MPI_BYTE, &entry);
-  MPI_Type_commit(&entry);
-  if (direction == Direction::ToRoot) {
-    MPI_Gatherv(local, localRows_, entry, byRank, counts_.data(), starts_.data(), entry, 0,
-                comm_.raw());
+  const bool isRoot = comm_.rank() == 0;
+  const bool gathers = direction == Direction::ToRoot;
+  void* rows = isRoot ? byRank : local;
+  if (isRoot == gathers) {
+    comm_.exchange(others_, rows, {}, nullptr, entryBytes);
   } else {
-    MPI_Scatterv(byRank, counts_.data(), starts_.data(), entry, local, localRows_, entry, 0,
-                 comm_.raw());
+    comm_.exchange({}, nullptr, others_, rows, entryBytes);
   }
-  MPI_Type_free(&entry);
+  if (!isRoot) return;
+  std::copy_n(static_cast<char*>(gathers ? local : byRank),
+              static_cast<std::size_t>(localRows_) * entryBytes,
+              static_cast<char*>(gathers ? byRank : local));
 }
 
 }  // namespace bgcrodr::detail

@@ -29,8 +29,7 @@ class RowGather {
   int localRows_;
   int entryBytes_;
   std::int64_t globalRows_;
-  std::vector<int> counts_;
-  std::vector<int> starts_;
+  std::vector<Message> others_;  ///< On rank 0 the rows of each other rank, and there their own.
   std::vector<int> order_;  ///< The position, rank after rank, of each row of the whole vector.
   std::vector<char> buffer_;
 };

@@ -40,7 +40,6 @@ class BroadcastRanks {
 
  private:
   Communicator comm_;
-  std::shared_ptr<MPI_Comm> owned_;
 };
 
 }  // namespace bgcrodr::detail

@@ -31,8 +31,7 @@ class SequenceStorage {
   bool moveInWith(const Vectors<Scalar>& like) {
     if (like.layout()) return false;
     bool differs = !storage_ || !Rows::of(like).looksLike(storage_->rows());
-    if (Communicator(MPI_COMM_WORLD).size() > 1)
-      differs = voteThrough(*like.clone(1), like)(differs);
+    if (Communicator::world().size() > 1) differs = voteThrough(*like.clone(1), like)(differs);
     if (differs) return startAfresh();
     storage_->cloneAnew(like);
     return false;

@@ -1,28 +1,46 @@
 #pragma once
 
-#include <mpi.h>
-
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "bgcrodr/support/CommHandle.hpp"
+
 namespace bgcrodr::detail {
 
-/// The collective operations in use. With MPI_COMM_NULL it is one process that needs no MPI.
+/// Rows of a buffer that go to one rank, or come from it.
+struct Message {
+  int rank;
+  int first;
+  int count;
+};
+
+/// All communication of the core. A program links either MpiCommunicator.cpp or
+/// SerialCommunicator.cpp, which define the calls that reach other ranks.
 class Communicator {
  public:
-  explicit Communicator(MPI_Comm comm = MPI_COMM_NULL);
+  Communicator() = default;
+  /// Throws std::invalid_argument for a communicator of MPI Sessions.
+  explicit Communicator(CommHandle handle);
+#ifndef BGCRODR_WITHOUT_MPI
+  explicit Communicator(MPI_Comm comm) : Communicator(handleOf(comm)) {}
+  MPI_Comm raw() const { return rawOf(handle_); }
+#endif
+  static Communicator world();
 
-  MPI_Comm raw() const { return comm_; }
   int rank() const { return rank_; }
   int size() const { return size_; }
 
   void sum(float* values, std::size_t count) const;
   void sum(double* values, std::size_t count) const;
-  double sum(double value) const;
+  double sum(double value) const {
+    sum(&value, 1);
+    return value;
+  }
   /// Several sums in one reduction. A condition gives the number of ranks on which it holds.
   template <class... Numbers>
   auto sums(Numbers... numbers) const {
@@ -30,7 +48,7 @@ class Communicator {
     sum(totals.data(), totals.size());
     return totals;
   }
-  double max(double value) const;
+  double max(double value) const { return size_ == 1 ? value : max(std::vector{value})[0]; }
   std::vector<double> max(std::vector<double> values) const;
   bool all(bool value) const { return max(value ? 0 : 1) == 0; }
   void broadcast(void* data, std::size_t bytes, int root = 0) const;
@@ -39,19 +57,35 @@ class Communicator {
   void barrier() const;
   /// Every rank's values, in the order of the ranks.
   std::vector<std::uint64_t> gather(const std::vector<std::uint64_t>& values) const;
+  /// Sends one number to each rank, and returns the one that each has sent.
+  std::vector<int> allToAll(const std::vector<int>& values) const;
 
-  /// The sum over the ranks that share this rank's memory.
-  double sumOnNode(double value) const;
-  std::vector<std::uint64_t> gatherOnNode(const std::vector<std::uint64_t>& values) const;
-  bool isFirstOnNode() const;
+  /// The same ranks on a communicator of our own, where no receive of the application can match our
+  /// messages. It is made once, collectively, and ends with this one.
+  Communicator forMessages() const;
+  /// Receives and sends rows of so many bytes, on a communicator from `forMessages`.
+  void exchange(const std::vector<Message>& receives, void* inbox,
+                const std::vector<Message>& sends, const void* outbox, int rowBytes) const;
+
+  /// The ranks that share this rank's memory. It is made like `forMessages`.
+  Communicator node() const;
+  double sumOnNode(double value) const { return node().sum(value); }
+  std::vector<std::uint64_t> gatherOnNode(const std::vector<std::uint64_t>& values) const {
+    return node().gather(values);
+  }
+  bool isFirstOnNode() const { return node().rank() == 0; }
+
+  /// Some of the ranks, in ascending order. Only they make this call.
+  Communicator subset(const std::vector<int>& ranks) const;
 
   /// Runs `work`. If it throws on any rank, returns the lowest such rank's message on every rank.
   std::string firstError(const std::function<void()>& work) const;
 
  private:
-  MPI_Comm comm_;
+  CommHandle handle_;
   int rank_ = 0;
   int size_ = 1;
+  std::shared_ptr<void> owner_;  ///< Frees a subset.
 };
 
 }  // namespace bgcrodr::detail
