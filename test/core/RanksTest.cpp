@@ -1,4 +1,9 @@
 // These also run on ranks whose BLAS and SIMD kernels differ.
+#include <dlfcn.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #include "bgcrodr/dense/BlasThreads.hpp"
 #include "bgcrodr/solver/BroadcastRanks.hpp"
 #include "core/Convection.hpp"
@@ -8,6 +13,7 @@ namespace {
 int splits = 0;
 int frees = 0;
 int reductions = 0;
+bool solvesOtherwise = false;      // As a BLAS might that another has come to stand in for.
 bool hidesInitialization = false;  // As under MPI Sessions.
 }  // namespace
 
@@ -30,6 +36,15 @@ int MPI_Allreduce(const void* from, void* to, int count, MPI_Datatype type, MPI_
                   MPI_Comm comm) {
   ++reductions;
   return PMPI_Allreduce(from, to, count, type, op, comm);
+}
+
+extern "C" void cblas_dtrsm(int layout, int side, int half, int form, int diagonal, int rows,
+                            int cols, double alpha, const double* a, int strideOfA, double* b,
+                            int strideOfB) {
+  static auto* const real =
+      reinterpret_cast<decltype(&cblas_dtrsm)>(dlsym(RTLD_NEXT, "cblas_dtrsm"));
+  real(layout, side, half, form, diagonal, rows, cols, solvesOtherwise ? 1.1 * alpha : alpha, a,
+       strideOfA, b, strideOfB);
 }
 // NOLINTEND(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
 
@@ -61,6 +76,28 @@ TEST_P(Ranks, AgreeInEveryScalar) {
   check(std::complex<float>{}, 1e-3);
   check(std::complex<double>{}, 1e-9);
 }
+
+TEST_P(Ranks, ThatDriftApartAreNoticedAndFollowOne) {
+  if (world().size() == 1) GTEST_SKIP() << "one rank agrees with itself";
+  EXPECT_TRUE(h.solves(b));
+  EXPECT_THAT(h.report().choices, testing::Each(testing::Not(HasSubstr("follow rank 0"))));
+  solvesOtherwise = world().rank() + 1 == world().size();
+  for (const int seed : {4, 5, 6}) EXPECT_TRUE(h.solves(randomMatrix(kRows, 1, seed)));
+  solvesOtherwise = false;
+}
+
+#ifdef _OPENMP
+TEST(RanksAlike, KeepTheProgramsThreadCount) {
+  const int before = omp_get_max_threads();
+  omp_set_num_threads(3);
+  {
+    const detail::SerialBlas serial;
+    EXPECT_EQ(detail::blasThreads(), 1);
+  }
+  EXPECT_EQ(omp_get_max_threads(), 3);
+  omp_set_num_threads(before);
+}
+#endif
 
 TEST(RanksAlike, OnlyThoseThatDifferFollowOne) {
   const std::string kernel = detail::blasKernel();

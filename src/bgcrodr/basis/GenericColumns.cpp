@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "bgcrodr/dense/Agreement.hpp"
+
 namespace bgcrodr::detail {
 namespace {
 
@@ -50,6 +52,7 @@ class GenericColumns final : public Columns<Scalar> {
   Matrix<Scalar> innerProducts(Range a, Range b, Metric /*metric*/) override {
     Matrix<Scalar> products(a.count, b.count);
     if (a.count == 0 || b.count == 0) return products;
+    Agreement::checkRanks();
     vectors_->innerProducts(a, b, products.view());
     // Some types multiply the old entries by 0 where they should overwrite them.
     if (!products.isFinite()) renewScratch(scratch_->count());

@@ -257,7 +257,7 @@ class TunedColumns final : public Columns<Scalar> {
 
   template <class T>
   void sumOverRanks(Matrix<T>& sums) {
-    comm_.sum(sums.data(), static_cast<std::size_t>(sums.rows()) * sums.cols());
+    Agreement::sum(comm_, sums.data(), static_cast<std::size_t>(sums.rows()) * sums.cols());
     ++reductions_;
   }
 

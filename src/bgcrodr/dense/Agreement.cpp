@@ -1,9 +1,11 @@
 #include "bgcrodr/dense/Agreement.hpp"
 
+#include <algorithm>
 #include <cfenv>
 #include <cstdlib>
 #include <limits>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #if defined(__x86_64__)
@@ -17,7 +19,7 @@
 namespace bgcrodr::detail {
 namespace {
 
-thread_local const Communicator* newest = nullptr;
+thread_local const Agreement* newest = nullptr;
 
 // The processor's model and caches, from which OpenBLAS takes its block sizes.
 std::string processor() {
@@ -61,13 +63,51 @@ bool haveSameArithmetic(const Communicator& comm) {
   return bounds[0] == -bounds[1] && bounds[0] != 0;
 }
 
-Agreement::Agreement(const Communicator& comm)
-    : comm_(comm), outer_(std::exchange(newest, &comm_)) {}
+Agreement::Agreement(Communicator followers, DriftWatch* watch)
+    : followers_(std::move(followers)), watch_(watch), outer_(std::exchange(newest, this)) {}
 
 Agreement::~Agreement() { newest = outer_; }
 
+DriftWatch* Agreement::activeWatch() {
+  if (newest == nullptr || newest->followers_.size() > 1) return nullptr;
+  DriftWatch* watch = newest->watch_;
+  return watch != nullptr && watch->ranks.size() > 1 ? watch : nullptr;
+}
+
 void Agreement::share(void* data, std::size_t bytes) {
-  if (newest != nullptr && newest->size() > 1) newest->broadcast(data, bytes);
+  DriftWatch* watch = activeWatch();
+  if (watch == nullptr) {
+    if (newest != nullptr) newest->followers_.broadcast(data, bytes);
+  } else if (watch->hasDrifted) {
+    watch->ranks.broadcast(data, bytes);
+  } else {
+    const std::string_view bits(static_cast<const char*>(data), bytes);
+    watch->digest = hash(watch->digest, std::hash<std::string_view>()(bits));
+  }
+}
+
+// Each bit of the digest is summed by itself. The ranks agree if every sum is 0 or their number.
+template <class T>
+void Agreement::sum(const Communicator& comm, T* values, std::size_t count) {
+  constexpr unsigned kBits = 16;
+  DriftWatch* watch = activeWatch();
+  if (watch == nullptr || watch->hasDrifted) return comm.sum(values, count);
+  std::vector<T> message(values, values + count);
+  for (unsigned bit = 0; bit < kBits; ++bit)
+    message.push_back(static_cast<T>(watch->digest >> bit & 1U));
+  comm.sum(message.data(), message.size());
+  std::copy_n(message.begin(), count, values);
+  watch->hasDrifted = std::any_of(message.begin() + count, message.end(), [&](T ones) {
+    return ones != 0 && ones != static_cast<T>(comm.size());
+  });
+  if (watch->hasDrifted) throw RanksDiffer();
+}
+template void Agreement::sum(const Communicator&, float*, std::size_t);
+template void Agreement::sum(const Communicator&, double*, std::size_t);
+
+void Agreement::checkRanks() {
+  const DriftWatch* watch = activeWatch();
+  if (watch != nullptr && !watch->hasDrifted) sum<float>(watch->ranks, nullptr, 0);
 }
 
 }  // namespace bgcrodr::detail

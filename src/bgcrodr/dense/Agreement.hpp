@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <stdexcept>
 #include <vector>
 
 #include "bgcrodr/dense/Matrix.hpp"
@@ -17,21 +18,45 @@ std::uint32_t arithmeticFingerprint();
 /// Collective.
 bool haveSameArithmetic(const Communicator& comm);
 
+/// Ranks that were taken to have the same arithmetic have computed different bits. All of them
+/// throw this at once, and follow rank 0 from then on.
+struct RanksDiffer : std::runtime_error {
+  RanksDiffer()
+      : std::runtime_error(
+            "Block GCRODR: the ranks' BLAS or LAPACK gave different results; repeat the call") {}
+};
+
+/// Tells whether ranks that exchange no results still compute the same ones.
+struct DriftWatch {
+  Communicator ranks;
+  std::uint64_t digest = 0;  ///< Of all results so far.
+  bool hasDrifted = false;
+};
+
 /// While one lives, results that depend on the processor are taken from rank 0 of its communicator.
-/// Ranks with the same arithmetic pass the default, and exchange nothing. The newest one counts.
+/// Ranks with the same arithmetic pass a single process, exchange nothing, and are watched. The
+/// newest one counts.
 class Agreement {
  public:
-  explicit Agreement(const Communicator& comm = Communicator());
+  explicit Agreement(Communicator followers = Communicator(), DriftWatch* watch = nullptr);
   Agreement(const Agreement&) = delete;
   Agreement& operator=(const Agreement&) = delete;
   ~Agreement();
 
   /// Collective on the newest one's communicator.
   static void share(void* data, std::size_t bytes);
+  /// A sum over the ranks, whose message also carries the watch's digest. Throws RanksDiffer.
+  template <class T>
+  static void sum(const Communicator& comm, T* values, std::size_t count);
+  /// The same check, in a reduction of its own.
+  static void checkRanks();
 
  private:
-  Communicator comm_;
-  const Communicator* outer_;
+  static DriftWatch* activeWatch();
+
+  Communicator followers_;
+  DriftWatch* watch_;
+  const Agreement* outer_;
 };
 
 template <class T>

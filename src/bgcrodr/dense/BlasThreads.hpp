@@ -13,7 +13,7 @@ class SerialBlas {
   ~SerialBlas();
 
  private:
-  int previous_;
+  int previous_;  ///< OpenMP's count if OpenBLAS uses that, and else OpenBLAS's own.
 };
 
 /// 1 unless the BLAS is OpenBLAS.
@@ -22,7 +22,7 @@ int blasThreads();
 /// The name of OpenBLAS's kernel, or "unknown".
 const char* blasKernel();
 
-/// OpenBLAS's release and build options; empty for another library.
+/// OpenBLAS's release and build options; empty if another library does any of the work.
 const char* blasBuild();
 
 }  // namespace bgcrodr::detail

@@ -26,6 +26,8 @@ class Controller {
   /// What was chosen in the solve in hand, and why.
   const std::vector<std::string>& choices() const { return choices_; }
 
+  void explain(const std::string& choice);
+
   Setup plan(const Outlook& outlook) const;
   bool plan(const SolveStart& start);
   GuessPlan plan(const GroupStart& start);
@@ -112,7 +114,6 @@ class Controller {
     return singleMayPay_ && memory_.suitsSingle && !memory_.singleHasFailed;
   }
   Remedy noted(Remedy remedy);
-  void explain(const std::string& choice);
 
   Memory memory_;
 

@@ -171,7 +171,11 @@ Outcome SequenceSolver<Scalar>::solveGroup() {
   }
   if (outcome.reason == Reason::Stagnation)
     outcome.message += " (" + capacity_->describeLimit(workspace().shape) + ")";
-  group_->end(outcome.reason == Reason::Converged);
+  try {
+    group_->end(outcome.reason == Reason::Converged);
+  } catch (const RanksDiffer&) {
+    forgetRanksWork();
+  }
   if (!controller_.plan(group_->summary(outcome.reason))) recycler().drop();
   return outcome;
 }
@@ -189,7 +193,21 @@ Outcome SequenceSolver<Scalar>::attempt(const std::function<void()>& begin) {
     group_->abandonCycle();
     recycler().drop();
     return {Reason::LossOfAccuracy, failure.what()};
+  } catch (const RanksDiffer&) {
+    forgetRanksWork();
+    return attempt([&] { group_->goBack(); });
   }
+}
+
+// Each rank has combined its rows of the long vectors in another way, so none of them is of use.
+template <class Scalar>
+void SequenceSolver<Scalar>::forgetRanksWork() {
+  group_->abandonCycle();
+  group_->solution().restoreBest();
+  recycler().drop();
+  recycler().distrust();
+  if (storage_->earlier() != nullptr) storage_->earlier()->clear();
+  controller_.explain("all ranks follow rank 0 from here on: their BLAS gave different results");
 }
 
 // The one loop. Cycles follow each other on their estimates; only a true residual ends it.

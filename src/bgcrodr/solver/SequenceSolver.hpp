@@ -55,6 +55,7 @@ class SequenceSolver final : public Solver<Scalar> {
                  WorkingCopies<Scalar>* copies, bool isWatched);
   Outcome solveGroup();
   Outcome attempt(const std::function<void()>& begin);
+  void forgetRanksWork();
   Outcome runCycles();
   void startCycle();
   CyclePlan cyclePlan() const;

@@ -34,8 +34,8 @@ class Storage {
     Threads threads;
     OwnModes modes;
   };
-  [[nodiscard]] Scope enter() const {
-    return {Agreement(broadcastRanks_.comm()), Threads(threads_), OwnModes()};
+  [[nodiscard]] Scope enter() {
+    return {Agreement(broadcastRanks_.comm(), &drift_), Threads(threads_), OwnModes()};
   }
 
   /// A copy of U; null if it is empty.
@@ -70,6 +70,7 @@ class Storage {
   std::unique_ptr<Vectors<Scalar>> best_;
   WorkingCopies<Scalar> copies_;
   BroadcastRanks broadcastRanks_;
+  DriftWatch drift_{rows_.comm()};
   int wantedThreads_ = 1;
   int threads_ = 1;
   std::unique_ptr<Columns<Scalar>> columns_;
