@@ -169,5 +169,19 @@ TEST(RanksOfASession, AreRefusedAndNotTakenForOne) {
   EXPECT_THAT(error, HasSubstr("MPI Sessions"));
 }
 
+TEST(RanksInASolve, AllSeeAnExceptionThatAnOperatorThrowsOnOne) {
+  Harness<double> h;
+  h.a = generalMatrix(40);
+  h.right = [&](const Matrix<double>& x) {  // The harness has communicated by now.
+    if (world().rank() == 0) throw std::runtime_error("no such width");
+    return x;
+  };
+  h.pose(randomMatrix(40, 3, 1));
+  EXPECT_THAT(errorOf([&] { h.manager.solve(); }),
+              HasSubstr(world().rank() == 0 ? "no such width" : "on another rank"));
+  h.right = nullptr;
+  EXPECT_TRUE(h.solves(randomMatrix(40, 3, 1)));
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

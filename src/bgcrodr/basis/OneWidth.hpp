@@ -4,14 +4,17 @@
 #include <exception>
 #include <functional>
 #include <set>
+#include <stdexcept>
 #include <vector>
 
-#include "bgcrodr/interface/Vectors.hpp"
+#include "bgcrodr/interface/Vote.hpp"
+#include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
 
 /// Applies a user's operator that may take blocks of one width only, as Ifpack2 13.2's Chebyshev
-/// does. Narrow blocks save applies, so they are offered until the operator throws for one.
+/// does. Narrow blocks save applies, so they are offered until the operator throws for one on
+/// all ranks.
 template <class Scalar>
 class OneWidth {
   using Block = Vectors<Scalar>;
@@ -32,22 +35,31 @@ class OneWidth {
 
   void operator()(const Apply& apply, const Block& in, Block& out, int count) {
     if (only_ > 0) return inBlocksOf(only_, apply, in, out, count);
-    try {
-      apply(in, out, count);
-      taken_.insert(count);
-    } catch (const std::exception&) {
-      if (taken_.count(count) > 0 || !findWidth(apply, in, out, count)) throw;
-    }
+    if (taken_.count(count) > 0) return apply(in, out, count);
+    const std::exception_ptr error = errorOf([&] { apply(in, out, count); }, in);
+    if (error && !findWidth(apply, in, out, count)) std::rethrow_exception(error);
+    taken_.insert(count);
   }
 
  private:
-  static bool throws(const std::function<void()>& work) {
+  // What `work` throws on all ranks. If it throws on some only, no rank may call it again alone, so
+  // then this throws too, on all of them.
+  static std::exception_ptr errorOf(const std::function<void()>& work, const Block& like) {
+    std::exception_ptr error;
     try {
       work();
-      return false;
     } catch (const std::exception&) {
-      return true;
+      error = std::current_exception();
     }
+    if (!onAnyRank(error != nullptr, like) || !onAnyRank(error == nullptr, like)) return error;
+    if (error) std::rethrow_exception(error);
+    throw std::runtime_error("Block GCRODR: an operator has thrown an exception on another rank");
+  }
+
+  static bool onAnyRank(bool holds, const Block& like) {
+    if (const std::optional<RowLayout> layout = like.layout())
+      return !Communicator(layout->handle()).all(!holds);
+    return Communicator::world().size() == 1 ? holds : voteThrough(*like.clone(1), like)(holds);
   }
 
   // The width is to blame if it fails again, and another one does not.
@@ -57,8 +69,8 @@ class OneWidth {
     std::set<int> tried = {count};
     for (const int width : widths) {
       if (!tried.insert(width).second) continue;
-      if (tried.size() == 2 && !throws([&] { apply(in, out, count); })) return false;
-      if (throws([&] { inBlocksOf(width, apply, in, out, count); })) continue;
+      if (tried.size() == 2 && !errorOf([&] { apply(in, out, count); }, in)) return false;
+      if (errorOf([&] { inBlocksOf(width, apply, in, out, count); }, in)) continue;
       only_ = width;
       return true;
     }
