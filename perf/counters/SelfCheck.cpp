@@ -85,7 +85,7 @@ int checkCounters(const Arguments& arguments, const Comm& comm) {
     return 1;
   }
   // The ranks of a node share its memory, and may share its L3 or not.
-  const double room = 0.5 * detail::memoryLimit() / comm.sumOnNode(1);
+  const double room = 0.5 * detail::freeMemory() / comm.sumOnNode(1);
   const double large =
       std::min((arguments.quick ? 2.0 : 8.0) * static_cast<double>(l3Bytes()), room);
   const std::vector<Json> rows =

@@ -136,7 +136,7 @@ class Sweep {
     const double shared = 36 * entries + 8 * rows * (what.dimC + 4 * what.width + 32);
     const int parts = matrix_ && matrix_->values.isComplex ? 2 : 1;
     const double bytes = parts * comm_.sumOnNode(12 * entries + 12 * rows + shared / comm_.size());
-    if (!comm_.all(bytes <= 0.8 * detail::memoryLimit())) {
+    if (!comm_.all(bytes <= 0.8 * detail::freeMemory())) {
       return "needs " + detail::describeBytes(comm_.max(bytes)) +
              ", too much for this machine's memory";
     }

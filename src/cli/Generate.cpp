@@ -60,7 +60,7 @@ Plan planFor(const GenerateArguments& arguments) {
 void write(const GenerateArguments& arguments) {
   const Plan plan = planFor(arguments);
   const double bytes = plan.rows * (120 + 8.0 * plan.columns);
-  if (bytes > detail::memoryLimit() || plan.rows > 2e9) {
+  if (bytes > detail::freeMemory() || plan.rows > 2e9) {
     throw std::length_error("this problem is too large: it needs " + detail::describeBytes(bytes));
   }
   prepareFolder(arguments.out);

@@ -87,9 +87,9 @@ std::string fromUtf16(std::string_view bytes, int low) {
 }  // namespace
 
 void requireRoom(const std::string& path, std::size_t bytes) {
-  static const double kLimit = detail::memoryLimit() / 4;
+  static const double kLimit = detail::freeMemory() / 4;
   if (static_cast<double>(bytes) > kLimit) {
-    throw InputError({path}, "the content exceeds a quarter of this machine's memory");
+    throw InputError({path}, "the content exceeds a quarter of the free memory");
   }
 }
 

@@ -94,10 +94,10 @@ void Entries::reject(std::int64_t row, std::int64_t col, const Place& place) con
 }
 
 void Entries::requireMemory(double bytes) const {
-  static const double kLimit = detail::memoryLimit();
+  static const double kLimit = detail::freeMemory();
   if (bytes <= kLimit) return;
   throw InputError(place_, "a " + shapeOf(header_) + " matrix needs " +
-                               detail::describeBytes(bytes) + ", more than this machine's memory");
+                               detail::describeBytes(bytes) + ", more than the free memory");
 }
 
 void Entries::requireFinite(const Values& sums) const {

@@ -33,6 +33,8 @@ class Adopter {
 
   /// The entries that the operator's own apply reads on this rank; nothing if that is unknown.
   virtual std::optional<double> entries(const OP& op) = 0;
+  /// Those that a copy would hold; nothing if they are about as many.
+  virtual std::optional<double> storedEntries(const OP& /*op*/) { return std::nullopt; }
   /// Whether a copy gives the operator's own result, to rounding.
   virtual bool isExact(const OP& /*op*/) { return true; }
   /// For the entries as they are now. With `mayRound` it may compute in float. Collective.

@@ -144,21 +144,21 @@ class LevelCopy {
   SmootherWatch after_;
 };
 
+double entriesOf(const RCP<const Types::Matrix>& a) { return a.is_null() ? 0 : localEntries(*a); }
+
 // The entries that MueLu's own cycle reads on this rank, from some level down.
 double entriesFrom(Hierarchy& hierarchy, int first) {
   constexpr int kUnknownPasses = 2;  // As of one symmetric sweep.
   constexpr int kFill = 10;          // Of a direct solve, over its matrix.
-  const auto count = [](const RCP<const Types::Matrix>& a) {
-    return a.is_null() ? 0 : localEntries(*a);
-  };
   const auto passes = [](const SmootherView& smoother) {
     return smoother.spec ? smoother.spec->passes() : smoother.isThere ? kUnknownPasses : 0;
   };
   const int last = hierarchy.GetNumLevels() - 1;
-  double sum = kFill * count(crsMatrix(*hierarchy.GetLevel(last), "A"));
+  double sum = kFill * entriesOf(crsMatrix(*hierarchy.GetLevel(last), "A"));
   for (int number = last - 1; number >= first; --number) {
     const LevelView level(hierarchy, number);
-    sum += (passes(level.before) + passes(level.after) + 1) * count(level.a) + 2 * count(level.p);
+    sum += (passes(level.before) + passes(level.after) + 1) * entriesOf(level.a) +
+           2 * entriesOf(level.p);
   }
   return sum;
 }
@@ -199,6 +199,15 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     if (hierarchy.is_null() || crsMatrix(*hierarchy->GetLevel(0), "A").is_null())
       return std::nullopt;
     return entriesFrom(*hierarchy, 0);
+  }
+
+  std::optional<double> storedEntries(const Original<Op>& original) const override {
+    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
+    double sum = 0;
+    for (int number = 0; !hierarchy.is_null() && number + 1 < hierarchy->GetNumLevels(); ++number)
+      sum += entriesOf(crsMatrix(*hierarchy->GetLevel(number), "A")) +
+             2 * entriesOf(crsMatrix(*hierarchy->GetLevel(number + 1), "P"));
+    return sum;
   }
 
   bool isExact(const Original<Op>& /*original*/) const override { return false; }

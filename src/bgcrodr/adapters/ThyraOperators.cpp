@@ -54,6 +54,10 @@ class ThyraAdopter final : public Adopter<double, Describable> {
   std::optional<double> entries(const Describable& op) override {
     return within(op, [](auto& adopter, const auto& inner) { return adopter.entries(inner); });
   }
+  std::optional<double> storedEntries(const Describable& op) override {
+    return within(op,
+                  [](auto& adopter, const auto& inner) { return adopter.storedEntries(inner); });
+  }
   bool isExact(const Describable& op) override {
     return within(op, [](auto& adopter, const auto& inner) { return adopter.isExact(inner); });
   }

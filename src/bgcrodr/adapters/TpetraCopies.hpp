@@ -60,6 +60,9 @@ class TpetraCopy {
   /// See Adopter.
   virtual BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool mayRound) = 0;
   virtual std::optional<double> entries(const Original<Op>& original) const = 0;
+  virtual std::optional<double> storedEntries(const Original<Op>& /*original*/) const {
+    return std::nullopt;
+  }
   virtual bool isExact(const Original<Op>& /*original*/) const { return true; }
 };
 
@@ -224,6 +227,11 @@ class SmootherCopy final : public TpetraCopy<Op> {
     if (!spec || a == nullptr) return std::nullopt;
     return (spec->passes() - (spec->isGaussSeidel() ? 0 : 1)) * localEntries(*a) +
            localSize(*a->getRowMap());
+  }
+
+  std::optional<double> storedEntries(const Original<Op>& original) const override {
+    const Matrix* a = matrixOf(original);
+    return a != nullptr ? localEntries(*a) : 0;
   }
 
   // Any other settings may have been cut to six digits.

@@ -68,6 +68,10 @@ class TpetraAdopter : public Adopter<Native<typename Op::scalar_type>, Teuchos::
     const std::optional<Original<Op>> original = find(op);
     return original ? copy_->entries(*original) : std::nullopt;
   }
+  std::optional<double> storedEntries(const Teuchos::Describable& op) override {
+    const std::optional<Original<Op>> original = find(op);
+    return original ? copy_->storedEntries(*original) : std::nullopt;
+  }
   bool isExact(const Teuchos::Describable& op) override {
     const std::optional<Original<Op>> original = find(op);
     return original && copy_->isExact(*original);

@@ -15,7 +15,7 @@ namespace bgcrodr::detail {
 struct CopyWish {
   const char* whyNot = nullptr;  ///< Null if it is to be copied.
   bool mayRound = false;
-  double memory = 0;     ///< This rank's limit.
+  double memory = 0;     ///< Free on this rank, in bytes.
   bool mayWait = false;  ///< An exact copy is put off until a later `bind`.
 };
 
@@ -29,6 +29,7 @@ class FactorKernels {
     const bool wasAbsent = std::exchange(isAbsent_, !system.has(factor));
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
+    copiedBytes_ = 0;
     isUnchanged_ = wasAbsent;
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
@@ -46,6 +47,7 @@ class FactorKernels {
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
 
+  double copiedBytes() const { return copiedBytes_; }
   bool isWaiting() const { return isWaiting_; }
   bool isAbsent() const { return isAbsent_; }
   const BlockKernels<Scalar>& kernels() const { return kernels_; }
@@ -60,11 +62,12 @@ class FactorKernels {
   BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
                             const char* obstacle, const CopyWish& wish) {
     const double local = offer.entries.value_or(-1);
+    const double bytes =
+        bytesOfCopy(offer.storedEntries.value_or(offer.entries.value_or(0)), sizeof(Scalar));
     const bool mayCopy = offer.copy && obstacle == nullptr && wish.whyNot == nullptr;
     const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
         comm.sums(offer.own == nullptr, local < 0, local, !offer.copy,
-                  !copyFits(local * sizeof(Scalar) / sizeof(double), wish.memory),
-                  !(mayCopy && wish.mayWait && offer.isExact()));
+                  !copyFits(bytes, wish.memory), !(mayCopy && wish.mayWait && offer.isExact()));
     if (notOwn == 0 && offer.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
                                  : offer.own->currentKernels();
@@ -72,16 +75,23 @@ class FactorKernels {
     if (obstacle != nullptr) return {nullptr, obstacle};
     if (uncopied > 0)
       return {nullptr, offer.own == nullptr ? offer.whyNone : "it has none on another rank"};
-    if (wish.whyNot != nullptr) return {nullptr, entries_ ? wish.whyNot : offer.whyNone};
-    if (crowded > 0) return {nullptr, "a copy would take too much of the memory"};
+    if (wish.whyNot != nullptr)
+      return {nullptr, !refusal_.empty() ? refusal_ : entries_ ? wish.whyNot : offer.whyNone};
+    if (crowded > 0) return {nullptr, refusal_ = "a copy would take too much of the free memory"};
+    copiedBytes_ = bytes;
     isWaiting_ = urgent == 0;
     if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
-    return offer.copy(wish.mayRound);
+    BlockKernels<Scalar> copy = offer.copy(wish.mayRound);
+    refusal_ = copy.whyNot;
+    if (copy.op == nullptr) copiedBytes_ = 0;
+    return copy;
   }
 
   std::shared_ptr<void> kept_;
   BlockKernels<Scalar> kernels_;
   std::optional<double> entries_;
+  double copiedBytes_ = 0;
+  std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;

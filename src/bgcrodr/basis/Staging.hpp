@@ -64,6 +64,12 @@ class Staging final : public Transfer<Scalar> {
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
   CostModel costs(const Rows& rows) const;
+  /// At most, for the copies on this rank.
+  double copiedBytes() const {
+    double bytes = 0;
+    for (const auto& factor : factors_) bytes += factor.copiedBytes();
+    return bytes;
+  }
 
   /// In place. A missing factor is the identity.
   void apply(Factor factor, int count);

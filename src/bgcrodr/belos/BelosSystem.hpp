@@ -66,6 +66,7 @@ class BelosSystem final : public System<Native<Scalar>> {
     result.whyNone = whyNoKernels(op);
     if (adopter == nullptr) return result;
     result.entries = adopter->entries(op);
+    result.storedEntries = adopter->storedEntries(op);
     result.copy = [adopter, &op](bool mayRound) { return adopter->currentKernels(op, mayRound); };
     result.isExact = [adopter, &op] { return adopter->isExact(op); };
     return result;

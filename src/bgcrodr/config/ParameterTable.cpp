@@ -95,7 +95,7 @@ void addSizes(TableBuilder& t) {
         "k, in vectors. 0 gives block GMRES. It may exceed m.");
   t.add("Memory Budget", &Options::memoryBudget, nonNegativeNumber(),
         "MiB of workspace per rank, within which automatic sizes stay. 0 allows 300 vectors per "
-        "column, as stock GMRES takes, within half of the rank's memory.");
+        "column, as stock GMRES takes, within half of the rank's free memory.");
   t.add("Flexible Gmres", &Options::flexible, flag(),
         "Allow a right preconditioner that varies, such as an inner solve. Doubles the workspace.");
 }

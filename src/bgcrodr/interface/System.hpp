@@ -27,6 +27,8 @@ struct KernelOffer {
   std::string whyNone;            ///< For the report, if neither way is open.
   /// Whether the copy would agree to rounding, so that it can take over within a cycle.
   std::function<bool()> isExact = nullptr;
+  /// That a copy would hold on this rank, if an apply reads some of them more than once.
+  std::optional<double> storedEntries = std::nullopt;
 };
 
 /// A X = B with its preconditioners, as the user lends them for one solve.

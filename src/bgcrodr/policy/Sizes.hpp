@@ -46,10 +46,11 @@ int historyCapacity(const Options& options, int columns);
 /// that are all unrelated must not take a workspace each, so one kind gets half of them at most.
 std::size_t sequenceFor(const std::vector<double>& distances);
 
-/// Whether a copy of an operator, with its second layout for one column, leaves three quarters of
-/// the memory.
-inline bool copyFits(double entries, double memory) {
-  return 2 * (sizeof(double) + sizeof(int)) * entries <= memory / 4;
+/// The most that a copy of so many entries takes, with its second layout for one column.
+inline double bytesOfCopy(double entries, int scalarBytes) {
+  return 2.0 * (scalarBytes + sizeof(int)) * entries;
 }
+/// A copy leaves two thirds of the free memory, for another copy and for the workspace.
+inline bool copyFits(double bytes, double memory) { return bytes <= memory / 3; }
 
 }  // namespace bgcrodr::detail

@@ -108,18 +108,20 @@ Shape Capacity::nearest(Sizes wanted) const {
       ", \"Num Blocks\" " + std::to_string(shape.steps) + " and \"Num Recycled Blocks\" " +
       std::to_string(shape.recycled) + " needs " + describeBytes(size_.comm.max(bytes(shape))) +
       " per rank, but " +
-      (withinMachine ? "\"Memory Budget\" is " + describeBytes(budget())
-                     : "a rank's share of memory is " + describeBytes(-size_.comm.max(-memory_))));
+      (withinMachine
+           ? "\"Memory Budget\" is " + describeBytes(budget())
+           : "a rank's share of the free memory is " + describeBytes(-size_.comm.max(-memory_))));
 }
 
 std::string Capacity::describeLimit(const Shape& shape) const {
   const std::string steps = "cycles of " + std::to_string(shape.steps) + " steps";
   if (options_.numBlocks) return steps + " are what \"Num Blocks\" sets";
   if (shape.dimension == size_.rows) return "a cycle spans the whole space";
-  if (isBudgeted()) return steps + " are the longest within \"Memory Budget\"";
-  return steps +
-         " are the longest within 300 vectors per column and half of the memory, unless \"Memory "
-         "Budget\" allows more";
+  const std::vector<Sizes> larger = largerSizes({shape.sizes()}, width_, isBudgeted());
+  if (larger.empty()) return steps + " are the longest, unless \"Memory Budget\" allows more";
+  if (exactly(larger.back())) return {};
+  return steps + " are the longest within " +
+         (isBudgeted() ? "\"Memory Budget\"" : "half of the free memory");
 }
 
 }  // namespace bgcrodr::detail

@@ -28,7 +28,7 @@ int blockWidth(const Options& options, const ProblemSize& size);
 /// Turns sizes into shapes, and holds them against the memory. Calls are collective.
 class Capacity {
  public:
-  /// `memory` is this rank's limit in bytes.
+  /// `memory` is what is free on this rank, in bytes.
   Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs);
 
   /// What a user has set wins over `wanted`, and the rest shrinks until it fits. If nothing does,
@@ -37,13 +37,16 @@ class Capacity {
   /// Nothing if these sizes do not fit.
   std::optional<Shape> exactly(Sizes wanted) const;
 
+  /// Whether the user's settings allow no smaller shape.
+  bool isLeast(const Shape& shape) const { return shape.key() == shapeFor({1, 0}).key(); }
+
   /// Earlier solutions that there is room for.
   int history() const { return history_; }
   /// The documented bound on this rank's workspace.
   double bytes(const Shape& shape) const;
   std::int64_t rows() const { return size_.rows; }
   bool isBudgeted() const { return options_.memoryBudget > 0; }
-  /// Why a shape cannot grow, for a message.
+  /// Why a shape cannot grow, for a message; empty if it can.
   std::string describeLimit(const Shape& shape) const;
 
  private:

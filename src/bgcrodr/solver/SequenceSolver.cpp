@@ -83,7 +83,9 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   size.isFlexible |=
       right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
   costs_ = staging.costs(rows);
-  storage_.fitWorkspace(setup.sizes, capacity_.emplace(options, size, storage_->memory(), costs_));
+  do {
+    capacity_.emplace(options, size, storage_->memory() - staging.copiedBytes(), costs_);
+  } while (!storage_.fitWorkspace(setup.sizes, *capacity_));
   recycler().beginSolve(options, staging.isUnchanged());
   if (storage_->earlier() != nullptr && !staging.isUnchanged(Factor::Matrix))
     storage_->earlier()->outdate();
@@ -169,8 +171,10 @@ Outcome SequenceSolver<Scalar>::solveGroup() {
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
   }
-  if (outcome.reason == Reason::Stagnation)
-    outcome.message += " (" + capacity_->describeLimit(workspace().shape) + ")";
+  if (outcome.reason == Reason::Stagnation) {
+    const std::string limit = capacity_->describeLimit(workspace().shape);
+    if (!limit.empty()) outcome.message += " (" + limit + ")";
+  }
   try {
     group_->end(outcome.reason == Reason::Converged);
   } catch (const RanksDiffer&) {

@@ -46,17 +46,25 @@ class SequenceStorage {
     storage_ = std::make_unique<Storage<Scalar>>(like, rows, width);
   }
 
-  /// An automatic k shrinks no further than the space that is there.
-  void fitWorkspace(Sizes wanted, const Capacity& capacity) {
+  /// An automatic k shrinks no further than the space that is there. Returns false if automatic
+  /// sizes could not be allocated; the storage then counts on less memory.
+  bool fitWorkspace(Sizes wanted, const Capacity& capacity) {
     if (storage_->hasWorkspace() && !pending_)
       wanted.recycled = std::max(wanted.recycled, storage_->recycler().space().size() - 1);
     const Shape shape = capacity.nearest(wanted);
     if (!storage_->reshape(shape, capacity)) {
       pending_ = state();
-      storage_->allocate(shape, capacity);
+      try {
+        storage_->allocate(shape, capacity);
+      } catch (const std::length_error&) {
+        if (capacity.isLeast(shape)) throw;
+        storage_->lowerMemory(capacity.bytes(shape) * (capacity.isBudgeted() ? 0.5 : 1));
+        return false;
+      }
     }
     storage_->workspace().op.beginSolve();
     if (pending_) storage_->import(*std::exchange(pending_, std::nullopt), capacity);
+    return true;
   }
 
   /// The next solve starts from these.

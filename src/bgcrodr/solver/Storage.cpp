@@ -16,12 +16,24 @@ const std::vector<SharedLimit>& limitsAtStart() {
   return kLimits;
 }
 
+// OpenBLAS maps a large buffer at its first product, and spins for ever if it cannot. So where the
+// address space is limited, it takes its share before we do.
+double memoryBesideBlas(const Communicator& comm) {
+  if (hasOwnMemoryLimit()) {
+    constexpr int kOrder = 128;  // Smaller products may need no buffer.
+    const Agreement alone;
+    [[maybe_unused]] static const bool kHasBuffer =
+        (Matrix<double>(kOrder, kOrder) * Matrix<double>(kOrder, kOrder)).isFinite();
+  }
+  return freeMemory(comm, limitsAtStart());
+}
+
 }  // namespace
 
 template <class Scalar>
 Storage<Scalar>::Storage(const Vectors<Scalar>& like, const Rows& rows, int width)
     : rows_(rows),
-      memory_(memoryLimit(rows.comm(), limitsAtStart())),
+      memory_(memoryBesideBlas(rows.comm())),
       staging_(like, width, rows.layout),
       best_(like.clone(width)),
       broadcastRanks_(rows.layout ? BroadcastRanks(rows.comm())

@@ -44,8 +44,10 @@ class Storage {
   void import(const RecycledState<Scalar>& state, const Capacity& capacity);
 
   const Rows& rows() const { return rows_; }
-  /// This rank's limit, in bytes.
+  /// The bytes that were free on this rank before the workspace and the copies took any.
   double memory() const { return memory_; }
+  /// An allocation has failed, so less is free than was thought.
+  void lowerMemory(double bytes) { memory_ = std::min(memory_, bytes); }
   int threads() const { return threads_; }
   Staging<Scalar>& staging() { return staging_; }
   Vectors<Scalar>& best() { return *best_; }

@@ -41,18 +41,47 @@ void addHierarchy(const std::string& root, const std::string& top, const std::st
     if (std::ifstream(root + mount + below +
                       (isVersion2 ? "/memory.max" : "/memory.limit_in_bytes")) >>
         bytes) {
-      limits.push_back({top + below, bytes});
+      limits.push_back({top + below, bytes, root + mount + below});
     }
     if (below.find('/') == std::string::npos) return;
     below.erase(below.rfind('/'));
   }
 }
 
+// From lines "name number", as in meminfo and memory.stat.
+std::optional<double> numberIn(const std::string& path, const std::string& name) {
+  std::ifstream file(path);
+  file.imbue(std::locale::classic());
+  for (std::string word; file >> word;) {
+    if (double number = 0; word == name && file >> number) return number;
+  }
+  return std::nullopt;
+}
+
+// The cache of files counts as free, since the kernel gives it up before it kills a process.
+double freeUnder(const SharedLimit& limit) {
+  if (limit.group.empty()) {
+    const std::optional<double> available = numberIn(limit.account, "MemAvailable:");
+    return available ? 1024 * *available : limit.bytes;
+  }
+  const std::string usage = limit.account + "/memory.stat";
+  const std::optional<double> used = numberIn(usage, "anon");
+  return std::max(limit.bytes - (used ? *used : numberIn(usage, "total_rss").value_or(0)), 0.0);
+}
+
+double ownLimit(decltype(RLIMIT_AS) resource) {
+  rlimit own{};
+  const bool isSet = getrlimit(resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY;
+  return isSet ? static_cast<double>(own.rlim_cur) : HUGE_VAL;
+}
+
 }  // namespace
 
 std::vector<SharedLimit> sharedLimits(const std::string& root) {
-  std::vector<SharedLimit> limits = {{"", static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                                              static_cast<double>(sysconf(_SC_PAGESIZE))}};
+  std::vector<SharedLimit> limits = {
+      {"",
+       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+       root + "/proc/meminfo"}};
   std::ifstream mounts(root + "/proc/self/mountinfo");
   for (std::string line; std::getline(mounts, line);) {
     std::string skipped;
@@ -70,7 +99,11 @@ std::vector<SharedLimit> sharedLimits(const std::string& root) {
   return limits;
 }
 
-double memoryLimit(const Communicator& comm, const std::vector<SharedLimit>& limits) {
+bool hasOwnMemoryLimit() {
+  return std::isfinite(std::min(ownLimit(RLIMIT_AS), ownLimit(RLIMIT_DATA)));
+}
+
+double freeMemory(const Communicator& comm, const std::vector<SharedLimit>& limits) {
   std::vector<std::uint64_t> groups;
   groups.reserve(limits.size());
   for (const SharedLimit& limit : limits) groups.push_back(hashOf(limit.group));
@@ -80,13 +113,14 @@ double memoryLimit(const Communicator& comm, const std::vector<SharedLimit>& lim
   double least = HUGE_VAL;
   for (const SharedLimit& limit : limits) {
     const auto sharers = std::count(onNode.begin(), onNode.end(), hashOf(limit.group));
-    least = std::min(least, limit.bytes / static_cast<double>(sharers));
+    const bool canBind = limit.group.empty() || limit.bytes < limits.front().bytes;
+    if (canBind) least = std::min(least, freeUnder(limit) / static_cast<double>(sharers));
   }
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit own{};
-    if (getrlimit(resource, &own) == 0 && own.rlim_cur != RLIM_INFINITY) {
-      least = std::min(least, static_cast<double>(own.rlim_cur));
-    }
+  for (const auto& [resource, usage] :
+       {std::pair(RLIMIT_AS, "VmSize:"), std::pair(RLIMIT_DATA, "VmData:")}) {
+    if (const double limit = ownLimit(resource); std::isfinite(limit))
+      least =
+          std::clamp(limit - 1024 * numberIn("/proc/self/status", usage).value_or(0), 0.0, least);
   }
   return least;
 }
