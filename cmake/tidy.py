@@ -24,6 +24,8 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
     groups = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
         source = Path(entry["file"])
+        if build.resolve() in source.parents:  # The build has written it.
+            continue
         words = shlex.split(entry["command"])
         flags = tuple(word for word in words[1:words.index("-o")] if not word.startswith("-O"))
         groups[flags, source if stands_alone(source) else source.parent].append(source)

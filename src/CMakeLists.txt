@@ -13,13 +13,18 @@ set(BGCRODR_IO_SOURCES ${io_sources} PARENT_SCOPE)
 add_library(bgcrodr-io STATIC ${io_sources})
 target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::LibArchive)
 
+# MueLu's set-up, which the tests of applications link too.
+add_library(bgcrodr-multigrid OBJECT driver/Multigrid.cpp)
+target_link_libraries(bgcrodr-multigrid PRIVATE bgcrodr)
+set_target_properties(bgcrodr-multigrid PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
 add_library(
   bgcrodr-driver STATIC
   gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp gallery/Everyday.cpp
   gallery/Helmholtz.cpp gallery/Laplacian3d.cpp gallery/Newton.cpp gallery/Pressure.cpp
   gallery/RandomMedia.cpp gallery/TimeStepping.cpp
   driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexBlas.cpp driver/Program.cpp
-  driver/Inputs.cpp driver/Multigrid.cpp driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
+  driver/Inputs.cpp $<TARGET_OBJECTS:bgcrodr-multigrid> driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
@@ -27,6 +32,7 @@ bgcrodr_import_trilinos(MueLu)
 if(TARGET bgcrodr::MueLu)
   set_source_files_properties(driver/Multigrid.cpp PROPERTIES COMPILE_DEFINITIONS BGCRODR_HAS_MUELU
                                                               COMPILE_OPTIONS -O0)
+  target_link_libraries(bgcrodr-multigrid PRIVATE bgcrodr::MueLu)
   target_link_libraries(bgcrodr-driver PUBLIC bgcrodr::MueLu)
 endif()
 if(BGCRODR_HAS_EPETRA)

@@ -161,6 +161,10 @@ if(BGCRODR_BUILD_REGISTER)
   set_property(TEST preload APPEND PROPERTY ENVIRONMENT BGCRODR_REGISTER=$<TARGET_FILE:bgcrodr-register>)
 endif()
 
+if(BGCRODR_BUILD_REGISTER AND TARGET bgcrodr-muelu)
+  add_subdirectory(host)
+endif()
+
 # LAPACKE with 64-bit integers has other signatures.
 bgcrodr_add_test(
   lapack-ilp64 1 ${CMAKE_CXX_COMPILER} -std=c++17 -fsyntax-only -DLAPACK_ILP64

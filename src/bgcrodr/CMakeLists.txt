@@ -42,23 +42,28 @@ if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
     set_source_files_properties(adapters/Stratimikos.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
   endif()
 endif()
-# MueLu's headers are compiled against, and its symbols then made weak; see MueLuCopy.hpp.
+# MueLu's headers are compiled against, but a program need not link it; see SealMueLu.cmake.
 if(BGCRODR_WITH_MUELU)
   bgcrodr_import_trilinos(MueLu)
 endif()
-if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_NM
+   AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
   add_library(bgcrodr-muelu OBJECT adapters/MueLuCopy.cpp)
   target_include_directories(bgcrodr-muelu PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_BINARY_DIR}/include)
   target_link_libraries(bgcrodr-muelu PRIVATE bgcrodr::MueLu MPI::MPI_CXX)
   target_compile_features(bgcrodr-muelu PRIVATE cxx_std_17)
-  target_compile_options(bgcrodr-muelu PRIVATE -O1 -fno-lto)
+  target_compile_options(bgcrodr-muelu PRIVATE -O1 -fno-lto $<$<CXX_COMPILER_ID:GNU>:-fno-gnu-unique>
+                                               $<$<CXX_COMPILER_ID:Clang>:-fno-addrsig>)
   set_target_properties(bgcrodr-muelu PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  set(weak ${CMAKE_CURRENT_BINARY_DIR}/MueLuCopy-weak.o)
+  set(sealed ${CMAKE_CURRENT_BINARY_DIR}/MueLuCopy-sealed.o)
+  set(table ${CMAKE_CURRENT_BINARY_DIR}/MueLuSymbols.cpp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/SealMueLu.cmake)
   add_custom_command(
-    OUTPUT ${weak} DEPENDS bgcrodr-muelu $<TARGET_OBJECTS:bgcrodr-muelu> VERBATIM
-    COMMAND ${CMAKE_OBJCOPY} --wildcard --weaken-symbol=*5MueLu* --weaken-symbol=*Xpetra*
-            $<TARGET_OBJECTS:bgcrodr-muelu> ${weak})
-  target_sources(bgcrodr PRIVATE ${weak})
+    OUTPUT ${sealed} ${table} DEPENDS bgcrodr-muelu $<TARGET_OBJECTS:bgcrodr-muelu> ${script} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} -DOBJCOPY=${CMAKE_OBJCOPY} -DOBJECT=$<TARGET_OBJECTS:bgcrodr-muelu>
+            -DSEALED=${sealed} -DTABLE=${table} -P ${script})
+  set_source_files_properties(${table} PROPERTIES COMPILE_OPTIONS -fno-lto)
+  target_sources(bgcrodr PRIVATE ${sealed} ${table})
   target_compile_definitions(bgcrodr PRIVATE BGCRODR_KNOWS_MUELU)
 endif()
 if(BGCRODR_BUILD_REGISTER)

@@ -1,6 +1,5 @@
-// MueLu builds the hierarchy, and we apply it. The build makes all references to MueLu weak, so a
-// program that does not use it need not link it. These two may therefore be called only for an
-// object whose class name shows that MueLu is there.
+// MueLu builds the hierarchy, and we apply it. A program that does not use MueLu need not link it;
+// see cmake/SealMueLu.cmake.
 #pragma once
 
 #include <Teuchos_Describable.hpp>
@@ -11,6 +10,11 @@ namespace bgcrodr::detail {
 
 template <class Op>
 class TpetraCopy;
+
+/// Whether the linker has resolved all our references to MueLu. It has not if MueLu was loaded
+/// later, or may not have if only a shared library of the program uses it. Nothing below may be
+/// called then.
+bool canReachMueLu();
 
 /// For a MueLu::TpetraOperator.
 std::unique_ptr<TpetraCopy<Tpetra::Operator<double>>> makeMueLuCopy(

@@ -26,7 +26,7 @@ RCP<const Tpetra::Operator<double>> tpetraWithin(const Describable& op) {
   if (typeid(op) == typeid(OnTpetra))
     return dynamic_cast<const OnTpetra&>(op).getConstTpetraOperator();
 #ifdef BGCRODR_KNOWS_MUELU
-  if (classOf(op) == "Thyra::XpetraLinearOp") return hierarchyWithin(op);
+  if (classOf(op) == "Thyra::XpetraLinearOp" && canReachMueLu()) return hierarchyWithin(op);
 #endif
   return Teuchos::null;
 }

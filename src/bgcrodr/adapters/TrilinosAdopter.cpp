@@ -99,6 +99,23 @@ class IlutCopy final : public FactorsCopy<Op> {
   MatrixWatch<Types::Matrix> upper_;
 };
 
+// For an operator of a known type that cannot be copied.
+class NoCopy final : public TpetraCopy<Op> {
+ public:
+  explicit NoCopy(const char* reason) : reason_(reason) {}
+  BlockKernels<double> currentKernels(const Original<Op>& /*original*/,
+                                      bool /*mayRound*/) override {
+    return {nullptr, reason_};
+  }
+  std::optional<double> entries(const Original<Op>& /*original*/) const override {
+    return std::nullopt;
+  }
+  bool isExact(const Original<Op>& /*original*/) const override { return false; }
+
+ private:
+  const char* reason_;
+};
+
 class DefaultAdopter final : public TpetraAdopter<Op> {
   Original<Op> lookInto(const Op& op) const override {
     if (typeid(op) != typeid(Schwarz)) return {op, op};
@@ -113,7 +130,11 @@ class DefaultAdopter final : public TpetraAdopter<Op> {
   std::unique_ptr<TpetraCopy<Op>> make(const Op& op) const override {
     if (typeid(op) == typeid(Ilut)) return std::make_unique<IlutCopy>();
 #ifdef BGCRODR_KNOWS_MUELU
-    if (classOf(op) == "MueLu::TpetraOperator") return makeMueLuCopy(op);
+    if (classOf(op) == "MueLu::TpetraOperator") {
+      if (canReachMueLu()) return makeMueLuCopy(op);
+      return std::make_unique<NoCopy>(
+          "MueLu cannot be reached from here; link it together with bgcrodr");
+    }
 #endif
     return makeCopy(op);
   }

@@ -1,0 +1,32 @@
+# Applications that get MueLu in three ways, each by every linker that the machine has.
+include(CheckLinkerFlag)
+
+add_library(host-objects OBJECT main.cpp)
+add_library(host-multigrid-objects OBJECT Multigrid.cpp)
+foreach(objects host-objects host-multigrid-objects)
+  target_compile_options(${objects} PRIVATE -O0 -fPIC)
+  target_link_libraries(${objects} PRIVATE bgcrodr)
+endforeach()
+set(multigrid $<TARGET_OBJECTS:host-multigrid-objects> $<TARGET_OBJECTS:bgcrodr-multigrid>)
+add_library(host-multigrid SHARED ${multigrid})
+target_link_libraries(host-multigrid PRIVATE bgcrodr::MueLu MPI::MPI_CXX)
+
+foreach(linker bfd gold lld mold)
+  check_linker_flag(CXX -fuse-ld=${linker} BGCRODR_HAS_LINKER_${linker})
+  if(NOT BGCRODR_HAS_LINKER_${linker})
+    continue()
+  endif()
+  foreach(way linked shared loaded)
+    add_executable(host-${linker}-${way} $<TARGET_OBJECTS:host-objects>)
+    target_link_options(host-${linker}-${way} PRIVATE -fuse-ld=${linker} LINKER:--no-as-needed)
+    target_link_libraries(host-${linker}-${way} PRIVATE bgcrodr ${CMAKE_DL_LIBS})
+  endforeach()
+  target_sources(host-${linker}-linked PRIVATE ${multigrid})
+  target_link_libraries(host-${linker}-linked PRIVATE bgcrodr::MueLu)
+  target_link_libraries(host-${linker}-shared PRIVATE host-multigrid)
+endforeach()
+
+bgcrodr_add_test(host 1 ${BGCRODR_PYTHON} -m unittest -v test_host)
+set_tests_properties(host PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/../tools)
+set_property(TEST host APPEND PROPERTY ENVIRONMENT BGCRODR_REGISTER=$<TARGET_FILE:bgcrodr-register>
+                                                   BGCRODR_HOST_LIBRARY=$<TARGET_FILE:host-multigrid>)
