@@ -8,6 +8,11 @@
 #include "gallery/Gallery.hpp"
 #include "trilinos/Solving.hpp"
 
+#ifdef BGCRODR_HAS_MUELU
+#include <MueLu_Hierarchy_decl.hpp>
+#include <MueLu_TpetraOperator_decl.hpp>
+#endif
+
 namespace bgcrodr::test {
 namespace {
 
@@ -20,7 +25,8 @@ class Copies : public testing::Test {
  protected:
   Copies() { b.randomize(); }
 
-  // The largest difference between the copy's result and the original's, over the latter.
+  // The largest difference in any column between the copy's result and the original's, over the
+  // latter.
   double difference(const OP& original, bool mayRound = false) {
     kernels = adopter->currentKernels(original, mayRound);
     if (kernels.op == nullptr) return HUGE_VAL;
@@ -30,7 +36,20 @@ class Copies : public testing::Test {
     HostAccess<double, MV>::write(
         ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({kernels.op}, v, v); });
     ours.update(-1, theirs, 1);
-    return ours.getVector(2)->normInf() / theirs.getVector(2)->normInf();
+    double worst = 0;
+    for (std::size_t j = 0; j < b.getNumVectors(); ++j) {
+      const double ratio = ours.getVector(j)->normInf() / theirs.getVector(j)->normInf();
+      if (!(ratio <= worst)) worst = ratio;
+    }
+    return worst;
+  }
+
+  // Ifpack2 tells six digits of a smoother's settings. All else is copied to rounding.
+  static double boundFor(const ParameterList& list) {
+    std::ostringstream text;
+    text << list;
+    const auto has = [&](const char* part) { return text.str().find(part) != std::string::npos; };
+    return has("chebyshev") || has("0.6666") ? 5e-5 : 1e-12;
   }
 
   // Changes a few entries in place, on one rank.
@@ -95,7 +114,7 @@ TEST_F(Copies, OfIfpack2sSmoothersAndFactors) {
         {"SCHWARZ", schwarz("RILUK", {})},
         {"SCHWARZ", schwarz("ILUT", {})},
         {"SCHWARZ", schwarz("RELAXATION", relaxation("Symmetric Gauss-Seidel", 2))}}) {
-    EXPECT_LT(difference(*driver::ifpack2Preconditioner(a, name, list)), 2e-5)
+    EXPECT_LT(difference(*driver::ifpack2Preconditioner(a, name, list)), boundFor(list))
         << name << list << kernels.whyNot;
   }
   EXPECT_EQ(difference(*driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Richardson"))),
@@ -117,7 +136,77 @@ TEST_F(Copies, OfASmootherFollowItsMatrixAndItsSetUp) {
   EXPECT_LT(difference(*original), 1e-13);
 }
 
+TEST_F(Copies, FollowAColumnIndexThatChangesInPlace) {
+  EXPECT_LT(difference(*a), 1e-13);
+  for (const int entry : {101, 1003}) {
+    a->getLocalMatrixHost().graph.entries(entry) = 0;
+    EXPECT_LT(difference(*a), 1e-13);
+  }
+}
+
+TEST_F(Copies, AreMadeUnderALocaleWithADecimalComma) {
+  struct Comma : std::numpunct<char> {
+    char do_decimal_point() const override { return ','; }
+  };
+  const auto damped = driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Jacobi", 2, 0.75));
+  const std::locale before = std::locale::global(std::locale(std::locale::classic(), new Comma));
+  const double found = difference(*damped);
+  std::locale::global(before);
+  EXPECT_LT(found, 1e-12) << kernels.whyNot;
+}
+
+TEST_F(Copies, ThatCannotBeMadeKeepTheirTrueReason) {
+  const auto overlapping = driver::ifpack2Preconditioner(
+      a, "SCHWARZ",
+      ParameterList().set("inner preconditioner name", "RILUK").set("schwarz: overlap level", 1));
+  const auto reordering =
+      driver::ifpack2Preconditioner(a, "SCHWARZ",
+                                    ParameterList()
+                                        .set("inner preconditioner name", "RILUK")
+                                        .set("schwarz: use reordering", true));
+  const auto richardson = driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Richardson"));
+  for (const auto& [m, reason] : {std::pair(overlapping, world().size() > 1 ? "overlap" : ""),
+                                  {reordering, "reorders"},
+                                  {richardson, "its method"}}) {
+    CheckedSolver<MV, OP> solver;
+    for (int system = 0; system < 4; ++system) {
+      b.randomize();
+      EXPECT_THAT(solver.solve(a, m, b).operators[0].reason, HasSubstr(reason));
+    }
+  }
+}
+
 #ifdef BGCRODR_HAS_MUELU
+TEST_F(Copies, OfAHierarchyEndWhenItIsToldToScaleItsCorrections) {
+  const RCP<const OP> original = muelu({});
+  EXPECT_LT(difference(*original), 1e-12);
+  dynamic_cast<const MueLu::TpetraOperator<double>&>(*original)
+      .GetHierarchy()
+      ->SetProlongatorScalingFactor(1.5);
+  EXPECT_EQ(difference(*original), HUGE_VAL);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("scales the coarse corrections"));
+}
+
+TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
+  const int steps = CheckedSolver<MV, OP>().solve(a, muelu({}), b).iterations;
+  for (const double factor : {1e36, 1e-72}) {
+    a->resumeFill();
+    a->scale(factor);
+    a->fillComplete();
+    const Report report = CheckedSolver<MV, OP>().solve(a, muelu({}), b);
+    EXPECT_NEAR(report.iterations, steps, 1) << factor;
+    if (factor > 1) {
+      EXPECT_THAT(report.operators[0].details, HasSubstr("full precision"));
+    }
+  }
+}
+
+TEST_F(Copies, OfAHierarchyAreSizedByTheEntriesThatTheyHold) {
+  const double stored = world().sum(adopter->storedEntries(*muelu({})).value_or(0));
+  EXPECT_THAT(stored / static_cast<double>(a->getGlobalNumEntries()),
+              testing::AllOf(testing::Gt(1), testing::Lt(3.5)));
+}
+
 TEST_F(Copies, OfMueLusHierarchies) {
   const ParameterList backward = relaxation("Gauss-Seidel").set("relaxation: backward mode", true);
   for (const ParameterList& list :
@@ -130,7 +219,8 @@ TEST_F(Copies, OfMueLusHierarchies) {
             .setParameters(smoother("RELAXATION", backward, "smoother: post "))}) {
     const RCP<const OP> original = muelu(list);
     for (const bool mayRound : {true, false}) {
-      EXPECT_LT(difference(*original, mayRound), 2e-4) << list << kernels.whyNot;
+      EXPECT_LT(difference(*original, mayRound), std::max(boundFor(list), mayRound ? 1e-5 : 0))
+          << list << kernels.whyNot;
       EXPECT_EQ(kernels.isRounded, mayRound);
       EXPECT_THAT(kernels.details, testing::ContainsRegex("levels 0 to .*coarse solve"));
     }
@@ -142,6 +232,11 @@ TEST_F(Copies, LeaveToMueLuWhatTheyDoNotKnow) {
   EXPECT_THAT(kernels.details, testing::ContainsRegex("level 0 on.*from level 1 on.*smoother"));
   EXPECT_EQ(difference(*muelu(ParameterList().set("cycle type", "W"))), HUGE_VAL);
   EXPECT_THAT(kernels.whyNot, HasSubstr("no V-cycle"));
+  EXPECT_EQ(
+      difference(*muelu(smoother(
+          "CHEBYSHEV", ParameterList().set("chebyshev: use rowsumabs diagonal scaling", true)))),
+      HUGE_VAL);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("row sums"));
   if (world().size() == 1) return;
   const auto coordinates = Teuchos::rcp(new MV(a->getRowMap(), 3));
   coordinates->randomize();

@@ -37,14 +37,15 @@ class MatrixWatch {
     return areNew;
   }
 
-  /// Unless it `readsAll`, a change of a few values goes unnoticed.
+  /// Unless it `readsAll`, a change of a few entries goes unnoticed.
   Renewal follow(const Matrix& a, bool readsAll = true) {
     const TpetraRows rows(a);
     const auto& view = rows.view();
     const std::size_t bytes = view.entries() * sizeof(*view.values);
     const std::uint64_t values =
         readsAll ? digest(view.values, bytes) : sampledDigest(view.values, bytes);
-    const std::uint64_t pattern = sampledDigest(view.columns, view.entries() * sizeof(int));
+    const std::uint64_t pattern =
+        (readsAll ? digest : sampledDigest)(view.columns, view.entries() * sizeof(int));
     const bool isNewGraph = graph_.follow(a.getCrsGraph());
     const bool isNewPattern = std::exchange(pattern_, pattern) != pattern;
     const bool areNewValues = std::exchange(values_, values) != values;

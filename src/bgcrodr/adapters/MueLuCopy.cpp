@@ -16,6 +16,15 @@
 
 namespace bgcrodr::detail {
 namespace muelu {
+
+// The factor has a setter and no getter. An explicit instantiation may name a private member.
+double Hierarchy::*prolongatorScaling();
+template <double Hierarchy::*Member>
+struct ProlongatorScaling {
+  friend double Hierarchy::*prolongatorScaling() { return Member; }
+};
+template struct ProlongatorScaling<&Hierarchy::scalingFactor_>;
+
 namespace {
 
 using TpetraOperator = Types::Of<MueLu::TpetraOperator>;
@@ -42,6 +51,7 @@ bool transfersFit(const LevelView& level) {
 struct Survey {
   Survey(Hierarchy& hierarchy, const Communicator& comm) {
     if (hierarchy.GetCycle() != MueLu::VCYCLE) reason = "its cycle is no V-cycle";
+    if (hierarchy.*prolongatorScaling() != 1) reason = "it scales the coarse corrections";
     while (reason.empty()) reason = take(hierarchy, comm, static_cast<int>(levels.size()));
   }
 
@@ -68,9 +78,12 @@ struct Survey {
     const auto isKnown = [&](const SmootherView& smoother) {
       return !smoother.isThere || smoother.spec;
     };
-    const auto [unknown, missing] =
-        comm.sums(!isKnown(view.before) || !isKnown(view.after),
+    const auto [scaled, unknown, missing] =
+        comm.sums(view.before.hasOwnDiagonal || view.after.hasOwnDiagonal,
+                  !isKnown(view.before) || !isKnown(view.after),
                   view.p.is_null() || (!view.isImplicit && view.r.is_null()));
+    if (scaled > 0)
+      return "that level's smoother has another diagonal than the matrix, such as row sums";
     if (unknown > 0) return "that level's smoother has no block kernels";
     if (missing > 0 || whyNotPlain(*view.a) != nullptr || !transfersFit(view))
       return "that level's operators are not plain matrices on its rows";
@@ -179,7 +192,7 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     const double lowerEntries = entriesFrom(*hierarchy, count);
 
     Trial<double> trial{Types::onColumn(original.outer), kRoundedTolerance,
-                        Types::onColumn(*survey.levels[0].a), true};
+                        Types::onColumn(*survey.levels[0].a), true, true};
     if (mayRound && !hasRoundingFailed_) {
       full_.reset();
       BlockKernels<double> kernels = offer(comm, survey, lowerEntries, trial, rounded_);
@@ -191,7 +204,11 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     rounded_.reset();
     trial.tolerance = kHierarchyTolerance;
     trial.isSmooth = false;
-    return offer(comm, survey, lowerEntries, trial, full_);
+    trial.isRounded = false;
+    BlockKernels<double> kernels = offer(comm, survey, lowerEntries, trial, full_);
+    if (mayRound && kernels.op != nullptr)
+      kernels.details += "; in full precision, because rounding changed its result too much";
+    return kernels;
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {

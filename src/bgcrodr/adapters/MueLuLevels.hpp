@@ -54,8 +54,9 @@ struct SmootherView {
     const auto inner = Teuchos::rcp_dynamic_cast<Types::Of<MueLu::Ifpack2Smoother>>(smoother);
     if (inner.is_null() || inner->getPreconditioner().is_null()) return;
     original = inner->getPreconditioner();
-    spec = specOf<Op>(*original);
     const Teuchos::ParameterList& list = inner->GetParameterList();
+    hasOwnDiagonal = list.isParameter("chebyshev: operator inv diagonal");
+    if (!hasOwnDiagonal) spec = specOf<Op>(*original);
     const char* backward = "relaxation: backward mode";
     if (spec && spec->method == SmootherSpec::Method::Forward && list.isType<bool>(backward) &&
         list.get<bool>(backward))
@@ -63,6 +64,7 @@ struct SmootherView {
   }
 
   bool isThere = false;
+  bool hasOwnDiagonal = false;  ///< Such as the sums of the rows.
   RCP<const Types::Preconditioner> original;
   std::optional<SmootherSpec> spec;
 };

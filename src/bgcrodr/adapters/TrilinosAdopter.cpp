@@ -25,15 +25,26 @@ using Members =
     std::pair<Teuchos::RCP<Trilinos::Details::LinearSolver<Types::MV, Op, double>> Schwarz::*,
               Teuchos::RCP<Types::Preconditioner> InnerSolver::*>;
 Members privateMembers();
-template <auto Wrapper, auto Wrapped>
+bool Schwarz::*reordering();
+template <auto Wrapper, auto Wrapped, auto Reorders>
 struct PrivateMembers {
   friend Members privateMembers() { return {Wrapper, Wrapped}; }
+  friend bool Schwarz::*reordering() { return Reorders; }
 };
-template struct PrivateMembers<&Schwarz::Inverse_, &InnerSolver::solver_>;
+template struct PrivateMembers<&Schwarz::Inverse_, &InnerSolver::solver_, &Schwarz::UseReordering_>;
 
 const Op* innerSolverOf(const Schwarz& schwarz) {
   const auto* solver = dynamic_cast<const InnerSolver*>((schwarz.*privateMembers().first).get());
   return solver != nullptr ? (solver->*privateMembers().second).get() : nullptr;
+}
+
+// Why the solver within cannot stand for the whole; null if it can.
+const char* obstacleIn(const Schwarz& schwarz) {
+  const bool isAlone =
+      schwarz.getMatrix().is_null() || schwarz.getMatrix()->getComm()->getSize() == 1;
+  if (innerSolverOf(schwarz) == nullptr) return "its subdomain solver is not one of Ifpack2's";
+  if (schwarz.*reordering()) return "it reorders its subdomains";
+  return schwarz.getOverlapLevel() > 0 && !isAlone ? "its subdomains overlap" : nullptr;
 }
 
 // One of ILUT's factors without its diagonal, and with each row over its diagonal entry.
@@ -99,41 +110,37 @@ class IlutCopy final : public FactorsCopy<Op> {
   MatrixWatch<Types::Matrix> upper_;
 };
 
-// For an operator of a known type that cannot be copied.
+// For additive Schwarz with an obstacle, and for a MueLu that is out of reach.
 class NoCopy final : public TpetraCopy<Op> {
  public:
-  explicit NoCopy(const char* reason) : reason_(reason) {}
-  BlockKernels<double> currentKernels(const Original<Op>& /*original*/,
-                                      bool /*mayRound*/) override {
-    return {nullptr, reason_};
+  BlockKernels<double> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
+    const auto* schwarz = dynamic_cast<const Schwarz*>(&original.inner);
+    if (schwarz == nullptr)
+      return {nullptr, "MueLu cannot be reached from here; link it together with bgcrodr"};
+    const char* obstacle = obstacleIn(*schwarz);
+    return {nullptr,
+            obstacle != nullptr ? obstacle : "its subdomain solver is additive Schwarz again"};
   }
   std::optional<double> entries(const Original<Op>& /*original*/) const override {
     return std::nullopt;
   }
   bool isExact(const Original<Op>& /*original*/) const override { return false; }
-
- private:
-  const char* reason_;
 };
 
 class DefaultAdopter final : public TpetraAdopter<Op> {
   Original<Op> lookInto(const Op& op) const override {
     if (typeid(op) != typeid(Schwarz)) return {op, op};
     const auto& schwarz = dynamic_cast<const Schwarz&>(op);
-    const Op* inner = innerSolverOf(schwarz);
-    const bool isAlone =
-        schwarz.getMatrix().is_null() || schwarz.getMatrix()->getComm()->getSize() == 1;
-    if (inner == nullptr || (schwarz.getOverlapLevel() > 0 && !isAlone)) return {op, op};
-    return {*inner, op, schwarz.getMatrix().get()};
+    if (obstacleIn(schwarz) != nullptr) return {op, op};
+    return {*innerSolverOf(schwarz), op, schwarz.getMatrix().get()};
   }
 
   std::unique_ptr<TpetraCopy<Op>> make(const Op& op) const override {
     if (typeid(op) == typeid(Ilut)) return std::make_unique<IlutCopy>();
+    if (typeid(op) == typeid(Schwarz)) return std::make_unique<NoCopy>();
 #ifdef BGCRODR_KNOWS_MUELU
     if (classOf(op) == "MueLu::TpetraOperator") {
-      if (canReachMueLu()) return makeMueLuCopy(op);
-      return std::make_unique<NoCopy>(
-          "MueLu cannot be reached from here; link it together with bgcrodr");
+      return canReachMueLu() ? makeMueLuCopy(op) : std::make_unique<NoCopy>();
     }
 #endif
     return makeCopy(op);

@@ -44,10 +44,14 @@ bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy,
   Matrix<Scalar> theirs = ours;
   trial.original(theirs.view());
   const double scale = largestEntry(trial.matrix ? ours : theirs);
+  const double result = largestEntry(theirs);
   BlockPipeline<Scalar>(false).apply({&copy}, ours.view(), ours.view());
   for (int i = 0; i < ours.rows(); ++i) ours(i, 0) -= theirs(i, 0);
   if (trial.matrix) trial.matrix(ours.view());
-  const std::vector<double> largest = comm.max({scale, largestEntry(ours)});
+  const std::vector<double> largest = comm.max({scale, largestEntry(ours), result});
+  // A unit vector has far smaller entries than this one, and their last digits must not underflow.
+  constexpr double kLeastRoundedResult = 1e-20;
+  if (trial.isRounded && largest[2] < kLeastRoundedResult) return false;
   return std::isfinite(largest[0]) && largest[1] <= trial.tolerance * largest[0];
 }
 
@@ -71,7 +75,9 @@ BlockKernels<Scalar> ProvenCopy<Scalar>::offer(const Communicator& comm,
              : agrees(comm, copy, trial) ? Verdict::Proven
                                          : Verdict::Refuted;
   if (verdict_ == Verdict::Proven) return {&copy, {}, edition_};
-  return {nullptr, "a copy of its entries does not give what its own apply gives"};
+  return {nullptr,
+          "it does more than its entries and the settings that we know tell, so a copy gives "
+          "another result"};
 }
 
 std::string describeZeroPivot(std::int64_t row) {

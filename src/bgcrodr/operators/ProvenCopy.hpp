@@ -27,6 +27,8 @@ struct Trial {
   ColumnOperator<Scalar> matrix = nullptr;
   /// With a matrix, the vector lies in its range, unless it is to have a large smooth part.
   bool isSmooth = false;
+  /// The copy computes in float, so its results must lie well within that range.
+  bool isRounded = false;
 };
 
 /// Keeps a block operator from standing in for a user's operator until it has given the same

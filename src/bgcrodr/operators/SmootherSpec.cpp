@@ -1,22 +1,26 @@
 #include "bgcrodr/operators/SmootherSpec.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <sstream>
 #include <utility>
-
-#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-// The real number after a label, which a complex one has as (x,0). NaN if there is none.
+// The real number after a label, which a complex one has as (x,0). NaN if there is none. A stream
+// has written it in the global locale, whose decimal mark may be a comma, so a stream reads it.
 double numberAfter(const std::string& text, const std::string& label) {
   std::size_t first = text.find(label);
   if (first == std::string::npos) return NAN;
   first += label.size();
   const bool isPair = text[first] == '(';
-  const std::size_t end = text.find_first_of(",}", first += isPair ? 1 : 0);
-  if (isPair && (end == std::string::npos || text.compare(end, 3, ",0)") != 0)) return NAN;
-  return parseNumber(text.substr(first, end - first)).value_or(NAN);
+  first += isPair ? 1 : 0;
+  const std::size_t end =
+      std::min({text.find(isPair ? ",0)" : ", ", first), text.find('}', first), text.size()});
+  std::istringstream digits(text.substr(first, end - first));
+  double number = 0;
+  return digits >> number && digits.eof() ? number : NAN;
 }
 
 std::optional<SmootherSpec> withSweeps(SmootherSpec spec, double sweeps) {
