@@ -62,6 +62,12 @@ TEST_F(Dump, OtherSequencesGetFoldersOfTheirOwn) {
                                                      "2/A_0.mtx", "2/B_0.mtx"));
 }
 
+TEST_F(Dump, TheCountBoundsARunWhoseMeshKeepsChanging) {
+  for (int side = 4; side < 9; ++side) solve(Convection(side, 0.2), 1, {{"Dump Count", "2"}});
+  EXPECT_THAT(files(),
+              testing::UnorderedElementsAre("A_0.mtx", "B_0.mtx", "2", "2/A_0.mtx", "2/B_0.mtx"));
+}
+
 TEST_F(Dump, NeverOverwrites) {
   solve(grid, 1);
   if (world().rank() == 0) detail::writeFile(path + "/B_1.mtx", "mine");

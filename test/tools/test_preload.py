@@ -38,3 +38,8 @@ class Preload(ToolTest):
                 self.assertEqual((a.shape, (a != 0).sum()), ((300, 300), 898))
                 self.assertAlmostEqual(a[150, 149], below - 2e-5, 12)
             self.assertIn("Block GCRODR", self.run_tool("bgcrodr", "compare", f"{backend}/2").stdout)
+
+    def test_a_first_system_that_never_comes_draws_a_warning(self):
+        done = self.run_stranger("stranger", "tpetra", 2, LD_PRELOAD=LIBRARY,
+                                 BGCRODR_OPTIONS="Dump Folder=late; Dump First=50")[2]
+        self.assertEqual(done.stderr.count("no sequence reached system 50"), 1)

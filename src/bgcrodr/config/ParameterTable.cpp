@@ -171,7 +171,8 @@ void addOutput(TableBuilder& t) {
         "overwritten.");
   t.add("Dump First", &Options::dumpFirst, integerFrom(0),
         "The first system to write, counted from 0 in each sequence.");
-  t.add("Dump Count", &Options::dumpCount, integerFrom(0), "How many to write.");
+  t.add("Dump Count", &Options::dumpCount, integerFrom(0),
+        "The most systems that a run writes to the folder.");
   t.section("Accepted for stock solvers' lists");
   t.add("User Status Tests Combo Type", &Options::userCombination,
         oneOf<TestCombination>({{"SEQ", TestCombination::Seq},

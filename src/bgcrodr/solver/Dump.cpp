@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <iostream>
 #include <map>
 #include <mutex>
 #include <optional>
@@ -28,17 +29,54 @@ struct Recording {
   bool hasFailed = false;
 };
 
-// The first sequence gets the folder itself, and the others its subfolders 2, 3 and so on.
-Recording& recordingOf(const Options& options, std::int64_t rows) {
+// All that one run writes to a "Dump Folder".
+class Archive {
+ public:
+  Archive() = default;
+  Archive(const Archive&) = delete;
+  Archive& operator=(const Archive&) = delete;
+  // Only the end of the run shows that no system will come.
+  ~Archive() {
+    if (written_ == 0 && !unreached_.empty())
+      std::cerr << "Block GCRODR: warning: " << unreached_ << '\n';
+  }
+
+  // The first sequence gets the folder itself, and the others its subfolders 2, 3 and so on.
+  Recording& recordingOf(const Options& options, std::int64_t rows) {
+    const std::lock_guard lock(mutex_);
+    const auto [found, isNew] = sequences_.try_emplace({options.sequenceName, rows});
+    if (isNew)
+      found->second.folder = options.dumpFolder +
+                             (sequences_.size() > 1 ? "/" + std::to_string(sequences_.size()) : "");
+    return found->second;
+  }
+
+  // Counts a system. Returns its number in its sequence if it is to be written, and else -1.
+  std::int64_t admit(Recording& recording, const Options& options) {
+    const std::lock_guard lock(mutex_);
+    const std::int64_t index = recording.systems++;
+    if (index < options.dumpFirst)
+      unreached_ = "nothing was written to \"" + options.dumpFolder +
+                   "\": no sequence reached system " + std::to_string(options.dumpFirst) +
+                   ", its \"Dump First\". Each size of system is a sequence of its own";
+    if (recording.hasFailed || index < options.dumpFirst || written_ >= options.dumpCount)
+      return -1;
+    ++written_;
+    return index;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<std::pair<std::string, std::int64_t>, Recording> sequences_;
+  std::int64_t written_ = 0;
+  std::string unreached_;
+};
+
+Archive& archiveOf(const std::string& folder) {
   static std::mutex mutex;
-  static std::map<std::string, std::map<std::pair<std::string, std::int64_t>, Recording>> all;
+  static std::map<std::string, Archive> all;
   const std::lock_guard lock(mutex);
-  auto& sequences = all[options.dumpFolder];
-  const auto [found, isNew] = sequences.try_emplace({options.sequenceName, rows});
-  if (isNew)
-    found->second.folder =
-        options.dumpFolder + (sequences.size() > 1 ? "/" + std::to_string(sequences.size()) : "");
-  return found->second;
+  return all[folder];
 }
 
 // A row's number in the files: its place among all global numbers, from 1.
@@ -168,11 +206,12 @@ template <class Scalar>
 std::string dumpSystem(const System<Scalar>& system, const Vectors<Scalar>& x,
                        const Vectors<Scalar>& b, const Options& options) {
   const Rows rows = Rows::of(b);
-  Recording& recording = recordingOf(options, rows.global);
+  Archive& archive = archiveOf(options.dumpFolder);
+  Recording& recording = archive.recordingOf(options, rows.global);
   // Other ranks may have taken part in other solves, so rank 0 counts.
-  std::int64_t index = recording.hasFailed ? -1 : recording.systems++;
+  std::int64_t index = rows.comm().rank() == 0 ? archive.admit(recording, options) : -1;
   rows.comm().broadcast(&index, sizeof(index));
-  if (index < options.dumpFirst || index - options.dumpFirst >= options.dumpCount) return {};
+  if (index < 0) return {};
   try {
     writeSystem(system, x, b, rows, "_" + std::to_string(index) + ".mtx", recording);
     return {};
