@@ -44,6 +44,16 @@ TEST_F(Environment, GoesOnTopOfEveryListAndIsReported) {
   EXPECT_THAT(solveWith("").choices, testing::Each(testing::Not(HasSubstr("BGCRODR_OPTIONS"))));
 }
 
+TEST_F(Environment, AFileMayHaveCommentsAndQuotesAndBeEdited) {
+  const std::string tolerance = "Convergence Tolerance=1e-11 # tight; very\n";
+  EXPECT_THAT(
+      solveWith(fileWith("edited", tolerance + "Timer Label = \"a; b #c\" # d\nNum Blocks='7'"))
+          .choices,
+      testing::Contains(HasSubstr("Timer Label = a; b #c; Num Blocks = 7: set by")));
+  world().barrier();
+  EXPECT_EQ(solveWith(fileWith("edited", tolerance + "Num Blocks=8")).numBlocks, 8);
+}
+
 TEST_F(Environment, AnErrorOfOneRankIsThatOfAll) {
   for (const auto& [value, cause] :
        Parameters{{"Num Block=3", "did you mean \"Num Blocks\""},

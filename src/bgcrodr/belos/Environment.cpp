@@ -33,14 +33,36 @@ std::string readText(const std::string& path) {
   return text.str().substr(text.str().rfind(mark, 0) == 0 ? mark.size() : 0);
 }
 
-// Semicolons and line ends part the settings, and a line that starts with # is a comment.
+// Semicolons part a line's settings, and a # that starts a word starts a comment. A value in quotes
+// may hold both.
+std::vector<std::string> settingsIn(const std::string& line) {
+  std::vector<std::string> settings(1);
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const char letter = line[at];
+    const std::string_view sofar = trim(settings.back());
+    const bool opensQuote =
+        (letter == '"' || letter == '\'') && !sofar.empty() && sofar.back() == '=';
+    const std::size_t close = opensQuote ? line.find(letter, at + 1) : std::string::npos;
+    if (close != std::string::npos) {
+      settings.back() += line.substr(at + 1, close - at - 1);
+      at = close;
+    } else if (letter == '#' && (sofar.empty() || line[at - 1] == ' ' || line[at - 1] == '\t')) {
+      break;
+    } else if (letter == ';') {
+      settings.emplace_back();
+    } else {
+      settings.back() += letter;
+    }
+  }
+  return settings;
+}
+
 Teuchos::ParameterList readSettings(std::string text) {
   std::replace(text.begin(), text.end(), '\r', '\n');
   Teuchos::ParameterList list;
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line);) {
-    std::istringstream settings(trim(line).substr(0, 1) == "#" ? "" : line);
-    for (std::string setting; std::getline(settings, setting, ';');) {
+    for (const std::string& setting : settingsIn(line)) {
       if (trim(setting).empty()) continue;
       const std::size_t equals = setting.find('=');
       if (equals == std::string::npos)
@@ -60,7 +82,9 @@ std::shared_ptr<const Environment> Environment::current() {
   const char* variable = std::getenv(kVariable);
   const std::string value = variable != nullptr ? variable : "";
   const std::lock_guard lock(mutex);
-  if (!last || last->value_ != value) last = std::make_shared<Environment>(value);
+  std::error_code ignored;
+  const bool mayBeEdited = !value.empty() && std::filesystem::is_regular_file(value, ignored);
+  if (!last || last->value_ != value || mayBeEdited) last = std::make_shared<Environment>(value);
   return last;
 }
 

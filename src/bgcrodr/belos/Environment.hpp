@@ -13,7 +13,7 @@ namespace bgcrodr::detail {
 /// "Num Blocks=30; Verbosity=FinalSummary", or the name of a file with them or with Teuchos's XML.
 class Environment {
  public:
-  /// A file is read once, for as long as the variable stays. An error waits for `check`.
+  /// A file is read for each solver, and a pipe once. An error waits for `check`.
   static std::shared_ptr<const Environment> current();
   explicit Environment(const std::string& value);
 
