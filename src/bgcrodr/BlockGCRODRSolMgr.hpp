@@ -18,6 +18,16 @@
 #include "bgcrodr/belos/Sequences.hpp"
 
 namespace bgcrodr {
+namespace detail {
+
+/// At every verbosity, since the verdict alone would mislead.
+inline void printWarnings(const Report& report, std::ostream& os) {
+  if (Teuchos::GlobalMPISession::getRank() > 0) return;
+  for (const std::string& warning : report.warnings)
+    os << "Block GCRODR: warning: " << warning << '\n';
+}
+
+}  // namespace detail
 
 /// Block GMRES with subspace recycling. Keep one manager for a whole sequence of systems, or give
 /// each the same "Sequence Name". Parameters are listed in docs/parameters.md. Calls that touch
@@ -229,11 +239,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       printer.stream(Belos::Warnings)
           << "Block GCRODR: " << toString(report_.reason) << ": " << report_.message << '\n';
     }
-    // At every verbosity, since the verdict alone would mislead.
-    for (const std::string& warning : report_.warnings) {
-      if (Teuchos::GlobalMPISession::getRank() > 0) break;
-      *settings_.stream << "Block GCRODR: warning: " << warning << '\n';
-    }
+    detail::printWarnings(report_, *settings_.stream);
     for (const auto level : {Belos::FinalSummary, Belos::IterationDetails}) {
       if (!printer.isVerbosity(level)) continue;
       detail::printSummary(report_, printer.stream(level));

@@ -64,8 +64,10 @@ class BelosBackend final : public Backend {
     });
     result.iterations = solver_->getNumIters();
     result.solution = entriesOf(*problem_->getLHS());
-    if (const auto* entry = solver_->getCurrentParameters()->getEntryPtr("Convergence Tolerance")) {
-      result.tolerance = detail::parseNumber(detail::entryText(*entry).value_or("")).value_or(0);
+    // Some stock solvers list only the parameters that have been set.
+    for (const auto& list : {solver_->getValidParameters(), solver_->getCurrentParameters()}) {
+      if (const auto* entry = list.is_null() ? nullptr : list->getEntryPtr("Convergence Tolerance"))
+        result.tolerance = detail::parseNumber(detail::entryText(*entry).value_or("")).value_or(0);
     }
     if (!comm_.all(
             detail::allFinite(result.solution.values.real))) {  // Only stock solvers leave NaN.

@@ -195,6 +195,16 @@ TEST_F(Manager, PenaltyRowsThatDominateTheScaleDrawAWarning) {
   }
 }
 
+TEST_F(Manager, TheReportNamesAnOrthogonalizationThatStandsIn) {
+  for (const auto& [basis, method, choice] : {std::tuple("Generic", "TSQR", "ICGS"),
+                                              {"Generic", "Simple", "IMGS"},
+                                              {"Fused", "DGKS", "our own"}}) {
+    h.set({{"Basis Type", basis}, {"Orthogonalization", method}});
+    EXPECT_TRUE(h.solves(b));
+    EXPECT_THAT(h.report().choices, testing::Contains(testing::StartsWith(choice)));
+  }
+}
+
 TEST_F(Manager, OutputStylesAndTimers) {
   for (const auto& [style, line] :
        Parameters{{"General", "residual [ 1 ]"}, {"Brief", "Iter "}, {"User", "Iter "}}) {

@@ -16,6 +16,10 @@ SMALL = BANNER + "3 3 4\n1 1 2\n2 2 3\n3 3 4\n1 3 1\n"
 
 
 class Solving(ToolTest):
+    def test_a_stock_solver_is_held_to_its_own_default_tolerance(self):
+        scipy.io.mmwrite(str(self.folder / "a.mtx"), scipy.sparse.diags([-1, 2.5, -1], [-1, 0, 1], (90, 90)))
+        self.assertNotIn("above the tolerance", self.run_tool("bgcrodr", "solve", "a.mtx", "--solver", "CG").stderr)
+
     def test_back_ends_ranks_kernels_and_sides(self):
         folder = self.generate(5, 2)
         for backend in BACKENDS:

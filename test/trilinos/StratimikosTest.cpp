@@ -249,5 +249,23 @@ TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
 }
 #endif
 
+TEST_F(ThroughStratimikos, WarningsArePrintedOnceAtEveryVerbosity) {
+  for (const auto level : {Teuchos::VERB_DEFAULT, Teuchos::VERB_LOW}) {
+    list->sublist("Linear Solver Types")
+        .sublist("Block GCRODR")
+        .set("Dump Folder", "/dev/null/" + toString(level));
+    build("None");
+    const auto text = Teuchos::rcp(new std::ostringstream);
+    factory->setOStream(Teuchos::fancyOStream(text));
+    factory->setVerbLevel(level);
+    const Op a = nextTpetraMatrix();
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    const std::string warning = "warning: no systems are written";
+    EXPECT_EQ(text->str().find(warning) != std::string::npos, world().rank() == 0);
+    EXPECT_EQ(text->str().find(warning), text->str().rfind(warning));
+  }
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

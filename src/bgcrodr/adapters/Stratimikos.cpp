@@ -105,6 +105,9 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     manager_->setUserConvStatusTest(Teuchos::null);
     auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
     const Report& report = manager_->getReport();
+    // Below this level, Thyra has given the solver a stream that prints nothing.
+    if (static_cast<int>(getVerbLevel()) < Teuchos::VERB_LOW && !getOStream().is_null())
+      printWarnings(report, *getOStream());
     if (!report.message.empty()) status.message += ": " + report.message;
     status.extraParameters->set("Block GCRODR/Reason", std::string(toString(report.reason)));
     status.extraParameters->set("Block GCRODR/Basis", report.basis);

@@ -151,10 +151,12 @@ class BelosSystem final : public System<Native<Scalar>> {
     Teuchos::ParameterList list = settings_.orthogonalization;
     // IMGS alone would make one pass, which is too little for a C that outlives its cycle.
     const int passes = static_cast<int>(std::clamp(list.get("maxNumOrthogPasses", 2.0), 1.0, 9.0));
-    if (options.orthogonalization == Orthogonalization::Icgs)
+    if (options.orthogonalization == Orthogonalization::Icgs ||
+        options.orthogonalization == Orthogonalization::Tsqr)
       return std::make_unique<Belos::ICGSOrthoManager<Scalar, MV, OP>>(options.timerLabel,
                                                                        Teuchos::null, passes);
-    if (options.orthogonalization == Orthogonalization::Imgs)
+    if (options.orthogonalization == Orthogonalization::Imgs ||
+        options.orthogonalization == Orthogonalization::Simple)
       return std::make_unique<Belos::IMGSOrthoManager<Scalar, MV, OP>>(options.timerLabel,
                                                                        Teuchos::null, passes);
     auto dgks = std::make_unique<Belos::DGKSOrthoManager<Scalar, MV, OP>>(options.timerLabel,

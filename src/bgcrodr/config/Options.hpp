@@ -21,7 +21,7 @@ enum class Selection {
 enum class BasisType { Generic, Fused, Sketched };
 enum class Precision { Full, Single };
 enum class TestCombination { Seq, And, Or };
-enum class Orthogonalization { Dgks, Icgs, Imgs };
+enum class Orthogonalization { Dgks, Icgs, Imgs, Simple, Tsqr };
 
 /// An empty optional is "auto".
 struct Options {

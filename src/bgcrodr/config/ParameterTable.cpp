@@ -148,9 +148,10 @@ void addBasis(TableBuilder& t) {
         orAuto(oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
                                          {"ICGS", Orthogonalization::Icgs},
                                          {"IMGS", Orthogonalization::Imgs},
-                                         {"Simple", Orthogonalization::Imgs},
-                                         {"TSQR", Orthogonalization::Icgs}})),
-        "Belos's method for the generic basis, in place of our step with one reduction. The "
+                                         {"Simple", Orthogonalization::Simple},
+                                         {"TSQR", Orthogonalization::Tsqr}})),
+        "Belos's method for the generic basis, in place of our step with one reduction. IMGS "
+        "stands in for Simple, and ICGS for TSQR. The "
         "sublist \"Orthogonalization Parameters\" is passed on to it.");
   t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
         "If positive, DGKS's threshold for a second pass.");

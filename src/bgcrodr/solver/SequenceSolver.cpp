@@ -398,6 +398,7 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
     report.choices.emplace_back("one column at a time: the problem gives each its own operator");
   describeWorkspace(workspace().shape, workspace().columns.isSketched(),
                     workspace().columns.isSingle(), report);
+  describeOrthogonalization(options_, workspace().shape, report);
   report.flexible = options_.flexible;
   report.threads = storage_->threads();
   report.workspaceBytes = capacity_->bytes(workspace().shape);

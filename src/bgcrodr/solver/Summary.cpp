@@ -39,6 +39,18 @@ void describeGuess(double digits, Report& report) {
                            formatNumber(std::round(10 * mean) / 10) + " digits");
 }
 
+void describeOrthogonalization(const Options& options, const Shape& shape, Report& report) {
+  if (!options.orthogonalization) return;
+  if (shape.basisType != BasisType::Generic) {
+    report.choices.emplace_back(
+        "our own Gram-Schmidt: \"Orthogonalization\" applies to the generic basis alone");
+  } else if (options.orthogonalization == Orthogonalization::Simple) {
+    report.choices.emplace_back("IMGS: it stands in for Simple");
+  } else if (options.orthogonalization == Orthogonalization::Tsqr) {
+    report.choices.emplace_back("ICGS: it stands in for TSQR");
+  }
+}
+
 void printSummary(const Report& report, std::ostream& os) {
   os << "Block GCRODR: " << toString(report.reason) << " after " << report.iterations
      << " steps in " << report.cycles << " cycles, " << report.operatorApplies

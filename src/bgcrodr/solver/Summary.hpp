@@ -20,4 +20,7 @@ void addOperator(const char* role, const std::string& whyNoKernels, const std::s
 /// With the digits that it gained, summed over the columns.
 void describeGuess(double digits, Report& report);
 
+/// Says so if another method has run than the user has named.
+void describeOrthogonalization(const Options& options, const Shape& shape, Report& report);
+
 }  // namespace bgcrodr::detail
