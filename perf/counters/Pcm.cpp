@@ -6,6 +6,8 @@
 
 #include <array>
 
+#include "counters/KeptSetting.hpp"
+
 namespace bgcrodr::perf {
 namespace {
 
@@ -58,6 +60,8 @@ class PcmCounters final : public Counters {
     std::string reason;  // Why it has none.
   };
 
+  // PCM turns the watchdog off before it tries the counters, and leaves it off if that fails.
+  KeptSetting watchdog_{"/proc/sys/kernel/nmi_watchdog"};
   pcm::PCM* pcm_;
   PerEvent<Slot> slots_;
   pcm::SystemCounterState before_;

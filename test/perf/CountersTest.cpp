@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "Support.hpp"
+#include "counters/KeptSetting.hpp"
 #include "counters/PerfEvent.hpp"
 #include "counters/SelfCheck.hpp"
 #include "kernels/Measurement.hpp"
@@ -148,6 +149,19 @@ TEST(EventCodes, AreThoseOfTheProcessor) {
   EXPECT_EQ(codes, l2Misses.at(processor));
 }
 #endif
+
+TEST(Watchdog, IsPutBackWhenProgrammingTheCountersFails) {
+  const test::TemporaryFolder folder;
+  const std::string path = folder / ("watchdog" + std::to_string(world().rank()));
+  std::ofstream(path) << "1\n";
+  const std::string error = test::errorOf([&] {
+    const KeptSetting watchdog(path);
+    std::ofstream(path) << "0\n";
+    throw std::runtime_error("refused");
+  });
+  EXPECT_EQ(error, "refused");
+  EXPECT_EQ(test::contentsOf(path), "1\n");
+}
 
 }  // namespace
 }  // namespace bgcrodr::perf
