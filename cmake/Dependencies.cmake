@@ -38,14 +38,20 @@ function(bgcrodr_import_trilinos package)
   endif()
 endfunction()
 
-# Each library is found under its own name, or within OpenBLAS.
+# Each library is found under its own name, or within OpenBLAS or MKL.
 function(bgcrodr_import_lapacke)
   if(TARGET bgcrodr::lapacke)
     return()
   endif()
-  find_path(BGCRODR_LAPACKE_INCLUDE lapacke.h PATH_SUFFIXES openblas REQUIRED)
-  find_path(BGCRODR_CBLAS_INCLUDE cblas.h PATH_SUFFIXES openblas REQUIRED)
-  find_library(BGCRODR_LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+  find_path(BGCRODR_LAPACKE_INCLUDE NAMES lapacke.h mkl_lapacke.h HINTS ENV MKLROOT
+            PATH_SUFFIXES openblas mkl include REQUIRED)
+  find_path(BGCRODR_CBLAS_INCLUDE NAMES cblas.h mkl_cblas.h HINTS ENV MKLROOT
+            PATH_SUFFIXES openblas mkl include REQUIRED)
+  find_library(BGCRODR_LAPACKE_LIBRARY NAMES lapacke openblas mkl_rt HINTS ENV MKLROOT
+               PATH_SUFFIXES lib lib/intel64 REQUIRED)
+  if(BGCRODR_LAPACKE_LIBRARY MATCHES mkl_rt)
+    set(BGCRODR_CBLAS_LIBRARY ${BGCRODR_LAPACKE_LIBRARY})
+  endif()
   find_library(BGCRODR_CBLAS_LIBRARY NAMES cblas blas openblas REQUIRED)
   add_library(bgcrodr::lapacke INTERFACE IMPORTED)
   target_include_directories(bgcrodr::lapacke

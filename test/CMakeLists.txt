@@ -173,6 +173,11 @@ bgcrodr_add_test(
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/Algebra.cpp
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/InvariantSubspace.cpp)
 
+# The core compiles for arm64 and with libc++, where the machine has those compilers.
+add_tool_test(portability test_portability)
+set_property(TEST portability APPEND PROPERTY ENVIRONMENT
+             "BGCRODR_CORE_DEFINITIONS=$<JOIN:$<TARGET_PROPERTY:bgcrodr-core,COMPILE_DEFINITIONS>, >")
+
 bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
 set_tests_properties(package PROPERTIES COST 1000)
 

@@ -10,8 +10,13 @@
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
 // NOLINTEND(readability-identifier-naming)
+#if __has_include(<lapacke.h>) && __has_include(<cblas.h>)
 #include <cblas.h>
 #include <lapacke.h>
+#else
+#include <mkl_cblas.h>
+#include <mkl_lapacke.h>
+#endif
 
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/dense/Algebra.hpp"

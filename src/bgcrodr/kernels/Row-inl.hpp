@@ -24,6 +24,9 @@ struct Row {
   static constexpr int kPitch = kParts<Scalar> * Lanes;
   static constexpr int kRegisters = kPitch / kStep;
 
+  // The one that the compiler would write is for the baseline, and could not make NEON's vectors.
+  HWY_INLINE Row() {}  // NOLINT(modernize-use-equals-default)
+
   static HWY_INLINE Row zero() {
     Row row;
 #pragma GCC unroll 16
