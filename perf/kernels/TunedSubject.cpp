@@ -18,7 +18,7 @@ template <class Scalar>
 class EvenHandedMatrix final : public detail::BlockMatrix<Scalar> {
  public:
   void apply(detail::Block<Scalar>& block) const override {
-    block.isOneOfMany = true;
+    block.isSteadyWidth = true;
     detail::BlockMatrix<Scalar>::apply(block);
   }
 };

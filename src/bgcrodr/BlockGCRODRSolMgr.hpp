@@ -286,7 +286,7 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   achieved_ = 0;
   {
     const Teuchos::TimeMonitor timing(*timers_->solve);
-    if (used != own_) used->moveInWith(Lent(rhs()));
+    if (used != own_) used->rebindCommunicator(Lent(rhs()));
     withHint(*used, [&] { solveWith(used, printer); });
   }
   if (!lease.holds())

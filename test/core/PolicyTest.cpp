@@ -25,27 +25,32 @@ class Policy : public testing::Test {
 
   // Returns whether the basis is in single precision.
   bool begin(int inherited = 0, int history = 0) {
-    const bool isSingle =
-        controller.plan(SolveStart{options, costs, 1, 1, kRows, kRows, inherited > 0});
-    guess = controller.plan(GroupStart{1, history, kCapacity});
-    controller.plan(SpaceReady{inherited});
+    controller->beginSolve({options, costs, 1, 1, kRows, inherited > 0});
+    const bool isSingle = controller->precision.startsSingle(kRows);
+    controller->beginGroup(1);
+    guess = planGuess(history);
+    controller->beginCycle(inherited);
     return isSingle;
+  }
+  GuessPlan planGuess(int history, bool hasMatrixChanged = false) {
+    return controller->guess.planGroup({history, kCapacity, hasMatrixChanged},
+                                       controller->lastSteps());
   }
   // Returns whether the space stays.
   bool end(double steps, double work = 100, const std::optional<GuessEffect>& effect = std::nullopt,
            Reason reason = Reason::Converged) {
-    const bool stays =
-        controller.plan(GroupEnd{reason, 1, steps, steps, 8, work, true, guess, effect});
-    return controller.plan(SolveEnd{reason, {true, true, true}, {areCopiesNew, false, false}}) &&
+    controller->guess.noteGroup(guess.draws, effect);
+    const bool stays = controller->endGroup({reason, 1, steps, steps, 8, work, true});
+    return controller->endSolve({reason, {true, true, true}, {areCopiesNew, false, false}}) &&
            stays;
   }
   RestartPlan restart(Pause pause, double steps, int recycled = 0, double ratio = 0.01) {
-    return controller.plan(
-        CycleEnd{pause, steps, 0, ratio, static_cast<std::int64_t>(steps), recycled, kCapacity});
+    return controller->planRestart(
+        {pause, steps, 0, ratio, static_cast<std::int64_t>(steps), recycled, kCapacity});
   }
-  detail::Setup setup() const { return controller.plan(Outlook{options, 1}); }
+  Sizes sizes() const { return controller->sizes.wantedSizes(1); }
 
-  Controller controller;
+  std::optional<Controller> controller{std::in_place};
   Options options;
   CostModel costs = costsWith(7);
   GuessPlan guess;
@@ -67,7 +72,7 @@ std::pair<int, int> usualAndLongestCycle(const std::function<double(int)>& rate,
     cycle.work += m * m;
     cycle.distance -= cycle.logGain = m * rate(m);
     cycle.stepsAhead = std::max(cycle.distance / rate(m), 0.0);
-    const GrowthTrials::Verdict verdict = trials.answer(cycle);
+    const GrowthTrials::Verdict verdict = trials.judge(cycle);
     if (verdict == GrowthTrials::Verdict::Undo) cycle.sizes = trials.smaller();
     if (verdict != GrowthTrials::Verdict::Grow || 2 * m > kStockSteps) continue;
     trials.begin();
@@ -95,8 +100,8 @@ TEST_F(Policy, LongerCyclesStayOnlyIfTheyGainMoreForTheirWork) {
 
 TEST_F(Policy, AnEarlyPlateauIsNoStallUnlessTheMatrixIsSmall) {
   const FullCycle standstill{first, 0, 1, 2.0 * first.steps, HUGE_VAL, 1, 18};
-  EXPECT_EQ(GrowthTrials(kRows, 1000).answer(standstill), GrowthTrials::Verdict::Stay);
-  EXPECT_EQ(GrowthTrials(100, 1000).answer(standstill), GrowthTrials::Verdict::Grow);
+  EXPECT_EQ(GrowthTrials(kRows, 1000).judge(standstill), GrowthTrials::Verdict::Stay);
+  EXPECT_EQ(GrowthTrials(100, 1000).judge(standstill), GrowthTrials::Verdict::Grow);
 }
 
 TEST_F(Policy, ADeepStallCallsForMoreRecycledVectorsWhileTheyAreAffordable) {
@@ -137,9 +142,9 @@ TEST_F(Policy, GrowthEndsAtTheCycleAndMemoryOfStockGmresUnlessBudgeted) {
 TEST_F(Policy, OnlyASolveThatConvergesHandsOnItsGrowth) {
   for (const Reason reason : {Reason::Stagnation, Reason::Converged}) {
     begin();
-    controller.plan(Growth{{88, 40}, 200, {1}});
+    controller->noteGrowth({{88, 40}, 200, {1}});
     EXPECT_EQ(end(500, 100, std::nullopt, reason), reason == Reason::Converged);
-    EXPECT_EQ(setup().sizes, (reason == Reason::Converged ? Sizes{88, 40} : first));
+    EXPECT_EQ(sizes(), (reason == Reason::Converged ? Sizes{88, 40} : first));
   }
 }
 
@@ -148,12 +153,12 @@ TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
   EXPECT_LT(costsWith(7).quickestCycle(6, 10, 1), costsWith(7).quickestCycle(6, 10, 0.05));
   begin();
   end(15);
-  const Sizes light = setup().sizes;
+  const Sizes light = sizes();
   EXPECT_LT(light.steps, first.steps);
   begin();
   EXPECT_EQ(restart(Pause::CycleFull, light.steps).kept, 0);
-  EXPECT_THAT(controller.plan(FullCycle{light, 5, 1, 5, 5}), testing::IsEmpty());
-  EXPECT_THAT(controller.plan(FullCycle{light, 1, 1, 5, 500}), testing::Contains(first));
+  EXPECT_THAT(controller->sizesAfter({light, 5, 1, 5, 5}), testing::IsEmpty());
+  EXPECT_THAT(controller->sizesAfter({light, 1, 1, 5, 500}), testing::Contains(first));
 }
 
 TEST_F(Policy, ASketchNeedsLongVectorsAndACheapOperator) {
@@ -185,7 +190,8 @@ TEST_F(Policy, FateOfASpace) {
     for (const bool isFixed : {false, true}) {
       options.numRecycled = isFixed ? std::optional(kCapacity) : std::nullopt;
       begin(kCapacity);
-      EXPECT_EQ(controller.plan(row.probe), isFixed ? row.fixed : row.automatic) << row.what;
+      EXPECT_EQ(controller->space.fateAfter(row.probe), isFixed ? row.fixed : row.automatic)
+          << row.what;
     }
   }
 }
@@ -223,7 +229,7 @@ TEST_F(Policy, AChangeToFullPrecisionDoesNotCountAgainstTheSpace) {
   Shortfall shortfall;
   shortfall.pause = Pause::Refine;
   shortfall.isSingle = true;
-  ASSERT_TRUE(controller.plan(shortfall).fullPrecision);
+  ASSERT_TRUE(controller->remedyFor(shortfall).fullPrecision);
   EXPECT_TRUE(end(60, 120));
 }
 
@@ -234,14 +240,14 @@ TEST_F(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
   EXPECT_THAT(restart(Pause::Suggested, 30).kept,
               testing::AllOf(testing::Gt(0), testing::Lt(kCapacity / 2)));
   begin(kCapacity);
-  controller.plan(Probe{});
+  controller->space.fateAfter({});
   EXPECT_EQ(restart(Pause::Suggested, 30).kept, kCapacity);
 }
 
 TEST_F(Policy, OnlyAMatureSpaceThatWorksWellSkipsUpdates) {
   const auto updates = [&](double alignment, double ratio) {
     begin(kCapacity);
-    controller.plan(Probe{0.1, 0, alignment});
+    controller->space.fateAfter({0.1, 0, alignment});
     int count = 0;
     for (int cycle = 0; cycle < 20; ++cycle)
       count += restart(Pause::CycleFull, 100, kCapacity, ratio).updates ? 1 : 0;
@@ -257,21 +263,21 @@ TEST_F(Policy, OnlyAMatureSpaceThatWorksWellSkipsUpdates) {
 }
 
 TEST_F(Policy, WhoGetsAHistory) {
-  EXPECT_GT(historyCapacity(options, 1), 0);
-  EXPECT_LT(historyCapacity(options, 100), 100);
+  EXPECT_GT(controller->guess.wantedHistory(options, 1), 0);
+  EXPECT_LT(controller->guess.wantedHistory(options, 100), 100);
   options.numBlocks = options.numRecycled = 10;
-  EXPECT_EQ(historyCapacity(options, 1), 0);
+  EXPECT_EQ(controller->guess.wantedHistory(options, 1), 0);
   options.selection = Selection::Solutions;
-  EXPECT_GT(historyCapacity(options, 1), 0);
+  EXPECT_GT(controller->guess.wantedHistory(options, 1), 0);
   options.history = 5;
-  EXPECT_EQ(historyCapacity(options, 1), 5);
+  EXPECT_EQ(controller->guess.wantedHistory(options, 1), 5);
 }
 
 TEST_F(Policy, AHistoryIsCompressedRarelyAndIsShortIfTheMatrixChanges) {
   begin(0, kCapacity + 1);
   const int kept = guess.kept;
   EXPECT_LT(kept, kCapacity - 1);
-  guess.matrixChanges = true;
+  controller->guess.noteMatrix(true);
   end(100);
   begin(0, kCapacity);
   EXPECT_LT(guess.kept, kept / 2);
@@ -279,29 +285,32 @@ TEST_F(Policy, AHistoryIsCompressedRarelyAndIsShortIfTheMatrixChanges) {
 
 TEST_F(Policy, ImagesOfAnotherMatrixAreNotTrusted) {
   begin();
-  guess.imagesHeld = true;
+  controller->guess.noteImages(true);
   end(5);
-  for (const bool hasChanged : {false, true})
-    EXPECT_EQ(controller.plan(GroupStart{1, 3, kCapacity, hasChanged}).imagesHeld, !hasChanged);
+  for (const bool hasChanged : {false, true}) {
+    planGuess(3, hasChanged);
+    EXPECT_EQ(controller->guess.imagesHeld(), !hasChanged);
+  }
 }
 
 TEST_F(Policy, AGuessMustSaveMoreThanItTakes) {
   begin();
   end(8, 80);  // A digit per step.
-  EXPECT_TRUE(controller.plan(GuessEffect{{1e-4}, {8}, 3, 10}));
-  EXPECT_FALSE(controller.plan(GuessEffect{{1e-4}, {1}, 6, 10})) << "only the last step was left";
-  EXPECT_FALSE(controller.plan(GuessEffect{{1e-4}, {8}, 3, 1000})) << "too much work";
-  EXPECT_FALSE(controller.plan(GuessEffect{{0.9}, {8}, 0, 0})) << "hardly a gain";
+  EXPECT_TRUE(controller->guess.isWorthTaking({{1e-4}, {8}, 3, 10}));
+  EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {1}, 6, 10}))
+      << "only the last step was left";
+  EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {8}, 3, 1000})) << "too much work";
+  EXPECT_FALSE(controller->guess.isWorthTaking({{0.9}, {8}, 0, 0})) << "hardly a gain";
   for (const double ratio : {1e-4, 0.1}) {
     begin(0, 3);
     end(8, 80, GuessEffect{{ratio}, {8}, 3, 10});
-    EXPECT_EQ(controller.plan(GroupStart{1, 3, kCapacity}).draws, ratio < 0.1);
+    EXPECT_EQ(planGuess(3).draws, ratio < 0.1);
   }
 }
 
 TEST_F(Policy, AHistoryThatNeverHelpsIsNotKeptUpInShortSolves) {
   for (const double steps : {5, 500}) {
-    controller = {};
+    controller.emplace();
     int records = 0;
     for (int solve = 0; solve < 20; ++solve) {
       begin(0, 3);
@@ -321,13 +330,13 @@ TEST_F(Policy, AGuessThatDoesHarmIsNoticed) {
 TEST_F(Policy, CopiesRestWhileEachSolveNeedsANewOneAndIsTooShortForIt) {
   areCopiesNew = true;
   for (const double steps : {1, 100}) {
-    controller = {};
+    controller.emplace();
     for (int solve = 0; solve < 2; ++solve) {
       begin();
       end(steps);
     }
-    EXPECT_EQ(setup().whyNoCopy[0] == nullptr, steps > 1);
-    EXPECT_EQ(setup().whyNoCopy[1], nullptr);
+    EXPECT_EQ(controller->copies.whyNoCopy(options, 0) == nullptr, steps > 1);
+    EXPECT_EQ(controller->copies.whyNoCopy(options, 1), nullptr);
   }
 }
 
@@ -335,8 +344,8 @@ TEST_F(Policy, SinglePrecisionIsForLongSolvesWithACheapOperator) {
   EXPECT_FALSE(begin());
   end(first.steps);
   EXPECT_FALSE(begin());
-  controller.plan(FullCycle{first, 1, 1, 200, 1000});
-  EXPECT_TRUE(controller.plan(CycleStart{}).turnsSingle);
+  controller->sizesAfter({first, 1, 1, 200, 1000});
+  EXPECT_TRUE(controller->precision.turnsSingle());
   end(1000);
   EXPECT_TRUE(begin());
   costs = costsWith(std::nullopt);
@@ -348,16 +357,16 @@ TEST_F(Policy, StagnationIsTheLastAnswerAndAidsGetTheBlameOnce) {
   Shortfall stagnant;
   stagnant.pause = Pause::Stagnant;
   stagnant.isSingle = stagnant.isSketched = true;
-  const Remedy safer = controller.plan(stagnant);
+  const Remedy safer = controller->remedyFor(stagnant);
   EXPECT_TRUE(safer.fullPrecision && safer.exactProducts && !safer.failure);
   stagnant.isSingle = stagnant.isSketched = false;
-  EXPECT_EQ(controller.plan(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+  EXPECT_EQ(controller->remedyFor(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
   Aids aids;
-  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
+  EXPECT_FALSE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
   aids.space = true;
-  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::IterationLimit, aids}));
-  EXPECT_TRUE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
-  EXPECT_FALSE(controller.plan(AttemptEnd{Reason::Stagnation, aids}));
+  EXPECT_FALSE(controller->secondAttemptAfter({Reason::IterationLimit, aids}));
+  EXPECT_TRUE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
+  EXPECT_FALSE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
 }
 
 TEST_F(Policy, PatienceIsCountedInSteps) {
@@ -366,8 +375,8 @@ TEST_F(Policy, PatienceIsCountedInSteps) {
     begin();
     double steps = cycle;
     while (steps < 20000 &&
-           controller.plan(Restarted{steps, 0, {std::exp(-ratePerStep * steps)}, {0}, 18}) !=
-               Pause::Stagnant)
+           controller->recovery.reasonToCheck(
+               {steps, 0, {std::exp(-ratePerStep * steps)}, {0}, 18}) != Pause::Stagnant)
       steps += cycle;
     return steps;
   };
@@ -381,14 +390,14 @@ TEST_F(Policy, PatienceIsCountedInSteps) {
 
 TEST_F(Policy, RestoresWhatItLearntByNameAndIgnoresNonsense) {
   begin();
-  controller.plan(Growth{{88, 40}, 200, {1}});
+  controller->noteGrowth({{88, 40}, 200, {1}});
   end(500);
-  Controller::Learnt learnt = controller.learnt();
+  Controller::Learnt learnt = controller->learnt();
   learnt["of a later release"] = 1;
-  EXPECT_EQ(Controller(learnt).learnt(), controller.learnt());
+  EXPECT_EQ(Controller(learnt).learnt(), controller->learnt());
   for (const double nonsense : {double{NAN}, -1.0, 0.0}) {
     for (auto& entry : learnt) entry.second = nonsense;
-    EXPECT_EQ(Controller(learnt).plan(Outlook{options, 1}).sizes, first);
+    EXPECT_EQ(Controller(learnt).sizes.wantedSizes(1), first);
   }
 }
 

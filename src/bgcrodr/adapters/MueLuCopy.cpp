@@ -12,7 +12,7 @@
 #endif
 
 #include "bgcrodr/operators/Multigrid.hpp"
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/PrecisionPolicy.hpp"
 
 namespace bgcrodr::detail {
 namespace muelu {

@@ -6,13 +6,13 @@
 
 #include "bgcrodr/interface/System.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
-#include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/policy/CopyPolicy.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
 
 /// What may be done with an operator that brings no block kernels of its own.
-struct CopyWish {
+struct CopyRequest {
   const char* whyNot = nullptr;  ///< Null if it is to be copied.
   bool mayRound = false;
   double memory = 0;     ///< Free on this rank, in bytes.
@@ -25,7 +25,7 @@ class FactorKernels {
  public:
   /// For vectors of so many local rows. `obstacle` rules out any kernels. Collective.
   void bind(System<Scalar>& system, Factor factor, const Communicator& comm, int rows,
-            const char* obstacle, const CopyWish& wish) {
+            const char* obstacle, const CopyRequest& request) {
     const bool wasAbsent = std::exchange(isAbsent_, !system.has(factor));
     const std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
@@ -33,7 +33,7 @@ class FactorKernels {
     isUnchanged_ = wasAbsent;
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
-    kernels_ = find(system.offer(factor, kept_), comm, obstacle, wish);
+    kernels_ = find(system.offer(factor, kept_), comm, obstacle, request);
     const BlockOperator<Scalar>* op = kernels_.op;
     const auto [misfits, entries, others, unknown] =
         comm.sums(op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
@@ -51,7 +51,7 @@ class FactorKernels {
   bool isWaiting() const { return isWaiting_; }
   bool isAbsent() const { return isAbsent_; }
   const BlockKernels<Scalar>& kernels() const { return kernels_; }
-  /// That an apply reads on all ranks, if that is known.
+  /// Nonzeros that one apply reads, summed over the ranks, if that is known.
   const std::optional<double>& entries() const { return entries_; }
   /// Whether it is known to be the operator of the last `bind`.
   bool isUnchanged() const { return isUnchanged_; }
@@ -60,14 +60,14 @@ class FactorKernels {
 
  private:
   BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
-                            const char* obstacle, const CopyWish& wish) {
+                            const char* obstacle, const CopyRequest& request) {
     const double local = offer.entries.value_or(-1);
-    const double bytes =
-        bytesOfCopy(offer.storedEntries.value_or(offer.entries.value_or(0)), sizeof(Scalar));
-    const bool mayCopy = offer.copy && obstacle == nullptr && wish.whyNot == nullptr;
-    const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
-        comm.sums(offer.own == nullptr, local < 0, local, !offer.copy,
-                  !copyFits(bytes, wish.memory), !(mayCopy && wish.mayWait && offer.isExact()));
+    const double bytes = CopyPolicy::bytesOfCopy(
+        offer.storedEntries.value_or(offer.entries.value_or(0)), sizeof(Scalar));
+    const bool mayCopy = offer.copy && obstacle == nullptr && request.whyNot == nullptr;
+    const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] = comm.sums(
+        offer.own == nullptr, local < 0, local, !offer.copy,
+        !CopyPolicy::fits(bytes, request.memory), !(mayCopy && request.mayWait && offer.isExact()));
     if (notOwn == 0 && offer.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
                                  : offer.own->currentKernels();
@@ -75,13 +75,13 @@ class FactorKernels {
     if (obstacle != nullptr) return {nullptr, obstacle};
     if (uncopied > 0)
       return {nullptr, offer.own == nullptr ? offer.whyNone : "it has none on another rank"};
-    if (wish.whyNot != nullptr)
-      return {nullptr, !refusal_.empty() ? refusal_ : entries_ ? wish.whyNot : offer.whyNone};
+    if (request.whyNot != nullptr)
+      return {nullptr, !refusal_.empty() ? refusal_ : entries_ ? request.whyNot : offer.whyNone};
     if (crowded > 0) return {nullptr, refusal_ = "a copy would take too much of the free memory"};
     copiedBytes_ = bytes;
     isWaiting_ = urgent == 0;
     if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
-    BlockKernels<Scalar> copy = offer.copy(wish.mayRound);
+    BlockKernels<Scalar> copy = offer.copy(request.mayRound);
     refusal_ = copy.whyNot;
     if (copy.op == nullptr) copiedBytes_ = 0;
     return copy;

@@ -10,7 +10,7 @@ namespace bgcrodr::detail {
 
 template <class Scalar>
 void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSize,
-                           const std::array<CopyWish, kFactors.size()>& wishes) {
+                           const std::array<CopyRequest, kFactors.size()>& requests) {
   system_ = &system;
   monitor_ = &monitor;
   for (OneWidth<Scalar>& fitted : widths_)
@@ -22,7 +22,7 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
   for (const Factor factor : kFactors) {
     const auto i = static_cast<int>(factor);
     factors_[i].bind(system, factor, comm(), layout_ ? layout_->localRows() : 0, obstacle,
-                     wishes[i]);
+                     requests[i]);
   }
 }
 

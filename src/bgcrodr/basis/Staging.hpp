@@ -32,7 +32,7 @@ class Staging final : public Transfer<Scalar> {
 
   /// Takes up the system's operators as they are now, for one solve. Collective.
   void bind(System<Scalar>& system, Monitor& monitor, int blockSize,
-            const std::array<CopyWish, kFactors.size()>& wishes);
+            const std::array<CopyRequest, kFactors.size()>& requests);
   System<Scalar>& system() const { return *system_; }
   Monitor& monitor() const { return *monitor_; }
   /// The operators get no other width from now on.

@@ -46,7 +46,7 @@ class Solver {
   /// Forgets the sequence.
   virtual void reset() = 0;
   /// Before a solve of a sequence that may have outlived the communicator of its vectors.
-  virtual void moveInWith(const Vectors<Scalar>& like) = 0;
+  virtual void rebindCommunicator(const Vectors<Scalar>& like) = 0;
   /// A copy of U; null if it is empty.
   virtual std::shared_ptr<Vectors<Scalar>> copySpace() = 0;
   virtual std::vector<std::complex<double>> ritzValues() = 0;

@@ -161,7 +161,7 @@ bool BlockIlu<Scalar>::applyOnThreads(Block<Scalar>& block) const {
 template <class Scalar>
 void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
   if (applyOnThreads(block)) return;
-  if (block.lanes == 1 && block.isOneOfMany && (applyStrips(block) || applyRuns(block))) return;
+  if (block.lanes == 1 && block.isSteadyWidth && (applyStrips(block) || applyRuns(block))) return;
   const int rows = lower_.rest.rows();
   for (int first = 0; first < rows; first += kPanelRows) {
     const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};

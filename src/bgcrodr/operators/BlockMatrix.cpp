@@ -87,7 +87,7 @@ void BlockMatrix<Scalar>::planRing() {
 template <class Scalar>
 bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (block.lanes > 1 || !block.isOneOfMany || isShared_) return false;
+    if (block.lanes > 1 || !block.isSteadyWidth || isShared_) return false;
     const kernels::Strips<Scalar>* strips = strips_.of(kernels::stripSource(rows_));
     const kernels::Runs<Scalar>* runs = strips == nullptr ? runs_.of(rows_) : nullptr;
     if (strips == nullptr && runs == nullptr) return false;

@@ -45,8 +45,8 @@ struct Block {
   T* data;
   T* spare;
   int lanes;
-  int columns;       ///< The lanes that are in use.
-  bool isOneOfMany;  ///< The solve has this width throughout, so a layout for it pays.
+  int columns;         ///< The lanes that are in use.
+  bool isSteadyWidth;  ///< The solve has this width throughout, so a layout for it pays.
   std::function<void(kernels::RowSpan, T*)> source;
   std::function<void(kernels::RowSpan, const T*)> target;
   /// The source where it lies, if it has the layout of a block already and is not the target.

@@ -143,7 +143,7 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
 template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
   for (const Level& level : levels_) {
-    if (block.lanes > 1 || !block.isOneOfMany) break;
+    if (block.lanes > 1 || !block.isSteadyWidth) break;
     if (level.before) level.before->expectOneColumn();
     if (level.after) level.after->expectOneColumn();
     level.restriction.expectOneColumn(false);

@@ -1,4 +1,5 @@
-// What a step costs per row, from counts alone, so that runs repeat. Constants.hpp has the unit.
+// What a step costs per row, from counts alone, so that runs repeat. The unit is the time that our
+// kernels take for one matrix entry and one column.
 #pragma once
 
 #include <optional>
@@ -7,10 +8,18 @@
 
 namespace bgcrodr::detail {
 
+/// An operator that costs so many times the rest of a step dominates: applies are all that counts.
+inline constexpr double kDominant = 20;
+/// From this share on an operator is costly. A few percent more applies then outweigh cheaper
+/// steps.
+inline constexpr double kCostly = 4;
+/// Restarts multiply the steps by about 1 + this / (the logarithm of a cycle's gain).
+inline constexpr double kRestartLoss = 2;
+
 /// The matrix or a preconditioner.
 struct FactorCost {
   bool isMatrix = false;
-  std::optional<double> entriesPerRow;  ///< That an apply reads, if that is known.
+  std::optional<double> entriesPerRow;  ///< Nonzeros that one apply reads, if that is known.
   bool hasBlockKernels = false;
 };
 

@@ -1,5 +1,4 @@
-// What the controller is told, each with the plan that it answers. Steps are full-width ones, work
-// is in the units of CostModel, and digits are decimal ones of the residual.
+// What the solver tells the policies, and what they answer. SolveLog.hpp has the units.
 #pragma once
 
 #include <array>
@@ -13,62 +12,14 @@
 
 namespace bgcrodr::detail {
 
-/// Before the operators of a solve are looked at.
-struct Outlook {
-  const Options& options;
-  int width;
-  bool isOneColumn = false;  ///< Of a whole solve.
-};
-struct Setup {
-  Sizes sizes;
-  std::array<const char*, 3> whyNoCopy{};  ///< Per factor; null if it is to be copied.
-  bool mayRound = false;                   ///< A copy of the right preconditioner may be in float.
-  bool mayWait = false;                    ///< Exact copies wait for the answer to a `Wait`.
-};
-
-/// The answer is whether the basis starts in single precision.
 struct SolveStart {
   const Options& options;
   CostModel costs;
   int columns = 1;
   int width = 1;
   std::int64_t rows = 0;
-  std::int64_t shrinkableRows = 0;  ///< Real numbers per vector and rank, if they could be floats.
   bool hasSpace = false;
   bool isUnchanged = false;  ///< The operator is known to be the last solve's.
-};
-
-struct GroupStart {
-  int columns = 1;
-  int historySize = 0;
-  int historyCapacity = 0;
-  bool hasMatrixChanged = false;  ///< For certain, since the last solve.
-};
-struct GuessPlan {
-  bool records = false;        ///< The group's solution joins the history.
-  bool draws = false;          ///< The history may improve the guess.
-  int kept = 0;                ///< Directions to which the history is compressed first.
-  bool takesRisks = false;     ///< Residuals that were once found right need no check.
-  bool problemAgreed = false;  ///< The system's initial residuals were.
-  bool imagesHeld = false;     ///< Those that the history predicts were.
-  bool matrixChanges = false;  ///< It did last time, so the images are renewed without a trial.
-};
-
-/// What a guess would gain and cost, or has. To a forecast, the answer is whether to take it.
-struct GuessEffect {
-  std::vector<double> ratios;      ///< Of the residuals after it to those before.
-  std::vector<double> digitsToGo;  ///< Before it.
-  double applies = 0;              ///< Of the matrix.
-  double work = 0;
-};
-
-struct CycleStart {
-  bool isSingle = false;
-  bool hasLostSketch = false;
-};
-struct CyclePlan {
-  bool turnsSingle = false;
-  bool enlarges = false;  ///< Random vectors fill the block.
 };
 
 /// The operator on a random combination u of U, relative to what A U = C D predicts.
@@ -81,19 +32,7 @@ struct Probe {
 };
 enum class SpaceFate { Keep, Rebuild, Drop };
 
-/// The recycled vectors with which a cycle starts.
-struct SpaceReady {
-  int recycled = 0;
-};
-
-/// Before a step, while copies wait. The answer is whether to make them now.
-struct Wait {
-  double steps = 0;
-  double stepsAhead = 0;
-};
-
-/// The answer is larger sizes with which the cycle should go on, the best first, or smaller ones
-/// for the next cycle; none for a plain restart.
+/// A cycle that has no room for another step.
 struct FullCycle {
   Sizes sizes;
   double logGain = 0;        ///< Of a whole cycle at the rate of its second half.
@@ -103,7 +42,7 @@ struct FullCycle {
   double work = 0;           ///< Of the group so far.
   double distance = 0;       ///< To the thresholds, as a natural logarithm.
 };
-/// Which of them fitted, and the residual norms at that point.
+/// The larger sizes with which it goes on, and the residual norms at that point.
 struct Growth {
   Sizes sizes;
   double steps;
@@ -137,16 +76,16 @@ struct RestartPlan {
   bool updates = true;  ///< Else U stays as it is.
 };
 
-/// The answer is why to recompute the residual; nothing if the next cycle may go on without.
+/// A cycle that has begun from the estimates of the last one.
 struct Restarted {
   double steps = 0;
-  double uncheckedSteps = 0;  ///< Since the last true residual.
-  std::vector<double> norms;  ///< That the estimates suggest.
-  std::vector<int> open;      ///< The columns that need work.
-  double distance = 0;        ///< To the thresholds, as a natural logarithm.
-  double distortion = 1;      ///< The largest true norm over its sketch.
-  bool isExhausted = false;   ///< The basis spans an invariant subspace.
-  bool changesMeans = false;  ///< Another width, precision or sketch is due.
+  double uncheckedSteps = 0;          ///< Since the last true residual.
+  std::vector<double> norms;          ///< That the estimates suggest.
+  std::vector<int> open;              ///< The columns that need work.
+  double distance = 0;                ///< To the thresholds, as a natural logarithm.
+  double distortion = 1;              ///< The largest true norm over its sketch.
+  bool isExhausted = false;           ///< The basis spans an invariant subspace.
+  bool needsReconfiguration = false;  ///< Another width, precision or sketch is due.
 };
 
 struct Outcome {
@@ -202,14 +141,12 @@ struct Remedy {
   std::optional<Outcome> failure;
 };
 
-/// The answer is how to start again from the user's guess; nothing if the outcome stands.
 struct AttemptEnd {
   Reason reason = Reason::Converged;
   Aids aids;
   bool isSketched = false;
 };
 
-/// The answer, as to SolveEnd, is whether the recycle space stays.
 struct GroupEnd {
   Reason reason = Reason::Converged;
   int columns = 1;
@@ -218,8 +155,6 @@ struct GroupEnd {
   double digits = 0;
   double work = 0;  ///< Of the cycles and the recycle space.
   bool hasSpace = false;
-  GuessPlan findings;                ///< The plan, with what the guess has found out.
-  std::optional<GuessEffect> guess;  ///< If one was taken.
 };
 
 struct SolveEnd {

@@ -4,10 +4,17 @@
 #include <cmath>
 #include <utility>
 
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 
 namespace bgcrodr::detail {
 namespace {
+
+// Larger sizes are judged after so many cycles. The first one only fills the larger space.
+constexpr int kTrialCycles = 3;
+// A cycle that does not halve the residual is slow.
+const double kSlowLogGain = std::log(2.0);
+// Two paces within this ratio cannot be told apart.
+constexpr double kSamePace = 0.9;
 
 // Twice the sizes halve what restarts lose, and double all but the operator's cost.
 bool restartsWasteOperator(const FullCycle& cycle) {
@@ -16,7 +23,7 @@ bool restartsWasteOperator(const FullCycle& cycle) {
 
 }  // namespace
 
-GrowthTrials::Verdict GrowthTrials::answer(const FullCycle& cycle) {
+GrowthTrials::Verdict GrowthTrials::judge(const FullCycle& cycle) {
   cycles_.push_back(cycle);
   offered_ = 0;
   if (restartsWasteOperator(cycle)) return Verdict::Grow;
@@ -71,8 +78,8 @@ bool GrowthTrials::isOnPlateau(const FullCycle& cycle) const {
 // one that failed, the steps must have doubled, or the smaller sizes have proved no better than it.
 bool GrowthTrials::isWorthATrial(const FullCycle& cycle) const {
   const int m = cycle.sizes.steps;
-  const bool isSlow = cycle.logGain < std::max(-std::log(kClearGain), std::log(1e8) / 1000 * m);
-  const bool isDue = cycle.steps >= 2 * undoneAt_ || kScatter * pace().gainPerWork < undoneGain_;
+  const bool isSlow = cycle.logGain < std::max(kSlowLogGain, std::log(1e8) / 1000 * m);
+  const bool isDue = cycle.steps >= 2 * undoneAt_ || kSamePace * pace().gainPerWork < undoneGain_;
   return isSlow && isDue && pace().stepsAhead / 4 >= (2 * kTrialCycles - 1) * m;
 }
 

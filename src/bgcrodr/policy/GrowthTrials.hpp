@@ -17,12 +17,12 @@ class GrowthTrials {
   GrowthTrials() = default;
   GrowthTrials(std::int64_t rows, int maxIterations) : rows_(rows), maxIterations_(maxIterations) {}
 
-  Verdict answer(const FullCycle& cycle);
+  Verdict judge(const FullCycle& cycle);
   /// The last `Grow` has been carried out.
   void begin();
   /// Those that `Undo` goes back to.
   Sizes smaller() const { return smaller_; }
-  /// The logarithm of what a cycle has gained of late, after an `answer`: the last one, if the
+  /// The logarithm of what a cycle has gained of late, after `judge`: the last one, if the
   /// operator is costly, since such growth does not wait for a pace.
   double logGain() const;
 

@@ -3,14 +3,37 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Rounding.hpp"
+#include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-// Two cycles of stock GMRES, less the few steps by which ours may fall short of them.
-constexpr double kPatience = 2 * kScatter * kStockSteps;
+// Steps without a gain before a solve stagnates: two cycles of stock GMRES, less the tenth by which
+// ours may fall short of them.
+constexpr double kPatience = 1.8 * kStockSteps;
+// A residual that stays above this share of itself for so long stagnates.
+constexpr double kLeastProgress = 0.95;
+// The relative gain of a cycle that repeats the last one, as on a cyclic shift.
+constexpr double kStandstill = 1e-7;
+// Failures in a row after which a solve is given up. Fewer lose badly scaled systems.
+constexpr int kStrikes = 4;
+// A true residual has gained if it is below this share of the last one; after a residual gap, below
+// the second, since rounding errors scatter it by more.
+constexpr double kTrueGain = 0.9;
+constexpr double kGainAfterGap = 0.5;
+// A refinement of a single-precision basis must gain a digit.
+constexpr double kRefinementGain = 0.1;
+// A true norm this far above its sketch shows that the sketch has failed.
+constexpr double kMostDistortion = 1.6;
+// The operator may be singular only if it shrinks a recycled vector this much, relative to its
+// norm.
+constexpr double kNearlyNull = 1.6e-3;
+// A solve of fewer steps loses little by starting again.
+constexpr double kCheapToRepeat = 16;
+// In fewer steps, badly scaled rows look like a singular operator.
+constexpr double kStepsToProveSingular = 16;
 
 bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kResidualGap); }
 
@@ -41,7 +64,7 @@ std::optional<Pause> Recovery::reasonToCheck(const Restarted& cycle) {
   if (cycle.isExhausted) return Pause::Suggested;
   if (cycle.distortion > kMostDistortion) return Pause::Distorted;
   if (isStagnant) return Pause::Stagnant;
-  if (cycle.changesMeans || cycle.uncheckedSteps >= kPatience) return Pause::Routine;
+  if (cycle.needsReconfiguration || cycle.uncheckedSteps >= kPatience) return Pause::Routine;
   return std::nullopt;
 }
 
@@ -55,35 +78,35 @@ bool Recovery::progresses(const Restarted& cycle) {
       !anyImproved(cycle.open, past_[kStrikes].norms, cycle.norms, 1 - kStandstill))
     return false;
   const auto old = std::find_if(past_.begin(), past_.end(), isOld);
-  if (old == past_.end() || cycle.steps - forgivenAt_ < kPatience / 2) return true;
+  if (old == past_.end() || cycle.steps - windowStart_ < kPatience / 2) return true;
   const double needed = cycle.distance * (cycle.steps - old->steps) / (10.0 * std::max(limit_, 1));
   return anyImproved(cycle.open, old->norms, cycle.norms,
-                     std::max(std::sqrt(kScatter), std::exp(-needed)));
+                     std::max(kLeastProgress, std::exp(-needed)));
 }
 
 // Estimates below a later true residual were never real.
-void Recovery::forgive(double steps, const std::vector<double>& norms) {
+void Recovery::resetStagnationWindow(double steps, const std::vector<double>& norms) {
   for (Mark& mark : past_) {
     for (std::size_t j = 0; j < norms.size(); ++j)
       mark.norms[j] = std::max(mark.norms[j], norms[j]);
   }
-  forgivenAt_ = steps;
+  windowStart_ = steps;
   cyclesSince_ = 0;
 }
 
 // A least-squares problem is singular too if U and W share a direction, as when a cycle gains
 // nothing and the next one repeats it. The operator is not to blame while it shrinks no vector of U
 // much.
-Remedy Recovery::answer(const Singularity& singularity) {
+Remedy Recovery::remedyFor(const Singularity& singularity) {
   metSingularity_ =
-      metSingularity_ || (!singularity.isSingle && singularity.leastStretch <= kShrunk * kShrunk);
+      metSingularity_ || (!singularity.isSingle && singularity.leastStretch <= kNearlyNull);
   Remedy remedy;
   remedy.rebuilds = singularity.isSingle;
   remedy.dropsSpace = !singularity.isSingle;
   return remedy;
 }
 
-Remedy Recovery::answer(const Shortfall& shortfall) {
+Remedy Recovery::remedyFor(const Shortfall& shortfall) {
   const bool wasPromised = shortfall.pause == Pause::Suggested;
   if (followsNullVectors_ && shortfall.pause == Pause::Singular && !shortfall.isSingle) {
     Remedy remedy =
@@ -95,7 +118,7 @@ Remedy Recovery::answer(const Shortfall& shortfall) {
   // A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
   // refinement takes that back, and a short solve loses little by starting again.
   if (!shortfall.limit && shortfall.aids.start && shortfall.hasGap && wasPromised &&
-      !shortfall.isSingle && std::min(shortfall.steps, lastSteps_) < kShortSolve)
+      !shortfall.isSingle && std::min(shortfall.steps, lastSteps_) < kCheapToRepeat)
     return failure(Reason::LossOfAccuracy, "");
   Remedy remedy;
   remedy.remeasures = shortfall.hasGap && !shortfall.isRounding && !shortfall.isInexact;
@@ -125,16 +148,16 @@ Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
   bool isSound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
   if (pause == Pause::Refine || pause == Pause::Singular ||
       (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
-    isSound = shortfall.ratio < 0.1;
+    isSound = shortfall.ratio < kRefinementGain;
   } else if (pause == Pause::Suggested) {
-    isSound = !shortfall.hasGap && shortfall.ratio < kScatter;
+    isSound = !shortfall.hasGap && shortfall.ratio < kTrueGain;
     remedy.tightening = 1.5;
   }
   remedy.rebuilds = shortfall.hasGap;
   remedy.exactProducts =
       (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
   remedy.fullPrecision = !isSound;
-  if (!isSound || pause != Pause::Routine) forgive(shortfall.steps, shortfall.norms);
+  if (!isSound || pause != Pause::Routine) resetStagnationWindow(shortfall.steps, shortfall.norms);
   return remedy;
 }
 
@@ -142,7 +165,7 @@ Remedy Recovery::tryAgain(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   const bool hasGap = shortfall.hasGap;
   const bool hasGained =
-      shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kClearGain : kScatter);
+      shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kGainAfterGap : kTrueGain);
   const bool isContradicted = hasGap || pause == Pause::Suggested || pause == Pause::Singular;
   // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
   const bool isStagnant = pause == Pause::Stagnant && !hasGap;
@@ -159,7 +182,7 @@ Remedy Recovery::tryAgain(const Shortfall& shortfall) {
   remedy.exactProducts =
       shortfall.isSketched && !shortfall.isRounding && (isTroubled || isStagnant);
   if (isContradicted || isStagnant || remedy.exactProducts)
-    forgive(shortfall.steps, shortfall.norms);
+    resetStagnationWindow(shortfall.steps, shortfall.norms);
   if (pause == Pause::Suggested) remedy.tightening = hasGained ? 1.5 : 10;
   if (isStagnant && (isTroubled || isAided || !remedy.exactProducts)) {
     remedy.failure = stagnation(metSingularity_);
@@ -179,7 +202,7 @@ int Recovery::strikesFor(const Shortfall& shortfall) const {
   const double steps = shortfall.uncheckedSteps;
   if (isRefining_ && shortfall.hasGap && shortfall.pause == Pause::Suggested && !isClose(shortfall))
     return kStrikes;
-  if (shortfall.pause == Pause::Singular && metSingularity_ && steps >= kShortSolve)
+  if (shortfall.pause == Pause::Singular && metSingularity_ && steps >= kStepsToProveSingular)
     return steps >= kStockSteps / 4.0 ? kStrikes : 2;
   return 1;
 }

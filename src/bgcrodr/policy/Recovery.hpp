@@ -8,7 +8,7 @@
 
 namespace bgcrodr::detail {
 
-/// The controller's rules for one attempt at a group. It watches for stagnation, and answers
+/// The policy for one attempt at a group. It watches for stagnation, and answers
 /// shortfalls with ever safer means: full precision, then exact inner products. It names the
 /// failure when none is left, or when an aid is under suspicion.
 class Recovery {
@@ -20,11 +20,13 @@ class Recovery {
         followsNullVectors_(options.followsNullVectors),
         lastSteps_(lastSteps) {}
 
+  /// Why to recompute the residual; nothing if the cycle may go on without.
   std::optional<Pause> reasonToCheck(const Restarted& cycle);
-  /// The means have changed and get a fresh chance, from a residual that has these true norms.
-  void forgive(double steps, const std::vector<double>& norms);
-  Remedy answer(const Singularity& singularity);
-  Remedy answer(const Shortfall& shortfall);
+  /// The sizes, the precision or the sketch have changed, so progress is measured afresh, from a
+  /// residual that has these true norms.
+  void resetStagnationWindow(double steps, const std::vector<double>& norms);
+  Remedy remedyFor(const Singularity& singularity);
+  Remedy remedyFor(const Shortfall& shortfall);
   /// Whether the group should be tried again without its aids.
   bool blamesAids(const AttemptEnd& end) const;
   bool hasMetTrouble() const { return metRounding_ || metSingularity_; }
@@ -44,7 +46,7 @@ class Recovery {
   bool followsNullVectors_ = false;
   double lastSteps_ = 0;
   std::deque<Mark> past_;  ///< After each cycle, the newest first.
-  double forgivenAt_ = 0;
+  double windowStart_ = 0;
   int cyclesSince_ = 0;
   int strikes_ =
       0;  ///< Recomputations in a row that contradicted the estimates and showed no gain.

@@ -4,6 +4,19 @@
 #include <cmath>
 
 namespace bgcrodr::detail {
+namespace {
+
+// Beyond so many recycled vectors, a restart's eigenproblem takes longer than its cycle.
+constexpr int kMostRecycled = 300;
+// A cycle that does not halve the residual stands still.
+const double kStandstillLogGain = std::log(2.0);
+// Rows of the sketch per basis vector, and at least. They keep norms within a few percent.
+constexpr int kSketchRowsPerVector = 8;
+constexpr int kLeastSketchRows = 512;
+// The mean of |a - b| / (|a| + |b|) over entries that differ by a fifth.
+constexpr double kOtherSystemDistance = 0.1;
+
+}  // namespace
 
 Sizes startingSizes(int width) { return {6 + 32 / (width + 1), std::min(14 + 6 * width, 48)}; }
 
@@ -14,7 +27,6 @@ double shareKept(int width) {
 std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgeted) {
   const Sizes now = cycle.sizes;
   const int first = startingSizes(width).recycled;
-  const double halving = -std::log(kClearGain);
   std::vector<Sizes> larger;
   const auto offer = [&](int recycled, double leastFactor) {  // U and C take two vectors for each.
     const int most = kStockSteps - (2 * (recycled - first) + width - 1) / width;
@@ -23,13 +35,13 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgete
   };
   // A deep stall comes from many small eigenvalues, which k removes for good and m does not. But
   // updates of a large space soon cost more than a cheap operator.
-  const bool isDeep = cycle.steps >= kStockSteps / 2.0 && cycle.logGain < halving / 3;
+  const bool isDeep = cycle.steps >= kStockSteps / 2.0 && cycle.logGain < kStandstillLogGain / 3;
   const bool isCheap = now.recycled <= std::max(first, now.steps * width);
   const int factor = isCheap || cycle.operatorShare >= kCostly ? (isDeep ? 3 : 2) : 1;
   offer(std::min(factor * now.recycled, std::max(kMostRecycled, now.recycled)), 1.5);
   offer(now.recycled, 1);
   // Only a longer cycle can end a standstill, so there the space gives way.
-  if (cycle.logGain < halving && now.recycled > first) offer(first, 1);
+  if (cycle.logGain < kStandstillLogGain && now.recycled > first) offer(first, 1);
   return larger;
 }
 
@@ -45,27 +57,15 @@ BasisType automaticBasis(bool hasHostAccess, std::int64_t rowsPerRank, int sketc
                                                                     : BasisType::Fused;
 }
 
-bool leavesPrecisionOpen(const Options& options) {
-  return !options.basisPrecision && !options.basisType && !options.numBlocks &&
-         !options.numRecycled && !options.frozen && !options.followsNullVectors &&
-         options.selection != Selection::RightHandSide;
-}
-
-int directionsFor(int perColumn, int columns) {
-  return std::min(perColumn * std::min(columns, 2 * kDirections), 2 * kDirections);
+bool sketchHolds(int sketchRows, int vectors) {
+  return 2 * sketchRows >= kSketchRowsPerVector * vectors;
 }
 
 std::size_t sequenceFor(const std::vector<double>& distances) {
   const auto nearest = std::min_element(distances.begin(), distances.end());
-  const bool isNew =
-      distances.empty() || (*nearest > 1 - kScatter && distances.size() < kAutomaticSequences / 2);
+  const bool isNew = distances.empty() || (*nearest > kOtherSystemDistance &&
+                                           distances.size() < kAutomaticSequences / 2);
   return isNew ? distances.size() : nearest - distances.begin();
-}
-
-int historyCapacity(const Options& options, int columns) {
-  const bool isPlain =
-      options.numBlocks && options.numRecycled && options.selection != Selection::Solutions;
-  return options.history.value_or(isPlain ? 0 : directionsFor(kDirections, columns));
 }
 
 }  // namespace bgcrodr::detail

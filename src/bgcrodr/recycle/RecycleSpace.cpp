@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Rounding.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {

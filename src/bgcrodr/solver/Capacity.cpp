@@ -30,8 +30,8 @@ Capacity::Capacity(Options options, const ProblemSize& size, double memory, cons
       memory_(memory),
       costs_(costs),
       width_(blockWidth(options_, size)),
-      history_(static_cast<int>(std::min<std::int64_t>(
-          {historyCapacity(options_, size.rightHandSides), size.rows, kLargestDimension}))) {
+      history_(
+          static_cast<int>(std::min<std::int64_t>({size.history, size.rows, kLargestDimension}))) {
   // An automatic history takes a quarter of the memory at most, and none that the user's sizes
   // need.
   const auto isInTheWay = [&] {

@@ -20,6 +20,7 @@ struct ProblemSize {
   bool hostAccess = false;
   bool isFlexible = false;
   Communicator comm;
+  int history = 0;  ///< Directions of earlier solutions that are wanted.
 };
 
 /// L, for these options and this problem.

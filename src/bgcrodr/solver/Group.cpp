@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Rounding.hpp"
 
 namespace bgcrodr::detail {
 
@@ -14,6 +14,7 @@ Group<Scalar>::Group(Storage<Scalar>& storage, const Options& options, const Cos
                      WorkingCopies<Scalar>* copies, bool isWatched)
     : workspace_(storage.workspace()),
       recycler_(storage.recycler()),
+      earlier_(storage.earlier()),
       options_(options),
       costs_(costs),
       tolerances_(std::move(tolerances)),
@@ -25,30 +26,27 @@ Group<Scalar>::Group(Storage<Scalar>& storage, const Options& options, const Cos
       width_(size()) {}
 
 template <class Scalar>
-void Group<Scalar>::begin(bool mayTrust) {
-  residuals_ = {solution_.begin(mayTrust), {}};
-  targets_ = Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), residuals_.plain);
-  history_.assign(size(), {});
-  recordHistory(residuals_.plain);
+void Group<Scalar>::begin() {
+  aimFrom(solution_.begin(false));
 }
 
-// A residual that the system brings along never decides, and never sets the scale.
 template <class Scalar>
-void Group<Scalar>::beginFromMemory(EarlierSolutions<Scalar>* earlier, const Controller& controller,
-                                    GuessPlan plan) {
-  guess_.emplace(earlier, solution_, controller, costs_, plan);
-  const bool mayTrust = plan.takesRisks && scaling() != Scaling::InitialResidual;
-  begin(mayTrust && plan.problemAgreed);
-  const auto isTrusted = [&] { return residuals_.plain != solution_.bestNorms(); };
-  if (isTrusted() && targets_.areMetBy(residuals_.plain)) begin();
-  isStartUnchecked_ = isTrusted();
-  if (mayTrust && !plan.problemAgreed && residuals_.plain != solution_.rhsNorms())
-    plan.problemAgreed = solution_.problemAgrees(residuals_.plain);
-  if (targets_.areMetBy(residuals_.plain)) plan.records = plan.draws = false;
-  residuals_.plain = guess_.emplace(earlier, solution_, controller, costs_, plan)
-                         .improve(residuals_.plain, targets_);
-  aids_.start = isStartUnchecked_ || guess_->effect();
-  start_ = residuals_.plain;
+void Group<Scalar>::aimFrom(const std::vector<double>& norms) {
+  residuals_ = {norms, {}};
+  targets_ = Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), norms);
+  history_.assign(size(), {});
+  recordHistory(norms);
+}
+
+template <class Scalar>
+void Group<Scalar>::beginFromMemory(GuessPolicy& policy, double lastSteps) {
+  const bool hasMatrixChanged = workspace_.staging.hasChanged(Factor::Matrix);
+  guess_.emplace(earlier_, solution_, policy, costs_, hasMatrixChanged, lastSteps);
+  aimFrom(guess_->firstResiduals(scaling() == Scaling::InitialResidual));
+  if (guess_->isUnchecked() && targets_.areMetBy(residuals_.plain))
+    aimFrom(guess_->checkedResiduals());
+  start_ = residuals_.plain = guess_->improve(residuals_.plain, targets_);
+  aids_.start = guess_->isUnchecked() || guess_->effect();
 }
 
 template <class Scalar>
@@ -63,7 +61,7 @@ void Group<Scalar>::goBack() {
 template <class Scalar>
 void Group<Scalar>::returnToUsersGuess() {
   residuals_ = {solution_.goBack(targets_.openColumns(solution_.bestNorms())), {}};
-  isStartUnchecked_ = false;
+  guess_->noteChecked();
 }
 
 template <class Scalar>
@@ -130,9 +128,10 @@ void Group<Scalar>::salvage() {
 
 template <class Scalar>
 void Group<Scalar>::end(bool solved) {
+  guess_->report();
   if (solved) guess_->record(residuals_.plain);
   try {
-    if (!solved && isStartUnchecked_) returnToUsersGuess();  // It may be the best iterate.
+    if (!solved && guess_->isUnchecked()) returnToUsersGuess();  // It may be the best iterate.
   } catch (const NonFiniteValue&) {
     // It is not.
   }
@@ -167,8 +166,8 @@ double Group<Scalar>::stepsAhead() const {
 }
 
 template <class Scalar>
-Wait Group<Scalar>::wait() const {
-  return {fullSteps_, forecast(static_cast<int>(distances_.size()) - 1)};
+double Group<Scalar>::stepsAheadSoFar() const {
+  return forecast(static_cast<int>(distances_.size()) - 1);
 }
 
 template <class Scalar>
@@ -243,7 +242,7 @@ Shortfall Group<Scalar>::remeasure(Pause pause) {
 template <class Scalar>
 void Group<Scalar>::keepIterates() {
   solution_.keepIterates(targets_.openColumns(solution_.bestNorms()));
-  isStartUnchecked_ = false;  // The user's guess is no rival any more.
+  guess_->noteChecked();  // The user's guess is no rival any more.
 }
 
 template <class Scalar>
@@ -254,9 +253,7 @@ GroupEnd Group<Scalar>::summary(Reason reason) const {
           columnSteps_,
           reason == Reason::Converged ? digitsGained(start_, residuals_.plain) : 0,
           work_,
-          recycler_.space().size() > 0,
-          guess_->findings(),
-          guess_->effect()};
+          recycler_.space().size() > 0};
 }
 
 template <class Scalar>

@@ -22,10 +22,9 @@ class Group {
         WorkingCopies<Scalar>* copies, bool isWatched);
 
   /// Finds the residual of X, and the targets. Like most moves it throws NonFiniteValue.
-  void begin(bool mayTrust = false);
+  void begin();
   /// The same, and then improves X from earlier solutions.
-  void beginFromMemory(EarlierSolutions<Scalar>* earlier, const Controller& controller,
-                       GuessPlan plan);
+  void beginFromMemory(GuessPolicy& policy, double lastSteps);
   /// Begins again from the user's guess, without aids.
   void goBack();
 
@@ -44,8 +43,7 @@ class Group {
   /// Leaves the best iterates in X. If they are `solved`, they join the history.
   void end(bool solved);
 
-  /// What the controller is told.
-  Wait wait() const;
+  /// What the policies are told.
   FullCycle fullCycle() const;
   Restarted restarted();
   Shortfall shortfall(Pause pause);
@@ -55,6 +53,8 @@ class Group {
   const Aids& aids() const { return aids_; }
   /// A forecast, at the end of a full cycle.
   double stepsAhead() const;
+  /// The same in the midst of one.
+  double stepsAheadSoFar() const;
 
   /// The open columns of X become the best iterates, whatever their residuals.
   void keepIterates();
@@ -91,6 +91,7 @@ class Group {
   bool isInCycle() const { return isInCycle_; }
 
  private:
+  void aimFrom(const std::vector<double>& norms);
   void returnToUsersGuess();
   double lateLogGain() const;
   double forecast(int steps) const;
@@ -99,6 +100,7 @@ class Group {
 
   Workspace<Scalar>& workspace_;
   const Recycler<Scalar>& recycler_;
+  EarlierSolutions<Scalar>* earlier_;
   const Options& options_;
   const CostModel& costs_;
   const std::vector<double> tolerances_;
@@ -121,7 +123,6 @@ class Group {
   int iterations_ = 0;
   int cycles_ = 0;
   bool isInCycle_ = false;
-  bool isStartUnchecked_ = false;  ///< The residual of the user's guess is the system's word.
 };
 
 }  // namespace bgcrodr::detail

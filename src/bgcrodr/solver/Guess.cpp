@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "bgcrodr/basis/Basis.hpp"
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Rounding.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -42,8 +42,25 @@ bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& a
 }
 
 template <class Scalar>
+std::vector<double> Guess<Scalar>::firstResiduals(bool setTheScale) {
+  const bool mayTrust = plan_.takesRisks && !setTheScale;
+  std::vector<double> norms = solution_.begin(mayTrust && policy_.problemAgreed());
+  isUnchecked_ = norms != solution_.bestNorms();
+  if (mayTrust && !policy_.problemAgreed() && norms != solution_.rhsNorms())
+    policy_.noteProblem(solution_.problemAgrees(norms));
+  return norms;
+}
+
+template <class Scalar>
+std::vector<double> Guess<Scalar>::checkedResiduals() {
+  isUnchecked_ = false;
+  return solution_.begin(false);
+}
+
+template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
+  if (targets.areMetBy(norms)) plan_.records = plan_.draws = false;
   if (!plan_.records) return norms;
   start_ = initial_ = norms;
   earlier_->keep(plan_.kept);
@@ -82,27 +99,27 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   Fit fit = earlier_->fit(start_);
   const std::vector<double> digits = targets.digitsToGo(start_);
   const auto pays = [&](int applies) {
-    return controller_.plan(GuessEffect{fit.ratios, digits, 1.0 * applies, workOf(applies)});
+    return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies)});
   };
-  const bool isTrusted = earlier_->isCurrent() || (plan_.imagesHeld && plan_.takesRisks);
-  if (!pays(isTrusted ? 0 : plan_.matrixChanges ? earlier_->size() : count())) return;
+  const bool isTrusted = earlier_->isCurrent() || (policy_.imagesHeld() && plan_.takesRisks);
+  if (!pays(isTrusted ? 0 : policy_.matrixChanges() ? earlier_->size() : count())) return;
   directions_ = earlier_->size();
   effect_ = {{}, digits};
-  if (!isTrusted && !plan_.matrixChanges) {
-    plan_.imagesHeld = take(fit);
-    if (plan_.imagesHeld) return;
-    plan_.matrixChanges = true;
+  if (!isTrusted && !policy_.matrixChanges()) {
+    policy_.noteImages(take(fit));
+    if (policy_.imagesHeld()) return;
+    policy_.noteMatrix(true);
     if (!hasDoneHarm(initial_, start_) && !pays(directions_)) return;
   }
   if (!isTrusted) {
     applies_ += directions_;
     spend(directions_, workOf(directions_) - workOf(0));
-    plan_.matrixChanges = earlier_->renewImages();
+    policy_.noteMatrix(earlier_->renewImages());
     fit = earlier_->fit(start_);
   }
   const bool isSettled = !isTrusted || plan_.takesRisks;
   if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
-  if (!take(fit) && !earlier_->isCurrent()) plan_.imagesHeld = false;
+  if (!take(fit) && !earlier_->isCurrent()) policy_.noteImages(false);
 }
 
 // For so many columns to multiply by the matrix, and four passes over D and E.
@@ -145,10 +162,12 @@ bool Guess<Scalar>::take(const Fit& fit) {
 // A column that the cycles hardly changed has only rounding errors to add to the history.
 template <class Scalar>
 void Guess<Scalar>::record(const std::vector<double>& norms) {
+  constexpr double kHardlyChanged = 0.5;
   if (initial_.empty()) return;
   std::vector<double> lengths = start_;
   for (int j = 0; j < count(); ++j) {
-    if (norms[j] > kClearGain * start_[j] || lengths[j] < std::numeric_limits<Real<Scalar>>::min())
+    if (norms[j] > kHardlyChanged * start_[j] ||
+        lengths[j] < std::numeric_limits<Real<Scalar>>::min())
       lengths[j] = 0;
   }
   const std::vector<double> scales = reciprocals(lengths);

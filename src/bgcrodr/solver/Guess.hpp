@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "bgcrodr/policy/Controller.hpp"
+#include "bgcrodr/policy/GuessPolicy.hpp"
 #include "bgcrodr/recycle/EarlierSolutions.hpp"
 #include "bgcrodr/solver/Solution.hpp"
 #include "bgcrodr/solver/Targets.hpp"
@@ -18,25 +18,38 @@ bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& a
 template <class Scalar>
 class Guess {
  public:
-  /// `earlier` may be null if the plan records nothing.
-  Guess(EarlierSolutions<Scalar>* earlier, Solution<Scalar>& solution, const Controller& controller,
-        const CostModel& costs, const GuessPlan& plan)
+  /// `earlier` may be null. `lastSteps` are those of the last solve.
+  Guess(EarlierSolutions<Scalar>* earlier, Solution<Scalar>& solution, GuessPolicy& policy,
+        const CostModel& costs, bool hasMatrixChanged, double lastSteps)
       : earlier_(earlier),
         solution_(solution),
-        controller_(controller),
+        policy_(policy),
         costs_(costs),
-        plan_(plan) {}
+        plan_(policy.planGroup(
+            earlier != nullptr
+                ? HistoryState{earlier->size(), earlier->capacity(), hasMatrixChanged}
+                : HistoryState(),
+            lastSteps)) {}
+
+  /// The norms of the residuals of the user's guess. They may be those that the system has brought
+  /// along, unless they `setTheScale`.
+  std::vector<double> firstResiduals(bool setTheScale);
+  /// Whether they are, so that they must not decide anything.
+  bool isUnchecked() const { return isUnchecked_; }
+  /// The same norms, computed here.
+  std::vector<double> checkedResiduals();
+  void noteChecked() { isUnchecked_ = false; }
 
   /// Takes the norms of the residuals that are in the staging block, and leaves others there that
   /// are no larger.
   std::vector<double> improve(const std::vector<double>& norms, const Targets& targets);
   /// After the group has converged, with its last residuals in the staging block.
   void record(const std::vector<double>& norms);
+  /// Tells the policy how the group has gone.
+  void report() { policy_.noteGroup(plan_.draws, effect_); }
   /// Drops a history that has moved X, and records nothing of this group.
   void forget();
 
-  /// The plan, with what has been found out since.
-  const GuessPlan& findings() const { return plan_; }
   /// Nothing unless X has been changed.
   const std::optional<GuessEffect>& effect() const { return effect_; }
   /// The directions that it drew on.
@@ -56,9 +69,10 @@ class Guess {
 
   EarlierSolutions<Scalar>* earlier_;
   Solution<Scalar>& solution_;
-  const Controller& controller_;
+  GuessPolicy& policy_;
   const CostModel& costs_;
   GuessPlan plan_;
+  bool isUnchecked_ = false;
   std::vector<double> initial_;
   std::vector<double> start_;  ///< After the guess.
   Matrix<Scalar> coefficients_;

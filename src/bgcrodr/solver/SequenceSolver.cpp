@@ -61,23 +61,24 @@ template <class Scalar>
 void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor,
                                         const Options& options, int columns, bool isOneColumn) {
   group_.reset();
-  inherited_.reset();
   guessDigits_ = achieved_ = 0;
   options_ = options;
   options_.flexible = options.flexible && system.has(Factor::RightPreconditioner);
   const Rows rows = Rows::of(system.b());
-  if (storage_.followRows(rows)) controller_ = Controller();
+  if (storage_.followRows(rows)) controller_.emplace();
   ProblemSize size{rows.global,       rows.local(),
                    columns,           storage_.suppliedVectors(),
                    sizeof(Scalar),    rows.layout && rows.layout->onHost(),
                    options_.flexible, rows.comm()};
+  size.history = GuessPolicy::wantedHistory(options, columns);
   const int width = blockWidth(options, size);
   storage_.fitStaging(system.b(), rows, width);
   storage_->chooseThreads(options);
   const auto scope = storage_->enter();
   Staging<Scalar>& staging = storage_->staging();
-  const Setup setup = controller_.plan(Outlook{options, width, isOneColumn && width == 1});
-  staging.bind(system, monitor, options.blockSize, copyWishes(setup, size));
+  const Sizes wanted = controller_->sizes.wantedSizes(width);
+  staging.bind(system, monitor, options.blockSize,
+               copyRequests(wanted, size, isOneColumn && width == 1));
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
   size.isFlexible |=
@@ -85,7 +86,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   costs_ = staging.costs(rows);
   do {
     capacity_.emplace(options, size, storage_->memory() - staging.copiedBytes(), costs_);
-  } while (!storage_.fitWorkspace(setup.sizes, *capacity_));
+  } while (!storage_.fitWorkspace(wanted, *capacity_));
   recycler().beginSolve(options, staging.isUnchanged());
   if (storage_->earlier() != nullptr && !staging.isUnchanged(Factor::Matrix))
     storage_->earlier()->outdate();
@@ -93,26 +94,27 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
                          workspace().shape.basisType != BasisType::Generic;
   const std::int64_t shrinkableRows =
       canShrink ? rows.global / rows.comm().size() * kParts<Scalar> : 0;
-  recycler().useSingle(
-      controller_.plan(SolveStart{options, costs_, columns, width, rows.global, shrinkableRows,
-                                  recycler().space().size() > 0, staging.isUnchanged()}));
+  controller_->beginSolve({options, costs_, columns, width, rows.global,
+                           recycler().space().size() > 0, staging.isUnchanged()});
+  recycler().useSingle(controller_->precision.startsSingle(shrinkableRows));
 }
 
 // A right preconditioner in float makes the solve flexible, which doubles the workspace. On the
 // left, rounding would show in the residual that is minimized.
 template <class Scalar>
-std::array<CopyWish, kFactors.size()> SequenceSolver<Scalar>::copyWishes(const Setup& setup,
-                                                                         ProblemSize size) const {
+std::array<CopyRequest, kFactors.size()> SequenceSolver<Scalar>::copyRequests(
+    Sizes wanted, ProblemSize size, bool isOneColumn) const {
   size.isFlexible = true;
-  const bool mayRound =
-      setup.mayRound && Capacity(options_, size, storage_->memory(), costs_).exactly(setup.sizes);
-  std::array<CopyWish, kFactors.size()> wishes;
+  const bool mayRound = controller_->precision.mayRoundCopy(options_) &&
+                        Capacity(options_, size, storage_->memory(), costs_).exactly(wanted);
+  std::array<CopyRequest, kFactors.size()> requests;
   for (const Factor factor : kFactors) {
-    const auto i = static_cast<std::size_t>(factor);
-    wishes[i] = {setup.whyNoCopy[i], mayRound && factor == Factor::RightPreconditioner,
-                 storage_->memory(), setup.mayWait};
+    const auto i = static_cast<int>(factor);
+    requests[i] = {controller_->copies.whyNoCopy(options_, i),
+                   mayRound && factor == Factor::RightPreconditioner, storage_->memory(),
+                   CopyPolicy::mayWait(options_, controller_->systems(), isOneColumn)};
   }
-  return wishes;
+  return requests;
 }
 
 template <class Scalar>
@@ -159,14 +161,11 @@ void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
 // An attempt with all that the sequence remembers, and if that goes wrong, one without.
 template <class Scalar>
 Outcome SequenceSolver<Scalar>::solveGroup() {
-  EarlierSolutions<Scalar>* earlier = storage_->earlier();
-  const GuessPlan guess = controller_.plan(
-      earlier != nullptr ? GroupStart{group_->size(), earlier->size(), earlier->capacity(),
-                                      storage_->staging().hasChanged(Factor::Matrix)}
-                         : GroupStart{group_->size()});
-  Outcome outcome = attempt([&] { group_->beginFromMemory(earlier, controller_, guess); });
-  if (const auto plain = controller_.plan(
-          AttemptEnd{outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
+  controller_->beginGroup(group_->size());
+  Outcome outcome =
+      attempt([&] { group_->beginFromMemory(controller_->guess, controller_->lastSteps()); });
+  if (const auto plain = controller_->secondAttemptAfter(
+          {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
     storage_->staging().stopRounding();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
@@ -180,7 +179,7 @@ Outcome SequenceSolver<Scalar>::solveGroup() {
   } catch (const RanksDiffer&) {
     forgetRanksWork();
   }
-  if (!controller_.plan(group_->summary(outcome.reason))) recycler().drop();
+  if (!controller_->endGroup(group_->summary(outcome.reason))) recycler().drop();
   return outcome;
 }
 
@@ -211,7 +210,8 @@ void SequenceSolver<Scalar>::forgetRanksWork() {
   recycler().drop();
   recycler().distrust();
   if (storage_->earlier() != nullptr) storage_->earlier()->clear();
-  controller_.explain("all ranks follow rank 0 from here on: their BLAS gave different results");
+  controller_->solve().explain(
+      "all ranks follow rank 0 from here on: their BLAS gave different results");
 }
 
 // The one loop. Cycles follow each other on their estimates; only a true residual ends it.
@@ -235,28 +235,33 @@ Outcome SequenceSolver<Scalar>::runCycles() {
 template <class Scalar>
 void SequenceSolver<Scalar>::startCycle() {
   resizing_->settle();
-  const CyclePlan plan = cyclePlan();
-  if (plan.turnsSingle) recycler().useSingle(true);
+  if (turnsSingle()) recycler().useSingle(true);
   group_->loadResiduals();
   const Shape& shape = workspace().shape;
   const std::int64_t appliesBefore = workspace().op.applies();
   if (const std::optional<Probe> probe = recycler().probe())
-    recycler().settle(controller_.plan(*probe));
+    recycler().settle(controller_->space.fateAfter(*probe));
   recycler().prepare();
   const int k = recycler().space().size();
   const double blocks = static_cast<double>(workspace().op.applies() - appliesBefore) / shape.width;
   group_->addWork(blocks * costs_.step(shape.width, k / 2.0, workspace().columns.isSketched(),
                                        workspace().columns.isSingle()));
-  controller_.plan(SpaceReady{k});
-  inherited_ = inherited_.value_or(k);
-  group_->startCycle(plan.enlarges ? shape.width : group_->size());
+  controller_->beginCycle(k);
+  group_->startCycle(nextWidth());
+}
+
+// A solve that has had to give up its sketch is in no state to take a risk.
+template <class Scalar>
+bool SequenceSolver<Scalar>::turnsSingle() const {
+  const Columns<Scalar>& columns = workspace().columns;
+  const bool hasLostSketch = workspace().shape.sketchRows > 0 && !columns.isSketched();
+  return controller_->precision.turnsSingle() && !columns.isSingle() && !hasLostSketch;
 }
 
 template <class Scalar>
-CyclePlan SequenceSolver<Scalar>::cyclePlan() const {
-  const Columns<Scalar>& columns = workspace().columns;
-  return controller_.plan(
-      CycleStart{columns.isSingle(), workspace().shape.sketchRows > 0 && !columns.isSketched()});
+int SequenceSolver<Scalar>::nextWidth() const {
+  return controller_->sizes.enlargesBlock(controller_->systems()) ? workspace().shape.width
+                                                                  : group_->size();
 }
 
 template <class Scalar>
@@ -268,7 +273,9 @@ Pause SequenceSolver<Scalar>::makeSteps() {
     if (group_->needsRefinement()) return Pause::Refine;
     if (!group_->cycle().canStep()) return Pause::CycleFull;
     Staging<Scalar>& staging = storage_->staging();
-    if (staging.isWaiting() && Controller::plan(group_->wait())) staging.stopWaiting();
+    if (staging.isWaiting() &&
+        CopyPolicy::hasWaitedEnough(group_->fullSteps(), group_->stepsAheadSoFar()))
+      staging.stopWaiting();
   }
 }
 
@@ -276,15 +283,15 @@ Pause SequenceSolver<Scalar>::makeSteps() {
 template <class Scalar>
 bool SequenceSolver<Scalar>::lengthenCycle() {
   if (group_->cycle().isExhausted()) return false;
-  for (const Sizes sizes : controller_.plan(group_->fullCycle())) {
+  for (const Sizes sizes : controller_->sizesAfter(group_->fullCycle())) {
     if (sizes.steps < workspace().shape.steps) {
       resizing_->shrinkTo(capacity_->nearest(sizes));
       return false;
     }
     const std::optional<Shape> shape = resizing_->shapeFor(sizes, *capacity_);
     if (!shape) continue;
-    controller_.plan(Growth{sizes, group_->fullSteps(),
-                            group_->targets().calibrated(group_->cycle().estimates())});
+    controller_->noteGrowth(
+        {sizes, group_->fullSteps(), group_->targets().calibrated(group_->cycle().estimates())});
     if (!resizing_->growTo(*shape)) return false;
     group_->cycle().lengthen();
     return true;
@@ -300,22 +307,21 @@ Pause SequenceSolver<Scalar>::restart(Pause pause) {
   if (pause != Pause::Refine) group_->countCycles(1);  // "Maximum Restarts" is not for refinements.
   if (pause == Pause::CycleFull && group_->cycles() > options_.maxRestarts) pause = Pause::Limit;
   const RecycleSpace<Scalar>& space = recycler().space();
-  const RestartPlan plan = controller_.plan(
-      CycleEnd{pause, group_->fullSteps(), group_->stepsAhead(), 1 / group_->cycle().gain(),
-               workspace().op.applies(), space.size(), resizing_->recycled()});
+  const RestartPlan plan = controller_->planRestart(
+      {pause, group_->fullSteps(), group_->stepsAhead(), 1 / group_->cycle().gain(),
+       workspace().op.applies(), space.size(), resizing_->recycled()});
   const bool updates = plan.updates && group_->cycle().hasStepped();
   if (!group_->restart(pause == Pause::CycleFull, updates ? recycler().strategy() : nullptr,
                        plan.kept)) {
-    apply(controller_.plan(Singularity{workspace().columns.isSingle(), space.leastStretch()}));
+    apply(controller_->recovery.remedyFor(
+        Singularity{workspace().columns.isSingle(), space.leastStretch()}));
     return pause == Pause::Limit || pause == Pause::User ? pause : Pause::Singular;
   }
   if (pause != Pause::CycleFull) return pause;
   Restarted restarted = group_->restarted();
-  const CyclePlan next = cyclePlan();
-  restarted.changesMeans =
-      next.turnsSingle || resizing_->isWaiting() ||
-      group_->width() != (next.enlarges ? workspace().shape.width : group_->size());
-  const std::optional<Pause> check = controller_.plan(restarted);
+  restarted.needsReconfiguration =
+      turnsSingle() || resizing_->isWaiting() || group_->width() != nextWidth();
+  const std::optional<Pause> check = controller_->recovery.reasonToCheck(restarted);
   if (!check) group_->aim();
   return check.value_or(pause);
 }
@@ -327,7 +333,7 @@ std::optional<Outcome> SequenceSolver<Scalar>::reconsider(Pause pause) {
   if (pause == Pause::Suggested && workspace().columns.isSingle()) group_->countCycles(-1);
   const auto tell = [&](Shortfall shortfall) {
     shortfall.limit = limitReached(pause);
-    return controller_.plan(shortfall);
+    return controller_->remedyFor(shortfall);
   };
   Remedy remedy = tell(group_->shortfall(pause));
   if (remedy.remeasures) remedy = tell(group_->remeasure(pause));
@@ -390,9 +396,9 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
       addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
                   report);
   }
-  if (!controller_.plan(end)) recycler().drop();
-  report.inheritedVectors = inherited_.value_or(0);
-  report.choices = controller_.choices();
+  if (!controller_->endSolve(end)) recycler().drop();
+  report.inheritedVectors = std::max(controller_->solve().inherited, 0);
+  report.choices = controller_->solve().choices;
   describeGuess(guessDigits_, report);
   if (options_.variesByColumn)
     report.choices.emplace_back("one column at a time: the problem gives each its own operator");
@@ -443,12 +449,12 @@ std::unique_ptr<Vectors<Scalar>> SequenceSolver<Scalar>::currentUpdate(bool prec
 template <class Scalar>
 void SequenceSolver<Scalar>::reset() {
   storage_.reset();
-  controller_ = Controller();
+  controller_.emplace();
 }
 
 template <class Scalar>
-void SequenceSolver<Scalar>::moveInWith(const Vectors<Scalar>& like) {
-  if (storage_.moveInWith(like)) controller_ = Controller();
+void SequenceSolver<Scalar>::rebindCommunicator(const Vectors<Scalar>& like) {
+  if (storage_.rebindCommunicator(like)) controller_.emplace();
 }
 
 template <class Scalar>
@@ -458,19 +464,19 @@ void SequenceSolver<Scalar>::setSpace(const Vectors<Scalar>& vectors, const Vect
   const std::shared_ptr<Vectors<Scalar>> copy = vectors.duplicate();
   requireFinite(*copy, "Block GCRODR: the vectors hold NaN or Inf");
   storage_.supply({copy, nullptr, {}});
-  controller_ = Controller();
+  controller_.emplace();
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::save(const std::string& path, const Vectors<Scalar>& like) {
-  saveState(path, storage_.state(), {0, controller_.learnt(), {}}, like);
+  saveState(path, storage_.state(), {0, controller_->learnt(), {}}, like);
 }
 
 template <class Scalar>
 void SequenceSolver<Scalar>::load(const std::string& path, const Vectors<Scalar>& like) {
   const Checkpoint<Scalar> file = loadCheckpoint<Scalar>(path, requireLayout(like));
   storage_.supply(stateOf(file, path, like));
-  controller_ = Controller(file.learnt);
+  controller_.emplace(file.learnt);
 }
 
 template <class Scalar>

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "bgcrodr/interface/Solver.hpp"
+#include "bgcrodr/policy/Controller.hpp"
 #include "bgcrodr/solver/Group.hpp"
 #include "bgcrodr/solver/Resizing.hpp"
 #include "bgcrodr/solver/ScaleCheck.hpp"
@@ -35,7 +36,7 @@ class SequenceSolver final : public Solver<Scalar> {
   std::unique_ptr<Vectors<Scalar>> currentUpdate(bool preconditioned) override;
 
   void reset() override;
-  void moveInWith(const Vectors<Scalar>& like) override;
+  void rebindCommunicator(const Vectors<Scalar>& like) override;
   std::shared_ptr<Vectors<Scalar>> copySpace() override { return storage_.copySpace(); }
   Eigenvalues ritzValues() override { return storage_.ritzValues(); }
   void setSpace(const Vectors<Scalar>& vectors, const Vectors<Scalar>* like) override;
@@ -43,13 +44,15 @@ class SequenceSolver final : public Solver<Scalar> {
   void load(const std::string& path, const Vectors<Scalar>& like) override;
   void warnOnce(const std::string& warning, Report& report) override;
 
-  /// Makes the storage fit a solve of so many columns. See Outlook for the last argument.
+  /// Makes the storage fit a solve of so many columns. `isOneColumn` is set for a whole solve of
+  /// one.
   void beginSolve(System<Scalar>& system, Monitor& monitor, const Options& options, int columns,
                   bool isOneColumn = false);
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
-  std::array<CopyWish, kFactors.size()> copyWishes(const Setup& setup, ProblemSize size) const;
+  std::array<CopyRequest, kFactors.size()> copyRequests(Sizes wanted, ProblemSize size,
+                                                        bool isOneColumn) const;
   void solveColumns(Range columns, const std::vector<double>& tolerances, Report& report);
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
                  WorkingCopies<Scalar>* copies, bool isWatched);
@@ -58,7 +61,8 @@ class SequenceSolver final : public Solver<Scalar> {
   void forgetRanksWork();
   Outcome runCycles();
   void startCycle();
-  CyclePlan cyclePlan() const;
+  bool turnsSingle() const;
+  int nextWidth() const;
   Pause makeSteps();
   bool lengthenCycle();
   Pause restart(Pause pause);
@@ -73,7 +77,7 @@ class SequenceSolver final : public Solver<Scalar> {
   Monitor& monitor() const { return storage_->staging().monitor(); }
 
   SequenceStorage<Scalar> storage_;
-  Controller controller_;
+  std::optional<Controller> controller_{std::in_place};  ///< Made anew for each sequence.
   ScaleCheck scaleCheck_;
   std::set<std::string> warnings_;
 
@@ -83,7 +87,6 @@ class SequenceSolver final : public Solver<Scalar> {
   std::optional<Capacity> capacity_;
   std::optional<Resizing<Scalar>> resizing_;
   std::optional<Group<Scalar>> group_;
-  std::optional<int> inherited_;  ///< Recycled vectors that the first cycle took over.
   double guessDigits_ = 0;
   double achieved_ = 0;
 };

@@ -28,7 +28,7 @@ class SequenceStorage {
 
   /// A type without a layout hides its communicator, which the application may have freed since
   /// the last solve, or may have replaced on some ranks by a smaller one.
-  bool moveInWith(const Vectors<Scalar>& like) {
+  bool rebindCommunicator(const Vectors<Scalar>& like) {
     if (like.layout()) return false;
     bool differs = !storage_ || !Rows::of(like).looksLike(storage_->rows());
     if (Communicator::world().size() > 1) differs = voteThrough(*like.clone(1), like)(differs);

@@ -5,7 +5,7 @@
 #include <limits>
 #include <numeric>
 
-#include "bgcrodr/policy/Constants.hpp"
+#include "bgcrodr/policy/Rounding.hpp"
 #include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {

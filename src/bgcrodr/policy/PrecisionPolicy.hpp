@@ -1,0 +1,46 @@
+#pragma once
+
+#include "bgcrodr/policy/Events.hpp"
+#include "bgcrodr/policy/SolveLog.hpp"
+
+namespace bgcrodr::detail {
+
+/// A preconditioner in float may add this share of a smooth vector to the residual that it leaves.
+/// A V-cycle leaves several times as much.
+inline constexpr double kRoundedTolerance = 0.02;
+
+/// Decides when the basis, or a copy of the right preconditioner, is kept in float.
+class PrecisionPolicy {
+ public:
+  explicit PrecisionPolicy(const SolveLog& solve) : solve_(solve) {}
+
+  bool mayRoundCopy(const Options& options) const {
+    return options.basisPrecision != Precision::Full && !hasFailed_;
+  }
+  /// Whether the basis starts in float. The argument counts the real numbers per vector and rank,
+  /// if they could be floats.
+  bool startsSingle(std::int64_t shrinkableRows);
+  /// Whether a basis in full precision should go on in float.
+  bool turnsSingle() const { return mayPay_ && suitsSequence_ && !hasFailed_; }
+
+  void noteFullCycle(const FullCycle& cycle);
+  void noteGroup(const GroupEnd& end);
+  /// Among many restarts, one more for a refinement costs nothing.
+  void noteLightCycles() { suitsSequence_ = true; }
+  /// Returns whether this is the first failure.
+  bool noteFailure();
+
+  template <class Visit>
+  void forEachLearnt(Visit visit) {
+    visit("suits single", suitsSequence_);
+    visit("single has failed", hasFailed_);
+  }
+
+ private:
+  const SolveLog& solve_;
+  bool mayPay_ = false;  ///< In the solve in hand.
+  bool suitsSequence_ = false;
+  bool hasFailed_ = false;
+};
+
+}  // namespace bgcrodr::detail
