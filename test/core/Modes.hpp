@@ -8,6 +8,7 @@ namespace bgcrodr::test {
 struct Mode {
   const char* name;
   Parameters parameters;
+  bool preconditionsLeft = false;
 
   bool has(const std::string& parameter) const { return parameters.count(parameter) > 0; }
 };
@@ -25,6 +26,8 @@ inline std::vector<Mode> allModes() {
           {"Dgks", {{"Basis Type", "Generic"}, {"Orthogonalization", "DGKS"}}},
           {"Imgs", {{"Basis Type", "Generic"}, {"Orthogonalization", "IMGS"}}},
           {"Flexible", {{"Flexible Gmres", "true"}}},
+          {"Left", {{"Basis Type", "Fused"}}, true},
+          {"LeftSingle", {{"Basis Type", "Sketched"}, {"Basis Precision", "Single"}}, true},
           {"FullBlocks", {{"Partial Convergence", "false"}}},
           {"Enlarged", {{"Adaptive Block Size", "false"}, {"Block Size", "4"}}},
           {"Hybrid", {{"Enlarged Cycles", "1"}, {"Block Size", "4"}}},
@@ -51,6 +54,12 @@ class InEveryMode : public testing::TestWithParam<Mode> {
                 GetParam().parameters);
     if (GetParam().has("Flexible Gmres"))
       harness.right = [](const Matrix<S>& v) { return times(2, v); };
+    if (!GetParam().preconditionsLeft) return;
+    harness.left = [](const Matrix<S>& v) {
+      std::vector<double> weights(v.rows());
+      for (int i = 0; i < v.rows(); ++i) weights[i] = 3 / (1 + 4.0 * i / v.rows());
+      return v.scaledRows(weights);
+    };
   }
 
   Harness<double> h;

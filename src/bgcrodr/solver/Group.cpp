@@ -73,6 +73,7 @@ void Group<Scalar>::loadResiduals() {
   aids_.copy |= workspace_.staging.isRounded();
   aids_.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
+  bestBefore_ = solution_.bestNorms();
 }
 
 template <class Scalar>
@@ -81,7 +82,9 @@ void Group<Scalar>::startCycle(int width) {
   cycle_.start(size(), width);
   isInCycle_ = true;
   targets_.calibrate(residuals_);
-  updateThresholds(std::vector<double>(size(), 1.0));
+  hasUpdatedX_ = false;
+  distortion_.assign(size(), 1.0);
+  aim();
 }
 
 template <class Scalar>
@@ -107,9 +110,27 @@ bool Group<Scalar>::restart(bool goesOn, const Strategy<Scalar>* strategy, int k
 }
 
 template <class Scalar>
+bool Group<Scalar>::missesTargets() {
+  if (cycle_.isExhausted()) return false;
+  const bool isFlexible = workspace_.shape.flexible;
+  const Range update = workspace_.shape.spare().head(size());
+  cycle_.formUpdate(update);
+  workspace_.columns.store(isFlexible ? workspace_.shape.z(update) : update);
+  const std::vector<double> norms = solution_.tryToAdvance(!isFlexible, targets_);
+  hasUpdatedX_ = targets_.areMetBy(norms);
+  if (hasUpdatedX_) {
+    residuals_ = {norms, {}};
+    return false;
+  }
+  targets_.recalibrate(norms, cycle_.estimates());
+  aim();
+  return !estimatesPass();
+}
+
+template <class Scalar>
 void Group<Scalar>::commit() {
   isInCycle_ = false;
-  bestBefore_ = solution_.bestNorms();
+  if (hasUpdatedX_) return;
   const bool isFlexible = workspace_.shape.flexible;
   workspace_.columns.store(isFlexible ? workspace_.shape.z(cycle_.update()) : cycle_.update());
   residuals_ = {solution_.advance(!isFlexible), {}};

@@ -35,6 +35,9 @@ class Group {
   void step();
   /// See Cycle. Returns false if the operator is singular on the search space.
   bool restart(bool goesOn, const Strategy<Scalar>* strategy, int kept);
+  /// Computes the true residual while the cycle is still open. Returns whether it misses the
+  /// targets and the cycle can go on, now with lower thresholds.
+  bool missesTargets();
   /// Adds the cycles' update to X, and computes its true residual.
   void commit();
   /// Keeps the steps that were made before an operator failed, if their residual can be computed.
@@ -114,7 +117,8 @@ class Group {
   std::vector<double> distances_;   ///< To the thresholds, over this cycle's steps.
   std::vector<double> distortion_;  ///< True norms over sketched ones, at the last restart.
   std::vector<double> start_;       ///< The residual norms from which the cycles began.
-  std::vector<double> bestBefore_;  ///< Those of the best iterates before the last `commit`.
+  std::vector<double> bestBefore_;  ///< Those of the best iterates when the last cycle started from
+                                    ///< a true residual.
   double fullSteps_ = 0;
   double checkedAt_ = 0;  ///< The full-width steps at the last true residual.
   double columnSteps_ = 0;
@@ -123,6 +127,7 @@ class Group {
   int iterations_ = 0;
   int cycles_ = 0;
   bool isInCycle_ = false;
+  bool hasUpdatedX_ = false;  ///< With this cycle's correction, before the cycle was closed.
 };
 
 }  // namespace bgcrodr::detail

@@ -222,6 +222,7 @@ Outcome SequenceSolver<Scalar>::runCycles() {
   while (true) {
     Pause pause = makeSteps();
     if (pause == Pause::CycleFull && lengthenCycle()) continue;
+    if (pause == Pause::Suggested && estimatesAreIndirect() && group_->missesTargets()) continue;
     pause = restart(pause);
     if (pause == Pause::CycleFull) continue;
     group_->commit();
@@ -229,6 +230,14 @@ Outcome SequenceSolver<Scalar>::runCycles() {
     if (const std::optional<Outcome> failure = reconsider(pause)) return *failure;
     startCycle();
   }
+}
+
+// Under a left preconditioner M the estimates are those of M r, so the true residual may well miss.
+// A new cycle would then lose the basis, and would start from a vector in which M has magnified the
+// rounding errors of r.
+template <class Scalar>
+bool SequenceSolver<Scalar>::estimatesAreIndirect() const {
+  return storage_->staging().has(Factor::LeftPreconditioner) && group_->cycle().hasStepped();
 }
 
 // From the last true residual, with the sizes, precision and recycle space that are due.

@@ -60,6 +60,7 @@ class SequenceSolver final : public Solver<Scalar> {
   Outcome attempt(const std::function<void()>& begin);
   void forgetRanksWork();
   Outcome runCycles();
+  bool estimatesAreIndirect() const;
   void startCycle();
   bool turnsSingle() const;
   int nextWidth() const;

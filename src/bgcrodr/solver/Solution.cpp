@@ -73,11 +73,31 @@ std::vector<double> Solution<Scalar>::goBack(const std::vector<int>& columns) {
 
 template <class Scalar>
 std::vector<double> Solution<Scalar>::advance(bool preconditionUpdate) {
+  return adopt(residualOfSum(preconditionUpdate));
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::tryToAdvance(bool preconditionUpdate,
+                                                   const Targets& targets) {
+  std::vector<double> norms = residualOfSum(preconditionUpdate);
+  if (targets.areMetBy(norms)) return adopt(norms);
+  for (int j = 0; j < all_.count; ++j) {
+    if (norms[j] >= bestNorms_[j]) continue;
+    ops_.copy(front().column(j), best_.column(j));
+    isBest_[j] = 0;
+    bestNorms_[j] = norms[j];
+  }
+  return norms;
+}
+
+// front += X, and back = B - A front
+template <class Scalar>
+std::vector<double> Solution<Scalar>::residualOfSum(bool preconditionUpdate) {
   const bool preconditions = preconditionUpdate && staging_.has(Factor::RightPreconditioner);
   if (preconditions) staging_.apply(Factor::RightPreconditioner, all_.count);
   finite(ops_.add(1, front(), x()),
          preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
-  return adopt(residualToBack());
+  return residualToBack();
 }
 
 template <class Scalar>

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bgcrodr/basis/Staging.hpp"
+#include "bgcrodr/solver/Targets.hpp"
 #include "bgcrodr/solver/WorkingCopies.hpp"
 
 namespace bgcrodr::detail {
@@ -35,6 +36,9 @@ class Solution {
   /// Adds the staging block's columns to X, after the right preconditioner if `precondition` is
   /// set.
   std::vector<double> advance(bool precondition);
+  /// The same, but X changes only if the `targets` accept the result. Otherwise it is kept where it
+  /// is the best iterate so far.
+  std::vector<double> tryToAdvance(bool precondition, const Targets& targets);
   /// Adds the staging block's columns to X, which then does not count as a best iterate.
   void advanceUnchecked();
   /// Applies the left preconditioner, if there is one, to the residuals with these norms.
@@ -72,6 +76,7 @@ class Solution {
   void setAside(const std::vector<char>& isBetter);
   std::vector<double> adopt(const std::vector<double>& norms);
   std::vector<double> finite(std::vector<double> norms, const std::string& source) const;
+  std::vector<double> residualOfSum(bool precondition);
   void multiplyToBack();
   std::vector<double> residualToBack();
   const std::vector<double>& rhsToBack();

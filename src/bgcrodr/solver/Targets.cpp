@@ -70,6 +70,12 @@ void Targets::calibrate(const Residuals& residuals) {
   }
 }
 
+void Targets::recalibrate(const std::vector<double>& norms, const std::vector<double>& estimates) {
+  for (const int j : openColumns(norms)) {
+    if (estimates[j] > 0) calibration_[j] = std::max(calibration_[j], norms[j] / estimates[j]);
+  }
+}
+
 void Targets::setThresholds(const Accuracy& accuracy) {
   // Far below the rounding error of the update, an estimate says nothing about the true residual.
   constexpr double kFloor = 0.01;

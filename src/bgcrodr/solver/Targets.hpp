@@ -38,6 +38,8 @@ class Targets {
 
   /// Learns how true norms relate to preconditioned ones.
   void calibrate(const Residuals& residuals);
+  /// Asks for as much more as these true norms lie above what the estimates suggested.
+  void recalibrate(const std::vector<double>& norms, const std::vector<double>& estimates);
   /// Asks for more, after the estimates promised too much.
   void tighten(double factor) { margin_ *= factor; }
   void relax() { margin_ = 1; }
