@@ -17,7 +17,7 @@ set(core
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/Group.cpp solver/Guess.cpp
-    solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
+    solver/ScaleCheck.cpp solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
     solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)

@@ -9,6 +9,7 @@
 #include "bgcrodr/policy/GuessPolicy.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
+#include "bgcrodr/policy/RowScalePolicy.hpp"
 #include "bgcrodr/policy/SizePolicy.hpp"
 #include "bgcrodr/policy/SpacePolicy.hpp"
 
@@ -55,6 +56,7 @@ class Controller {
   GuessPolicy guess{solve_};
   PrecisionPolicy precision{solve_};
   CopyPolicy copies{solve_};
+  RowScalePolicy rowScales;
   Recovery recovery;  ///< Of the attempt in hand.
 
  private:

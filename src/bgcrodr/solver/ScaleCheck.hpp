@@ -1,7 +1,9 @@
+// Warnings where a met tolerance says less than the user may think.
 #pragma once
 
 #include "bgcrodr/Report.hpp"
 #include "bgcrodr/config/Options.hpp"
+#include "bgcrodr/solver/Solution.hpp"
 
 namespace bgcrodr::detail {
 
@@ -26,37 +28,19 @@ bool missesStockScale(const Group& group, const std::vector<double>& norms,
   return false;
 }
 
-/// Warns where a few huge rows, as of a penalty on the boundary, make |b| so large that the others
-/// pass the tolerance unsolved.
-class ScaleCheck {
- public:
-  /// After a group has converged. The check costs two applies, so it is made only if the guess was
-  /// nearly good enough, and no more once it has found the rows in order.
-  template <class Solution, class Group>
-  void run(Solution& solution, const Group& group, Scaling scaling, Report& report) {
-    constexpr double kLittleToGain = 1e4;
-    constexpr double kRowMargin =
-        1e5;  // Over the tolerance. One sound row in so many exceeds it by chance.
-    constexpr double kManyRows = 1e-3;
-    if (isCleared_ || scaling != Scaling::Rhs) return;
-    for (int j = 0; j < static_cast<int>(group.history().size()); ++j) {
-      const double initial = group.history()[j].front();
-      const double tolerance = group.tolerances()[j];
-      if (initial == 0 || initial > kLittleToGain * tolerance || kRowMargin * tolerance > 0.5)
-        continue;
-      isCleared_ = solution.shareOfRowsAbove(j, kRowMargin * tolerance) < kManyRows;
-      if (isCleared_) return;
-      report.warnings.emplace_back(
-          "the residual is small against |b|, but many rows are far from solved: a few huge rows, "
-          "such as a penalty on the boundary, dominate |b|. Set \"Explicit Residual Scaling\" and "
-          "\"Implicit Residual Scaling\" to "
-          "\"Norm of Initial Residual\", as stock Belos has them, or scale the rows");
-      return;
-    }
-  }
+inline constexpr const char* kLightRowsWarning =
+    "the residual meets the tolerance, but many rows are far from solved: other rows, such as a "
+    "penalty on "
+    "the boundary, are so much larger that they dominate |b|. Scale the rows and the unknowns to "
+    "like sizes. "
+    "For a penalty, it is enough to put the boundary values into the initial guess, and to set "
+    "\"Explicit "
+    "Residual Scaling\" and \"Implicit Residual Scaling\" to \"Norm of Initial Residual\"";
 
- private:
-  bool isCleared_ = false;
-};
+/// Whether this column of X, which meets the tolerance against |b|, leaves many light rows
+/// unsolved; see RowScalePolicy. The entries must be on the host. Collective.
+template <class Scalar>
+bool hasUnsolvedLightRows(Solution<Scalar>& solution, const RowLayout& layout, int column,
+                          double tolerance);
 
 }  // namespace bgcrodr::detail

@@ -381,7 +381,7 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
   const auto isClean = [&] {
     return report.reason == Reason::Converged && report.warnings.empty();
   };
-  if (isClean()) scaleCheck_.run(group.solution(), group, group.scaling(), report);
+  if (isClean()) checkRowScales(report);
   if (isClean() && !options_.isScaleChosen && missesStockScale(group, norms, options_))
     warnOnce(kStockScaleWarning, report);
   report.operatorApplies += group.solution().applies();
@@ -391,6 +391,19 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
   report.guessVectors = std::max(report.guessVectors, group.guess()->directions());
   if (const auto& effect = group.guess()->effect())
     guessDigits_ += digitsGained(std::vector<double>(effect->ratios.size(), 1.0), effect->ratios);
+}
+
+template <class Scalar>
+void SequenceSolver<Scalar>::checkRowScales(Report& report) {
+  Solution<Scalar>& solution = group_->solution();
+  const std::vector<double>& sizes = solution.rhsNorms();
+  const auto j = static_cast<int>(std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
+  const Staging<Scalar>& staging = storage_->staging();
+  if (!staging.isOnHost() || sizes[j] == 0 || !controller_->rowScales.isDue(sizes[j])) return;
+  const double tolerance = std::max(group_->tolerances()[j], solution.bestNorms()[j] / sizes[j]);
+  const bool isSound = !hasUnsolvedLightRows(solution, *staging.layout(), j, tolerance);
+  controller_->rowScales.noteLook(sizes[j], isSound);
+  if (!isSound) report.warnings.emplace_back(kLightRowsWarning);
 }
 
 template <class Scalar>

@@ -71,6 +71,7 @@ class SequenceSolver final : public Solver<Scalar> {
   std::optional<Outcome> limitReached(Pause pause) const;
   void apply(const Remedy& remedy);
   void reportGroup(Report& report);
+  void checkRowScales(Report& report);
   void endSolve(Report& report);
 
   Workspace<Scalar>& workspace() const { return storage_->workspace(); }
@@ -79,7 +80,6 @@ class SequenceSolver final : public Solver<Scalar> {
 
   SequenceStorage<Scalar> storage_;
   std::optional<Controller> controller_{std::in_place};  ///< Made anew for each sequence.
-  ScaleCheck scaleCheck_;
   std::set<std::string> warnings_;
 
   // Of the solve in hand.

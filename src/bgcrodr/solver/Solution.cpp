@@ -159,29 +159,22 @@ void Solution<Scalar>::restoreBest() {
 }
 
 template <class Scalar>
-double Solution<Scalar>::shareOfRowsAbove(int column, double ratio) {
-  if (!staging_.isOnHost()) return 0;
-  const auto entries = [&](const Vectors<Scalar>& block, int j) {
-    std::vector<Scalar> values;
-    block.read([&](auto v) { values.assign(v.column(j), v.column(j) + v.rows); });
-    return values;
-  };
-  copyIterates();
-  const double length = staging_.norms(all_.count)[column];
-  residualToBack();
-  const auto residual = entries(staging_.back(), column);
-  staging_.randomize(1, 0);
-  const double bound = ratio * length / staging_.norms(1)[0];
+std::vector<Scalar> Solution<Scalar>::entriesOf(const Slice<Scalar>& slice, int column) {
+  const Slice<Scalar> one = readable(slice, back()).column(column);
+  std::vector<Scalar> entries;
+  one.vectors.read([&](View<const Scalar> all) {
+    entries.assign(all.column(one.columns.first), all.column(one.columns.first) + all.rows);
+  });
+  return entries;
+}
+
+template <class Scalar>
+std::vector<Scalar> Solution<Scalar>::product(const std::vector<Scalar>& entries) {
+  staging_.write(
+      [&](View<Scalar> block) { std::copy(entries.begin(), entries.end(), block.data); });
   staging_.applyToBack(Factor::Matrix, 1);
   ++applies_;
-  const auto typical = entries(staging_.back(), 0);
-  double above = 0;
-  for (std::size_t i = 0; i < typical.size(); ++i) {
-    above +=
-        typical[i] != Scalar(0) && std::abs(residual[i]) > bound * std::abs(typical[i]) ? 1 : 0;
-  }
-  const auto [rowsAbove, rows] = staging_.comm().sums(above, typical.size());
-  return rowsAbove / rows;
+  return entriesOf(back(), 0);
 }
 
 // The slice itself, or a copy of it in `spare` if single columns may not be viewed or scaled.

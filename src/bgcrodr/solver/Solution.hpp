@@ -55,9 +55,11 @@ class Solution {
   }
   /// Puts back each column's best iterate.
   void restoreBest();
-  /// The share of rows whose residual in this column is above `ratio` times what the row makes of a
-  /// random vector as long as x. 0 unless the entries are on the host.
-  double shareOfRowsAbove(int column, double ratio);
+
+  /// This rank's entries of a column, and A times such entries. They must be on the host.
+  std::vector<Scalar> entriesOfX(int column) { return entriesOf(x(), column); }
+  std::vector<Scalar> entriesOfB(int column) { return entriesOf(b(), column); }
+  std::vector<Scalar> product(const std::vector<Scalar>& entries);
 
   const std::vector<double>& rhsNorms() const { return rhsNorms_; }
   /// The residual norms of the best iterates; infinite where there is none.
@@ -70,6 +72,7 @@ class Solution {
   Slice<Scalar> front() { return {staging_.front(), all_}; }
   Slice<Scalar> back() { return {staging_.back(), all_}; }
   Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
+  std::vector<Scalar> entriesOf(const Slice<Scalar>& slice, int column);
   void copyIterates();
   bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
   bool copyGivenResiduals(Vectors<Scalar>& to);
