@@ -35,7 +35,8 @@ Controller::Learnt Controller::learnt() {
 void Controller::beginSolve(const SolveStart& start) {
   solve_ = {start.options, start.costs, start.columns, start.width, start.rows, start.columns};
   if (systems_ == 0 && !start.hasSpace && start.options.sequenceName.empty())
-    solve_.explain("nothing to recycle: this manager is new; keep it, or set \"Sequence Name\"");
+    solve_.explain(
+        "nothing to recycle: the sequence starts here; keep the manager, or set \"Sequence Name\"");
   space.beginSolve(start.hasSpace, start.isUnchanged);
   sizes.beginSolve();
   guess.beginSolve();

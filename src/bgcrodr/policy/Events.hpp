@@ -126,6 +126,11 @@ struct Shortfall {
       false;  ///< A single-precision basis could not have reached the thresholds.
   std::optional<bool> isInexact =
       std::nullopt;  ///< What a second computation says of the operator.
+  bool hasPreconditioner = false;
+  bool needsFixedPreconditioner = false;  ///< It has a right one, and is not flexible.
+  /// The share of the scalar's digits to which A x = 0 in all open columns, if null vectors are
+  /// followed.
+  double nullDigits = 0;
 };
 
 /// What to change before the next cycle, or why to stop.

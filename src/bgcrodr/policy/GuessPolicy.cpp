@@ -105,7 +105,7 @@ void GuessPolicy::judgeSolve() {
   if (spent_.hasGuessed && digitsPerStep_ > 0 && !backoff_.isOff())
     backoff_.judge(spent_.stepsSaved >= spent_.applies &&
                    spent_.stepsSaved * workPerStep_ >= spent_.work);
-  if (backoff_.isOff()) solve_.explain("no guess next time: it has cost more than it saved");
+  if (backoff_.isOff()) solve_.explain("no guess next time: it has not paid");
   if (solve_.columnSteps == 0 || solve_.digits == 0) return;
   digitsPerStep_ = solve_.digits / solve_.columnSteps;
   workPerStep_ = solve_.work / solve_.columnSteps;

@@ -30,7 +30,7 @@ bool PrecisionPolicy::startsSingle(std::int64_t shrinkableRows) {
             solve_.costs.firstOperatorShare(solve_.width) < kCostly &&
             leavesPrecisionOpen(solve_.options);
   if (turnsSingle())
-    solve_.explain("single precision: the last solve was long, or gained few digits");
+    solve_.explain("single precision: the last solve had many cycles, or gained few digits");
   return turnsSingle() || (solve_.options.basisPrecision == Precision::Single && !hasFailed_);
 }
 
@@ -50,7 +50,7 @@ void PrecisionPolicy::noteGroup(const GroupEnd& end) {
 }
 
 bool PrecisionPolicy::noteFailure() {
-  solve_.explain("full precision from here on: single precision failed");
+  solve_.explain("full precision from here on: single precision may be at fault");
   return !std::exchange(hasFailed_, true);
 }
 

@@ -30,6 +30,10 @@ constexpr double kMostDistortion = 1.6;
 // The operator may be singular only if it shrinks a recycled vector this much, relative to its
 // norm.
 constexpr double kNearlyNull = 1.6e-3;
+// An iterate is a null vector if A x = 0 to this share of the digits. Where the solve can get no
+// further, the second will do.
+constexpr double kDigitsOfNull = 0.75;
+constexpr double kDigitsOfNearNull = 0.5;
 // A solve of fewer steps loses little by starting again.
 constexpr double kCheapToRepeat = 16;
 // In fewer steps, badly scaled rows look like a singular operator.
@@ -43,18 +47,25 @@ Remedy failure(Reason reason, const char* message) {
   return remedy;
 }
 
-Outcome stagnation(bool isSingular) {
-  return {Reason::Stagnation,
-          isSingular ? "the operator is singular to working precision, and the residual no longer "
-                       "falls; inverse iteration needs \"Follow Null Vectors\""
-                     : "cycles no longer reduce the residual; try a better preconditioner"};
+Outcome stagnation(bool isSingular, const Shortfall& shortfall) {
+  if (shortfall.hasPreconditioner)
+    return {Reason::Stagnation,
+            isSingular ? "the preconditioned operator acts as a singular one, and the residual no "
+                         "longer falls; suspect the preconditioner, unless the matrix is singular"
+                       : "cycles no longer reduce the residual; try a better preconditioner"};
+  return {Reason::Stagnation, isSingular
+                                  ? "the matrix acts as a singular one, and the residual no longer "
+                                    "falls; inverse iteration needs \"Follow Null Vectors\""
+                                  : "cycles no longer reduce the residual; try a preconditioner"};
 }
 
-Outcome lossOfAccuracy() {
-  return {Reason::LossOfAccuracy,
-          "the recomputed residual stays above the tolerance although its estimate falls; the "
-          "tolerance is below what rounding allows, or a preconditioner varies and needs "
-          "\"Flexible Gmres\""};
+Outcome lossOfAccuracy(const Shortfall& shortfall) {
+  std::string message =
+      "the recomputed residual stays above the tolerance although its estimate falls; the "
+      "tolerance is below what rounding allows";
+  if (shortfall.hasPreconditioner) message += ", or the preconditioner magnifies rounding errors";
+  if (shortfall.needsFixedPreconditioner) message += ", or it varies and needs \"Flexible Gmres\"";
+  return {Reason::LossOfAccuracy, message};
 }
 
 }  // namespace
@@ -106,15 +117,24 @@ Remedy Recovery::remedyFor(const Singularity& singularity) {
   return remedy;
 }
 
+// For inverse iteration, an iterate that has grown along a null vector is the answer.
 Remedy Recovery::remedyFor(const Shortfall& shortfall) {
-  const bool wasPromised = shortfall.pause == Pause::Suggested;
-  if (followsNullVectors_ && shortfall.pause == Pause::Singular && !shortfall.isSingle) {
-    Remedy remedy =
-        failure(Reason::Stagnation,
-                "the operator is singular to working precision; X lies along its null vector");
-    remedy.keepsIterates = hasFollowedNullVector_ = true;
-    return remedy;
+  if (!followsNullVectors_ || shortfall.isSingle) return remedyForResidual(shortfall);
+  const bool isSingular = shortfall.pause == Pause::Singular;
+  const bool isNull = shortfall.nullDigits >= (isSingular ? kDigitsOfNearNull : kDigitsOfNull);
+  Remedy remedy = isNull ? Remedy() : remedyForResidual(shortfall);
+  const bool givesUp = remedy.failure && remedy.failure->reason != Reason::StoppedByUser;
+  if (isNull || (givesUp && shortfall.nullDigits >= kDigitsOfNearNull)) {
+    remedy = failure(Reason::Stagnation,
+                     "the matrix is singular, or nearly so; X lies along its null vector");
+    hasFollowedNullVector_ = true;
   }
+  remedy.keepsIterates = hasFollowedNullVector_;
+  return remedy;
+}
+
+Remedy Recovery::remedyForResidual(const Shortfall& shortfall) {
+  const bool wasPromised = shortfall.pause == Pause::Suggested;
   // A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
   // refinement takes that back, and a short solve loses little by starting again.
   if (!shortfall.limit && shortfall.aids.start && shortfall.hasGap && wasPromised &&
@@ -185,12 +205,12 @@ Remedy Recovery::tryAgain(const Shortfall& shortfall) {
     resetStagnationWindow(shortfall.steps, shortfall.norms);
   if (pause == Pause::Suggested) remedy.tightening = hasGained ? 1.5 : 10;
   if (isStagnant && (isTroubled || isAided || !remedy.exactProducts)) {
-    remedy.failure = stagnation(metSingularity_);
+    remedy.failure = stagnation(metSingularity_, shortfall);
   } else if (!isStagnant && strikes_ >= kStrikes) {
     const bool isRounding =
         pause == Pause::Stagnant ? shortfall.isRounding : metRounding_ || pause == Pause::Suggested;
-    remedy.failure =
-        isRounding && !metSingularity_ ? lossOfAccuracy() : stagnation(metSingularity_);
+    remedy.failure = isRounding && !metSingularity_ ? lossOfAccuracy(shortfall)
+                                                    : stagnation(metSingularity_, shortfall);
   }
   return remedy;
 }

@@ -38,6 +38,7 @@ class Recovery {
   };
 
   bool progresses(const Restarted& cycle);
+  Remedy remedyForResidual(const Shortfall& shortfall);
   Remedy reconsiderPrecision(const Shortfall& shortfall);
   Remedy tryAgain(const Shortfall& shortfall);
   int strikesFor(const Shortfall& shortfall) const;

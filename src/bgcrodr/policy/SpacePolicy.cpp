@@ -113,7 +113,7 @@ bool SpacePolicy::staysAfterGroup(Reason reason, bool hasSpace) {
 
 bool SpacePolicy::staysAfterSolve() {
   const bool stays = solve_.options.numRecycled || solve_.options.frozen || hasPaid();
-  if (!stays) solve_.explain("no recycle space next time: the last one cost more than it saved");
+  if (!stays) solve_.explain("no recycle space next time: the last one did not pay");
   return stays;
 }
 

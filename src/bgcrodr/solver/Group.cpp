@@ -42,6 +42,7 @@ template <class Scalar>
 void Group<Scalar>::beginFromMemory(GuessPolicy& policy, double lastSteps) {
   const bool hasMatrixChanged = workspace_.staging.hasChanged(Factor::Matrix);
   guess_.emplace(earlier_, solution_, policy, costs_, hasMatrixChanged, lastSteps);
+  if (options_.followsNullVectors) solution_.measureMatrix();
   aimFrom(guess_->firstResiduals(scaling() == Scaling::InitialResidual));
   if (guess_->isUnchecked() && targets_.areMetBy(residuals_.plain))
     aimFrom(guess_->checkedResiduals());
@@ -239,6 +240,15 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
   found.isSketched = workspace_.columns.isSketched();
   found.isSingle = workspace_.columns.isSingle();
   found.isNoiseInTheWay = targets_.isNoiseInTheWay();
+  found.hasPreconditioner = workspace_.staging.has(Factor::LeftPreconditioner) ||
+                            workspace_.staging.has(Factor::RightPreconditioner);
+  found.needsFixedPreconditioner =
+      workspace_.staging.has(Factor::RightPreconditioner) && !workspace_.shape.flexible;
+  if (!options_.followsNullVectors) return found;
+  const std::vector<double> nullness = solution_.nullness();
+  double worst = 0;
+  for (const int j : targets_.openColumns(best)) worst = std::max(worst, nullness[j]);
+  found.nullDigits = worst > 0 ? std::log(worst) / std::log(kEpsilon<Scalar>) : 1;
   return found;
 }
 

@@ -129,6 +129,27 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
 }
 
 template <class Scalar>
+void Solution<Scalar>::measureMatrix() {
+  staging_.randomize(1, 0);
+  const double length = staging_.norms(1)[0];
+  staging_.apply(Factor::Matrix, 1);
+  ++applies_;
+  matrixNorm_ =
+      finite(std::vector(all_.count, staging_.norms(1)[0]), describe(Factor::Matrix))[0] / length;
+}
+
+// |A x| <= |b| + |r|
+template <class Scalar>
+std::vector<double> Solution<Scalar>::nullness() {
+  std::vector<double> bounds = ops_.norms(readable(x(), back()));
+  for (int j = 0; j < all_.count; ++j) {
+    const double scale = matrixNorm_ * bounds[j];
+    bounds[j] = scale > 0 ? (rhsNorms_[j] + norms_[j]) / scale : HUGE_VAL;
+  }
+  return bounds;
+}
+
+template <class Scalar>
 void Solution<Scalar>::keepIterates(const std::vector<int>& columns) {
   for (const int j : columns) {
     isBest_[j] = 1;

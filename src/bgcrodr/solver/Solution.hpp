@@ -49,6 +49,10 @@ class Solution {
   Remeasured remeasure(bool holdsResiduals);
   /// These columns of X become the best iterates, whatever their residuals.
   void keepIterates(const std::vector<int>& columns);
+  /// Before `begin`: estimates |A| for `nullness`, by one apply.
+  void measureMatrix();
+  /// Per column, a bound on |A x| / (|A| |x|). The staging block's front stays as it is.
+  std::vector<double> nullness();
   /// Within `load`, a workspace that loads gets X. The staging block's front stays as it is.
   void lendIterates(const std::function<void()>& load) {
     staging_.lend(readable(x(), back()), load);
@@ -95,6 +99,7 @@ class Solution {
   std::vector<double> norms_;  ///< Of X.
   std::vector<double> bestNorms_;
   std::vector<char> isBest_;  ///< Per column, whether the best iterate is in X and not in `best_`.
+  double matrixNorm_ = 0;
   std::int64_t applies_ = 0;
 };
 
