@@ -23,6 +23,7 @@ void CostModel::add(const FactorCost& factor) {
   const double entries =
       factor.entriesPerRow.value_or(factor.isMatrix ? kUnknownMatrix : kUnknownPreconditioner) + 2;
   (factor.hasBlockKernels ? all_.block : all_.own) += entries;
+  if (factor.isMatrix) isMatrixUnknown_ = !factor.entriesPerRow;
   if (factor.isMatrix) (factor.hasBlockKernels ? matrix_.block : matrix_.own) += entries;
 }
 

@@ -34,6 +34,8 @@ class CostModel {
   /// The preconditioned operator, or the matrix alone, on a block.
   double apply(int width) const { return sum(all_, width); }
   double applyMatrix(int width) const { return sum(matrix_, width); }
+  /// Whether its cost is unknown, and no preconditioner is taken to cost several times as much.
+  bool matrixMayDominate() const { return isMatrixUnknown_ && apply(1) < kCostly * applyMatrix(1); }
   /// One pass of a block over so many long vectors.
   double pass(int width, double vectors, bool isSingle) const;
   /// An apply and its orthogonalization against so many vectors.
@@ -62,6 +64,7 @@ class CostModel {
   int parts_ = 1;
   int realBytes_ = 8;
   double rows_ = 1;
+  bool isMatrixUnknown_ = false;
   Entries matrix_;
   Entries all_;
 };

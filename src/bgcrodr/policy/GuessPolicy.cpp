@@ -23,6 +23,22 @@ constexpr int kIdleGroups = 3;
 // Solves without a guess, after one has spoilt a solve.
 constexpr double kPauseAfterHarm = 93;
 
+// With a changing matrix, renewing the images may take the work of so many steps.
+constexpr double kStepsForImages = 2;
+// A history has something to offer if it explains this share of a squared residual, far more than
+// unrelated vectors do. It lacks directions if it leaves the second share.
+constexpr double kPromisingShare = 0.05;
+constexpr double kLackingShare = 1e-3;
+// The weight of the newest group in those means.
+constexpr double kNewestWeight = 0.2;
+// Work below this share of a solve goes unnoticed. A history that may save whole solves may take
+// the second share.
+constexpr double kUnnoticedShare = 0.02;
+constexpr double kAffordableShare = 0.25;
+// Beyond, the history would have more vectors than stock GMRES.
+constexpr double kMostDoublings = 3;
+constexpr int kMostDirections = 144;
+
 int directionsFor(int perColumn, int columns) {
   return std::min(perColumn * std::min(columns, kMostSharedDirections), kMostSharedDirections);
 }
@@ -30,10 +46,12 @@ int directionsFor(int perColumn, int columns) {
 }  // namespace
 
 // A user who sets both m and k gets Algorithm 1 as it stands, unless the strategy asks for more.
-int GuessPolicy::wantedHistory(const Options& options, int columns) {
+int GuessPolicy::wantedHistory(const Options& options, int columns) const {
   const bool isPlain =
       options.numBlocks && options.numRecycled && options.selection != Selection::Solutions;
-  return options.history.value_or(isPlain ? 0 : directionsFor(kDirections, columns));
+  const int grown = directionsFor(kDirections, columns)
+                    << static_cast<int>(std::min(doublings_, kMostDoublings));
+  return options.history.value_or(isPlain ? 0 : std::min(grown, kMostDirections));
 }
 
 // Compressing well below the capacity makes compressions rare. A residual that was not computed
@@ -47,9 +65,31 @@ GuessPlan GuessPolicy::planGroup(const HistoryState& history, double lastSteps) 
   plan.takesRisks = isShort && !wasMisled_;
   plan.kept = !matrixChanges_ && history.size > capacity ? capacity - capacity / 4 : capacity;
   if (matrixChanges_ && !solve_.options.history)
-    plan.kept = std::min(capacity, directionsFor(kFewDirections, solve_.columns));
+    plan.kept = std::min(capacity, directionsToRenew());
   if (history.hasMatrixChanged) imagesHeld_ = false;
+  history_ = history;
+  hasPromised_ = false;
   return plan;
+}
+
+// The products, in blocks of eight, and four passes over D and E.
+double GuessPolicy::workOf(int directions, int columns, int applies) const {
+  constexpr int kBlock = 8;
+  const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
+  return blocks * solve_.costs.applyMatrix(std::min(applies, kBlock)) +
+         solve_.costs.pass(columns, 4 * directions, false);
+}
+
+// Each direction then costs a product in every solve, so only a costly preconditioner calls for
+// many.
+int GuessPolicy::directionsToRenew() const {
+  const int columns = solve_.columns;
+  for (int perColumn = kDirections; perColumn > kFewDirections; perColumn /= 2) {
+    const int directions = directionsFor(perColumn, columns);
+    if (workOf(directions, columns, directions) <= kStepsForImages * columns * workPerStep_)
+      return directions;
+  }
+  return directionsFor(kFewDirections, columns);
 }
 
 // Summed over the columns, up to the tolerance. A residual that is above it at all takes one step.
@@ -66,18 +106,34 @@ double GuessPolicy::stepsSaved(const GuessEffect& guess) const {
   return saved;
 }
 
-// A forecast of steps is rough, so half of the applies will do here; `judgeSolve` asks for all.
-bool GuessPolicy::isWorthTaking(const GuessEffect& forecast) const {
-  if (*std::min_element(forecast.ratios.begin(), forecast.ratios.end()) >= kLeastGain) return false;
-  const double saved = stepsSaved(forecast);
-  return digitsPerStep_ == 0 ||
-         (2 * saved >= forecast.applies && saved * workPerStep_ >= forecast.work);
+// A matrix of unknown cost may be all that counts, unless the preconditioner is costly too. So
+// there a guess must also save as many products as it takes.
+bool GuessPolicy::repays(double steps, double applies, double work) const {
+  return steps * workPerStep_ >= work && (!solve_.costs.matrixMayDominate() || steps >= applies);
+}
+
+// Stale images miss what the change of the matrix adds to the residual, which fresh ones explain.
+// So there the last guess tells better what this one will gain. A forecast of steps is rough, and
+// half of the applies will do here.
+bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
+  const double best = *std::min_element(forecast.ratios.begin(), forecast.ratios.end());
+  explained_ += kNewestWeight * (1 - best * best - explained_);
+  unexplained_ += kNewestWeight * (best * best - unexplained_);
+  for (double& ratio : forecast.ratios) ratio = isStale ? std::min(ratio, lastRatio_) : ratio;
+  const bool isWorth =
+      best < kLeastGain &&
+      (digitsPerStep_ == 0 || repays(stepsSaved(forecast), forecast.applies / 2, forecast.work));
+  hasPromised_ = hasPromised_ || isWorth ||
+                 (!matrixChanges_ && explained_ >= kPromisingShare &&
+                  forecast.applies <= solve_.columns && best >= kLeastGain);
+  return isWorth;
 }
 
 void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken) {
   hasDrawn_ = hasDrawn;
-  hasTaken_ = taken.has_value();
   if (!taken) return;
+  hasPromised_ = true;
+  lastRatio_ = *std::max_element(taken->ratios.begin(), taken->ratios.end());
   const auto columns = static_cast<int>(taken->ratios.size());
   spent_.hasGuessed = true;
   spent_.stepsSaved += stepsSaved(*taken);
@@ -93,19 +149,41 @@ void GuessPolicy::noteMisled(bool wasCured) {
 
 void GuessPolicy::noteSuccess() {
   if (!hasDrawn_ || solve_.options.history) return;
-  idleGroups_ = hasTaken_ ? 0 : idleGroups_ + 1;
-  if (idleGroups_ < kIdleGroups || solve_.longestGroup >= kFewSteps) return;
+  idleGroups_ = hasPromised_ ? 0 : idleGroups_ + 1;
+  const double upkeep =
+      solve_.costs.pass(solve_.columns, kUpkeepPasses * solve_.columns + history_.size, false);
+  if (idleGroups_ < kIdleGroups || solve_.longestGroup >= kFewSteps ||
+      upkeep <= kUnnoticedShare * solve_.work)
+    return;
   idleGroups_ = 0;
   backoff_.fail();
   backoff_.fail();
 }
 
+// Sources that are sent one by one, as in an inversion, span more than a full history holds. It
+// then explains a part of each, and compressing it would lose what later ones need.
+bool GuessPolicy::shouldGrow() const {
+  const bool isFull = history_.capacity > 0 && history_.size + solve_.columns >= history_.capacity;
+  const double coldWork = workPerStep_ * solve_.columns *
+                          -std::log10(std::max(solve_.options.tolerance, 1e-16)) / digitsPerStep_;
+  const int larger = 2 * history_.capacity;
+  const double work = workOf(larger, solve_.columns, 0) + solve_.costs.update(0, larger, false);
+  return isFull && hasDrawn_ && !matrixChanges_ &&
+         history_.capacity == wantedHistory(solve_.options, solve_.columns) &&
+         explained_ >= kPromisingShare && unexplained_ >= kLackingShare &&
+         work <= kAffordableShare * coldWork;
+}
+
 void GuessPolicy::judgeSolve() {
   backoff_.countSolve();
   if (spent_.hasGuessed && digitsPerStep_ > 0 && !backoff_.isOff())
-    backoff_.judge(spent_.stepsSaved >= spent_.applies &&
-                   spent_.stepsSaved * workPerStep_ >= spent_.work);
+    backoff_.judge(repays(spent_.stepsSaved, spent_.applies, spent_.work));
   if (backoff_.isOff()) solve_.explain("no guess next time: it has not paid");
+  if (digitsPerStep_ > 0 && !solve_.options.history && history_.capacity < kMostDirections &&
+      shouldGrow()) {
+    ++doublings_;
+    solve_.explain("a longer history next time: this one is full, and explains only a part of b");
+  }
   if (solve_.columnSteps == 0 || solve_.digits == 0) return;
   digitsPerStep_ = solve_.digits / solve_.columnSteps;
   workPerStep_ = solve_.work / solve_.columnSteps;

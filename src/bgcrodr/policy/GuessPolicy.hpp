@@ -38,11 +38,14 @@ class GuessPolicy {
   explicit GuessPolicy(const SolveLog& solve) : solve_(solve) {}
 
   /// The directions that the history should have room for, in a solve of so many columns.
-  static int wantedHistory(const Options& options, int columns);
+  int wantedHistory(const Options& options, int columns) const;
 
   void beginSolve() { spent_ = {}; }
   GuessPlan planGroup(const HistoryState& history, double lastSteps);
-  bool isWorthTaking(const GuessEffect& forecast) const;
+  /// The work of a guess from so many directions, with so many columns to multiply by the matrix.
+  double workOf(int directions, int columns, int applies) const;
+  /// A forecast is `stale` if it rests on the images under an earlier matrix.
+  bool isWorthTaking(GuessEffect forecast, bool isStale = false);
 
   /// Whether the residuals that the system brings along have been found right.
   bool problemAgreed() const { return problemAgreed_; }
@@ -67,6 +70,8 @@ class GuessPolicy {
   void forEachLearnt(Visit visit) {
     visit("digits per step", digitsPerStep_);
     visit("work per step", workPerStep_);
+    visit("history doublings", doublings_);
+    visit("last guess ratio", lastRatio_);
     visit("idle groups", idleGroups_);
     visit("was misled", wasMisled_);
     visit("problem agreed", problemAgreed_);
@@ -86,12 +91,21 @@ class GuessPolicy {
   };
 
   double stepsSaved(const GuessEffect& guess) const;
+  bool repays(double steps, double applies, double work) const;
+  int directionsToRenew() const;
+  bool shouldGrow() const;
 
   const SolveLog& solve_;
   double digitsPerStep_ =
       0;  ///< Per column, in the last solve that made steps; 0 if there was none.
   double workPerStep_ = 0;
   double idleGroups_ = 0;  ///< In a row, in which the history promised nothing.
+  double doublings_ = 0;   ///< Of the history's capacity.
+  double lastRatio_ = 1;   ///< What the last guess left of the residual, in its worst column.
+  /// The mean share of the squared residuals that the history has explained of late, and left over.
+  double explained_ = 0;
+  double unexplained_ = 0;
+  HistoryState history_;  ///< At the start of the last group.
   bool wasMisled_ = false;
   bool problemAgreed_ = false;
   bool imagesHeld_ = false;
@@ -99,7 +113,7 @@ class GuessPolicy {
   Backoff backoff_;
   Account spent_;
   bool hasDrawn_ = false;  ///< In the last group.
-  bool hasTaken_ = false;
+  bool hasPromised_ = false;
 };
 
 }  // namespace bgcrodr::detail

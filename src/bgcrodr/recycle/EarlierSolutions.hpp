@@ -40,6 +40,14 @@ class EarlierSolutions {
     columns_->resize(columnsFor(capacity_, width_), 0,
                      {{directions(0, size()), 0}, {images(0, size()), images(0, 0).first}});
   }
+  /// Takes room for more directions. Returns false, and changes nothing, if memory is short.
+  bool grow(int capacity) {
+    if (!columns_->resize(columnsFor(capacity, width_), 0,
+                          {{directions(0, size()), 0}, {images(0, size()), capacity + width_}}))
+      return false;
+    capacity_ = capacity;
+    return true;
+  }
   /// Compresses the history to at most so many directions.
   void keep(int count);
 

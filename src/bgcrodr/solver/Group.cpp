@@ -41,7 +41,7 @@ void Group<Scalar>::aimFrom(const std::vector<double>& norms) {
 template <class Scalar>
 void Group<Scalar>::beginFromMemory(GuessPolicy& policy, double lastSteps) {
   const bool hasMatrixChanged = workspace_.staging.hasChanged(Factor::Matrix);
-  guess_.emplace(earlier_, solution_, policy, costs_, hasMatrixChanged, lastSteps);
+  guess_.emplace(earlier_, solution_, policy, hasMatrixChanged, lastSteps);
   if (options_.followsNullVectors) solution_.measureMatrix();
   aimFrom(guess_->firstResiduals(scaling() == Scaling::InitialResidual));
   if (guess_->isUnchecked() && targets_.areMetBy(residuals_.plain))

@@ -99,7 +99,8 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   Fit fit = earlier_->fit(start_);
   const std::vector<double> digits = targets.digitsToGo(start_);
   const auto pays = [&](int applies) {
-    return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies)});
+    return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies)},
+                                 policy_.matrixChanges() && !earlier_->isCurrent());
   };
   const bool isTrusted = earlier_->isCurrent() || (policy_.imagesHeld() && plan_.takesRisks);
   if (!pays(isTrusted ? 0 : policy_.matrixChanges() ? earlier_->size() : count())) return;
@@ -120,15 +121,6 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   const bool isSettled = !isTrusted || plan_.takesRisks;
   if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
   if (!take(fit) && !earlier_->isCurrent()) policy_.noteImages(false);
-}
-
-// For so many columns to multiply by the matrix, and four passes over D and E.
-template <class Scalar>
-double Guess<Scalar>::workOf(int applies) const {
-  constexpr int kBlock = kernels::kMaxLanes;
-  const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
-  return blocks * costs_.applyMatrix(std::min(applies, kBlock)) +
-         costs_.pass(count(), 4 * earlier_->size(), false);
 }
 
 template <class Scalar>

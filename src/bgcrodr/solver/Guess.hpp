@@ -20,11 +20,12 @@ class Guess {
  public:
   /// `earlier` may be null. `lastSteps` are those of the last solve.
   Guess(EarlierSolutions<Scalar>* earlier, Solution<Scalar>& solution, GuessPolicy& policy,
-        const CostModel& costs, bool hasMatrixChanged, double lastSteps)
+
+        bool hasMatrixChanged, double lastSteps)
       : earlier_(earlier),
         solution_(solution),
         policy_(policy),
-        costs_(costs),
+
         plan_(policy.planGroup(
             earlier != nullptr
                 ? HistoryState{earlier->size(), earlier->capacity(), hasMatrixChanged}
@@ -61,7 +62,7 @@ class Guess {
   using Fit = typename EarlierSolutions<Scalar>::Fit;
 
   void drawOnHistory(const Targets& targets);
-  double workOf(int applies) const;
+  double workOf(int applies) const { return policy_.workOf(earlier_->size(), count(), applies); }
   void spend(int applies, double work);
   bool take(const Fit& fit);
   void trust(const Fit& fit);
@@ -70,7 +71,6 @@ class Guess {
   EarlierSolutions<Scalar>* earlier_;
   Solution<Scalar>& solution_;
   GuessPolicy& policy_;
-  const CostModel& costs_;
   GuessPlan plan_;
   bool isUnchecked_ = false;
   std::vector<double> initial_;

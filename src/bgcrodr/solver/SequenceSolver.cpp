@@ -70,7 +70,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
                    columns,           storage_.suppliedVectors(),
                    sizeof(Scalar),    rows.layout && rows.layout->onHost(),
                    options_.flexible, rows.comm()};
-  size.history = GuessPolicy::wantedHistory(options, columns);
+  size.history = controller_->guess.wantedHistory(options, columns);
   const int width = blockWidth(options, size);
   storage_.fitStaging(system.b(), rows, width);
   storage_->chooseThreads(options);

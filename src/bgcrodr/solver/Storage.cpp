@@ -70,6 +70,7 @@ std::unique_ptr<Columns<Scalar>> Storage<Scalar>::makeColumns(const Shape& shape
 
 template <class Scalar>
 bool Storage<Scalar>::reshape(const Shape& shape, const Capacity& capacity) {
+  if (earlier_ && earlier_->capacity() < capacity.history()) earlier_->grow(capacity.history());
   if (!hasWorkspace() || (earlier_ ? earlier_->capacity() : 0) != capacity.history()) return false;
   const Shape& now = workspace_->shape;
   if (now.flexible != shape.flexible ||
