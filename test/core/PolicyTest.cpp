@@ -15,7 +15,7 @@ CostModel costsWith(std::optional<double> entriesOfPreconditioner) {
   CostModel costs(1, 8, 1e5);
   costs.add({true, 7, true});
   costs.add({false, entriesOfPreconditioner, entriesOfPreconditioner.has_value()});
-  return costs;
+  return costs.assuming(OpaquePolicy().cost({}));
 }
 
 class Policy : public testing::Test {

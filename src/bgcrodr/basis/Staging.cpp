@@ -127,6 +127,25 @@ void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vecto
   widths_[static_cast<int>(factor)](own, from, to, count);
 }
 
+// M u + M v against M (u + v), to half of the digits.
+template <class Scalar>
+bool Staging<Scalar>::preconditionerVaries() {
+  const Range one{0, 1};
+  const auto sum = front_->clone(1);
+  const auto images = front_->clone(1);
+  for (const int seed : {0, 1}) {
+    randomize(1, seed);
+    seed == 0 ? sum->copy(*front_, one, 0) : sum->add(1, one, *front_, one);
+    applyToBack(Factor::RightPreconditioner, 1);
+    seed == 0 ? images->copy(*back_, one, 0) : images->add(1, one, *back_, one);
+  }
+  front_->copy(*sum, one, 0);
+  applyToBack(Factor::RightPreconditioner, 1);
+  images->add(-1, one, *back_, one);
+  return !std::islessequal(safeNorms(*images, one)[0],
+                           std::sqrt(kEpsilon<Scalar>) * safeNorms(*back_, one)[0]);
+}
+
 template <class Scalar>
 void Staging<Scalar>::randomize(int count, std::uint64_t seed) {
   if (!isOnHost()) return front_->randomize({0, count});

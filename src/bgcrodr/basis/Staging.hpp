@@ -51,6 +51,10 @@ class Staging final : public Transfer<Scalar> {
   const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
   /// Null if the factor has none.
   const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
+  /// For the whole solve.
+  bool runsOwnApply(Factor factor) const {
+    return has(factor) && blockOperator(factor) == nullptr && !of(factor).isWaiting();
+  }
   /// Whether `bind` has put off a copy. The second call makes them, and is collective.
   bool isWaiting() const;
   void stopWaiting();
@@ -78,6 +82,9 @@ class Staging final : public Transfer<Scalar> {
   /// to = factors(from), in turn, by the user's own operators. The block holds what lies between.
   void applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
                 Vectors<Scalar>& to);
+  /// Whether the right preconditioner is not linear, as an inner iteration is not. It takes three
+  /// applies.
+  bool preconditionerVaries();
   /// Applies of the matrix in this solve that only filled a block.
   int padding() const { return widths_[static_cast<int>(Factor::Matrix)].padding(); }
 

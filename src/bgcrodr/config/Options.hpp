@@ -48,6 +48,7 @@ struct Options {
   std::optional<int> numRecycled;
   double memoryBudget = 0;  ///< MiB per rank.
   bool flexible = false;
+  std::optional<double> preconditionerCost;  ///< In products with the matrix.
 
   Selection selection = Selection::HarmonicSmallest;
   std::optional<int> history;

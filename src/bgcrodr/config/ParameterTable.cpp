@@ -98,6 +98,9 @@ void addSizes(TableBuilder& t) {
         "column, as stock GMRES takes, within half of the rank's free memory.");
   t.add("Flexible Gmres", &Options::flexible, flag(),
         "Allow a right preconditioner that varies, such as an inner solve. Doubles the workspace.");
+  t.add("Preconditioner Cost", &Options::preconditionerCost, orAuto(nonNegativeNumber()),
+        "What one apply costs, in products with the matrix, if the solver cannot count its "
+        "entries. \"auto\" takes it to be costly if solves are short, and cheap if they are long.");
 }
 
 void addRecycling(TableBuilder& t) {

@@ -15,6 +15,7 @@ void Controller::forEachLearnt(Visit visit) {
   space.forEachLearnt(visit);
   guess.forEachLearnt(visit);
   precision.forEachLearnt(visit);
+  opaque.forEachLearnt(visit);
 }
 
 Controller::Controller(const Learnt& learnt) {
@@ -41,8 +42,7 @@ void Controller::beginSolve(const SolveStart& start) {
   sizes.beginSolve();
   guess.beginSolve();
   if (start.costs.firstOperatorShare(start.width) >= kDominant)
-    solve_.explain(
-        "few applies before cheap steps: the operator dominates, or its cost is unknown");
+    solve_.explain("few applies before cheap steps: the operator dominates, or is taken to");
 }
 
 void Controller::beginGroup(int columns) {
@@ -63,7 +63,13 @@ void Controller::beginCycle(int recycled) {
 
 std::vector<Sizes> Controller::sizesAfter(const FullCycle& cycle) {
   precision.noteFullCycle(cycle);
-  return sizes.sizesAfter(cycle);
+  // A long solve shows a preconditioner to be weaker, and so cheaper, than was assumed. The
+  // forecasts of the first cycles are gloomy.
+  const CostModel likely =
+      solve_.costs.assuming(opaque.cost(solve_.options, cycle.steps + cycle.stepsAhead / 2));
+  FullCycle revised = cycle;
+  revised.operatorShare *= likely.apply(solve_.width) / solve_.costs.apply(solve_.width);
+  return sizes.sizesAfter(revised);
 }
 
 void Controller::noteGrowth(const Growth& growth) {
@@ -116,6 +122,12 @@ bool Controller::endSolve(const SolveEnd& end) {
   copies.noteSolve(end);
   if (end.reason != Reason::Converged) return true;
   lastSteps_ = solve_.longestGroup;
+  // Later solves compare their work with this one's, so it is counted by the costs that they will
+  // assume.
+  opaque.noteSolve(solve_);
+  const CostModel revised = solve_.costs.assuming(opaque.cost(solve_.options));
+  solve_.work -= solve_.columnSteps / solve_.width *
+                 (solve_.costs.apply(solve_.width) - revised.apply(solve_.width));
   guess.judgeSolve();
   const bool keepsSpace = space.staysAfterSolve();
   if (sizes.chooseNextSizes()) precision.noteLightCycles();

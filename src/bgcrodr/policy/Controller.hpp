@@ -7,6 +7,7 @@
 
 #include "bgcrodr/policy/CopyPolicy.hpp"
 #include "bgcrodr/policy/GuessPolicy.hpp"
+#include "bgcrodr/policy/OpaquePolicy.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
 #include "bgcrodr/policy/RowScalePolicy.hpp"
@@ -56,6 +57,7 @@ class Controller {
   GuessPolicy guess{solve_};
   PrecisionPolicy precision{solve_};
   CopyPolicy copies{solve_};
+  OpaquePolicy opaque;
   RowScalePolicy rowScales;
   Recovery recovery;  ///< Of the attempt in hand.
 

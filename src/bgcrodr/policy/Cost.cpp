@@ -8,20 +8,22 @@ namespace bgcrodr::detail {
 namespace {
 
 // `bgcrodr-perf kernels` and `bench basis` measure the first five.
-constexpr double kFurtherLane = 0.17;            // Eight columns cost 2.2 times one.
-constexpr double kOwnApply = 1.5;                // A library's kernels, per column.
-constexpr double kByte = 0.0694;                 // Of a long vector.
-constexpr double kColumnsPerPass = 10;           // Beyond this width, arithmetic bounds a pass.
-constexpr double kEigenproblem = 4.44;           // Times the cube of its order.
-constexpr double kUnknownMatrix = 27;            // Entries per row, as of a stencil in 3D.
-constexpr double kUnknownPreconditioner = 1000;  // Taken to dominate.
+constexpr double kFurtherLane = 0.17;   // Eight columns cost 2.2 times one.
+constexpr double kOwnApply = 1.5;       // A library's kernels, per column.
+constexpr double kByte = 0.0694;        // Of a long vector.
+constexpr double kColumnsPerPass = 10;  // Beyond this width, arithmetic bounds a pass.
+constexpr double kEigenproblem = 4.44;  // Times the cube of its order.
+constexpr double kUnknownMatrix = 27;   // Entries per row, as of a stencil in 3D.
 
 }  // namespace
 
 // Reading and writing a row count as two more entries.
 void CostModel::add(const FactorCost& factor) {
-  const double entries =
-      factor.entriesPerRow.value_or(factor.isMatrix ? kUnknownMatrix : kUnknownPreconditioner) + 2;
+  if (!factor.isMatrix && !factor.entriesPerRow) {
+    ++opaque_;
+    return;
+  }
+  const double entries = factor.entriesPerRow.value_or(kUnknownMatrix) + 2;
   (factor.hasBlockKernels ? all_.block : all_.own) += entries;
   if (factor.isMatrix) isMatrixUnknown_ = !factor.entriesPerRow;
   if (factor.isMatrix) (factor.hasBlockKernels ? matrix_.block : matrix_.own) += entries;

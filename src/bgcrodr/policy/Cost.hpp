@@ -30,9 +30,19 @@ class CostModel {
   CostModel(int parts, int realBytes, double rowsPerRank)
       : parts_(parts), realBytes_(realBytes), rows_(rowsPerRank) {}
   void add(const FactorCost& factor);
+  /// With each preconditioner of unknown cost taken for so many products with the matrix.
+  CostModel assuming(double products) const {
+    CostModel model = *this;
+    model.productsPerOpaque_ = products;
+    return model;
+  }
 
   /// The preconditioned operator, or the matrix alone, on a block.
-  double apply(int width) const { return sum(all_, width); }
+  double apply(int width) const {
+    return sum(
+        {all_.block, all_.own + opaque_ * productsPerOpaque_ * (matrix_.block + matrix_.own)},
+        width);
+  }
   double applyMatrix(int width) const { return sum(matrix_, width); }
   /// Whether its cost is unknown, and no preconditioner is taken to cost several times as much.
   bool matrixMayDominate() const { return isMatrixUnknown_ && apply(1) < kCostly * applyMatrix(1); }
@@ -65,6 +75,8 @@ class CostModel {
   int realBytes_ = 8;
   double rows_ = 1;
   bool isMatrixUnknown_ = false;
+  int opaque_ = 0;  ///< Preconditioners of unknown cost.
+  double productsPerOpaque_ = 0;
   Entries matrix_;
   Entries all_;
 };

@@ -6,8 +6,7 @@
 namespace bgcrodr::detail {
 namespace {
 
-// Directions per column. Smooth time stepping gains digits up to 24, and with a changing matrix,
-// where each costs an apply, up to 6.
+// Directions per column. Smooth time stepping gains digits up to 24, and most of them with 6.
 constexpr int kDirections = 24;
 constexpr int kFewDirections = 6;
 // The history of a block is shared, and passes over it should stay cheap beside a cycle.

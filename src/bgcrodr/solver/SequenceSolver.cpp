@@ -37,7 +37,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   const std::vector<double> tolerances = checkedTolerances(system, options);
   const int count = system.b().count();
   if (count == 0) return 0;
-  beginSolve(system, monitor, options, count, count == 1);
+  beginSolve(system, monitor, options, count, true);
   const auto scope = storage_->enter();
   const Columns<Scalar>& columns = storage_->workspace().columns;
   const auto reductionsBefore = columns.reductions();
@@ -59,7 +59,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
 
 template <class Scalar>
 void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor,
-                                        const Options& options, int columns, bool isOneColumn) {
+                                        const Options& options, int columns, bool isWhole) {
   group_.reset();
   guessDigits_ = achieved_ = 0;
   options_ = options;
@@ -78,12 +78,13 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   Staging<Scalar>& staging = storage_->staging();
   const Sizes wanted = controller_->sizes.wantedSizes(width);
   staging.bind(system, monitor, options.blockSize,
-               copyRequests(wanted, size, isOneColumn && width == 1));
+               copyRequests(wanted, size, isWhole && columns == 1 && width == 1));
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
   size.isFlexible |=
       right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
-  costs_ = staging.costs(rows);
+  costs_ = staging.costs(rows).assuming(controller_->opaque.cost(options));
+  size.isFlexible = size.isFlexible || (isWhole && keepsPreconditionedVectors(wanted, size));
   do {
     capacity_.emplace(options, size, storage_->memory() - staging.copiedBytes(), costs_);
   } while (!storage_.fitWorkspace(wanted, *capacity_));
@@ -97,6 +98,25 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   controller_->beginSolve({options, costs_, columns, width, rows.global,
                            recycler().space().size() > 0, staging.isUnchanged()});
   recycler().useSingle(controller_->precision.startsSingle(shrinkableRows));
+}
+
+// A status test that watches the solve expects to find the preconditioner in the problem.
+template <class Scalar>
+bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSize size) {
+  Staging<Scalar>& staging = storage_->staging();
+  if (!staging.runsOwnApply(Factor::RightPreconditioner) || options_.isWatched ||
+      staging.system().isCustom())
+    return false;
+  OpaquePolicy& policy = controller_->opaque;
+  const int width = staging.width();
+  if (!policy.keepsVectors(costs_, width) && policy.needsTest())
+    policy.noteTest(staging.preconditionerVaries());
+  size.isFlexible = true;
+  if (!policy.keepsVectors(costs_, width) ||
+      !Capacity(options_, size, storage_->memory() - staging.copiedBytes(), costs_).exactly(wanted))
+    return false;
+  policy.noteKeptVectors();
+  return true;
 }
 
 // A right preconditioner in float makes the solve flexible, which doubles the workspace. On the

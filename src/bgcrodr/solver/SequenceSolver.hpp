@@ -44,15 +44,16 @@ class SequenceSolver final : public Solver<Scalar> {
   void load(const std::string& path, const Vectors<Scalar>& like) override;
   void warnOnce(const std::string& warning, Report& report) override;
 
-  /// Makes the storage fit a solve of so many columns. `isOneColumn` is set for a whole solve of
-  /// one.
+  /// Makes the storage fit a solve of so many columns. It is not `whole` if the user runs the
+  /// cycles.
   void beginSolve(System<Scalar>& system, Monitor& monitor, const Options& options, int columns,
-                  bool isOneColumn = false);
+                  bool isWhole = false);
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
   std::array<CopyRequest, kFactors.size()> copyRequests(Sizes wanted, ProblemSize size,
                                                         bool isOneColumn) const;
+  bool keepsPreconditionedVectors(Sizes wanted, ProblemSize size);
   void solveColumns(Range columns, const std::vector<double>& tolerances, Report& report);
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
                  WorkingCopies<Scalar>* copies, bool isWatched);
