@@ -18,6 +18,7 @@ struct SolveArguments {
   std::string solver = "Block GCRODR";
   std::string preconditioner = "none";
   std::vector<std::string> preconditionerSettings;
+  std::string nullSpace;
   std::string side = "right";
   std::string backend = "tpetra";
   std::string kernels = "auto";

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <iostream>
 
+#include "bgcrodr/support/Text.hpp"
+
 namespace bgcrodr::cli {
 namespace {
 
@@ -46,6 +48,10 @@ Feed::Feed(const SolveArguments& arguments, const detail::Communicator& comm)
     size_ = inputs_.emplace(arguments.matrices, arguments.rhs, arguments.guesses, arguments.reading)
                 .systems()
                 .size();
+    if (arguments.nullSpace.empty()) return;
+    inputs_->useNullSpace(arguments.nullSpace);
+    if (detail::lowerCase(arguments.preconditioner) != "muelu")
+      note("note: ", "--null-space: only MueLu takes one, so it is not used");
   });
   comm.broadcast(&size_, sizeof(size_));
   for (const auto* files : {&arguments.matrices, &arguments.rhs, &arguments.guesses}) {

@@ -40,6 +40,8 @@ void addSequence(CLI::App& c, SolveArguments& a, bool takesLists) {
   c.add_option("--precond-set", a.preconditionerSettings, "A preconditioner parameter; repeats")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
+  c.add_option("--null-space", a.nullSpace, "A near null space for MueLu [a folder's null_space.*]")
+      ->type_name("FILE");
   c.add_option("--precond-side", a.side)
       ->transform(oneOf({"right", "left"}))
       ->capture_default_str();

@@ -113,6 +113,7 @@ class BelosBackend final : public Backend {
     if (isOwn) change = preconditioning_.follow(*system.preconditioning, comm_);
     if (std::exchange(hasOwnPreconditioning_, isOwn) != isOwn) change = Change::Pattern;
     if (change == Change::None) return;
+    if (change == Change::Pattern) request_.nullSpace = system.nullSpace;
     result.preconditionerSeconds = timed([&] {
       together(comm_, [&] { factor((isOwn ? preconditioning_ : matrix_).get(), change); });
     });

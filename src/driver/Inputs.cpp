@@ -59,6 +59,21 @@ std::map<std::string, SystemFiles> filesByLabel(const fs::path& folder) {
   return found;
 }
 
+// Empty if there is none.
+std::string nullSpaceIn(const fs::path& folder) {
+  std::string found;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const std::string ending = entry.path().extension();
+    if (entry.path().filename().string().rfind("null_space.", 0) != 0 || ending == ".tmp" ||
+        ending == ".info" || io::continuesHypreFile(entry.path()))
+      continue;
+    if (!found.empty())
+      throw io::InputError({entry.path()}, "this and " + found + " are both null spaces");
+    found = entry.path();
+  }
+  return found;
+}
+
 void distribute(const char* flag, const std::vector<std::string>& files,
                 std::string SystemFiles::*role, std::vector<SystemFiles>& systems) {
   if (files.size() > 1 && files.size() != systems.size()) {
@@ -94,12 +109,17 @@ Inputs::Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
   distribute("--x0", guesses, &SystemFiles::guess, systems_);
 }
 
+void Inputs::useNullSpace(const std::string& path) {
+  requireReadable(path);
+  for (SystemFiles& files : systems_) files.nullSpace = path;
+}
+
 // A pipe cannot be looked into and read again, so it counts as one system.
 void Inputs::addFile(const SystemFiles& files) {
   const bool mayHoldSeveral = fs::is_regular_file(files.matrix) && io::mayHoldSeveral(files.matrix);
   const std::size_t count = mayHoldSeveral ? open(files.matrix).size() : 1;
   for (std::size_t part = 0; part < count; ++part)
-    systems_.push_back({files.matrix, files.rhs, files.guess, part});
+    systems_.push_back({files.matrix, files.rhs, files.guess, part, files.nullSpace});
 }
 
 // A right-hand side without a matrix of its own goes with the last one before it.
@@ -110,6 +130,7 @@ void Inputs::addFolder(const std::string& folder) {
     throw io::InputError({folder}, "the folder holds no file A_*");
   const bool hasNumbered = std::any_of(std::next(found.begin(), static_cast<int>(found.count(" "))),
                                        found.end(), hasMatrix);
+  const std::string nullSpace = nullSpaceIn(folder);
   std::string matrix;
   for (auto& [label, files] : found) {
     const bool isBare = label == " " && found.size() > 1;
@@ -120,7 +141,7 @@ void Inputs::addFolder(const std::string& folder) {
           notes_.push_back(path + ": it goes with no system, and is not used");
       }
     } else {
-      addFile({matrix, files.rhs, files.guess});
+      addFile({matrix, files.rhs, files.guess, 0, nullSpace});
     }
   }
 }
@@ -138,6 +159,8 @@ const std::vector<std::function<io::MatrixFile()>>& Inputs::open(const std::stri
 const io::System& Inputs::read(std::size_t index) {
   const SystemFiles& files = systems_.at(index);
   if (!held_ || held_->matrix != files.matrix || held_->part != files.part) {
+    std::optional<io::DenseMatrix> nullSpace;
+    if (held_ && held_->nullSpace == files.nullSpace) nullSpace = std::move(system_.nullSpace);
     held_.reset();
     system_ = {};
     if (open(files.matrix).size() > 1 && !fs::is_regular_file(files.matrix)) {
@@ -145,6 +168,11 @@ const io::System& Inputs::read(std::size_t index) {
     }
     io::MatrixFile file = readers_.at(files.part)();
     system_ = {std::move(file.matrix), {}, {}, std::move(file.preconditioning)};
+    if (!files.nullSpace.empty() && (!nullSpace || nullSpace->rows != system_.matrix.rows))
+      nullSpace = readVectors(files.nullSpace, std::nullopt);
+    if (nullSpace && nullSpace->values.isComplex)
+      throw io::InputError({files.nullSpace}, "a null space must be real");
+    system_.nullSpace = std::move(nullSpace);
     ownRhs_ = std::move(file.rhs);
     held_ = files;
     if (files.part == 0)

@@ -16,6 +16,7 @@ struct SystemFiles {
   std::string rhs;
   std::string guess;
   std::size_t part = 0;  ///< Which of the systems in the matrix file.
+  std::string nullSpace = {};
 };
 
 /// A sequence in files. It holds one system at a time, and reads a matrix that stays only once.
@@ -25,6 +26,9 @@ class Inputs {
   /// Throws if a file is missing or the counts do not match.
   Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
          std::vector<std::string> guesses, io::ReadOptions options = {});
+
+  /// For all systems, in place of a folder's null_space.*.
+  void useNullSpace(const std::string& path);
 
   const std::vector<SystemFiles>& systems() const { return systems_; }
   /// Valid until the next call.

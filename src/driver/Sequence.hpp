@@ -20,6 +20,8 @@ struct Request {
   io::Assignments parameters;  ///< Later ones win.
   std::string preconditioner = "none";
   io::Assignments preconditionerParameters;
+  std::optional<io::DenseMatrix>
+      nullSpace;  ///< This rank's rows; a back end sets it from the system.
   bool preconditionsLeft = false;
   bool usesEpetra = false;
   bool usesStockKernels = false;

@@ -110,6 +110,8 @@ io::System scatterRows(const io::System& whole, const Communicator& comm) {
     slice.preconditioning =
         scatterRows(comm.rank() == 0 ? *whole.preconditioning : slice.matrix, comm);
   }
+  if (fromRoot(comm, whole.nullSpace.has_value()))
+    slice.nullSpace = scatterRows(comm.rank() == 0 ? *whole.nullSpace : slice.rhs, comm);
   return slice;
 }
 

@@ -81,9 +81,12 @@ class TpetraAlgebra {
 
   static Preconditioner<OP> preconditioner(const Teuchos::RCP<Matrix>& matrix,
                                            const Request& request) {
-    const Teuchos::ParameterList parameters =
-        preconditionerParameters(request.preconditionerParameters);
-    if (detail::lowerCase(request.preconditioner) == "muelu") return multigrid(matrix, parameters);
+    Teuchos::ParameterList parameters = preconditionerParameters(request.preconditionerParameters);
+    if (detail::lowerCase(request.preconditioner) == "muelu") {
+      if (request.nullSpace)
+        parameters.sublist("user data").set("Nullspace", realVectors(*matrix, *request.nullSpace));
+      return multigrid(matrix, parameters);
+    }
     Teuchos::ParameterList valid;
     Ifpack2::getValidParameters(valid);
     valid.set("inner preconditioner name", "").set("schwarz: overlap level", 0);
@@ -122,6 +125,15 @@ class TpetraAlgebra {
   static constexpr auto solver = createSolver<Scalar, MV, OP>;
 
  private:
+  static Teuchos::RCP<MV> realVectors(const Matrix& matrix, const io::DenseMatrix& entries) {
+    const Teuchos::RCP<MV> result = vectors(matrix, entries.cols);
+    HostAccess<double, MV>::write(*result, [&](View<double> to) {
+      for (int j = 0; j < entries.cols; ++j)
+        std::copy_n(entries.values.real.data() + entries.at(0, j), entries.rows, to.column(j));
+    });
+    return result;
+  }
+
   class Wrapper final : public OP {
    public:
     Wrapper(const Teuchos::RCP<const OP>& op, std::function<void(const MV&, MV&)> apply)

@@ -75,6 +75,8 @@ struct System {
   std::optional<DenseMatrix> guess;
   /// What the preconditioner is made from, if that is not the matrix.
   std::optional<SparseMatrix> preconditioning = std::nullopt;
+  /// Vectors that the matrix nearly annihilates, such as rigid motions, for multigrid.
+  std::optional<DenseMatrix> nullSpace = std::nullopt;
 
   bool isComplex() const {
     return matrix.values.isComplex || rhs.values.isComplex || (guess && guess->values.isComplex);
