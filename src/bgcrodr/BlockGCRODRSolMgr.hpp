@@ -94,6 +94,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   void reset(const Belos::ResetType type) override {
     if ((type & Belos::RecycleSubspace) != 0) {
       own_->reset();
+      report_.renewPreconditioner = true;
       if (isNamedAutomatically() && name().empty() && hasRhs()) nameAutomatically();
       if (!settings_.options.sequenceName.empty()) releaseOwnSequence();
     }
@@ -105,6 +106,13 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Belos::ReturnType solve() override;
 
   const Report& getReport() const { return report_; }
+  /// Whether a new preconditioner will pay for the next matrix. Ask before making one. The solver
+  /// takes the advice to be followed.
+  bool shouldRenewPreconditioner() const {
+    const std::string& sequence = name().empty() ? settings_.options.sequenceName : name();
+    return sequence.empty() ? report_.renewPreconditioner
+                            : bgcrodr::shouldRenewPreconditioner(sequence);
+  }
   /// Block steps of the last solve, over all groups.
   int getNumIters() const override { return report_.iterations; }
   MagnitudeType achievedTol() const override { return static_cast<MagnitudeType>(achieved_); }
@@ -289,6 +297,7 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
     if (used != own_) used->rebindCommunicator(Lent(rhs()));
     withHint(*used, [&] { solveWith(used, printer); });
   }
+  if (used != own_) detail::noteRenewalAdvice(used.get(), report_.renewPreconditioner);
   if (!lease.holds())
     report_.choices.emplace_back("a sequence of its own: the named one is in another solve");
   if (!environment_->description().empty()) report_.choices.push_back(environment_->description());

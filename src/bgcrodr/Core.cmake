@@ -13,7 +13,8 @@ set(core
     operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
-    policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp
+    policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp
+    policy/RenewalPolicy.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/Group.cpp solver/Guess.cpp

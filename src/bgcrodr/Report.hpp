@@ -9,17 +9,19 @@
 namespace bgcrodr {
 
 enum class Reason {
-  Converged,       ///< The recomputed residual of every column meets its tolerance.
-  IterationLimit,  ///< "Maximum Iterations" or "Maximum Restarts" was reached.
-  Stagnation,      ///< Cycles no longer reduce the residual.
-  LossOfAccuracy,  ///< Rounding errors keep the true residual above the tolerance.
-  NonFinite,       ///< An input or an operator gave NaN or Inf.
-  StoppedByUser,   ///< A user's status test ended the solve.
+  Converged,          ///< The recomputed residual of every column meets its tolerance.
+  IterationLimit,     ///< "Maximum Iterations" or "Maximum Restarts" was reached.
+  Stagnation,         ///< Cycles no longer reduce the residual.
+  LossOfAccuracy,     ///< Rounding errors keep the true residual above the tolerance.
+  NonFinite,          ///< An input or an operator gave NaN or Inf.
+  StoppedByUser,      ///< A user's status test ended the solve.
+  OldPreconditioner,  ///< With "Stop For Renewal": make a new preconditioner, and solve again.
 };
 
 inline const char* toString(Reason reason) {
-  constexpr const char* kNames[] = {"converged",        "iteration limit",  "stagnation",
-                                    "loss of accuracy", "non-finite value", "stopped by user"};
+  constexpr const char* kNames[] = {"converged",         "iteration limit",  "stagnation",
+                                    "loss of accuracy",  "non-finite value", "stopped by user",
+                                    "old preconditioner"};
   return kNames[static_cast<int>(reason)];
 }
 
@@ -64,6 +66,10 @@ struct Report {
   int guessVectors = 0;      ///< Directions of earlier solutions that improved the guess.
   /// What the automatic settings chose in this solve, each as "what: why".
   std::vector<std::string> choices;
+
+  std::int64_t preconditionerApplies = 0;  ///< Columns, on both sides together.
+  /// Whether the next matrix should get a new preconditioner. If not, keeping this one is cheaper.
+  bool renewPreconditioner = true;
 };
 
 }  // namespace bgcrodr

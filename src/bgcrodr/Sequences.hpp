@@ -8,4 +8,8 @@ namespace bgcrodr {
 /// on all of the sequence's ranks. An unknown name is no error.
 void releaseSequence(const std::string& name);
 
+/// The advice of the last solve with this "Sequence Name"; see BlockGCRODRSolMgr. It is true before
+/// the first.
+bool shouldRenewPreconditioner(const std::string& name);
+
 }  // namespace bgcrodr

@@ -31,6 +31,8 @@ inline Json toJson(const Result& result) {
                  {"inherited_vectors", report->inheritedVectors},
                  {"guess_vectors", report->guessVectors},
                  {"choices", report->choices},
+                 {"preconditioner_applies", report->preconditionerApplies},
+                 {"renew_preconditioner", report->renewPreconditioner},
                  {"threads", report->threads},
                  {"flexible", report->flexible},
                  {"warnings", report->warnings},

@@ -22,20 +22,27 @@ void Harness<S>::pose(const Matrix<S>& b, const Matrix<S>& x0) {
   problem =
       Teuchos::rcp(new Problem(op, Teuchos::rcp(new MV(scatter(x0.resized(b.rows(), b.cols())))),
                                Teuchos::rcp(new MV(scatter(b)))));
-  if (left) problem->setLeftPrec(wrap(left));
-  if (right) problem->setRightPrec(wrap(right));
+  const auto counted = [this](const Map& map) {
+    return wrap([this, map](const Matrix<S>& v) {
+      preconditionerApplies += v.cols();
+      return map(v);
+    });
+  };
+  if (left) problem->setLeftPrec(counted(left));
+  if (right) problem->setRightPrec(counted(right));
   problem->setProblem();
   manager.setProblem(problem);
 }
 
 template <class S>
 Reason Harness<S>::run() {
-  applies = 0;
+  applies = preconditionerApplies = 0;
   const bool converged = manager.solve() == Belos::Converged;
   EXPECT_EQ(converged, report().reason == Reason::Converged);
   EXPECT_EQ(converged, report().message.empty());
   if (!hasExplicitTest) {
     EXPECT_EQ(applies, report().operatorApplies);
+    EXPECT_EQ(preconditionerApplies, report().preconditionerApplies);
   }
   return report().reason;
 }

@@ -101,6 +101,7 @@ class Harness {
   bool reversesRows = false;
   bool hasExplicitTest = false;  ///< A status test applies `a` too.
   std::int64_t applies = 0;      ///< Columns multiplied by `a` in the last run.
+  std::int64_t preconditionerApplies = 0;
   Teuchos::RCP<Problem> problem;
   Manager manager;
 

@@ -266,6 +266,8 @@ class SmootherCopy final : public TpetraCopy<Op> {
                     {Types::onColumn(original.outer),
                      std::max<double>(kSmootherTolerance, std::sqrt(kEpsilon<Scalar>))});
     kernels.isApproximate = true;
+    // Chebyshev's ten steps of the power method are the most.
+    kernels.setUpEntries = 15 * localEntries(a);
     return kernels;
   }
 

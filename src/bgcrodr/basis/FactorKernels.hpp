@@ -35,9 +35,10 @@ class FactorKernels {
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, request);
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown] =
-        comm.sums(op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
-                  kernels_.edition != last, kernels_.edition == 0 || last == 0);
+    const auto [misfits, entries, others, unknown, setUp] = comm.sums(
+        op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
+        kernels_.edition != last, kernels_.edition == 0 || last == 0, kernels_.setUpEntries);
+    setUpEntries_ = setUp;
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = entries;
     isUnchanged_ = misfits + unknown == 0 && others == 0;
@@ -47,6 +48,8 @@ class FactorKernels {
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
 
+  /// See BlockKernels; summed over the ranks.
+  double setUpEntries() const { return setUpEntries_; }
   double copiedBytes() const { return copiedBytes_; }
   bool isWaiting() const { return isWaiting_; }
   bool isAbsent() const { return isAbsent_; }
@@ -90,6 +93,7 @@ class FactorKernels {
   std::shared_ptr<void> kept_;
   BlockKernels<Scalar> kernels_;
   std::optional<double> entries_;
+  double setUpEntries_ = 0;
   double copiedBytes_ = 0;
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
   bool isAbsent_ = false;

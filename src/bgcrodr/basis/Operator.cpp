@@ -45,7 +45,10 @@ void Operator<Scalar>::apply(std::vector<Factor> factors, Range from, Range to) 
   if (chain.size() == factors.size()) {
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
     const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
-    if (columns_.applyDirectly(chain, from, to)) return;
+    if (columns_.applyDirectly(chain, from, to)) {
+      for (const Factor factor : factors) staging_.countApply(factor, from.count);
+      return;
+    }
   } else if (Vectors<Scalar>* own = columns_.ofUsersType(); own != nullptr && chain.empty()) {
     return staging_.applyOwn(factors, *std::as_const(*own).view(from), *own->view(to));
   }

@@ -13,6 +13,7 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
                            const std::array<CopyRequest, kFactors.size()>& requests) {
   system_ = &system;
   monitor_ = &monitor;
+  preconditionerApplies_ = 0;
   for (OneWidth<Scalar>& fitted : widths_)
     fitted.reset({width(), system.b().count(), blockSize, 1});
   const char* obstacle = !isOnHost() ? "the vectors give no access to their entries on the host"
@@ -95,9 +96,25 @@ CostModel Staging<Scalar>::costs(const Rows& rows) const {
 }
 
 template <class Scalar>
+Freshness Staging<Scalar>::freshness(const Rows& rows) const {
+  Freshness found{false, isUnchanged(Factor::Matrix), true, 0.0};
+  for (const Factor factor : {Factor::RightPreconditioner, Factor::LeftPreconditioner}) {
+    if (!has(factor)) continue;
+    found.hasPreconditioner = true;
+    found.isPreconditionerUnchanged = found.isPreconditionerUnchanged && isUnchanged(factor);
+    const double entries = of(factor).setUpEntries();
+    if (entries == 0) found.setUpWork.reset();
+    if (found.setUpWork)
+      *found.setUpWork += kParts<Scalar> * entries / static_cast<double>(rows.global);
+  }
+  return found;
+}
+
+template <class Scalar>
 void Staging<Scalar>::apply(Factor factor, int count) {
   if (!has(factor)) return;
   if (const BlockOperator<Scalar>* op = blockOperator(factor)) {
+    countApply(factor, count);
     return write([&](View<Scalar> block) {
       pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
     });
@@ -123,6 +140,7 @@ void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vecto
   const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
     const ProgramModes modes;
     system_->apply(factor, in, out, columns);
+    countApply(factor, columns);
   };
   widths_[static_cast<int>(factor)](own, from, to, count);
 }

@@ -13,6 +13,7 @@
 #include "bgcrodr/interface/Monitor.hpp"
 #include "bgcrodr/interface/Rows.hpp"
 #include "bgcrodr/policy/Cost.hpp"
+#include "bgcrodr/policy/RenewalPolicy.hpp"
 
 namespace bgcrodr::detail {
 
@@ -68,6 +69,7 @@ class Staging final : public Transfer<Scalar> {
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
   CostModel costs(const Rows& rows) const;
+  Freshness freshness(const Rows& rows) const;
   /// At most, for the copies on this rank.
   double copiedBytes() const {
     double bytes = 0;
@@ -85,6 +87,11 @@ class Staging final : public Transfer<Scalar> {
   /// Whether the right preconditioner is not linear, as an inner iteration is not. It takes three
   /// applies.
   bool preconditionerVaries();
+  /// Columns that the preconditioners have been applied to in this solve.
+  std::int64_t preconditionerApplies() const { return preconditionerApplies_; }
+  void countApply(Factor factor, int columns) {
+    preconditionerApplies_ += factor != Factor::Matrix ? columns : 0;
+  }
   /// Applies of the matrix in this solve that only filled a block.
   int padding() const { return widths_[static_cast<int>(Factor::Matrix)].padding(); }
 
@@ -125,6 +132,7 @@ class Staging final : public Transfer<Scalar> {
   std::array<FactorKernels<Scalar>, kFactors.size()> factors_;
   std::array<OneWidth<Scalar>, kFactors.size()> widths_;
   BlockPipeline<Scalar> pipeline_;
+  std::int64_t preconditionerApplies_ = 0;
 };
 
 }  // namespace bgcrodr::detail

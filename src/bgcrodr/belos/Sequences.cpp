@@ -23,7 +23,12 @@ struct Entry {
   std::type_index type;
   std::vector<int> processes;
   std::shared_ptr<void> solver;
+  bool renews = true;
 };
+
+bool answersTo(const Entry& entry, const std::string& name) {
+  return entry.name == name || (name == kAutomaticName && entry.name.rfind(name + " ", 0) == 0);
+}
 
 struct AutomaticNames {
   struct Name {
@@ -166,6 +171,17 @@ std::shared_ptr<void> findSequence(const std::string& name, const std::type_info
   return entry.solver;
 }
 
+// The sequence that has solved last comes first.
+void noteRenewalAdvice(const void* sequence, bool renews) {
+  const std::lock_guard lock(registry().mutex);
+  std::list<Entry>& entries = registry().entries;
+  const auto entry = std::find_if(entries.begin(), entries.end(),
+                                  [&](const Entry& one) { return one.solver.get() == sequence; });
+  if (entry == entries.end()) return;
+  entry->renews = renews;
+  entries.splice(entries.begin(), entries, entry);
+}
+
 void releaseSequenceOn(const std::string& name, MPI_Comm comm) {
   const std::vector<int> processes = processesOf(comm);
   releaseIf([&](const Entry& entry) { return entry.name == name && entry.processes == processes; });
@@ -174,8 +190,13 @@ void releaseSequenceOn(const std::string& name, MPI_Comm comm) {
 }  // namespace bgcrodr::detail
 
 void bgcrodr::releaseSequence(const std::string& name) {
-  detail::releaseIf([&](const detail::Entry& entry) {
-    return entry.name == name ||
-           (name == detail::kAutomaticName && entry.name.rfind(name + " ", 0) == 0);
-  });
+  detail::releaseIf([&](const detail::Entry& entry) { return detail::answersTo(entry, name); });
+}
+
+bool bgcrodr::shouldRenewPreconditioner(const std::string& name) {
+  const std::lock_guard lock(detail::registry().mutex);
+  for (const detail::Entry& entry : detail::registry().entries) {
+    if (detail::answersTo(entry, name)) return entry.renews;
+  }
+  return true;
 }

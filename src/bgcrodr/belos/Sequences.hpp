@@ -22,6 +22,9 @@ std::shared_ptr<void> findSequence(const std::string& name, const std::type_info
                                    MPI_Comm comm,
                                    const std::function<std::shared_ptr<void>()>& make);
 
+/// For `shouldRenewPreconditioner`, after a solve of this sequence.
+void noteRenewalAdvice(const void* sequence, bool renews);
+
 /// Frees the sequences of this name on the processes of `comm`, and no others.
 void releaseSequenceOn(const std::string& name, MPI_Comm comm);
 

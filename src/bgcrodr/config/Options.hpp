@@ -49,6 +49,8 @@ struct Options {
   double memoryBudget = 0;  ///< MiB per rank.
   bool flexible = false;
   std::optional<double> preconditionerCost;  ///< In products with the matrix.
+  std::optional<double> setUpCost;           ///< Likewise.
+  bool stopsForRenewal = false;
 
   Selection selection = Selection::HarmonicSmallest;
   std::optional<int> history;

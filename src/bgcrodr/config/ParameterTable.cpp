@@ -103,6 +103,17 @@ void addSizes(TableBuilder& t) {
         "entries. \"auto\" takes it to be costly if solves are short, and cheap if they are long.");
 }
 
+void addRenewal(TableBuilder& t) {
+  t.section("Renewing the preconditioner");
+  t.add("Preconditioner Setup Cost", &Options::setUpCost, orAuto(nonNegativeNumber()),
+        "What making the preconditioner costs, in products with the matrix. The advice on renewing "
+        "it rests on this. \"auto\" knows our own ILU and the smoothers, and takes 250 for any "
+        "other.");
+  t.add("Stop For Renewal", &Options::stopsForRenewal, flag(),
+        "A solve that goes badly with an old preconditioner ends early, with the reason "
+        "OldPreconditioner. The program then makes a new one, and solves again.");
+}
+
 void addRecycling(TableBuilder& t) {
   t.section("The recycle space");
   t.add("Recycle Strategy", &Options::selection,
@@ -192,7 +203,8 @@ void addOutput(TableBuilder& t) {
 const std::vector<Parameter>& parameterTable() {
   static const std::vector<Parameter> kTable = [] {
     TableBuilder builder;
-    for (const auto add : {addStopping, addSizes, addRecycling, addBasis, addOutput}) add(builder);
+    for (const auto add : {addStopping, addSizes, addRenewal, addRecycling, addBasis, addOutput})
+      add(builder);
     return builder.table();
   }();
   return kTable;

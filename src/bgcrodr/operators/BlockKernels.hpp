@@ -23,6 +23,8 @@ struct BlockKernels {
   /// It computes in less precision than the scalar's, so it is not quite linear.
   bool isRounded = false;
   std::string details = {};  ///< Which parts of it are ours, and why not the others.
+  /// What making the original costs on this rank, in entries of a product; 0 if that is unknown.
+  double setUpEntries = 0;
 };
 
 /// A number that this process has not given out before.

@@ -120,6 +120,7 @@ bool Controller::endGroup(const GroupEnd& end) {
 bool Controller::endSolve(const SolveEnd& end) {
   ++systems_;
   copies.noteSolve(end);
+  renewal.endSolve(end.reason == Reason::Converged);
   if (end.reason != Reason::Converged) return true;
   lastSteps_ = solve_.longestGroup;
   // Later solves compare their work with this one's, so it is counted by the costs that they will

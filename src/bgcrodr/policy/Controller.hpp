@@ -10,6 +10,7 @@
 #include "bgcrodr/policy/OpaquePolicy.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
+#include "bgcrodr/policy/RenewalPolicy.hpp"
 #include "bgcrodr/policy/RowScalePolicy.hpp"
 #include "bgcrodr/policy/SizePolicy.hpp"
 #include "bgcrodr/policy/SpacePolicy.hpp"
@@ -57,6 +58,7 @@ class Controller {
   GuessPolicy guess{solve_};
   PrecisionPolicy precision{solve_};
   CopyPolicy copies{solve_};
+  RenewalPolicy renewal{solve_};
   OpaquePolicy opaque;
   RowScalePolicy rowScales;
   Recovery recovery;  ///< Of the attempt in hand.

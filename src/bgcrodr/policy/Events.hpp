@@ -60,6 +60,7 @@ enum class Pause {
   Singular,
   Stagnant,
   Distorted,  ///< The sketch misjudges the residual.
+  Renewal,    ///< A new preconditioner would finish sooner.
 };
 
 struct CycleEnd {

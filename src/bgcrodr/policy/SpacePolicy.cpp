@@ -108,7 +108,8 @@ int SpacePolicy::vectorsToHandOn(const CycleEnd& end) const {
 bool SpacePolicy::staysAfterGroup(Reason reason, bool hasSpace) {
   age_ = hasSpace ? age_ + 1 : 0;
   if (reason == Reason::IterationLimit) return solve_.options.numRecycled.has_value();
-  return reason != Reason::Stagnation && reason != Reason::LossOfAccuracy;
+  return reason != Reason::Stagnation && reason != Reason::LossOfAccuracy &&
+         reason != Reason::OldPreconditioner;
 }
 
 bool SpacePolicy::staysAfterSolve() {

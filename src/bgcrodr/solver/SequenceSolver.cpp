@@ -97,6 +97,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
       canShrink ? rows.global / rows.comm().size() * kParts<Scalar> : 0;
   controller_->beginSolve({options, costs_, columns, width, rows.global,
                            recycler().space().size() > 0, staging.isUnchanged()});
+  controller_->renewal.beginSolve(staging.freshness(rows));
   recycler().useSingle(controller_->precision.startsSingle(shrinkableRows));
 }
 
@@ -194,6 +195,12 @@ Outcome SequenceSolver<Scalar>::solveGroup() {
     const std::string limit = capacity_->describeLimit(workspace().shape);
     if (!limit.empty()) outcome.message += " (" + limit + ")";
   }
+  const bool hasFailed = outcome.reason != Reason::Converged &&
+                         outcome.reason != Reason::StoppedByUser &&
+                         outcome.reason != Reason::OldPreconditioner;
+  if (hasFailed && options_.stopsForRenewal && controller_->renewal.isOld())
+    outcome = {Reason::OldPreconditioner,
+               "the solve has failed with an old preconditioner: " + outcome.message};
   try {
     group_->end(outcome.reason == Reason::Converged);
   } catch (const RanksDiffer&) {
@@ -299,6 +306,10 @@ Pause SequenceSolver<Scalar>::makeSteps() {
     const Advice advice = monitor().check(group_->estimatesPass());
     if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
     if (group_->iterations() >= options_.maxIterations) return Pause::Limit;
+    if (options_.stopsForRenewal &&
+        controller_->renewal.shouldStop(group_->fullSteps(), group_->stepsAheadSoFar()) &&
+        group_->cycle().hasStepped())
+      return Pause::Renewal;
     if (group_->needsRefinement()) return Pause::Refine;
     if (!group_->cycle().canStep()) return Pause::CycleFull;
     Staging<Scalar>& staging = storage_->staging();
@@ -344,7 +355,9 @@ Pause SequenceSolver<Scalar>::restart(Pause pause) {
                        plan.kept)) {
     apply(controller_->recovery.remedyFor(
         Singularity{workspace().columns.isSingle(), space.leastStretch()}));
-    return pause == Pause::Limit || pause == Pause::User ? pause : Pause::Singular;
+    return pause == Pause::Limit || pause == Pause::User || pause == Pause::Renewal
+               ? pause
+               : Pause::Singular;
   }
   if (pause != Pause::CycleFull) return pause;
   Restarted restarted = group_->restarted();
@@ -373,6 +386,8 @@ std::optional<Outcome> SequenceSolver<Scalar>::reconsider(Pause pause) {
 template <class Scalar>
 std::optional<Outcome> SequenceSolver<Scalar>::limitReached(Pause pause) const {
   if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
+  if (pause == Pause::Renewal)
+    return Outcome{Reason::OldPreconditioner, "a new preconditioner will finish this solve sooner"};
   if (group_->iterations() >= options_.maxIterations)
     return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
   if (group_->cycles() <= options_.maxRestarts) return std::nullopt;
@@ -439,6 +454,8 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
                   report);
   }
   if (!controller_->endSolve(end)) recycler().drop();
+  report.renewPreconditioner = controller_->renewal.advisesRenewal();
+  report.preconditionerApplies = staging.preconditionerApplies();
   report.inheritedVectors = std::max(controller_->solve().inherited, 0);
   report.choices = controller_->solve().choices;
   describeGuess(guessDigits_, report);

@@ -9,7 +9,8 @@ namespace bgcrodr::detail {
 
 /// After other failures the remaining groups are still worth solving.
 inline bool endsAllGroups(Reason reason) {
-  return reason == Reason::NonFinite || reason == Reason::StoppedByUser;
+  return reason == Reason::NonFinite || reason == Reason::StoppedByUser ||
+         reason == Reason::OldPreconditioner;
 }
 
 void addOutcome(const Outcome& outcome, Report& report);

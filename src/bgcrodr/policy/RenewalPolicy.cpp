@@ -1,0 +1,76 @@
+#include "bgcrodr/policy/RenewalPolicy.hpp"
+
+#include <algorithm>
+
+namespace bgcrodr::detail {
+namespace {
+
+// The set-ups of MueLu and of Ifpack2's factorizations take 150 to 350 products with the matrix, on
+// meshes with one to five unknowns per node.
+constexpr double kProductsOfASetUp = 250;
+// At each renewal, the excess that is remembered for an age fades by this factor, so that an age
+// which once went badly is tried again.
+constexpr double kExcessFading = 0.8;
+// A solve that gains fewer digits per column tells nothing about its steps per digit.
+constexpr double kDigitsForARate = 1;
+// A solve stops once its excess is this share of a set-up, if it has more than a set-up to go.
+constexpr double kWastedShare = 0.5;
+// Forecasts within a cycle are gloomy by about this factor.
+constexpr double kTrustInForecast = 0.5;
+
+}  // namespace
+
+void RenewalPolicy::beginSolve(const Freshness& freshness) {
+  const double product = solve_.costs.applyMatrix(1);
+  const std::optional<double>& stated = solve_.options.setUpCost;
+  setUpWork_ =
+      stated ? *stated * product : freshness.setUpWork.value_or(kProductsOfASetUp * product);
+  hasPreconditioner_ = freshness.hasPreconditioner;
+  hasMatrixChanged_ = !freshness.isMatrixUnchanged && !solve_.options.operatorUnchanged;
+  if (!advisesRenewal_ || freshness.isPreconditionerUnchanged) {
+    age_ += hasMatrixChanged_ ? 1 : 0;
+    return;
+  }
+  age_ = solves_ = 0;
+  stepsPerDigit_ = totalExcess_ = 0;
+  for (double& excess : excessAtAge_) excess *= kExcessFading;
+}
+
+double RenewalPolicy::excessOf(double columnSteps, double digits) const {
+  return stepsPerDigit_ > 0 ? std::max(columnSteps - stepsPerDigit_ * digits, 0.0) * workPerStep_
+                            : 0;
+}
+
+// The excess is taken to grow in proportion to the age, unless it has been seen to grow faster.
+double RenewalPolicy::nextExcess(double excess) const {
+  const auto next = static_cast<std::size_t>(age_) + 1;
+  const double grown = age_ > 0 && hasMatrixChanged_ ? excess * (age_ + 1) / age_ : excess;
+  return std::max(grown,
+                  next < excessAtAge_.size() && solves_ == age_ + 1 ? excessAtAge_[next] : 0);
+}
+
+bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
+  const int width = solve_.width;
+  return isOld() && excessOf(steps * width, digitsPerColumn_ * width) > kWastedShare * setUpWork_ &&
+         kTrustInForecast * stepsAhead * width * workPerStep_ > setUpWork_;
+}
+
+void RenewalPolicy::endSolve(bool hasConverged) {
+  ++solves_;
+  // A preconditioner that has failed is not to be tried on the next matrix.
+  if (!hasPreconditioner_ || !hasConverged) {
+    advisesRenewal_ = hasPreconditioner_;
+    return;
+  }
+  const double excess = isOld() ? excessOf(solve_.columnSteps, solve_.digits) : 0;
+  totalExcess_ += excess;
+  if (age_ < static_cast<int>(excessAtAge_.size())) excessAtAge_[age_] = excess;
+  advisesRenewal_ = nextExcess(excess) > (setUpWork_ + totalExcess_) / solves_;
+  if (solve_.columnSteps == 0 || solve_.digits < kDigitsForARate * solve_.columns) return;
+  const double rate = solve_.columnSteps / solve_.digits;
+  stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;
+  workPerStep_ = solve_.work / solve_.columnSteps;
+  digitsPerColumn_ = solve_.digits / solve_.columns;
+}
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,86 @@
+// The advice on renewing a preconditioner, in the loop that the manual shows.
+#include "core/Convection.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+class Renewal : public testing::Test {
+ protected:
+  struct Totals {
+    int steps = 0;
+    int renewals = 0;
+    int stops = 0;
+  };
+
+  // Rows whose scales spread with `contrast`. A new ILU does not mind that, and an old one does.
+  static Convection problemWith(double contrast) {
+    Convection grid(30, 0.1, 1, 0.3);
+    grid.layout.forEachRow([&](int i, std::int64_t row) {
+      for (auto e = grid.starts[i]; e < grid.starts[i + 1]; ++e)
+        grid.values[e] *= std::exp(contrast * detail::uniform(1, row));
+    });
+    return grid;
+  }
+
+  // With a new manager for each solve.
+  static Totals run(const std::vector<double>& contrasts, const Parameters& parameters,
+                    bool asks = true) {
+    Totals totals;
+    HostIlu<double> ilu;
+    for (std::size_t i = 0; i < contrasts.size(); ++i) {
+      const Convection grid = problemWith(contrasts[i]);
+      const HostMatrix<double> a = grid.matrix();
+      const Convection::MV b = grid.random(1, static_cast<int>(i));
+      for (Reason reason = Reason::OldPreconditioner; reason == Reason::OldPreconditioner;) {
+        if (asks ? shouldRenewPreconditioner("renewal") : i == 0) {
+          ilu.compute(a);
+          ++totals.renewals;
+        }
+        Harness<double>::Manager manager(
+            Teuchos::null, toList(Parameters{{"Sequence Name", "renewal"}} + parameters));
+        reason = solveWith(manager, a, &ilu, Convection::MV(grid.layout, 1), b);
+        EXPECT_EQ(manager.shouldRenewPreconditioner(), manager.getReport().renewPreconditioner);
+        totals.steps += manager.getNumIters();
+        totals.stops += reason == Reason::OldPreconditioner ? 1 : 0;
+        EXPECT_TRUE(reason == Reason::OldPreconditioner ||
+                    grid.residual(*manager.getProblem().getLHS(), b) <= 1.01e-8);
+      }
+    }
+    releaseSequence("renewal");
+    return totals;
+  }
+
+  static std::vector<double> drift(double rate) {
+    std::vector<double> contrasts(16);
+    for (std::size_t i = 0; i < contrasts.size(); ++i) contrasts[i] = rate * static_cast<double>(i);
+    return contrasts;
+  }
+  const Parameters costly = {{"Preconditioner Setup Cost", "200"}};
+};
+
+TEST_F(Renewal, IsNotAdvisedWhileAnOldPreconditionerDoesAsWell) {
+  EXPECT_EQ(run(drift(0), costly).renewals, 1);
+  EXPECT_EQ(run(drift(1e-3), costly).renewals, 1);
+}
+
+TEST_F(Renewal, ComesSoonerTheCheaperTheSetUp) {
+  const Totals rare = run(drift(0.4), costly);
+  EXPECT_THAT(rare.renewals, testing::AllOf(testing::Gt(1), testing::Lt(10)));
+  EXPECT_LT(rare.steps, run(drift(0.4), costly, false).steps / 2);
+  EXPECT_GT(run(drift(0.4), {}).renewals, rare.renewals);
+}
+
+TEST_F(Renewal, AJumpOfTheMatrixEndsASolveEarlyAndLosesNoSystem) {
+  const std::vector<double> jump = {0, 0, 0, 12, 12};
+  const Totals stopped = run(jump, costly + Parameters{{"Stop For Renewal", "true"}});
+  EXPECT_EQ(stopped.stops, 1);
+  EXPECT_LT(stopped.steps, 2 * run(drift(0), costly).steps * 5 / 16);
+  EXPECT_EQ(run(jump, {{"Preconditioner Setup Cost", "1e9"},
+                       {"Stop For Renewal", "true"},
+                       {"Maximum Iterations", "60"}})
+                .stops,
+            1);
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
