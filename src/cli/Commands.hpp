@@ -19,6 +19,7 @@ struct SolveArguments {
   std::string preconditioner = "none";
   std::vector<std::string> preconditionerSettings;
   std::string nullSpace;
+  std::string renewal = "always";
   std::string side = "right";
   std::string backend = "tpetra";
   std::string kernels = "auto";

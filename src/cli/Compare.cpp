@@ -25,6 +25,8 @@ class Contender {
   Contender(Rival rival, const detail::Communicator& comm, Console& console)
       : label(std::move(rival.label)), comm_(comm), console_(console) {
     rival.request.beforeStockApply = [this] { watchClock(); };
+    if (!rival.request.isOurSolver())
+      rival.request.renewalPeriod = std::max(rival.request.renewalPeriod, 1);
     sequence_.emplace(std::move(rival.request), comm);
   }
 
@@ -52,14 +54,20 @@ class Contender {
   bool hasSolvedAll() const { return outcome == "solved"; }
 
   driver::Json json() const {
-    return {{"solver", label},    {"outcome", outcome},          {"message", message_},
-            {"seconds", seconds}, {"operator_applies", applies}, {"residual", residual},
-            {"systems", systems_}};
+    return {{"solver", label},
+            {"outcome", outcome},
+            {"message", message_},
+            {"seconds", seconds},
+            {"operator_applies", applies},
+            {"residual", residual},
+            {"systems", systems_},
+            {"preconditioner_seconds", setUp}};
   }
 
   std::string label;
   std::string outcome = "solved";
   double seconds = 0;
+  double setUp = 0;  ///< Seconds for the preconditioner.
   std::int64_t applies = 0;
   double residual = 0;
   double tolerance = 0;
@@ -70,6 +78,7 @@ class Contender {
     constexpr double kSlack = 1.05;
     const bool isOurs = result.report.has_value();
     seconds += result.seconds;
+    setUp += result.preconditionerSeconds;
     applies += result.operatorApplies;
     residual = std::max(residual, result.worstResidual());
     tolerance = result.tolerance;
@@ -117,11 +126,16 @@ std::string verdict(const std::list<Contender>& all) {
                                : "No solver solved the sequence.";
   }
   if (!ours.hasSolvedAll()) return best->label + " wins: Block GCRODR did not solve the sequence.";
-  const auto [winner, loser] =
-      ours.seconds <= best->seconds ? std::pair(&ours, best) : std::pair(best, &ours);
   std::ostringstream text;
-  text << winner->label << " is the fastest: " << std::fixed << std::setprecision(1)
-       << loser->seconds / winner->seconds << " times as fast as " << loser->label << '.';
+  const auto compare = [&](double mine, double theirs, const char* verb, const char* scope) {
+    text << (mine <= theirs ? ours : *best).label << verb << std::fixed << std::setprecision(1)
+         << std::max(mine, theirs) / std::min(mine, theirs) << " times as fast as "
+         << (mine <= theirs ? *best : ours).label << scope;
+  };
+  compare(ours.seconds, best->seconds, " is the fastest: ", " in the solves.");
+  if (ours.setUp == 0) return text.str();
+  text << " With the preconditioner's set-up, ";
+  compare(ours.seconds + ours.setUp, best->seconds + best->setUp, " is ", ".");
   return text.str();
 }
 

@@ -1,6 +1,7 @@
 #include "cli/Feed.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iostream>
 
 #include "bgcrodr/support/Text.hpp"
@@ -8,11 +9,23 @@
 namespace bgcrodr::cli {
 namespace {
 
+int renewalPeriod(const std::string& text) {
+  const std::string word = detail::lowerCase(text);
+  if (word == "always" || word == "auto") return word == "always" ? 1 : 0;
+  const double number = detail::parseNumber(word).value_or(0);
+  if (number >= 1 && number <= 1e9 && number == std::floor(number)) return static_cast<int>(number);
+  throw std::invalid_argument("--precond-renew is " + io::excerpt(text) +
+                              ", but must be always, auto or a whole number from 1");
+}
+
 driver::Request makeRequest(const SolveArguments& arguments) {
   driver::Request request;
   request.solver = arguments.solver;
   request.preconditioner = arguments.preconditioner;
   request.preconditionsLeft = arguments.side == "left";
+  request.renewalPeriod = renewalPeriod(arguments.renewal);
+  if (request.renewalPeriod == 0 && !request.isOurSolver())
+    throw std::invalid_argument("--precond-renew auto needs the solver Block GCRODR");
   request.usesEpetra = arguments.backend == "epetra";
   request.usesStockKernels = arguments.kernels == "stock";
   request.startsWarm = arguments.startsWarm;

@@ -40,6 +40,11 @@ void addSequence(CLI::App& c, SolveArguments& a, bool takesLists) {
   c.add_option("--precond-set", a.preconditionerSettings, "A preconditioner parameter; repeats")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
+  c.add_option("--precond-renew", a.renewal,
+               "Make the preconditioner for every new matrix, when the solver advises it, or for "
+               "every N-th")
+      ->type_name("always|auto|N")
+      ->capture_default_str();
   c.add_option("--null-space", a.nullSpace, "A near null space for MueLu [a folder's null_space.*]")
       ->type_name("FILE");
   c.add_option("--precond-side", a.side)

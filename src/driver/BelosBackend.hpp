@@ -35,6 +35,7 @@ class BelosBackend final : public Backend {
     if (request_.isOurSolver()) {
       list = ourParameters(request_.parameters);
       if (request_.usesStockKernels) list.set("Block Operators", false);
+      if (request_.renewalPeriod == 0) list.set("Stop For Renewal", true);
       // The tools report against |b|, so that scale is meant.
       if (!list.isParameter("Residual Scaling"))
         list.setParametersNotAlreadySet(
@@ -59,10 +60,14 @@ class BelosBackend final : public Backend {
     if (!request_.spaceToLoad.empty()) {
       ours_->loadRecycleSpace(std::exchange(request_.spaceToLoad, {}));
     }
-    request_.aroundSolve([&] {
-      result.seconds = timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
-    });
-    result.iterations = solver_->getNumIters();
+    solvePosed(result);
+    if (result.reason == Reason::OldPreconditioner) {
+      release(*problem_);
+      renew(Change::Values, result);
+      problem_->setOperator(a_);
+      complete(*problem_);
+      solvePosed(result);
+    }
     result.solution = entriesOf(*problem_->getLHS());
     // Some stock solvers list only the parameters that have been set.
     for (const auto& list : {solver_->getValidParameters(), solver_->getCurrentParameters()}) {
@@ -85,6 +90,13 @@ class BelosBackend final : public Backend {
   double timed(Work work) const {
     comm_.barrier();
     return comm_.max(detail::secondsOf(work));
+  }
+
+  void solvePosed(Result& result) {
+    request_.aroundSolve([&] {
+      result.seconds += timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
+    });
+    result.iterations += solver_->getNumIters();
   }
 
   // The solver still holds the last problem, but a sequence keeps one system at a time.
@@ -112,10 +124,21 @@ class BelosBackend final : public Backend {
     const bool isOwn = system.preconditioning.has_value();
     if (isOwn) change = preconditioning_.follow(*system.preconditioning, comm_);
     if (std::exchange(hasOwnPreconditioning_, isOwn) != isOwn) change = Change::Pattern;
-    if (change == Change::None) return;
+    // Advice that came while the matrix stayed is followed too, since the solver counts on that.
+    const bool isAdvised = request_.renewalPeriod == 0 && ours_->shouldRenewPreconditioner();
+    if (change == Change::None && !(isAdvised && age_ > 0)) return;
     if (change == Change::Pattern) request_.nullSpace = system.nullSpace;
-    result.preconditionerSeconds = timed([&] {
-      together(comm_, [&] { factor((isOwn ? preconditioning_ : matrix_).get(), change); });
+    if (++age_ == request_.renewalPeriod || isAdvised || change == Change::Pattern)
+      renew(change, result);
+  }
+
+  void renew(Change change, Result& result) {
+    age_ = 0;
+    result.isPreconditionerNew = true;
+    result.preconditionerSeconds += timed([&] {
+      together(comm_, [&] {
+        factor((hasOwnPreconditioning_ ? preconditioning_ : matrix_).get(), change);
+      });
     });
   }
 
@@ -157,9 +180,13 @@ class BelosBackend final : public Backend {
     if (system.guess) fill(*system.guess, *x);
     applies_ = 0;
     auto problem = Teuchos::rcp(new Problem(a_, x, b));
-    request_.preconditionsLeft ? problem->setLeftPrec(m_.get()) : problem->setRightPrec(m_.get());
-    problem->setProblem();
+    complete(*problem);
     return problem;
+  }
+
+  void complete(Problem& problem) const {
+    request_.preconditionsLeft ? problem.setLeftPrec(m_.get()) : problem.setRightPrec(m_.get());
+    problem.setProblem();
   }
 
   void solveOurs(Result& result) {
@@ -168,7 +195,7 @@ class BelosBackend final : public Backend {
     result.reason = report.reason;
     result.message = report.message;
     // setProblem computed a residual too.
-    result.operatorApplies = report.operatorApplies + static_cast<int>(report.residuals.size());
+    result.operatorApplies += report.operatorApplies + static_cast<int>(report.residuals.size());
   }
 
   void solveStock(Result& result) {
@@ -209,6 +236,7 @@ class BelosBackend final : public Backend {
   HeldMatrix<Algebra> matrix_;
   HeldMatrix<Algebra> preconditioning_;
   bool hasOwnPreconditioning_ = false;
+  int age_ = 0;  ///< Of the preconditioner, in matrices.
   Teuchos::RCP<const OP> a_;
   Preconditioner<OP> m_;
   std::int64_t applies_ = 0;

@@ -18,6 +18,7 @@ inline Json toJson(const Result& result) {
                {"operator_applies", result.operatorApplies},
                {"seconds", result.seconds},
                {"preconditioner_seconds", result.preconditionerSeconds},
+               {"preconditioner_is_new", result.isPreconditionerNew},
                {"residuals", result.residuals}};
   if (const std::optional<Report>& report = result.report) {
     json.update({{"cycles", report->cycles},

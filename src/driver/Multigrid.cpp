@@ -15,14 +15,18 @@ using OP = Tpetra::Operator<double>;
 Preconditioner<OP> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix,
                              Teuchos::ParameterList parameters) {
   if (!parameters.isParameter("verbosity")) parameters.set("verbosity", "none");
-  const auto newest = std::make_shared<Teuchos::RCP<const OP>>();
+  const auto newest = std::make_shared<Teuchos::RCP<MueLu::TpetraOperator<double>>>();
+  const bool reuses = parameters.isType<std::string>("reuse: type") &&
+                      parameters.get<std::string>("reuse: type") != "none";
   return {Teuchos::null,
-          [newest, matrix, parameters] {
+          [newest, matrix, parameters, reuses] {
+            if (reuses && !newest->is_null())
+              return MueLu::ReuseTpetraPreconditioner(matrix, **newest);
             Teuchos::ParameterList list = parameters;
             *newest = Teuchos::null;
             *newest = MueLu::CreateTpetraPreconditioner(Teuchos::RCP<OP>(matrix), list);
           },
-          [newest] { return *newest; }};
+          [newest]() -> Teuchos::RCP<const OP> { return *newest; }};
 }
 
 #else

@@ -22,6 +22,8 @@ struct Request {
   io::Assignments preconditionerParameters;
   std::optional<io::DenseMatrix>
       nullSpace;  ///< This rank's rows; a back end sets it from the system.
+  /// The preconditioner is made for one of so many matrices; for 0, when Block GCRODR advises it.
+  int renewalPeriod = 1;
   bool preconditionsLeft = false;
   bool usesEpetra = false;
   bool usesStockKernels = false;
@@ -56,6 +58,7 @@ struct Result {
   std::int64_t operatorApplies = 0;
   double seconds = 0;
   double preconditionerSeconds = 0;  ///< For the factorization.
+  bool isPreconditionerNew = false;
   double tolerance = 0;
   std::vector<double> residuals;  ///< |b - A x| / |b|, recomputed from the system as it was given.
   io::DenseMatrix solution;       ///< On rank 0.

@@ -81,3 +81,35 @@ class HardOnEitherSide(WithMultigrid):
         message = self.solve(folder, *MUELU, status=1)[0]["message"]
         self.assertIn("preconditioner", message)
         self.assertNotRegex(message, "inverse iteration|cycles of 22 steps are the longest")
+
+
+class Renewal(WithMultigrid):
+    def moving(self, contrast, jump=0):
+        def inclusion(i):
+            return lambda x, y: 1 + contrast * (np.hypot(x - 0.3 - 0.01 * i - jump * (i > 3), y - 0.5) < 0.15)
+        rng = np.random.default_rng(2)
+        return self.sequence("moving", [(diffusion(40, inclusion(i), 1), rng.standard_normal(1600)) for i in range(8)])
+
+    def renewals(self, folder, *words):
+        systems = self.solve(folder, *words)
+        self.assert_solved(folder, systems)
+        return [i for i, system in enumerate(systems) if system["preconditioner_is_new"]]
+
+    def test_always_never_or_by_a_count(self):
+        folder = self.moving(0.1)
+        self.assertEqual(self.renewals(folder, *SMALL), list(range(8)))
+        self.assertEqual(self.renewals(folder, *SMALL, "--precond-renew", "auto"), [0])
+        self.assertEqual(self.renewals(folder, *SMALL, "--precond-renew", "3", "--solver", "GMRES"), [0, 3, 6])
+        for words in (["0"], ["2.5"], ["auto", "--solver", "GMRES"]):
+            self.assertIn("--precond-renew", self.run_tool("bgcrodr", "solve", folder, "--precond-renew", *words,
+                                                           status=2).stderr)
+
+    def test_a_jump_gets_a_new_one_and_muelu_may_reuse_its_own(self):
+        folder = self.moving(1e4, 0.4)
+        for reuse in ("none", "tP"):
+            self.assertIn(4, self.renewals(folder, *SMALL, "--precond-renew", "auto", "--precond-set",
+                                           f"reuse: type={reuse}"))
+
+    def test_compare_gives_the_solves_and_the_whole_run_apart(self):
+        self.assertRegex(self.run_tool("bgcrodr", "compare", self.moving(0.1), *SMALL).stdout,
+                         "in the solves. With the preconditioner's set-up, .* times as fast")
