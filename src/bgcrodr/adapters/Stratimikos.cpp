@@ -22,6 +22,8 @@ using PreconditionerFactory = Thyra::PreconditionerFactoryBase<double>;
 using Solvable = Thyra::LinearOpWithSolveBase<double>;
 using Use = Thyra::ESupportSolveUse;
 
+constexpr const char* kRenewalParameter = "Renew Preconditioner When It Pays";
+
 // Our sublist: the solver's parameters, and those that Stratimikos's Belos factory takes itself.
 struct FactorySettings {
   FactorySettings() = default;
@@ -35,6 +37,7 @@ struct FactorySettings {
     list.remove("VerboseObject", false);
     testFrequency = take(list, "Convergence Test Frequency", testFrequency);
     prefersLeft = take(list, "Left Preconditioner If Unspecified", prefersLeft);
+    renewsWhenDue = take(list, kRenewalParameter, renewsWhenDue);
     for (const char* name : {"Filename LHS", "Filename RHS"})
       dumps.set(name, take<std::string>(list, name, ""));
     solver = solver.merged(list);
@@ -50,6 +53,7 @@ struct FactorySettings {
   Settings solver{false};
   int testFrequency = 1;
   bool prefersLeft = false;
+  bool renewsWhenDue = false;
   Teuchos::ParameterList dumps;
 };
 
@@ -62,10 +66,15 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     RCP<const Preconditioner> preconditioner;
     bool isExternal = false;
     Use use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
+    /// If the preconditioner is an old one, this makes it anew for the matrix.
+    std::function<void()> renew = nullptr;
   };
 
   void set(const Parts& parts, FactorySettings settings) {
     parts_ = parts;
+    settings_ = settings;
+    if (settings.renewsWhenDue)
+      settings.solver.options.stopsForRenewal = static_cast<bool>(parts.renew);
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
     problem->setOperator(parts.matrix->getOp());
     if (const Preconditioner* m = parts.preconditioner.get()) {
@@ -93,7 +102,11 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     return std::exchange(parts_, {});
   }
 
+  bool shouldRenew() const { return manager_->shouldRenewPreconditioner(); }
+
   RCP<Preconditioner> ownPreconditioner;
+  RCP<const Thyra::VectorSpaceBase<double>>
+      preconditionedSpace;  ///< The rows that it was made for.
 
  protected:
   // Thyra turns solve criteria into parameters and a status test, and never takes them back.
@@ -105,6 +118,12 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     manager_->setUserConvStatusTest(Teuchos::null);
     auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
     const Report& report = manager_->getReport();
+    if (report.reason == Reason::OldPreconditioner && parts_.renew) {
+      Parts renewed = parts_;
+      std::exchange(renewed.renew, nullptr)();
+      const_cast<RecyclingOp*>(this)->set(renewed, settings_);
+      return solveImpl(transposition, b, x, criteria);
+    }
     // Below this level, Thyra has given the solver a stream that prints nothing.
     if (static_cast<int>(getVerbLevel()) < Teuchos::VERB_LOW && !getOStream().is_null())
       printWarnings(report, *getOStream());
@@ -127,6 +146,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   }
 
   Parts parts_;
+  FactorySettings settings_;
   RCP<Belos::LinearProblem<double, MV, OP>> problem_;
   RCP<Teuchos::ParameterList> list_;
   int testFrequency_ = 1;
@@ -156,13 +176,18 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
   void initializeApproxPreconditionedOp(const Source& matrix, const Source& approximation,
                                         Solvable* op, const Use use) const override {
     RCP<Preconditioner>& m = cast(op).ownPreconditioner;
-    if (preconditioners_.is_null()) {
-      m = Teuchos::null;
-    } else {
-      if (m.is_null()) m = preconditioners_->createPrec();
-      preconditioners_->initializePrec(approximation.is_null() ? matrix : approximation, m.get());
-    }
-    setUp(op, {matrix, approximation, m, false, use});
+    if (preconditioners_.is_null())
+      return setUp(op, {matrix, approximation, m = Teuchos::null, false, use});
+    const auto rows = matrix->getOp()->range();
+    const auto last = std::exchange(cast(op).preconditionedSpace, rows);
+    const bool keeps = settings_.renewsWhenDue && !m.is_null() && last->isCompatible(*rows) &&
+                       !cast(op).shouldRenew();
+    if (m.is_null()) m = preconditioners_->createPrec();
+    std::function<void()> renew = [factory = preconditioners_,
+                                   source = approximation.is_null() ? matrix : approximation,
+                                   m] { factory->initializePrec(source, m.get()); };
+    if (!keeps) std::exchange(renew, nullptr)();
+    setUp(op, {matrix, approximation, m, false, use, renew});
   }
   void uninitializeOp(Solvable* op, Source* matrix, RCP<const Preconditioner>* m,
                       Source* approximation, Use* use) const override {
@@ -203,6 +228,9 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
     const RCP<Teuchos::ParameterList> valid = Settings(false).toList();
     valid->remove("Output Stream");  // Thyra sets it, and XML cannot hold it.
     valid->set("Convergence Test Frequency", 1).set("Left Preconditioner If Unspecified", false);
+    valid->set(
+        kRenewalParameter, false,
+        "The preconditioner is made only for those matrices for which the solver advises it.");
     Teuchos::setupVerboseObjectSublist(valid.get());
     return valid;
   }
