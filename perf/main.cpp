@@ -112,9 +112,11 @@ class CommandLine {
     }
     CLI::App& drawn =
         add(bench, "drawn", "Seeded problems, against stock GMRES and fixed settings", benchDrawn);
-    drawn.add_option("--seed", a.firstSeed, "The first of 64 hard and 12 everyday ones")
+    drawn.add_option("--seed", a.firstSeed, "The first of 64 hard and 18 everyday ones")
         ->capture_default_str();
-    drawn.add_option("KIND", a.inputs, "[both]")->check(CLI::IsMember({"hard", "everyday"}));
+    drawn
+        .add_option("KIND", a.inputs, "[hard and everyday]; verdicts leaves out the fixed settings")
+        ->check(CLI::IsMember({"hard", "everyday", "verdicts"}));
     addSystems(drawn);
     CLI::App& brief =
         add(bench, "short", "Solves of 0, 1 and 5 steps against stock CG and GMRES", benchShort);

@@ -1,5 +1,5 @@
 // The defaults against those of stock GMRES, and against fixed settings. Exits with 1 if stock
-// solves a sequence and we do not.
+// solves a sequence and we do not. The word "verdicts" leaves out the fixed settings.
 #include "Runs.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 
@@ -12,8 +12,16 @@ class Draws {
       : arguments_(arguments), comm_(comm), results_(benchmarkTable(arguments, comm)) {}
 
   void measure(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
-    const Problem problem =
+    Problem problem =
         problemOf(seed, drawn, arguments_.systems.value_or(arguments_.quick ? 2 : systems));
+    measure(problem, drawn);
+    if (!problem.request.hasPreconditioner()) return;
+    problem.name += ", on the left";
+    problem.request.preconditionsLeft = true;
+    measure(problem, drawn);
+  }
+
+  void measure(const Problem& problem, const gallery::Drawn& drawn) {
     const Run ours = run(problem, "Block GCRODR", problem.request);
     driver::Request request = problem.request;
     request.solver = "Pseudoblock GMRES";
@@ -23,11 +31,21 @@ class Draws {
     // Where the verdict cannot be trusted, the exact residual tells whether X is of use.
     const bool isWorse =
         drawn.differenceStep > 0 && ours.residual > 2 * std::max(stock.residual, drawn.tolerance);
-    if ((stock.converged && !ours.converged) || isWorse) ++lost_;
+    // Stock's verdict may rest on its estimate, which the true residual does not bear out.
+    const bool stockSolves =
+        stock.converged && (drawn.differenceStep > 0 || stock.residual <= 1.01 * drawn.tolerance);
+    if ((stockSolves && !ours.converged) || isWorse) ++lost_;
+    const bool isTimed = !problem.request.preconditionsLeft && !wants("verdicts");
     results_.say(problem.name + ": applies " + brief(ratio) + ", time " +
                  brief(ours.seconds / stock.seconds) +
-                 (ours.converged ? againstGrid(problem, ours) : ", NOT CONVERGED") +
+                 (!ours.converged ? ", NOT CONVERGED"
+                  : isTimed       ? againstGrid(problem, ours)
+                                  : "") +
                  (stock.converged ? "" : ", stock not converged"));
+  }
+
+  bool wants(const char* word) const {
+    return std::count(arguments_.inputs.begin(), arguments_.inputs.end(), word) > 0;
   }
 
   int finish() {
@@ -47,6 +65,7 @@ class Draws {
                     [&] { return drawn.next; },
                     {}};
     problem.request.preconditioner = drawn.preconditioner;
+    problem.request.hidesPreconditioner = drawn.hidesPreconditioner;
     problem.request.startsWarm = drawn.startsWarm;
     problem.request.differenceStep = drawn.differenceStep;
     problem.request.set("Implicit Residual Scaling=Norm of RHS")
@@ -115,13 +134,12 @@ class Draws {
 int benchDrawn(const Arguments& arguments, const Comm& comm) {
   Draws draws(arguments, comm);
   const auto wants = [&](const char* kind) {
-    return arguments.inputs.empty() ||
-           std::count(arguments.inputs.begin(), arguments.inputs.end(), kind) > 0;
+    return draws.wants(kind) || (!draws.wants("hard") && !draws.wants("everyday"));
   };
   const std::uint64_t first = arguments.firstSeed;
   for (std::uint64_t i = 0; wants("hard") && i < (arguments.quick ? 4 : 64); ++i)
     draws.measure(first + i, gallery::drawSequence(first + i), 8);
-  for (std::uint64_t i = 0; wants("everyday") && i < (arguments.quick ? 2 : 12); ++i)
+  for (std::uint64_t i = 0; wants("everyday") && i < (arguments.quick ? 2 : 18); ++i)
     draws.measure(first + i, gallery::drawEveryday(first + i, arguments.quick ? 20 : 180), 16);
   return draws.finish();
 }

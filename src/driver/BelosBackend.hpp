@@ -185,7 +185,10 @@ class BelosBackend final : public Backend {
   }
 
   void complete(Problem& problem) const {
-    request_.preconditionsLeft ? problem.setLeftPrec(m_.get()) : problem.setRightPrec(m_.get());
+    Teuchos::RCP<const OP> m = m_.get();
+    if (request_.hidesPreconditioner && !m.is_null())
+      m = Algebra::counted(m, [](int /*columns*/) {});
+    request_.preconditionsLeft ? problem.setLeftPrec(m) : problem.setRightPrec(m);
     problem.setProblem();
   }
 

@@ -31,7 +31,8 @@ struct Request {
   bool accelerates = true;
   /// If positive, the matrix is applied as a finite difference with this step, on Tpetra.
   double differenceStep = 0;
-  bool startsWarm = false;  ///< A system without a guess starts from the last solution.
+  bool hidesPreconditioner = false;  ///< Inside an operator of unknown type.
+  bool startsWarm = false;           ///< A system without a guess starts from the last solution.
   std::string spaceToLoad;
   std::function<void(const std::string&)> warn = [](const std::string&) {};
   /// Called with the step and the largest relative residual estimate.

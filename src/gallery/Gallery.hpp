@@ -51,6 +51,7 @@ struct Drawn {
   bool startsWarm = false;
   double differenceStep = 0;  ///< If positive, the matrix is to be applied as a finite difference.
   double tolerance = 1e-8;
+  bool hidesPreconditioner = false;  ///< Inside an operator that the solver cannot see into.
 };
 
 /// Sixteen seeds in a row cover four kinds of matrix with three kinds of change, and four troubles:
@@ -58,7 +59,8 @@ struct Drawn {
 Drawn drawSequence(std::uint64_t seed);
 
 /// Six seeds in a row cover multigrid and ILU(0) with one matrix, a drifting one and unrelated
-/// ones. n is at most largestSize^2.
+/// ones. In the next six the preconditioner is hidden, and in the six after those every other
+/// system is the adjoint. n is at most largestSize^2.
 Drawn drawEveryday(std::uint64_t seed, int largestSize);
 
 /// With 7 or 27 points, and n = size^3.
