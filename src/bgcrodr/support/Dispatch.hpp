@@ -26,5 +26,8 @@ Function* choose(Function* baseline, std::decay_t<Function> avx2, std::decay_t<F
 
 }  // namespace bgcrodr::detail::kernels
 
+/// For a template, whose arguments follow from the function's `Type`.
+#define BGCRODR_DISPATCH_AS(Type, function) \
+  choose<Type>(&HWY_STATIC_DISPATCH(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_AVX3(function))
 #define BGCRODR_DISPATCH(function) \
   choose(&HWY_STATIC_DISPATCH(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_AVX3(function))

@@ -1,0 +1,129 @@
+#include "bgcrodr/kernels/Nodes.hpp"
+
+#include "bgcrodr/support/Dispatch.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "bgcrodr/kernels/Nodes.cpp"
+#include <hwy/foreach_target.h>  // Must precede highway.h.
+
+#include "bgcrodr/kernels/Lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
+
+// The product of one node's blocks, from `first` to `end`. Even and odd columns overlap their
+// multiply-adds. The lanes beyond the node hold sums of no meaning.
+template <int Size, class T, class V>
+HWY_INLINE Lanes<T, Size> productOf(const V* values, const int* columns, std::ptrdiff_t first,
+                                    std::ptrdiff_t end, const T* x) {
+  using Column = Lanes<T, Size>;
+  constexpr int kAhead = 2048 / sizeof(V);
+  Column even;
+  Column odd;
+  for (std::ptrdiff_t b = first; b < end; ++b) {
+    const V* block = values + b * Size * Size;
+    const T* from = x + columns[b];
+#pragma GCC unroll 8
+    for (int e = 0; e < Size * Size; e += 64 / sizeof(V)) __builtin_prefetch(block + kAhead + e);
+#pragma GCC unroll 8
+    for (int c = 0; c < Size; ++c)
+      (c % 2 == 0 ? even : odd).add(Column::load(block + c * Size), from[c]);
+  }
+  even.add(odd);
+  return even;
+}
+
+// sums = factor product + terms, for the node whose first row is i.
+template <int Size, class T>
+HWY_INLINE void addTerms(const Pass<T>& pass, const Lanes<T, Size>& product, std::ptrdiff_t i,
+                         T* sums) {
+#pragma GCC unroll 8
+  for (int r = 0; r < Size; ++r) sums[r] = pass.factor * product[r];
+  for (const Term<T>& term : pass.terms) {
+    if (term.block == nullptr) continue;
+#pragma GCC unroll 8
+    for (int r = 0; r < Size; ++r)
+      sums[r] += (term.weights != nullptr ? term.factor * term.weights[i + r] : term.factor) *
+                 term.block[i + r];
+  }
+}
+
+template <int Size, class T, class V>
+HWY_NOINLINE void passSized(const Nodes<V>& t, const Pass<T>& given, int first, int end) {
+  const Pass<T> pass = given;
+  const int* starts = t.starts.data();
+  for (int position = first; position < end; ++position) {
+    const std::ptrdiff_t i = std::ptrdiff_t{t.nodeAt(position)} * Size;
+    T sums[Size];
+    addTerms(pass,
+             productOf<Size>(t.values.data(), t.columns.data(), starts[position],
+                             starts[position + 1], pass.x),
+             i, sums);
+#pragma GCC unroll 8
+    for (int r = 0; r < Size; ++r)
+      pass.y[i + r] = pass.outer != nullptr ? pass.outer[i + r] * sums[r] : sums[r];
+  }
+}
+
+// Within a node, the small triangle of the diagonal block is solved row by row.
+template <int Size, int Side, class T, class V>
+HWY_NOINLINE void solveSized(const Nodes<V>& t, const Pass<T>& given) {
+  const Pass<T> pass{given.y, given.terms};
+  const int* starts = t.starts.data();
+  for (int position = 0, count = t.count(); position < count; ++position) {
+    const std::ptrdiff_t i = std::ptrdiff_t{Side < 0 ? position : count - 1 - position} * Size;
+    const V* diagonal = t.values.data() + std::ptrdiff_t{starts[position]} * Size * Size;
+    T sums[Size];
+    addTerms(pass,
+             productOf<Size>(t.values.data(), t.columns.data(), starts[position] + 1,
+                             starts[position + 1], pass.y),
+             i, sums);
+#pragma GCC unroll 8
+    for (int done = 0; done < Size; ++done) {
+      const int c = Side < 0 ? done : Size - 1 - done;
+      pass.y[i + c] = sums[c];
+#pragma GCC unroll 8
+      for (int r = 0; r < Size; ++r) {
+        if ((c - r) * Side > 0) sums[r] -= diagonal[c * Size + r] * sums[c];
+      }
+    }
+  }
+}
+
+template <class T, class V>
+void passOverNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end) {
+  withNodeSize(t.size, [&](auto size) { passSized<decltype(size)::value>(t, pass, first, end); });
+}
+
+template <class T, class V>
+void solveOverNodes(const Nodes<V>& t, const Pass<T>& pass) {
+  withNodeSize(t.size, [&](auto size) {
+    constexpr int kSize = decltype(size)::value;
+    t.side < 0 ? solveSized<kSize, -1>(t, pass) : solveSized<kSize, 1>(t, pass);
+  });
+}
+
+}  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace bgcrodr::detail::kernels {
+
+template <class T, class V>
+void passNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end) {
+  BGCRODR_DISPATCH_AS(void(const Nodes<V>&, const Pass<T>&, int, int), passOverNodes)
+  (t, pass, first, end);
+}
+
+template <class T, class V>
+void solveNodes(const Nodes<V>& t, const Pass<T>& pass) {
+  BGCRODR_DISPATCH_AS(void(const Nodes<V>&, const Pass<T>&), solveOverNodes)(t, pass);
+}
+
+#define BGCRODR_INSTANTIATE(T, V)                                     \
+  template void passNodes(const Nodes<V>&, const Pass<T>&, int, int); \
+  template void solveNodes(const Nodes<V>&, const Pass<T>&);
+BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail::kernels
+#endif

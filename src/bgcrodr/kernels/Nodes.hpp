@@ -1,0 +1,71 @@
+// One real column and a matrix with several unknowns per mesh node. A block takes one index, and
+// each of its columns one load, one broadcast and one multiply-add.
+#pragma once
+
+#include <algorithm>
+#include <type_traits>
+#include <vector>
+
+#include "bgcrodr/kernels/RowSource.hpp"
+
+namespace bgcrodr::detail::kernels {
+
+inline constexpr int kLargestNode = 8;
+
+/// Calls `body` with a node's size, from 2 to kLargestNode, as a type.
+template <int Size = 2, class Body>
+void withNodeSize(int size, Body body) {
+  if constexpr (Size < kLargestNode) {
+    if (size > Size) return withNodeSize<Size + 1>(size, body);
+  }
+  body(std::integral_constant<int, Size>());
+}
+
+/// The size of the square blocks on which passes over these rows are quickest, judged by a sample;
+/// 1 if they are quicker without blocks.
+template <class T, class Start>
+int nodeSizeOf(const RowSource<T, Start>& source);
+
+/// Rows of square blocks, each stored by columns, with zeros for missing entries. A triangle's
+/// nodes are stored in the order of its sweep. Each has its diagonal block first, and the nearest
+/// one last.
+template <class V>
+struct Nodes {
+  template <class T, class Start>
+  void plan(const RowSource<T, Start>& source, int nodeSize);
+  /// For the pattern that was planned.
+  template <class T, class Start>
+  void takeValues(const RowSource<T, Start>& source);
+
+  /// Makes room for the values of the planned blocks. A SIMD load may read beyond the last.
+  void allocate() {
+    const std::size_t entries = static_cast<std::size_t>(size) * size * columns.size();
+    if (values.size() != entries + kLargestNode) values.clear();
+    values.resize(entries + kLargestNode);
+    std::fill_n(values.begin() + entries, kLargestNode, V(0));
+  }
+  int count() const { return static_cast<int>(starts.size()) - 1; }
+  /// Which node is stored at a position, and the other way round.
+  int nodeAt(int position) const { return side > 0 ? count() - 1 - position : position; }
+  V* block(std::ptrdiff_t number) { return values.data() + number * size * size; }
+  const V* block(std::ptrdiff_t number) const { return values.data() + number * size * size; }
+
+  int size = 0;
+  int side = 0;
+  bool isFull = false;  ///< Each row of the source has all entries of its blocks, in their order.
+  std::vector<int> starts = {0};  ///< Per position, in blocks.
+  std::vector<int> columns;       ///< The first of each block.
+  UntouchedVector<V> values;
+};
+
+/// As for PassRows, on the nodes at the positions from `first` to `end`.
+template <class T, class V>
+void passNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end);
+template <class T, class V>
+void solveNodes(const Nodes<V>& t, const Pass<T>& pass);
+
+/// The same triangle in compressed rows.
+template <class T>
+void toRows(const Nodes<T>& t, PassRows<T>& rows);
+
+}  // namespace bgcrodr::detail::kernels

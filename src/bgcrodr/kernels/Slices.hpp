@@ -1,0 +1,41 @@
+// One real column and a matrix from a mesh. Row by row, a loop would spend its time on the ends of
+// short rows, and a sweep would wait for the row before.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bgcrodr/kernels/RowSource.hpp"
+
+namespace bgcrodr::detail::kernels {
+
+inline constexpr int kSliceRows = 8;
+
+/// Slices of rows of about one length, with their entries interleaved (SELL-C-sigma). In a triangle
+/// the rows of a slice have one level, so they do not depend on each other, and a sweep gives the
+/// same result as in the rows' own order. A short slice repeats its last row, and a short row ends
+/// in zeros.
+template <class V>
+struct Slices {
+  /// Returns false, and holds nothing, if most of the slices would be padding.
+  template <class T, class Start>
+  bool plan(const RowSource<T, Start>& source);
+  /// For the pattern that was planned.
+  template <class T, class Start>
+  void takeValues(const RowSource<T, Start>& source);
+
+  int count() const { return static_cast<int>(starts.size()) - 1; }
+
+  std::vector<int> starts = {0};  ///< Per slice, in groups of kSliceRows entries.
+  std::vector<int> rows;          ///< Per slice, kSliceRows of them.
+  std::vector<int> stored;        ///< Where the source has those.
+  UntouchedVector<int> indices;
+  UntouchedVector<V> values;
+};
+
+/// As for PassRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over all
+/// slices of a triangle solves it.
+template <class T, class V>
+void passSlices(const Slices<V>& t, const Pass<T>& pass, int first, int end);
+
+}  // namespace bgcrodr::detail::kernels
