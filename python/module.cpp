@@ -12,7 +12,7 @@
 #include "bgcrodr/config/ParameterTable.hpp"
 #include "bgcrodr/interface/Solver.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/recycle/Checkpoint.hpp"
 
 namespace py = pybind11;
@@ -121,11 +121,11 @@ class PythonSystem final : public System<Scalar> {
  public:
   PythonSystem(View<Scalar> x, View<Scalar> b) : x_(x), b_(b) {}
 
-  // `op` is None, a CSR matrix, an Ilu0 or a function. `copy` is where the matrix goes.
+  // `op` is None, a CSR matrix, an Ilu or a function. `copy` is where the matrix goes.
   void set(Factor factor, const py::object& op, Sparse<Scalar>& copy) {
     Role& role = roles_[static_cast<int>(factor)];
-    if (py::isinstance<Ilu0<Scalar>>(op)) {
-      role.kernels = op.cast<const Ilu0<Scalar>*>();
+    if (py::isinstance<Ilu<Scalar>>(op)) {
+      role.kernels = op.cast<const Ilu<Scalar>*>();
     } else if (py::hasattr(op, "indptr")) {
       const Csr<Scalar> csr(op);
       const py::gil_scoped_release released;
@@ -237,18 +237,18 @@ void bind(py::module_& module, const std::string& dtype) {
           Released())
       .def(
           "ritz_values", [](Self& self) { return self.solver->ritzValues(); }, Released());
-  py::class_<Ilu0<Scalar>>(module, ("Ilu0_" + dtype).c_str())
+  py::class_<Ilu<Scalar>>(module, ("Ilu0_" + dtype).c_str())
       .def(py::init([](const py::object& a) {
         const Csr<Scalar> csr(a);
         const py::gil_scoped_release released;
         const SparseView<Scalar> view = csr.checked();
         std::vector<int> places(view.rows);
         std::iota(places.begin(), places.end(), 0);
-        auto ilu = std::make_unique<Ilu0<Scalar>>();
+        auto ilu = std::make_unique<Ilu<Scalar>>();
         ilu->factor(Communicator(), view, places, [](int row) { return row; });
         return ilu;
       }))
-      .def("solve", [](const Ilu0<Scalar>& ilu, const Array<Scalar>& b) {
+      .def("solve", [](const Ilu<Scalar>& ilu, const Array<Scalar>& b) {
         Array<Scalar> x = arrayOf<Scalar>(viewOf(b));
         const View<Scalar> view = viewOf(x);
         {

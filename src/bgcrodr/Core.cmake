@@ -6,11 +6,13 @@ set(core
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
     interface/Vectors.cpp
     support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
-    kernels/Passes.cpp kernels/Runs.cpp kernels/Sketch.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
+    kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp
+    kernels/Slices.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
-    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Halo.cpp
-    operators/Ilu0.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
-    operators/ProvenCopy.cpp
+    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/FillPattern.cpp
+    operators/Halo.cpp
+    operators/Ilu.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
+    operators/OneColumn.cpp operators/ProvenCopy.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp

@@ -1,10 +1,12 @@
 #include "driver/Backend.hpp"
 
+#include <climits>
+#include <cmath>
 #include <map>
 
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/belos/Settings.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::driver {
@@ -47,15 +49,20 @@ Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignmen
   return list;
 }
 
-bool asksForPlainIlu(const Request& request) {
-  const auto isNoFill = [](const io::Assignment& assignment) {
+std::optional<int> plainIluLevel(const Request& request) {
+  if (detail::lowerCase(request.preconditioner) != "riluk") return std::nullopt;
+  double level = 0;
+  for (const io::Assignment& assignment : request.preconditionerParameters) {
+    // Ifpack2 does not read Ifpack's name, nor Ifpack that of Ifpack2.
+    const char* name = request.usesEpetra ? "fact: level-of-fill" : "fact: iluk level-of-fill";
     const bool isLevel =
         assignment.name == "fact: iluk level-of-fill" || assignment.name == "fact: level-of-fill";
-    return isLevel && detail::parseNumber(assignment.value) == 0.0;
-  };
-  const io::Assignments& all = request.preconditionerParameters;
-  return detail::lowerCase(request.preconditioner) == "riluk" &&
-         std::all_of(all.begin(), all.end(), isNoFill);
+    level = detail::parseNumber(assignment.value).value_or(-1);
+    if (!isLevel || (level != 0 && assignment.name != name) || !assignment.sublists.empty())
+      return std::nullopt;
+  }
+  const bool isWhole = level >= 0 && level <= INT_MAX && level == std::floor(level);
+  return isWhole ? std::optional(static_cast<int>(level)) : std::nullopt;
 }
 
 std::vector<std::string> unknownParameters(
@@ -87,7 +94,7 @@ std::string explainZeroPivot(const io::SparseMatrix& slice, const detail::Commun
   std::vector<std::complex<double>> values(slice.values.size());
   for (std::size_t e = 0; e < values.size(); ++e) values[e] = slice.values[e];
   try {
-    detail::Ilu0<std::complex<double>>().factor(
+    detail::Ilu<std::complex<double>>().factor(
         comm, {slice.rows, slice.starts.data(), slice.indices.data(), values.data()}, places,
         [&](int row) { return rows.first + row; });
   } catch (const ZeroPivot& pivot) {

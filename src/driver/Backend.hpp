@@ -44,7 +44,7 @@ class ColumnNumbering {
   int numberOf(int column) {
     if (numbers_[column] < 0) {
       const auto rows = static_cast<int>(numbers_.size());
-      const auto rank = static_cast<int>(((column + std::int64_t{1}) * ranks_ - 1) / rows);
+      const int rank = Slice::ownerOf(rows, column, ranks_);
       numbers_[column] = static_cast<int>(owners_.size());
       owners_.push_back({rank, column - Slice(rows, rank, ranks_).first});
     }
@@ -67,8 +67,8 @@ Teuchos::ParameterList stockParameters(const io::Assignments& assignments,
 
 Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignments);
 
-/// Whether the request is for ILU(0) and no more.
-bool asksForPlainIlu(const Request& request);
+/// The level of fill, if the request is for ILU(k) and no more.
+std::optional<int> plainIluLevel(const Request& request);
 
 /// A warning for each entry of `list` that nothing has read and that `valid` does not know.
 std::vector<std::string> unknownParameters(const Teuchos::ParameterList& list,

@@ -143,8 +143,9 @@ class BelosBackend final : public Backend {
   }
 
   void factor(const Teuchos::RCP<typename Algebra::Matrix>& matrix, Change change) {
-    if (change == Change::Pattern && !request_.usesStockKernels && asksForPlainIlu(request_)) {
-      const auto ilu = Teuchos::rcp(new typename Algebra::Ilu);
+    const std::optional<int> level = plainIluLevel(request_);
+    if (change == Change::Pattern && !request_.usesStockKernels && level) {
+      const auto ilu = Teuchos::rcp(new typename Algebra::Ilu(*level));
       m_ = {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     } else if (change == Change::Pattern) {
       m_ = {};

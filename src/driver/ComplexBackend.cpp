@@ -49,8 +49,9 @@ struct ComplexAlgebra {
                                            const Request& request) {
     const std::string name = findName("preconditioner for complex systems", request.preconditioner,
                                       {"RILUK", "RELAXATION", "DIAGONAL"});
-    const auto ilu = Teuchos::rcp(new Ilu);
-    if (asksForPlainIlu(request)) return {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
+    const std::optional<int> level = plainIluLevel(request);
+    const auto ilu = Teuchos::rcp(new Ilu(level.value_or(0)));
+    if (level) return {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     if (!request.preconditionerParameters.empty()) {
       throw std::invalid_argument("the preconditioner " + name +
                                   " takes no parameters for complex systems");

@@ -95,7 +95,8 @@ TYPED_TEST(BlockOperators, IluUndoesItsFactors) {
 }
 
 // Several windows, and changes of values that take entries out of the plan and put them back. A
-// real column takes the diagonals in strips, and in runs where rows share their columns.
+// real column takes the diagonals in strips, and in node blocks or slices where rows share their
+// columns.
 TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
   using S = TypeParam;
   constexpr int kLong = 2500;
@@ -128,7 +129,7 @@ TEST(Strips, AreForGridsAndShareConstantCoefficients) {
   constexpr int kLong = 5003;
   detail::kernels::Strips<double> strips;
   const auto suits = [&](const Diagonals<double>& a) {
-    return strips.assign(detail::kernels::StripSource<double, std::int64_t>{
+    return strips.assign(detail::kernels::RowSource<double, std::int64_t>{
         kLong, a.starts.data(), a.columns.data(), a.values.data()});
   };
   EXPECT_FALSE(suits({kLong, {-70, -1, 0, 1, 70}, 5}));
@@ -177,7 +178,7 @@ TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   EXPECT_EQ(offer(false, 0).op, &this->matrix);
   EXPECT_EQ(offer(false, 0).op, &this->matrix);
   EXPECT_EQ(proofs, 1);
-  EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("its own apply"));
+  EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("another result"));
   EXPECT_EQ(offer(false, 0).op, nullptr);
   EXPECT_EQ(proofs, 2);
   EXPECT_EQ(offer(true, NAN).op, nullptr);

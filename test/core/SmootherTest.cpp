@@ -220,37 +220,5 @@ TEST(SmootherSpec, IsReadFromIfpack2sDescription) {
   }
 }
 
-TEST(ShortIndices, GiveTheSamePassWhereTheRangeAllows) {
-  constexpr int kRows = 70000;
-  constexpr int kLength = 9;
-  std::vector<detail::Owner> owners(kRows);
-  std::vector<float> x(kRows);
-  for (int i = 0; i < kRows; ++i) {
-    owners[i] = {0, i};
-    x[i] = static_cast<float>(i % 17);
-  }
-  const detail::Halo halo(detail::Communicator(), kRows, owners);
-  for (const int span : {65535, 65536}) {
-    std::vector<std::int64_t> starts = {0};
-    std::vector<int> columns;
-    std::vector<float> expected(300, 0);
-    for (int i = 0; i < 300; ++i) {
-      for (int e = kLength - 1; e >= 0 && i != 7; --e) {
-        columns.push_back(i + span * e / (kLength - 1));
-        expected[i] += 2 * x[columns.back()];
-      }
-      starts.push_back(static_cast<std::int64_t>(columns.size()));
-    }
-    const std::vector<float> values(columns.size(), 2);
-    detail::PassMatrix<float> matrix;
-    matrix.assign<float>({300, starts.data(), columns.data(), values.data()}, halo);
-    matrix.expectOneColumn(false);
-    EXPECT_EQ(matrix.stored().bases.empty(), span > 65535);
-    std::vector<float> y(300, NAN);
-    matrix.pass({y.data(), {}, x.data(), 1}, 1);
-    EXPECT_EQ(y, expected);
-  }
-}
-
 }  // namespace
 }  // namespace bgcrodr::test

@@ -16,8 +16,8 @@ void EpetraIlu::compute(const Epetra_CrsMatrix& a) {
 }
 
 int EpetraIlu::Apply(const Epetra_MultiVector& x, Epetra_MultiVector& y) const {
-  if (x.NumVectors() != y.NumVectors() || x.MyLength() != ilu_.rows() ||
-      y.MyLength() != ilu_.rows())
+  if (x.NumVectors() != y.NumVectors() || !rows_ || x.MyLength() != rows_->NumMyElements() ||
+      y.MyLength() != x.MyLength())
     return -1;
   // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is written through Values().
   Epetra_MultiVector work(x);  // The two may be views of anything.

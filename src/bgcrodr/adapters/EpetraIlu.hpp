@@ -6,16 +6,18 @@
 #include <optional>
 
 #include "bgcrodr/ZeroPivot.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr {
 
-/// ILU(0) of each rank's own block. Belos calls a preconditioner's Apply and AztecOO its
+/// ILU(k) of each rank's own block. Belos calls a preconditioner's Apply and AztecOO its
 /// ApplyInverse, so both solve with the factors, and Belos::EpetraPrecOp is not needed.
 class EpetraIlu final : public Epetra_Operator, public detail::HasBlockKernels<double> {
  public:
   EpetraIlu() = default;
-  explicit EpetraIlu(const Epetra_CrsMatrix& a) { compute(a); }
+  /// With this level of fill, k.
+  explicit EpetraIlu(int level) : ilu_(level) {}
+  explicit EpetraIlu(const Epetra_CrsMatrix& a, int level = 0) : ilu_(level) { compute(a); }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const Epetra_CrsMatrix& a);
@@ -36,7 +38,7 @@ class EpetraIlu final : public Epetra_Operator, public detail::HasBlockKernels<d
  private:
   detail::BlockKernels<double> currentKernels() const override { return ilu_.currentKernels(); }
 
-  detail::Ilu0<double> ilu_;
+  detail::OwnIlu<double> ilu_;
   std::optional<Epetra_Map> rows_;
 };
 

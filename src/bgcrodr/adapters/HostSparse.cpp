@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/Ilu.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -131,7 +131,7 @@ Scalar* HostMatrix<Scalar>::values() {
 }
 
 template <class Scalar>
-HostIlu<Scalar>::HostIlu() : ilu_(std::make_shared<detail::Ilu0<Scalar>>()) {
+HostIlu<Scalar>::HostIlu(int level) : ilu_(std::make_shared<detail::Ilu<Scalar>>(level)) {
   this->apply = detail::BlockFunction<Scalar>{ilu_};
 }
 

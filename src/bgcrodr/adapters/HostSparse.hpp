@@ -1,4 +1,4 @@
-// A sparse matrix and its ILU(0) for HostMultiVector. Both are handles: copies share their entries.
+// A sparse matrix and its ILU for HostMultiVector. Both are handles: copies share their entries.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +17,7 @@ namespace detail {
 template <class Scalar>
 struct HostMatrixState;
 template <class Scalar>
-class Ilu0;
+class Ilu;
 
 /// The function of a HostOperator that has block kernels.
 template <class Scalar>
@@ -55,18 +55,20 @@ class HostMatrix : public HostOperator<Scalar> {
   std::shared_ptr<detail::HostMatrixState<Scalar>> state_;
 };
 
-/// ILU(0) of each rank's own block.
+/// ILU(k) of each rank's own block.
 template <class Scalar>
 class HostIlu : public HostOperator<Scalar> {
  public:
-  HostIlu();
-  explicit HostIlu(const HostMatrix<Scalar>& a) : HostIlu() { compute(a); }
+  HostIlu() : HostIlu(0) {}
+  /// With this level of fill, k.
+  explicit HostIlu(int level);
+  explicit HostIlu(const HostMatrix<Scalar>& a, int level = 0) : HostIlu(level) { compute(a); }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const HostMatrix<Scalar>& a);
 
  private:
-  std::shared_ptr<detail::Ilu0<Scalar>> ilu_;
+  std::shared_ptr<detail::Ilu<Scalar>> ilu_;
 };
 
 }  // namespace bgcrodr

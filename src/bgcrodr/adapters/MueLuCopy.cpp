@@ -128,13 +128,16 @@ class LevelCopy {
     const bool before = before_.follow(level.before);
     const bool isSetUp = after_.follow(level.after) || before;
     if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
-    a_.watch.copying([&] { assign(level, number, !isSetUp && matrix != Renewal::All, copy); });
+    a_.watch.copying(
+        [&] { assign(level, number, isSetUp, number == 0 && matrix != Renewal::All, copy); });
     return true;
   }
 
  private:
   template <class Copy>
-  void assign(const LevelView& level, int number, bool keepsDiagonal, Copy& copy) const {
+  void assign(const LevelView& level, int number, bool isSetUp, bool hasOldPattern,
+              Copy& copy) const {
+    const bool keepsDiagonal = !isSetUp && (hasOldPattern || number > 0);
     const TpetraRows a(*level.a);
     const TpetraRows p(*level.p);
     const TpetraRows r(level.isImplicit ? *level.p : *level.r);
@@ -142,9 +145,10 @@ class LevelCopy {
     source.rows = a.view().rows;
     source.coarseRows = localSize(*level.p->getDomainMap());
     source.smoothsTwice = level.before.isThere && level.before.spec == level.after.spec;
-    if (level.before.spec) source.before = {a.view(), &a_.halo, *level.before.spec, keepsDiagonal};
+    if (level.before.spec)
+      source.before = {a.view(), &a_.halo, *level.before.spec, keepsDiagonal, hasOldPattern};
     if (level.after.spec && !source.smoothsTwice)
-      source.after = {a.view(), &a_.halo, *level.after.spec, keepsDiagonal};
+      source.after = {a.view(), &a_.halo, *level.after.spec, keepsDiagonal, hasOldPattern};
     source.prolongation = {p.view(), &p_.halo};
     if (!level.isImplicit) source.restriction = {r.view(), &r_.halo};
     copy.assign(number, source);

@@ -10,7 +10,7 @@
 
 namespace bgcrodr {
 
-/// ILU(0) of each rank's own block, as Ifpack2's RILUK without fill computes it. Any solver can
+/// ILU(k) of each rank's own block, as Ifpack2's RILUK computes it. Any solver can
 /// apply it; Block GCRODR does so on block kernels.
 template <class Scalar = double, class LO = Tpetra::Map<>::local_ordinal_type,
           class GO = Tpetra::Map<>::global_ordinal_type, class Node = Tpetra::Map<>::node_type>
@@ -22,7 +22,9 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
 
  public:
   TpetraIlu() = default;
-  explicit TpetraIlu(const Matrix& a) { compute(a); }
+  /// With this level of fill, k.
+  explicit TpetraIlu(int level) : ilu_(level) {}
+  explicit TpetraIlu(const Matrix& a, int level = 0) : ilu_(level) { compute(a); }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const Matrix& a) {
@@ -55,7 +57,7 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
     return ilu_.currentKernels();
   }
 
-  detail::OwnIlu0<detail::Native<Scalar>> ilu_;
+  detail::OwnIlu<detail::Native<Scalar>> ilu_;
   Teuchos::RCP<const Map> rows_;
   Teuchos::RCP<const Map> columns_;
   std::vector<int> places_;

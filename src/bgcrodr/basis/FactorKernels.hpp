@@ -15,8 +15,9 @@ namespace bgcrodr::detail {
 struct CopyRequest {
   const char* whyNot = nullptr;  ///< Null if it is to be copied.
   bool mayRound = false;
-  double memory = 0;     ///< Free on this rank, in bytes.
-  bool mayWait = false;  ///< An exact copy is put off until a later `bind`.
+  double memory = 0;             ///< Free on this rank, in bytes.
+  bool mayWait = false;          ///< An exact copy is put off until a later `bind`.
+  bool mayRoundEntries = false;  ///< See BlockOperator::roundedForOneColumn.
 };
 
 /// The block kernels of the matrix, or of one preconditioner, from solve to solve.
@@ -27,13 +28,21 @@ class FactorKernels {
   void bind(System<Scalar>& system, Factor factor, const Communicator& comm, int rows,
             const char* obstacle, const CopyRequest& request) {
     const bool wasAbsent = std::exchange(isAbsent_, !system.has(factor));
-    const std::uint64_t last = std::exchange(kernels_, {}).edition;
+    std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
     copiedBytes_ = 0;
     isUnchanged_ = wasAbsent;
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, request);
+    if (request.mayRoundEntries && kernels_.op != nullptr &&
+        kernels_.op->roundedForOneColumn() != nullptr) {
+      kernels_.op = kernels_.op->roundedForOneColumn();
+      kernels_.isApproximate = true;
+    }
+    if (std::exchange(hasRoundedEntries_, request.mayRoundEntries) != request.mayRoundEntries &&
+        kernels_.isApproximate)
+      last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
     const auto [misfits, entries, others, unknown, setUp] = comm.sums(
         op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
@@ -96,6 +105,7 @@ class FactorKernels {
   double setUpEntries_ = 0;
   double copiedBytes_ = 0;
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
+  bool hasRoundedEntries_ = false;
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;

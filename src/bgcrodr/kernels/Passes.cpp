@@ -61,10 +61,10 @@ struct Terms {
 
 // Calls `body` with the terms as a type, if they have one of the `Forms`. Such loops take long to
 // compile, so they exist only where they pay.
-template <int Lanes, class... Forms, class Scalar, class Body>
+template <bool Pays, class... Forms, class Scalar, class Body>
 void withTerms([[maybe_unused]] const Pass<Scalar>& pass, Body body) {
 #ifdef __OPTIMIZE__
-  if constexpr (!kIsComplex<Scalar> && HWY_MAX_BYTES > 16 && Lanes != 2) {
+  if constexpr (Pays && HWY_MAX_BYTES > 16) {
     if (((Forms::describes(pass.terms) && (body(Forms()), true)) || ...)) return;
   }
 #endif
@@ -79,8 +79,6 @@ struct Operands {
   Operands(const PassRows<Scalar>& t, const Pass<Scalar>& pass)
       : starts(t.starts.data()),
         indices(t.indices.data()),
-        bases(t.bases.empty() ? nullptr : t.bases.data()),
-        offsets(t.offsets.data()),
         values(t.values.data()),
         adjacent(t.adjacent.data()),
         first(pass.terms[0]),
@@ -95,54 +93,19 @@ struct Operands {
     return sum;
   }
 
-  // Calls finish(stored row, -(T x) of it) from `row` to `end`, in the direction of `Step`. One
-  // real column spends most of its time on the ends of short rows, so each length has a loop of its
-  // own.
+  // Calls finish(stored row, -(T x) of it) from `row` to `end`, in the direction of `Step`.
   template <int Step, class Finish>
   HWY_INLINE void forRows(std::ptrdiff_t row, std::ptrdiff_t end, const Real<Scalar>* x,
                           Finish finish) const {
-    if constexpr (std::is_same_v<R, Single<float>>) {
-      for (; bases != nullptr && row != end; row += Step)
-        finish(row, negatedRow<Step>(offsets, starts[row], starts[row + 1] - starts[row],
-                                     x + bases[row]));
-    }
-    while (row != end) {
-      if constexpr (std::is_same_v<R, Single<Scalar>> && Form::kIsKnown) {
-        if (runShort<Step>(row, end, x, finish, std::make_integer_sequence<int, kShortLengths>()))
-          continue;
-      }
-      finish(row, negatedRow<Step>(indices, starts[row], starts[row + 1] - starts[row], x));
-      row += Step;
-    }
-  }
-
-  template <int Step, class Finish, int... Lengths>
-  HWY_INLINE bool runShort(std::ptrdiff_t& row, std::ptrdiff_t end, const Real<Scalar>* x,
-                           Finish& finish,
-                           std::integer_sequence<int, Lengths...> /*lengths*/) const {
-    const int length = starts[row + 1] - starts[row];
-    return length < kShortLengths &&
-           ((length == Lengths && (run<Step, Lengths>(row, end, x, finish), true)) || ...);
-  }
-
-  // As long as the rows have this length.
-  template <int Step, int Length, class Finish>
-  HWY_INLINE void run(std::ptrdiff_t& row, std::ptrdiff_t end, const Real<Scalar>* x,
-                      Finish& finish) const {
-    std::ptrdiff_t e = starts[row];
-    do {
-      finish(row, negatedRow<Step>(indices, e, Length, x));
-      row += Step;
-      e += Step * Length;
-    } while (row != end && (Step > 0 ? starts[row + 1] == e + Length : starts[row] == e));
+    for (; row != end; row += Step)
+      finish(row, negatedRow<Step>(starts[row], starts[row + 1] - starts[row], x));
   }
 
   // Even and odd entries overlap their multiply-adds.
-  template <int Step, class Index>
-  HWY_INLINE R negatedRow(const Index* index, std::ptrdiff_t first, int length,
-                          const Real<Scalar>* x) const {
+  template <int Step>
+  HWY_INLINE R negatedRow(std::ptrdiff_t first, int length, const Real<Scalar>* x) const {
     const Scalar* value = values + first;
-    index += first;
+    const int* index = indices + first;
     __builtin_prefetch(value + Step * kEntriesAhead);
     __builtin_prefetch(index + Step * kEntriesAhead);
     R even = R::zero();
@@ -162,11 +125,8 @@ struct Operands {
     return even;
   }
 
-  static constexpr int kShortLengths = 8;
   const int* starts;
   const int* indices;
-  const int* bases;
-  const std::uint16_t* offsets;
   const Scalar* values;
   const Scalar* adjacent;
   Term<Scalar> first;
@@ -235,11 +195,12 @@ template <class Scalar>
 void passAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
   withLanes(lanes, [&](auto width) {
     constexpr int kWidth = decltype(width)::value;
+    constexpr bool kPays = !kIsComplex<Scalar> && kWidth != 2;
     if (t.side != 0) {
-      return withTerms<kWidth, Terms<0, false>, Terms<2, true>>(
+      return withTerms<kPays, Terms<0, false>, Terms<2, true>>(
           pass, [&](auto form) { passLanes<kWidth, true, decltype(form)>(t, pass, rows); });
     }
-    withTerms<kWidth, Terms<0, false>, Terms<1, false>, Terms<1, true>, Terms<2, true>,
+    withTerms<kPays, Terms<0, false>, Terms<1, false>, Terms<1, true>, Terms<2, true>,
               Terms<3, true>>(
         pass, [&](auto form) { passLanes<kWidth, false, decltype(form)>(t, pass, rows); });
   });
@@ -250,10 +211,10 @@ void solveAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows,
   withLanes(lanes, [&](auto width) {
     constexpr int kWidth = decltype(width)::value;
     if (t.side < 0) {
-      return withTerms<kWidth, Terms<1, true>, Terms<2, true>>(
+      return withTerms<true, Terms<1, true>, Terms<2, true>>(
           pass, [&](auto form) { solveLanes<kWidth, 1, decltype(form)>(t, pass, rows); });
     }
-    withTerms<kWidth, Terms<1, false>, Terms<2, false>>(
+    withTerms<true, Terms<1, false>, Terms<2, false>>(
         pass, [&](auto form) { solveLanes<kWidth, -1, decltype(form)>(t, pass, rows); });
   });
 }

@@ -1,5 +1,5 @@
-// The one loop of all smoothers and grid transfers: a pass over sparse rows that also adds up to
-// three blocks. Blocks are row-interleaved; see Sparse.hpp.
+// The one loop of all triangular sweeps, smoothers and grid transfers: a pass over sparse rows that
+// also adds up to three blocks. Blocks are row-interleaved; see Sparse.hpp.
 #pragma once
 
 #include <array>
@@ -23,10 +23,6 @@ struct PassRows {
   /// Otherwise, which row each stored one is. Rows of one length lie together, so that the
   /// processor predicts where they end.
   std::vector<int> order;
-  /// For one column in float, if not empty: the indices once more, as each stored row's least and
-  /// the distances from it.
-  std::vector<int> bases;
-  UntouchedVector<std::uint16_t> offsets;
 
   int rows() const { return static_cast<int>(starts.size()) - 1; }
 };

@@ -123,51 +123,10 @@ void multiplyLanes(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>
   }
 }
 
-template <int Lanes, Sweep Direction, class Scalar>
-void sweepLanes(const TriangularRows<Scalar>& t, RowSpan rows, Real<Scalar>* x) {
-  using R = Row<Scalar, Lanes>;
-  constexpr std::ptrdiff_t kSign = Direction == Sweep::Forward ? 1 : -1;
-  const std::int64_t* starts = t.rest.starts.data();
-  const int* indices = t.rest.indices.data();
-  const Scalar* values = t.rest.values.data();
-  const Scalar* adjacent = t.adjacent.data();
-  const Scalar* scale = t.scale.empty() ? nullptr : t.scale.data();
-  const int start = Direction == Sweep::Forward ? rows.first : rows.end - 1;
-  R previous =
-      rows.end > rows.first && adjacent[start] != Scalar(0) ? R::load(x, start - kSign) : R::zero();
-  for (int step = 0; step < rows.end - rows.first; ++step) {
-    const std::ptrdiff_t i = start + kSign * step;
-    __builtin_prefetch(values + starts[i] + kSign * kEntriesAhead);
-    __builtin_prefetch(indices + starts[i] + kSign * kEntriesAhead);
-    prefetchRow<Scalar, Lanes>(x, i + kSign * kRowsAhead);
-    R sum = R::load(x, i);
-    if (scale != nullptr) {
-      const R unscaled = sum;
-      sum = R::zero();
-      sum.add(scale[i], unscaled);
-    }
-    for (std::int64_t e = starts[i], end = starts[i + 1]; e < end; ++e) {
-      sum.subtract(values[e], R::load(x, indices[e]));
-    }
-    sum.subtract(adjacent[i], previous);
-    sum.store(x, i);
-    previous = sum;
-  }
-}
-
 template <class Scalar>
 void multiplyAny(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>* x, int mask,
                  Real<Scalar>* y, int lanes) {
   withLanes(lanes, [&](auto width) { multiplyLanes<width()>(a, rows, x, mask, y); });
-}
-
-template <class Scalar>
-void sweepAny(const TriangularRows<Scalar>& t, Sweep sweep, RowSpan rows, Real<Scalar>* x,
-              int lanes) {
-  withLanes(lanes, [&](auto width) {
-    if (sweep == Sweep::Forward) return sweepLanes<width(), Sweep::Forward>(t, rows, x);
-    sweepLanes<width(), Sweep::Backward>(t, rows, x);
-  });
 }
 
 }  // namespace bgcrodr::detail::kernels::HWY_NAMESPACE
@@ -182,15 +141,8 @@ void multiplyRows(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>*
   BGCRODR_DISPATCH(multiplyAny<Scalar>)(a, rows, x, mask, y, lanes);
 }
 
-template <class Scalar>
-void sweepRows(const TriangularRows<Scalar>& t, Sweep sweep, RowSpan rows, Real<Scalar>* x,
-               int lanes) {
-  BGCRODR_DISPATCH(sweepAny<Scalar>)(t, sweep, rows, x, lanes);
-}
-
-#define BGCRODR_INSTANTIATE(S)                                                                   \
-  template void multiplyRows(const SparseRows<S>&, RowSpan, const Real<S>*, int, Real<S>*, int); \
-  template void sweepRows(const TriangularRows<S>&, Sweep, RowSpan, Real<S>*, int);
+#define BGCRODR_INSTANTIATE(S) \
+  template void multiplyRows(const SparseRows<S>&, RowSpan, const Real<S>*, int, Real<S>*, int);
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail::kernels

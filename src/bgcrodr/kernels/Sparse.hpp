@@ -1,4 +1,4 @@
-// Sparse products and triangular solves on row-interleaved blocks, in which one SIMD operation
+// Sparse products on row-interleaved blocks, in which one SIMD operation
 // serves all columns. A row of a block has `lanes` real parts and then, if the scalar is complex,
 // as many imaginary parts.
 #pragma once
@@ -37,15 +37,6 @@ struct SparseRows {
   int rows() const { return static_cast<int>(starts.size()) - 1; }
 };
 
-/// The rows of x_i <- scale_i x_i - adjacent_i x_(i -+ 1) - (rest x)_i. The entry next to the
-/// diagonal is kept apart, because it multiplies a result that is still in a register.
-template <class Scalar>
-struct TriangularRows {
-  SparseRows<Scalar> rest;
-  std::vector<Scalar> adjacent;
-  std::vector<Scalar> scale;  ///< Empty for ones.
-};
-
 enum class Sweep { Forward, Backward };
 
 struct RowSpan {
@@ -57,10 +48,5 @@ struct RowSpan {
 template <class Scalar>
 void multiplyRows(const SparseRows<Scalar>& a, RowSpan rows, const Real<Scalar>* x, int mask,
                   Real<Scalar>* y, int lanes);
-
-/// Solves for some rows in place. Those that they refer to must be solved.
-template <class Scalar>
-void sweepRows(const TriangularRows<Scalar>& t, Sweep sweep, RowSpan rows, Real<Scalar>* x,
-               int lanes);
 
 }  // namespace bgcrodr::detail::kernels

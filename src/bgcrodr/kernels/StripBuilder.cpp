@@ -113,7 +113,7 @@ bool isRegular(int rows, int first, int offset, const T* values) {
 
 template <class T>
 template <class Start>
-bool Strips<T>::assign(const StripSource<T, Start>& source) {
+bool Strips<T>::assign(const RowSource<T, Start>& source) {
   constexpr int kSlack = 64;  // Strips at the start, which need not be typical.
   const auto mostDiagonals = [&](int endRow) {
     const std::int64_t entries = source.starts[endRow] + (source.side != 0 ? endRow : 0);
@@ -133,8 +133,7 @@ bool Strips<T>::assign(const StripSource<T, Start>& source) {
   values.clear();
   diagonals.resize(room);
   values.resize(room * kStripRows);
-  std::vector<int> places(source.order != nullptr ? rows : 0);
-  for (int i = 0; i < static_cast<int>(places.size()); ++i) places[source.order[i]] = i;
+  const std::vector<int> places = source.places();
 
   Tile<T> tile;
   Writer<T> writer(*this);
@@ -172,9 +171,9 @@ bool Strips<T>::assign(const StripSource<T, Start>& source) {
   return true;
 }
 
-#define BGCRODR_INSTANTIATE(T)                                 \
-  template bool Strips<T>::assign(const StripSource<T, int>&); \
-  template bool Strips<T>::assign(const StripSource<T, std::int64_t>&);
+#define BGCRODR_INSTANTIATE(T)                               \
+  template bool Strips<T>::assign(const RowSource<T, int>&); \
+  template bool Strips<T>::assign(const RowSource<T, std::int64_t>&);
 BGCRODR_INSTANTIATE(float)
 BGCRODR_INSTANTIATE(double)
 

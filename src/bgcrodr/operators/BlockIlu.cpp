@@ -1,177 +1,117 @@
 #include "bgcrodr/operators/BlockIlu.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <stdexcept>
 #include <utility>
+
+#include "bgcrodr/support/Digest.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-struct Changes {
-  bool pattern = false;
-  bool values = false;
-};
-
-// Writes over the last factor. `side` is -1 for a lower factor and 1 for an upper one.
-template <class Scalar>
-void copyFactor(const SparseView<Scalar>& from, int side, kernels::TriangularRows<Scalar>& factor,
-                Changes& changes) {
-  kernels::SparseRows<Scalar>& rest = factor.rest;
-  changes.pattern |= rest.rows() != from.rows;
-  const auto set = [&](auto& slot, auto value) {
-    (std::is_integral_v<decltype(value)> ? changes.pattern : changes.values) |= slot != value;
-    slot = value;
-  };
-  rest.starts.resize(from.rows + 1);
-  rest.indices.resize(from.entries());
-  rest.values.resize(from.entries());
-  factor.adjacent.resize(from.rows);
-  std::int64_t next = 0;
+// `side` is -1 for a lower factor and 1 for an upper one. `scaled` turns an entry into ours.
+template <class Scalar, class Scale>
+void copyFactor(const SparseView<Scalar>& from, int side, Scale scaled,
+                kernels::PassRows<Scalar>& to) {
+  if (from.entries() > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
+  to.side = side;
+  to.starts.resize(from.rows + 1);
+  to.indices.resize(from.entries());
+  to.values.resize(from.entries());
+  to.adjacent.assign(from.rows, Scalar(0));
+  int next = 0;
   for (int i = 0; i < from.rows; ++i) {
-    Scalar adjacent = 0;
     for (std::int64_t e = from.starts[i]; e < from.starts[i + 1]; ++e) {
-      const int column = from.columns[e];
-      if ((column - i) * side <= 0 || column >= from.rows) {
+      const int j = from.columns[e];
+      if ((j - i) * side <= 0 || j < 0 || j >= from.rows)
         throw std::domain_error("its factors are not stored as two strict triangles");
-      }
-      if (column == i + side) {
-        adjacent += from.values[e];
+      if (j == i + side) {
+        to.adjacent[i] += scaled(i, j, from.values[e]);
       } else {
-        set(rest.indices[next], column);
-        set(rest.values[next++], from.values[e]);
+        to.indices[next] = j;
+        to.values[next++] = scaled(i, j, from.values[e]);
       }
     }
-    set(factor.adjacent[i], adjacent);
-    set(rest.starts[i + 1], next);
+    to.starts[i + 1] = next;
   }
-  rest.indices.resize(next);
-  rest.values.resize(next);
+  to.indices.resize(next);
+  to.values.resize(next);
+}
+
+// x <- (I + T)^-T x, column by column of the transpose.
+template <class Scalar>
+void sweepTransposed(const kernels::PassRows<Scalar>& t, Scalar* x) {
+  for (int step = 0; step < t.rows(); ++step) {
+    const int i = t.side > 0 ? step : t.rows() - 1 - step;
+    for (int e = t.starts[i]; e < t.starts[i + 1]; ++e) x[t.indices[e]] -= t.values[e] * x[i];
+    if (step + 1 < t.rows()) x[i + t.side] -= t.adjacent[i] * x[i];
+  }
 }
 
 }  // namespace
 
+// diag(d) (I + lower)^-1 = (I + L)^-1 diag(d) for L = diag(d) lower diag(d)^-1.
 template <class Scalar>
 bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
                               const SparseView<Scalar>& upper) {
-  Changes changes{false, renew(upper_.scale, d, upper.rows)};
-  try {
-    copyFactor(lower, -1, lower_, changes);
-    copyFactor(upper, 1, upper_, changes);
-  } catch (...) {
-    patternChanged();
-    throw;
+  const std::uint64_t pattern = hash(patternDigest(lower), patternDigest(upper));
+  const std::uint64_t values = hash(freshDigest(lower.values, lower.entries() * sizeof(Scalar)),
+                                    freshDigest(upper.values, upper.entries() * sizeof(Scalar)));
+  const bool hasOldPattern = std::exchange(pattern_, 0) == pattern;
+  const bool hasChanged = renew(inverses_, d, upper.rows) || !hasOldPattern || values_ != values;
+  if (hasChanged) {
+    std::vector<Scalar> pivots(upper.rows);
+    for (int i = 0; i < upper.rows; ++i)
+      pivots[i] = d[i] != Scalar(0) ? Scalar(1) / d[i] : Scalar(0);
+    copyFactor(
+        lower, -1, [&](int i, int j, Scalar value) { return d[i] * (value * pivots[j]); },
+        lower_.editRows(rows(), hasOldPattern));
+    copyFactor(
+        upper, 1, [](int /*i*/, int /*j*/, Scalar value) { return value; },
+        upper_.editRows(rows(), hasOldPattern));
   }
-  if (changes.pattern) patternChanged();
-  if (changes.values) valuesChanged();
-  return changes.pattern || changes.values;
-}
-
-template <class Scalar>
-void BlockIlu<Scalar>::valuesChanged() {
-  for (Layouts* layouts : {&forward_, &backward_}) {
-    layouts->strips.outdate();
-    layouts->runs.valuesChanged();
-    layouts->wavefront = {};
-  }
-}
-
-template <class Scalar>
-void BlockIlu<Scalar>::patternChanged() {
-  forward_ = {};
-  backward_ = {};
+  pattern_ = pattern;
+  values_ = values;
+  return hasChanged;
 }
 
 template <class Scalar>
 int BlockIlu<Scalar>::firstBadPivot() const {
-  const std::vector<Scalar>& d = upper_.scale;
-  const auto bad = std::find_if_not(d.begin(), d.end(), isFinite<Scalar>);
-  return bad == d.end() ? -1 : static_cast<int>(bad - d.begin());
+  const auto bad = std::find_if_not(inverses_.begin(), inverses_.end(), isFinite<Scalar>);
+  return bad == inverses_.end() ? -1 : static_cast<int>(bad - inverses_.begin());
 }
 
 template <class Scalar>
-bool BlockIlu<Scalar>::applyStrips([[maybe_unused]] Block<Scalar>& block) const {
-  if constexpr (!kIsComplex<Scalar>) {
-    const auto* lower = forward_.strips.of(kernels::stripSource(lower_, -1));
-    const auto* upper =
-        lower != nullptr ? backward_.strips.of(kernels::stripSource(upper_, 1)) : nullptr;
-    if (upper == nullptr) return false;
-    constexpr int kWindow = 4 * kPanelRows;
-    const auto window = [&](int first) {
-      return kernels::RowSpan{first, std::min(first + kWindow, rows())};
-    };
-    Scalar* x = block.data;
-    for (int first = 0; first < rows(); first += kWindow) {
-      if (block.lent == nullptr) block.readSource(window(first), x + first);
-      kernels::solveRows(*lower, {x, {{{block.lent != nullptr ? block.lent : x}}}}, window(first));
-    }
-    for (int first = (rows() + kWindow - 1) / kWindow * kWindow; (first -= kWindow) >= 0;) {
-      kernels::solveRows(*upper, {x, {{{x, 1, upper_.scale.data()}}}}, window(first));
-      block.writeTarget(window(first), x + first);
-    }
+void BlockIlu<Scalar>::sweep(Block<Scalar>& block, bool rounds) const {
+  RowWork read;
+  RowWork write;
+  if (block.source && block.lent == nullptr)
+    read = [&](kernels::RowSpan rows) { block.source(rows, block.row(rows.first)); };
+  if (block.target)
+    write = [&](kernels::RowSpan rows) { block.target(rows, block.row(rows.first)); };
+  const kernels::Pass<Scalar> forward{
+      block.data, {{{block.lent != nullptr ? block.lent : block.data, 1, inverses_.data()}}}};
+  const kernels::Pass<Scalar> backward{block.data, {{{block.data}}}};
+  if (rounds) {
+    lower_.solveRounded(forward, read, {});
+    return upper_.solveRounded(backward, {}, write);
   }
-  return !kIsComplex<Scalar>;
+  if (block.lanes == 1 && block.isSteadyWidth) {
+    lower_.expectOneColumn(true);
+    upper_.expectOneColumn(true);
+  }
+  lower_.solve(forward, block.lanes, read);
+  upper_.solve(backward, block.lanes, {}, write);
 }
 
 template <class Scalar>
-bool BlockIlu<Scalar>::applyRuns([[maybe_unused]] Block<Scalar>& block) const {
-  if constexpr (!kIsComplex<Scalar>) {
-    const kernels::Runs<Scalar>* lower = forward_.runs.of(lower_, kernels::Sweep::Forward);
-    const kernels::Runs<Scalar>* upper =
-        lower != nullptr ? backward_.runs.of(upper_, kernels::Sweep::Backward) : nullptr;
-    if (upper == nullptr) return false;
-    for (int window = 0; window < lower->windows(); ++window) {
-      block.readSource(lower->rowsOf(window), block.row(lower->rowsOf(window).first));
-      lower->sweep(window, nullptr, block.data);
-    }
-    for (int window = upper->windows(); window-- > 0;) {
-      upper->sweep(window, upper_.scale.data(), block.data);
-      block.writeTarget(upper->rowsOf(window), block.row(upper->rowsOf(window).first));
-    }
-  }
-  return !kIsComplex<Scalar>;
-}
-
-template <class Scalar>
-bool BlockIlu<Scalar>::applyOnThreads(Block<Scalar>& block) const {
-  using kernels::Sweep;
-  const int threads = partsFor(entries());
-  if (threads == 1) return false;
-  const auto plan = [&](const kernels::TriangularRows<Scalar>& t, Sweep sweep) {
-    std::vector<char> isLinked(t.adjacent.size());
-    for (std::size_t i = 0; i < isLinked.size(); ++i)
-      isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
-    return Wavefront(t.rest.starts, t.rest.indices, isLinked, sweep, threads);
-  };
-  if (backward_.wavefront.threads() != threads) {
-    forward_.wavefront = plan(lower_, Sweep::Forward);
-    backward_.wavefront = plan(upper_, Sweep::Backward);
-  }
-  if (!forward_.wavefront.pays() || !backward_.wavefront.pays()) return false;
-  forward_.wavefront.run([&](kernels::RowSpan rows) {
-    block.readSource(rows, block.row(rows.first));
-    kernels::sweepRows(lower_, Sweep::Forward, rows, block.data, block.lanes);
-  });
-  backward_.wavefront.run([&](kernels::RowSpan rows) {
-    kernels::sweepRows(upper_, Sweep::Backward, rows, block.data, block.lanes);
-    block.writeTarget(rows, block.row(rows.first));
-  });
-  return true;
-}
-
-template <class Scalar>
-void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
-  if (applyOnThreads(block)) return;
-  if (block.lanes == 1 && block.isSteadyWidth && (applyStrips(block) || applyRuns(block))) return;
-  const int rows = lower_.rest.rows();
-  for (int first = 0; first < rows; first += kPanelRows) {
-    const kernels::RowSpan panel{first, std::min(first + kPanelRows, rows)};
-    block.readSource(panel, block.row(panel.first));
-    kernels::sweepRows(lower_, kernels::Sweep::Forward, panel, block.data, block.lanes);
-  }
-  for (int end = rows; end > 0; end -= kPanelRows) {
-    const kernels::RowSpan panel{std::max(end - kPanelRows, 0), end};
-    kernels::sweepRows(upper_, kernels::Sweep::Backward, panel, block.data, block.lanes);
-    block.writeTarget(panel, block.row(panel.first));
+void BlockIlu<Scalar>::applyTransposed(View<Scalar> x) const {
+  for (int j = 0; j < x.cols; ++j) {
+    sweepTransposed(upper_.stored(), x.column(j));
+    sweepTransposed(lower_.stored(), x.column(j));
+    for (int i = 0; i < rows(); ++i) x(i, j) *= inverses_[i];
   }
 }
 

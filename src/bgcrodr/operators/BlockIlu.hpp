@@ -1,53 +1,65 @@
 #pragma once
 
-#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
-#include "bgcrodr/operators/LazyRuns.hpp"
-#include "bgcrodr/operators/SparseView.hpp"
-#include "bgcrodr/operators/Wavefront.hpp"
+#include "bgcrodr/operators/PassMatrix.hpp"
+#include "bgcrodr/support/Digest.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 
-/// x <- (I + U)^-1 diag(d) (I + L)^-1 x on this rank's rows, for strictly triangular L and U.
+/// Tells whether a matrix has its entries where it had them.
+template <class Scalar>
+std::uint64_t patternDigest(const SparseView<Scalar>& a) {
+  return hash(freshDigest(a.starts, a.rows > 0 ? (a.rows + 1) * sizeof(*a.starts) : 0),
+              freshDigest(a.columns, a.entries() * sizeof(int)));
+}
+
+/// x <- (I + U)^-1 (I + L)^-1 diag(d) x on this rank's rows, for strictly triangular L and U. These
+/// are the passes of a symmetric Gauss-Seidel sweep, with other entries.
 template <class Scalar>
 class BlockIlu : public BlockOperator<Scalar> {
  public:
-  /// Copies the factors, and returns false if they are the last ones. Throws std::domain_error if
-  /// they are not strictly triangular.
+  BlockIlu() = default;
+  BlockIlu(const BlockIlu& other) = delete;
+  BlockIlu& operator=(const BlockIlu& other) = delete;
+  ~BlockIlu() override = default;
+
+  /// Copies the factors of (I + upper)^-1 diag(d) (I + lower)^-1, and returns false if they are the
+  /// last ones. Throws std::domain_error if they are not strictly triangular.
   bool assign(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper);
 
   /// The first row whose d is not finite, or -1.
   int firstBadPivot() const;
 
-  int rows() const override { return lower_.rest.rows(); }
-  double entries() const override {
-    return static_cast<double>(lower_.rest.values.size() + upper_.rest.values.size()) +
-           3.0 * rows();
+  int rows() const override { return static_cast<int>(inverses_.size()); }
+  double entries() const override { return lower_.entries() + upper_.entries() + rows(); }
+  void apply(Block<Scalar>& block) const override { sweep(block, false); }
+  const BlockOperator<Scalar>* roundedForOneColumn() const override {
+    return std::is_same_v<Scalar, double> ? &rounded_ : nullptr;
   }
-  void apply(Block<Scalar>& block) const override;
+
+  /// With the transpose, in place, by plain loops.
+  void applyTransposed(View<Scalar> x) const;
 
  protected:
-  kernels::TriangularRows<Scalar> lower_;
-  kernels::TriangularRows<Scalar> upper_;
-
-  /// Whoever changes the factors calls these.
-  void valuesChanged();
-  void patternChanged();
+  PassMatrix<Scalar> lower_;
+  PassMatrix<Scalar> upper_;
+  std::vector<Scalar> inverses_;  ///< d
 
  private:
-  // What is derived from a factor when it is first needed.
-  struct Layouts {
-    kernels::LazyStrips<Real<Scalar>> strips;
-    LazyRuns<Real<Scalar>> runs;
-    Wavefront wavefront;
+  struct Rounded final : BlockOperator<Scalar> {
+    explicit Rounded(const BlockIlu& ilu) : ilu(ilu) {}
+    int rows() const override { return ilu.rows(); }
+    double entries() const override { return ilu.entries(); }
+    void apply(Block<Scalar>& block) const override { ilu.sweep(block, block.lanes == 1); }
+    const BlockIlu& ilu;
   };
 
-  bool applyStrips(Block<Scalar>& block) const;
-  bool applyRuns(Block<Scalar>& block) const;
-  bool applyOnThreads(Block<Scalar>& block) const;
+  void sweep(Block<Scalar>& block, bool rounds) const;
 
-  mutable Layouts forward_;
-  mutable Layouts backward_;
+  Rounded rounded_{*this};
+  std::uint64_t pattern_ = 0;  ///< Digests of the last factors that were assigned.
+  std::uint64_t values_ = 0;
 };
 
 }  // namespace bgcrodr::detail

@@ -24,8 +24,7 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
   const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);
   if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
-  strips_.outdate();
-  runs_.valuesChanged();
+  oneColumn_.valuesChanged();
   return true;
 }
 
@@ -60,7 +59,7 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
     rows_.repeats[i] = static_cast<char>(alike && std::equal(row(i - 1), row(i), row(i)));
   }
   planRing();
-  runs_.patternChanged();
+  oneColumn_.patternChanged();
   isPlanned_ = true;
 }
 
@@ -88,26 +87,35 @@ template <class Scalar>
 bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
     if (block.lanes > 1 || !block.isSteadyWidth || isShared_) return false;
-    const kernels::Strips<Scalar>* strips = strips_.of(kernels::stripSource(rows_));
-    const kernels::Runs<Scalar>* runs = strips == nullptr ? runs_.of(rows_) : nullptr;
-    if (strips == nullptr && runs == nullptr) return false;
+    oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
+    if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
     const bool borrows = block.lent != nullptr && halo_.isEmpty();
     if (!borrows) block.readAll(rows());
     halo_.exchange(block.data, sizeof(Scalar));
     const Scalar* x = borrows ? block.lent : block.data;
-    constexpr int kWindow = kernels::Runs<Scalar>::kWindow;
-    inParts(partsFor(entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
-      for (int first = start; first < end; first += kWindow) {
-        const kernels::RowSpan window{first, std::min(first + kWindow, end)};
-        Scalar* y = block.spare + (block.target != nullptr ? start : first);
-        strips != nullptr ? kernels::passRows(*strips, {y, {}, x, 1}, window, first)
-                          : runs->multiply(first / kWindow, x, y);
-        block.writeTarget(window, y);
-      }
-    });
+    if (oneColumn_.takesWhole()) {
+      oneColumn_.pass({block.spare, {}, x, 1});
+      block.writeTarget({0, rows()}, block.spare);
+    } else {
+      multiplyStrips(x, block);
+    }
     std::swap(block.data, block.spare);
   }
   return !kIsComplex<Scalar>;
+}
+
+// The target takes each window while it is in cache.
+template <class Scalar>
+void BlockMatrix<Scalar>::multiplyStrips(const Real<Scalar>* x, Block<Scalar>& block) const {
+  constexpr int kWindow = 1024;
+  inParts(partsFor(entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
+    for (int first = start; first < end; first += kWindow) {
+      const kernels::RowSpan window{first, std::min(first + kWindow, end)};
+      Real<Scalar>* y = block.spare + (block.target != nullptr ? start : first);
+      kernels::passRows(oneColumn_.strips(), {y, {}, x, 1}, window, first);
+      block.writeTarget(window, y);
+    }
+  });
 }
 
 // When the matrix comes first in a chain, the source is read just ahead of the rows that need it,

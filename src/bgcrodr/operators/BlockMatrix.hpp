@@ -2,10 +2,9 @@
 
 #include <vector>
 
-#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/LazyRuns.hpp"
+#include "bgcrodr/operators/OneColumn.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
@@ -42,6 +41,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
   bool applyToOneColumn(Block<Scalar>& block) const;
+  void multiplyStrips(const Real<Scalar>* x, Block<Scalar>& block) const;
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
@@ -50,8 +50,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
   bool isShared_ = false;
-  mutable kernels::LazyStrips<Real<Scalar>> strips_;
-  mutable LazyRuns<Real<Scalar>> runs_;
+  mutable OneColumn<Real<Scalar>> oneColumn_;
 };
 
 }  // namespace bgcrodr::detail

@@ -66,6 +66,9 @@ class BlockOperator {
 
   /// May swap `data` and `spare`.
   virtual void apply(Block<Scalar>& block) const = 0;
+  /// For a solve of one column throughout: a linear map that reads the entries as floats. Null if
+  /// it has none.
+  virtual const BlockOperator* roundedForOneColumn() const { return nullptr; }
 };
 
 /// Applies several block operators in turn, changing the layout only before and after. In all

@@ -142,8 +142,10 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
 
 template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
+  // A proof takes the layouts too, if the last solve did.
+  servesOneColumn_ = block.lanes == 1 && (block.isSteadyWidth || servesOneColumn_);
   for (const Level& level : levels_) {
-    if (block.lanes > 1 || !block.isSteadyWidth) break;
+    if (!servesOneColumn_) break;
     if (level.before) level.before->expectOneColumn();
     if (level.after) level.after->expectOneColumn();
     level.restriction.expectOneColumn(false);

@@ -72,6 +72,7 @@ class Multigrid final : public BlockOperator<Scalar> {
   std::vector<Level> levels_;
   CoarseSolve coarse_;
   double coarseEntries_ = 0;
+  mutable bool servesOneColumn_ = false;
   mutable PageBuffer buffer_;
 };
 

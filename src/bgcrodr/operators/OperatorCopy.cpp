@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Ilu0.hpp"
+#include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/operators/Multigrid.hpp"
 
 namespace bgcrodr::detail {
@@ -62,28 +62,29 @@ void OperatorCopy<Scalar>::assignSmoother(const SparseView<Scalar>& a, const Hal
 }
 
 template <class Scalar>
-OwnIlu0<Scalar>::OwnIlu0() : ilu_(new Ilu0<Scalar>, [](Ilu0<Scalar>* ilu) { delete ilu; }) {}
+OwnIlu<Scalar>::OwnIlu(int level)
+    : ilu_(new Ilu<Scalar>(level), [](Ilu<Scalar>* ilu) { delete ilu; }), level_(level) {}
 
 template <class Scalar>
-void OwnIlu0<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
-                             const std::vector<int>& places, const RowNumbering& globalRow) {
-  if (!ilu_) *this = OwnIlu0();  // It has been moved from.
+void OwnIlu<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
+                            const std::vector<int>& places, const RowNumbering& globalRow) {
+  if (!ilu_) *this = OwnIlu(level_);  // It has been moved from.
   ilu_->factor(comm, a, places, globalRow);
 }
 
 template <class Scalar>
-void OwnIlu0<Scalar>::solve(View<Scalar> x) const {
+void OwnIlu<Scalar>::solve(View<Scalar> x) const {
   ilu_->solve(x);
 }
 
 template <class Scalar>
-BlockKernels<Scalar> OwnIlu0<Scalar>::currentKernels() const {
+BlockKernels<Scalar> OwnIlu<Scalar>::currentKernels() const {
   return ilu_->currentKernels();
 }
 
 #define BGCRODR_INSTANTIATE(S)    \
   template class OperatorCopy<S>; \
-  template class OwnIlu0<S>;
+  template class OwnIlu<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail

@@ -40,13 +40,13 @@ class OperatorCopy {
 };
 
 template <class Scalar>
-class Ilu0;
+class Ilu;
 
-/// Owns an Ilu0, and passes calls on to it.
+/// Owns an Ilu, and passes calls on to it.
 template <class Scalar>
-class OwnIlu0 {
+class OwnIlu {
  public:
-  OwnIlu0();
+  explicit OwnIlu(int level = 0);
 
   void factor(const Communicator& comm, const SparseView<Scalar>& a, const std::vector<int>& places,
               const RowNumbering& globalRow);
@@ -54,7 +54,8 @@ class OwnIlu0 {
   BlockKernels<Scalar> currentKernels() const;
 
  private:
-  std::unique_ptr<Ilu0<Scalar>, void (*)(Ilu0<Scalar>*)> ilu_;
+  std::unique_ptr<Ilu<Scalar>, void (*)(Ilu<Scalar>*)> ilu_;
+  int level_;
 };
 
 }  // namespace bgcrodr::detail

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <climits>
+#include <cmath>
 #include <numeric>
 #include <stdexcept>
+#include <tuple>
 #include <utility>
 
 #include "bgcrodr/support/Threads.hpp"
@@ -69,60 +71,89 @@ void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& afte
 
 }  // namespace
 
+template <class Scalar>
+kernels::PassRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
+  rowCount_ = columns_ = rows;
+  hasRows_ = true;
+  isWrittenInNodes_ = hasTriedRounding_ = false;
+  hasOldPattern ? oneColumn_.valuesChanged() : oneColumn_.patternChanged();
+  hasOldPattern ? rounded_.valuesChanged() : rounded_.patternChanged();
+  wavefront_ = {};
+  return rows_;
+}
+
+template <class Scalar>
+kernels::Nodes<Real<Scalar>>& PassMatrix<Scalar>::editNodes(int rows) {
+  editRows(rows, false);
+  hasRows_ = false;
+  isWrittenInNodes_ = true;
+  return oneColumn_.editNodes();
+}
+
+template <class Scalar>
+const kernels::PassRows<Scalar>& PassMatrix<Scalar>::stored() const {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (!hasRows_) kernels::toRows(oneColumn_.nodes(), rows_);
+  }
+  hasRows_ = true;
+  return rows_;
+}
+
 // The arrays keep their memory from one set-up to the next.
 template <class Scalar>
-void PassMatrix<Scalar>::begin(int rows, std::int64_t entries, int side) {
+void PassMatrix<Scalar>::begin(int rows, int columns, std::int64_t entries, int side,
+                               bool hasOldPattern) {
   if (entries > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
-  rows_.side = side;
+  editRows(rows, hasOldPattern).side = side;
+  columns_ = columns;
   rows_.starts.resize(rows + 1);
   rows_.indices.clear();
   rows_.values.clear();
   rows_.indices.resize(entries);
   rows_.values.resize(entries);
   rows_.adjacent.assign(side != 0 ? rows : 0, Scalar(0));
-  rows_.bases.clear();
-  strips_.outdate();
-  isShortened_ = false;
-  wavefront_ = {};
 }
 
 template <class Scalar>
 void PassMatrix<Scalar>::expectOneColumn([[maybe_unused]] bool isSquare) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (!isSquare || strips_.of(kernels::stripSource(rows_)) == nullptr) shorten();
+    if (!oneColumn_.isCurrent()) oneColumn_.prepare(kernels::rowSource(rows_, columns_), isSquare);
   }
 }
 
-// Short rows spend their time on their ends, not on their indices.
+// The triangles have their rows scaled, so a larger entry means unknowns of very different sizes,
+// whose small entries would underflow.
 template <class Scalar>
-void PassMatrix<Scalar>::shorten() const {
-  constexpr std::size_t kLongRow = 8;
-  if (!std::is_same_v<Scalar, float> || std::exchange(isShortened_, true) ||
-      rows_.indices.size() < kLongRow * rows())
-    return;
-  std::vector<int> bases(rows(), 0);
-  rows_.offsets.resize(rows_.indices.size());
-  for (int i = 0; i < rows(); ++i) {
-    const int* first = rows_.indices.data() + rows_.starts[i];
-    const int* end = rows_.indices.data() + rows_.starts[i + 1];
-    if (first == end) continue;
-    const auto [least, most] = std::minmax_element(first, end);
-    if (*most - *least > UINT16_MAX) {
-      rows_.offsets = {};
+void PassMatrix<Scalar>::prepareRounded() const {
+  if constexpr (std::is_same_v<Scalar, double>) {
+    constexpr double kLargest = 1e12;
+    const auto fits = [](const auto& values) {
+      return std::count_if(values.begin(), values.end(),
+                           [](double value) { return !(std::abs(value) <= kLargest); }) == 0;
+    };
+    if (std::exchange(hasTriedRounding_, true)) return;
+    if (!oneColumn_.isPlanned()) expectOneColumn(true);
+    if (oneColumn_.isForGrid()) return;
+    if (!isWrittenInNodes_) {
+      if (fits(rows_.values) && fits(rows_.adjacent))
+        rounded_.prepare(kernels::rowSource(rows_, columns_), false);
       return;
     }
-    bases[i] = *least;
-    std::transform(first, end, rows_.offsets.data() + rows_.starts[i],
-                   [&](int j) { return static_cast<std::uint16_t>(j - bases[i]); });
+    const kernels::Nodes<double>& exact = oneColumn_.nodes();
+    if (!fits(exact.values)) return;
+    kernels::Nodes<float>& nodes = rounded_.editNodes();
+    std::tie(nodes.size, nodes.side, nodes.starts, nodes.columns) =
+        std::tie(exact.size, exact.side, exact.starts, exact.columns);
+    nodes.allocate();
+    std::copy(exact.values.begin(), exact.values.end(), nodes.values.begin());
   }
-  rows_.bases = std::move(bases);
 }
 
 template <class Scalar>
 template <class From>
 void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo,
-                                const RowScale<From>& scale) {
-  begin(a.rows, a.entries(), 0);
+                                const RowScale<From>& scale, bool hasOldPattern) {
+  begin(a.rows, halo.totalRows(), a.entries(), 0, hasOldPattern);
   orderByLength(a.starts, a.rows, rows_.order);
   Writer<Scalar> writer(rows_);
   for (const int i : rows_.order) {
@@ -144,7 +175,7 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
     if (const int j = halo.position(a.columns[e]); j >= 0) ++next[j + 1];
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
-  begin(rows, next.back(), 0);
+  begin(rows, a.rows, next.back(), 0);
   orderByLength(next.data(), rows, rows_.order);
   for (int stored = 0; stored < rows; ++stored) {
     const int j = rows_.order[stored];
@@ -164,9 +195,10 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
 template <class Scalar>
 template <class From>
 void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
-                               const RowScale<From>& scale, PassMatrix& lower, PassMatrix& upper) {
-  lower.begin(a.rows, a.entries(), -1);
-  upper.begin(a.rows, a.entries(), 1);
+                               const RowScale<From>& scale, PassMatrix& lower, PassMatrix& upper,
+                               bool hasOldPattern) {
+  lower.begin(a.rows, halo.totalRows(), a.entries(), -1, hasOldPattern);
+  upper.begin(a.rows, a.rows, a.entries(), 1, hasOldPattern);
   Writer<Scalar> left(lower.rows_);
   Writer<Scalar> right(upper.rows_);
   for (int i = 0; i < a.rows; ++i) {
@@ -188,10 +220,19 @@ void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
 }
 
 template <class Scalar>
+void PassMatrix<Scalar>::onAllPanels(const RowWork& work) const {
+  if (!work) return;
+  inParts(partsFor(entries()), rows(), kPassRows, [&](int /*part*/, int start, int end) {
+    for (int first = start; first < end; first += kPassRows)
+      work({first, std::min(first + kPassRows, end)});
+  });
+}
+
+template <class Scalar>
 void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, int lanes) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (const auto* strips = strips_.current(); strips != nullptr && lanes == 1)
-      return kernels::passRows(*strips, pass, panel);
+    if (lanes == 1 && layout() == OneColumn<T>::Layout::Strips)
+      return kernels::passRows(oneColumn_.strips(), pass, panel);
   }
   kernels::passRows(rows_, pass, panel, lanes);
 }
@@ -199,40 +240,54 @@ void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, 
 template <class Scalar>
 void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
                               const RowWork& after) const {
-  inParts(partsFor(entries()), rows(), kPassRows, [&](int /*part*/, int start, int end) {
-    for (int first = start; first < end; first += kPassRows) {
-      const RowSpan panel{first, std::min(first + kPassRows, end)};
-      doPanel(
-          panel, before, [&] { this->pass(pass, panel, lanes); }, after);
+  if constexpr (!kIsComplex<Scalar>) {
+    if (lanes == 1 && pass.x != nullptr && oneColumn_.takesWhole()) {
+      onAllPanels(before);
+      oneColumn_.pass(pass);
+      return onAllPanels(after);
     }
+  }
+  stored();
+  onAllPanels([&](RowSpan panel) {
+    doPanel(
+        panel, before, [&] { this->pass(pass, panel, lanes); }, after);
   });
 }
 
 template <class Scalar>
-bool PassMatrix<Scalar>::solvesInOrder() const {
+bool PassMatrix<Scalar>::usesWavefront() const {
   const int threads = partsFor(entries());
-  if (threads == 1) return true;
+  if (threads == 1) return false;
   if (wavefront_.threads() != threads) {
+    const kernels::PassRows<Scalar>& t = stored();
     std::vector<char> isLinked(rows());
-    for (int i = 0; i < rows(); ++i)
-      isLinked[i] = static_cast<char>(rows_.adjacent[i] != Scalar(0));
+    for (int i = 0; i < rows(); ++i) isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
     wavefront_ = Wavefront(
-        {rows_.starts.begin(), rows_.starts.end()}, {rows_.indices.begin(), rows_.indices.end()},
-        isLinked, rows_.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
+        {t.starts.begin(), t.starts.end()}, {t.indices.begin(), t.indices.end()}, isLinked,
+        t.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
   }
-  return !wavefront_.pays();
+  return wavefront_.pays();
 }
 
+// One thread on node blocks or slices beats a few on rows.
 template <class Scalar>
 void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
                                const RowWork& after) const {
-  const bool isInOrder = solvesInOrder();
+  if constexpr (!kIsComplex<Scalar>) {
+    if (lanes == 1 && oneColumn_.takesWhole()) {
+      onAllPanels(before);
+      oneColumn_.solve(pass);
+      return onAllPanels(after);
+    }
+  }
+  const kernels::PassRows<Scalar>& t = stored();
+  const bool isInOrder = !usesWavefront();
   const auto solveRows = [&](RowSpan panel) {
     if constexpr (!kIsComplex<Scalar>) {
-      if (const auto* strips = strips_.current(); strips != nullptr && lanes == 1 && isInOrder)
-        return kernels::solveRows(*strips, pass, panel);
+      if (lanes == 1 && isInOrder && layout() == OneColumn<T>::Layout::Strips)
+        return kernels::solveRows(oneColumn_.strips(), pass, panel);
     }
-    kernels::solveRows(rows_, pass, panel, lanes);
+    kernels::solveRows(t, pass, panel, lanes);
   };
   const auto solvePanel = [&](RowSpan panel) {
     doPanel(
@@ -241,19 +296,34 @@ void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, con
   if (!isInOrder) return wavefront_.run(solvePanel);
   const int panels = (rows() + kPassRows - 1) / kPassRows;
   for (int step = 0; step < panels; ++step) {
-    const int first = (rows_.side < 0 ? step : panels - 1 - step) * kPassRows;
+    const int first = (t.side < 0 ? step : panels - 1 - step) * kPassRows;
     solvePanel({first, std::min(first + kPassRows, rows())});
   }
 }
 
+template <class Scalar>
+void PassMatrix<Scalar>::solveRounded(const kernels::Pass<Scalar>& pass, const RowWork& before,
+                                      const RowWork& after) const {
+  if constexpr (std::is_same_v<Scalar, double>) {
+    prepareRounded();
+    if (rounded_.takesWhole()) {
+      onAllPanels(before);
+      rounded_.solve(pass);
+      return onAllPanels(after);
+    }
+  }
+  expectOneColumn(true);
+  solve(pass, 1, before, after);
+}
+
 #define BGCRODR_INSTANTIATE(S) template class PassMatrix<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
-#define BGCRODR_INSTANTIATE_COPIES(From, S)                                                       \
-  template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&,                       \
-                                      const RowScale<From>&);                                     \
-  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&);             \
-  template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const RowScale<From>&, \
-                                     PassMatrix&, PassMatrix&);
+#define BGCRODR_INSTANTIATE_COPIES(From, S)                                                        \
+  template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&, const RowScale<From>&, \
+                                      bool);                                                       \
+  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&);              \
+  template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const RowScale<From>&,  \
+                                     PassMatrix&, PassMatrix&, bool);
 BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_COPIES)
 
 }  // namespace bgcrodr::detail

@@ -1,11 +1,11 @@
-// Copies of sparse matrices for the passes of smoothers and multigrid. They may be stored in less
-// precision than their source.
+// Copies of sparse matrices for the passes of ILU, smoothers and multigrid. They may be stored in
+// less precision than their source.
 #pragma once
 
 #include <functional>
 
-#include "bgcrodr/kernels/Strips.hpp"
 #include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/OneColumn.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 #include "bgcrodr/operators/Wavefront.hpp"
 
@@ -23,48 +23,71 @@ using RowScale = std::function<Scalar(int)>;
 
 template <class Scalar>
 class PassMatrix {
+  using T = Real<Scalar>;
+
  public:
   /// Copies `a`, with each row times its `scale` if that is given. Entries in columns
   /// without a position are left out.
   template <class From>
-  void assign(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale = {});
+  void assign(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale = {},
+              bool hasOldPattern = false);
   /// The transpose, whose rows are the halo's positions.
   template <class From>
   void assignTranspose(const SparseView<From>& a, const Halo& halo);
   /// The two strict triangles of the scaled `a`. Other ranks' columns go with the lower one.
   template <class From>
   static void split(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale,
-                    PassMatrix& lower, PassMatrix& upper);
+                    PassMatrix& lower, PassMatrix& upper, bool hasOldPattern);
 
-  int rows() const { return rows_.rows(); }
+  /// For one who writes a triangle's rows, or its node blocks, straight into the storage. They say
+  /// whether the pattern is the last one.
+  kernels::PassRows<Scalar>& editRows(int rows, bool hasOldPattern);
+  kernels::Nodes<T>& editNodes(int rows);
+
+  int rows() const { return rowCount_; }
   double entries() const {
-    return static_cast<double>(rows_.values.size() + rows_.adjacent.size());
+    return static_cast<double>(hasRows_ ? rows_.values.size() + rows_.adjacent.size()
+                                        : oneColumn_.nodes().values.size());
   }
+  /// The rows, which are made from the node blocks if need be.
+  const kernels::PassRows<Scalar>& stored() const;
 
-  /// Before many passes on one column. Adds strips if the matrix `isSquare` and they suit it, and
-  /// else short indices where they win and the range allows.
+  /// Before many passes on one column; see OneColumn.
   void expectOneColumn(bool isSquare) const;
-
+  typename OneColumn<T>::Layout layout() const { return oneColumn_.layout(); }
+  /// Whether the layout for so many lanes takes a panel of rows at a time, one after the other.
+  bool takesPanels(int lanes) const {
+    return (lanes > 1 || !oneColumn_.takesWhole()) && (rows_.side == 0 || !usesWavefront());
+  }
   /// On one panel of rows.
   void pass(const kernels::Pass<Scalar>& pass, kernels::RowSpan panel, int lanes) const;
 
-  /// See kernels::passRows. Each runs on all threads, and has the work done on each panel of rows.
+  /// See kernels::passRows. Each has the work done on each panel of rows, and runs on all threads
+  /// where that pays.
   void pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before = {},
             const RowWork& after = {}) const;
   /// See kernels::solveRows.
   void solve(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before = {},
              const RowWork& after = {}) const;
-  /// Whether `solve` takes the rows one after the other.
-  bool solvesInOrder() const;
-  const kernels::PassRows<Scalar>& stored() const { return rows_; }
+  /// The same for one column, with the entries rounded to float where the layout and their range
+  /// allow. That is still a linear map.
+  void solveRounded(const kernels::Pass<Scalar>& pass, const RowWork& before,
+                    const RowWork& after) const;
 
  private:
-  void begin(int rows, std::int64_t entries, int side);
-  void shorten() const;
+  void begin(int rows, int columns, std::int64_t entries, int side, bool hasOldPattern = false);
+  bool usesWavefront() const;
+  void prepareRounded() const;
+  void onAllPanels(const RowWork& work) const;
 
+  int rowCount_ = 0;
+  int columns_ = 0;
+  mutable bool hasRows_ = true;  ///< Else the node blocks alone are up to date.
+  bool isWrittenInNodes_ = false;
   mutable kernels::PassRows<Scalar> rows_;
-  mutable kernels::LazyStrips<Real<Scalar>> strips_;
-  mutable bool isShortened_ = false;
+  mutable OneColumn<T> oneColumn_;
+  mutable OneColumn<T, float> rounded_;
+  mutable bool hasTriedRounding_ = false;
   mutable Wavefront wavefront_;
 };
 

@@ -45,14 +45,21 @@ bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy,
   trial.original(theirs.view());
   const double scale = largestEntry(trial.matrix ? ours : theirs);
   const double result = largestEntry(theirs);
+  Matrix<Scalar> left = trial.isRounded ? theirs : Matrix<Scalar>();
+  if (trial.isRounded) trial.matrix(left.view());
+  for (int i = 0; i < left.rows(); ++i) left(i, 0) -= ours(i, 0);
   BlockPipeline<Scalar>(false).apply({&copy}, ours.view(), ours.view());
   for (int i = 0; i < ours.rows(); ++i) ours(i, 0) -= theirs(i, 0);
   if (trial.matrix) trial.matrix(ours.view());
-  const std::vector<double> largest = comm.max({scale, largestEntry(ours), result});
+  const std::vector<double> largest =
+      comm.max({scale, largestEntry(ours), result, largestEntry(left)});
+  // Rounding that adds little to the residual which the original leaves costs no steps.
+  constexpr double kShareOfWhatIsLeft = 0.1;
   // A unit vector has far smaller entries than this one, and their last digits must not underflow.
   constexpr double kLeastRoundedResult = 1e-20;
   if (trial.isRounded && largest[2] < kLeastRoundedResult) return false;
-  return std::isfinite(largest[0]) && largest[1] <= trial.tolerance * largest[0];
+  return std::isfinite(largest[0] + largest[3]) &&
+         largest[1] <= std::max(trial.tolerance * largest[0], kShareOfWhatIsLeft * largest[3]);
 }
 
 }  // namespace

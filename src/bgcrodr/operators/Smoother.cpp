@@ -38,6 +38,8 @@ template <class From>
 void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
   const int count = source.matrix.rows;
   const bool keepsDiagonal = source.keepsDiagonal && rows() == count && spec_ == source.spec;
+  const bool hasOldPattern = source.hasOldPattern && rows() == count &&
+                             spec_.isGaussSeidel() == source.spec.isGaussSeidel();
   spec_ = source.spec;
   halo_ = source.halo;
   diagonal_.resize(count);
@@ -56,8 +58,8 @@ void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
     }
     return inverse;
   };
-  if (!spec_.isGaussSeidel()) return lower_.assign(source.matrix, *halo_, scale);
-  PassMatrix<Scalar>::split(source.matrix, *halo_, scale, lower_, upper_);
+  if (!spec_.isGaussSeidel()) return lower_.assign(source.matrix, *halo_, scale, hasOldPattern);
+  PassMatrix<Scalar>::split(source.matrix, *halo_, scale, lower_, upper_, hasOldPattern);
 }
 
 template <class Scalar>
@@ -144,7 +146,7 @@ void Smoother<Scalar>::sweep(const LevelBlocks<Scalar>& blocks, const RowWork& l
   blocks.exchange(*halo_, blocks.x);
   const kernels::Pass<Scalar> v{blocks.scratch, {kept(blocks.x)}, blocks.x};
   RowWork justInTime;
-  if (solved.solvesInOrder()) {
+  if (solved.takesPanels(blocks.lanes) && (blocks.lanes > 1 || other.takesPanels(1))) {
     justInTime = [&](RowSpan panel) { other.pass(v, panel, blocks.lanes); };
   } else {
     other.pass(v, blocks.lanes);

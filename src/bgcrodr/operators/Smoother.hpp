@@ -15,6 +15,7 @@ struct SmootherSource {
   SmootherSpec spec;
   /// The original has not been computed again, so it has its old diagonal whatever the matrix has.
   bool keepsDiagonal = false;
+  bool hasOldPattern = false;  ///< That of the last source, with the same halo.
 };
 
 /// The blocks of A x = b on one level. `x` and `scratch` have room for other ranks' rows.

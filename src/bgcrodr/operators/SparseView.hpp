@@ -40,19 +40,4 @@ bool renew(std::vector<T>& copy, const T* from, std::size_t count) {
   return true;
 }
 
-/// Where a matrix has its entries, kept to tell whether that changes.
-class KnownPattern {
- public:
-  /// Returns false if the pattern is the last one.
-  template <class Scalar>
-  bool follow(const SparseView<Scalar>& a) {
-    const bool rows = renew(starts_, a.starts, a.rows > 0 ? a.rows + 1 : 0);
-    return renew(columns_, a.columns, a.entries()) || rows;
-  }
-
- private:
-  std::vector<std::int64_t> starts_ = {-1};
-  std::vector<int> columns_;
-};
-
 }  // namespace bgcrodr::detail

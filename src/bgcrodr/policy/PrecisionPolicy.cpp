@@ -25,6 +25,13 @@ bool leavesPrecisionOpen(const Options& options) {
 
 }  // namespace
 
+// Factors that leave several steps are far from exact, so rounding their entries costs no step.
+bool PrecisionPolicy::mayRoundFactors(const Options& options, double lastSteps) const {
+  constexpr double kStepsOfInexactFactors = 8;
+  return lastSteps >= kStepsOfInexactFactors && mayRoundCopy(options) &&
+         !options.followsNullVectors;
+}
+
 bool PrecisionPolicy::startsSingle(std::int64_t shrinkableRows) {
   mayPay_ = shrinkableRows >= kLongVectors &&
             solve_.costs.firstOperatorShare(solve_.width) < kCostly &&

@@ -17,6 +17,8 @@ class PrecisionPolicy {
   bool mayRoundCopy(const Options& options) const {
     return options.basisPrecision != Precision::Full && !hasFailed_;
   }
+  /// Whether the factors of a preconditioner are read as floats, in a solve of one column.
+  bool mayRoundFactors(const Options& options, double lastSteps) const;
   /// Whether the basis starts in float. The argument counts the real numbers per vector and rank,
   /// if they could be floats.
   bool startsSingle(std::int64_t shrinkableRows);

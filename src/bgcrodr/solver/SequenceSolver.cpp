@@ -128,12 +128,16 @@ std::array<CopyRequest, kFactors.size()> SequenceSolver<Scalar>::copyRequests(
   size.isFlexible = true;
   const bool mayRound = controller_->precision.mayRoundCopy(options_) &&
                         Capacity(options_, size, storage_->memory(), costs_).exactly(wanted);
+  const bool mayRoundFactors =
+      isOneColumn && !options_.isWatched &&
+      controller_->precision.mayRoundFactors(options_, controller_->lastSteps());
   std::array<CopyRequest, kFactors.size()> requests;
   for (const Factor factor : kFactors) {
     const auto i = static_cast<int>(factor);
     requests[i] = {controller_->copies.whyNoCopy(options_, i),
                    mayRound && factor == Factor::RightPreconditioner, storage_->memory(),
-                   CopyPolicy::mayWait(options_, controller_->systems(), isOneColumn)};
+                   CopyPolicy::mayWait(options_, controller_->systems(), isOneColumn),
+                   mayRoundFactors && factor != Factor::Matrix};
   }
   return requests;
 }

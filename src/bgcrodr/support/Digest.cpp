@@ -35,11 +35,14 @@ std::uint64_t digestOfLines(const char* data, std::size_t bytes, std::size_t ste
 
 }  // namespace
 
+std::uint64_t freshDigest(const void* data, std::size_t bytes) {
+  return digestOfLines(static_cast<const char*>(data), bytes, kLine);
+}
+
 std::uint64_t digest(const void* data, std::size_t bytes) {
-  const auto compute = [&] { return digestOfLines(static_cast<const char*>(data), bytes, kLine); };
-  if (newest == nullptr) return compute();
+  if (newest == nullptr) return freshDigest(data, bytes);
   const auto [place, isNew] = newest->known_.try_emplace({data, bytes}, 0);
-  if (isNew) place->second = compute();
+  if (isNew) place->second = freshDigest(data, bytes);
   return place->second;
 }
 

@@ -9,6 +9,8 @@
 namespace bgcrodr::detail {
 
 std::uint64_t digest(const void* data, std::size_t bytes);
+/// The same without a memo, for an array that may be freed while one lives.
+std::uint64_t freshDigest(const void* data, std::size_t bytes);
 /// Of some hundred places, which is enough to notice that all has been computed anew.
 std::uint64_t sampledDigest(const void* data, std::size_t bytes);
 

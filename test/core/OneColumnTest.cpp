@@ -1,0 +1,181 @@
+// The layouts for one column against the rows that they are made from, and ILU(k) against its
+// definition.
+#include "bgcrodr/operators/Ilu.hpp"
+#include "bgcrodr/support/Dispatch.hpp"
+#include "core/Diagonals.hpp"
+
+namespace bgcrodr::test {
+namespace {
+
+using detail::kernels::InstructionSet;
+
+// Nodes with scattered neighbours, as on a mesh. With `hasWalls`, some rows keep their diagonal
+// alone.
+template <class S>
+Diagonals<S> meshMatrix(int nodes, int size, bool hasWalls, int ghosts = 0) {
+  Diagonals<S> a;
+  for (int i = 0; i < nodes * size; ++i) {
+    const int node = i / size;
+    for (int j = 0; j < nodes * size + ghosts; ++j) {
+      const int other = j / size;
+      const bool isNear = other == node || detail::uniform(std::min(node, other),
+                                                           std::max(node, other)) < 8.0 / nodes;
+      if (!isNear || (hasWalls && i % 37 == 5 && j != i)) continue;
+      a.columns.push_back(j);
+      a.values.push_back(
+          detail::fromParts<S>(j == i ? 3 : (detail::uniform(i, j) - 0.5) / size, 0.1 / size));
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  return a;
+}
+
+template <class Check>
+void onEachInstructionSet(Check check) {
+  for (const auto set : {InstructionSet::Baseline, InstructionSet::Avx2, InstructionSet::Avx512}) {
+    detail::kernels::limitInstructionSet(set);
+    check();
+  }
+}
+
+template <class T>
+class OneColumn : public testing::Test {
+ protected:
+  using Layout = typename detail::OneColumn<T>::Layout;
+  static constexpr int kNodes = 601;
+
+  // With all terms, weights and outer factors, and y as one of the terms.
+  static Matrix<T> resultOf(const detail::PassMatrix<T>& t, bool solves, int columns) {
+    const Matrix<T> inputs = randomMatrix<T>(columns, 4, 1);
+    Matrix<T> y = randomMatrix<T>(columns, 1, 2);
+    const auto input = [&](int j) { return inputs.view().column(j); };
+    const std::array<detail::kernels::Term<T>, 3> terms{
+        {{input(0), 2, input(1)}, {y.data(), -1}, {input(2), 0.5}}};
+    solves ? t.solve({y.data(), terms}, 1) : t.pass({y.data(), terms, input(3), 3, input(1)}, 1);
+    return y;
+  }
+
+  static void expectSameAsRows(const detail::PassMatrix<T>& t, Layout layout, int columns) {
+    const bool isTriangle = t.stored().side != 0;
+    const Matrix<T> passed = resultOf(t, false, columns);
+    const Matrix<T> solved = isTriangle ? resultOf(t, true, columns) : passed;
+    t.expectOneColumn(true);
+    EXPECT_EQ(t.layout(), layout);
+    onEachInstructionSet([&] {
+      const detail::Threads threads(2);
+      EXPECT_LE(normOf(resultOf(t, false, columns) - passed),
+                10 * detail::kEpsilon<T> * normOf(passed));
+      EXPECT_LE(normOf(resultOf(t, isTriangle, columns) - solved),
+                10 * detail::kEpsilon<T> * normOf(solved));
+    });
+  }
+};
+using RealScalars = testing::Types<float, double>;
+TYPED_TEST_SUITE(OneColumn, RealScalars, );
+
+// The last columns stand for those of other ranks, and are no whole number of nodes.
+TYPED_TEST(OneColumn, SlicesAndNodesOfEverySizeGiveWhatRowsGive) {
+  using T = TypeParam;
+  for (int size = 1; size <= detail::kernels::kLargestNode; ++size) {
+    SCOPED_TRACE(size);
+    const int nodes = size > 2 ? 101 : this->kNodes;
+    const int ghosts = size % 2 == 0 ? 2 * size + 1 : 0;
+    Diagonals<T> a = meshMatrix<T>(nodes, size, size % 3 == 0, ghosts);
+    const int columns = nodes * size + ghosts;
+    std::vector<detail::Owner> owners(columns);
+    for (int j = 0; j < columns; ++j) owners[j] = {0, j};
+    const detail::Halo halo(detail::Communicator(), columns, owners);
+    std::array<detail::PassMatrix<T>, 3> all;
+    for (const bool hasOldPattern : {false, true}) {
+      all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
+      detail::PassMatrix<T>::template split<T>(
+          a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
+      for (const detail::PassMatrix<T>& t : all) {
+        const bool hasNodes = size > 2 || (size == 2 && &t == all.data());
+        if (size != 2 || hasNodes)
+          this->expectSameAsRows(
+              t, hasNodes ? TestFixture::Layout::Nodes : TestFixture::Layout::Slices, columns);
+      }
+      for (T& value : a.values) value *= T(-0.9);
+    }
+  }
+}
+
+// Gaussian elimination on a dense matrix, with a level for each entry.
+template <class S>
+std::pair<Matrix<S>, Matrix<S>> plainIlu(Matrix<S> a, int level) {
+  const int n = a.rows();
+  Matrix<double> levels(n, n);
+  for (int e = 0; e < n * n; ++e) levels.data()[e] = a.data()[e] != S(0) ? 0 : HUGE_VAL;
+  Matrix<S> lower = Matrix<S>::identity(n);
+  for (int i = 0; i < n; ++i) {
+    for (int k = 0; k < i; ++k) {
+      if (levels(i, k) > level) continue;
+      lower(i, k) = a(i, k) / a(k, k);
+      for (int j = k + 1; j < n; ++j) {
+        if (levels(k, j) > level) continue;
+        a(i, j) -= lower(i, k) * a(k, j);
+        levels(i, j) = std::min(levels(i, j), levels(i, k) + levels(k, j) + 1);
+      }
+    }
+    for (int j = 0; j < n; ++j) a(i, j) = j < i || levels(i, j) > level ? S(0) : a(i, j);
+  }
+  return {lower, a};
+}
+
+template <class S>
+class IluWithFill : public testing::Test {
+ protected:
+  static void factor(detail::Ilu<S>& ilu, const Diagonals<S>& a) {
+    std::vector<int> places(a.view().rows);
+    std::iota(places.begin(), places.end(), 0);
+    ilu.factor(detail::Communicator(), a.view(), places, [](int row) { return row; });
+  }
+};
+TYPED_TEST_SUITE(IluWithFill, AllScalars, );
+
+TYPED_TEST(IluWithFill, IsThatOfItsDefinitionOnPointsAndOnNodes) {
+  using S = TypeParam;
+  for (int size = 1; size <= detail::kernels::kLargestNode; ++size) {
+    SCOPED_TRACE(size);
+    const int nodes = 120 / size;
+    const int level = size % 3;
+    const bool hasWalls = size == 4;
+    const Diagonals<S> a = meshMatrix<S>(size > 4 ? 23 : nodes, size, hasWalls);
+    const int n = a.view().rows;
+    const auto factors = plainIlu(a * Matrix<S>::identity(n), size == 1 ? 2 : level);
+    const Matrix<S> x = randomMatrix<S>(n, 3, 1);
+    const Matrix<S> b = factors.first * (factors.second * x);
+    detail::Ilu<S> ilu(size == 1 ? 2 : level);
+    onEachInstructionSet([&] {
+      this->factor(ilu, a);
+      EXPECT_EQ(ilu.nodeSize(), detail::kIsComplex<S> || hasWalls ? 1 : size);
+      for (const int columns : {1, 3}) {
+        Matrix<S> y = b.columnRange(0, columns);
+        detail::BlockPipeline<S>().apply({&ilu}, y.view(), y.view());
+        EXPECT_LE(normOf(y - x.columnRange(0, columns)), 50 * detail::kEpsilon<S> * normOf(x));
+      }
+      if (ilu.roundedForOneColumn() == nullptr) return;
+      Matrix<S> y = b.columnRange(0, 1);
+      detail::BlockPipeline<S>().apply({ilu.roundedForOneColumn()}, y.view(), y.view());
+      EXPECT_LE(normOf(y - x.columnRange(0, 1)), 50 * detail::kEpsilon<float> * normOf(x));
+    });
+    if constexpr (!detail::kIsComplex<S>) {
+      Matrix<S> y = adjointTimes(factors.second, adjointTimes(factors.first, x));
+      ilu.applyTransposed(y.view());
+      EXPECT_LE(normOf(y - x), 50 * detail::kEpsilon<S> * normOf(x));
+    }
+  }
+}
+
+TYPED_TEST(IluWithFill, NamesAZeroPivotWithinANode) {
+  Diagonals<TypeParam> a = meshMatrix<TypeParam>(20, 3, false);
+  std::fill(a.values.begin() + a.starts[16], a.values.begin() + a.starts[17], TypeParam(0));
+  detail::Ilu<TypeParam> ilu(1);
+  EXPECT_THAT(errorOf([&] { this->factor(ilu, a); }), HasSubstr("global index 16"));
+  EXPECT_EQ(ilu.firstBadPivot(), 16);
+  EXPECT_THAT(errorOf([] { detail::Ilu<TypeParam>{-1}; }), HasSubstr("level of fill"));
+}
+
+}  // namespace
+}  // namespace bgcrodr::test
