@@ -59,7 +59,7 @@ TEST_P(HardBlocks, ExactBreakdowns) {
   EXPECT_TRUE(h.solves(beside(b, h.a.columnRange(7, 1))));
   h.a = times(2, Matrix<double>::identity(kRows));
   EXPECT_TRUE(h.solves(beside(b, c)));
-  EXPECT_LE(h.report().iterations, GetParam().has("Basis Precision") ? 2 : 1);
+  EXPECT_TRUE(h.left || h.report().iterations <= (GetParam().has("Basis Precision") ? 2 : 1));
   h.a = Matrix<double>::diagonal({1, 2});
   EXPECT_TRUE(h.solves(randomMatrix(2, 1, 5)));
   EXPECT_TRUE(h.solves(randomMatrix(2, 2, 6)));

@@ -297,8 +297,10 @@ TEST_F(Policy, AGuessMustSaveMoreThanItTakes) {
   begin();
   end(8, 80);  // A digit per step.
   EXPECT_TRUE(controller->guess.isWorthTaking({{1e-4}, {8}, 3, 10}));
-  EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {1}, 6, 10}))
+  EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {1}, 6, 15}))
       << "only the last step was left";
+  EXPECT_TRUE(controller->guess.isWorthTaking({{1e-4}, {8}, 12, 20}))
+      << "products are cheaper than steps";
   EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {8}, 3, 1000})) << "too much work";
   EXPECT_FALSE(controller->guess.isWorthTaking({{0.9}, {8}, 0, 0})) << "hardly a gain";
   for (const double ratio : {1e-4, 0.1}) {

@@ -101,7 +101,7 @@ TEST(AutomaticPrecision, StaysFullUnderAPreconditionerOfUnknownCost) {
   sequence.preconditioner = Teuchos::rcp(new H::OP{
       [known = sequence.doubling()](const H::MV& in, H::MV& out) { known->apply(in, out); }});
   EXPECT_EQ(sequence.solve(kHard), "Full");
-  EXPECT_THAT(sequence.manager.getReport().choices, testing::Contains(HasSubstr("unknown")));
+  EXPECT_THAT(sequence.manager.getReport().choices, testing::Contains(HasSubstr("dominates")));
 }
 
 TEST(AutomaticPrecision, ChangesBackWhereTheRangeIsTooSmall) {

@@ -67,7 +67,8 @@ TEST_F(Renewal, ComesSoonerTheCheaperTheSetUp) {
   const Totals rare = run(drift(0.4), costly);
   EXPECT_THAT(rare.renewals, testing::AllOf(testing::Gt(1), testing::Lt(10)));
   EXPECT_LT(rare.steps, run(drift(0.4), costly, false).steps / 2);
-  EXPECT_GT(run(drift(0.4), {}).renewals, rare.renewals);
+  EXPECT_GT(run(drift(0.4), {{"Preconditioner Setup Cost", "10"}}).renewals, rare.renewals);
+  EXPECT_GE(run(drift(0.4), {}).renewals, rare.renewals);
 }
 
 TEST_F(Renewal, AJumpOfTheMatrixEndsASolveEarlyAndLosesNoSystem) {

@@ -139,29 +139,38 @@ void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vecto
                                int count) {
   const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
     const ProgramModes modes;
-    system_->apply(factor, in, out, columns);
     countApply(factor, columns);
+    system_->apply(factor, in, out, columns);
   };
   widths_[static_cast<int>(factor)](own, from, to, count);
 }
 
-// M u + M v against M (u + v), to half of the digits.
+// M u + M v against M (u + v), to half of the digits, for u = b and v = M b at the length of b.
+// Some types have no random vectors.
 template <class Scalar>
 bool Staging<Scalar>::preconditionerVaries() {
   const Range one{0, 1};
-  const auto sum = front_->clone(1);
-  const auto images = front_->clone(1);
-  for (const int seed : {0, 1}) {
-    randomize(1, seed);
-    seed == 0 ? sum->copy(*front_, one, 0) : sum->add(1, one, *front_, one);
+  const auto all = system_->b().duplicate();
+  const std::vector<double> lengths = safeNorms(*all, all->all());
+  const auto j =
+      static_cast<int>(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
+  const auto applyToFront = [&] {
     applyToBack(Factor::RightPreconditioner, 1);
-    seed == 0 ? images->copy(*back_, one, 0) : images->add(1, one, *back_, one);
-  }
-  front_->copy(*sum, one, 0);
-  applyToBack(Factor::RightPreconditioner, 1);
+    return safeNorms(*back_, one)[0];
+  };
+  front_->copy(*all, {j, 1}, 0);
+  const double length = applyToFront();
+  if (!std::isnormal(static_cast<Real<Scalar>>(lengths[j] / length))) return true;
+  const auto images = front_->clone(1);
+  images->copy(*back_, one, 0);
+  front_->assign(static_cast<Real<Scalar>>(lengths[j] / length), *back_, one, 0);
+  applyToFront();
+  images->add(1, one, *back_, one);
+  front_->add(1, one, *all, {j, 1});
+  const double whole = applyToFront();
   images->add(-1, one, *back_, one);
   return !std::islessequal(safeNorms(*images, one)[0],
-                           std::sqrt(kEpsilon<Scalar>) * safeNorms(*back_, one)[0]);
+                           std::sqrt(kEpsilon<Scalar>) * std::max(whole, length));
 }
 
 template <class Scalar>
