@@ -36,7 +36,8 @@ add_library(test-main OBJECT main.cpp)
 target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
-  core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/CycleTest.cpp core/DumpTest.cpp
+  core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/ChoicesTest.cpp core/CycleTest.cpp
+  core/DumpTest.cpp
   core/EnvironmentTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp core/FloatingModesTest.cpp
   core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/InexactTest.cpp core/KernelTest.cpp

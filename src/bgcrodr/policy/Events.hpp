@@ -29,6 +29,9 @@ struct Probe {
   double alignment = 1;  ///< The cosine of the angle to the prediction.
   double growth = 1;     ///< Of |A u|.
   double stretch = 0;    ///< |A u| / |u|, over the norm that the operator had.
+  /// Within U: its distance from what the adjoint of the old operator gives, over that from the
+  /// prediction.
+  double adjointDistance = 1;
 };
 enum class SpaceFate { Keep, Rebuild, Drop };
 
@@ -41,6 +44,7 @@ struct FullCycle {
   double stepsAhead = 0;     ///< At that rate.
   double work = 0;           ///< Of the group so far.
   double distance = 0;       ///< To the thresholds, as a natural logarithm.
+  int recycled = 0;          ///< Vectors in U.
 };
 /// The larger sizes with which it goes on, and the residual norms at that point.
 struct Growth {

@@ -40,8 +40,10 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgete
   const int factor = isCheap || cycle.operatorShare >= kCostly ? (isDeep ? 3 : 2) : 1;
   offer(std::min(factor * now.recycled, std::max(kMostRecycled, now.recycled)), 1.5);
   offer(now.recycled, 1);
-  // Only a longer cycle can end a standstill, so there the space gives way.
-  if (cycle.logGain < kStandstillLogGain && now.recycled > first) offer(first, 1);
+  // Only a longer cycle can end a standstill, so there the space gives way. So does room that
+  // no restart has filled, since the cycle can then go on.
+  if ((cycle.logGain < kStandstillLogGain || cycle.recycled <= first) && now.recycled > first)
+    offer(first, 1);
   return larger;
 }
 

@@ -16,6 +16,9 @@ constexpr double kWellAligned = 0.85;
 // A misaligned space is still of use if the operator shrinks it this much, relative to its norm. In
 // a driven cavity, dropping the others saves applies.
 constexpr double kStillShrunk = 0.04;
+// The adjoint has other eigenvectors, and those of the old operator can triple its steps, although
+// it shrinks them as much. An operator counts as the adjoint if it is this much nearer to it.
+constexpr double kNearerToAdjoint = 0.5;
 // A space is like any other vectors if its image has grown by this factor, and is now above this
 // share of the operator's norm.
 constexpr double kGrownImage = 4;
@@ -55,6 +58,8 @@ SpaceFate SpacePolicy::fateAfter(const Probe& probe) {
       probe.growth >= kGrownImage && probe.stretch >= kTypicalStretch && alignment < kWellAligned;
   const bool isMisaligned =
       !options.numRecycled && probe.stretch > kStillShrunk && alignment < kMisaligned;
+  const bool isAdjoint = !options.numRecycled && probe.adjointDistance < kNearerToAdjoint &&
+                         probe.alignment < kWellAligned;
   const bool mayDrop = !options.frozen && options.selection != Selection::HarmonicLargest;
   if (!(alignment >= kWellAligned)) age_ = std::min(age_, kMatureAge - 1);
   operatorChanges_ = !(probe.error <= std::min(probe.roundingError, kMostErrorOfUnchanged));
@@ -62,7 +67,7 @@ SpaceFate SpacePolicy::fateAfter(const Probe& probe) {
     solve_.explain("recycle space kept as it is: the operator has not changed");
     return SpaceFate::Keep;
   }
-  const bool isStale = mayDrop && (isTypical || isMisaligned);
+  const bool isStale = mayDrop && (isTypical || isMisaligned || isAdjoint);
   solve_.explain(isStale ? "recycle space dropped: the operator has changed too much"
                          : "recycle space rebuilt: the operator has changed");
   return isStale ? SpaceFate::Drop : SpaceFate::Rebuild;

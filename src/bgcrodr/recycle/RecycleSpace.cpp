@@ -37,6 +37,7 @@ Probe RecycleSpace<Scalar>::probe() {
   workspace_.basis.truncate(size());
   Matrix<Scalar> image = workspace_.op.extend(workspace_.basis, combination, Preconditioning::Reuse)
                              .scaledColumns({length});
+  const double adjointDistance = distanceFromAdjoint(image, g, z);
   workspace_.basis.truncate(size());
 
   const double expected = columnNorms(g)[0];
@@ -45,8 +46,28 @@ Probe RecycleSpace<Scalar>::probe() {
   image += -g.withRows(image.rows());
   return {columnNorms(image)[0] / expected,
           kRoundings * workspace_.columns.epsilon() * (norm_ * length) / expected,
-          actual > 0 ? along / expected / actual : 0, actual / expected,
-          norm_ > 0 ? actual / length / norm_ : 0};
+          actual > 0 ? along / expected / actual : 0,
+          actual / expected,
+          norm_ > 0 ? actual / length / norm_ : 0,
+          adjointDistance};
+}
+
+// U* A* u = (A U)* u = D C* U z, if the new operator is the adjoint of the old one. `image` has the
+// coordinates of its product with u = U z in the basis. A good prediction needs no rival.
+template <class Scalar>
+double RecycleSpace<Scalar>::distanceFromAdjoint(const Matrix<Scalar>& image,
+                                                 const Matrix<Scalar>& g,
+                                                 const Matrix<Scalar>& z) const {
+  constexpr double kGoodPrediction = 0.5;
+  Matrix<Scalar> error = -g.withRows(image.rows());
+  error += image;
+  if (columnNorms(error)[0] <= kGoodPrediction * columnNorms(g)[0]) return 1;
+  const Matrix<Scalar> inBasis =
+      workspace_.columns.innerProducts(workspace_.basis.all(), vectors(), Metric::Working);
+  Matrix<Scalar> fromAdjoint = -(inBasis.rowRange(0, size()) * z).scaledRows(diagonal_);
+  fromAdjoint += adjointTimes(inBasis, image);
+  const double fromPrediction = columnNorms(adjointTimes(inBasis, error))[0];
+  return fromPrediction > 0 ? columnNorms(fromAdjoint)[0] / fromPrediction : 1;
 }
 
 template <class Scalar>

@@ -70,6 +70,8 @@ class RecycleSpace {
   SearchSpace<Scalar> searchSpace(const LeastSquares<Scalar>& relation,
                                   const Matrix<Scalar>& rhs) const;
   void append(Range more);
+  double distanceFromAdjoint(const Matrix<Scalar>& image, const Matrix<Scalar>& g,
+                             const Matrix<Scalar>& z) const;
   void diagonalize(const Matrix<Scalar>& coefficients);
 
   Workspace<Scalar>& workspace_;

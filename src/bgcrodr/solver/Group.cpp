@@ -202,7 +202,8 @@ FullCycle Group<Scalar>::fullCycle() const {
           fullSteps_,
           stepsAhead(),
           work_,
-          distances_.back()};
+          distances_.back(),
+          recycler_.space().size()};
 }
 
 template <class Scalar>
