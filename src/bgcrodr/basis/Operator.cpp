@@ -42,7 +42,7 @@ void Operator<Scalar>::apply(std::vector<Factor> factors, Range from, Range to) 
   for (const Factor factor : factors) {
     if (const BlockOperator<Scalar>* op = staging_.blockOperator(factor)) chain.push_back(op);
   }
-  if (chain.size() == factors.size()) {
+  if (chain.size() == factors.size() && staging_.nullVectors().count() == 0) {
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
     const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
     if (columns_.applyDirectly(chain, from, to)) {

@@ -14,6 +14,7 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
   system_ = &system;
   monitor_ = &monitor;
   preconditionerApplies_ = 0;
+  nullVectors_.clear();
   for (OneWidth<Scalar>& fitted : widths_)
     fitted.reset({width(), system.b().count(), blockSize, 1});
   const char* obstacle = !isOnHost() ? "the vectors give no access to their entries on the host"
@@ -115,9 +116,11 @@ void Staging<Scalar>::apply(Factor factor, int count) {
   if (!has(factor)) return;
   if (const BlockOperator<Scalar>* op = blockOperator(factor)) {
     countApply(factor, count);
-    return write([&](View<Scalar> block) {
+    write([&](View<Scalar> block) {
       pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
     });
+    if (factor != Factor::Matrix) nullVectors_.removeFrom(*front_, count);
+    return;
   }
   applyToBack(factor, count);
   swap();
@@ -143,6 +146,7 @@ void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vecto
     system_->apply(factor, in, out, columns);
   };
   widths_[static_cast<int>(factor)](own, from, to, count);
+  if (factor != Factor::Matrix) nullVectors_.removeFrom(to, count);
 }
 
 // M u + M v against M (u + v), to half of the digits, for u = b and v = M b at the length of b.

@@ -8,6 +8,7 @@
 
 #include "bgcrodr/basis/Arithmetic.hpp"
 #include "bgcrodr/basis/FactorKernels.hpp"
+#include "bgcrodr/basis/NullVectors.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/basis/Transfer.hpp"
 #include "bgcrodr/interface/Monitor.hpp"
@@ -87,6 +88,8 @@ class Staging final : public Transfer<Scalar> {
   /// Whether the right preconditioner is not linear, as an inner iteration is not. It takes three
   /// applies.
   bool preconditionerVaries();
+  /// They are removed from all that a preconditioner gives, until the next `bind`.
+  NullVectors<Scalar>& nullVectors() { return nullVectors_; }
   /// Columns that the preconditioners have been applied to in this solve.
   std::int64_t preconditionerApplies() const { return preconditionerApplies_; }
   void countApply(Factor factor, int columns) {
@@ -133,6 +136,7 @@ class Staging final : public Transfer<Scalar> {
   std::array<OneWidth<Scalar>, kFactors.size()> widths_;
   BlockPipeline<Scalar> pipeline_;
   std::int64_t preconditionerApplies_ = 0;
+  NullVectors<Scalar> nullVectors_;
 };
 
 }  // namespace bgcrodr::detail

@@ -11,6 +11,7 @@ template <class Visit>
 void Controller::forEachLearnt(Visit visit) {
   visit("systems", systems_);
   visit("last steps", lastSteps_);
+  visit("removes null vectors", removesNullVectors_);
   sizes.forEachLearnt(visit);
   space.forEachLearnt(visit);
   guess.forEachLearnt(visit);
@@ -48,12 +49,19 @@ void Controller::beginSolve(const SolveStart& start) {
 void Controller::beginGroup(int columns) {
   solve_.columnsLeft -= columns;
   blamed_.reset();
+  attempts_ = 0;
   beginAttempt();
 }
 
 void Controller::beginAttempt() {
   recovery = Recovery(solve_.options, lastSteps_);
   sizes.beginAttempt();
+  ++attempts_;
+}
+
+void Controller::beginAttemptRemoving(bool removes) {
+  removesNullVectors_ = removes;
+  beginAttempt();
 }
 
 void Controller::beginCycle(int recycled) {
@@ -125,7 +133,7 @@ bool Controller::endSolve(const SolveEnd& end) {
   lastSteps_ = solve_.longestGroup;
   // Later solves compare their work with this one's, so it is counted by the costs that they will
   // assume.
-  opaque.noteSolve(solve_);
+  if (attempts_ == 1) opaque.noteSolve(solve_);
   const CostModel revised = solve_.costs.assuming(opaque.cost(solve_.options));
   solve_.work -= solve_.columnSteps / solve_.width *
                  (solve_.costs.apply(solve_.width) - revised.apply(solve_.width));

@@ -49,6 +49,11 @@ class Controller {
   Remedy remedyFor(const Shortfall& shortfall) { return noted(recovery.remedyFor(shortfall)); }
   /// How to start again from the user's guess; nothing if the outcome stands.
   std::optional<Remedy> secondAttemptAfter(const AttemptEnd& end);
+  /// Whether the null vectors of the matrix are removed from what the preconditioner gives. That is
+  /// tried after a failure, and stays for as long as it works.
+  bool removesNullVectors() const { return removesNullVectors_; }
+  /// For a new attempt with them removed, or no longer.
+  void beginAttemptRemoving(bool removes);
   /// Both return whether the recycle space stays.
   bool endGroup(const GroupEnd& end);
   bool endSolve(const SolveEnd& end);
@@ -71,6 +76,8 @@ class Controller {
 
   double systems_ = 0;
   double lastSteps_ = 0;
+  bool removesNullVectors_ = false;
+  int attempts_ = 0;            ///< At the group in hand.
   std::optional<Aids> blamed_;  ///< What the group has started again without.
 };
 

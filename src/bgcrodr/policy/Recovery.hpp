@@ -29,6 +29,11 @@ class Recovery {
   Remedy remedyFor(const Shortfall& shortfall);
   /// Whether the group should be tried again without its aids.
   bool blamesAids(const AttemptEnd& end) const;
+  /// Whether a preconditioner that magnifies a null vector might explain this outcome.
+  bool suspectsNullVectors(Reason reason) const {
+    return (reason == Reason::LossOfAccuracy || reason == Reason::Stagnation) &&
+           !followsNullVectors_ && !metInexactOperator_;
+  }
   bool hasMetTrouble() const { return metRounding_ || metSingularity_; }
 
  private:

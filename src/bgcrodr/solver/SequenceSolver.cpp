@@ -110,10 +110,13 @@ bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSiz
     return false;
   OpaquePolicy& policy = controller_->opaque;
   const int width = staging.width();
-  if (!policy.keepsVectors(costs_, width) && policy.needsTest())
-    policy.noteTest(staging.preconditionerVaries());
+  // What is left once a huge null vector is removed has lost digits, so it varies too.
+  const auto pays = [&] {
+    return policy.keepsVectors(costs_, width) || controller_->removesNullVectors();
+  };
+  if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
   size.isFlexible = true;
-  if (!policy.keepsVectors(costs_, width) ||
+  if (!pays() ||
       !Capacity(options_, size, storage_->memory() - staging.copiedBytes(), costs_).exactly(wanted))
     return false;
   policy.noteKeptVectors();
@@ -183,18 +186,52 @@ void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
   monitor().beginGroup(group_->history());
 }
 
-// An attempt with all that the sequence remembers, and if that goes wrong, one without.
+// An attempt with all that the sequence remembers, and if that goes wrong, others from the user's
+// guess.
 template <class Scalar>
-Outcome SequenceSolver<Scalar>::solveGroup() {
+Outcome SequenceSolver<Scalar>::attemptInTurn() {
+  NullVectors<Scalar>& nullVectors = storage_->staging().nullVectors();
+  const auto startAgain = [&](bool removesNullVectors) {
+    controller_->beginAttemptRemoving(removesNullVectors);
+    recycler().drop();
+    recycler().distrust();
+    if (storage_->earlier() != nullptr) storage_->earlier()->clear();
+    return attempt([&] { group_->goBack(); });
+  };
   controller_->beginGroup(group_->size());
+  if (controller_->removesNullVectors() && nullVectors.count() == 0) findsNullVectors();
   Outcome outcome =
       attempt([&] { group_->beginFromMemory(controller_->guess, controller_->lastSteps()); });
+  const bool wasPlain = nullVectors.count() == 0;
+  if (wasPlain && controller_->recovery.suspectsNullVectors(outcome.reason) && findsNullVectors())
+    outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
     storage_->staging().stopRounding();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
   }
+  if (nullVectors.count() > 0 && controller_->recovery.suspectsNullVectors(outcome.reason)) {
+    nullVectors.clear();
+    outcome = startAgain(false);
+  }
+  if (nullVectors.count() > 0)
+    controller_->solve().explain(
+        "null vectors removed from what the preconditioner gives: it magnifies them");
+  return outcome;
+}
+
+template <class Scalar>
+bool SequenceSolver<Scalar>::findsNullVectors() {
+  const Staging<Scalar>& staging = storage_->staging();
+  return staging.isOnHost() &&
+         (staging.has(Factor::LeftPreconditioner) || staging.has(Factor::RightPreconditioner)) &&
+         group_->solution().findNullVectors();
+}
+
+template <class Scalar>
+Outcome SequenceSolver<Scalar>::solveGroup() {
+  Outcome outcome = attemptInTurn();
   if (outcome.reason == Reason::Stagnation) {
     const std::string limit = capacity_->describeLimit(workspace().shape);
     if (!limit.empty()) outcome.message += " (" + limit + ")";

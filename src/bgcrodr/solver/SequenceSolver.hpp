@@ -58,6 +58,8 @@ class SequenceSolver final : public Solver<Scalar> {
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
                  WorkingCopies<Scalar>* copies, bool isWatched);
   Outcome solveGroup();
+  Outcome attemptInTurn();
+  bool findsNullVectors();
   Outcome attempt(const std::function<void()>& begin);
   void forgetRanksWork();
   Outcome runCycles();

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "bgcrodr/basis/Operator.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -68,6 +69,7 @@ std::vector<double> Solution<Scalar>::goBack(const std::vector<int>& columns) {
   copyIterates();
   const auto guess = staging_.system().x().duplicate();
   for (const int j : columns) ops_.copy({*guess, {columns_[j], 1}}, front().column(j));
+  staging_.nullVectors().removeFrom(staging_.front(), all_.count);
   return adopt(clearWhereRhsIsZero(front()) ? rhsToBack() : residualToBack());
 }
 
@@ -126,6 +128,35 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
   std::vector<double> norms = finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
   staging_.swap();
   return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
+}
+
+// The coarse solve of a multigrid may divide by a pivot that is 0 but for rounding. It then turns a
+// random vector into a null vector z. The terms of A z cancel, which those of A S z do not, for
+// random signs S. That test does not depend on the scales of the rows.
+template <class Scalar>
+bool Solution<Scalar>::findNullVectors() {
+  const double cancellation = std::pow(kEpsilon<Scalar>, 2.0 / 3);
+  NullVectors<Scalar>& found = staging_.nullVectors();
+  while (found.count() < found.kMost) {
+    staging_.randomize(1, found.count());
+    staging_.apply(Factor::RightPreconditioner, 1);
+    staging_.apply(Factor::LeftPreconditioner, 1);
+    const auto length = static_cast<Real<Scalar>>(staging_.norms(1)[0]);
+    if (!std::isnormal(length)) break;
+    staging_.front().scale(0, 1 / length);
+    const std::vector<Scalar> z = entriesOf(front(), 0);
+    std::vector<Scalar> flipped = z;
+    staging_.layout()->forEachRow(
+        [&](int i, std::int64_t row) { flipped[i] = hash(0, row) % 2 == 0 ? z[i] : -z[i]; });
+    const auto sizeOfProduct = [&](const std::vector<Scalar>& v) {
+      product(v);
+      return ops_.norms(back().column(0))[0];
+    };
+    const double terms = sizeOfProduct(flipped);
+    if (!std::isless(sizeOfProduct(z), cancellation * terms)) break;
+    found.add(staging_.front());
+  }
+  return found.count() > 0;
 }
 
 template <class Scalar>

@@ -49,6 +49,9 @@ class Solution {
   Remeasured remeasure(bool holdsResiduals);
   /// These columns of X become the best iterates, whatever their residuals.
   void keepIterates(const std::vector<int>& columns);
+  /// Gives the staging block the null vectors of the matrix that the preconditioners magnify, and
+  /// returns whether there are any. The entries must be on the host.
+  bool findNullVectors();
   /// Before `begin`: estimates |A| for `nullness`, by one apply.
   void measureMatrix();
   /// Per column, a bound on |A x| / (|A| |x|). The staging block's front stays as it is.
