@@ -63,7 +63,7 @@ class BelosBackend final : public Backend {
     solvePosed(result);
     if (result.reason == Reason::OldPreconditioner) {
       release(*problem_);
-      renew(Change::Values, result);
+      renew(system, Change::Values, result);
       problem_->setOperator(a_);
       complete(*problem_);
       solvePosed(result);
@@ -122,24 +122,36 @@ class BelosBackend final : public Backend {
     }
     if (!request_.hasPreconditioner()) return;
     const bool isOwn = system.preconditioning.has_value();
-    if (isOwn) change = preconditioning_.follow(*system.preconditioning, comm_);
+    if (isOwn)
+      change = keepsItsMatrix() ? newest_.follow(*system.preconditioning, comm_)
+                                : preconditioning_.follow(*system.preconditioning, comm_);
     if (std::exchange(hasOwnPreconditioning_, isOwn) != isOwn) change = Change::Pattern;
     // Advice that came while the matrix stayed is followed too, since the solver counts on that.
     const bool isAdvised = request_.renewalPeriod == 0 && ours_->shouldRenewPreconditioner();
     if (change == Change::None && !(isAdvised && age_ > 0)) return;
     if (change == Change::Pattern) request_.nullSpace = system.nullSpace;
     if (++age_ == request_.renewalPeriod || isAdvised || change == Change::Pattern)
-      renew(change, result);
+      renew(system, change, result);
   }
 
-  void renew(Change change, Result& result) {
+  // An old smoother that reads a new matrix beside its old diagonal may diverge. So a
+  // preconditioner that outlives its matrix has one of its own, unless it is our ILU, which reads
+  // none.
+  bool keepsItsMatrix() const {
+    return request_.renewalPeriod != 1 && (request_.usesStockKernels || !plainIluLevel(request_));
+  }
+
+  void renew(const io::System& system, Change change, Result& result) {
     age_ = 0;
     result.isPreconditionerNew = true;
-    result.preconditionerSeconds += timed([&] {
-      together(comm_, [&] {
-        factor((hasOwnPreconditioning_ ? preconditioning_ : matrix_).get(), change);
-      });
-    });
+    if (keepsItsMatrix() &&
+        preconditioning_.follow(system.preconditioning ? *system.preconditioning : system.matrix,
+                                comm_) == Change::Pattern)
+      change = Change::Pattern;
+    const auto& matrix =
+        (hasOwnPreconditioning_ || keepsItsMatrix() ? preconditioning_ : matrix_).get();
+    result.preconditionerSeconds +=
+        timed([&] { together(comm_, [&] { factor(matrix, change); }); });
   }
 
   void factor(const Teuchos::RCP<typename Algebra::Matrix>& matrix, Change change) {
@@ -239,6 +251,8 @@ class BelosBackend final : public Backend {
   detail::Communicator comm_;
   HeldMatrix<Algebra> matrix_;
   HeldMatrix<Algebra> preconditioning_;
+  HeldMatrix<Algebra>
+      newest_;  ///< Of a file's own matrices for the preconditioner, while that is old.
   bool hasOwnPreconditioning_ = false;
   int age_ = 0;  ///< Of the preconditioner, in matrices.
   Teuchos::RCP<const OP> a_;
