@@ -193,7 +193,7 @@ TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
 }
 
 // Three unknowns per node, coupled within the node and to its neighbours on a ring.
-TEST(BlockCrsMatrix, SolvesWithBlockIluOnTheTunedBasis) {
+TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
   constexpr int kNodes = 200;
   const auto nodes = rcp(new Tpetra::Map<>(kNodes, 0, Tpetra::getDefaultComm()));
   Tpetra::CrsGraph<> graph(nodes, 3);
@@ -212,13 +212,47 @@ TEST(BlockCrsMatrix, SolvesWithBlockIluOnTheTunedBasis) {
   b.randomize();
   const Report plain = CheckedSolver<MV, OP>().solve(accelerate(a), Teuchos::null, b);
   EXPECT_EQ(plain.basis, "Fused");
-  EXPECT_FALSE(plain.operators[0].blockKernels);
+  EXPECT_TRUE(plain.operators[0].blockKernels) << plain.operators[0].reason;
 
   const auto ilu = rcp(new Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>(a.getConst()));
   ilu->initialize();
   ilu->compute();
-  const Report preconditioned = CheckedSolver<MV, OP>().solve(accelerate(a), accelerate(ilu), b);
-  EXPECT_LT(preconditioned.iterations, plain.iterations / 2);
+  const TemporaryFolder folder;
+  CheckedSolver<MV, OP> solver(Teuchos::ParameterList().set("Dump Folder", folder / "blocks"));
+  for (const double more : {0.0, 0.3}) {
+    const double shift[] = {0, more, 0, 0, 0, 0, more, 0, 0};
+    const int first = graph.getColMap()->getLocalElement(nodes->getGlobalElement(0));
+    a->sumIntoLocalValues(0, &first, shift, 1);
+    ilu->compute();
+    b.randomize();
+    const Report preconditioned = solver.solve(a, ilu, b);
+    EXPECT_LT(preconditioned.iterations, plain.iterations / 2);
+    EXPECT_THAT(preconditioned.warnings, testing::IsEmpty());
+    for (const OperatorUse& use : preconditioned.operators)
+      EXPECT_TRUE(use.blockKernels) << use.reason;
+  }
+  EXPECT_THAT(contentsOf(folder / "blocks/A_0.mtx"),
+              testing::AllOf(HasSubstr("\n600 600 5400\n"), HasSubstr("\n5 4 -0.2\n")));
+
+  MV theirs(b.getMap(), 3);
+  MV ours(b.getMap(), 3);
+  ilu->apply(b, theirs);
+  TpetraIlu<>(*a).apply(b, ours);
+  ours.update(-1, theirs, 1);
+  EXPECT_LT(ours.getVector(1)->normInf(), 1e-12 * theirs.getVector(1)->normInf());
+}
+
+TEST_F(OnTpetra, OwnIluWithFillGivesWhatRilukGives) {
+  for (const int level : {1, 3}) {
+    MV theirs(b->getMap(), b->getNumVectors());
+    MV ours(b->getMap(), b->getNumVectors());
+    driver::ifpack2Preconditioner(a, "RILUK",
+                                  Teuchos::ParameterList().set("fact: iluk level-of-fill", level))
+        ->apply(*b, theirs);
+    TpetraIlu<>(*a, level).apply(*b, ours);
+    ours.update(-1, theirs, 1);
+    EXPECT_LT(ours.getVector(0)->normInf(), 1e-12 * theirs.getVector(0)->normInf());
+  }
 }
 
 TEST_F(OnTpetra, AnyViews) {

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <Tpetra_BlockCrsMatrix_fwd.hpp>
 #include <Tpetra_Operator.hpp>
 #include <stdexcept>
 #include <string>
 
 #include "bgcrodr/ZeroPivot.hpp"
-#include "bgcrodr/access/TpetraRows.hpp"
+#include "bgcrodr/access/TpetraBlockRows.hpp"
 #include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr {
@@ -19,22 +20,37 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
   using Map = Tpetra::Map<LO, GO, Node>;
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
   using Matrix = Tpetra::CrsMatrix<Scalar, LO, GO, Node>;
+  template <class S>
+  using Blocks = Tpetra::BlockCrsMatrix<S, LO, GO, Node>;
 
  public:
   TpetraIlu() = default;
   /// With this level of fill, k.
   explicit TpetraIlu(int level) : ilu_(level) {}
   explicit TpetraIlu(const Matrix& a, int level = 0) : ilu_(level) { compute(a); }
+  template <class S>
+  explicit TpetraIlu(const Blocks<S>& a, int level = 0) : ilu_(level) {
+    compute(a);
+  }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const Matrix& a) {
-    if (const char* obstacle = detail::whyNotPlain(a)) {
-      throw std::invalid_argument(std::string("TpetraIlu cannot factor this matrix: ") + obstacle);
-    }
+    requirePlain(a);
     if (rows_ != a.getRowMap() || columns_ != a.getColMap()) places_ = detail::rowsOfColumns(a);
     rows_ = a.getRowMap();
     columns_ = a.getColMap();
     ilu_.factor(detail::communicatorOf(*rows_), detail::TpetraRows(a).view(), places_,
+                [&](int row) { return rows_->getGlobalElement(row); });
+  }
+
+  /// The same for a matrix of blocks. Rows are not exchanged within a block, as RBILUK may do.
+  template <class S>
+  void compute(const Blocks<S>& a) {
+    requirePlain(a.getCrsGraph());
+    places_ = detail::forPoints(detail::rowsOfColumns(a.getCrsGraph()), a.getBlockSize());
+    rows_ = a.getRangeMap();
+    columns_ = Teuchos::null;
+    ilu_.factor(detail::communicatorOf(*rows_), points_.read(a), places_,
                 [&](int row) { return rows_->getGlobalElement(row); });
   }
 
@@ -53,6 +69,12 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
   }
 
  private:
+  template <class Sparse>
+  static void requirePlain(const Sparse& a) {
+    if (const char* obstacle = detail::whyNotPlain(a))
+      throw std::invalid_argument(std::string("TpetraIlu cannot factor this matrix: ") + obstacle);
+  }
+
   detail::BlockKernels<detail::Native<Scalar>> currentKernels() const override {
     return ilu_.currentKernels();
   }
@@ -61,6 +83,7 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
   Teuchos::RCP<const Map> rows_;
   Teuchos::RCP<const Map> columns_;
   std::vector<int> places_;
+  detail::TpetraBlockRows<detail::Native<Scalar>> points_;
   mutable MV work_;
 };
 

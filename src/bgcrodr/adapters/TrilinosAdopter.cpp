@@ -5,6 +5,7 @@
 #include <Ifpack2_Details_LinearSolver_decl.hpp>
 #include <Ifpack2_ILUT_decl.hpp>
 
+#include "bgcrodr/adapters/BlockCrsCopies.hpp"
 #include "bgcrodr/adapters/MueLuCopy.hpp"
 #include "bgcrodr/adapters/ThyraOperators.hpp"
 
@@ -128,6 +129,10 @@ class NoCopy final : public TpetraCopy<Op> {
 };
 
 class DefaultAdopter final : public TpetraAdopter<Op> {
+  bool readRows(const Teuchos::Describable& op, const RowReader<double>& read) override {
+    return TpetraAdopter::readRows(op, read) || readBlockCrsRows(op, read);
+  }
+
   Original<Op> lookInto(const Op& op) const override {
     if (typeid(op) != typeid(Schwarz)) return {op, op};
     const auto& schwarz = dynamic_cast<const Schwarz&>(op);
@@ -143,6 +148,7 @@ class DefaultAdopter final : public TpetraAdopter<Op> {
       return canReachMueLu() ? makeMueLuCopy(op) : std::make_unique<NoCopy>();
     }
 #endif
+    if (auto copy = makeBlockCrsCopy(op)) return copy;
     return makeCopy(op);
   }
 };

@@ -20,6 +20,11 @@ void BlockMatrix<Scalar>::spread(const Communicator& comm, int rows,
 }
 
 template <class Scalar>
+void BlockMatrix<Scalar>::keepLocal(int rows) {
+  if (halo_.totalRows() != rows) spread(Communicator(), rows, localOwners(rows));
+}
+
+template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
   const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);

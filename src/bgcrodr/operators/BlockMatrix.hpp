@@ -16,6 +16,9 @@ class BlockMatrix : public BlockOperator<Scalar> {
   /// Says who owns each local column. Collective.
   void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
 
+  /// For a matrix whose columns are this rank's own rows.
+  void keepLocal(int rows);
+
   /// Copies the entries, and returns false if they are the last ones. Throws std::domain_error for
   /// an entry in a column without owner. `hasOldPattern` spares a comparison.
   bool assign(const SparseView<Scalar>& a, bool hasOldPattern = false);

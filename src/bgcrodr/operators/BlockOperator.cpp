@@ -42,7 +42,7 @@ Block<Scalar> BlockPipeline<Scalar>::blockFor(const Chain& operators, int column
 }
 
 template <class Scalar>
-void BlockPipeline<Scalar>::run(const Chain& operators, Block<Scalar> block) {
+void BlockPipeline<Scalar>::run(const Chain& operators, Block<Scalar>& block) {
   auto target = std::exchange(block.target, nullptr);
   for (std::size_t i = 0; i < operators.size(); ++i) {
     if (i + 1 == operators.size()) block.target.swap(target);
@@ -76,7 +76,7 @@ void BlockPipeline<Scalar>::applySplit(const Chain& operators, std::common_type_
                               partOf<Scalar>(out, part, rows, first, count));
       }
     };
-    run(operators, std::move(block));
+    run(operators, block);
   }
 }
 
@@ -104,7 +104,7 @@ void BlockPipeline<Scalar>::applyToColumns(const Chain& operators,
           out[first + j][i] = fromParts<Scalar>(from[j], from[(kParts<Scalar> - 1) * lanes + j]);
       }
     };
-    run(operators, std::move(block));
+    run(operators, block);
   }
 }
 

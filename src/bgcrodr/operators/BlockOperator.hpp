@@ -83,6 +83,9 @@ class BlockPipeline {
 
   void apply(const Chain& operators, View<const Scalar> in, View<Scalar> out);
 
+  /// On a block that is on its way. It then has no source.
+  static void run(const Chain& operators, Block<Scalar>& block);
+
   /// On columns that lie anywhere.
   void applyToColumns(const Chain& operators, const std::vector<const Scalar*>& in,
                       const std::vector<Scalar*>& out);
@@ -93,7 +96,6 @@ class BlockPipeline {
 
  private:
   Block<Scalar> blockFor(const Chain& operators, int columns);
-  static void run(const Chain& operators, Block<Scalar> block);
 
   bool forSolve_;
   bool hasBeenWide_ = false;

@@ -13,6 +13,13 @@ struct Owner {
   bool operator==(const Owner& other) const { return rank == other.rank && row == other.row; }
 };
 
+/// For columns that are the rows of a single process.
+inline std::vector<Owner> localOwners(int columns) {
+  std::vector<Owner> owners(columns);
+  for (int j = 0; j < columns; ++j) owners[j] = {0, j};
+  return owners;
+}
+
 /// Brings the rows of a block that other ranks own, and puts them after the local rows.
 class Halo {
  public:
