@@ -30,7 +30,7 @@ target_compile_options(bgcrodr PRIVATE ${optimization})
 if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
   set(BGCRODR_HAS_EPETRA ON)
   target_sources(bgcrodr PRIVATE access/EpetraAccess.cpp access/EpetraRows.cpp adapters/EpetraIlu.cpp
-                                 adapters/EpetraOperators.cpp adapters/EpetraSolver.cpp)
+                                 adapters/EpetraOperators.cpp adapters/EpetraSolver.cpp adapters/IfpackIlu.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)

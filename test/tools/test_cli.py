@@ -16,6 +16,20 @@ SMALL = BANNER + "3 3 4\n1 1 2\n2 2 3\n3 3 4\n1 3 1\n"
 
 
 class Solving(ToolTest):
+    def test_ifpacks_ilu_runs_on_block_kernels_with_the_same_steps(self):
+        if "epetra" not in BACKENDS:
+            self.skipTest("this build has no Epetra")
+        folder = self.generate(5, 2)
+        words = [folder, "--backend", "epetra", "--precond", "RILUK", "--precond-set", "fact: level-of-fill=1",
+                 "--precond-set", "fact: relax value=0.0", *settings(Num_Blocks=20, Num_Recycled_Blocks=10)]
+        for ranks in (1, 2):
+            own = self.solve(*words, "--kernels", "stock", ranks=ranks)
+            copied = self.solve(*words, ranks=ranks)
+            self.assert_solved(folder, copied)
+            for theirs, ours in zip(own, copied):
+                self.assertEqual([use["reason"] for use in ours["operators"]], ["", ""])
+                self.assertAlmostEqual(ours["iterations"], theirs["iterations"], delta=1)
+
     def test_a_stock_solver_is_held_to_its_own_default_tolerance(self):
         scipy.io.mmwrite(str(self.folder / "a.mtx"), scipy.sparse.diags([-1, 2.5, -1], [-1, 0, 1], (90, 90)))
         self.assertNotIn("above the tolerance", self.run_tool("bgcrodr", "solve", "a.mtx", "--solver", "CG").stderr)

@@ -10,11 +10,21 @@
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/EpetraRows.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
+#include "bgcrodr/adapters/IfpackIlu.hpp"
+#include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/ProvenCopy.hpp"
 
 namespace bgcrodr::detail {
 namespace {
+
+ColumnOperator<double> onColumn(const Epetra_Operator& op) {
+  return [&op](View<double> column) {
+    Epetra_Vector y(op.OperatorRangeMap());
+    op.Apply(Epetra_Vector(Copy, op.OperatorDomainMap(), column.data), y);
+    std::copy_n(y.Values(), column.rows, column.data);
+  };
+}
 
 // A subclass may have an apply of its own, so only these very types are taken.
 const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
@@ -23,14 +33,39 @@ const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
   return isPlain ? dynamic_cast<const Epetra_CrsMatrix*>(&op) : nullptr;
 }
 
+class IfpackCopy {
+ public:
+  BlockKernels<double> currentKernels(const Epetra_Operator& op, const IfpackFactors& factors) {
+    const Communicator comm = communicatorOf(op.Comm());
+    const Epetra_Map& rows = op.OperatorRangeMap();
+    const auto renew = [&] {
+      if (factors.lower.NumMyRows() != rows.NumMyElements())
+        throw std::domain_error("its subdomains overlap, or leave out rows");
+      if (!copy_.assign(EpetraRows(factors.lower).view(), factors.inverses.Values(),
+                        EpetraRows(factors.upper).view()))
+        return Renewal::Nothing;
+      return Renewal::All;
+    };
+    return proof_.offer(comm, copy_, renew, {onColumn(op)});
+  }
+
+ private:
+  BlockIlu<double> copy_;
+  ProvenCopy<double> proof_;
+};
+
 class EpetraCopy final : public Adopter<double, Epetra_Operator> {
  public:
   std::optional<double> entries(const Epetra_Operator& op) override {
+    if (const auto factors = ifpackFactorsIn(op))
+      return factors->lower.NumMyNonzeros() + factors->upper.NumMyNonzeros() +
+             factors->lower.NumMyRows();
     const Epetra_CrsMatrix* a = plainMatrix(op);
     return a != nullptr ? std::optional<double>(a->NumMyNonzeros()) : std::nullopt;
   }
 
   BlockKernels<double> currentKernels(const Epetra_Operator& op, bool /*mayRound*/) override {
+    if (const auto factors = ifpackFactorsIn(op)) return ilu_.currentKernels(op, *factors);
     if (plainMatrix(op) == nullptr) return {nullptr, whyNoKernels(op)};
     const Epetra_CrsMatrix& a = *plainMatrix(op);
     const Communicator comm = communicatorOf(a.Comm());
@@ -47,10 +82,7 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
     return proof_.offer(
         comm, copy_,
         [&] { return copy_.assign(EpetraRows(a).view()) ? Renewal::All : Renewal::Nothing; },
-        {[&](View<double> column) {
-          Epetra_Vector y(::View, a.RangeMap(), column.data);
-          a.Apply(Epetra_Vector(Copy, a.DomainMap(), column.data), y);
-        }});
+        {onColumn(a)});
   }
 
   bool readRows(const Epetra_Operator& op, const RowReader<double>& read) override {
@@ -62,6 +94,7 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
   }
 
  private:
+  IfpackCopy ilu_;
   BlockMatrix<double> copy_;
   ProvenCopy<double> proof_;
   std::optional<Epetra_Map> columns_;
