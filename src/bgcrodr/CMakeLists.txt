@@ -35,7 +35,8 @@ if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   set(BGCRODR_HAS_STRATIMIKOS ON)
-  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraOperators.cpp access/ThyraAccess.cpp)
+  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraIlu.cpp adapters/ThyraOperators.cpp
+                                 access/ThyraAccess.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
   # Trilinos 13's Stratimikos includes a header that GCC refuses as C++20.
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)

@@ -13,6 +13,7 @@
 
 #include "Support.hpp"
 #include "bgcrodr/Config.hpp"
+#include "bgcrodr/support/Hash.hpp"
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
@@ -264,6 +265,42 @@ TEST_F(ThroughStratimikos, WarningsArePrintedOnceAtEveryVerbosity) {
     const std::string warning = "warning: no systems are written";
     EXPECT_EQ(text->str().find(warning) != std::string::npos, world().rank() == 0);
     EXPECT_EQ(text->str().find(warning), text->str().rfind(warning));
+  }
+}
+
+TEST_F(ThroughStratimikos, OurIluHasANameAndALevel) {
+  std::vector<int> steps;
+  for (const int level : {0, 2}) {
+    list->sublist("Preconditioner Types").sublist("bgcrodr ILU").set("Level of Fill", level);
+    build("bgcrodr ILU");
+    const Op a = nextTpetraMatrix();
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    EXPECT_GE(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
+    steps.push_back(iterations());
+  }
+  EXPECT_LT(steps[1], steps[0]);
+}
+
+// The last matrix has the rows of the first, scaled at random.
+TEST_F(ThroughStratimikos, RenewsItsPreconditionerWhenThatPaysAndLosesNoSystem) {
+  list->sublist("Linear Solver Types")
+      .sublist("Block GCRODR")
+      .set("Renew Preconditioner When It Pays", true)
+      .set("Maximum Iterations", 150)
+      .set("Solution History", 0);
+  build("bgcrodr ILU");
+  io::SparseMatrix entries = source().matrix;
+  for (int system = 0; system < 3; ++system) {
+    for (int i = 0; system == 2 && i < entries.rows; ++i) {
+      for (auto e = entries.starts[i]; e < entries.starts[i + 1]; ++e)
+        entries.values.real[e] *= std::exp(9 * detail::uniform(1, i));
+    }
+    const Op a = Thyra::createConstLinearOp(
+        RCP<const Tpetra::Operator<double>>(driver::tpetraMatrix(entries, world())));
+    Thyra::initializeOp(*factory, a, op.ptr());
+    EXPECT_LE(solve(a), 1e-8);
+    EXPECT_EQ(status.extraParameters->get<bool>("Block GCRODR/New Preconditioner"), system != 1);
   }
 }
 

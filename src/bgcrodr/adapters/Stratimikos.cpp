@@ -8,6 +8,7 @@
 #include <Thyra_PreconditionerFactoryBase.hpp>
 
 #include "bgcrodr/Factory.hpp"
+#include "bgcrodr/adapters/ThyraIlu.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -130,6 +131,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     if (!report.message.empty()) status.message += ": " + report.message;
     status.extraParameters->set("Block GCRODR/Reason", std::string(toString(report.reason)));
     status.extraParameters->set("Block GCRODR/Basis", report.basis);
+    status.extraParameters->set("Block GCRODR/New Preconditioner", !parts_.renew);
     const auto onBlockKernels =
         std::count_if(report.operators.begin(), report.operators.end(),
                       [](const OperatorUse& use) { return use.blockKernels; });
@@ -258,6 +260,7 @@ void addToStratimikos(Stratimikos::DefaultLinearSolverBuilder& builder) {
   builder.setLinearSolveStrategyFactory(
       Teuchos::abstractFactoryStd<Thyra::LinearOpWithSolveFactoryBase<double>, detail::OpFactory>(),
       kSolverName);
+  builder.setPreconditioningStrategyFactory(detail::iluFactories(), "bgcrodr ILU");
 }
 
 }  // namespace bgcrodr

@@ -13,12 +13,10 @@
 #endif
 
 namespace bgcrodr::detail {
-namespace {
 
 using Teuchos::Describable;
 using Teuchos::RCP;
 
-// Null for anything else.
 RCP<const Tpetra::Operator<double>> tpetraWithin(const Describable& op) {
   using Map = Tpetra::Map<>;
   using OnTpetra = Thyra::TpetraLinearOp<double, Map::local_ordinal_type, Map::global_ordinal_type,
@@ -32,7 +30,6 @@ RCP<const Tpetra::Operator<double>> tpetraWithin(const Describable& op) {
 }
 
 #ifdef BGCRODR_HAS_THYRA_EPETRA
-// Null unless Thyra's apply is the operator's Apply.
 RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
   if (typeid(op) != typeid(Thyra::EpetraLinearOp)) return Teuchos::null;
   RCP<const Epetra_Operator> inner;
@@ -46,6 +43,8 @@ RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
   return mode == Thyra::NOTRANS && isPlain ? inner : Teuchos::null;
 }
 #endif
+
+namespace {
 
 class ThyraAdopter final : public Adopter<double, Describable> {
  public:
