@@ -50,7 +50,9 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     BlockGCRODRSolMgr::setParameters(parameters);
   }
 
-  explicit BlockGCRODRSolMgr(detail::NamedAutomatically /*tag*/) {
+  explicit BlockGCRODRSolMgr(detail::NamedAutomatically /*tag*/,
+                             const std::optional<detail::Options>& defaults = std::nullopt) {
+    if (defaults) settings_.options = *defaults;
     settings_.options.sequenceName = detail::kAutomaticName;
     settings_ = environment_->onTopOf(settings_);
     current_ = settings_.toList();

@@ -1,4 +1,4 @@
-// A program that was built without us:  stranger SOLVER tpetra|epetra
+// A program that was built without us:  stranger SOLVER tpetra|epetra [far]
 // It takes a new solver from the factory for each system, and solves two kinds of system in turn.
 #include <BelosSolverFactory_Tpetra.hpp>
 #include <BelosTpetraAdapter.hpp>
@@ -18,6 +18,7 @@
 namespace {
 
 constexpr int kRows = 300;
+bool startsFar = false;
 
 // Row i of a tridiagonal matrix, with global numbers from 1.
 template <class Insert>
@@ -33,7 +34,8 @@ void solve(const char* name, const Teuchos::RCP<const OP>& a, const MV& like, bo
   using MVT = Belos::MultiVecTraits<double, MV>;
   const auto x = MVT::Clone(like, 1);
   const auto b = MVT::Clone(like, 1);
-  MVT::MvInit(*x, 0);
+  MVT::MvRandom(*x);
+  MVT::MvScale(*x, startsFar ? 1e3 : 0);
   MVT::MvRandom(*b);
   const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>(a, x, b));
   problem->setProblem();
@@ -80,6 +82,7 @@ void onEpetra(const char* name, double drift) {
 
 int main(int argc, char** argv) try {
   const Tpetra::ScopeGuard scope(&argc, &argv);
+  startsFar = argc > 3;
   auto* backend = onTpetra;
 #ifdef HAS_EPETRA
   if (std::string(argv[2]) == "epetra") backend = onEpetra;

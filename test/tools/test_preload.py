@@ -43,3 +43,14 @@ class Preload(ToolTest):
         done = self.run_stranger("stranger", "tpetra", 2, LD_PRELOAD=LIBRARY,
                                  BGCRODR_OPTIONS="Dump Folder=late; Dump First=50")[2]
         self.assertEqual(done.stderr.count("no sequence reached system 50"), 1)
+
+    def test_on_request_it_answers_to_stock_names_with_their_scale(self):
+        for backend in BACKENDS:
+            for names, replaces in (("", False), ("CG; gmres", True), ("Block GMRES", False)):
+                with mock.patch.dict(os.environ, LD_PRELOAD=LIBRARY, BGCRODR_REPLACES=names,
+                                     BGCRODR_OPTIONS="Verbosity=FinalSummary"):
+                    done = self.run_tool("stranger", "GMRES", backend, "far")
+                self.assertEqual(done.stderr.count('stands in for "GMRES"'), replaces)
+                self.assertEqual("Block GCRODR: converged" in done.stdout, replaces)
+                residuals = [float(line.split()[2]) for line in done.stdout.splitlines() if line.startswith("solved")]
+                self.assertTrue(1e-5 < max(residuals) < 1e-2, "the tolerance is relative to the initial residual")

@@ -1,6 +1,7 @@
 // libbgcrodr-register: gives Belos's factories the name "Block GCRODR" when it is loaded.
 #include "bgcrodr/Config.hpp"
 #include "bgcrodr/Tpetra.hpp"
+#include "bgcrodr/adapters/StandIn.hpp"
 #if BGCRODR_HAS_EPETRA
 #include "bgcrodr/Epetra.hpp"
 #endif
@@ -18,11 +19,14 @@ class Prototype final : public BlockGCRODRSolMgr<double, MV, OP> {
 };
 
 // The map of prototypes lives in Belos's libraries, so the program sees the same one. That need not
-// hold for the list of custom factories.
+// hold for the list of custom factories. But Belos puts its own prototypes back into the map each
+// time that a factory is made, so only that list can take their names.
 template <class MV, class OP>
 void registerPrototype() {
   Belos::Impl::SolverFactoryParent<double, MV, OP>::registerSolver(
       "BLOCK GCRODR", Teuchos::rcp(new Prototype<MV, OP>));
+  if (!replacedNames().empty())
+    Registry<double, MV, OP>().addFactory(Teuchos::rcp(new StandInFactory<MV, OP>));
 }
 
 [[maybe_unused]] const bool kIsRegistered = [] {
