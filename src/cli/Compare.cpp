@@ -178,9 +178,11 @@ int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
   }
   feed.onRoot([&] {
     printTable(all);
+    if (!feed.caveat().empty()) std::cout << feed.caveat() << '\n';
     driver::Json json = {{"version", BGCRODR_VERSION}, {"preconditioner", arguments.preconditioner},
                          {"ranks", comm.size()},       {"notes", feed.notes()},
                          {"verdict", verdict(all)},    {"solvers", driver::Json::array()}};
+    json["caveat"] = feed.caveat();
     for (const Contender& contender : all) json["solvers"].push_back(contender.json());
     if (!arguments.json.empty()) driver::writeJson(arguments.json, json);
   });

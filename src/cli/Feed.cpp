@@ -88,8 +88,26 @@ std::string Feed::nameOf(std::size_t index) const {
 driver::Request Feed::request() {
   driver::Request request;
   driver::together(comm_, [&] { request = makeRequest(arguments_); });
+  int unknowns = inputs_ ? inputs_->dumpedPreconditioner().unknownsPerNode : 0;
+  comm_.broadcast(&unknowns, sizeof(unknowns));
+  if (unknowns > 0 && detail::lowerCase(request.preconditioner) == "muelu")
+    request.preconditionerParameters.insert(
+        request.preconditionerParameters.begin(),
+        io::parseAssignment("number of equations=" + std::to_string(unknowns),
+                            "preconditioner.txt"));
   request.warn = [this](const std::string& text) { note("warning: ", text); };
   return request;
+}
+
+std::string Feed::caveat() const {
+  if (!inputs_ || inputs_->dumpedPreconditioner().type.empty()) return {};
+  const std::string type = io::excerpt(inputs_->dumpedPreconditioner().type);
+  if (detail::lowerCase(type).find(detail::lowerCase(arguments_.preconditioner)) ==
+      std::string::npos)
+    return "The application's preconditioner is a " + type + ", and this run had " +
+           io::excerpt(arguments_.preconditioner) + ".";
+  return "The application's settings of its " + type +
+         " are not in the dump; give them with --precond-set.";
 }
 
 void Feed::onRoot(const std::function<void()>& work) const {

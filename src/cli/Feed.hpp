@@ -20,6 +20,10 @@ class Feed {
   const io::System& read(std::size_t index);
   std::string nameOf(std::size_t index) const;
 
+  /// For a dump: what the tools cannot reproduce of the application's preconditioner. Empty but on
+  /// rank 0.
+  std::string caveat() const;
+
   /// Its warnings come here.
   driver::Request request();
   /// Each is printed once, when it arises.

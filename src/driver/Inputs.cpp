@@ -4,11 +4,15 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <climits>
+#include <cmath>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <map>
 #include <utility>
 
+#include "bgcrodr/support/Text.hpp"
 #include "io/InputError.hpp"
 #include "io/Read.hpp"
 
@@ -74,6 +78,25 @@ std::string nullSpaceIn(const fs::path& folder) {
   return found;
 }
 
+// From lines NAME=VALUE. Names of later releases are passed over.
+DumpedPreconditioner readPreconditioner(const fs::path& path) {
+  DumpedPreconditioner found;
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    const std::size_t equals = std::min(line.find('='), line.size());
+    const std::string_view name = detail::trim(std::string_view(line).substr(0, equals));
+    const std::string value(detail::trim(line.substr(std::min(equals + 1, line.size()))));
+    if (name == "type") found.type = value;
+    if (name != "unknowns per node") continue;
+    const double count = detail::parseNumber(value).value_or(0);
+    if (!(count >= 1 && count <= INT_MAX && count == std::floor(count)))
+      throw io::InputError({path}, "the unknowns per node are " + io::excerpt(value) +
+                                       ", not a whole number from 1");
+    found.unknownsPerNode = static_cast<int>(count);
+  }
+  return found;
+}
+
 void distribute(const char* flag, const std::vector<std::string>& files,
                 std::string SystemFiles::*role, std::vector<SystemFiles>& systems) {
   if (files.size() > 1 && files.size() != systems.size()) {
@@ -131,6 +154,7 @@ void Inputs::addFolder(const std::string& folder) {
   const bool hasNumbered = std::any_of(std::next(found.begin(), static_cast<int>(found.count(" "))),
                                        found.end(), hasMatrix);
   const std::string nullSpace = nullSpaceIn(folder);
+  if (dumped_.type.empty()) dumped_ = readPreconditioner(fs::path(folder) / "preconditioner.txt");
   std::string matrix;
   for (auto& [label, files] : found) {
     const bool isBare = label == " " && found.size() > 1;

@@ -19,6 +19,12 @@ struct SystemFiles {
   std::string nullSpace = {};
 };
 
+/// What a dump has recorded of the application's preconditioner.
+struct DumpedPreconditioner {
+  std::string type;  ///< Empty if nothing is recorded.
+  int unknownsPerNode = 0;
+};
+
 /// A sequence in files. It holds one system at a time, and reads a matrix that stays only once.
 class Inputs {
  public:
@@ -31,6 +37,7 @@ class Inputs {
   void useNullSpace(const std::string& path);
 
   const std::vector<SystemFiles>& systems() const { return systems_; }
+  const DumpedPreconditioner& dumpedPreconditioner() const { return dumped_; }
   /// Valid until the next call.
   const io::System& read(std::size_t index);
   /// What was skipped or assumed since the last call.
@@ -50,6 +57,7 @@ class Inputs {
   std::optional<SystemFiles> held_;
   std::optional<io::DenseMatrix> ownRhs_;
   io::System system_;
+  DumpedPreconditioner dumped_;
 };
 
 /// A warning if the files are in a shell's order, A_10 before A_2; otherwise empty.

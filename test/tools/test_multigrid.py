@@ -48,6 +48,18 @@ class NullSpace(WithMultigrid):
         rivals = json.loads((self.folder / "out.json").read_text())["solvers"]
         self.assertLess(min(rival["operator_applies"] for rival in rivals[1:]), without)
 
+    def test_a_dump_carries_it_with_the_unknowns_per_node(self):
+        signs = np.random.default_rng(1).choice([-1.0, 1.0], 800)
+        a = sp.diags(signs) @ sp.kron(diffusion(20, walls=1), [[2, 1], [1, 2]]) @ sp.diags(signs)
+        folder = self.sequence("pairs", [(a, signs)])
+        scipy.io.mmwrite(str(folder / "null_space.mtx"), signs[:, None] * np.tile(np.eye(2), (400, 1)))
+        steps = self.steps(folder, *SMALL, "--precond-set", "number of equations=2", *settings(Dump_Folder="dump"),
+                           ranks=2)
+        self.assertEqual(self.solve("dump", *SMALL, ranks=2)[0]["iterations"], steps)
+        self.assertIn("settings of its", self.run_tool("bgcrodr", "compare", "dump", *SMALL).stdout)
+        self.assertRegex(self.run_tool("bgcrodr", "compare", "dump", "--precond", "RILUK").stdout,
+                         "preconditioner is a .MueLu.*this run had .RILUK")
+
     def test_one_of_another_size_is_refused(self):
         folder = self.sequence("plain", [(diffusion(6, walls=1), np.ones(36))])
         scipy.io.mmwrite(str(self.folder / "short.mtx"), np.ones((5, 2)))

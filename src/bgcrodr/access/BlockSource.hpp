@@ -41,6 +41,8 @@ class Adopter {
   virtual BlockKernels<Scalar> currentKernels(const OP& op, bool mayRound) = 0;
   /// See HasBlockKernels.
   virtual bool readRows(const OP& op, const RowReader<Scalar>& read) = 0;
+  /// Adds what it knows of a preconditioner.
+  virtual void addNotes(const OP& /*op*/, PreconditionerNotes<Scalar>& /*notes*/) {}
   /// For a wrapper of an operator that has block kernels of its own; else null.
   virtual const HasBlockKernels<Scalar>* sourceWithin(const OP& /*op*/) { return nullptr; }
 };

@@ -231,6 +231,21 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     return sum;
   }
 
+  void addNotes(const Original<Op>& original, PreconditionerNotes<double>& notes) const override {
+    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
+    if (hierarchy.is_null()) return;
+    MueLu::Level& level = *hierarchy->GetLevel(0);
+    const auto a = Teuchos::rcp_dynamic_cast<Types::Of<Xpetra::Matrix>>(get<Operator>(level, "A"));
+    if (!a.is_null()) notes.unknownsPerNode = a->GetFixedBlockSize();
+    const auto vectors = get<Types::Of<Xpetra::MultiVector>>(level, "Nullspace");
+    notes.nullVectors = vectors.is_null() ? 0 : static_cast<int>(vectors->getNumVectors());
+    for (int j = 0; j < notes.nullVectors; ++j) {
+      const Teuchos::ArrayRCP<const double> column = vectors->getData(j);
+      notes.nullSpace.insert(notes.nullSpace.end(), column.get(),
+                             column.get() + vectors->getLocalLength());
+    }
+  }
+
   bool isExact(const Original<Op>& /*original*/) const override { return false; }
 
  private:

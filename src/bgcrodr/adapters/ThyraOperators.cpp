@@ -57,6 +57,9 @@ class ThyraAdopter final : public Adopter<double, Describable> {
     return within(op,
                   [](auto& adopter, const auto& inner) { return adopter.storedEntries(inner); });
   }
+  void addNotes(const Describable& op, PreconditionerNotes<double>& notes) override {
+    within(op, [&](auto& adopter, const auto& inner) { adopter.addNotes(inner, notes); });
+  }
   bool isExact(const Describable& op) override {
     return within(op, [](auto& adopter, const auto& inner) { return adopter.isExact(inner); });
   }

@@ -63,6 +63,8 @@ class TpetraCopy {
   virtual std::optional<double> storedEntries(const Original<Op>& /*original*/) const {
     return std::nullopt;
   }
+  virtual void addNotes(const Original<Op>& /*original*/,
+                        PreconditionerNotes<Scalar>& /*notes*/) const {}
   virtual bool isExact(const Original<Op>& /*original*/) const { return true; }
 };
 

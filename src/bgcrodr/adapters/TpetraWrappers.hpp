@@ -72,6 +72,10 @@ class TpetraAdopter : public Adopter<Native<typename Op::scalar_type>, Teuchos::
     const std::optional<Original<Op>> original = find(op);
     return original ? copy_->storedEntries(*original) : std::nullopt;
   }
+  void addNotes(const Teuchos::Describable& op, PreconditionerNotes<Scalar>& notes) override {
+    notes.type = classOf(op);
+    if (const std::optional<Original<Op>> original = find(op)) copy_->addNotes(*original, notes);
+  }
   bool isExact(const Teuchos::Describable& op) override {
     const std::optional<Original<Op>> original = find(op);
     return original && copy_->isExact(*original);

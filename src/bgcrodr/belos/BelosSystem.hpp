@@ -76,6 +76,16 @@ class BelosSystem final : public System<Native<Scalar>> {
     return !isCustom() && readRowsOf<Core>(*problem_.getOperator(), read);
   }
 
+  std::optional<PreconditionerNotes<Core>> notesOnPreconditioner() const override {
+    const Teuchos::RCP<const OP> op =
+        get(has(Factor::RightPreconditioner) ? Factor::RightPreconditioner
+                                             : Factor::LeftPreconditioner);
+    if (op.is_null()) return std::nullopt;
+    PreconditionerNotes<Core> notes{classOf(*op)};
+    if (const auto adopter = AdopterFor<OP>::template make<Core>()) adopter->addNotes(*op, notes);
+    return notes;
+  }
+
   bool isCustom() const override { return typeid(problem_) != typeid(Problem); }
 
   bool copyInitialResiduals(Range columns, Vectors<Core>& to) override {

@@ -50,6 +50,11 @@ class System {
   /// Returns false if the matrix has no entries to show. It does not communicate.
   virtual bool readMatrix(const RowReader<Scalar>& read) const = 0;
 
+  /// Nothing without a preconditioner.
+  virtual std::optional<PreconditionerNotes<Scalar>> notesOnPreconditioner() const {
+    return std::nullopt;
+  }
+
   // The rest is for systems with a life of their own, such as a Belos::LinearProblem.
 
   /// Whether it may apply more than its operators, and expects all columns of a group each time.

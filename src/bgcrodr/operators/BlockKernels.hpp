@@ -27,6 +27,15 @@ struct BlockKernels {
   double setUpEntries = 0;
 };
 
+/// What a dump can record of a preconditioner.
+template <class Scalar>
+struct PreconditionerNotes {
+  std::string type;
+  int unknownsPerNode = 0;  ///< Of a multigrid, as is the near null space.
+  int nullVectors = 0;
+  std::vector<Scalar> nullSpace = {};  ///< This rank's rows, by columns.
+};
+
 /// A number that this process has not given out before.
 std::uint64_t newEdition();
 

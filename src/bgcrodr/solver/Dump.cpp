@@ -171,6 +171,32 @@ void claim(const std::string& folder) {
   }
 }
 
+// Once per folder, for the tools to rebuild the preconditioner as far as they can.
+template <class Scalar>
+void writeNotes(const PreconditionerNotes<Scalar>& notes, const Rows& rows, const Numbering& number,
+                const std::string& folder) {
+  const Communicator comm = rows.comm();
+  const int local = rows.layout->localRows();
+  if (comm.all(notes.nullVectors > 0 &&
+               notes.nullSpace.size() == static_cast<std::size_t>(local) * notes.nullVectors)) {
+    Lines<Scalar> lines;
+    for (int j = 0; j < notes.nullVectors; ++j)
+      rows.layout->forEachRow([&](int i, std::int64_t row) {
+        lines.add(number(row), std::to_string(j + 1),
+                  notes.nullSpace[std::size_t{1} * j * local + i]);
+      });
+    lines.write(folder + "/null_space.mtx", comm, rows.global, notes.nullVectors);
+  }
+  onEveryRank(comm, [&] {
+    if (comm.rank() > 0) return;
+    AtomicFile file(folder + "/preconditioner.txt");
+    file.write("type=" + notes.type + '\n');
+    if (notes.unknownsPerNode > 0)
+      file.write("unknowns per node=" + std::to_string(notes.unknownsPerNode) + '\n');
+    file.commitAsNew();
+  });
+}
+
 template <class Scalar>
 void writeSystem(const System<Scalar>& system, const Vectors<Scalar>& x, const Vectors<Scalar>& b,
                  const Rows& rows, const std::string& suffix, Recording& recording) {
@@ -188,8 +214,12 @@ void writeSystem(const System<Scalar>& system, const Vectors<Scalar>& x, const V
   onEveryRank(comm, [&] {
     if (!system.readMatrix(read))
       throw std::runtime_error("the operator is no sparse matrix, and has no entries to write");
-    if (comm.rank() == 0 && !std::exchange(recording.hasBegun, true)) claim(recording.folder);
+    if (comm.rank() == 0 && !recording.hasBegun) claim(recording.folder);
   });
+  if (!comm.all(std::exchange(recording.hasBegun, true) || comm.rank() > 0)) {
+    if (const auto notes = system.notesOnPreconditioner())
+      writeNotes(*notes, rows, number, recording.folder);
+  }
   const std::uint64_t now = std::hash<std::string>()(matrix.text);
   if (!comm.all(std::exchange(recording.matrix, now) == now))
     matrix.write(recording.folder + "/A" + suffix, comm, rows.global, rows.global);
