@@ -12,7 +12,7 @@ set(BGCRODR_TEST_ENVIRONMENT
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
     OMPI_MCA_btl=self,vader OMPI_MCA_osc=^ucx OMPI_MCA_odls_base_sigkill_timeout=0 OPENBLAS_NUM_THREADS=1
-    "RC_PARAMS=seed=1 max_success=100 noshrink=1" ASAN_OPTIONS=detect_leaks=0
+    "RC_PARAMS=seed=1 max_success=100 noshrink=1" ASAN_OPTIONS=leak_check_at_exit=0
     PYTHONDONTWRITEBYTECODE=1 MPIEXEC=${MPIEXEC_EXECUTABLE} BGCRODR_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
     BGCRODR_HAS_EPETRA=${BGCRODR_HAS_EPETRA}
     CACHE INTERNAL "")

@@ -12,11 +12,33 @@
 #include <sstream>
 #include <utility>
 
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(data, bytes) static_cast<void>(0)
+#define ASAN_UNPOISON_MEMORY_REGION(data, bytes) static_cast<void>(0)
+#endif
+
 namespace bgcrodr::detail {
 
 namespace {
 
 bool isPoisoning = false;
+
+// AddressSanitizer knows nothing of mapped memory. So under it a buffer is followed by a page that
+// it guards, and a spare one is guarded whole.
+#ifdef __SANITIZE_ADDRESS__
+constexpr std::size_t kGuardBytes = 4096;
+#else
+constexpr std::size_t kGuardBytes = 0;
+#endif
+
+// Makes so many bytes of a mapping usable, and guards the rest of it.
+void expose([[maybe_unused]] void* data, [[maybe_unused]] std::size_t usable,
+            [[maybe_unused]] std::size_t bytes) {
+  ASAN_POISON_MEMORY_REGION(data, bytes + kGuardBytes);
+  ASAN_UNPOISON_MEMORY_REGION(data, usable);
+}
 
 void prefill(void* data, std::size_t first, std::size_t end) {
   constexpr std::uint64_t kSignallingNans = 0x7ff0'0001'7f80'0001;
@@ -38,6 +60,7 @@ class Spares {
   }
 
   void keep(void* data, std::size_t bytes) {
+    expose(data, 0, bytes);
     Mapping newer{data, bytes};
     if (bytes > PageBuffer::kSpareBytes) return newer.unmap();
     const std::lock_guard lock(mutex_);
@@ -53,7 +76,9 @@ class Spares {
  private:
   struct Mapping {
     void unmap() const {
-      if (data != nullptr) munmap(data, bytes);
+      if (data == nullptr) return;
+      expose(data, bytes + kGuardBytes, bytes);
+      munmap(data, bytes + kGuardBytes);
     }
     void* data = nullptr;
     std::size_t bytes = 0;
@@ -70,7 +95,8 @@ Spares& spares() {
 }
 
 void* mapPages(std::size_t bytes) {
-  void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  void* data = mmap(nullptr, bytes + kGuardBytes, PROT_READ | PROT_WRITE,
+                    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data == MAP_FAILED) throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
   // A short solve touches little of a small buffer, and a huge page is cleared whole.
@@ -87,6 +113,7 @@ PageBuffer::PageBuffer(std::size_t bytes) : bytes_(bytes) {
   if (bytes == 0) return;
   data_ = spares().take(bytes);
   if (data_ == nullptr) data_ = mapPages(bytes);
+  expose(data_, bytes, bytes);
   prefill(data_, 0, bytes);
 }
 
@@ -106,9 +133,11 @@ void PageBuffer::grow(std::size_t bytes) {
   if (bytes <= bytes_) return;
 #ifdef MREMAP_MAYMOVE
   if (data_ != nullptr) {
-    void* moved = mremap(data_, bytes_, bytes, MREMAP_MAYMOVE);
+    expose(data_, bytes_ + kGuardBytes, bytes_);
+    void* moved = mremap(data_, bytes_ + kGuardBytes, bytes + kGuardBytes, MREMAP_MAYMOVE);
     if (moved == MAP_FAILED) throw std::bad_alloc();
     data_ = moved;
+    expose(data_, bytes, bytes);
     madvise(data_, bytes, MADV_HUGEPAGE);
     prefill(data_, std::exchange(bytes_, bytes), bytes);
     return;
