@@ -1,5 +1,6 @@
 #include "bgcrodr/support/Threads.hpp"
 
+#include <pthread.h>
 #include <sched.h>
 #ifdef _OPENMP
 #include <omp.h>
@@ -19,6 +20,13 @@ namespace bgcrodr::detail {
 namespace {
 
 thread_local int newestCount = 1;
+
+// After a fork, the OpenMP runtime would wait for ever for threads that only the parent has.
+bool hasLostTeam = false;
+void watchForks() {
+  [[maybe_unused]] static const int kStatus =
+      pthread_atfork(nullptr, nullptr, [] { hasLostTeam = true; });
+}
 
 #ifdef _OPENMP
 constexpr bool kHasThreads = true;
@@ -81,6 +89,8 @@ int partsFor(double numbers) {
 
 // The runtime may grant fewer threads than are asked for, as inside another parallel region.
 void onTeam(int count, const std::function<void(int, int)>& body) {
+  if (hasLostTeam) return body(0, 1);
+  watchForks();
   std::fenv_t modes;
   std::fegetenv(&modes);
   std::vector<std::exception_ptr> errors(count);
