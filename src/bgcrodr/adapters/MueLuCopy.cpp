@@ -11,7 +11,7 @@
 #include <Thyra_XpetraLinearOp.hpp>
 #endif
 
-#include "bgcrodr/operators/Multigrid.hpp"
+#include "bgcrodr/operators/ProvenCycle.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 
 namespace bgcrodr::detail {
@@ -195,23 +195,20 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     lower_.bind(*hierarchy, count, survey.levels.back().p->getDomainMap());
     const double lowerEntries = entriesFrom(*hierarchy, count);
 
-    Trial<double> trial{Types::onColumn(original.outer), kRoundedTolerance,
-                        Types::onColumn(*survey.levels[0].a), true, true};
-    if (mayRound && !hasRoundingFailed_) {
-      full_.reset();
-      BlockKernels<double> kernels = offer(comm, survey, lowerEntries, trial, rounded_);
-      kernels.isRounded = true;
-      kernels.details += "; stored in float";
-      hasRoundingFailed_ = kernels.op == nullptr;
-      if (!hasRoundingFailed_) return kernels;
-    }
-    rounded_.reset();
-    trial.tolerance = kHierarchyTolerance;
-    trial.isSmooth = false;
-    trial.isRounded = false;
-    BlockKernels<double> kernels = offer(comm, survey, lowerEntries, trial, full_);
-    if (mayRound && kernels.op != nullptr)
-      kernels.details += "; in full precision, because rounding changed its result too much";
+    const Trial<double> trial{Types::onColumn(original.outer), kHierarchyTolerance,
+                              Types::onColumn(*survey.levels[0].a)};
+    const auto renew = [&](auto& copy, bool isEmpty) {
+      copy.resize(
+          count, [this](View<double> vectors) { lower_.solve(vectors); }, lowerEntries);
+      bool changed = false;
+      for (int number = 0; number < count; ++number) {
+        if (isEmpty) levels_[number].forget();
+        changed = levels_[number].renew(survey.levels[number], number, copy) || changed;
+      }
+      return changed ? Renewal::All : Renewal::Nothing;
+    };
+    BlockKernels<double> kernels = cycle_.offer(comm, {mayRound, kRoundedTolerance, trial}, renew);
+    if (kernels.op != nullptr) kernels.details = survey.describe() + kernels.details;
     return kernels;
   }
 
@@ -249,43 +246,13 @@ class HierarchyCopy final : public TpetraCopy<Op> {
   bool isExact(const Original<Op>& /*original*/) const override { return false; }
 
  private:
-  template <class Stored>
-  struct Cycle {
-    Multigrid<double, Stored> copy;
-    ProvenCopy<double> proof;
-  };
-
   static RCP<Hierarchy> hierarchyOf(const Original<Op>& original) {
     return dynamic_cast<const TpetraOperator&>(original.inner).GetHierarchy();
   }
 
-  template <class Stored>
-  BlockKernels<double> offer(const Communicator& comm, const Survey& survey, double lowerEntries,
-                             const Trial<double>& trial, std::optional<Cycle<Stored>>& cycle) {
-    if (!cycle) {
-      cycle.emplace();
-      for (LevelCopy& level : levels_) level.forget();
-    }
-    const int count = static_cast<int>(levels_.size());
-    cycle->copy.resize(
-        count, [this](View<double> vectors) { lower_.solve(vectors); }, lowerEntries);
-    const auto renew = [&] {
-      bool changed = false;
-      for (int number = 0; number < count; ++number)
-        changed = levels_[number].renew(survey.levels[number], number, cycle->copy) || changed;
-      return changed ? Renewal::All : Renewal::Nothing;
-    };
-    BlockKernels<double> kernels = cycle->proof.offer(comm, cycle->copy, renew, trial);
-    kernels.isApproximate = true;
-    if (kernels.op != nullptr) kernels.details = survey.describe();
-    return kernels;
-  }
-
   std::deque<LevelCopy> levels_;
   LowerLevels lower_;
-  std::optional<Cycle<float>> rounded_;
-  std::optional<Cycle<double>> full_;
-  bool hasRoundingFailed_ = false;
+  ProvenCycle<double> cycle_;
 };
 
 }  // namespace
