@@ -17,6 +17,9 @@ constexpr double kFewSteps = 16;
 constexpr double kUpkeepPasses = 12;
 // A guess that does not halve a residual gains only what the first step would remove.
 constexpr double kLeastGain = 0.5;
+// Where an operator takes turns with its adjoint, it is far from normal. A guess that gains one
+// digit there spreads the residual upstream, and adds a third to the steps.
+constexpr double kLeastGainAmongAdjoints = 0.01;
 // A smooth sequence has something to offer by its third solve.
 constexpr int kIdleGroups = 3;
 // Solves without a guess, after one has spoilt a solve.
@@ -120,7 +123,7 @@ bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   unexplained_ += kNewestWeight * (best * best - unexplained_);
   for (double& ratio : forecast.ratios) ratio = isStale ? std::min(ratio, lastRatio_) : ratio;
   const bool isWorth =
-      best < kLeastGain &&
+      best < (hasMetAdjoint_ ? kLeastGainAmongAdjoints : kLeastGain) &&
       (digitsPerStep_ == 0 || repays(stepsSaved(forecast), forecast.applies / 2, forecast.work));
   hasPromised_ = hasPromised_ || isWorth ||
                  (!matrixChanges_ && explained_ >= kPromisingShare &&
@@ -166,7 +169,10 @@ bool GuessPolicy::shouldGrow() const {
   const double coldWork = workPerStep_ * solve_.columns *
                           -std::log10(std::max(solve_.options.tolerance, 1e-16)) / digitsPerStep_;
   const int larger = 2 * history_.capacity;
-  const double work = workOf(larger, solve_.columns, 0) + solve_.costs.update(0, larger, false);
+  // A compression frees a quarter of the history, which lasts for several solves.
+  const double work =
+      workOf(larger, solve_.columns, 0) +
+      solve_.costs.update(0, larger, false) * std::min(1.0, 4.0 * solve_.columns / larger);
   return isFull && hasDrawn_ && !matrixChanges_ &&
          history_.capacity == wantedHistory(solve_.options, solve_.columns) &&
          explained_ >= kPromisingShare && unexplained_ >= kLackingShare &&

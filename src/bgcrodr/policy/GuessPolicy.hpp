@@ -56,6 +56,9 @@ class GuessPolicy {
   /// Whether the matrix changed last time, so that the images are renewed without a trial.
   bool matrixChanges() const { return matrixChanges_; }
   void noteMatrix(bool hasChanged) { matrixChanges_ = hasChanged; }
+  /// Whether the last operator that was probed turned out to be the adjoint of the one before.
+  void noteAdjoint(bool isAdjoint) { hasMetAdjoint_ = isAdjoint; }
+
   /// At the end of a group that has `drawn` on the history or not, with the guess that it took.
   void noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken);
 
@@ -96,8 +99,8 @@ class GuessPolicy {
   bool shouldGrow() const;
 
   const SolveLog& solve_;
-  double digitsPerStep_ =
-      0;  ///< Per column, in the last solve that made steps; 0 if there was none.
+  /// Per column, in the last solve that made steps; 0 if there was none.
+  double digitsPerStep_ = 0;
   double workPerStep_ = 0;
   double idleGroups_ = 0;  ///< In a row, in which the history promised nothing.
   double doublings_ = 0;   ///< Of the history's capacity.
@@ -110,6 +113,7 @@ class GuessPolicy {
   bool problemAgreed_ = false;
   bool imagesHeld_ = false;
   bool matrixChanges_ = false;
+  bool hasMetAdjoint_ = false;
   Backoff backoff_;
   Account spent_;
   bool hasDrawn_ = false;  ///< In the last group.

@@ -48,6 +48,10 @@ void SpacePolicy::beginSolve(bool hasSpace, bool isOperatorUnchanged) {
   if (hasSpace) solve_.explain("recycle space kept as it is: the operator has not changed");
 }
 
+bool SpacePolicy::showsAdjoint(const Probe& probe) {
+  return probe.adjointDistance < kNearerToAdjoint && probe.alignment < kWellAligned;
+}
+
 // A space helps while the operator maps it much as before, or still shrinks it. It is stale too if
 // it has become like any other vectors, and not by a change of scale. A user who sets k loses it
 // only then.
@@ -58,8 +62,7 @@ SpaceFate SpacePolicy::fateAfter(const Probe& probe) {
       probe.growth >= kGrownImage && probe.stretch >= kTypicalStretch && alignment < kWellAligned;
   const bool isMisaligned =
       !options.numRecycled && probe.stretch > kStillShrunk && alignment < kMisaligned;
-  const bool isAdjoint = !options.numRecycled && probe.adjointDistance < kNearerToAdjoint &&
-                         probe.alignment < kWellAligned;
+  const bool isAdjoint = !options.numRecycled && showsAdjoint(probe);
   const bool mayDrop = !options.frozen && options.selection != Selection::HarmonicLargest;
   if (!(alignment >= kWellAligned)) age_ = std::min(age_, kMatureAge - 1);
   operatorChanges_ = !(probe.error <= std::min(probe.roundingError, kMostErrorOfUnchanged));

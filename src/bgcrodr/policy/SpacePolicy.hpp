@@ -18,6 +18,7 @@ class SpacePolicy {
   bool isTurnedOff() const { return backoff_.left > 1; }
 
   void beginSolve(bool hasSpace, bool isOperatorUnchanged);
+  static bool showsAdjoint(const Probe& probe);
   SpaceFate fateAfter(const Probe& probe);
   void noteCycleWithoutSpace() { age_ = 0; }
   /// `isLight` tells that the cycles are meant to recycle nothing.

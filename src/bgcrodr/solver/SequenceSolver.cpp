@@ -316,8 +316,10 @@ void SequenceSolver<Scalar>::startCycle() {
   group_->loadResiduals();
   const Shape& shape = workspace().shape;
   const std::int64_t appliesBefore = workspace().op.applies();
-  if (const std::optional<Probe> probe = recycler().probe())
+  if (const std::optional<Probe> probe = recycler().probe()) {
+    controller_->guess.noteAdjoint(SpacePolicy::showsAdjoint(*probe));
     recycler().settle(controller_->space.fateAfter(*probe));
+  }
   recycler().prepare();
   const int k = recycler().space().size();
   const double blocks = static_cast<double>(workspace().op.applies() - appliesBefore) / shape.width;
