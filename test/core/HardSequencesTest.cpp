@@ -71,7 +71,8 @@ TEST_P(HardSequences, StaleSpaceCostsLittle) {
 }
 
 TEST_P(HardSequences, SolveAfterAnOperatorThrew) {
-  for (const int calls : {1, 3, 9, 14}) {
+  // The last comes after a restart, which a solve with the left preconditioner does not reach.
+  for (const int calls : {1, 3, 9, GetParam().preconditionsLeft ? 6 : 14}) {
     h.pose(randomMatrix(kRows, 2, 10 + calls));
     h.beforeApply = [left = calls]() mutable {
       if (--left == 0) throw std::runtime_error("operator failed");
