@@ -109,7 +109,8 @@ TEST(Workspace, GenericPathAllocatesTheDocumentedVectorsOnce) {
     EXPECT_LE(detail::largest(h.relativeResiduals()), 1e-8);
     EXPECT_EQ(manager.getReport().basis, "Generic");
     EXPECT_LT(Counting::products, manager.getNumIters() + 8 * manager.getReport().cycles + 8);
-    EXPECT_EQ(allocated, system == 0 ? kPool + 3 * kL + kK + 1 + kL + 2 * kL : 0);
+    const int ballot = world().size() > 1 ? 1 : 0;
+    EXPECT_EQ(allocated, system == 0 ? kPool + 3 * kL + kK + 1 + kL + 2 * kL + ballot : 0);
   }
   manager.setParameters(toList({{"Basis Type", "Fused"}}));
   EXPECT_THAT(errorOf([&] { manager.solve(); }), HasSubstr("needs bgcrodr::HostAccess"));

@@ -25,7 +25,9 @@ class OneWidth {
 
   /// Before a solve. `likely` has the widths that a stock solver might have used.
   void reset(const std::vector<int>& likely) {
+    std::unique_ptr<Block> ballot = std::move(ballot_);
     *this = {};
+    ballot_ = std::move(ballot);
     likely_ = likely;
   }
   /// The operator gets no other width from now on.
@@ -44,7 +46,7 @@ class OneWidth {
  private:
   // What `work` throws on all ranks. If it throws on some only, no rank may call it again alone, so
   // then this throws too, on all of them.
-  static std::exception_ptr errorOf(const std::function<void()>& work, const Block& like) {
+  std::exception_ptr errorOf(const std::function<void()>& work, const Block& like) {
     std::exception_ptr error;
     try {
       work();
@@ -56,10 +58,12 @@ class OneWidth {
     throw std::runtime_error("Block GCRODR: an operator has thrown an exception on another rank");
   }
 
-  static bool onAnyRank(bool holds, const Block& like) {
+  bool onAnyRank(bool holds, const Block& like) {
     if (const std::optional<RowLayout> layout = like.layout())
       return !Communicator(layout->handle()).all(!holds);
-    return Communicator::world().size() == 1 ? holds : voteThrough(*like.clone(1), like)(holds);
+    if (Communicator::world().size() == 1) return holds;
+    if (!ballot_) ballot_ = like.clone(1);
+    return voteThrough(*ballot_, like)(holds);
   }
 
   // The width is to blame if it fails again, and another one does not.
@@ -96,6 +100,7 @@ class OneWidth {
 
   std::vector<int> likely_;
   std::set<int> taken_;
+  std::unique_ptr<Block> ballot_;
   int only_ = 0;
   int padding_ = 0;
   std::unique_ptr<Block> in_;

@@ -54,6 +54,7 @@ template <class Scalar>
 void Staging<Scalar>::cloneAnew(const Vectors<Scalar>& like) {
   front_ = like.clone(width());
   back_ = like.clone(width());
+  widths_ = {};
 }
 
 template <class Scalar>
