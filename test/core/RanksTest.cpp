@@ -131,6 +131,7 @@ TEST(RanksInASolve, AgreeOnAnOperatorInTwoReductions) {
     Harness<double> h;
     h.a = generalMatrix(40);
     if (isPreconditioned) h.right = [](const Matrix<double>& x) { return x; };
+    EXPECT_EQ(h.solve(Matrix<double>(40, 1)), Reason::Converged);
     h.pose(Matrix<double>(40, 1));
     reductions = 0;
     EXPECT_EQ(h.manager.solve(), Belos::Converged);

@@ -59,6 +59,15 @@ void Controller::beginAttempt() {
   ++attempts_;
 }
 
+// The search and its attempts double the cost of a failure. Where they have not helped several
+// groups in a row, the sequence is likely hopeless, and they are only repeated now and then.
+bool Controller::looksForNullVectors(Reason reason) const {
+  constexpr int kFailuresOfHopeless = 2;
+  constexpr int kRetryPeriod = 16;
+  return recovery.suspectsNullVectors(reason) &&
+         (failedGroups_ < kFailuresOfHopeless || failedGroups_ % kRetryPeriod == 0);
+}
+
 void Controller::beginAttemptRemoving(bool removes) {
   removesNullVectors_ = removes;
   beginAttempt();
@@ -116,6 +125,7 @@ bool Controller::endGroup(const GroupEnd& end) {
   solve_.digits += end.digits;
   solve_.work += end.work;
   const bool isSolved = end.reason == Reason::Converged;
+  failedGroups_ = isSolved ? 0 : failedGroups_ + 1;
   if (blamed_ && blamed_->start) {
     guess.noteMisled(isSolved && !recovery.hasMetTrouble());
   } else if (isSolved) {

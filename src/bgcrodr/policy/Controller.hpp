@@ -52,6 +52,8 @@ class Controller {
   /// Whether the null vectors of the matrix are removed from what the preconditioner gives. That is
   /// tried after a failure, and stays for as long as it works.
   bool removesNullVectors() const { return removesNullVectors_; }
+  /// Whether a group that has ended its attempt for this reason should look for some.
+  bool looksForNullVectors(Reason reason) const;
   /// For a new attempt with them removed, or no longer.
   void beginAttemptRemoving(bool removes);
   /// Both return whether the recycle space stays.
@@ -77,6 +79,7 @@ class Controller {
   double systems_ = 0;
   double lastSteps_ = 0;
   bool removesNullVectors_ = false;
+  int failedGroups_ = 0;        ///< In a row.
   int attempts_ = 0;            ///< At the group in hand.
   std::optional<Aids> blamed_;  ///< What the group has started again without.
 };

@@ -116,9 +116,13 @@ bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSiz
   };
   if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
   size.isFlexible = true;
-  if (!pays() ||
-      !Capacity(options_, size, storage_->memory() - staging.copiedBytes(), costs_).exactly(wanted))
-    return false;
+  // Asking for the memory takes reductions, which a workspace that has the room can spare.
+  const auto fits = [&] {
+    return (storage_->hasWorkspace() && workspace().shape.flexible) ||
+           Capacity(options_, size, storage_->memory() - staging.copiedBytes(), costs_)
+               .exactly(wanted);
+  };
+  if (!pays() || !fits()) return false;
   policy.noteKeptVectors();
   return true;
 }
@@ -203,7 +207,7 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
   Outcome outcome =
       attempt([&] { group_->beginFromMemory(controller_->guess, controller_->lastSteps()); });
   const bool wasPlain = nullVectors.count() == 0;
-  if (wasPlain && controller_->recovery.suspectsNullVectors(outcome.reason) && findsNullVectors())
+  if (wasPlain && controller_->looksForNullVectors(outcome.reason) && findsNullVectors())
     outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
