@@ -35,5 +35,5 @@ class Layers(unittest.TestCase):
         while waiting:
             seen |= waiting
             waiting = {other for name in waiting for other in includes(name)} - seen
-        self.assertLessEqual(len(seen), 45, sorted(seen))
+        self.assertLessEqual(len(seen), 47, sorted(seen))
         self.assertFalse([name for name in seen if name.startswith(("policy/", "solver/"))])

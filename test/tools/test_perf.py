@@ -138,7 +138,7 @@ class Experiments(PerfTest):
             self.assertEqual([row["converged"] for row in rows], ["true"] * count)
         drawn = self.table("bench", "drawn", "--quick")
         for solver in ("Block GCRODR", "Pseudoblock GMRES"):
-            self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"] * 6)
+            self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"] * 8)
         self.assertEqual(sum(row["solver"].endswith(" Single") for row in drawn), 6)
         # On level 5 the second solve is so short that its rebuild and restarts make half of the reductions.
         scaling = self.table("bench", "scaling", "--quick", "--levels", 6, ranks=2)

@@ -11,7 +11,8 @@ namespace {
 struct Totals {
   int unsolved = 0;
   std::int64_t applies = 0;
-  Reason reason = Reason::Converged;  ///< Of the last system.
+  std::int64_t preconditionerApplies = 0;  ///< Ours only.
+  Reason reason = Reason::Converged;       ///< Of the last system.
 };
 
 class AgainstStock : public testing::Test {
@@ -30,6 +31,7 @@ class AgainstStock : public testing::Test {
       const driver::Result result = sequence.solve(next());
       totals.unsolved += result.converged() && result.worstResidual() < 1.1e-8 ? 0 : 1;
       totals.applies += result.operatorApplies;
+      if (result.report) totals.preconditionerApplies += result.report->preconditionerApplies;
       totals.reason = result.reason;
     }
     return totals;
@@ -52,7 +54,8 @@ TEST_F(AgainstStock, MultigridThatSolvesASingularCoarseMatrix) {
     race(gallery::pressure({size}), 60);
     EXPECT_LE(ours.unsolved, stock.unsolved);
     // The last pivot is rounding noise. On two ranks it leaves these systems hopeless for both.
-    EXPECT_LE(ours.applies, (stock.unsolved == 0 ? 1.05 : 2.2) * stock.applies);
+    EXPECT_LE(ours.applies, (stock.unsolved == 0 ? 1.05 : 2.2) * stock.applies)
+        << ours.unsolved << " unsolved against " << stock.unsolved;
   }
 }
 
@@ -156,7 +159,11 @@ TEST_F(AgainstStock, TheGuessSpendsNoAppliesToSaveNone) {
       request.preconditioner = preconditioner;
       race(source, 40);
       EXPECT_EQ(ours.unsolved, 0);
-      EXPECT_LE(ours.applies, 1.15 * stock.applies);
+      // Products may be spent to save applies of a direct solver. Stock has one for each product.
+      const bool savesSolves = std::string(preconditioner) == "AMESOS2" &&
+                               2 * ours.preconditionerApplies < stock.applies;
+      EXPECT_TRUE(savesSolves || ours.applies <= 1.15 * stock.applies)
+          << ours.applies << " and " << ours.preconditionerApplies << " against " << stock.applies;
     }
   }
 }

@@ -188,13 +188,13 @@ TEST_F(Copies, OfAHierarchyEndWhenItIsToldToScaleItsCorrections) {
 }
 
 TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
-  const int steps = CheckedSolver<MV, OP>().solve(a, muelu({}), b).iterations;
   for (const double factor : {1e36, 1e-72}) {
     a->resumeFill();
     a->scale(factor);
     a->fillComplete();
     const Report report = CheckedSolver<MV, OP>().solve(a, muelu({}), b);
-    EXPECT_NEAR(report.iterations, steps, 1) << factor;
+    CheckedSolver<MV, OP> uncopied(Teuchos::ParameterList().set("Block Operators", false));
+    EXPECT_NEAR(report.iterations, uncopied.solve(a, muelu({}), b).iterations, 1) << factor;
     if (factor > 1) {
       EXPECT_THAT(report.operators[0].details, HasSubstr("full precision"));
     }
