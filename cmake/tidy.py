@@ -27,7 +27,7 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
         if build.resolve() in source.parents:  # The build has written it.
             continue
         words = shlex.split(entry["command"])
-        flags = tuple(word for word in words[1:words.index("-o")] if not word.startswith("-O"))
+        flags = tuple(word for word in words[1:words.index("-o")] if not word.startswith(("-O", "-fno-gnu-")))
         groups[flags, source if stands_alone(source) else source.parent].append(source)
     # The tests take longest, so they go first.
     return [(list(flags), sources) for (flags, _), sources in reversed(groups.items())]

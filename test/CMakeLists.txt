@@ -194,6 +194,7 @@ execute_process(COMMAND ${BGCRODR_PYTHON} -c "import sysconfig; print(sysconfig.
                 OUTPUT_VARIABLE python_include)
 file(GLOB binding CONFIGURE_DEPENDS ../python/*.cpp)
 add_library(python-binding OBJECT EXCLUDE_FROM_ALL ${binding})
+target_compile_definitions(python-binding PRIVATE BGCRODR_PYTHON_VERSION="")
 target_link_libraries(python-binding PRIVATE bgcrodr::core)
 target_include_directories(python-binding SYSTEM PRIVATE ${python_include})
 

@@ -22,7 +22,7 @@ struct Slice {
 template <class Scalar>
 class Arithmetic {
  public:
-  explicit Arithmetic(std::optional<Communicator> comm = std::nullopt) : comm_(comm) {}
+  explicit Arithmetic(std::optional<Communicator> comm = std::nullopt) : comm_(std::move(comm)) {}
 
   void copy(const Slice<Scalar>& from, const Slice<Scalar>& to) const;
   /// target = factor target + other. Returns the norms of the result.
