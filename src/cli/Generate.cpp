@@ -6,6 +6,7 @@
 #include "bgcrodr/support/MemoryLimit.hpp"
 #include "cli/Commands.hpp"
 #include "driver/Problems.hpp"
+#include "gallery/MeshSequences.hpp"
 #include "io/Write.hpp"
 
 namespace bgcrodr::cli {
@@ -17,6 +18,17 @@ struct Plan {
   int systems;
   std::function<gallery::Source()> start;
 };
+
+// A row with its elements, blocks and entries takes the memory of so many rows of a grid.
+Plan planOnMesh(const GenerateArguments& arguments, gallery::Source (*start)(int, int),
+                int unknownsPerNode, int defaultSize) {
+  constexpr int kGridRowsPerUnknown = 5;
+  const int size = arguments.size.value_or(defaultSize);
+  const int columns = arguments.columns.value_or(1);
+  if (size < 2) throw std::invalid_argument("a mesh needs a --size of at least 2");
+  return {2 * std::pow(size, 3) * unknownsPerNode * unknownsPerNode * kGridRowsPerUnknown, columns,
+          10, [=] { return start(size, columns); }};
+}
 
 Plan planFor(const GenerateArguments& arguments) {
   const auto reject = [&](const std::optional<int>& given, const std::string& flag) {
@@ -30,6 +42,12 @@ Plan planFor(const GenerateArguments& arguments) {
             [=] { return gallery::doubleGlazing(level, columns); }};
   }
   reject(arguments.level, "--level; give --size");
+  if (arguments.problem == "mesh-diffusion")
+    return planOnMesh(arguments, gallery::meshDiffusion, 1, 32);
+  if (arguments.problem == "mesh-elasticity")
+    return planOnMesh(arguments, gallery::meshElasticity, 3, 18);
+  if (arguments.problem == "mesh-transport")
+    return planOnMesh(arguments, gallery::meshTransport, 4, 16);
   if (arguments.problem == "newton") {
     reject(arguments.columns, "--columns");
     const int size = arguments.size.value_or(119);
@@ -73,6 +91,8 @@ void write(const GenerateArguments& arguments) {
     const io::System system = next();
     io::writeMatrixMarket(path("A", i), system.matrix);
     io::writeMatrixMarket(path("B", i), system.rhs);
+    if (i == 0 && system.nullSpace)
+      io::writeMatrixMarket(arguments.out + "/null_space.mtx", *system.nullSpace);
     if (i + 1 < systems) continue;
     std::cout << "wrote " << systems << " systems with " << system.rhs.rows << " rows and "
               << system.rhs.cols << " right-hand sides to " << arguments.out << '\n';

@@ -75,14 +75,15 @@ void addGenerate(CLI::App& app, GenerateArguments& a) {
   c.add_option("PROBLEM", a.problem)
       ->required()
       ->transform(oneOf({"double-glazing", "convection-diffusion-3d", "newton", "time-stepping",
-                         "helmholtz", "random-media"}));
+                         "helmholtz", "random-media", "mesh-diffusion", "mesh-elasticity",
+                         "mesh-transport"}));
   c.add_option("LEVEL,--level", a.level, "double-glazing: n = (2^LEVEL - 1)^2 [7]")
       ->check(CLI::Range(1, 15));
   c.add_option("SYSTEMS,--systems", a.systems, "Length of the sequence [10, 4, 7, 60, 5, 10]")
       ->check(positive);
   c.add_option("--size", a.size, "The others: grid points per side [63, 119, 200, 100, 300]")
       ->check(positive);
-  c.add_option("--columns", a.columns, "Right-hand sides [5, 16; helmholtz 8, random-media 1]")
+  c.add_option("--columns", a.columns, "Right-hand sides [5, 16; helmholtz 8, others 1]")
       ->check(positive);
   c.add_option("--out", a.out)->type_name("DIR")->required();
 }

@@ -91,8 +91,24 @@ class Solving(ToolTest):
     def test_the_headline_table(self):
         lines = subprocess.run([sys.executable, ROOT / "perf/headline.py", BIN / "bgcrodr", self.folder, "--quick"],
                                check=True, text=True, capture_output=True).stdout.splitlines()
-        self.assertEqual(len(lines), 7)
+        self.assertEqual(len(lines), 10)
         self.assertTrue(all(float(line.split("|")[-2]) >= 0 for line in lines[2:]), lines)
+
+    def test_mesh_sequences_are_finite_element_matrices(self):
+        for problem, unknowns in (("diffusion", 1), ("elasticity", 3), ("transport", 4)):
+            self.run_tool("bgcrodr", "generate", f"mesh-{problem}", "--size", 5, "--systems", 2, "--out", problem)
+            a, later = (scipy.io.mmread(str(self.folder / problem / f"A_{i}.mtx")).tocsr() for i in (0, 1))
+            lengths, dense = np.diff(a.indptr), a.toarray()
+            self.assertGreater(len(set(lengths)), 10)
+            self.assertFalse(any(lengths[lengths > 1] % unknowns))
+            np.testing.assert_array_equal(a.indices, later.indices)
+            self.assertGreater(abs(a - later).max(), 0)
+            self.assertEqual(np.allclose(dense, dense.T), problem != "transport")
+            self.assertGreater(np.linalg.eigvals(dense).real.min(), 0)
+        a, motions = (scipy.io.mmread(str(self.folder / f"elasticity/{name}.mtx")) for name in ("A_0", "null_space"))
+        is_far_from_wall = np.repeat(motions[2::3, 4] < -0.05, 3)  # That entry of a rotation is 0.5 - x.
+        self.assertGreater(is_far_from_wall.sum(), 100)
+        np.testing.assert_allclose((a @ motions)[is_far_from_wall], 0, atol=1e-12)
 
     def test_random_media_are_unrelated_and_definite(self):
         self.run_tool("bgcrodr", "generate", "random-media", "--size", 6, "--systems", 2, "--out", "r")
