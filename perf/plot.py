@@ -180,7 +180,8 @@ def comparison_figures(solvers: list[Row]) -> Figures:
     for axis, field, name in zip(axes, ("operator_applies", "seconds"), ("products with the matrix", "seconds")):
         for i, solver in enumerate(solvers):
             axis.plot([system[field] for system in solver["systems"]], marker=".", linewidth=1 if i else 2.5,
-                      label=file_name(solver["solver"]))
+                      linestyle="-" if solver["outcome"] == "solved" else ":",
+                      label=file_name(solver["solver"]) + ("" if solver["outcome"] == "solved" else " (failed)"))
         axis.set(ylabel=name, yscale="log")
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))

@@ -1,12 +1,15 @@
 #!/usr/bin/python3
 """The Python package beside SciPy's solvers:  scipy_race.py BGCRODR [CRACK_FOLDER]
 
-BGCRODR is the command line, which generates the sequences. All solvers get the same ILU(0), ours, except
-on crack, which has no preconditioner. Times are of the solves. A solver counts if every recomputed residual
-is within 1.05 times the tolerance; one that has taken 1.5 times as long as the best peer so far is cut off.
+BGCRODR is the command line, which generates the sequences. All solvers get the same preconditioner: our ILU(0),
+none on crack, and smoothed aggregation in the rows for PyAMG, if that is installed. Times are of the solves, and
+those of splu, which does not count in the ratio, include its factorizations.
+A solver counts if every recomputed residual is within 1.05 times the tolerance. One that has taken 1.5 times as long
+as the best peer so far is cut off.
 """
 from __future__ import annotations
 
+import importlib
 import inspect
 import subprocess
 import sys
@@ -26,15 +29,18 @@ Solve = Callable[[Any, Any, Any, Any], Any]
 GALLERY: dict[str, list[str]] = {
     "double-glazing": ["--systems", "5"], "convection-diffusion-3d": ["--size", "31"], "newton": [],
     "time-stepping": [], "helmholtz": ["--size", "60"]}
+FOR_PYAMG: dict[str, list[str]] = {
+    "one column": ["mesh-diffusion", "--size", "24"],
+    "16 columns": ["mesh-diffusion", "--size", "24", "--systems", "1", "--columns", "16"]}
 
 
-def read(folder: Path, is_preconditioned: bool) -> list[tuple[Any, Any, Any]]:
+def read(folder: Path, make: Callable[[Any], Any]) -> list[tuple[Any, Any, Any]]:
     systems, a, m = [], None, None
     for rhs in sorted(folder.glob("[Bb]_*"), key=lambda path: (len(path.name), path.name)):
         for matrix in folder.glob(f"A_{rhs.name[2:]}"):
             new = scipy.io.mmread(str(matrix)).tocsr()
             if a is None or (new != a).nnz:
-                a, m = new, bgcrodr.ilu0(new) if is_preconditioned else None
+                a, m = new, make(new)
         systems.append((a, scipy.io.mmread(str(rhs)), m))
     return systems
 
@@ -42,6 +48,17 @@ def read(folder: Path, is_preconditioned: bool) -> list[tuple[Any, Any, Any]]:
 def ours(rtol: float) -> Solve:
     solver = bgcrodr.Solver(rtol=rtol)
     return lambda a, b, x0, m: solver.solve(a, b, x0, m)[0].reshape(b.shape)
+
+
+def direct() -> Solve:
+    last: list[Any] = [None, None]
+
+    def solve(a: Any, b: Any, x0: Any, m: Any) -> Any:
+        if a is not last[0]:
+            last[:] = a, scipy.sparse.linalg.splu(a.tocsc(), permc_spec="MMD_AT_PLUS_A")
+        return last[1].solve(b)
+
+    return solve
 
 
 def peer(name: str, rtol: float, deadline: float) -> Solve:
@@ -82,7 +99,7 @@ def seconds(solve: Solve, systems: list[tuple[Any, Any, Any]], rtol: float, star
 
 
 def race(name: str, systems: list[tuple[Any, Any, Any]], rtol: float) -> float:
-    starts_warm, a = name == "time-stepping", systems[0][0]
+    starts_warm, a = name.startswith("time-stepping"), systems[0][0]
     own = seconds(ours(rtol), systems, rtol, starts_warm)
     is_hermitian = abs(a - a.conj().T).max() <= 1e-10 * abs(a).max()
     times: dict[str, float] = {}
@@ -90,20 +107,31 @@ def race(name: str, systems: list[tuple[Any, Any, Any]], rtol: float) -> float:
         deadline = time.perf_counter() + min([60 * own, *[1.5 * t + 0.2 for t in times.values()]])
         times[other] = seconds(peer(other, rtol, deadline), systems, rtol, starts_warm)
     ratio = min(times.values()) / own
+    times["splu"] = seconds(direct(), systems, rtol, starts_warm)
     print(f"{name:24} ours {own:6.3f} s  {ratio:5.1f} times as fast ",
           "  ".join(f"{other} {t:.3f}" if t < np.inf else f"{other} -" for other, t in times.items()), flush=True)
     return ratio
 
 
+def generate(words: list[str], make: Callable[[Any], Any]) -> list[tuple[Any, Any, Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.argv[1], "generate", *words, "--out", folder], check=True, capture_output=True)
+        return read(Path(folder), make)
+
+
 def main() -> None:
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    ratios = [race("crack", read(Path(folder), False), 1e-10) for folder in sys.argv[2:]]
+    ratios = [race("crack", read(Path(folder), lambda a: None), 1e-10) for folder in sys.argv[2:]]
     for name, words in GALLERY.items():
-        with tempfile.TemporaryDirectory() as folder:
-            subprocess.run([sys.argv[1], "generate", name, *words, "--out", folder], check=True, capture_output=True)
-            ratios.append(race(name, read(Path(folder), True), 1e-8))
+        ratios.append(race(name, generate([name, *words], bgcrodr.ilu0), 1e-8))
     print(f"geometric mean {np.prod(ratios) ** (1 / len(ratios)):.1f}")
+    try:
+        aggregate = importlib.import_module("pyamg").smoothed_aggregation_solver
+    except ImportError:
+        return print("PyAMG is not installed, so its rows are left out")
+    for name, words in FOR_PYAMG.items():
+        race(f"{name}, PyAMG", generate(words, lambda a: aggregate(a).aspreconditioner()), 1e-8)
 
 
 if __name__ == "__main__":
