@@ -1,5 +1,7 @@
 // The layouts for one column against the rows that they are made from, and ILU(k) against its
 // definition.
+#include <numeric>
+
 #include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
