@@ -62,10 +62,7 @@ TEST_F(Features, FlexibleAllowsAnInnerSolve) {
   EXPECT_TRUE(h.solves(c));
   EXPECT_LT(h.report().iterations, cold);
   h.set({{"Flexible Gmres", "false"}});
-  EXPECT_TRUE(h.solves(b)) << "a costly preconditioner may vary anyway";
-  H cheap({{"Preconditioner Cost", "0"}, {"Maximum Iterations", "16"}});
-  std::tie(cheap.a, cheap.right) = std::tie(h.a, h.right);
-  EXPECT_NE(cheap.solve(b), Reason::Converged);
+  EXPECT_NE(h.solve(b), Reason::Converged);
 }
 
 TEST_F(Features, EnlargementIsSeededAndSavesSteps) {

@@ -108,6 +108,9 @@ bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSiz
   if (!staging.runsOwnApply(Factor::RightPreconditioner) || options_.isWatched ||
       staging.system().isCustom())
     return false;
+  // A user who sets both m and k gets Algorithm 1 as it stands.
+  if (options_.numBlocks && options_.numRecycled && !controller_->removesNullVectors())
+    return false;
   OpaquePolicy& policy = controller_->opaque;
   const int width = staging.width();
   // What is left once a huge null vector is removed has lost digits, so it varies too.
