@@ -4,7 +4,7 @@
 #include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
 

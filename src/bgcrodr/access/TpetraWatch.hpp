@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "bgcrodr/access/TpetraRows.hpp"
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 #include "bgcrodr/support/Digest.hpp"
 
 namespace bgcrodr::detail {

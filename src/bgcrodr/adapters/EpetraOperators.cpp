@@ -13,7 +13,7 @@
 #include "bgcrodr/adapters/IfpackIlu.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 
 namespace bgcrodr::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 #include "bgcrodr/operators/SmootherSpec.hpp"
 
 namespace bgcrodr::detail {

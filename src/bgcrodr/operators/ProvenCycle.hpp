@@ -4,7 +4,7 @@
 
 #include "bgcrodr/operators/Multigrid.hpp"
 #include "bgcrodr/operators/Product.hpp"
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 
 namespace bgcrodr::detail {
 

@@ -1,4 +1,4 @@
-#include "bgcrodr/operators/ProvenCopy.hpp"
+#include "bgcrodr/operators/Proof.hpp"
 
 #include <cmath>
 #include <utility>
