@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "Operators.hpp"
-#include "bgcrodr/operators/ProvenCycle.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 
 namespace bgcrodr::detail {
@@ -17,54 +17,42 @@ class DescribedCopy {
                                       const ColumnOperator<Scalar>& original, bool mayRound) {
     const py::object state = foreign.attr("state");
     const bool isNew = !state_ || !state.equal(std::exchange(state_, py::object()));
-    BlockKernels<Scalar> kernels = foreign.attr("is_cycle").cast<bool>()
-                                       ? copyCycle(foreign, isNew, original, mayRound)
-                                       : copyFactors(foreign, isNew, original);
+    const bool isCycle = foreign.attr("is_cycle").cast<bool>();
+    Trial<Scalar> trial{original};
+    if (isCycle) {
+      trial.matrix = [&](View<Scalar> x) { call<Scalar>(foreign.attr("product"), x, x); };
+      if (mayRound) trial.roundedTolerance = kRoundedTolerance;
+      coarseSolve_ = foreign.attr("coarse_solve");
+    }
+    const auto describe = [&](Description<Scalar>& copy) {
+      if (!isNew && !copy.isBlank()) return Renewal::Nothing;
+      isCycle ? describeCycle(foreign, copy) : describeFactors(foreign.attr("parts"), copy);
+      return Renewal::All;
+    };
+    BlockKernels<Scalar> kernels = copy_.offer(Communicator(), describe, trial);
+    if (isCycle && kernels.op != nullptr)
+      kernels.details = "all levels but the coarsest" + kernels.details;
     state_ = state;
     return kernels;
   }
 
  private:
-  BlockKernels<Scalar> copyFactors(const py::object& foreign, bool isNew,
-                                   const ColumnOperator<Scalar>& original) {
-    const auto renew = [&] {
-      if (!isNew) return Renewal::Nothing;
-      const py::object factors = foreign.attr("parts");
-      assign(first_, factors.attr("row_order"));
-      assign(last_, factors.attr("column_order"));
-      factors_.assign(Csr<Scalar>(factors.attr("lower")).checked(),
-                      Array<Scalar>(factors.attr("inverse_pivots")).data(),
-                      Csr<Scalar>(factors.attr("upper")).checked());
-      product_.assign({&first_, &factors_, &last_});
-      return Renewal::All;
-    };
-    return proof_.offer(Communicator(), product_, renew, {original});
+  static void describeFactors(const py::object& factors, Description<Scalar>& copy) {
+    copy.localMatrix(Csr<Scalar>(factors.attr("row_order")).checked());
+    copy.factors(Csr<Scalar>(factors.attr("lower")).checked(),
+                 Array<Scalar>(factors.attr("inverse_pivots")).data(),
+                 Csr<Scalar>(factors.attr("upper")).checked(), {});
+    copy.localMatrix(Csr<Scalar>(factors.attr("column_order")).checked());
   }
 
-  BlockKernels<Scalar> copyCycle(const py::object& foreign, bool isNew,
-                                 const ColumnOperator<Scalar>& original, bool mayRound) {
-    const py::object product = foreign.attr("product");
-    Trial<Scalar> trial{original};
-    trial.matrix = [&](View<Scalar> x) { call<Scalar>(product, x, x); };
-    const bool isScaled = foreign.attr("has_block_smoother").cast<bool>();
-    coarseSolve_ = foreign.attr("coarse_solve");
-    const auto renew = [&](auto& multigrid, bool isEmpty) {
-      if (!isNew && !isEmpty) return Renewal::Nothing;
-      const py::object cycle = foreign.attr("parts");
-      if (isScaled) assign(first_, cycle.attr("scaling"));
-      assignLevels(cycle.attr("levels"), multigrid);
-      return Renewal::All;
-    };
-    BlockKernels<Scalar> kernels = cycle_.offer(
-        Communicator(), {mayRound, kRoundedTolerance, trial, isScaled ? &first_ : nullptr}, renew);
-    if (kernels.op != nullptr) kernels.details = "all levels but the coarsest" + kernels.details;
-    return kernels;
-  }
-
-  template <class Cycle>
-  void assignLevels(const py::list& levels, Cycle& multigrid) {
+  void describeCycle(const py::object& foreign, Description<Scalar>& copy) {
+    const py::object cycle = foreign.attr("parts");
+    if (foreign.attr("has_block_smoother").cast<bool>())
+      copy.localMatrix(Csr<Scalar>(cycle.attr("scaling")).checked());
+    const py::list levels = cycle.attr("levels");
     const int count = static_cast<int>(levels.size());
-    multigrid.resize(count, [this](View<Scalar> b) { call<Scalar>(coarseSolve_, b, b); });
+    copy.hierarchy(
+        count, [this](View<Scalar> b) { call<Scalar>(coarseSolve_, b, b); }, 0);
     halos_.resize(count + 1);
     for (int number = 0; number < count; ++number) {
       const py::object level = levels[number];
@@ -84,7 +72,7 @@ class DescribedCopy {
       if (after && !source.smoothsTwice) source.after = {matrix, &halos_[number], *after};
       source.prolongation = {p.checked(), &halos_[number + 1]};
       source.restriction = {r.checked(), &halos_[number]};
-      multigrid.assign(number, source);
+      copy.level(number, source);
     }
   }
 
@@ -97,21 +85,10 @@ class DescribedCopy {
     return spec;
   }
 
-  static void assign(BlockMatrix<Scalar>& copy, const py::object& matrix) {
-    const Csr<Scalar> csr(matrix);
-    copy.keepLocal(csr.width);
-    copy.assign(csr.checked());
-  }
-
   py::object state_;  ///< Of the original when it was copied.
-  BlockMatrix<Scalar> first_;
-  BlockMatrix<Scalar> last_;
-  BlockIlu<Scalar> factors_;
-  Product<Scalar> product_;
-  ProvenCopy<Scalar> proof_;
   py::object coarseSolve_;
   std::deque<Halo> halos_;
-  ProvenCycle<Scalar> cycle_;
+  OperatorCopy<Scalar> copy_;
 };
 
 }  // namespace bgcrodr::detail

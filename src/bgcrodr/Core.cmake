@@ -9,8 +9,8 @@ set(core
     kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp
     kernels/Slices.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
-    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/FillPattern.cpp
-    operators/Halo.cpp
+    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Chain.cpp
+    operators/FillPattern.cpp operators/Halo.cpp
     operators/Ilu.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
     operators/OneColumn.cpp operators/Proof.cpp
     operators/Smoother.cpp operators/SmootherSpec.cpp operators/Wavefront.cpp

@@ -4,7 +4,7 @@
 #include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
 
@@ -159,29 +159,54 @@ TEST(Strips, AreForGridsAndShareConstantCoefficients) {
 
 TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   using S = TypeParam;
-  this->matrix.assign(
-      Diagonals<S>(kSparseRows, {-1, 0, 2}).rowRange(this->first, this->rows).view());
-  detail::ProvenCopy<S> proof;
+  const Diagonals<S> a(kSparseRows, {-1, 0, 2});
+  this->matrix.keepLocal(kSparseRows);
+  this->matrix.assign(a.view());
+  detail::OperatorCopy<S> cache;
   int proofs = 0;
   const auto offer = [&](bool changed, float error) {
-    return proof.offer(world(), this->matrix,
-                       [&] {
-                         return changed && world().rank() == 0 ? detail::Renewal::All
-                                                               : detail::Renewal::Nothing;
-                       },
-                       {[&](View<S> v) {
+    const auto describe = [&](detail::Description<S>& copy) {
+      if (copy.isBlank()) copy.localMatrix(a.view());
+      return changed && world().rank() == 0 ? detail::Renewal::All : detail::Renewal::Nothing;
+    };
+    return cache.offer(world(), describe, {[&](View<S> v) {
                          ++proofs;
                          detail::BlockPipeline<S>().apply({&this->matrix}, v, v);
                          if (world().rank() == world().size() - 1) v(7, 0) += error;
                        }});
   };
-  EXPECT_EQ(offer(false, 0).op, &this->matrix);
-  EXPECT_EQ(offer(false, 0).op, &this->matrix);
+  EXPECT_NE(offer(false, 0).op, nullptr);
+  EXPECT_NE(offer(false, 0).op, nullptr);
   EXPECT_EQ(proofs, 1);
   EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("another result"));
   EXPECT_EQ(offer(false, 0).op, nullptr);
   EXPECT_EQ(proofs, 2);
   EXPECT_EQ(offer(true, NAN).op, nullptr);
+}
+
+TEST(OperatorCopy, AsksForAllAgainAfterADescriptionThatFailed) {
+  const Diagonals<double> a(kSparseRows, {-1, 0, 2});
+  detail::BlockMatrix<double> original;
+  original.keepLocal(kSparseRows);
+  original.assign(a.view());
+  detail::OperatorCopy<double> cache;
+  std::vector<bool> wasBlank;
+  const auto offer = [&](bool fails) {
+    const auto describe = [&](detail::Description<double>& copy) {
+      wasBlank.push_back(copy.isBlank());
+      copy.localMatrix(a.view());
+      if (fails) throw std::domain_error("it is out of reach");
+      copy.localMatrix(a.view());
+      return detail::Renewal::Nothing;
+    };
+    return cache.offer(world(), describe, {[&](View<double> v) {
+                         detail::BlockPipeline<double>().apply({&original, &original}, v, v);
+                       }});
+  };
+  EXPECT_NE(offer(false).op, nullptr);
+  EXPECT_THAT(offer(true).whyNot, HasSubstr("out of reach"));
+  EXPECT_NE(offer(false).op, nullptr);
+  EXPECT_THAT(wasBlank, testing::ElementsAre(true, false, true));
 }
 
 TEST(Sums, GiveTheSquaresOfTheirResults) {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "bgcrodr/access/TpetraRows.hpp"
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/Description.hpp"
 #include "bgcrodr/support/Digest.hpp"
 
 namespace bgcrodr::detail {
@@ -51,18 +51,6 @@ class MatrixWatch {
     const bool areNewValues = std::exchange(values_, values) != values;
     if (!std::exchange(isWhole_, true) || isNewGraph || isNewPattern) return Renewal::All;
     return areNewValues ? Renewal::Values : Renewal::Nothing;
-  }
-  /// The copy has not been made.
-  void forget() { isWhole_ = false; }
-  /// Runs `copy`, and forgets the matrix if that throws.
-  template <class Copy>
-  auto copying(Copy copy) {
-    try {
-      return copy();
-    } catch (const std::exception&) {
-      forget();
-      throw;
-    }
   }
 
  private:

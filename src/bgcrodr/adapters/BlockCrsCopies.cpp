@@ -4,9 +4,7 @@
 #include <Tpetra_BlockCrsMatrix.hpp>
 
 #include "bgcrodr/access/TpetraBlockRows.hpp"
-#include "bgcrodr/operators/BlockIlu.hpp"
-#include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Product.hpp"
+#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -34,22 +32,11 @@ class BlockCrsWatch {
            : areNewValues                              ? Renewal::Values
                                                        : Renewal::Nothing;
   }
-  void forget() { pattern_ = 0; }
 
  private:
   std::uint64_t pattern_ = 0;
   std::uint64_t values_ = 0;
 };
-
-// Runs `copy`, and forgets the matrix if that throws.
-template <class Copy>
-Renewal renewing(BlockCrsWatch& watch, Renewal renewal, Copy copy) {
-  if (renewal == Renewal::Nothing) return renewal;
-  BlockCrsWatch whole = std::exchange(watch, {});
-  copy();
-  watch = whole;
-  return renewal;
-}
 
 class BlockCrsCopy final : public TpetraCopy<PointOperator> {
  public:
@@ -67,15 +54,15 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
         for (int k = 0; k < size; ++k) owners.push_back({node.rank, node.row * size + k});
       }
       copy_.spread(comm, localSize(*graph.getRowMap()) * size, owners);
-      watch_.forget();
     }
-    const auto renew = [&] {
+    const auto describe = [&](Description<double>& copy) {
       const Renewal renewal = watch_.follow(a);
-      const bool hasOldPattern = renewal == Renewal::Values;
-      return renewing(watch_, renewal,
-                      [&] { copy_.assign(rows_.read(a, hasOldPattern), hasOldPattern); });
+      if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+      const bool hasOldPattern = renewal == Renewal::Values && !copy.isBlank();
+      copy.matrix(rows_.read(a, hasOldPattern), hasOldPattern);
+      return renewal;
     };
-    return proof_.offer(comm, copy_, renew, {TpetraTypes<PointOperator>::onColumn(a)});
+    return copy_.offer(comm, describe, {TpetraTypes<PointOperator>::onColumn(a)});
   }
 
   std::optional<double> entries(const Original<PointOperator>& original) const override {
@@ -87,8 +74,7 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
   int size_ = 0;
   BlockCrsWatch watch_;
   TpetraBlockRows<double> rows_;
-  BlockMatrix<double> copy_;
-  ProvenCopy<double> proof_;
+  OperatorCopy<double> copy_;
 };
 
 // RBILUK gives the map of the nodes as its domain, although it is applied to vectors of points.
@@ -107,15 +93,13 @@ ColumnOperator<double> onPoints(const PointOperator& op,
 // (I + U)^-1 D (I + L)^-1 for a block diagonal D, which has been inverted with pivoting.
 class RbilukCopy final : public TpetraCopy<PointOperator> {
  public:
-  RbilukCopy() { product_.assign({&forward_, &diagonal_, &backward_}); }
-
   BlockKernels<double> currentKernels(const Original<PointOperator>& original,
                                       bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Rbiluk&>(original.inner);
     if (!ilu.isComputed()) return {nullptr, "it has not been computed"};
-    return proof_.offer(communicatorOf(*ilu.getLBlock().getCrsGraph().getRowMap()), product_,
-                        [&] { return renew(ilu); },
-                        {onPoints(original.outer, ilu.getLBlock().getRangeMap())});
+    return copy_.offer(communicatorOf(*ilu.getLBlock().getCrsGraph().getRowMap()),
+                       [&](auto& copy) { return describe(ilu, copy); },
+                       {onPoints(original.outer, ilu.getLBlock().getRangeMap())});
   }
 
   std::optional<double> entries(const Original<PointOperator>& original) const override {
@@ -126,33 +110,28 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
   }
 
  private:
-  Renewal renew(const Rbiluk& ilu) {
+  Renewal describe(const Rbiluk& ilu, Description<double>& copy) {
     const Renewal renewal =
         std::max({watches_[0].follow(ilu.getLBlock()), watches_[1].follow(ilu.getDBlock()),
                   watches_[2].follow(ilu.getUBlock())});
-    return renewing(watches_[0], renewal, [&] {
-      TpetraBlockRows<double> rows;
-      const auto read = [&](const BlockCrs& factor) {
-        const std::vector<int> places = rowsOfColumns(factor.getCrsGraph());
-        return rows.read(factor, false, &places);
-      };
-      const SparseView<double> diagonal = read(ilu.getDBlock());
-      diagonal_.keepLocal(diagonal.rows);
-      diagonal_.assign(diagonal);
-      const std::vector<double> ones(diagonal.rows, 1.0);
-      const std::vector<std::int64_t> starts(diagonal.rows + 1, 0);
-      const SparseView<double> none{diagonal.rows, starts.data()};
-      forward_.assign(read(ilu.getLBlock()), ones.data(), none);
-      backward_.assign(none, ones.data(), read(ilu.getUBlock()));
-    });
+    if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+    TpetraBlockRows<double> rows;
+    const auto read = [&](const BlockCrs& factor) {
+      const std::vector<int> places = rowsOfColumns(factor.getCrsGraph());
+      return rows.read(factor, false, &places);
+    };
+    const int count = localSize(*ilu.getLBlock().getRangeMap());
+    const std::vector<double> ones(count, 1.0);
+    const std::vector<std::int64_t> starts(count + 1, 0);
+    const SparseView<double> none{count, starts.data()};
+    copy.factors(read(ilu.getLBlock()), ones.data(), none, {});
+    copy.localMatrix(read(ilu.getDBlock()));
+    copy.factors(none, ones.data(), read(ilu.getUBlock()), {});
+    return renewal;
   }
 
   std::array<BlockCrsWatch, 3> watches_;
-  BlockIlu<double> forward_;
-  BlockMatrix<double> diagonal_;
-  BlockIlu<double> backward_;
-  Product<double> product_;
-  ProvenCopy<double> proof_;
+  OperatorCopy<double> copy_;
 };
 
 }  // namespace

@@ -11,9 +11,7 @@
 #include "bgcrodr/access/EpetraRows.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
 #include "bgcrodr/adapters/IfpackIlu.hpp"
-#include "bgcrodr/operators/BlockIlu.hpp"
-#include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -33,26 +31,14 @@ const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
   return isPlain ? dynamic_cast<const Epetra_CrsMatrix*>(&op) : nullptr;
 }
 
-class IfpackCopy {
- public:
-  BlockKernels<double> currentKernels(const Epetra_Operator& op, const IfpackFactors& factors) {
-    const Communicator comm = communicatorOf(op.Comm());
-    const Epetra_Map& rows = op.OperatorRangeMap();
-    const auto renew = [&] {
-      if (factors.lower.NumMyRows() != rows.NumMyElements())
-        throw std::domain_error("its subdomains overlap, or leave out rows");
-      if (!copy_.assign(EpetraRows(factors.lower).view(), factors.inverses.Values(),
-                        EpetraRows(factors.upper).view()))
-        return Renewal::Nothing;
-      return Renewal::All;
-    };
-    return proof_.offer(comm, copy_, renew, {onColumn(op)});
-  }
-
- private:
-  BlockIlu<double> copy_;
-  ProvenCopy<double> proof_;
-};
+Renewal describe(const IfpackFactors& factors, const Epetra_Map& rows, Description<double>& copy) {
+  if (factors.lower.NumMyRows() != rows.NumMyElements())
+    throw std::domain_error("its subdomains overlap, or leave out rows");
+  const bool areNew =
+      copy.factors(EpetraRows(factors.lower).view(), factors.inverses.Values(),
+                   EpetraRows(factors.upper).view(), [&](int row) { return rows.GID64(row); });
+  return areNew ? Renewal::All : Renewal::Nothing;
+}
 
 class EpetraCopy final : public Adopter<double, Epetra_Operator> {
  public:
@@ -65,7 +51,11 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
   }
 
   BlockKernels<double> currentKernels(const Epetra_Operator& op, bool /*mayRound*/) override {
-    if (const auto factors = ifpackFactorsIn(op)) return ilu_.currentKernels(op, *factors);
+    if (const auto factors = ifpackFactorsIn(op)) {
+      return ilu_.offer(communicatorOf(op.Comm()),
+                        [&](auto& copy) { return describe(*factors, op.OperatorRangeMap(), copy); },
+                        {onColumn(op)});
+    }
     if (plainMatrix(op) == nullptr) return {nullptr, whyNoKernels(op)};
     const Epetra_CrsMatrix& a = *plainMatrix(op);
     const Communicator comm = communicatorOf(a.Comm());
@@ -75,14 +65,14 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
       return kept && kept->DataPtr() == map.DataPtr();
     };
     if (!comm.all(isKept(columns_, a.ColMap()) && isKept(rows_, a.RowMap()))) {
-      copy_.spread(comm, a.NumMyRows(), ownersOfColumns(a));
+      matrix_.spread(comm, a.NumMyRows(), ownersOfColumns(a));
       columns_.emplace(a.ColMap());
       rows_.emplace(a.RowMap());
     }
-    return proof_.offer(
-        comm, copy_,
-        [&] { return copy_.assign(EpetraRows(a).view()) ? Renewal::All : Renewal::Nothing; },
-        {onColumn(a)});
+    const auto describeMatrix = [&](Description<double>& copy) {
+      return copy.matrix(EpetraRows(a).view(), false) ? Renewal::All : Renewal::Nothing;
+    };
+    return matrix_.offer(comm, describeMatrix, {onColumn(a)});
   }
 
   bool readRows(const Epetra_Operator& op, const RowReader<double>& read) override {
@@ -94,9 +84,8 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
   }
 
  private:
-  IfpackCopy ilu_;
-  BlockMatrix<double> copy_;
-  ProvenCopy<double> proof_;
+  OperatorCopy<double> ilu_;
+  OperatorCopy<double> matrix_;
   std::optional<Epetra_Map> columns_;
   std::optional<Epetra_Map> rows_;
 };

@@ -11,7 +11,6 @@
 #include <Thyra_XpetraLinearOp.hpp>
 #endif
 
-#include "bgcrodr/operators/ProvenCycle.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 
 namespace bgcrodr::detail {
@@ -109,7 +108,7 @@ class SmootherWatch {
   SmootherSpec spec_;
 };
 
-class LevelCopy {
+class LevelWatch {
  public:
   /// Collective.
   void spread(const Communicator& comm, const LevelView& level) {
@@ -117,26 +116,23 @@ class LevelCopy {
     p_.spread(comm, *level.p);
     if (!level.isImplicit) r_.spread(comm, *level.r);
   }
-  void forget() { a_.watch.forget(); }
 
   // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy.
-  template <class Copy>
-  bool renew(const LevelView& level, int number, Copy& copy) {
-    const Renewal matrix = a_.watch.follow(*level.a, number == 0);
+  bool describe(const LevelView& level, int number, Description<double>& copy) {
+    const Renewal followed = a_.watch.follow(*level.a, number == 0);
+    const Renewal matrix = copy.isBlank() ? Renewal::All : followed;
     const Renewal p = p_.watch.follow(*level.p, false);
     const Renewal r = level.isImplicit ? Renewal::Nothing : r_.watch.follow(*level.r, false);
     const bool before = before_.follow(level.before);
-    const bool isSetUp = after_.follow(level.after) || before;
+    const bool isSetUp = after_.follow(level.after) || before || copy.isBlank();
     if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
-    a_.watch.copying(
-        [&] { assign(level, number, isSetUp, number == 0 && matrix != Renewal::All, copy); });
+    name(level, number, isSetUp, number == 0 && matrix != Renewal::All, copy);
     return true;
   }
 
  private:
-  template <class Copy>
-  void assign(const LevelView& level, int number, bool isSetUp, bool hasOldPattern,
-              Copy& copy) const {
+  void name(const LevelView& level, int number, bool isSetUp, bool hasOldPattern,
+            Description<double>& copy) const {
     const bool keepsDiagonal = !isSetUp && (hasOldPattern || number > 0);
     const TpetraRows a(*level.a);
     const TpetraRows p(*level.p);
@@ -151,7 +147,7 @@ class LevelCopy {
       source.after = {a.view(), &a_.halo, *level.after.spec, keepsDiagonal, hasOldPattern};
     source.prolongation = {p.view(), &p_.halo};
     if (!level.isImplicit) source.restriction = {r.view(), &r_.halo};
-    copy.assign(number, source);
+    copy.level(number, source);
   }
 
   SpreadMatrix<Types::Matrix> a_;
@@ -189,25 +185,24 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     const Survey survey(*hierarchy, comm);
     if (survey.levels.empty()) return {nullptr, "MueLu keeps level 0, because " + survey.reason};
     const int count = static_cast<int>(survey.levels.size());
-    if (static_cast<int>(levels_.size()) != count) levels_ = std::deque<LevelCopy>(count);
+    if (static_cast<int>(levels_.size()) != count) levels_ = std::deque<LevelWatch>(count);
     for (int number = 0; number < count; ++number)
       levels_[number].spread(comm, survey.levels[number]);
     lower_.bind(*hierarchy, count, survey.levels.back().p->getDomainMap());
     const double lowerEntries = entriesFrom(*hierarchy, count);
 
-    const Trial<double> trial{Types::onColumn(original.outer), kHierarchyTolerance,
-                              Types::onColumn(*survey.levels[0].a)};
-    const auto renew = [&](auto& copy, bool isEmpty) {
-      copy.resize(
+    Trial<double> trial{Types::onColumn(original.outer), kHierarchyTolerance,
+                        Types::onColumn(*survey.levels[0].a)};
+    if (mayRound) trial.roundedTolerance = kRoundedTolerance;
+    const auto describe = [&](Description<double>& copy) {
+      copy.hierarchy(
           count, [this](View<double> vectors) { lower_.solve(vectors); }, lowerEntries);
       bool changed = false;
-      for (int number = 0; number < count; ++number) {
-        if (isEmpty) levels_[number].forget();
-        changed = levels_[number].renew(survey.levels[number], number, copy) || changed;
-      }
+      for (int number = 0; number < count; ++number)
+        changed = levels_[number].describe(survey.levels[number], number, copy) || changed;
       return changed ? Renewal::All : Renewal::Nothing;
     };
-    BlockKernels<double> kernels = cycle_.offer(comm, {mayRound, kRoundedTolerance, trial}, renew);
+    BlockKernels<double> kernels = copy_.offer(comm, describe, trial);
     if (kernels.op != nullptr) kernels.details = survey.describe() + kernels.details;
     return kernels;
   }
@@ -250,9 +245,9 @@ class HierarchyCopy final : public TpetraCopy<Op> {
     return dynamic_cast<const TpetraOperator&>(original.inner).GetHierarchy();
   }
 
-  std::deque<LevelCopy> levels_;
+  std::deque<LevelWatch> levels_;
   LowerLevels lower_;
-  ProvenCycle<double> cycle_;
+  OperatorCopy<double> copy_;
 };
 
 }  // namespace

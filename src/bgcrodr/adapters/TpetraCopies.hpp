@@ -81,14 +81,13 @@ class MatrixCopy final : public TpetraCopy<Op> {
     const Communicator comm = communicatorOf(*a.getRowMap());
     if (watch_.hasNewMaps(comm, a))
       copy_.spread(comm, localSize(*a.getRowMap()), ownersOfColumns(a));
-    const auto renew = [&] {
+    const auto describe = [&](Description<typename Types::Scalar>& copy) {
       const Renewal renewal = watch_.follow(a);
-      if (renewal == Renewal::Nothing) return renewal;
-      const bool changed = watch_.copying(
-          [&] { return copy_.assignMatrix(TpetraRows(a).view(), renewal == Renewal::Values); });
-      return changed ? renewal : Renewal::Nothing;
+      if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+      const bool isNew = copy.matrix(TpetraRows(a).view(), renewal == Renewal::Values);
+      return isNew ? renewal : Renewal::Nothing;
     };
-    return copy_.offer(comm, renew, {Types::onColumn(a)});
+    return copy_.offer(comm, describe, {Types::onColumn(a)});
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -97,8 +96,7 @@ class MatrixCopy final : public TpetraCopy<Op> {
 
  private:
   MatrixWatch<Matrix> watch_;
-  using Copy = OperatorCopy<typename Types::Scalar>;
-  Copy copy_{Copy::Kind::Matrix};
+  OperatorCopy<typename Types::Scalar> copy_;
 };
 
 /// What the copies of incomplete factorizations share.
@@ -109,24 +107,26 @@ class FactorsCopy : public TpetraCopy<Op> {
   using Map = typename TpetraTypes<Op>::MV::map_type;
 
   /// `matrix` is the one that was factored. Under additive Schwarz its maps are each rank's alone.
-  template <class Matrix, class Renew>
-  BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix* matrix, Renew renew) {
+  template <class Matrix>
+  BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix* matrix,
+                             const typename OperatorCopy<Scalar>::Describe& describe) {
     if (matrix == nullptr) return {nullptr, "it has no matrix"};
     rows_ = (original.whole != nullptr ? *original.whole : *matrix).getRowMap().get();
-    return copy_.offer(communicatorOf(*rows_), renew, {TpetraTypes<Op>::onColumn(original.outer)});
+    return copy_.offer(communicatorOf(*rows_), describe,
+                       {TpetraTypes<Op>::onColumn(original.outer)});
   }
 
-  /// Within `renew`; see BlockIlu.
-  bool assign(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper) {
+  /// See Description::factors.
+  bool name(Description<Scalar>& copy, const SparseView<Scalar>& lower, const Scalar* d,
+            const SparseView<Scalar>& upper) {
     if (lower.rows != localSize(*rows_) || upper.rows != lower.rows)
       throw std::domain_error("its factors have other rows than its range");
-    return copy_.assignFactors(lower, d, upper,
-                               [&](int row) { return rows_->getGlobalElement(row); });
+    return copy.factors(lower, d, upper, [&](int row) { return rows_->getGlobalElement(row); });
   }
 
  private:
   const Map* rows_ = nullptr;
-  OperatorCopy<Scalar> copy_{OperatorCopy<Scalar>::Kind::Factors};
+  OperatorCopy<Scalar> copy_;
 };
 
 template <class Op>
@@ -146,7 +146,8 @@ class RilukCopy final : public FactorsCopy<Op> {
  public:
   BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Riluk&>(original.inner);
-    return this->offer(original, Factors::matrix(ilu).get(), [&] { return renew(ilu); });
+    return this->offer(original, Factors::matrix(ilu).get(),
+                       [&](auto& copy) { return this->describe(ilu, copy); });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -156,7 +157,7 @@ class RilukCopy final : public FactorsCopy<Op> {
   }
 
  private:
-  Renewal renew(const Riluk& ilu) {
+  Renewal describe(const Riluk& ilu, Description<Scalar>& copy) {
     const auto factors = Factors::of(ilu);
     const auto& [lower, d, upper] = factors;
     if (!ilu.isComputed() || lower.is_null() || d.is_null() || upper.is_null() ||
@@ -167,7 +168,7 @@ class RilukCopy final : public FactorsCopy<Op> {
     const TpetraRows above(*upper);
     bool changed = false;
     Types::Access::read(*d, [&](View<const Scalar> pivots) {
-      changed = this->assign(below.view(), pivots.data, above.view());
+      changed = this->name(copy, below.view(), pivots.data, above.view());
     });
     return changed ? Renewal::All : Renewal::Nothing;
   }
@@ -253,36 +254,31 @@ class SmootherCopy final : public TpetraCopy<Op> {
   BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix& a,
                              const SmootherSpec& spec) {
     const auto& smoother = dynamic_cast<const Preconditioner&>(original.inner);
-    const auto renew = [&] {
+    const auto describe = [&](Description<Scalar>& copy) {
       if (!smoother.isComputed()) throw std::domain_error("it has not been computed");
       const Renewal renewal = matrix_.watch.follow(a);
       const std::pair stamp(&smoother, smoother.getNumCompute());
-      const bool isRecomputed = std::exchange(stamp_, {}) != stamp;
-      const bool changed = renewal != Renewal::Nothing || isRecomputed || !(spec == spec_);
-      if (changed) assign(a, spec, !isRecomputed && renewal != Renewal::All);
-      stamp_ = stamp;
-      return changed ? Renewal::All : Renewal::Nothing;
+      const bool isRecomputed = std::exchange(stamp_, stamp) != stamp || copy.isBlank();
+      if (renewal == Renewal::Nothing && !isRecomputed && spec == spec_) return renewal;
+      spec_ = spec;
+      keptDiagonal_ = !isRecomputed && renewal != Renewal::All;
+      copy.smoother({TpetraRows(a).view(), &matrix_.halo, spec, keptDiagonal_});
+      return Renewal::All;
     };
     BlockKernels<Scalar> kernels =
-        copy_.offer(communicatorOf(*a.getRowMap()), renew,
+        copy_.offer(communicatorOf(*a.getRowMap()), describe,
                     {Types::onColumn(original.outer),
                      std::max<double>(kSmootherTolerance, std::sqrt(kEpsilon<Scalar>))});
-    kernels.isApproximate = true;
     // Chebyshev's ten steps of the power method are the most.
     kernels.setUpEntries = 15 * localEntries(a);
     return kernels;
-  }
-
-  void assign(const Matrix& a, const SmootherSpec& spec, bool keepsDiagonal) {
-    copy_.assignSmoother(TpetraRows(a).view(), matrix_.halo, spec_ = spec,
-                         keptDiagonal_ = keepsDiagonal);
   }
 
   SpreadMatrix<Matrix> matrix_;
   SmootherSpec spec_;
   std::pair<const Preconditioner*, int> stamp_{};  ///< The smoother, and how often it was computed.
   bool keptDiagonal_ = false;
-  OperatorCopy<Scalar> copy_{OperatorCopy<Scalar>::Kind::Smoother};
+  OperatorCopy<Scalar> copy_;
 };
 
 /// For what `accelerate` takes; else null. A subclass may have an apply of its own, so only these

@@ -85,7 +85,7 @@ class IlutCopy final : public FactorsCopy<Op> {
  public:
   BlockKernels<double> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Ilut&>(original.inner);
-    return offer(original, ilu.getMatrix().get(), [&] { return renew(ilu); });
+    return offer(original, ilu.getMatrix().get(), [&](auto& copy) { return describe(ilu, copy); });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
@@ -95,15 +95,13 @@ class IlutCopy final : public FactorsCopy<Op> {
   }
 
  private:
-  Renewal renew(const Ilut& ilu) {
+  Renewal describe(const Ilut& ilu, Description<double>& copy) {
     if (!ilu.isComputed()) throw std::domain_error("it has not been computed");
-    const Renewal below = lower_.follow(*ilu.getL());
-    if (std::max(below, upper_.follow(*ilu.getU())) == Renewal::Nothing) return Renewal::Nothing;
-    upper_.copying([&] {
-      const StrictFactor lower(*ilu.getL());
-      const StrictFactor upper(*ilu.getU());
-      assign(lower.view(), upper.inverses.data(), upper.view());
-    });
+    const Renewal renewal = std::max(lower_.follow(*ilu.getL()), upper_.follow(*ilu.getU()));
+    if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+    const StrictFactor lower(*ilu.getL());
+    const StrictFactor upper(*ilu.getU());
+    name(copy, lower.view(), upper.inverses.data(), upper.view());
     return Renewal::All;
   }
 

@@ -115,6 +115,13 @@ void BlockIlu<Scalar>::applyTransposed(View<Scalar> x) const {
   }
 }
 
+std::string describeZeroPivot(std::int64_t row) {
+  return "the incomplete factorization has a zero pivot in the row with global index " +
+         std::to_string(row) +
+         "; try an ordering that puts rows with a zero diagonal last, more fill, a shift of the "
+         "diagonal (Ifpack2's \"fact: absolute threshold\"), or a block preconditioner";
+}
+
 #define BGCRODR_INSTANTIATE(S) template class BlockIlu<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 

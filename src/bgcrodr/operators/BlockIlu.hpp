@@ -14,6 +14,9 @@ std::uint64_t patternDigest(const SparseView<Scalar>& a) {
               freshDigest(a.columns, a.entries() * sizeof(int)));
 }
 
+/// Says what a zero pivot in this global row means, and what to try.
+std::string describeZeroPivot(std::int64_t row);
+
 /// x <- (I + U)^-1 (I + L)^-1 diag(d) x on this rank's rows, for strictly triangular L and U. These
 /// are the passes of a symmetric Gauss-Seidel sweep, with other entries.
 template <class Scalar>

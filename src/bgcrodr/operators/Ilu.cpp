@@ -8,7 +8,6 @@
 
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/kernels/NodeIlu.hpp"
-#include "bgcrodr/operators/Proof.hpp"
 
 namespace bgcrodr::detail {
 namespace {

@@ -73,7 +73,8 @@ void renew(std::optional<Smoother<Stored>>& smoother,
 }  // namespace
 
 template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve coarse, double coarseEntries) {
+void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve<Scalar> coarse,
+                                       double coarseEntries) {
   levels_.resize(levels);
   coarse_ = std::move(coarse);
   coarseEntries_ = coarseEntries;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -9,35 +8,13 @@
 
 namespace bgcrodr::detail {
 
-/// A matrix between two levels, with the halo of its domain.
-template <class Scalar>
-struct TransferSource {
-  SparseView<Scalar> matrix;
-  const Halo* halo;  ///< It must outlive the copy.
-};
-
-/// One level of someone else's hierarchy, and the way to the next.
-template <class Scalar>
-struct LevelSource {
-  int rows = 0;
-  int coarseRows = 0;
-  std::optional<SmootherSource<Scalar>> before;
-  std::optional<SmootherSource<Scalar>> after;  ///< If it is another than `before`.
-  bool smoothsTwice = false;                    ///< With `before`.
-  std::optional<TransferSource<Scalar>> prolongation;
-  std::optional<TransferSource<Scalar>> restriction;  ///< Without it, the prolongation's transpose.
-};
-
 /// A V-cycle that is stored and computed in the scalar `Stored`. One level with nothing but
 /// `before` is a smoother in its own right.
 template <class Scalar, class Stored = Scalar>
 class Multigrid final : public BlockOperator<Scalar> {
  public:
-  /// Replaces right-hand sides on the level below our last by their corrections. Collective.
-  using CoarseSolve = std::function<void(View<Scalar>)>;
-
-  /// `coarseEntries` is what that solve costs on this rank.
-  void resize(int levels, CoarseSolve coarse = {}, double coarseEntries = 0);
+  /// See Description::hierarchy.
+  void resize(int levels, CoarseSolve<Scalar> coarse = {}, double coarseEntries = 0);
   /// Throws std::domain_error.
   void assign(int level, const LevelSource<Scalar>& source);
 
@@ -70,7 +47,7 @@ class Multigrid final : public BlockOperator<Scalar> {
   void solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const;
 
   std::vector<Level> levels_;
-  CoarseSolve coarse_;
+  CoarseSolve<Scalar> coarse_;
   double coarseEntries_ = 0;
   mutable bool servesOneColumn_ = false;
   mutable PageBuffer buffer_;

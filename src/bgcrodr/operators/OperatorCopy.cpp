@@ -1,64 +1,78 @@
 #include "bgcrodr/operators/OperatorCopy.hpp"
 
-#include <stdexcept>
-#include <variant>
+#include <utility>
 
-#include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/Chain.hpp"
 #include "bgcrodr/operators/Ilu.hpp"
-#include "bgcrodr/operators/Multigrid.hpp"
+#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {
 
 template <class Scalar>
-struct OperatorCopy<Scalar>::State {
-  std::variant<BlockMatrix<Scalar>, BlockIlu<Scalar>, Multigrid<Scalar>> op;
-  ProvenCopy<Scalar> proof;
+class OperatorCopy<Scalar>::State {
+ public:
+  // A hierarchy that has once failed its proof in float is not tried in float again.
+  BlockKernels<Scalar> offer(const Communicator& comm, const Describe& describe,
+                             const Trial<Scalar>& trial) {
+    const bool mayRound = trial.roundedTolerance && std::is_same_v<Real<Scalar>, double>;
+    if (mayRound && !hasRoundingFailed_) {
+      BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, true);
+      hasRoundingFailed_ = kernels.op == nullptr;
+      kernels.details = "; stored in float";
+      if (!hasRoundingFailed_) return kernels;
+    }
+    BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, false);
+    if (mayRound && kernels.op != nullptr)
+      kernels.details = "; in full precision, because rounding changed its result too much";
+    return kernels;
+  }
+
+  Chain<Scalar> chain;
+
+ private:
+  enum class Verdict { Open, Proven, Refuted };
+
+  BlockKernels<Scalar> renewAndProve(const Communicator& comm, const Describe& describe,
+                                     const Trial<Scalar>& trial, bool isRounded) {
+    const OwnModes modes;
+    chain.setRounded(isRounded);
+    const Verdict last = std::exchange(verdict_, Verdict::Open);
+    Renewal renewal = Renewal::All;
+    const std::string obstacle = comm.firstError([&] { renewal = chain.renew(describe); });
+    if (!obstacle.empty()) return {nullptr, obstacle};
+    if (renewal != Renewal::Nothing || last == Verdict::Open) edition_ = newEdition();
+    const bool stands =
+        last != Verdict::Open &&
+        (renewal == Renewal::Nothing || (renewal == Renewal::Values && last == Verdict::Proven));
+    verdict_ = comm.all(stands)                                ? last
+               : agrees(comm, chain.whole(), trial, isRounded) ? Verdict::Proven
+                                                               : Verdict::Refuted;
+    if (verdict_ == Verdict::Proven)
+      return {&chain.whole(), {}, edition_, chain.hasHierarchy(), isRounded};
+    return {nullptr,
+            "it does more than its entries and the settings that we know tell, so a copy gives "
+            "another result"};
+  }
+
+  Verdict verdict_ = Verdict::Open;
+  std::uint64_t edition_ = 0;
+  bool hasRoundingFailed_ = false;
 };
 
-// A smoother is a hierarchy of one level.
 template <class Scalar>
-OperatorCopy<Scalar>::OperatorCopy(Kind kind) : state_(std::make_shared<State>()) {
-  if (kind == Kind::Factors) state_->op.template emplace<BlockIlu<Scalar>>();
-  if (kind == Kind::Smoother) state_->op.template emplace<Multigrid<Scalar>>().resize(1);
-}
-
-template <class Scalar>
-BlockKernels<Scalar> OperatorCopy<Scalar>::offer(const Communicator& comm,
-                                                 const std::function<Renewal()>& renew,
-                                                 const Trial<Scalar>& trial) {
-  return std::visit([&](const auto& op) { return state_->proof.offer(comm, op, renew, trial); },
-                    state_->op);
-}
+OperatorCopy<Scalar>::OperatorCopy() : state_(new State, [](State* state) { delete state; }) {}
 
 template <class Scalar>
 void OperatorCopy<Scalar>::spread(const Communicator& comm, int rows,
                                   const std::vector<Owner>& columns) {
-  std::get<BlockMatrix<Scalar>>(state_->op).spread(comm, rows, columns);
+  state_->chain.spread(comm, rows, columns);
 }
 
 template <class Scalar>
-bool OperatorCopy<Scalar>::assignMatrix(const SparseView<Scalar>& a, bool hasOldPattern) {
-  return std::get<BlockMatrix<Scalar>>(state_->op).assign(a, hasOldPattern);
-}
-
-template <class Scalar>
-bool OperatorCopy<Scalar>::assignFactors(const SparseView<Scalar>& lower, const Scalar* d,
-                                         const SparseView<Scalar>& upper,
-                                         const RowNumbering& globalRow) {
-  auto& ilu = std::get<BlockIlu<Scalar>>(state_->op);
-  const bool changed = ilu.assign(lower, d, upper);
-  if (const int row = ilu.firstBadPivot(); row >= 0)
-    throw std::domain_error(describeZeroPivot(globalRow(row)));
-  return changed;
-}
-
-template <class Scalar>
-void OperatorCopy<Scalar>::assignSmoother(const SparseView<Scalar>& a, const Halo& halo,
-                                          const SmootherSpec& spec, bool keepsDiagonal) {
-  LevelSource<Scalar> level;
-  level.rows = a.rows;
-  level.before = {a, &halo, spec, keepsDiagonal};
-  std::get<Multigrid<Scalar>>(state_->op).assign(0, level);
+BlockKernels<Scalar> OperatorCopy<Scalar>::offer(const Communicator& comm, const Describe& describe,
+                                                 const Trial<Scalar>& trial) {
+  return state_->offer(comm, describe, trial);
 }
 
 template <class Scalar>

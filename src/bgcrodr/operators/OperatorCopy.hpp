@@ -1,42 +1,50 @@
-// Block operators for adapters that are compiled in a user's program, which sees no kernel.
+// The one way from a user's operator to our kernels. A program that includes it sees no kernel.
 #pragma once
 
 #include <memory>
 #include <vector>
 
-#include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/Proof.hpp"
-#include "bgcrodr/operators/SmootherSpec.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
+#include "bgcrodr/operators/Description.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
 
-/// The global number of a local row, for a message.
-using RowNumbering = std::function<std::int64_t(int)>;
+/// Applies an operator to one column, in place. Collective.
+template <class Scalar>
+using ColumnOperator = std::function<void(View<Scalar>)>;
 
-/// A proven copy of one kind of operator. The `assign` calls belong in the `renew` of `offer`.
+/// How a copy is compared with its original, on a random vector.
+template <class Scalar>
+struct Trial {
+  ColumnOperator<Scalar> original;
+  /// On the difference. By default half of the digits, since the two sum in different orders.
+  double tolerance = std::sqrt(kEpsilon<Scalar>);
+  /// For an approximate inverse of this matrix. The difference then counts by its residual.
+  ColumnOperator<Scalar> matrix = nullptr;
+  /// With a matrix: a hierarchy is first tried in float, and held to this tolerance.
+  std::optional<double> roundedTolerance = std::nullopt;
+};
+
+/// Keeps a copy of what a face describes, and offers it only while it gives the original's result.
 template <class Scalar>
 class OperatorCopy {
  public:
-  enum class Kind { Matrix, Factors, Smoother };
-  explicit OperatorCopy(Kind kind);
+  /// Names what has changed, without communication, or throws why it cannot.
+  using Describe = std::function<Renewal(Description<Scalar>&)>;
 
-  /// See ProvenCopy.
-  BlockKernels<Scalar> offer(const Communicator& comm, const std::function<Renewal()>& renew,
+  OperatorCopy();
+
+  /// Says who owns each local column of Description::matrix. Collective.
+  void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
+
+  /// The copy, brought up to date, or why there is none. Collective, with one outcome on all ranks.
+  BlockKernels<Scalar> offer(const Communicator& comm, const Describe& describe,
                              const Trial<Scalar>& trial);
 
-  /// See BlockMatrix.
-  void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
-  bool assignMatrix(const SparseView<Scalar>& a, bool hasOldPattern);
-  /// See BlockIlu. Throws std::domain_error for a zero pivot.
-  bool assignFactors(const SparseView<Scalar>& lower, const Scalar* d,
-                     const SparseView<Scalar>& upper, const RowNumbering& globalRow);
-  /// See SmootherSource.
-  void assignSmoother(const SparseView<Scalar>& a, const Halo& halo, const SmootherSpec& spec,
-                      bool keepsDiagonal);
-
  private:
-  struct State;
-  std::shared_ptr<State> state_;
+  class State;
+  std::unique_ptr<State, void (*)(State*)> state_;
 };
 
 template <class Scalar>

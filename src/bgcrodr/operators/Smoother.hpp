@@ -2,21 +2,10 @@
 
 #include <vector>
 
+#include "bgcrodr/operators/Description.hpp"
 #include "bgcrodr/operators/PassMatrix.hpp"
-#include "bgcrodr/operators/SmootherSpec.hpp"
 
 namespace bgcrodr::detail {
-
-/// A square matrix, and how to smooth with it.
-template <class Scalar>
-struct SmootherSource {
-  SparseView<Scalar> matrix;
-  const Halo* halo;  ///< It must outlive the copy.
-  SmootherSpec spec;
-  /// The original has not been computed again, so it has its old diagonal whatever the matrix has.
-  bool keepsDiagonal = false;
-  bool hasOldPattern = false;  ///< That of the last source, with the same halo.
-};
 
 /// The blocks of A x = b on one level. `x` and `scratch` have room for other ranks' rows.
 template <class Scalar>

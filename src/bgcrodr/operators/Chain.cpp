@@ -1,0 +1,96 @@
+#include "bgcrodr/operators/Chain.hpp"
+
+#include <stdexcept>
+#include <utility>
+
+namespace bgcrodr::detail {
+
+template <class Scalar>
+template <typename Chain<Scalar>::Kind Wanted>
+auto& Chain<Scalar>::next() {
+  if (named_ == parts_.size()) parts_.emplace_back();
+  Part& part = parts_[named_++];
+  if (part.index() != Wanted) part.template emplace<Wanted>();
+  return std::get<Wanted>(part);
+}
+
+template <class Scalar>
+void Chain<Scalar>::spread(const Communicator& comm, int rows, const std::vector<Owner>& columns) {
+  whole_ = nullptr;
+  named_ = 0;
+  next<Matrix>().spread(comm, rows, columns);
+}
+
+template <class Scalar>
+void Chain<Scalar>::setRounded(bool isRounded) {
+  if (std::exchange(isRounded_, isRounded) != isRounded) whole_ = nullptr;
+}
+
+// A description that throws leaves parts half written, so the chain is blank after it.
+template <class Scalar>
+Renewal Chain<Scalar>::renew(const std::function<Renewal(Description<Scalar>&)>& describe) {
+  const bool wasBlank = isBlank();
+  named_ = 0;
+  try {
+    const Renewal renewal = describe(*this);
+    if (named_ > 0) link();
+    if (isBlank()) throw std::logic_error("nothing of it has been described");
+    return wasBlank ? Renewal::All : renewal;
+  } catch (...) {
+    whole_ = nullptr;
+    throw;
+  }
+}
+
+template <class Scalar>
+void Chain<Scalar>::link() {
+  while (parts_.size() > named_) parts_.pop_back();
+  typename Product<Scalar>::Chain operators;
+  hasHierarchy_ = false;
+  for (const Part& part : parts_) {
+    std::visit([&](const auto& op) { operators.push_back(&op); }, part);
+    hasHierarchy_ = hasHierarchy_ || part.index() >= FullCycle;
+  }
+  whole_ = operators.size() == 1 ? operators[0] : &product_;
+  if (operators.size() > 1) product_.assign(std::move(operators));
+}
+
+template <class Scalar>
+bool Chain<Scalar>::matrix(const SparseView<Scalar>& a, bool hasOldPattern) {
+  return next<Matrix>().assign(a, hasOldPattern && !isBlank());
+}
+
+template <class Scalar>
+bool Chain<Scalar>::localMatrix(const SparseView<Scalar>& a) {
+  BlockMatrix<Scalar>& copy = next<Matrix>();
+  copy.keepLocal(a.rows);
+  return copy.assign(a);
+}
+
+template <class Scalar>
+bool Chain<Scalar>::factors(const SparseView<Scalar>& lower, const Scalar* d,
+                            const SparseView<Scalar>& upper, const RowNumbering& globalRow) {
+  BlockIlu<Scalar>& copy = next<Factors>();
+  const bool areNew = copy.assign(lower, d, upper);
+  if (const int row = copy.firstBadPivot(); row >= 0)
+    throw std::domain_error(describeZeroPivot(globalRow ? globalRow(row) : row));
+  return areNew;
+}
+
+template <class Scalar>
+void Chain<Scalar>::hierarchy(int levels, CoarseSolve<Scalar> coarse, double coarseEntries) {
+  if (isRounded_) return next<RoundedCycle>().resize(levels, std::move(coarse), coarseEntries);
+  next<FullCycle>().resize(levels, std::move(coarse), coarseEntries);
+}
+
+template <class Scalar>
+void Chain<Scalar>::level(int number, const LevelSource<Scalar>& source) {
+  Part& cycle = parts_.at(named_ - 1);
+  if (isRounded_) return std::get<RoundedCycle>(cycle).assign(number, source);
+  std::get<FullCycle>(cycle).assign(number, source);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Chain<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail

@@ -1,0 +1,88 @@
+// The neutral terms in which a face tells the core what a user's operator is made of.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "bgcrodr/View.hpp"
+#include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/SmootherSpec.hpp"
+#include "bgcrodr/operators/SparseView.hpp"
+
+namespace bgcrodr::detail {
+
+/// What has changed since the last description. New values in an old pattern need no new proof.
+enum class Renewal { Nothing, Values, All };
+
+/// The global number of a local row, for a message.
+using RowNumbering = std::function<std::int64_t(int)>;
+
+/// A square matrix, and how to smooth with it.
+template <class Scalar>
+struct SmootherSource {
+  SparseView<Scalar> matrix;
+  const Halo* halo;  ///< It must outlive the copy.
+  SmootherSpec spec;
+  /// The original has not been computed again, so it has its old diagonal whatever the matrix has.
+  bool keepsDiagonal = false;
+  bool hasOldPattern = false;  ///< That of the last source, with the same halo.
+};
+
+/// A matrix between two levels, with the halo of its domain.
+template <class Scalar>
+struct TransferSource {
+  SparseView<Scalar> matrix;
+  const Halo* halo;  ///< It must outlive the copy.
+};
+
+/// One level of a hierarchy, and the way to the next.
+template <class Scalar>
+struct LevelSource {
+  int rows = 0;
+  int coarseRows = 0;
+  std::optional<SmootherSource<Scalar>> before;
+  std::optional<SmootherSource<Scalar>> after;  ///< If it is another than `before`.
+  bool smoothsTwice = false;                    ///< With `before`.
+  std::optional<TransferSource<Scalar>> prolongation;
+  std::optional<TransferSource<Scalar>> restriction;  ///< Without it, the prolongation's transpose.
+};
+
+/// Replaces the right-hand sides below the last described level by their corrections. Collective.
+template <class Scalar>
+using CoarseSolve = std::function<void(View<Scalar>)>;
+
+/// An operator is a chain of parts, which a face names in the order in which they are applied. If
+/// it names none, the last chain stays. The views are read at once. Each call throws
+/// std::domain_error for what it cannot take, and those that return a bool tell whether the entries
+/// are new.
+template <class Scalar>
+class Description {
+ public:
+  virtual ~Description() = default;
+
+  /// The copy holds nothing, so everything must be named, whether or not it has changed.
+  virtual bool isBlank() const = 0;
+
+  /// The matrix whose columns were given to OperatorCopy::spread. It comes first.
+  virtual bool matrix(const SparseView<Scalar>& a, bool hasOldPattern) = 0;
+  /// A matrix whose columns are this rank's own rows, such as a permutation.
+  virtual bool localMatrix(const SparseView<Scalar>& a) = 0;
+  /// (I + upper)^-1 diag(d) (I + lower)^-1, for strict triangles on this rank's rows.
+  virtual bool factors(const SparseView<Scalar>& lower, const Scalar* d,
+                       const SparseView<Scalar>& upper, const RowNumbering& globalRow) = 0;
+  /// A V-cycle. `coarseEntries` is what the coarse solve reads on this rank.
+  virtual void hierarchy(int levels, CoarseSolve<Scalar> coarse, double coarseEntries) = 0;
+  /// A level of that hierarchy. One that is not named stays as it was.
+  virtual void level(int number, const LevelSource<Scalar>& source) = 0;
+
+  /// A smoother is a hierarchy of one level.
+  void smoother(const SmootherSource<Scalar>& source) {
+    LevelSource<Scalar> only;
+    only.rows = source.matrix.rows;
+    only.before = source;
+    hierarchy(1, {}, 0);
+    level(0, only);
+  }
+};
+
+}  // namespace bgcrodr::detail
