@@ -43,7 +43,7 @@ add_library(
   core/InexactTest.cpp core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp core/NullSpaceTest.cpp core/OneColumnTest.cpp core/PageBufferTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp core/RowScaleTest.cpp
-  core/SequenceNameTest.cpp
+  core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
   core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)

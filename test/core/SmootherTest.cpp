@@ -209,16 +209,5 @@ TEST(SmootherOnThreads, GivesTheBitsOfOneThread) {
   }
 }
 
-TEST(SmootherSpec, IsReadFromIfpack2sDescription) {
-  EXPECT_EQ(detail::readSmootherSpec("\"Ifpack2::Relaxation\": {Type: Symmetric Gauss-Seidel, "
-                                     "sweeps: 2, damping factor: (0.8,0), }"),
-            (SmootherSpec{Method::Symmetric, 2, 0.8}));
-  for (const char* other : {"Type: MT Gauss-Seidel, sweeps: 1, damping factor: 1,",
-                            "Type: Jacobi, sweeps: 0, damping factor: 1,",
-                            "Type: Jacobi, sweeps: 1, damping factor: (1,2),", "Type: Jacobi"}) {
-    EXPECT_FALSE(detail::readSmootherSpec(std::string("Ifpack2::Relaxation ") + other)) << other;
-  }
-}
-
 }  // namespace
 }  // namespace bgcrodr::test

@@ -321,5 +321,26 @@ TEST_F(Copies, AreGivenUpWhereEverySolveIsTooShortForANewOne) {
   EXPECT_THAT(copies, testing::AllOf(testing::Ge(2), testing::Le(5)));
 }
 
+TEST(SmootherSpec, IsReadFromIfpack2sDescription) {
+  EXPECT_EQ(detail::readSmootherSpec("\"Ifpack2::Relaxation\": {Type: Symmetric Gauss-Seidel, "
+                                     "sweeps: 2, damping factor: (0.8,0), }"),
+            (detail::SmootherSpec{detail::SmootherSpec::Method::Symmetric, 2, 0.8}));
+  for (const char* other : {"Type: MT Gauss-Seidel, sweeps: 1, damping factor: 1,",
+                            "Type: Jacobi, sweeps: 0, damping factor: 1,",
+                            "Type: Jacobi, sweeps: 1, damping factor: (1,2),", "Type: Jacobi"}) {
+    EXPECT_FALSE(detail::readSmootherSpec(std::string("Ifpack2::Relaxation ") + other)) << other;
+  }
+}
+
+struct RilukWithOtherMembers {
+  using row_matrix_type = Tpetra::RowMatrix<double>;
+  using crs_matrix_type = Tpetra::CrsMatrix<double>;
+  using vec_type = Tpetra::Vector<double>;
+};
+
+TEST(Ifpack2Internals, MembersThatHaveChangedAreOutOfReach) {
+  EXPECT_EQ(detail::RilukMembers<RilukWithOtherMembers>::of({}).lower, nullptr);
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

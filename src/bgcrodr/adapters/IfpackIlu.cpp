@@ -7,24 +7,21 @@
 #include <BelosEpetraAdapter.hpp>
 #include <typeinfo>
 
-namespace bgcrodr::detail {
+#include "bgcrodr/access/PrivateMember.hpp"
 
-// The wrapper has no getter. An explicit instantiation may name a private member.
-Teuchos::RCP<Epetra_Operator> Belos::EpetraPrecOp::*wrappedPreconditioner();
-template <Teuchos::RCP<Epetra_Operator> Belos::EpetraPrecOp::*Member>
-struct WrappedPreconditioner {
-  friend Teuchos::RCP<Epetra_Operator> Belos::EpetraPrecOp::*wrappedPreconditioner() {
-    return Member;
-  }
-};
-template struct WrappedPreconditioner<&Belos::EpetraPrecOp::Epetra_Op>;
+namespace bgcrodr::detail {
+namespace {
+
+BGCRODR_PRIVATE_MEMBER(wrappedIn, Belos::EpetraPrecOp, Teuchos::RCP<Epetra_Operator>, Epetra_Op);
+
+}  // namespace
 
 // The types are told by their names, since their type_info lies in Ifpack's library.
 std::optional<IfpackFactors> ifpackFactorsIn(const Epetra_Operator& op) {
   if (typeid(op) != typeid(Belos::EpetraPrecOp)) return std::nullopt;
-  const Epetra_Operator* inner =
-      (dynamic_cast<const Belos::EpetraPrecOp&>(op).*wrappedPreconditioner()).get();
-  if (inner == nullptr) return std::nullopt;
+  const auto* wrapped = wrappedIn(dynamic_cast<const Belos::EpetraPrecOp&>(op));
+  if (wrapped == nullptr || wrapped->is_null()) return std::nullopt;
+  const Epetra_Operator* inner = wrapped->get();
   const std::string type = typeid(*inner).name();
   const void* whole = dynamic_cast<const void*>(inner);
   const Ifpack_ILU* ilu = nullptr;

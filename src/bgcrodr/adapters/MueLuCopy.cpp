@@ -11,20 +11,15 @@
 #include <Thyra_XpetraLinearOp.hpp>
 #endif
 
+#include "bgcrodr/access/PrivateMember.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 
 namespace bgcrodr::detail {
 namespace muelu {
-
-// The factor has a setter and no getter. An explicit instantiation may name a private member.
-double Hierarchy::*prolongatorScaling();
-template <double Hierarchy::*Member>
-struct ProlongatorScaling {
-  friend double Hierarchy::*prolongatorScaling() { return Member; }
-};
-template struct ProlongatorScaling<&Hierarchy::scalingFactor_>;
-
 namespace {
+
+// The factor has a setter and no getter. Without it, the proof alone would tell.
+BGCRODR_PRIVATE_MEMBER(prolongatorScaling, Hierarchy, double, scalingFactor_);
 
 using TpetraOperator = Types::Of<MueLu::TpetraOperator>;
 
@@ -50,7 +45,8 @@ bool transfersFit(const LevelView& level) {
 struct Survey {
   Survey(Hierarchy& hierarchy, const Communicator& comm) {
     if (hierarchy.GetCycle() != MueLu::VCYCLE) reason = "its cycle is no V-cycle";
-    if (hierarchy.*prolongatorScaling() != 1) reason = "it scales the coarse corrections";
+    if (const double* factor = prolongatorScaling(hierarchy); factor != nullptr && *factor != 1)
+      reason = "it scales the coarse corrections";
     while (reason.empty()) reason = take(hierarchy, comm, static_cast<int>(levels.size()));
   }
 

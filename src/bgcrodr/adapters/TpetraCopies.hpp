@@ -2,17 +2,15 @@
 // alive.
 #pragma once
 
-#include <Tpetra_FECrsMatrix.hpp>  // Ifpack2 13.2 needs Tpetra first.
-
-#include <Ifpack2_RILUK.hpp>
+#include <Tpetra_FECrsMatrix.hpp>
 #include <algorithm>
 #include <memory>
 #include <optional>
 #include <stdexcept>
 #include <typeinfo>
 
-#include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/TpetraWatch.hpp"
+#include "bgcrodr/adapters/Ifpack2Internals.hpp"
 #include "bgcrodr/operators/OperatorCopy.hpp"
 
 namespace bgcrodr::detail {
@@ -110,7 +108,7 @@ class FactorsCopy : public TpetraCopy<Op> {
   template <class Matrix>
   BlockKernels<Scalar> offer(const Original<Op>& original, const Matrix* matrix,
                              const typename OperatorCopy<Scalar>::Describe& describe) {
-    if (matrix == nullptr) return {nullptr, "it has no matrix"};
+    if (matrix == nullptr) return {nullptr, "it has no matrix within reach"};
     rows_ = (original.whole != nullptr ? *original.whole : *matrix).getRowMap().get();
     return copy_.offer(communicatorOf(*rows_), describe,
                        {TpetraTypes<Op>::onColumn(original.outer)});
@@ -134,33 +132,25 @@ class RilukCopy final : public FactorsCopy<Op> {
   using Types = TpetraTypes<Op>;
   using Scalar = typename Types::Scalar;
   using Riluk = Ifpack2::RILUK<typename Types::RowMatrix>;
-
-  // RILUK's getters throw for null factors, and are not linked for scalars that Trilinos lacks.
-  struct Factors : Riluk {
-    static auto matrix(const Riluk& ilu) { return ilu.*&Factors::A_; }
-    static auto of(const Riluk& ilu) {
-      return std::make_tuple(ilu.*&Factors::L_, ilu.*&Factors::D_, ilu.*&Factors::U_);
-    }
-  };
+  using Members = RilukMembers<Riluk>;
 
  public:
   BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const auto& ilu = dynamic_cast<const Riluk&>(original.inner);
-    return this->offer(original, Factors::matrix(ilu).get(),
+    return this->offer(original, Members::of(ilu).matrix,
                        [&](auto& copy) { return this->describe(ilu, copy); });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
-    const auto [lower, d, upper] = Factors::of(dynamic_cast<const Riluk&>(original.inner));
-    if (lower.is_null() || upper.is_null()) return std::nullopt;
+    const auto [matrix, lower, d, upper] = Members::of(dynamic_cast<const Riluk&>(original.inner));
+    if (lower == nullptr || upper == nullptr) return std::nullopt;
     return localEntries(*lower) + localEntries(*upper) + localSize(*lower->getRowMap());
   }
 
  private:
   Renewal describe(const Riluk& ilu, Description<Scalar>& copy) {
-    const auto factors = Factors::of(ilu);
-    const auto& [lower, d, upper] = factors;
-    if (!ilu.isComputed() || lower.is_null() || d.is_null() || upper.is_null() ||
+    const auto [matrix, lower, d, upper] = Members::of(ilu);
+    if (!ilu.isComputed() || lower == nullptr || d == nullptr || upper == nullptr ||
         !lower->isFillComplete() || !upper->isFillComplete()) {
       throw std::domain_error("it does not hold its factors as L, D and U");
     }
@@ -173,26 +163,6 @@ class RilukCopy final : public FactorsCopy<Op> {
     return changed ? Renewal::All : Renewal::Nothing;
   }
 };
-
-template <class Op>
-bool isSmoother(const Op& op) {
-  const std::string type = classOf(op);
-  return type == "Ifpack2::Relaxation" || type == "Ifpack2::Chebyshev";
-}
-
-/// The settings of a smoother; nothing for any other operator.
-template <class Op>
-std::optional<SmootherSpec> specOf(const Op& op) {
-  if (!isSmoother(op)) return std::nullopt;
-  try {
-    return readSmootherSpec(op.description());
-  } catch (const std::logic_error&) {
-    return std::nullopt;  // Its matrix has no global constants to describe.
-  }
-}
-
-/// Six digits of a smoother's settings are known.
-inline constexpr double kSmootherTolerance = 1e-4;
 
 template <class Op>
 class SmootherCopy final : public TpetraCopy<Op> {

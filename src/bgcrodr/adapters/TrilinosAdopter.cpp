@@ -1,8 +1,6 @@
 // The operators that the solver takes by itself, on Tpetra's default types and behind Thyra.
 #include "bgcrodr/adapters/TpetraWrappers.hpp"
 
-#include <Ifpack2_AdditiveSchwarz_decl.hpp>
-#include <Ifpack2_Details_LinearSolver_decl.hpp>
 #include <Ifpack2_ILUT_decl.hpp>
 
 #include "bgcrodr/adapters/BlockCrsCopies.hpp"
@@ -14,39 +12,7 @@ namespace {
 
 using Op = Tpetra::Operator<double>;
 using Types = TpetraTypes<Op>;
-using Schwarz = Ifpack2::AdditiveSchwarz<Types::RowMatrix>;
 using Ilut = Ifpack2::ILUT<Types::RowMatrix>;
-
-using InnerSolver = Ifpack2::Details::LinearSolver<double, Op::local_ordinal_type,
-                                                   Op::global_ordinal_type, Op::node_type>;
-
-// Neither additive Schwarz nor the solver in it has a getter for what it wraps. An explicit
-// instantiation may name private members, and its friend function hands them out.
-using Members =
-    std::pair<Teuchos::RCP<Trilinos::Details::LinearSolver<Types::MV, Op, double>> Schwarz::*,
-              Teuchos::RCP<Types::Preconditioner> InnerSolver::*>;
-Members privateMembers();
-bool Schwarz::*reordering();
-template <auto Wrapper, auto Wrapped, auto Reorders>
-struct PrivateMembers {
-  friend Members privateMembers() { return {Wrapper, Wrapped}; }
-  friend bool Schwarz::*reordering() { return Reorders; }
-};
-template struct PrivateMembers<&Schwarz::Inverse_, &InnerSolver::solver_, &Schwarz::UseReordering_>;
-
-const Op* innerSolverOf(const Schwarz& schwarz) {
-  const auto* solver = dynamic_cast<const InnerSolver*>((schwarz.*privateMembers().first).get());
-  return solver != nullptr ? (solver->*privateMembers().second).get() : nullptr;
-}
-
-// Why the solver within cannot stand for the whole; null if it can.
-const char* obstacleIn(const Schwarz& schwarz) {
-  const bool isAlone =
-      schwarz.getMatrix().is_null() || schwarz.getMatrix()->getComm()->getSize() == 1;
-  if (innerSolverOf(schwarz) == nullptr) return "its subdomain solver is not one of Ifpack2's";
-  if (schwarz.*reordering()) return "it reorders its subdomains";
-  return schwarz.getOverlapLevel() > 0 && !isAlone ? "its subdomains overlap" : nullptr;
-}
 
 // One of ILUT's factors without its diagonal, and with each row over its diagonal entry.
 struct StrictFactor {
@@ -113,12 +79,12 @@ class IlutCopy final : public FactorsCopy<Op> {
 class NoCopy final : public TpetraCopy<Op> {
  public:
   BlockKernels<double> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
-    const auto* schwarz = dynamic_cast<const Schwarz*>(&original.inner);
-    if (schwarz == nullptr)
+    const std::optional<Subdomain> subdomain = subdomainOf(original.inner);
+    if (!subdomain)
       return {nullptr, "MueLu cannot be reached from here; link it together with bgcrodr"};
-    const char* obstacle = obstacleIn(*schwarz);
-    return {nullptr,
-            obstacle != nullptr ? obstacle : "its subdomain solver is additive Schwarz again"};
+    return {nullptr, subdomain->obstacle != nullptr
+                         ? subdomain->obstacle
+                         : "its subdomain solver is additive Schwarz again"};
   }
   std::optional<double> entries(const Original<Op>& /*original*/) const override {
     return std::nullopt;
@@ -132,15 +98,14 @@ class DefaultAdopter final : public TpetraAdopter<Op> {
   }
 
   Original<Op> lookInto(const Op& op) const override {
-    if (typeid(op) != typeid(Schwarz)) return {op, op};
-    const auto& schwarz = dynamic_cast<const Schwarz&>(op);
-    if (obstacleIn(schwarz) != nullptr) return {op, op};
-    return {*innerSolverOf(schwarz), op, schwarz.getMatrix().get()};
+    const std::optional<Subdomain> subdomain = subdomainOf(op);
+    if (!subdomain || subdomain->obstacle != nullptr) return {op, op};
+    return {*subdomain->solver, op, subdomain->wholeMatrix};
   }
 
   std::unique_ptr<TpetraCopy<Op>> make(const Op& op) const override {
     if (typeid(op) == typeid(Ilut)) return std::make_unique<IlutCopy>();
-    if (typeid(op) == typeid(Schwarz)) return std::make_unique<NoCopy>();
+    if (subdomainOf(op)) return std::make_unique<NoCopy>();
 #ifdef BGCRODR_KNOWS_MUELU
     if (classOf(op) == "MueLu::TpetraOperator") {
       return canReachMueLu() ? makeMueLuCopy(op) : std::make_unique<NoCopy>();

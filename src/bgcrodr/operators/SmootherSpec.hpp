@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <string>
 #include <tuple>
 
 namespace bgcrodr::detail {
@@ -26,9 +24,5 @@ struct SmootherSpec {
   double least = 0;  ///< Chebyshev's interval, for the matrix over its diagonal.
   double greatest = 0;
 };
-
-/// From the description() of Ifpack2's Relaxation or Chebyshev, which is the only public way to
-/// their settings. It has six digits, and does not tell a backward sweep from a forward one.
-std::optional<SmootherSpec> readSmootherSpec(const std::string& description);
 
 }  // namespace bgcrodr::detail

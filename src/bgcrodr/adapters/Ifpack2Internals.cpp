@@ -1,12 +1,35 @@
-#include "bgcrodr/operators/SmootherSpec.hpp"
+#include "bgcrodr/adapters/Ifpack2Internals.hpp"
 
+#include <Ifpack2_AdditiveSchwarz_decl.hpp>
+#include <Ifpack2_Details_LinearSolver_decl.hpp>
 #include <algorithm>
 #include <cmath>
 #include <sstream>
 #include <utility>
 
+#include "bgcrodr/access/PrivateMember.hpp"
+
 namespace bgcrodr::detail {
 namespace {
+
+using Op = Tpetra::Operator<double>;
+using Schwarz = Ifpack2::AdditiveSchwarz<Tpetra::RowMatrix<double>>;
+using AnySolver =
+    Teuchos::RCP<Trilinos::Details::LinearSolver<Tpetra::MultiVector<double>, Op, double>>;
+using Wrapper = Ifpack2::Details::LinearSolver<double, Op::local_ordinal_type,
+                                               Op::global_ordinal_type, Op::node_type>;
+using Wrapped = Teuchos::RCP<Ifpack2::Preconditioner<double>>;
+
+BGCRODR_PRIVATE_MEMBER(solverIn, Schwarz, AnySolver, Inverse_);
+BGCRODR_PRIVATE_MEMBER(reorderingOf, Schwarz, bool, UseReordering_);
+BGCRODR_PRIVATE_MEMBER(preconditionerIn, Wrapper, Wrapped, solver_);
+
+const Op* subdomainSolverOf(const Schwarz& schwarz) {
+  const AnySolver* solver = solverIn(schwarz);
+  const auto* wrapper = solver != nullptr ? dynamic_cast<const Wrapper*>(solver->get()) : nullptr;
+  const Wrapped* wrapped = wrapper != nullptr ? preconditionerIn(*wrapper) : nullptr;
+  return wrapped != nullptr ? wrapped->get() : nullptr;
+}
 
 // The real number after a label, which a complex one has as (x,0). NaN if there is none. A stream
 // has written it in the global locale, whose decimal mark may be a comma, so a stream reads it.
@@ -56,6 +79,22 @@ std::optional<SmootherSpec> readSmootherSpec(const std::string& description) {
     if (has(type)) return withSweeps(spec, number("sweeps: "));
   }
   return std::nullopt;
+}
+
+std::optional<Subdomain> subdomainOf(const Op& op) {
+  if (typeid(op) != typeid(Schwarz)) return std::nullopt;
+  const auto& schwarz = dynamic_cast<const Schwarz&>(op);
+  Subdomain subdomain{subdomainSolverOf(schwarz), schwarz.getMatrix().get()};
+  const bool isAlone =
+      subdomain.wholeMatrix == nullptr || subdomain.wholeMatrix->getComm()->getSize() == 1;
+  if (subdomain.solver == nullptr) {
+    subdomain.obstacle = "its subdomain solver is out of reach, or not one of Ifpack2's";
+  } else if (const bool* reorders = reorderingOf(schwarz); reorders != nullptr && *reorders) {
+    subdomain.obstacle = "it reorders its subdomains";
+  } else if (schwarz.getOverlapLevel() > 0 && !isAlone) {
+    subdomain.obstacle = "its subdomains overlap";
+  }
+  return subdomain;
 }
 
 }  // namespace bgcrodr::detail
