@@ -1,4 +1,5 @@
 #include <Ifpack2_Experimental_RBILUK.hpp>
+#include <Ifpack2_Relaxation.hpp>
 #include <Tpetra_BlockCrsMatrix.hpp>
 #include <Tpetra_Core.hpp>
 #include <Tpetra_CrsMatrix.hpp>
@@ -193,7 +194,7 @@ TEST_F(OnTpetra, EveryBasisSolvesForColumnsThatAreNotAdjacent) {
 }
 
 // Three unknowns per node, coupled within the node and to its neighbours on a ring.
-TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
+RCP<Tpetra::BlockCrsMatrix<double>> ringOfBlocks() {
   constexpr int kNodes = 200;
   const auto nodes = rcp(new Tpetra::Map<>(kNodes, 0, Tpetra::getDefaultComm()));
   Tpetra::CrsGraph<> graph(nodes, 3);
@@ -201,13 +202,59 @@ TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
     graph.insertGlobalIndices(i, Teuchos::tuple((i + kNodes - 1) % kNodes, i, (i + 1) % kNodes));
   }
   graph.fillComplete();
-  const auto a = rcp(new Tpetra::BlockCrsMatrix<double>(graph, 3));
+  auto a = rcp(new Tpetra::BlockCrsMatrix<double>(graph, 3));
   a->setAllToScalar(-0.3);
   const double diagonal[] = {2.1, 0.1, 0, -0.2, 2.1, 0.1, 0, -0.1, 2.1};
   for (int i = 0; i < detail::localSize(*nodes); ++i) {
     const int column = graph.getColMap()->getLocalElement(nodes->getGlobalElement(i));
     a->replaceLocalValues(i, &column, diagonal, 1);
   }
+  return a;
+}
+
+void shiftFirstBlock(Tpetra::BlockCrsMatrix<double>& a, double more) {
+  const double shift[] = {0, more, 0, 0, 0, 0, more, 0, 0};
+  const int first = a.getColMap()->getLocalElement(a.getRowMap()->getGlobalElement(0));
+  a.sumIntoLocalValues(0, &first, shift, 1);
+}
+
+TEST(BlockCrsMatrix, HasItsRelaxationsCopiedAlsoAfterNewValues) {
+  const auto a = ringOfBlocks();
+  for (const auto& [type, sweeps, damping, isBackward] :
+       {std::tuple("Jacobi", 1, 0.8, false),
+        {"Jacobi", 3, 1.0, false},
+        {"Gauss-Seidel", 2, 1.0, false},
+        {"Gauss-Seidel", 1, 1.0, true},
+        {"Symmetric Gauss-Seidel", 1, 1.0, false},
+        {"Symmetric Gauss-Seidel", 2, 0.9, false}}) {
+    SCOPED_TRACE(std::string(type) + " " + std::to_string(sweeps));
+    Ifpack2::Relaxation<Tpetra::RowMatrix<double>> relaxation(a);
+    relaxation.setParameters(Teuchos::ParameterList()
+                                 .set("relaxation: type", type)
+                                 .set("relaxation: sweeps", sweeps)
+                                 .set("relaxation: damping factor", damping)
+                                 .set("relaxation: backward mode", isBackward));
+    relaxation.initialize();
+    const auto adopter = detail::makeTrilinosAdopter();
+    for (const double more : {0.0, 0.1}) {
+      shiftFirstBlock(*a, more);
+      relaxation.compute();
+      const auto kernels = adopter->currentKernels(relaxation, false);
+      ASSERT_NE(kernels.op, nullptr) << kernels.whyNot;
+      MV ours(a->getRangeMap(), 1);
+      MV theirs(a->getRangeMap(), 1);
+      ours.randomize();
+      relaxation.apply(ours, theirs);
+      HostAccess<double, MV>::write(
+          ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({kernels.op}, v, v); });
+      ours.update(-1, theirs, 1);
+      EXPECT_LT(ours.getVector(0)->normInf(), 1e-12 * theirs.getVector(0)->normInf());
+    }
+  }
+}
+
+TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
+  const auto a = ringOfBlocks();
   MV b(a->getRangeMap(), 3);
   b.randomize();
   const Report plain = CheckedSolver<MV, OP>().solve(accelerate(a), Teuchos::null, b);
@@ -220,9 +267,7 @@ TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
   const TemporaryFolder folder;
   CheckedSolver<MV, OP> solver(Teuchos::ParameterList().set("Dump Folder", folder / "blocks"));
   for (const double more : {0.0, 0.3}) {
-    const double shift[] = {0, more, 0, 0, 0, 0, more, 0, 0};
-    const int first = graph.getColMap()->getLocalElement(nodes->getGlobalElement(0));
-    a->sumIntoLocalValues(0, &first, shift, 1);
+    shiftFirstBlock(*a, more);
     ilu->compute();
     b.randomize();
     const Report preconditioned = solver.solve(a, ilu, b);

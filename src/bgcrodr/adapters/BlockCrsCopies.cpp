@@ -4,6 +4,7 @@
 #include <Tpetra_BlockCrsMatrix.hpp>
 
 #include "bgcrodr/access/TpetraBlockRows.hpp"
+#include "bgcrodr/adapters/NodeScaling.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
@@ -11,14 +12,34 @@ namespace {
 
 using PointOperator = Tpetra::Operator<double>;
 using BlockCrs = Tpetra::BlockCrsMatrix<double>;
+using Relaxation = Ifpack2::Preconditioner<double>;
 using Rbiluk = Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>;
 
 double entriesOfBlocks(const BlockCrs& a) {
   return localEntries(a.getCrsGraph()) * a.getBlockSize() * a.getBlockSize();
 }
 
+// Collective.
+std::vector<Owner> ownersOfPoints(const BlockCrs& a) {
+  const int size = a.getBlockSize();
+  std::vector<Owner> owners;
+  for (const Owner& node : ownersOfColumns(a.getCrsGraph())) {
+    for (int k = 0; k < size; ++k) owners.push_back({node.rank, node.row * size + k});
+  }
+  return owners;
+}
+
 class BlockCrsWatch {
  public:
+  /// Whether the points are spread in another way than last time, on any rank. Collective.
+  bool hasNewMaps(const Communicator& comm, const BlockCrs& a) {
+    const bool areColumnsNew = columns_.follow(a.getCrsGraph().getColMap());
+    const bool isSizeNew = std::exchange(size_, a.getBlockSize()) != a.getBlockSize();
+    const bool areNew = !comm.all(!areColumnsNew && !isSizeNew);
+    if (areNew) pattern_ = 0;
+    return areNew;
+  }
+
   Renewal follow(const BlockCrs& a) {
     const auto graph = a.getCrsGraph().getLocalGraphHost();
     const auto blocks = a.getValuesHost();
@@ -34,6 +55,8 @@ class BlockCrsWatch {
   }
 
  private:
+  Identity<Tpetra::Map<>> columns_;
+  int size_ = 0;
   std::uint64_t pattern_ = 0;
   std::uint64_t values_ = 0;
 };
@@ -46,15 +69,8 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
     const auto& graph = a.getCrsGraph();
     if (const char* obstacle = whyNotPlain(graph)) return {nullptr, obstacle};
     const Communicator comm = communicatorOf(*graph.getRowMap());
-    const int size = a.getBlockSize();
-    const bool areColumnsNew = columns_.follow(graph.getColMap());
-    if (!comm.all(std::exchange(size_, size) == size && !areColumnsNew)) {
-      std::vector<Owner> owners;
-      for (const Owner& node : ownersOfColumns(graph)) {
-        for (int k = 0; k < size; ++k) owners.push_back({node.rank, node.row * size + k});
-      }
-      copy_.spread(comm, localSize(*graph.getRowMap()) * size, owners);
-    }
+    if (watch_.hasNewMaps(comm, a))
+      copy_.spread(comm, localSize(*a.getRangeMap()), ownersOfPoints(a));
     const auto describe = [&](Description<double>& copy) {
       const Renewal renewal = watch_.follow(a);
       if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
@@ -70,8 +86,6 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
   }
 
  private:
-  Identity<Tpetra::Map<>> columns_;
-  int size_ = 0;
   BlockCrsWatch watch_;
   TpetraBlockRows<double> rows_;
   OperatorCopy<double> copy_;
@@ -134,11 +148,83 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
   OperatorCopy<double> copy_;
 };
 
+// Null unless the operator is one of Ifpack2's relaxations on such a matrix.
+const BlockCrs* relaxedBlocks(const PointOperator& op) {
+  if (classOf(op) != "Ifpack2::Relaxation") return nullptr;
+  return dynamic_cast<const BlockCrs*>(dynamic_cast<const Relaxation&>(op).getMatrix().get());
+}
+
+// Ifpack2's relaxation of such a matrix solves with whole diagonal blocks.
+class RelaxationCopy final : public TpetraCopy<PointOperator> {
+  using Method = SmootherSpec::Method;
+
+ public:
+  BlockKernels<double> currentKernels(const Original<PointOperator>& original,
+                                      bool /*mayRound*/) override {
+    const BlockCrs* a = relaxedBlocks(original.inner);
+    if (a == nullptr) return {nullptr, "its matrix is no longer a BlockCrsMatrix"};
+    if (const char* obstacle = whyNotPlain(a->getCrsGraph())) return {nullptr, obstacle};
+    const Communicator comm = communicatorOf(*a->getRangeMap());
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
+    if (!comm.all(spec.has_value()) || !spec) return {nullptr, "its method has no block kernels"};
+    if (watch_.hasNewMaps(comm, *a))
+      halo_ = Halo(comm, localSize(*a->getRangeMap()), ownersOfPoints(*a));
+    BlockKernels<double> kernels = inEitherDirection(*spec, spec_, [&](const SmootherSpec& tried) {
+      return copy_.offer(comm, [&](auto& copy) { return describe(original, *a, tried, copy); },
+                         {onPoints(original.outer, a->getRangeMap()), kSmootherTolerance});
+    });
+    kernels.isApproximate = true;
+    return kernels;
+  }
+
+  std::optional<double> entries(const Original<PointOperator>& original) const override {
+    const BlockCrs* a = relaxedBlocks(original.inner);
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
+    if (a == nullptr || !spec) return std::nullopt;
+    return (spec->passes() - (spec->isGaussSeidel() ? 0 : 1)) * entriesOfBlocks(*a) +
+           1.0 * localSize(*a->getRangeMap()) * a->getBlockSize();
+  }
+
+  bool isExact(const Original<PointOperator>& original) const override {
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
+    return spec && spec->damping == 1;
+  }
+
+ private:
+  Renewal describe(const Original<PointOperator>& original, const BlockCrs& a,
+                   const SmootherSpec& spec, Description<double>& copy) {
+    const auto& relaxation = dynamic_cast<const Relaxation&>(original.inner);
+    if (!relaxation.isComputed()) throw std::domain_error("it has not been computed");
+    const Renewal followed = watch_.follow(a);
+    const Renewal renewal = copy.isBlank() ? Renewal::All : followed;
+    const int count = relaxation.getNumCompute();
+    const bool isRecomputed = std::exchange(computations_, count) != count;
+    const bool isSameSpec = std::exchange(spec_, spec) == spec;
+    if (renewal == Renewal::Nothing && !isRecomputed && isSameSpec) return renewal;
+    const bool hasOldPattern = renewal != Renewal::All;
+    const SparseView<double> rows = rows_.read(a, hasOldPattern);
+    const bool isScalingAlone = spec.method == Method::Jacobi && spec.sweeps == 1;
+    scaling_.invertDiagonal(rows, a.getBlockSize(), halo_, isScalingAlone ? spec.damping : 1);
+    copy.localMatrix(scaling_.inverse());
+    if (!isScalingAlone) copy.smoother({scaling_.scaled(rows), &halo_, spec, false, hasOldPattern});
+    return Renewal::All;
+  }
+
+  BlockCrsWatch watch_;
+  Halo halo_;
+  SmootherSpec spec_;
+  int computations_ = 0;
+  TpetraBlockRows<double> rows_;
+  NodeScaling scaling_;
+  OperatorCopy<double> copy_;
+};
+
 }  // namespace
 
 std::unique_ptr<TpetraCopy<PointOperator>> makeBlockCrsCopy(const PointOperator& op) {
   if (typeid(op) == typeid(BlockCrs)) return std::make_unique<BlockCrsCopy>();
   if (typeid(op) == typeid(Rbiluk)) return std::make_unique<RbilukCopy>();
+  if (relaxedBlocks(op) != nullptr) return std::make_unique<RelaxationCopy>();
   return nullptr;
 }
 

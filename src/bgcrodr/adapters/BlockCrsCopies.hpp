@@ -1,4 +1,4 @@
-// Copies of Tpetra::BlockCrsMatrix and of its ILU, on Tpetra's default types.
+// Copies of Tpetra::BlockCrsMatrix, of its ILU and of its relaxation, on Tpetra's default types.
 #pragma once
 
 #include "bgcrodr/adapters/TpetraCopies.hpp"

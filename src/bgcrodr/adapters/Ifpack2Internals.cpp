@@ -69,7 +69,7 @@ std::optional<SmootherSpec> readSmootherSpec(const std::string& description) {
     return std::isless(spec.least, spec.greatest) ? withSweeps(spec, number("degree: "))
                                                   : std::nullopt;
   }
-  if (!has("Ifpack2::Relaxation") || has("BlockCrs")) return std::nullopt;
+  if (!has("Ifpack2::Relaxation")) return std::nullopt;
   spec.damping = number("damping factor: ");
   if (has("use l1: 1")) spec.l1Eta = number("l1 eta: ");
   for (const auto& [type, method] : {std::pair("Type: Jacobi", Method::Jacobi),

@@ -164,6 +164,19 @@ class RilukCopy final : public FactorsCopy<Op> {
   }
 };
 
+/// Only the proof tells which way a one-way Gauss-Seidel sweep goes. The way of the `last` settings
+/// is offered first.
+template <class Offer>
+auto inEitherDirection(SmootherSpec spec, SmootherSpec last, Offer offer) {
+  using Method = SmootherSpec::Method;
+  if (spec.method != Method::Forward) return offer(spec);
+  if (last.method == Method::Backward) spec.method = Method::Backward;
+  auto kernels = offer(spec);
+  if (kernels.op != nullptr) return kernels;
+  spec.method = spec.method == Method::Forward ? Method::Backward : Method::Forward;
+  return offer(spec);
+}
+
 template <class Op>
 class SmootherCopy final : public TpetraCopy<Op> {
   using Types = TpetraTypes<Op>;
@@ -172,26 +185,20 @@ class SmootherCopy final : public TpetraCopy<Op> {
   using Preconditioner = typename Types::Preconditioner;
 
  public:
-  // Only the proof tells which way a Gauss-Seidel sweep goes.
   BlockKernels<Scalar> currentKernels(const Original<Op>& original, bool /*mayRound*/) override {
     const Matrix* a = matrixOf(original);
-    std::optional<SmootherSpec> spec = specOf(original.inner);
+    const std::optional<SmootherSpec> spec = specOf(original.inner);
     if (a == nullptr) return {nullptr, "its matrix is no CrsMatrix"};
     if (const char* obstacle = whyNotPlain(*a)) return {nullptr, obstacle};
     const Communicator comm = communicatorOf(*a->getRowMap());
     if (!comm.all(spec.has_value()) || !spec) return {nullptr, "its method has no block kernels"};
     matrix_.spread(comm, *a, original.whole == nullptr);
-    const bool isOneWay = spec->method == SmootherSpec::Method::Forward;
-    if (isOneWay && spec_.method == SmootherSpec::Method::Backward) spec->method = spec_.method;
-    BlockKernels<Scalar> kernels = offer(original, *a, *spec);
-    if (kernels.op == nullptr && !comm.all(!std::exchange(keptDiagonal_, false))) {
+    return inEitherDirection(*spec, spec_, [&](const SmootherSpec& tried) {
+      BlockKernels<Scalar> kernels = offer(original, *a, tried);
+      if (kernels.op != nullptr || comm.all(!std::exchange(keptDiagonal_, false))) return kernels;
       stamp_ = {};  // It was a new smoother at the old one's address.
-      kernels = offer(original, *a, *spec);
-    }
-    if (kernels.op != nullptr || !isOneWay) return kernels;
-    spec->method = spec->method == SmootherSpec::Method::Forward ? SmootherSpec::Method::Backward
-                                                                 : SmootherSpec::Method::Forward;
-    return offer(original, *a, *spec);
+      return offer(original, *a, tried);
+    });
   }
 
   std::optional<double> entries(const Original<Op>& original) const override {
