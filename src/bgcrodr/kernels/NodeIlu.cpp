@@ -46,14 +46,27 @@ class NodeFactorization {
         slots_[t->columns[b] / Size] = count++;
     }
     work_.assign(count * kBlock, T(0));
-    for (int r = 0; r < Size; ++r) {
-      for (std::int64_t e = a.starts[node * Size + r], end = a.starts[node * Size + r + 1]; e < end;
-           ++e) {
-        const int j = places[a.indices[e]];
-        if (j >= 0)
-          work(static_cast<unsigned>(j) / Size)[static_cast<unsigned>(j) % Size * kPitch + r] +=
-              a.values[e];
-      }
+    const std::int64_t* starts = a.starts + node * Size;
+    bool areAlike = true;
+    for (int r = 1; r < Size && areAlike; ++r) {
+      areAlike = std::equal(a.indices + starts[r], a.indices + starts[r + 1], a.indices + starts[0],
+                            a.indices + starts[1]);
+    }
+    if (areAlike) return addRows<Size>(a, places, starts, 0);
+    for (int r = 0; r < Size; ++r) addRows<1>(a, places, starts, r);
+  }
+
+  // So many of a node's rows, from `first` on, which list the same columns.
+  template <int Count>
+  HWY_INLINE void addRows(const RowSource<T, std::int64_t>& a, const int* places,
+                          const std::int64_t* starts, int first) {
+    const std::int64_t length = starts[first + 1] - starts[first];
+    for (std::int64_t e = starts[first], end = e + length; e < end; ++e) {
+      const int j = places[a.indices[e]];
+      if (j < 0) continue;
+      T* column = work(static_cast<unsigned>(j) / Size) + static_cast<unsigned>(j) % Size * kPitch;
+#pragma GCC unroll 8
+      for (int r = 0; r < Count; ++r) column[first + r] += a.values[e + r * length];
     }
   }
 

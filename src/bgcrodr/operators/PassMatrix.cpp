@@ -62,6 +62,23 @@ class Writer {
   std::ptrdiff_t count_ = 0;
 };
 
+// The triangles have their rows scaled, so a larger entry means unknowns of very different sizes,
+// whose small entries would underflow.
+bool fitsFloat(double value) {
+  constexpr double kLargest = 1e12;
+  return std::abs(value) <= kLargest;
+}
+
+// In one pass. Returns false if a value does not fit.
+bool roundAll(const UntouchedVector<double>& values, float* rounded) {
+  bool fit = true;
+  for (const double value : values) {
+    fit &= fitsFloat(value);
+    *rounded++ = static_cast<float>(value);
+  }
+  return fit;
+}
+
 template <class Work>
 void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& after) {
   if (before) before(rows);
@@ -121,15 +138,11 @@ void PassMatrix<Scalar>::expectOneColumn([[maybe_unused]] bool isSquare) const {
   }
 }
 
-// The triangles have their rows scaled, so a larger entry means unknowns of very different sizes,
-// whose small entries would underflow.
 template <class Scalar>
 void PassMatrix<Scalar>::prepareRounded() const {
   if constexpr (std::is_same_v<Scalar, double>) {
-    constexpr double kLargest = 1e12;
     const auto fits = [](const auto& values) {
-      return std::count_if(values.begin(), values.end(),
-                           [](double value) { return !(std::abs(value) <= kLargest); }) == 0;
+      return std::all_of(values.begin(), values.end(), fitsFloat);
     };
     if (std::exchange(hasTriedRounding_, true)) return;
     if (!oneColumn_.isPlanned()) expectOneColumn(true);
@@ -140,12 +153,11 @@ void PassMatrix<Scalar>::prepareRounded() const {
       return;
     }
     const kernels::Nodes<double>& exact = oneColumn_.nodes();
-    if (!fits(exact.values)) return;
     kernels::Nodes<float>& nodes = rounded_.editNodes();
     std::tie(nodes.size, nodes.side, nodes.starts, nodes.columns) =
         std::tie(exact.size, exact.side, exact.starts, exact.columns);
     nodes.allocate();
-    std::copy(exact.values.begin(), exact.values.end(), nodes.values.begin());
+    if (!roundAll(exact.values, nodes.values.data())) rounded_.patternChanged();
   }
 }
 
