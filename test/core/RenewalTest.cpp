@@ -1,4 +1,5 @@
 // The advice on renewing a preconditioner, in the loop that the manual shows.
+#include "bgcrodr/policy/RenewalPolicy.hpp"
 #include "core/Convection.hpp"
 
 namespace bgcrodr::test {
@@ -81,6 +82,22 @@ TEST_F(Renewal, AJumpOfTheMatrixEndsASolveEarlyAndLosesNoSystem) {
                        {"Maximum Iterations", "60"}})
                 .stops,
             1);
+}
+
+TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
+  detail::SolveLog solve;
+  detail::RenewalPolicy policy(solve);
+  const detail::Freshness newMatrix{true, false, false, 1000};
+  policy.beginSolve(newMatrix);
+  solve.columnSteps = 16;
+  solve.digits = 8;
+  solve.work = 160;
+  policy.endSolve(true);
+  policy.beginSolve(newMatrix);
+  EXPECT_FALSE(policy.shouldStop(76, 20));
+  solve.columnsLeft = 2;
+  EXPECT_TRUE(policy.shouldStop(76, 20));
+  EXPECT_FALSE(policy.shouldStop(20, 20));
 }
 
 }  // namespace

@@ -49,10 +49,13 @@ double RenewalPolicy::nextExcess(double excess) const {
                   next < excessAtAge_.size() && solves_ == age_ + 1 ? excessAtAge_[next] : 0);
 }
 
+// Each group that has not begun would have at least the excess of this one.
 bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
   const int width = solve_.width;
-  return isOld() && excessOf(steps * width, digitsPerColumn_ * width) > kWastedShare * setUpWork_ &&
-         kTrustInForecast * stepsAhead * width * workPerStep_ > setUpWork_;
+  const double excess = excessOf(steps * width, digitsPerColumn_ * width);
+  const double toSave =
+      kTrustInForecast * stepsAhead * width * workPerStep_ + excess * solve_.columnsLeft / width;
+  return isOld() && excess > kWastedShare * setUpWork_ && toSave > setUpWork_;
 }
 
 void RenewalPolicy::endSolve(bool hasConverged) {
