@@ -5,6 +5,7 @@ checked as one. If that fails, perhaps only because private names clash, they ar
 """
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -15,20 +16,28 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def stands_alone(source: Path) -> bool:
-    text = source.read_text()
-    return "foreach_target.h" in text or "int main(" in text
+def batch_of(source: Path) -> Path:
+    """Highway includes a kernel again, each example is a program, and perf_event.h clashes with libpfm's."""
+    text, tree = source.read_text(), ROOT / source.relative_to(ROOT).parts[0]
+    if "foreach_target.h" in text or "<linux/perf_event.h>" in text or tree.name == "examples":
+        return source
+    return tree if tree.name == "perf" else source.parent
+
+
+def sources_in(file: Path, build: Path) -> list[Path]:
+    """Of the files that the build has written, only the parts of a unity build count."""
+    if build.resolve() not in file.parents:
+        return [file]
+    return [Path(part) for part in re.findall(r'#include "(.*\.cpp)"', file.read_text())] if file.exists() else []
 
 
 def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
     groups = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"])
-        if build.resolve() in source.parents:  # The build has written it.
-            continue
         words = shlex.split(entry["command"])
         flags = tuple(word for word in words[1:words.index("-o")] if not word.startswith(("-O", "-fno-gnu-")))
-        groups[flags, source if stands_alone(source) else source.parent].append(source)
+        for source in sources_in(Path(entry["file"]), build):
+            groups[flags, batch_of(source)].append(source)
     # The tests take longest, so they go first.
     return [(list(flags), sources) for (flags, _), sources in reversed(groups.items())]
 

@@ -31,7 +31,7 @@ target_include_directories(test-support INTERFACE .)
 target_compile_definitions(test-support INTERFACE BGCRODR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test-support INTERFACE GTest::gmock GTest::gtest)
 
-# The tests' own code is quicker to compile than to optimize.
+# The tests' own code is quicker to compile than to optimize, and several files share one compile.
 add_library(test-main OBJECT main.cpp)
 target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
@@ -46,6 +46,7 @@ add_library(
   core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
   core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
+set_target_properties(core-test-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
 target_link_libraries(core-test-objects PRIVATE bgcrodr PUBLIC test-support rapidcheck ZLIB::ZLIB)
 
@@ -94,6 +95,7 @@ if(BGCRODR_HAS_STRATIMIKOS AND TARGET bgcrodr::Teko)
   target_link_libraries(trilinos-tests PRIVATE bgcrodr::Teko)
 endif()
 target_compile_options(trilinos-tests PRIVATE -O0)
+set_target_properties(trilinos-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
 target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driver)
 foreach(ranks 1 2 4)
   bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)

@@ -21,7 +21,8 @@ set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "${options}")
 target_link_options(sanitized PUBLIC ${sanitizers})
 target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB
                                        LibArchive::LibArchive ${CMAKE_DL_LIBS})
-set_target_properties(sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+set_target_properties(sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD ON)
+bgcrodr_unite_folders(sanitized)
 
 add_executable(sanitized-tests core/Harness.cpp core/SanitizerTest.cpp)
 target_link_libraries(sanitized-tests PRIVATE test-main core-test-objects sanitized)

@@ -68,6 +68,7 @@ if(BGCRODR_WITH_MUELU AND TARGET bgcrodr::MueLu AND CMAKE_OBJCOPY AND CMAKE_NM
   target_sources(bgcrodr PRIVATE ${sealed} ${table})
   target_compile_definitions(bgcrodr PRIVATE BGCRODR_KNOWS_MUELU)
 endif()
+bgcrodr_unite_folders(bgcrodr)
 if(BGCRODR_BUILD_REGISTER)
   add_library(bgcrodr-register SHARED adapters/Register.cpp)
   add_library(bgcrodr::register ALIAS bgcrodr-register)

@@ -27,6 +27,8 @@ set(core
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr-core OBJECT ${core})
+include(${PROJECT_SOURCE_DIR}/cmake/Unity.cmake)
+bgcrodr_unite_folders(bgcrodr-core)
 target_compile_features(bgcrodr-core PUBLIC cxx_std_17)
 target_compile_definitions(bgcrodr-core PRIVATE BGCRODR_WITHOUT_MPI)
 target_include_directories(bgcrodr-core PUBLIC ${PROJECT_SOURCE_DIR}/src)

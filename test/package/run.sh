@@ -43,5 +43,5 @@ git -C source init --quiet --initial-branch main
 git -C source add .
 git -C source -c user.name=test -c user.email=test@localhost commit --quiet --message source
 consume fetched -DSOURCE="$work/source" -DBUILD_SHARED_LIBS=ON -DBGCRODR_WITH_EPETRA=OFF \
-    -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG= -DCMAKE_CXX_STANDARD=20 \
+    -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG= -DCMAKE_CXX_STANDARD=20 -DCMAKE_UNITY_BUILD=ON \
     -DCMAKE_CXX_COMPILER="$(command -v clang++ || command -v c++)"
