@@ -72,7 +72,7 @@ class Factors:
 
 
 class Method(IntEnum):
-    """As in SmootherSpec.hpp."""
+    """As SmootherSpec has them."""
 
     JACOBI = 0
     FORWARD = 1

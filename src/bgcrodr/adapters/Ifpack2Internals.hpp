@@ -9,7 +9,7 @@
 #include <stdexcept>
 
 #include "bgcrodr/access/BlockSource.hpp"
-#include "bgcrodr/operators/SmootherSpec.hpp"
+#include "bgcrodr/operators/Description.hpp"
 
 namespace bgcrodr::detail {
 
