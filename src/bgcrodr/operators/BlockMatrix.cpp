@@ -21,7 +21,8 @@ void BlockMatrix<Scalar>::spread(const Communicator& comm, int rows,
 
 template <class Scalar>
 void BlockMatrix<Scalar>::keepLocal(int rows) {
-  if (halo_.totalRows() != rows) spread(Communicator(), rows, localOwners(rows));
+  const bool isLocal = halo_.isEmpty() && keepsColumns_ && halo_.totalRows() == rows;
+  if (!isLocal) spread(Communicator(), rows, localOwners(rows));
 }
 
 template <class Scalar>
