@@ -84,6 +84,14 @@ TEST_F(Renewal, AJumpOfTheMatrixEndsASolveEarlyAndLosesNoSystem) {
             1);
 }
 
+TEST_F(Renewal, UnrelatedMatricesAreRarelyTriedWithAnOldPreconditioner) {
+  std::vector<double> unrelated(16);
+  for (std::size_t i = 0; i < unrelated.size(); ++i) unrelated[i] = i % 2 == 0 ? 6 : -6;
+  const Totals totals = run(unrelated, costly + Parameters{{"Stop For Renewal", "true"}});
+  EXPECT_EQ(totals.renewals, 16);
+  EXPECT_THAT(totals.stops, testing::AllOf(testing::Gt(0), testing::Le(4)));
+}
+
 TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
   detail::SolveLog solve;
   detail::RenewalPolicy policy(solve);

@@ -58,8 +58,15 @@ bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
   return isOld() && excess > kWastedShare * setUpWork_ && toSave > setUpWork_;
 }
 
+// A preconditioner that fails on the very next matrix suggests unrelated matrices. Each then gets
+// its own for a while, and is spared the steps that would show it.
+void RenewalPolicy::judgeReuse(bool hasConverged) {
+  if (age_ == 1 && hasMatrixChanged_) reuse_.judge(hasConverged);
+}
+
 void RenewalPolicy::endSolve(bool hasConverged) {
   ++solves_;
+  judgeReuse(hasConverged);
   // A preconditioner that has failed is not to be tried on the next matrix.
   if (!hasPreconditioner_ || !hasConverged) {
     advisesRenewal_ = hasPreconditioner_;
@@ -68,7 +75,8 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   const double excess = isOld() ? excessOf(solve_.columnSteps, solve_.digits) : 0;
   totalExcess_ += excess;
   if (age_ < static_cast<int>(excessAtAge_.size())) excessAtAge_[age_] = excess;
-  advisesRenewal_ = nextExcess(excess) > (setUpWork_ + totalExcess_) / solves_;
+  advisesRenewal_ = reuse_.isOff() || nextExcess(excess) > (setUpWork_ + totalExcess_) / solves_;
+  reuse_.countSolve();
   if (solve_.columnSteps == 0 || solve_.digits < kDigitsForARate * solve_.columns) return;
   const double rate = solve_.columnSteps / solve_.digits;
   stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;

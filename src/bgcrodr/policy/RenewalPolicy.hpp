@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/SolveLog.hpp"
 
 namespace bgcrodr::detail {
@@ -39,6 +40,7 @@ class RenewalPolicy {
  private:
   double excessOf(double columnSteps, double digits) const;
   double nextExcess(double excess) const;
+  void judgeReuse(bool hasConverged);
 
   const SolveLog& solve_;
   double setUpWork_ = 0;
@@ -52,6 +54,7 @@ class RenewalPolicy {
   double totalExcess_ = 0;               ///< Since the last renewal.
   int solves_ = 0;                       ///< Likewise.
   std::array<double, 8> excessAtAge_{};  ///< What earlier preconditioners had, faded.
+  Backoff reuse_;
 };
 
 }  // namespace bgcrodr::detail
