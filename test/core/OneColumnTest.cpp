@@ -103,6 +103,32 @@ TYPED_TEST(OneColumn, SlicesAndNodesOfEverySizeGiveWhatRowsGive) {
   }
 }
 
+// Each row refers to three or four rows of the layer before it, and of the one after it.
+TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
+  using T = TypeParam;
+  constexpr int kLayer = 43;
+  constexpr int kRows = 70 * kLayer;
+  Diagonals<T> a;
+  for (int i = 0; i < kRows; ++i) {
+    for (const int layer : {i / kLayer - 1, i / kLayer + 1}) {
+      for (int k = i % 5 == 0 ? 1 : 0; k < 4 && layer >= 0 && layer * kLayer < kRows; ++k) {
+        a.columns.push_back(layer * kLayer + 11 * k + static_cast<int>(detail::hash(i, k) % 10));
+        a.values.push_back(static_cast<T>(detail::uniform(i, k) - 0.5));
+      }
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  const detail::Halo halo(detail::Communicator(), kRows, detail::localOwners(kRows));
+  std::array<detail::PassMatrix<T>, 2> triangles;
+  detail::PassMatrix<T>::template split<T>(
+      a.view(), halo, [](int /*row*/) { return T(0.3); }, triangles[0], triangles[1], false);
+  for (const detail::PassMatrix<T>& t : triangles) {
+    detail::kernels::Slices<T> slices;
+    EXPECT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)) && slices.hasRuns);
+    this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
+  }
+}
+
 // Gaussian elimination on a dense matrix, with a level for each entry.
 template <class S>
 std::pair<Matrix<S>, Matrix<S>> plainIlu(Matrix<S> a, int level) {

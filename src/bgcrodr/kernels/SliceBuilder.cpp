@@ -1,9 +1,11 @@
 // Turns compressed rows into slices.
 #include <algorithm>
+#include <array>
 #include <climits>
 #include <numeric>
 #include <utility>
 
+#include "bgcrodr/kernels/CountingSort.hpp"
 #include "bgcrodr/kernels/Slices.hpp"
 
 namespace bgcrodr::detail::kernels {
@@ -28,14 +30,21 @@ std::vector<int> groupsOf(const RowSource<T, Start>& source) {
   return groups;
 }
 
-// A counting sort, which keeps the order of items with the same key.
-std::vector<int> sortedBy(const std::vector<int>& keys, const std::vector<int>& items) {
-  std::vector<int> next(keys.empty() ? 1 : *std::max_element(keys.begin(), keys.end()) + 2, 0);
-  for (const int key : keys) ++next[key + 1];
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<int> sorted(items.size());
-  for (const int item : items) sorted[next[keys[item]]++] = item;
-  return sorted;
+// Groups for a triangle whose successive rows seldom depend on each other: a run ends before the
+// first row that refers to it. Empty if the runs are short.
+template <class T, class Start>
+std::vector<int> runsOf(const RowSource<T, Start>& source) {
+  if (source.side == 0) return {};
+  std::vector<int> runs(source.rows, 0);
+  for (int step = 0, run = 1; step < source.rows; ++step) {
+    const int i = source.side > 0 ? source.rows - 1 - step : step;
+    bool refersToRun = false;
+    source.forEntries(
+        i, [&](int j, T /*value*/) { refersToRun |= j < source.rows && runs[j] == run; });
+    runs[i] = run += refersToRun ? 1 : 0;
+    if (run > source.rows / kShortestRuns) return {};
+  }
+  return runs;
 }
 
 }  // namespace
@@ -43,47 +52,67 @@ std::vector<int> sortedBy(const std::vector<int>& keys, const std::vector<int>& 
 template <class V>
 template <class T, class Start>
 bool Slices<V>::plan(const RowSource<T, Start>& source) {
-  const std::vector<int> groups = groupsOf(source);
+  // Runs are not sorted by length. Up to this much padding they are still the faster.
+  constexpr double kMostWorkOnRuns = 1.4;
+  constexpr double kMostWork = 2;  // Beyond, plain rows are.
   std::vector<int> lengths(source.rows);
-  std::vector<int> order(source.rows);
-  std::int64_t entries = 0;
-  for (int i = 0; i < source.rows; ++i) entries += lengths[order[i] = i] = source.length(i);
-  order = sortedBy(groups, sortedBy(lengths, order));
+  std::vector<int> all(source.rows);
+  for (int i = 0; i < source.rows; ++i) lengths[all[i] = i] = source.length(i);
+  const std::vector<int> runs = runsOf(source);
+  hasRuns = !runs.empty() && cut(runs, all, lengths, kMostWorkOnRuns);
+  if (!hasRuns && !cut(groupsOf(source), sortedBy(lengths, all), lengths, kMostWork)) {
+    *this = {};
+    return false;
+  }
+  takeIndices(source);
+  return true;
+}
 
+template <class V>
+bool Slices<V>::cut(const std::vector<int>& groups, const std::vector<int>& items,
+                    const std::vector<int>& lengths, double mostWork) {
+  const std::vector<int> order = sortedBy(groups, items);
+  const int total = static_cast<int>(order.size());
+  const double plainWork = std::accumulate(lengths.begin(), lengths.end(), 0.0) + total;
   starts.assign(1, 0);
   stored.clear();
-  for (int first = 0, end = 0; first < source.rows; first = end) {
-    while (end < source.rows && end - first < kSliceRows &&
-           groups[order[end]] == groups[order[first]])
-      ++end;
+  for (int first = 0, end = 0; first < total; first = end) {
+    int longest = 0;
+    while (end < total && end - first < kSliceRows && groups[order[end]] == groups[order[first]])
+      longest = std::max(longest, lengths[order[end++]]);
     for (int lane = 0; lane < kSliceRows; ++lane)
       stored.push_back(order[std::min(first + lane, end - 1)]);
-    const std::int64_t next = std::int64_t{starts.back()} + lengths[order[end - 1]];
-    const std::int64_t work = (next + static_cast<std::int64_t>(starts.size())) * kSliceRows;
-    if (next > INT_MAX || work > 2 * (entries + source.rows)) {
-      *this = {};
-      return false;
-    }
-    starts.push_back(static_cast<int>(next));
+    const double next = static_cast<double>(starts.back()) + longest;
+    if (next > INT_MAX || (next + count() + 1) * kSliceRows > mostWork * plainWork) return false;
+    starts.push_back(starts.back() + longest);
   }
+  return true;
+}
 
+// What the longest row reads is there for a shorter one's zeros to multiply.
+template <class V>
+template <class T, class Start>
+void Slices<V>::takeIndices(const RowSource<T, Start>& source) {
   rows.resize(stored.size());
   indices.clear();
   indices.resize(std::size_t{kSliceRows} * starts.back());
   for (int slice = 0; slice < count(); ++slice) {
     int* const first = indices.data() + std::ptrdiff_t{kSliceRows} * starts[slice];
     const int* const end = indices.data() + std::ptrdiff_t{kSliceRows} * starts[slice + 1];
-    // The last row is the longest, and what it reads is there for a zero to multiply.
-    for (int lane = kSliceRows; lane-- > 0;) {
+    std::array<int*, kSliceRows> ends;
+    for (int lane = 0; lane < kSliceRows; ++lane) {
       const int i = stored[kSliceRows * slice + lane];
       rows[kSliceRows * slice + lane] = source.rowAt(i);
       int* group = first;
       source.forEntries(
           i, [&](int j, T /*value*/) { std::exchange(group, group + kSliceRows)[lane] = j; });
-      for (; group != end; group += kSliceRows) group[lane] = group[kSliceRows - 1];
+      ends[lane] = group;
+    }
+    const std::ptrdiff_t longest = std::max_element(ends.begin(), ends.end()) - ends.begin();
+    for (int lane = 0; lane < kSliceRows; ++lane) {
+      for (int* group = ends[lane]; group != end; group += kSliceRows) group[lane] = group[longest];
     }
   }
-  return true;
 }
 
 template <class V>

@@ -11,11 +11,25 @@
 HWY_BEFORE_NAMESPACE();
 namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 
+// outer (terms + sum), where `load` takes the slice's rows from a vector.
+template <class T, class Load>
+HWY_INLINE void addTerms(const Pass<T>& pass, Lanes<T, kSliceRows>& sum, Load load) {
+#pragma GCC unroll 3
+  for (const Term<T>& term : pass.terms) {
+    if (term.block == nullptr) continue;
+    Lanes<T, kSliceRows> part = load(term.block);
+    if (term.weights != nullptr) part.scale(load(term.weights));
+    sum.add(part, term.factor);
+  }
+  if (pass.outer != nullptr) sum.scale(load(pass.outer));
+}
+
 template <class T, class V>
-void passOverSlices(const Slices<V>& t, const Pass<T>& given, int first, int end) {
+HWY_FLATTEN void passOverSlices(const Slices<V>& t, const Pass<T>& given, int first, int end) {
   using Slice = Lanes<T, kSliceRows>;
   constexpr int kAhead = 512;
   const Pass<T> pass = given;
+  const bool hasRuns = t.hasRuns;
   const int* starts = t.starts.data();
   const int* indices = t.indices.data();
   const V* values = t.values.data();
@@ -29,14 +43,12 @@ void passOverSlices(const Slices<V>& t, const Pass<T>& given, int first, int end
       sum.add(Slice::load(values + e), Slice::gather(pass.x, indices + e));
     }
     sum.scale(pass.factor);
-#pragma GCC unroll 3
-    for (const Term<T>& term : pass.terms) {
-      if (term.block == nullptr) continue;
-      Slice part = Slice::gather(term.block, rows);
-      if (term.weights != nullptr) part.scale(Slice::gather(term.weights, rows));
-      sum.add(part, term.factor);
+    if (hasRuns && rows[kSliceRows - 1] - rows[0] == kSliceRows - 1) {
+      addTerms(pass, sum, [&](const T* vector) HWY_ATTR { return Slice::load(vector + rows[0]); });
+      sum.store(pass.y + rows[0]);
+      continue;
     }
-    if (pass.outer != nullptr) sum.scale(Slice::gather(pass.outer, rows));
+    addTerms(pass, sum, [&](const T* vector) HWY_ATTR { return Slice::gather(vector, rows); });
 #pragma GCC unroll 8
     for (int lane = 0; lane < kSliceRows; ++lane) pass.y[rows[lane]] = sum[lane];
   }

@@ -10,6 +10,8 @@
 namespace bgcrodr::detail::kernels {
 
 inline constexpr int kSliceRows = 8;
+/// Runs of independent rows must be so long on average, or most of their slices would be short.
+inline constexpr int kShortestRuns = 2 * kSliceRows;
 
 /// Slices of rows of about one length, with their entries interleaved (SELL-C-sigma). In a triangle
 /// the rows of a slice have one level, so they do not depend on each other, and a sweep gives the
@@ -31,6 +33,15 @@ struct Slices {
   std::vector<int> stored;        ///< Where the source has those.
   UntouchedVector<int> indices;
   UntouchedVector<V> values;
+  bool hasRuns = false;  ///< The rows of each slice follow each other.
+
+ private:
+  /// Puts the items of each group into slices, in their order. Returns false if a pass would do
+  /// more than `mostWork` times what it does on plain rows.
+  bool cut(const std::vector<int>& groups, const std::vector<int>& items,
+           const std::vector<int>& lengths, double mostWork);
+  template <class T, class Start>
+  void takeIndices(const RowSource<T, Start>& source);
 };
 
 /// As for PassRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over all
