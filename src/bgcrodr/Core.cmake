@@ -13,7 +13,7 @@ set(core
     operators/FillPattern.cpp operators/Halo.cpp
     operators/Ilu.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
     operators/OneColumn.cpp operators/Proof.cpp
-    operators/Smoother.cpp operators/Wavefront.cpp
+    operators/Renumbering.cpp operators/Smoother.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp
     policy/RenewalPolicy.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp

@@ -119,6 +119,8 @@ class Smoothers : public testing::Test {
     }
   }
 
+  static int checkVCycles(const Spread<S>& a);
+
   const Spread<S> a{sparseMatrix<S>(kRows)};
 };
 TYPED_TEST_SUITE(Smoothers, AllScalars, );
@@ -144,16 +146,19 @@ TYPED_TEST(Smoothers, AreOperatorsInTheirOwnRight) {
   }
 }
 
-TYPED_TEST(Smoothers, MakeUpAVCycle) {
-  using S = TypeParam;
+// With each pair of smoothers, or one alone, and with both kinds of restriction. Returns how many
+// of the cycles were renumbered.
+template <class S>
+int Smoothers<S>::checkVCycles(const Spread<S>& a) {
   constexpr int kCoarse = 31;
-  const Spread<S>& a = this->a;
-  const Spread<S> p(sparseMatrix<S>(this->kRows).columnRange(50, kCoarse));
+  const int rows = a.whole.rows();
+  const Spread<S> p(sparseMatrix<S>(rows).columnRange(50, kCoarse));
   Matrix<S> transpose = p.whole.adjoint();
-  for (int e = 0; e < kCoarse * this->kRows; ++e)
+  for (int e = 0; e < kCoarse * rows; ++e)
     transpose.data()[e] = detail::conjugate(transpose.data()[e]);
   const Spread<S> r(transpose);
   const std::vector<SmootherSpec> specs = allSpecs();
+  int renumbered = 0;
   for (std::size_t i = 0; i < specs.size() + 2; ++i) {
     detail::LevelSource<S> level{a.rows.view().rows,
                                  r.rows.view().rows,
@@ -167,7 +172,7 @@ TYPED_TEST(Smoothers, MakeUpAVCycle) {
     if (!level.smoothsTwice && i <= specs.size())
       level.after = {a.rows.view(), &a.halo, specs[(i + 2) % specs.size()]};
 
-    const Matrix<S> b = randomMatrix<S>(this->kRows, 1 + static_cast<int>(i % 5), 1);
+    const Matrix<S> b = randomMatrix<S>(rows, 1 + static_cast<int>(i % 2 == 0 ? 0 : i % 5), 1);
     Matrix<S> x = times(0, b);
     if (level.before) x = plainSmooth(a.whole, level.before->spec, b, x);
     x += p.whole * times(0.5, r.whole * (b - a.whole * x));
@@ -177,11 +182,32 @@ TYPED_TEST(Smoothers, MakeUpAVCycle) {
     const auto check = [&](auto ours) {
       ours.resize(1, [](View<S> v) { detail::copy<S>(times(0.5, Matrix<S>(v)).view(), v); });
       ours.assign(0, level);
-      this->expectSame(ours, b, x);
+      expectSame(ours, b, x);
+      detail::LevelSource<S> again = level;
+      if (again.before) again.before->hasOldPattern = again.before->keepsDiagonal = true;
+      ours.assign(0, again);
+      expectSame(ours, b, x);
+      renumbered += ours.isRenumbered() ? 1 : 0;
     };
     check(detail::Multigrid<S>());
-    check(detail::Multigrid<S, typename TestFixture::Short>());
+    check(detail::Multigrid<S, Short>());
   }
+  return renumbered;
+}
+
+TYPED_TEST(Smoothers, MakeUpAVCycle) { EXPECT_EQ(this->checkVCycles(this->a), 0); }
+
+// The pattern is not symmetric, so each triangle alone would allow an order that the other forbids.
+TYPED_TEST(Smoothers, GiveTheSameVCycleWithAMeshRenumbered) {
+  using S = TypeParam;
+  if (detail::kIsComplex<S>) GTEST_SKIP() << "complex matrices have no slices";
+  constexpr int kPoints = 601;
+  Matrix<S> mesh = Matrix<S>::identity(kPoints);
+  for (int i = 0; i < kPoints; ++i) {
+    for (int neighbour = 0; neighbour < 3; ++neighbour)
+      mesh(i, static_cast<int>(detail::hash(i, neighbour) % kPoints)) += detail::fromReal<S>(0.2);
+  }
+  EXPECT_GT(this->checkVCycles(Spread<S>(mesh)), 0);
 }
 
 TEST(SmootherOnThreads, GivesTheBitsOfOneThread) {

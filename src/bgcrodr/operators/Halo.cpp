@@ -53,6 +53,13 @@ Halo::Halo(const Communicator& comm, int localRows, const std::vector<Owner>& co
   for (Message& message : receives_) message.first += localRows;
 }
 
+void Halo::renumber(const std::vector<int>& places) {
+  for (int& position : positions_) {
+    if (position >= 0 && position < static_cast<int>(places.size())) position = places[position];
+  }
+  for (int& row : sentRows_) row = places[row];
+}
+
 void Halo::exchange(void* rows, int rowBytes) const {
   if (isEmpty()) return;
   const char* block = static_cast<const char*>(rows);

@@ -32,6 +32,9 @@ class Halo {
   bool isEmpty() const { return receives_.empty() && sends_.empty(); }
   int totalRows() const { return totalRows_; }
 
+  /// Each local row i of the block is now at places[i].
+  void renumber(const std::vector<int>& places);
+
   void exchange(void* rows, int rowBytes) const;
   /// The other way: adds the rows after the local ones to their owners'. A row has `pitch` numbers.
   template <class T>

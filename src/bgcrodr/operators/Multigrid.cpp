@@ -7,6 +7,7 @@
 
 #include "bgcrodr/dense/Matrix.hpp"
 #include "bgcrodr/kernels/Interleave.hpp"
+#include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -64,10 +65,10 @@ class Ends {
 
 template <class Stored, class Scalar>
 void renew(std::optional<Smoother<Stored>>& smoother,
-           const std::optional<SmootherSource<Scalar>>& source) {
+           const std::optional<SmootherSource<Scalar>>& source, RowOrder order) {
   if (!source) return smoother.reset();
   if (!smoother) smoother.emplace();
-  smoother->assign(*source);
+  smoother->assign(*source, order);
 }
 
 }  // namespace
@@ -82,19 +83,45 @@ void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve<Scalar> coarse,
 
 template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::assign(int level, const LevelSource<Scalar>& source) {
-  Level& ours = levels_[level];
+  if (level > 0) return assignLevel(levels_[level], source, {});
+  planNumbering(source);
+  LevelSource<Scalar> renumbered = source;
+  numbering_.renumberColumns(renumbered);
+  assignLevel(levels_[0], renumbered, numbering_.order());
+}
+
+// A smoother alone has too few sweeps to repay the way into the new order and back. Threads that
+// share a sweep over several columns need the old order.
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::planNumbering(const LevelSource<Scalar>& finest) {
+  const std::optional<SmootherSource<Scalar>>& smoother =
+      finest.before ? finest.before : finest.after;
+  const bool isOld = smoother && (smoother->hasOldPattern || smoother->keepsDiagonal);
+  if (isOld && finest.rows == levels_[0].rows) return;
+  numbering_.clear();
+  if constexpr (!kIsComplex<Scalar>) {
+    if (!smoother || !smoother->spec.isGaussSeidel() || !finest.prolongation) return;
+    if (servesOneColumn_ || partsFor(static_cast<double>(smoother->matrix.entries())) == 1)
+      numbering_.plan(smoother->matrix, *smoother->halo);
+  }
+}
+
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::assignLevel(Level& ours, const LevelSource<Scalar>& source,
+                                            RowOrder order) {
   ours.rows = source.rows;
   ours.coarseRows = source.coarseRows;
   ours.smoothsTwice = source.smoothsTwice;
-  renew(ours.before, source.before);
-  renew(ours.after, source.after);
+  renew(ours.before, source.before, order);
+  renew(ours.after, source.after, order);
   ours.coarseHalo = source.prolongation ? source.prolongation->halo : nullptr;
   ours.fineHalo = source.restriction ? source.restriction->halo : nullptr;
   if (!source.prolongation) return;
-  ours.prolongation.assign(source.prolongation->matrix, *ours.coarseHalo);
+  ours.prolongation.template assign<Scalar>(source.prolongation->matrix, *ours.coarseHalo, {},
+                                            false, order);
   if (source.restriction)
     return ours.restriction.assign(source.restriction->matrix, *ours.fineHalo);
-  ours.restriction.assignTranspose(source.prolongation->matrix, *ours.coarseHalo);
+  ours.restriction.assignTranspose(source.prolongation->matrix, *ours.coarseHalo, order);
 }
 
 // An entry in float, with its index, has two thirds of the bytes.
@@ -153,10 +180,28 @@ void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
     level.prolongation.expectOneColumn(false);
   }
   std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
+  if (isRenumbered()) return cycleRenumbered(block, blocks);
   const Ends<Scalar, Stored> ends(block, blocks[0]);
   cycle(
       0, blocks, block.columns, [&](RowSpan rows) { ends.read(rows); },
       [&](RowSpan rows) { ends.write(rows); });
+}
+
+// The block passes through a spare vector of the finest level, in its own order.
+template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::cycleRenumbered(const Block<Scalar>& block,
+                                                std::vector<LevelBlocks<Stored>>& blocks) const {
+  const LevelBlocks<Stored>& finest = blocks[0];
+  const LevelBlocks<Stored> outer{finest.scratch, finest.b, nullptr, finest.lanes};
+  const Ends<Scalar, Stored> ends(block, outer);
+  const auto panelAt = [&](int first) {
+    return RowSpan{first, std::min(first + kPassRows, rows())};
+  };
+  for (int first = 0; first < rows(); first += kPassRows) ends.read(panelAt(first));
+  numbering_.toNewOrder(outer.b, finest.b, finest.pitch());
+  cycle(0, blocks, block.columns, {}, {});
+  numbering_.toOldOrder(finest.x, outer.x, finest.pitch());
+  for (int first = 0; first < rows(); first += kPassRows) ends.write(panelAt(first));
 }
 
 // x = the V-cycle from this level down, on b.

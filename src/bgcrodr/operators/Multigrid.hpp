@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Renumbering.hpp"
 #include "bgcrodr/operators/Smoother.hpp"
 
 namespace bgcrodr::detail {
@@ -20,6 +21,7 @@ class Multigrid final : public BlockOperator<Scalar> {
 
   int rows() const override { return levels_[0].rows; }
   double entries() const override;
+  bool isRenumbered() const { return !numbering_.isEmpty(); }
   void apply(Block<Scalar>& block) const override;
 
  private:
@@ -41,12 +43,16 @@ class Multigrid final : public BlockOperator<Scalar> {
     }
   };
 
+  void planNumbering(const LevelSource<Scalar>& finest);
+  void assignLevel(Level& ours, const LevelSource<Scalar>& source, RowOrder order);
   std::vector<LevelBlocks<Stored>> blocksFor(int lanes) const;
+  void cycleRenumbered(const Block<Scalar>& block, std::vector<LevelBlocks<Stored>>& blocks) const;
   void cycle(std::size_t level, std::vector<LevelBlocks<Stored>>& blocks, int columns,
              const RowWork& first, const RowWork& last) const;
   void solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const;
 
   std::vector<Level> levels_;
+  Renumbering numbering_;  ///< Of the finest level. The others have long rows, and gain little.
   CoarseSolve<Scalar> coarse_;
   double coarseEntries_ = 0;
   mutable bool servesOneColumn_ = false;

@@ -17,10 +17,10 @@ namespace {
 using kernels::RowSpan;
 
 // Within each panel, by a counting sort. Long rows count as one length: their ends cost little.
-void orderByLength(const std::int64_t* starts, int rows, std::vector<int>& order) {
+void orderByLength(const std::int64_t* starts, int rows, RowOrder from, std::vector<int>& order) {
   constexpr int kLong = 63;
   const auto length = [&](int i) {
-    return std::min<std::int64_t>(starts[i + 1] - starts[i], kLong);
+    return std::min<std::int64_t>(starts[from(i) + 1] - starts[from(i)], kLong);
   };
   order.resize(rows);
   for (int first = 0; first < rows; first += kPassRows) {
@@ -29,6 +29,19 @@ void orderByLength(const std::int64_t* starts, int rows, std::vector<int>& order
     for (int i = first; i < end; ++i) ++next[length(i) + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     for (int i = first; i < end; ++i) order[next[length(i)]++] = i;
+  }
+}
+
+// The processor cannot foresee rows that are read out of their order.
+template <class From>
+[[gnu::always_inline]] inline void prefetchAhead(const SparseView<From>& a, RowOrder order, int i) {
+  constexpr int kRowsAhead = 12;
+  constexpr std::int64_t kLine = 64;
+  if (order.rows == nullptr || i + kRowsAhead >= a.rows) return;
+  const std::int64_t* start = a.starts + order(i + kRowsAhead);
+  for (std::int64_t e = start[0]; e <= start[1]; e += kLine / sizeof(From)) {
+    __builtin_prefetch(a.columns + e);
+    __builtin_prefetch(a.values + e);
   }
 }
 
@@ -164,13 +177,15 @@ void PassMatrix<Scalar>::prepareRounded() const {
 template <class Scalar>
 template <class From>
 void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo,
-                                const RowScale<From>& scale, bool hasOldPattern) {
+                                const RowScale<From>& scale, bool hasOldPattern, RowOrder order) {
   begin(a.rows, halo.totalRows(), a.entries(), 0, hasOldPattern);
-  orderByLength(a.starts, a.rows, rows_.order);
+  orderByLength(a.starts, a.rows, order, rows_.order);
   Writer<Scalar> writer(rows_);
-  for (const int i : rows_.order) {
+  for (int stored = 0; stored < a.rows; ++stored) {
+    const int i = rows_.order[stored];
+    prefetchAhead(a, order, stored + kPassRows);
     const From factor = scale ? scale(i) : From(1);
-    for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
+    for (std::int64_t e = a.starts[order(i)], end = a.starts[order(i) + 1]; e < end; ++e) {
       const int j = halo.position(a.columns[e]);
       if (j >= 0) writer.add(j, Scalar(factor * a.values[e]));
     }
@@ -180,7 +195,8 @@ void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo,
 
 template <class Scalar>
 template <class From>
-void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& halo) {
+void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& halo,
+                                         RowOrder order) {
   const int rows = halo.totalRows();
   std::vector<std::int64_t> next(rows + 1, 0);
   for (std::int64_t e = 0; e < a.entries(); ++e) {
@@ -188,14 +204,14 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
   begin(rows, a.rows, next.back(), 0);
-  orderByLength(next.data(), rows, rows_.order);
+  orderByLength(next.data(), rows, {}, rows_.order);
   for (int stored = 0; stored < rows; ++stored) {
     const int j = rows_.order[stored];
     rows_.starts[stored + 1] = rows_.starts[stored] + static_cast<int>(next[j + 1] - next[j]);
   }
   for (int stored = 0; stored < rows; ++stored) next[rows_.order[stored]] = rows_.starts[stored];
   for (int i = 0; i < a.rows; ++i) {
-    for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
+    for (std::int64_t e = a.starts[order(i)], end = a.starts[order(i) + 1]; e < end; ++e) {
       const int j = halo.position(a.columns[e]);
       if (j < 0) continue;
       rows_.indices[next[j]] = i;
@@ -208,14 +224,15 @@ template <class Scalar>
 template <class From>
 void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
                                const RowScale<From>& scale, PassMatrix& lower, PassMatrix& upper,
-                               bool hasOldPattern) {
+                               bool hasOldPattern, RowOrder order) {
   lower.begin(a.rows, halo.totalRows(), a.entries(), -1, hasOldPattern);
   upper.begin(a.rows, a.rows, a.entries(), 1, hasOldPattern);
   Writer<Scalar> left(lower.rows_);
   Writer<Scalar> right(upper.rows_);
   for (int i = 0; i < a.rows; ++i) {
+    prefetchAhead(a, order, i);
     const From factor = scale(i);
-    for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
+    for (std::int64_t e = a.starts[order(i)], end = a.starts[order(i) + 1]; e < end; ++e) {
       const int j = halo.position(a.columns[e]);
       const auto value = Scalar(factor * a.values[e]);
       if (j < i - 1 || j >= a.rows) {
@@ -332,10 +349,10 @@ void PassMatrix<Scalar>::solveRounded(const kernels::Pass<Scalar>& pass, const R
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 #define BGCRODR_INSTANTIATE_COPIES(From, S)                                                        \
   template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&, const RowScale<From>&, \
-                                      bool);                                                       \
-  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&);              \
+                                      bool, RowOrder);                                             \
+  template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&, RowOrder);    \
   template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const RowScale<From>&,  \
-                                     PassMatrix&, PassMatrix&, bool);
+                                     PassMatrix&, PassMatrix&, bool, RowOrder);
 BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_COPIES)
 
 }  // namespace bgcrodr::detail

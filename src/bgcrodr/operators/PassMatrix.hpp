@@ -21,6 +21,13 @@ using RowWork = std::function<void(kernels::RowSpan)>;
 template <class Scalar>
 using RowScale = std::function<Scalar(int)>;
 
+/// Which row of the source each row of a copy is.
+struct RowOrder {
+  int operator()(int i) const { return rows != nullptr ? rows[i] : i; }
+
+  const int* rows = nullptr;  ///< Null for the source's own order.
+};
+
 template <class Scalar>
 class PassMatrix {
   using T = Real<Scalar>;
@@ -30,14 +37,14 @@ class PassMatrix {
   /// without a position are left out.
   template <class From>
   void assign(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale = {},
-              bool hasOldPattern = false);
+              bool hasOldPattern = false, RowOrder order = {});
   /// The transpose, whose rows are the halo's positions.
   template <class From>
-  void assignTranspose(const SparseView<From>& a, const Halo& halo);
+  void assignTranspose(const SparseView<From>& a, const Halo& halo, RowOrder order = {});
   /// The two strict triangles of the scaled `a`. Other ranks' columns go with the lower one.
   template <class From>
   static void split(const SparseView<From>& a, const Halo& halo, const RowScale<From>& scale,
-                    PassMatrix& lower, PassMatrix& upper, bool hasOldPattern);
+                    PassMatrix& lower, PassMatrix& upper, bool hasOldPattern, RowOrder order = {});
 
   /// For one who writes a triangle's rows, or its node blocks, straight into the storage. They say
   /// whether the pattern is the last one.

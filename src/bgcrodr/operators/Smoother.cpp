@@ -12,12 +12,13 @@ using Method = SmootherSpec::Method;
 
 template <class Scalar>
 struct RowSums {
-  RowSums(const SmootherSource<Scalar>& source, int i) {
+  // For the copy's row i, which is that `row` of the source.
+  RowSums(const SmootherSource<Scalar>& source, int row, int i) {
     const SparseView<Scalar>& a = source.matrix;
-    for (std::int64_t e = a.starts[i], end = a.starts[i + 1]; e < end; ++e) {
+    for (std::int64_t e = a.starts[row], end = a.starts[row + 1]; e < end; ++e) {
       if (source.halo->position(a.columns[e]) == i) diagonal += a.values[e];
     }
-    for (std::int64_t e = a.starts[i]; source.spec.l1Eta > 0 && e < a.starts[i + 1]; ++e) {
+    for (std::int64_t e = a.starts[row]; source.spec.l1Eta > 0 && e < a.starts[row + 1]; ++e) {
       if (source.halo->position(a.columns[e]) >= a.rows) remote += std::abs(a.values[e]);
     }
   }
@@ -35,7 +36,7 @@ struct RowSums {
 
 template <class Scalar>
 template <class From>
-void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
+void Smoother<Scalar>::assign(const SmootherSource<From>& source, RowOrder order) {
   const int count = source.matrix.rows;
   const bool keepsDiagonal = source.keepsDiagonal && rows() == count && spec_ == source.spec;
   const bool hasOldPattern = source.hasOldPattern && rows() == count &&
@@ -46,7 +47,7 @@ void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
   inverse_.resize(count);
   kept_.clear();
   const RowScale<From> scale = [&](int i) {
-    const RowSums<From> sums(source, i);
+    const RowSums<From> sums(source, order(i), i);
     const From d = keepsDiagonal ? From(diagonal_[i]) : sums.dampedDiagonal(spec_);
     if (d == From(0)) throw std::domain_error("its matrix has a zero on the diagonal");
     const From inverse = From(1) / d;
@@ -58,8 +59,9 @@ void Smoother<Scalar>::assign(const SmootherSource<From>& source) {
     }
     return inverse;
   };
-  if (!spec_.isGaussSeidel()) return lower_.assign(source.matrix, *halo_, scale, hasOldPattern);
-  PassMatrix<Scalar>::split(source.matrix, *halo_, scale, lower_, upper_, hasOldPattern);
+  if (!spec_.isGaussSeidel())
+    return lower_.assign(source.matrix, *halo_, scale, hasOldPattern, order);
+  PassMatrix<Scalar>::split(source.matrix, *halo_, scale, lower_, upper_, hasOldPattern, order);
 }
 
 template <class Scalar>
@@ -180,7 +182,7 @@ void Smoother<Scalar>::residual(const LevelBlocks<Scalar>& blocks) const {
 #define BGCRODR_INSTANTIATE(S) template class Smoother<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 #define BGCRODR_INSTANTIATE_COPY(From, S) \
-  template void Smoother<S>::assign(const SmootherSource<From>&);
+  template void Smoother<S>::assign(const SmootherSource<From>&, RowOrder);
 BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_COPY)
 
 }  // namespace bgcrodr::detail

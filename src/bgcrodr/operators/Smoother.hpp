@@ -30,7 +30,7 @@ class Smoother {
  public:
   /// Throws std::domain_error for a zero on the diagonal.
   template <class From>
-  void assign(const SmootherSource<From>& source);
+  void assign(const SmootherSource<From>& source, RowOrder order = {});
 
   int rows() const { return static_cast<int>(inverse_.size()); }
   int bufferRows() const { return halo_->totalRows(); }
