@@ -68,12 +68,20 @@ class DescribedCopy {
       source.rows = a.width;
       source.coarseRows = p.width;
       source.smoothsTwice = before && before == after;
-      if (before) source.before = {matrix, &halos_[number], *before};
-      if (after && !source.smoothsTwice) source.after = {matrix, &halos_[number], *after};
+      const bool hasOldPattern = number == 0 && !followPattern(matrix) && !copy.isBlank();
+      if (before) source.before = {matrix, &halos_[number], *before, false, hasOldPattern};
+      if (after && !source.smoothsTwice)
+        source.after = {matrix, &halos_[number], *after, false, hasOldPattern};
       source.prolongation = {p.checked(), &halos_[number + 1]};
       source.restriction = {r.checked(), &halos_[number]};
       copy.level(number, source);
     }
+  }
+
+  // Returns whether it has changed. The finest level of a new hierarchy mostly has the old one.
+  bool followPattern(const SparseView<Scalar>& a) {
+    const bool hasNewStarts = renew(starts_, a.starts, a.rows + 1);
+    return renew(columns_, a.columns, a.entries()) || hasNewStarts;
   }
 
   static std::optional<SmootherSpec> specOf(const py::object& smoother) {
@@ -88,6 +96,8 @@ class DescribedCopy {
   py::object state_;  ///< Of the original when it was copied.
   py::object coarseSolve_;
   std::deque<Halo> halos_;
+  std::vector<std::int64_t> starts_;  ///< Of the finest matrix.
+  std::vector<int> columns_;
   OperatorCopy<Scalar> copy_;
 };
 

@@ -71,6 +71,14 @@ class Hierarchies(Case):
                 self.assertLessEqual(self.solver.report.iterations, self.use(a, hierarchy, b)[0] + 2)
                 a.data *= 1.5
 
+    def test_the_copy_follows_another_pattern_with_as_many_entries(self):
+        self.solver.set_parameters(block_operators=True)
+        for i in range(4):
+            order = np.random.default_rng(i // 2).permutation(1600)
+            a = grid(40, 0).tocsr()[order][:, order].sorted_indices()
+            self.solves(a, columns(1600, seed=i), M=pyamg.smoothed_aggregation_solver(a))
+            self.assertTrue(self.solver.report.operators[0]["block_kernels"])
+
     def test_the_solver_accelerates_pyamg(self):
         a, b, residuals = grid(20, 0), columns(400), []
         x = pyamg.smoothed_aggregation_solver(a).solve(b, tol=1e-10, accel=self.solver, residuals=residuals)
