@@ -129,10 +129,9 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
         std::max({watches_[0].follow(ilu.getLBlock()), watches_[1].follow(ilu.getDBlock()),
                   watches_[2].follow(ilu.getUBlock())});
     if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
-    TpetraBlockRows<double> rows;
     const auto read = [&](const BlockCrs& factor) {
       const std::vector<int> places = rowsOfColumns(factor.getCrsGraph());
-      return rows.read(factor, false, &places);
+      return rows_.read(factor, false, &places);
     };
     const int count = localSize(*ilu.getLBlock().getRangeMap());
     const std::vector<double> ones(count, 1.0);
@@ -145,6 +144,7 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
   }
 
   std::array<BlockCrsWatch, 3> watches_;
+  TpetraBlockRows<double> rows_;  // Of one factor after the other. It keeps its pages.
   OperatorCopy<double> copy_;
 };
 
