@@ -188,13 +188,15 @@ TEST_F(Copies, OfAHierarchyEndWhenItIsToldToScaleItsCorrections) {
 }
 
 TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
+  // MueLu 16 cannot smooth a prolongation at these scales.
+  const ParameterList unsmoothed = ParameterList().set("multigrid algorithm", "unsmoothed");
   for (const double factor : {1e36, 1e-72}) {
     a->resumeFill();
     a->scale(factor);
     a->fillComplete();
-    const Report report = CheckedSolver<MV, OP>().solve(a, muelu({}), b);
+    const Report report = CheckedSolver<MV, OP>().solve(a, muelu(unsmoothed), b);
     CheckedSolver<MV, OP> uncopied(Teuchos::ParameterList().set("Block Operators", false));
-    EXPECT_NEAR(report.iterations, uncopied.solve(a, muelu({}), b).iterations, 1) << factor;
+    EXPECT_NEAR(report.iterations, uncopied.solve(a, muelu(unsmoothed), b).iterations, 1) << factor;
     if (factor > 1) {
       EXPECT_THAT(report.operators[0].details, HasSubstr("full precision"));
     }
