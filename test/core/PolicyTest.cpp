@@ -161,6 +161,13 @@ TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
   EXPECT_THAT(controller->sizesAfter({light, 1, 1, 5, 500}), testing::Contains(first));
 }
 
+TEST_F(Policy, AShortSolveThatCrossesAPlateauKeepsItsLongCycle) {
+  begin();
+  controller->endGroup({Reason::Converged, 1, 15, 15, 8, 100, false, 1.6});
+  controller->endSolve({Reason::Converged, {true, true, true}, {}});
+  EXPECT_EQ(sizes(), first);
+}
+
 TEST_F(Policy, ASketchNeedsLongVectorsAndACheapOperator) {
   const int rows = sketchRowsFor(50);
   EXPECT_EQ(automaticBasis(false, kRows, rows, 1), BasisType::Generic);

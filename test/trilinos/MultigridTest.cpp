@@ -45,6 +45,20 @@ TEST_F(WithMueLu, OnTpetra) {
   }
 }
 
+// The residual stands nearly still in the first steps, so short cycles would double them.
+TEST_F(WithMueLu, ALaterSystemTakesNoMoreStepsThanTheFirst) {
+  CheckedSolver<Vectors, Operator> solver;
+  int first = 0;
+  for (int system = 0; system < 3; ++system) {
+    const auto [a, m] = next();
+    Vectors b(a->getRangeMap(), 3);
+    b.randomize();
+    const int steps = solver.solve(a, m, b).iterations;
+    first = system == 0 ? steps : first;
+    EXPECT_LE(steps, 1.2 * first) << system;
+  }
+}
+
 template <template <class...> class Type>
 using OfDouble = Type<double, Tpetra::Map<>::local_ordinal_type, Tpetra::Map<>::global_ordinal_type,
                       Tpetra::Map<>::node_type>;

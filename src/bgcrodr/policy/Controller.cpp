@@ -124,6 +124,7 @@ bool Controller::endGroup(const GroupEnd& end) {
   solve_.columnSteps += end.columnSteps;
   solve_.digits += end.digits;
   solve_.work += end.work;
+  solve_.speedUp = std::max(solve_.speedUp, end.speedUp);
   const bool isSolved = end.reason == Reason::Converged;
   failedGroups_ = isSolved ? 0 : failedGroups_ + 1;
   if (blamed_ && blamed_->start) {

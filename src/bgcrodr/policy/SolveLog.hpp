@@ -30,7 +30,8 @@ struct SolveLog {
   double longestGroup = 0;  ///< In steps.
   double columnSteps = 0;   ///< Summed over the columns, as the digits are.
   double digits = 0;
-  double work = 0;  ///< Of the cycles and the recycle space.
+  double speedUp = 0;  ///< The largest of the groups; see GroupEnd.
+  double work = 0;     ///< Of the cycles and the recycle space.
 
   mutable std::vector<std::string> choices = {};
 };

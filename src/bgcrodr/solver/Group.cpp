@@ -279,13 +279,15 @@ void Group<Scalar>::keepIterates() {
 
 template <class Scalar>
 GroupEnd Group<Scalar>::summary(Reason reason) const {
+  const double logGain = distances_.empty() ? 0 : distances_.front() - distances_.back();
   return {reason,
           size(),
           fullSteps_,
           columnSteps_,
           reason == Reason::Converged ? digitsGained(start_, residuals_.plain) : 0,
           work_,
-          recycler_.space().size() > 0};
+          recycler_.space().size() > 0,
+          logGain > 0 ? lateLogGain() / logGain : 1};
 }
 
 template <class Scalar>
