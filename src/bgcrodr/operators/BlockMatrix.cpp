@@ -50,6 +50,8 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
   rows_.starts.assign(1, 0);
   if (a.rows > 0) rows_.starts.assign(a.starts, a.starts + a.rows + 1);
   std::vector<int>& indices = rows_.indices;
+  reserveOnHugePages(indices, a.entries());
+  reserveOnHugePages(rows_.values, a.entries());
   indices.assign(a.columns, a.columns + a.entries());
   if (!keepsColumns_) {
     for (int& index : indices) index = halo_.position(index);

@@ -94,18 +94,38 @@ Spares& spares() {
   return kept;
 }
 
+// A short solve touches little of a smaller array, and a huge page is cleared whole.
+constexpr std::size_t kHugeBytes = 4U << 20U;
+
+void adviseHugePages([[maybe_unused]] void* pages, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  madvise(pages, bytes, MADV_HUGEPAGE);
+#endif
+}
+
 void* mapPages(std::size_t bytes) {
   void* data = mmap(nullptr, bytes + kGuardBytes, PROT_READ | PROT_WRITE,
                     MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  // A short solve touches little of a small buffer, and a huge page is cleared whole.
-  if (bytes >= 4U << 20U) madvise(data, bytes, MADV_HUGEPAGE);
-#endif
+  if (bytes >= kHugeBytes) adviseHugePages(data, bytes);
   return data;
 }
 
+// The whole pages between two addresses.
+std::pair<char*, std::ptrdiff_t> pagesBetween(void* first, void* end) {
+  static const auto kPage = static_cast<std::ptrdiff_t>(sysconf(_SC_PAGESIZE));
+  char* start =
+      static_cast<char*>(first) + (kPage - reinterpret_cast<std::intptr_t>(first) % kPage) % kPage;
+  return {start, (static_cast<char*>(end) - start) / kPage * kPage};
+}
+
 }  // namespace
+
+void preferHugePages(void* data, std::size_t bytes) {
+  if (bytes < kHugeBytes) return;
+  const auto [start, length] = pagesBetween(data, static_cast<char*>(data) + bytes);
+  adviseHugePages(start, length);
+}
 
 void PageBuffer::poison(bool on) { isPoisoning = on; }
 
@@ -138,7 +158,7 @@ void PageBuffer::grow(std::size_t bytes) {
     if (moved == MAP_FAILED) throw std::bad_alloc();
     data_ = moved;
     expose(data_, bytes, bytes);
-    madvise(data_, bytes, MADV_HUGEPAGE);
+    adviseHugePages(data_, bytes);
     prefill(data_, std::exchange(bytes_, bytes), bytes);
     return;
   }
@@ -149,11 +169,8 @@ void PageBuffer::grow(std::size_t bytes) {
 }
 
 void PageBuffer::release(void* first, void* end) {
-  static const auto kPage = static_cast<std::ptrdiff_t>(sysconf(_SC_PAGESIZE));
   constexpr std::ptrdiff_t kWorthACall = 1 << 21;
-  char* start =
-      static_cast<char*>(first) + (kPage - reinterpret_cast<std::intptr_t>(first) % kPage) % kPage;
-  const std::ptrdiff_t bytes = (static_cast<char*>(end) - start) / kPage * kPage;
+  const auto [start, bytes] = pagesBetween(first, end);
   if (bytes >= kWorthACall) madvise(start, bytes, MADV_DONTNEED);
 }
 

@@ -8,6 +8,18 @@
 
 namespace bgcrodr::detail {
 
+/// Asks for huge pages under a large array that has not been touched yet. They are quicker to get,
+/// and a pass over them misses the TLB less.
+void preferHugePages(void* data, std::size_t bytes);
+
+/// Empties a vector, and gives it room for so many numbers.
+template <class T>
+void reserveOnHugePages(std::vector<T>& vector, std::size_t count) {
+  vector.clear();
+  vector.reserve(count);
+  preferHugePages(vector.data(), count * sizeof(T));
+}
+
 /// Uninitialized, page-aligned memory, on huge pages where the system offers them. A page costs
 /// nothing until it is first touched.
 class PageBuffer {
@@ -59,13 +71,18 @@ AlignedArray<T> alignedArray(std::size_t count) {
 }
 
 /// A vector whose `resize` leaves numbers as they are, so that pages which are never used cost
-/// nothing.
+/// nothing. A large one lies on huge pages.
 template <class T>
 struct Untouched : std::allocator<T> {
   template <class U>
   struct rebind {  // NOLINT(readability-identifier-naming)
     using other = Untouched<U>;
   };
+  T* allocate(std::size_t count) {
+    T* data = std::allocator<T>::allocate(count);
+    preferHugePages(data, count * sizeof(T));
+    return data;
+  }
   template <class U>
   void construct(U* place) {
     ::new (static_cast<void*>(place)) U;
