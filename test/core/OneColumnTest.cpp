@@ -2,6 +2,7 @@
 // definition.
 #include <numeric>
 
+#include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
@@ -126,6 +127,26 @@ TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
     detail::kernels::Slices<T> slices;
     EXPECT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)) && slices.hasRuns);
     this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
+  }
+}
+
+// After a system that one column alone has read, the next values go to the node blocks alone.
+TYPED_TEST(OneColumn, AMatrixOnNodesTakesNewValuesAndStillServesBlocks) {
+  using T = TypeParam;
+  for (const bool hasWalls : {false, true}) {
+    Diagonals<T> a = meshMatrix<T>(53, 5, hasWalls);
+    detail::BlockMatrix<T> copy;
+    copy.keepLocal(a.view().rows);
+    int system = 0;
+    for (const int columns : {1, 1, 1, 3, 1, 1, 1, 1, 1, 2}) {
+      for (T& value : a.values) value *= T(-0.9);
+      EXPECT_TRUE(copy.assign(a.view(), system++ % 6 != 0));
+      const Matrix<T> x = randomMatrix<T>(a.view().rows, columns, system);
+      Matrix<T> y = x;
+      detail::BlockPipeline<T>().apply({&copy}, y.view(), y.view());
+      EXPECT_LE(normOf(y - a * x), 10 * detail::kEpsilon<T> * normOf(y)) << system;
+    }
+    EXPECT_TRUE(std::equal(a.values.begin(), a.values.end(), copy.view().values));
   }
 }
 

@@ -175,6 +175,16 @@ void toRows(const Nodes<T>& t, PassRows<T>& rows) {
   }
 }
 
+template <class T>
+void valuesToRows(const Nodes<T>& nodes, SparseRows<T>& a) {
+  reserveOnHugePages(a.values, a.indices.size());
+  for (int i = 0; i < a.rows(); ++i) {
+    const T* entry = nodes.block(nodes.starts[i / nodes.size]) + i % nodes.size;
+    for (std::int64_t e = a.starts[i]; e < a.starts[i + 1]; ++e, entry += nodes.size)
+      a.values.push_back(*entry);
+  }
+}
+
 #define BGCRODR_INSTANTIATE_NODES(T, V)                                 \
   template void Nodes<V>::plan(const RowSource<T, int>&, int);          \
   template void Nodes<V>::plan(const RowSource<T, std::int64_t>&, int); \
@@ -184,7 +194,8 @@ BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_NODES)
 #define BGCRODR_INSTANTIATE_SIZES(T)                          \
   template int nodeSizeOf(const RowSource<T, int>&);          \
   template int nodeSizeOf(const RowSource<T, std::int64_t>&); \
-  template void toRows(const Nodes<T>&, PassRows<T>&);
+  template void toRows(const Nodes<T>&, PassRows<T>&);        \
+  template void valuesToRows(const Nodes<T>&, SparseRows<T>&);
 BGCRODR_INSTANTIATE_SIZES(float)
 BGCRODR_INSTANTIATE_SIZES(double)
 

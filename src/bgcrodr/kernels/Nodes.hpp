@@ -67,5 +67,8 @@ void solveNodes(const Nodes<V>& t, const Pass<T>& pass);
 /// The same triangle in compressed rows.
 template <class T>
 void toRows(const Nodes<T>& t, PassRows<T>& rows);
+/// Gives a matrix the values of its node blocks, which must be full.
+template <class T>
+void valuesToRows(const Nodes<T>& nodes, SparseRows<T>& a);
 
 }  // namespace bgcrodr::detail::kernels

@@ -27,11 +27,39 @@ void BlockMatrix<Scalar>::keepLocal(int rows) {
 
 template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
+  if (!std::exchange(wereRowsRead_, false) && hasOldPattern && assignToNodesAlone(a)) return true;
   const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);
   if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
+  hasRowValues_ = true;
   oneColumn_.valuesChanged();
   return true;
+}
+
+// Where solves of one column are all that reads the matrix, this saves a pass and half the memory.
+template <class Scalar>
+bool BlockMatrix<Scalar>::assignToNodesAlone([[maybe_unused]] const SparseView<Scalar>& a) {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (oneColumn_.layout() != OneColumn<Scalar>::Layout::Nodes || !oneColumn_.nodes().isFull ||
+        isShared_)
+      return false;
+    auto source = kernels::rowSource(rows_, bufferRows());
+    source.values = a.values;
+    oneColumn_.valuesChanged();
+    oneColumn_.prepare(source, true);
+    rows_.values = std::vector<Scalar>();
+    hasRowValues_ = false;
+  }
+  return !kIsComplex<Scalar>;
+}
+
+template <class Scalar>
+const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (!hasRowValues_) kernels::valuesToRows(oneColumn_.nodes(), rows_);
+  }
+  hasRowValues_ = wereRowsRead_ = true;
+  return rows_;
 }
 
 template <class Scalar>
@@ -94,7 +122,7 @@ void BlockMatrix<Scalar>::planRing() {
 template <class Scalar>
 bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (block.lanes > 1 || !block.isSteadyWidth || isShared_) return false;
+    if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues_) || isShared_) return false;
     oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
     if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
     const bool borrows = block.lent != nullptr && halo_.isEmpty();
@@ -131,6 +159,7 @@ void BlockMatrix<Scalar>::multiplyStrips(const Real<Scalar>* x, Block<Scalar>& b
 template <class Scalar>
 void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
   if (applyToOneColumn(block)) return;
+  const kernels::SparseRows<Scalar>& a = stored();
   const int parts = partsFor(entries());
   const bool streams = block.source != nullptr && halo_.isEmpty() && parts == 1;
   if (!streams) block.readAll(rows());
@@ -144,7 +173,7 @@ void BlockMatrix<Scalar>::apply(Block<Scalar>& block) const {
       const kernels::RowSpan panel{first, std::min(first + kPanelRows, end)};
       const std::ptrdiff_t offset = block.target != nullptr ? start : first;
       Real<Scalar>* result = block.spare + offset * block.pitch();
-      kernels::multiplyRows(rows_, panel, block.data, mask, result, block.lanes);
+      kernels::multiplyRows(a, panel, block.data, mask, result, block.lanes);
       block.writeTarget(panel, result);
     }
   });

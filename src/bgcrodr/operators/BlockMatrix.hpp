@@ -20,36 +20,43 @@ class BlockMatrix : public BlockOperator<Scalar> {
   void keepLocal(int rows);
 
   /// Copies the entries, and returns false if they are the last ones. Throws std::domain_error for
-  /// an entry in a column without owner. `hasOldPattern` spares a comparison.
+  /// an entry in a column without owner. A caller that knows of new values in the old pattern
+  /// says so by `hasOldPattern`, which spares the comparisons.
   bool assign(const SparseView<Scalar>& a, bool hasOldPattern = false);
 
   const Halo& halo() const { return halo_; }
   /// With the columns as rows of a block.
   SparseView<Scalar> view() const {
-    return {rows(), rows_.starts.data(), rows_.indices.data(), rows_.values.data()};
+    return {rows(), rows_.starts.data(), rows_.indices.data(), stored().values.data()};
   }
   /// Whoever has these may change them at any time, so no second copy is kept from then on.
   Scalar* values() {
     isShared_ = true;
+    stored();
     return rows_.values.data();
   }
 
   int rows() const override { return rows_.rows(); }
   int bufferRows() const override { return halo_.totalRows(); }
-  double entries() const override { return static_cast<double>(rows_.values.size()); }
+  double entries() const override { return static_cast<double>(rows_.indices.size()); }
   void apply(Block<Scalar>& block) const override;
 
  private:
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
+  bool assignToNodesAlone(const SparseView<Scalar>& a);
+  /// The rows, whose values are taken from the node blocks if need be.
+  const kernels::SparseRows<Scalar>& stored() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
   void multiplyStrips(const Real<Scalar>* x, Block<Scalar>& block) const;
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
   bool isPlanned_ = false;
-  kernels::SparseRows<Scalar> rows_;
+  mutable kernels::SparseRows<Scalar> rows_;
+  mutable bool hasRowValues_ = true;   ///< Else the node blocks alone have them.
+  mutable bool wereRowsRead_ = false;  ///< Since the last values came.
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
   bool isShared_ = false;
