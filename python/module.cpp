@@ -5,6 +5,7 @@
 
 #include "PythonSystem.hpp"
 #include "bgcrodr/config/ParameterTable.hpp"
+#include "bgcrodr/dense/BlasBuffer.hpp"
 #include "bgcrodr/interface/Solver.hpp"
 #include "bgcrodr/recycle/Checkpoint.hpp"
 
@@ -73,6 +74,7 @@ void bind(py::module_& module, const std::string& dtype) {
 
 PYBIND11_MODULE(_core, module) {
   using namespace bgcrodr::detail;
+  reserveBlasBuffer();  // By its first solve, the program may have used up its address space.
   py::class_<Options>(module, "Options")
       .def(py::init([](bool isSingle, const py::dict& texts) {
         Options options;

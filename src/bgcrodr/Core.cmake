@@ -3,7 +3,8 @@ set(core
     basis/Arithmetic.cpp basis/Basis.cpp basis/GenericColumns.cpp basis/Operator.cpp basis/Staging.cpp
     basis/TunedColumns.cpp
     config/Conversions.cpp config/ParameterTable.cpp
-    dense/Agreement.cpp dense/Algebra.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp dense/LeastSquares.cpp
+    dense/Agreement.cpp dense/Algebra.cpp dense/BlasBuffer.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp
+    dense/LeastSquares.cpp
     interface/Vectors.cpp
     support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp

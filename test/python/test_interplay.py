@@ -171,6 +171,16 @@ class Processes(Case):
                 os._exit(solver.solve(a, b)[1] - 2)
             assert os.wait()[1] == 0""")
 
+    def test_a_first_solve_needs_little_of_the_address_space(self):
+        self.ends_cleanly("""
+            import resource
+            import numpy as np
+            a, b = grid(100), columns(100**2)
+            taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (taken + 100 * 2**20,) * 2)
+            x, info = bgcrodr.Solver().solve(a, b)
+            assert info == 0 and np.sum((b - a @ x)**2) < 1.1e-16 * np.sum(b**2)""")
+
     def test_two_threads_share_factors_in_both_roles(self):
         self.ends_cleanly("""
             from concurrent.futures import ThreadPoolExecutor

@@ -5,6 +5,7 @@
 
 #include "bgcrodr/basis/GenericColumns.hpp"
 #include "bgcrodr/basis/TunedColumns.hpp"
+#include "bgcrodr/dense/BlasBuffer.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
 
 namespace bgcrodr::detail {
@@ -16,15 +17,9 @@ const std::vector<SharedLimit>& limitsAtStart() {
   return kLimits;
 }
 
-// OpenBLAS maps a large buffer at its first product, and spins for ever if it cannot. So where the
-// address space is limited, it takes its share before we do.
+// Where the address space is limited, the BLAS takes its share before we do.
 double memoryBesideBlas(const Communicator& comm) {
-  if (hasOwnMemoryLimit()) {
-    constexpr int kOrder = 128;  // Smaller products may need no buffer.
-    const Agreement alone;
-    [[maybe_unused]] static const bool kHasBuffer =
-        (Matrix<double>(kOrder, kOrder) * Matrix<double>(kOrder, kOrder)).isFinite();
-  }
+  if (hasOwnMemoryLimit()) reserveBlasBuffer();
   return freeMemory(comm, limitsAtStart());
 }
 
