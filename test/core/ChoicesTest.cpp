@@ -15,6 +15,7 @@ struct System {
   const Convection& grid;
   const OP* preconditioner;
   MV b;
+  bool isHidden = true;  ///< The preconditioner is then inside an operator that counts.
 };
 
 struct Counts {
@@ -23,7 +24,7 @@ struct Counts {
   int steps = 0;
 };
 
-// Solves one system after another, and hides the preconditioner inside an operator that counts.
+// Solves one system after another.
 class Sequence {
  public:
   explicit Sequence(const Parameters& parameters = {})
@@ -46,7 +47,9 @@ class Sequence {
     if (!startsWarm || x_.is_null()) x_ = Teuchos::rcp(new MV(system.b.layout(), 1));
     const auto problem = Teuchos::rcp(new Problem(Teuchos::rcp(new OP(system.grid.matrix())), x_,
                                                   Teuchos::rcp(new MV(system.b))));
-    if (system.preconditioner != nullptr) problem->setRightPrec(Teuchos::rcpFromRef(counted));
+    if (system.preconditioner != nullptr)
+      problem->setRightPrec(
+          Teuchos::rcpFromRef(system.isHidden ? counted : *system.preconditioner));
     problem->setProblem();
     solver_->setProblem(problem);
     EXPECT_EQ(solver_->solve(), Belos::Converged);
@@ -54,6 +57,7 @@ class Sequence {
     counts.steps = solver_->getNumIters();
     counts.products =
         ours.is_null() ? counts.steps + 1 : static_cast<double>(ours->getReport().operatorApplies);
+    total.steps += counts.steps;
     total.products += counts.products;
     total.preconditioner += counts.preconditioner;
     return counts;
@@ -86,6 +90,17 @@ MV spot(const Convection& grid, int i, int side = kPerSide) {
                                std::pow(y - 0.5 - 0.25 * std::sin(0.1 * i), 2)));
       },
       side);
+}
+
+// Between two of 69 electrodes.
+MV dipole(const Convection& grid, int i) {
+  const auto electrode = [&](int which) {
+    return static_cast<std::int64_t>(
+        14 * ((detail::hash(1, i) + which * (1 + detail::hash(2, i) % 68)) % 69));
+  };
+  return grid.vectors(1, [&](std::int64_t row, int /*column*/) {
+    return row == electrode(0) ? 1.0 : row == electrode(1) ? -1.0 : 0.0;
+  });
 }
 
 // So much fill leaves about as many steps as multigrid does.
@@ -121,17 +136,23 @@ TEST_F(Choices, TheHistoryGrowsForSourcesThatComeOneByOne) {
   Sequence fixed(Parameters{{"Solution History", "128"}});
   Sequence stock = Sequence::stock();
   for (int i = 0; i < 128; ++i) {
-    const auto electrode = [&](int which) {
-      return static_cast<std::int64_t>(
-          14 * ((detail::hash(1, i) + which * (1 + detail::hash(2, i) % 68)) % 69));
-    };
-    const System system{grid, &ilu, grid.vectors(1, [&](std::int64_t row, int /*column*/) {
-                          return row == electrode(0) ? 1.0 : row == electrode(1) ? -1.0 : 0.0;
-                        })};
+    const System system{grid, &ilu, dipole(grid, i)};
     for (Sequence* sequence : {&ours, &fixed, &stock}) sequence->solve(system);
   }
   EXPECT_LE(ours.total.preconditioner, fixed.total.preconditioner);
   EXPECT_LE(ours.total.preconditioner, 0.6 * stock.total.preconditioner);
+}
+
+TEST_F(Choices, TheHistoryAlsoGrowsBesideAQuickPreconditionerOnOurKernels) {
+  const Convection grid(kPerSide, 0);
+  const HostIlu<double> ilu(grid.matrix(), kStrongFill);
+  Sequence ours;
+  Sequence fixed(Parameters{{"Solution History", "128"}});
+  for (int i = 0; i < 128; ++i) {
+    for (Sequence* sequence : {&ours, &fixed})
+      sequence->solve({grid, &ilu, dipole(grid, i), false});
+  }
+  EXPECT_LE(ours.total.steps, fixed.total.steps);
 }
 
 TEST_F(Choices, ACostlyPreconditionerIsAppliedOncePerStepAndMayVary) {

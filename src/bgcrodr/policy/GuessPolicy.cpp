@@ -37,6 +37,9 @@ constexpr double kNewestWeight = 0.2;
 // the second share.
 constexpr double kUnnoticedShare = 0.02;
 constexpr double kAffordableShare = 0.25;
+// A history that holds all sources saves every step. It may take this share of a solve, which
+// leaves room for a wrong count of the sources.
+constexpr double kShareForAllSources = 0.8;
 // Beyond, the history would have more vectors than stock GMRES.
 constexpr double kMostDoublings = 3;
 constexpr int kMostDirections = 144;
@@ -121,6 +124,8 @@ bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   const double best = *std::min_element(forecast.ratios.begin(), forecast.ratios.end());
   explained_ += kNewestWeight * (1 - best * best - explained_);
   unexplained_ += kNewestWeight * (best * best - unexplained_);
+  directionsTried_ += history_.size;
+  sharesExplained_ += 1 - best * best;
   for (double& ratio : forecast.ratios) ratio = isStale ? std::min(ratio, lastRatio_) : ratio;
   const bool isWorth =
       best < (hasMetAdjoint_ ? kLeastGainAmongAdjoints : kLeastGain) &&
@@ -162,21 +167,32 @@ void GuessPolicy::noteSuccess() {
   backoff_.fail();
 }
 
+// A compression frees a quarter of the history, which lasts for several solves.
+double GuessPolicy::workWithHistoryOf(int directions) const {
+  return workOf(directions, solve_.columns, 0) +
+         solve_.costs.update(0, directions, false) *
+             std::min(1.0, 4.0 * solve_.columns / directions);
+}
+
+// If the sources span d dimensions, s directions explain about s / d of the next one.
+bool GuessPolicy::couldHoldAllSources(double coldWork) const {
+  if (sharesExplained_ <= 0) return false;
+  const double dimensions = directionsTried_ / sharesExplained_;
+  return dimensions > history_.capacity && dimensions <= kMostDirections &&
+         workOf(static_cast<int>(dimensions), solve_.columns, 0) <= kShareForAllSources * coldWork;
+}
+
 // Sources that are sent one by one, as in an inversion, span more than a full history holds. It
 // then explains a part of each, and compressing it would lose what later ones need.
 bool GuessPolicy::shouldGrow() const {
   const bool isFull = history_.capacity > 0 && history_.size + solve_.columns >= history_.capacity;
   const double coldWork = workPerStep_ * solve_.columns *
                           -std::log10(std::max(solve_.options.tolerance, 1e-16)) / digitsPerStep_;
-  const int larger = 2 * history_.capacity;
-  // A compression frees a quarter of the history, which lasts for several solves.
-  const double work =
-      workOf(larger, solve_.columns, 0) +
-      solve_.costs.update(0, larger, false) * std::min(1.0, 4.0 * solve_.columns / larger);
   return isFull && hasDrawn_ && !matrixChanges_ &&
          history_.capacity == wantedHistory(solve_.options, solve_.columns) &&
          explained_ >= kPromisingShare && unexplained_ >= kLackingShare &&
-         work <= kAffordableShare * coldWork;
+         (workWithHistoryOf(2 * history_.capacity) <= kAffordableShare * coldWork ||
+          couldHoldAllSources(coldWork));
 }
 
 void GuessPolicy::judgeSolve() {

@@ -96,6 +96,8 @@ class GuessPolicy {
   double stepsSaved(const GuessEffect& guess) const;
   bool repays(double steps, double applies, double work) const;
   int directionsToRenew() const;
+  double workWithHistoryOf(int directions) const;
+  bool couldHoldAllSources(double coldWork) const;
   bool shouldGrow() const;
 
   const SolveLog& solve_;
@@ -108,6 +110,9 @@ class GuessPolicy {
   /// The mean share of the squared residuals that the history has explained of late, and left over.
   double explained_ = 0;
   double unexplained_ = 0;
+  /// Sums over all forecasts: of the history's size, and of the share that it explained.
+  double directionsTried_ = 0;
+  double sharesExplained_ = 0;
   HistoryState history_;  ///< At the start of the last group.
   bool wasMisled_ = false;
   bool problemAgreed_ = false;
