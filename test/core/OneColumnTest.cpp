@@ -130,6 +130,30 @@ TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
   }
 }
 
+// One row in a hundred refers to a column that is too far away for an offset of 16 bits.
+TYPED_TEST(OneColumn, SlicesWithNearAndFarColumnsGiveWhatRowsGive) {
+  using T = TypeParam;
+  constexpr int kRows = 2003;
+  constexpr int kColumns = 70000;
+  Diagonals<T> a;
+  for (int i = 0; i < kRows; ++i) {
+    for (int k = 0; k < 5; ++k) {
+      const int j = i + 13 * k + static_cast<int>(detail::hash(i, k) % 12);
+      a.columns.push_back(k < 4 ? j : j + (i % 100 == 7 ? 66000 : 60000));
+      a.values.push_back(static_cast<T>(detail::uniform(i, k) - 0.5));
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  const detail::Halo halo(detail::Communicator(), kColumns, detail::localOwners(kColumns));
+  detail::PassMatrix<T> t;
+  t.template assign<T>(a.view(), halo);
+  detail::kernels::Slices<T> slices;
+  ASSERT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kColumns)));
+  const auto wide = std::count(slices.bases.begin(), slices.bases.end(), slices.kWide);
+  EXPECT_TRUE(wide > 0 && wide <= kRows / 100) << wide;
+  this->expectSameAsRows(t, TestFixture::Layout::Slices, kColumns);
+}
+
 // After a system that one column alone has read, the next values go to the node blocks alone.
 TYPED_TEST(OneColumn, AMatrixOnNodesTakesNewValuesAndStillServesBlocks) {
   using T = TypeParam;

@@ -51,7 +51,8 @@ class Lanes {
     }
     return lanes;
   }
-  static HWY_INLINE Lanes gather(const T* x, const int* indices) {
+  template <class Index>
+  static HWY_INLINE Lanes gather(const T* x, const Index* indices) {
     Lanes lanes;
 #pragma GCC unroll 4
     for (int p = 0; p < kParts; ++p)
@@ -90,15 +91,18 @@ class Lanes {
   static HWY_INLINE Vector converted(const V* from, std::index_sequence<Lane...> /*lanes*/) {
     return Vector{static_cast<T>(from[Lane])...};
   }
-  template <std::size_t... Lane>
-  static HWY_INLINE Vector gathered(const T* x, const int* indices,
+  template <class Index, std::size_t... Lane>
+  static HWY_INLINE Vector gathered(const T* x, const Index* indices,
                                     std::index_sequence<Lane...> /*lanes*/) {
-    std::uint64_t pairs[kWidth / 2];  // Loads bound this loop, so two indices share one.
+    // Loads bound this loop, so two indices share one.
+    using Pair = std::conditional_t<sizeof(Index) == 2, std::uint32_t, std::uint64_t>;
+    using Half = std::make_unsigned_t<Index>;
+    Pair pairs[kWidth / 2];
 #pragma GCC unroll 4
     for (int p = 0; p < kWidth / 2; ++p) std::memcpy(pairs + p, indices + 2 * p, sizeof(*pairs));
     constexpr std::size_t kLowHalf = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 1 : 0;
-    return Vector{
-        x[Lane % 2 == kLowHalf ? pairs[Lane / 2] & 0xffffffffU : pairs[Lane / 2] >> 32U]...};
+    return Vector{x[Lane % 2 == kLowHalf ? static_cast<Half>(pairs[Lane / 2])
+                                         : pairs[Lane / 2] >> 8 * sizeof(Index)]...};
   }
 
   Vector parts_[kParts];

@@ -94,11 +94,15 @@ template <class V>
 template <class T, class Start>
 void Slices<V>::takeIndices(const RowSource<T, Start>& source) {
   rows.resize(stored.size());
+  bases.resize(count());
   indices.clear();
-  indices.resize(std::size_t{kSliceRows} * starts.back());
+  offsets.clear();
+  offsets.resize(std::size_t{kSliceRows} * starts.back());
+  std::vector<int> columns;
   for (int slice = 0; slice < count(); ++slice) {
-    int* const first = indices.data() + std::ptrdiff_t{kSliceRows} * starts[slice];
-    const int* const end = indices.data() + std::ptrdiff_t{kSliceRows} * starts[slice + 1];
+    columns.resize(std::size_t{kSliceRows} * (starts[slice + 1] - starts[slice]));
+    int* const first = columns.data();
+    const int* const end = first + columns.size();
     std::array<int*, kSliceRows> ends;
     for (int lane = 0; lane < kSliceRows; ++lane) {
       const int i = stored[kSliceRows * slice + lane];
@@ -112,14 +116,34 @@ void Slices<V>::takeIndices(const RowSource<T, Start>& source) {
     for (int lane = 0; lane < kSliceRows; ++lane) {
       for (int* group = ends[lane]; group != end; group += kSliceRows) group[lane] = group[longest];
     }
+    storeColumns(slice, columns);
   }
+}
+
+template <class V>
+void Slices<V>::storeColumns(int slice, const std::vector<int>& columns) {
+  int lowest = columns.empty() ? 0 : columns[0];
+  int highest = lowest;
+  for (const int j : columns) {
+    lowest = std::min(lowest, j);
+    highest = std::max(highest, j);
+  }
+  const std::ptrdiff_t first = std::ptrdiff_t{kSliceRows} * starts[slice];
+  bases[slice] = highest - lowest > UINT16_MAX ? kWide : lowest;
+  if (bases[slice] == kWide) {
+    indices.resize(offsets.size());
+    std::copy(columns.begin(), columns.end(), indices.begin() + first);
+    return;
+  }
+  std::transform(columns.begin(), columns.end(), offsets.begin() + first,
+                 [lowest](int j) { return static_cast<std::uint16_t>(j - lowest); });
 }
 
 template <class V>
 template <class T, class Start>
 void Slices<V>::takeValues(const RowSource<T, Start>& source) {
   values.clear();
-  values.resize(indices.size());
+  values.resize(offsets.size());
   for (int slice = 0; slice < count(); ++slice) {
     V* const first = values.data() + std::ptrdiff_t{kSliceRows} * starts[slice];
     std::fill(first, values.data() + std::ptrdiff_t{kSliceRows} * starts[slice + 1], V(0));

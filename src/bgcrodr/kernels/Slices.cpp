@@ -24,24 +24,37 @@ HWY_INLINE void addTerms(const Pass<T>& pass, Lanes<T, kSliceRows>& sum, Load lo
   if (pass.outer != nullptr) sum.scale(load(pass.outer));
 }
 
+// The product of the entries from `first` to `end`, which make up one slice.
+template <class T, class V, class Index>
+HWY_INLINE Lanes<T, kSliceRows> productOf(const V* values, const Index* indices,
+                                          std::ptrdiff_t first, std::ptrdiff_t end, const T* x) {
+  using Slice = Lanes<T, kSliceRows>;
+  constexpr int kAhead = 512;
+  Slice sum;
+  for (std::ptrdiff_t e = first; e < end; e += kSliceRows) {
+    __builtin_prefetch(values + e + kAhead);
+    __builtin_prefetch(indices + e + kAhead);
+    sum.add(Slice::load(values + e), Slice::gather(x, indices + e));
+  }
+  return sum;
+}
+
 template <class T, class V>
 HWY_FLATTEN void passOverSlices(const Slices<V>& t, const Pass<T>& given, int first, int end) {
   using Slice = Lanes<T, kSliceRows>;
-  constexpr int kAhead = 512;
   const Pass<T> pass = given;
   const bool hasRuns = t.hasRuns;
   const int* starts = t.starts.data();
-  const int* indices = t.indices.data();
+  const int* bases = t.bases.data();
+  const std::uint16_t* offsets = t.offsets.data();
   const V* values = t.values.data();
   const int* rows = t.rows.data() + std::ptrdiff_t{kSliceRows} * first;
   for (int slice = first; slice < end; ++slice, rows += kSliceRows) {
-    Slice sum;
-    const std::ptrdiff_t last = std::ptrdiff_t{kSliceRows} * starts[slice + 1];
-    for (std::ptrdiff_t e = std::ptrdiff_t{kSliceRows} * starts[slice]; e < last; e += kSliceRows) {
-      __builtin_prefetch(values + e + kAhead);
-      __builtin_prefetch(indices + e + kAhead);
-      sum.add(Slice::load(values + e), Slice::gather(pass.x, indices + e));
-    }
+    const std::ptrdiff_t from = std::ptrdiff_t{kSliceRows} * starts[slice];
+    const std::ptrdiff_t to = std::ptrdiff_t{kSliceRows} * starts[slice + 1];
+    Slice sum = bases[slice] == t.kWide
+                    ? productOf(values, t.indices.data(), from, to, pass.x)
+                    : productOf(values, offsets, from, to, pass.x + bases[slice]);
     sum.scale(pass.factor);
     if (hasRuns && rows[kSliceRows - 1] - rows[0] == kSliceRows - 1) {
       addTerms(pass, sum, [&](const T* vector) HWY_ATTR { return Slice::load(vector + rows[0]); });

@@ -19,6 +19,8 @@ inline constexpr int kShortestRuns = 2 * kSliceRows;
 /// in zeros.
 template <class V>
 struct Slices {
+  static constexpr int kWide = -1;
+
   /// Returns false, and holds nothing, if most of the slices would be padding.
   template <class T, class Start>
   bool plan(const RowSource<T, Start>& source);
@@ -31,6 +33,10 @@ struct Slices {
   std::vector<int> starts = {0};  ///< Per slice, in groups of kSliceRows entries.
   std::vector<int> rows;          ///< Per slice, kSliceRows of them.
   std::vector<int> stored;        ///< Where the source has those.
+  /// Per slice, its lowest column if the others are `offsets` from that; or kWide, with `indices`.
+  /// A pass is bound by what it loads, and offsets save a quarter of that in float.
+  std::vector<int> bases;
+  UntouchedVector<std::uint16_t> offsets;
   UntouchedVector<int> indices;
   UntouchedVector<V> values;
   bool hasRuns = false;  ///< The rows of each slice follow each other.
@@ -42,6 +48,7 @@ struct Slices {
            const std::vector<int>& lengths, double mostWork);
   template <class T, class Start>
   void takeIndices(const RowSource<T, Start>& source);
+  void storeColumns(int slice, const std::vector<int>& columns);
 };
 
 /// As for PassRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over all
