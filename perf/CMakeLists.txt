@@ -21,6 +21,8 @@ set_source_files_properties(bench/Multigrid.cpp bench/Thyra.cpp PROPERTIES COMPI
 if(BGCRODR_HAS_EPETRA)
   target_sources(bgcrodr-perf PRIVATE kernels/EpetraSubject.cpp)
 endif()
+bgcrodr_unite_folders(bgcrodr-perf)
+set_target_properties(bgcrodr-perf PROPERTIES UNITY_BUILD ON)
 
 find_path(BGCRODR_PFM_INCLUDE perfmon/pfmlib_perf_event.h)
 find_library(BGCRODR_PFM_LIBRARY pfm)

@@ -28,6 +28,8 @@ add_library(
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
+# It sets that macro itself, before any header.
+set_source_files_properties(driver/ComplexBlas.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 bgcrodr_import_trilinos(MueLu)
 if(TARGET bgcrodr::MueLu)
   set_source_files_properties(driver/Multigrid.cpp PROPERTIES COMPILE_DEFINITIONS BGCRODR_HAS_MUELU
@@ -45,3 +47,8 @@ add_executable(bgcrodr-cli cli/Compare.cpp cli/Console.cpp cli/Feed.cpp cli/Gene
                            cli/Solve.cpp cli/main.cpp)
 target_link_libraries(bgcrodr-cli PRIVATE bgcrodr-driver)
 set_target_properties(bgcrodr-cli PROPERTIES OUTPUT_NAME bgcrodr)
+
+foreach(target bgcrodr-io bgcrodr-driver bgcrodr-cli)
+  bgcrodr_unite_folders(${target})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+endforeach()

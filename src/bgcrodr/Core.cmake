@@ -34,7 +34,7 @@ target_compile_features(bgcrodr-core PUBLIC cxx_std_17)
 target_compile_definitions(bgcrodr-core PRIVATE BGCRODR_WITHOUT_MPI)
 target_include_directories(bgcrodr-core PUBLIC ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(bgcrodr-core PUBLIC bgcrodr::lapacke ${CMAKE_DL_LIBS})
-set_target_properties(bgcrodr-core PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(bgcrodr-core PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON)
 
 # Highway's headers, for the compiler's baseline, AVX2 and AVX-512. The kernels keep vectors in
 # arrays, which scalable vectors do not allow.
