@@ -133,26 +133,17 @@ TEST_F(Choices, TheHistoryGrowsForSourcesThatComeOneByOne) {
   const Convection grid(kPerSide, 0);
   const HostIlu<double> ilu(grid.matrix(), kStrongFill);
   Sequence ours;
+  Sequence onKernels;
   Sequence fixed(Parameters{{"Solution History", "128"}});
   Sequence stock = Sequence::stock();
   for (int i = 0; i < 128; ++i) {
     const System system{grid, &ilu, dipole(grid, i)};
     for (Sequence* sequence : {&ours, &fixed, &stock}) sequence->solve(system);
+    onKernels.solve({grid, &ilu, system.b, false});
   }
+  EXPECT_LE(onKernels.total.steps, fixed.total.steps);
   EXPECT_LE(ours.total.preconditioner, fixed.total.preconditioner);
   EXPECT_LE(ours.total.preconditioner, 0.6 * stock.total.preconditioner);
-}
-
-TEST_F(Choices, TheHistoryAlsoGrowsBesideAQuickPreconditionerOnOurKernels) {
-  const Convection grid(kPerSide, 0);
-  const HostIlu<double> ilu(grid.matrix(), kStrongFill);
-  Sequence ours;
-  Sequence fixed(Parameters{{"Solution History", "128"}});
-  for (int i = 0; i < 128; ++i) {
-    for (Sequence* sequence : {&ours, &fixed})
-      sequence->solve({grid, &ilu, dipole(grid, i), false});
-  }
-  EXPECT_LE(ours.total.steps, fixed.total.steps);
 }
 
 TEST_F(Choices, ACostlyPreconditionerIsAppliedOncePerStepAndMayVary) {
