@@ -244,6 +244,12 @@ class Solving(ToolTest):
         name = self.write('a "\\\n\udcff.mtx', SMALL)
         self.assertEqual(self.solve(name)[0]["matrix"], 'a "\\\n\ufffd.mtx')
 
+    def test_a_run_without_mpirun_shares_no_folder_with_other_runs(self):
+        unusable = str(self.folder / self.write("no folder", ""))
+        done = subprocess.run([BIN / "bgcrodr", "parameters"], capture_output=True,
+                              env=os.environ | {"OMPI_MCA_orte_tmpdir_base": unusable})
+        self.assertEqual(done.returncode, 0, done.stderr)
+
     def test_parameter_page_is_current(self):
         self.assertEqual(self.run_tool("bgcrodr", "parameters").stdout, (ROOT / "docs/parameters.md").read_text())
 
