@@ -133,15 +133,17 @@ TEST_F(Choices, TheHistoryGrowsForSourcesThatComeOneByOne) {
   const Convection grid(kPerSide, 0);
   const HostIlu<double> ilu(grid.matrix(), kStrongFill);
   Sequence ours;
-  Sequence onKernels;
+  Sequence oursOnKernels;
   Sequence fixed(Parameters{{"Solution History", "128"}});
+  Sequence fixedOnKernels(Parameters{{"Solution History", "128"}});
   Sequence stock = Sequence::stock();
   for (int i = 0; i < 128; ++i) {
     const System system{grid, &ilu, dipole(grid, i)};
     for (Sequence* sequence : {&ours, &fixed, &stock}) sequence->solve(system);
-    onKernels.solve({grid, &ilu, system.b, false});
+    for (Sequence* sequence : {&oursOnKernels, &fixedOnKernels})
+      sequence->solve({grid, &ilu, system.b, false});
   }
-  EXPECT_LE(onKernels.total.steps, fixed.total.steps);
+  EXPECT_LE(oursOnKernels.total.steps, fixedOnKernels.total.steps);
   EXPECT_LE(ours.total.preconditioner, fixed.total.preconditioner);
   EXPECT_LE(ours.total.preconditioner, 0.6 * stock.total.preconditioner);
 }

@@ -22,6 +22,8 @@ constexpr double kLeastGain = 0.5;
 constexpr double kLeastGainAmongAdjoints = 0.01;
 // A smooth sequence has something to offer by its third solve.
 constexpr int kIdleGroups = 3;
+// Point sources take longer to overlap. The wait for that may cost this share of one solve.
+constexpr double kShareForWaiting = 0.5;
 // Solves without a guess, after one has spoilt a solve.
 constexpr double kPauseAfterHarm = 93;
 
@@ -160,7 +162,8 @@ void GuessPolicy::noteSuccess() {
   const double upkeep =
       solve_.costs.pass(solve_.columns, kUpkeepPasses * solve_.columns + history_.size, false);
   if (idleGroups_ < kIdleGroups || solve_.longestGroup >= kFewSteps ||
-      upkeep <= kUnnoticedShare * solve_.work)
+      upkeep <= kUnnoticedShare * solve_.work ||
+      idleGroups_ * upkeep < kShareForWaiting * solve_.work)
     return;
   idleGroups_ = 0;
   backoff_.fail();
