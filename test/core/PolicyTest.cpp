@@ -378,6 +378,21 @@ TEST_F(Policy, StagnationIsTheLastAnswerAndAidsGetTheBlameOnce) {
   EXPECT_FALSE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
 }
 
+TEST_F(Policy, AResidualThatRunsAwayShowsNoLimitOfTheAccuracy) {
+  for (const double growth : {1.0, 50.0}) {
+    begin();
+    Shortfall gap;
+    gap.pause = Pause::Suggested;
+    gap.hasGap = true;
+    gap.isInexact = false;
+    gap.digitsToGo = 8;
+    gap.growth = growth;
+    EXPECT_FALSE(controller->remedyFor(gap).failure);
+    EXPECT_EQ(controller->remedyFor(gap).failure.value_or(Outcome{}).reason,
+              growth > 1 ? Reason::Stagnation : Reason::LossOfAccuracy);
+  }
+}
+
 TEST_F(Policy, PatienceIsCountedInSteps) {
   const auto stepsUntilGivenUp = [&](int cycle, double ratePerStep, int limit) {
     options.maxIterations = limit;

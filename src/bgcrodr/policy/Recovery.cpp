@@ -38,6 +38,14 @@ constexpr double kDigitsOfNearNull = 0.5;
 constexpr double kCheapToRepeat = 16;
 // In fewer steps, badly scaled rows look like a singular operator.
 constexpr double kStepsToProveSingular = 16;
+// A residual this far above the best one has run away, unless it is all rounding errors.
+constexpr double kRunawayGrowth = 10;
+
+// It then shows no limit of the accuracy. A preconditioner that varies has the same effect.
+bool hasRunAway(const Shortfall& shortfall) {
+  return shortfall.growth > kRunawayGrowth && !shortfall.isRounding &&
+         !shortfall.needsFixedPreconditioner;
+}
 
 bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kResidualGap); }
 
@@ -209,8 +217,9 @@ Remedy Recovery::tryAgain(const Shortfall& shortfall) {
   } else if (!isStagnant && strikes_ >= kStrikes) {
     const bool isRounding =
         pause == Pause::Stagnant ? shortfall.isRounding : metRounding_ || pause == Pause::Suggested;
-    remedy.failure = isRounding && !metSingularity_ ? lossOfAccuracy(shortfall)
-                                                    : stagnation(metSingularity_, shortfall);
+    remedy.failure = isRounding && !metSingularity_ && !hasRunAway(shortfall)
+                         ? lossOfAccuracy(shortfall)
+                         : stagnation(metSingularity_, shortfall);
   }
   return remedy;
 }
