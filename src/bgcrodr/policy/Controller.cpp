@@ -128,7 +128,8 @@ bool Controller::endGroup(const GroupEnd& end) {
   const bool isSolved = end.reason == Reason::Converged;
   failedGroups_ = isSolved ? 0 : failedGroups_ + 1;
   if (blamed_ && blamed_->start) {
-    guess.noteMisled(isSolved && !recovery.hasMetTrouble());
+    // An inexact operator confirms no residual, so each later guess would risk a second attempt.
+    guess.noteMisled((isSolved && !recovery.hasMetTrouble()) || recovery.hasMetInexactOperator());
   } else if (isSolved) {
     guess.noteSuccess();
   }

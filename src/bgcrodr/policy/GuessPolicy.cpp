@@ -150,10 +150,10 @@ void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& tak
   spent_.work += taken->work + solve_.costs.pass(columns, kUpkeepPasses * columns, false);
 }
 
-void GuessPolicy::noteMisled(bool wasCured) {
+void GuessPolicy::noteMisled(bool mayRecur) {
   wasMisled_ = true;
   backoff_.fail();
-  if (wasCured) backoff_.left = kPauseAfterHarm;
+  if (mayRecur) backoff_.left = kPauseAfterHarm;
 }
 
 void GuessPolicy::noteSuccess() {

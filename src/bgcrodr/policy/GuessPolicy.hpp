@@ -62,8 +62,8 @@ class GuessPolicy {
   /// At the end of a group that has `drawn` on the history or not, with the guess that it took.
   void noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken);
 
-  /// The group has had to start again without its guess, and that may have been the `cure`.
-  void noteMisled(bool wasCured);
+  /// The group has had to start again without its guess. That `mayRecur` if it was the cure.
+  void noteMisled(bool mayRecur);
   /// After a group that has converged at its first attempt.
   void noteSuccess();
   /// After a solve that has converged.

@@ -35,6 +35,7 @@ class Recovery {
            !followsNullVectors_ && !metInexactOperator_;
   }
   bool hasMetTrouble() const { return metRounding_ || metSingularity_; }
+  bool hasMetInexactOperator() const { return metInexactOperator_; }
 
  private:
   struct Mark {
