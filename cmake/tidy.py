@@ -17,9 +17,11 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def batch_of(source: Path) -> Path:
-    """Highway includes a kernel again, each example is a program, and perf_event.h clashes with libpfm's."""
+    """Each example is a program, and goes alone. So does a file that does one of these things."""
+    includes_itself, clashes_with_libpfm, precedes_headers = (
+        "foreach_target.h", "<linux/perf_event.h>", "#define HAVE_TEUCHOS_COMPLEX")
     text, tree = source.read_text(), ROOT / source.relative_to(ROOT).parts[0]
-    if "foreach_target.h" in text or "<linux/perf_event.h>" in text or tree.name == "examples":
+    if tree.name == "examples" or any(s in text for s in (includes_itself, clashes_with_libpfm, precedes_headers)):
         return source
     return tree if tree.name == "perf" else source.parent
 
@@ -45,7 +47,8 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
 def check(flags: list[str], sources: list[Path]) -> bool:
     included = [word for source in sources[:-1] for word in ("-include", str(source), "-Wno-macro-redefined")]
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(sources[-1]), "--"]
-    done = subprocess.run([*command, *flags, *included], capture_output=True, text=True)
+    # The kernels have one source for all instruction sets, so one of those will do.
+    done = subprocess.run([*command, *flags, "-DHWY_COMPILE_ONLY_STATIC", *included], capture_output=True, text=True)
     if done.returncode != 0 and included:
         print(f"checking {sources[0].parent} file by file", flush=True)
         return all([check(flags, [source]) for source in sources])
