@@ -89,7 +89,7 @@ TEST_F(Renewal, UnrelatedMatricesAreRarelyTriedWithAnOldPreconditioner) {
   for (std::size_t i = 0; i < unrelated.size(); ++i) unrelated[i] = i % 2 == 0 ? 6 : -6;
   const Totals totals = run(unrelated, costly + Parameters{{"Stop For Renewal", "true"}});
   EXPECT_EQ(totals.renewals, 16);
-  EXPECT_THAT(totals.stops, testing::AllOf(testing::Gt(0), testing::Le(4)));
+  EXPECT_THAT(totals.stops, testing::AllOf(testing::Gt(0), testing::Le(2)));
 }
 
 TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {

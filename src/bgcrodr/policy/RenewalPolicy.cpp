@@ -59,9 +59,12 @@ bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
 }
 
 // A preconditioner that fails on the very next matrix suggests unrelated matrices. Each then gets
-// its own for a while, and is spared the steps that would show it.
+// its own for a while, and is spared the steps that would show it. Those take as long as a set-up
+// and a solve together, so a failure counts twice.
 void RenewalPolicy::judgeReuse(bool hasConverged) {
-  if (age_ == 1 && hasMatrixChanged_) reuse_.judge(hasConverged);
+  if (age_ != 1 || !hasMatrixChanged_) return;
+  reuse_.judge(hasConverged);
+  if (!hasConverged) reuse_.fail();
 }
 
 void RenewalPolicy::endSolve(bool hasConverged) {
