@@ -47,8 +47,7 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
 def check(flags: list[str], sources: list[Path]) -> bool:
     included = [word for source in sources[:-1] for word in ("-include", str(source), "-Wno-macro-redefined")]
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(sources[-1]), "--"]
-    # The kernels have one source for all instruction sets, so one of those will do.
-    done = subprocess.run([*command, *flags, "-DHWY_COMPILE_ONLY_STATIC", *included], capture_output=True, text=True)
+    done = subprocess.run([*command, *flags, *included], capture_output=True, text=True)
     if done.returncode != 0 and included:
         print(f"checking {sources[0].parent} file by file", flush=True)
         return all([check(flags, [source]) for source in sources])
