@@ -12,6 +12,11 @@ struct Backoff {
   bool isOff() const { return left > 0; }
   void succeed() { left = span = 0; }
   void fail() { left = span = std::min(2 * span + 1, kLongest); }
+  /// For a trial that costs so much that it counts as two failures.
+  void failTwice() {
+    fail();
+    fail();
+  }
   void judge(bool hasPaid) { hasPaid ? succeed() : fail(); }
   void countSolve() { left = std::max(left - 1, 0.0); }
 

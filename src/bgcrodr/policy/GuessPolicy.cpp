@@ -166,8 +166,7 @@ void GuessPolicy::noteSuccess() {
       idleGroups_ * upkeep < kShareForWaiting * solve_.work)
     return;
   idleGroups_ = 0;
-  backoff_.fail();
-  backoff_.fail();
+  backoff_.failTwice();
 }
 
 // A compression frees a quarter of the history, which lasts for several solves.

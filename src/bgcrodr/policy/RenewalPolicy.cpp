@@ -63,8 +63,7 @@ bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
 // and a solve together, so a failure counts twice.
 void RenewalPolicy::judgeReuse(bool hasConverged) {
   if (age_ != 1 || !hasMatrixChanged_) return;
-  reuse_.judge(hasConverged);
-  if (!hasConverged) reuse_.fail();
+  hasConverged ? reuse_.succeed() : reuse_.failTwice();
 }
 
 void RenewalPolicy::endSolve(bool hasConverged) {
