@@ -31,7 +31,6 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
   const bool isNew = !hasOldPattern && !hasPattern(a);
   if (isNew) copyPattern(a);
   if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
-  hasRowValues_ = true;
   oneColumn_.valuesChanged();
   return true;
 }
@@ -48,7 +47,6 @@ bool BlockMatrix<Scalar>::assignToNodesAlone([[maybe_unused]] const SparseView<S
     oneColumn_.valuesChanged();
     oneColumn_.prepare(source, true);
     rows_.values = std::vector<Scalar>();
-    hasRowValues_ = false;
   }
   return !kIsComplex<Scalar>;
 }
@@ -56,9 +54,9 @@ bool BlockMatrix<Scalar>::assignToNodesAlone([[maybe_unused]] const SparseView<S
 template <class Scalar>
 const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (!hasRowValues_) kernels::valuesToRows(oneColumn_.nodes(), rows_);
+    if (!hasRowValues()) kernels::valuesToRows(oneColumn_.nodes(), rows_);
   }
-  hasRowValues_ = wereRowsRead_ = true;
+  wereRowsRead_ = true;
   return rows_;
 }
 
@@ -122,7 +120,7 @@ void BlockMatrix<Scalar>::planRing() {
 template <class Scalar>
 bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues_) || isShared_) return false;
+    if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues()) || isShared_) return false;
     oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
     if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
     const bool borrows = block.lent != nullptr && halo_.isEmpty();

@@ -46,6 +46,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
   bool assignToNodesAlone(const SparseView<Scalar>& a);
+  /// Else the node blocks alone have them.
+  bool hasRowValues() const { return rows_.values.size() == rows_.indices.size(); }
   /// The rows, whose values are taken from the node blocks if need be.
   const kernels::SparseRows<Scalar>& stored() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
@@ -55,7 +57,6 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool keepsColumns_ = false;  ///< The halo renumbers none.
   bool isPlanned_ = false;
   mutable kernels::SparseRows<Scalar> rows_;
-  mutable bool hasRowValues_ = true;   ///< Else the node blocks alone have them.
   mutable bool wereRowsRead_ = false;  ///< Since the last values came.
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
