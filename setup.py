@@ -21,7 +21,6 @@ ROOT = Path(__file__).resolve().parent
 def cmake_options(module: Path) -> list[str]:
     # The flags of the Release type come after those of the environment, so CXXFLAGS cannot turn optimization off.
     options = {"CMAKE_BUILD_TYPE": "Release", "BGCRODR_WITH_TRILINOS": "OFF", "BGCRODR_BUILD_PYTHON": "ON",
-               "CMAKE_UNITY_BUILD": "ON",
                "BGCRODR_PYTHON_INCLUDES": f"{sysconfig.get_path('include')};{pybind11.get_include()}",
                "BGCRODR_PYTHON_SUFFIX": "".join(module.suffixes), "CMAKE_LIBRARY_OUTPUT_DIRECTORY": str(module.parent)}
     if Path(sys.prefix, "conda-meta").is_dir():
