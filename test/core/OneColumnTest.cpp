@@ -174,6 +174,31 @@ TYPED_TEST(OneColumn, AMatrixOnNodesTakesNewValuesAndStillServesBlocks) {
   }
 }
 
+TEST(RoundedMatrix, FollowsNewValuesAndLeavesThoseThatFloatCannotHold) {
+  for (const int size : {1, 5}) {
+    Diagonals<double> a = meshMatrix<double>(600 / size, size, false);
+    detail::BlockMatrix<double> copy;
+    copy.keepLocal(a.view().rows);
+    const Matrix<double> x = randomMatrix(a.view().rows, 1, size);
+    const auto errorIn = [&](const detail::BlockOperator<double>* op) {
+      Matrix<double> y = x;
+      detail::BlockPipeline<double>().apply({op}, y.view(), y.view());
+      return normOf(y - a * x) / normOf(y);
+    };
+    copy.assign(a.view());
+    for (const double factor : {-0.9, 1.3, 1e50, 1e-100, 1e50}) {
+      EXPECT_LT(errorIn(&copy), 1e-15);
+      for (double& value : a.values) value *= factor;
+      copy.assign(a.view(), true);
+      const bool fits = std::abs(std::log10(normOf(a * x))) < 10;
+      onEachInstructionSet([&] {
+        const double error = errorIn(copy.roundedForOneColumn());
+        EXPECT_TRUE(fits ? error > 1e-9 && error < 1e-7 : error < 1e-15) << factor << ' ' << error;
+      });
+    }
+  }
+}
+
 // Gaussian elimination on a dense matrix, with a level for each entry.
 template <class S>
 std::pair<Matrix<S>, Matrix<S>> plainIlu(Matrix<S> a, int level) {

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
@@ -27,11 +28,14 @@ void BlockMatrix<Scalar>::keepLocal(int rows) {
 
 template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
-  if (!std::exchange(wereRowsRead_, false) && hasOldPattern && assignToNodesAlone(a)) return true;
-  const bool isNew = !hasOldPattern && !hasPattern(a);
-  if (isNew) copyPattern(a);
-  if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
-  oneColumn_.valuesChanged();
+  if (std::exchange(wereRowsRead_, false) || !hasOldPattern || !assignToNodesAlone(a)) {
+    const bool isNew = !hasOldPattern && !hasPattern(a);
+    if (isNew) copyPattern(a);
+    if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
+    oneColumn_.valuesChanged();
+  }
+  floats_.valuesChanged();
+  hasTriedRounding_ = false;
   return true;
 }
 
@@ -94,6 +98,7 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
   }
   planRing();
   oneColumn_.patternChanged();
+  floats_.patternChanged();
   isPlanned_ = true;
 }
 
@@ -123,24 +128,50 @@ bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block
     if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues()) || isShared_) return false;
     oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
     if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
-    const bool borrows = block.lent != nullptr && halo_.isEmpty();
-    if (!borrows) block.readAll(rows());
-    halo_.exchange(block.data, sizeof(Scalar));
-    const Scalar* x = borrows ? block.lent : block.data;
-    if (oneColumn_.takesWhole()) {
-      oneColumn_.pass({block.spare, {}, x, 1});
-      block.writeTarget({0, rows()}, block.spare);
-    } else {
-      multiplyStrips(x, block);
-    }
-    std::swap(block.data, block.spare);
+    oneColumn_.takesWhole() ? multiplyWhole(oneColumn_, block) : multiplyStrips(block);
   }
   return !kIsComplex<Scalar>;
 }
 
+// Strips store no indices, and are quick as they are. An entry outside the range of float raises a
+// flag when it is rounded.
+template <class Scalar>
+bool BlockMatrix<Scalar>::applyRounded([[maybe_unused]] Block<Scalar>& block) const {
+  if constexpr (std::is_same_v<Scalar, double>) {
+    if (block.lanes > 1 || isShared_ || oneColumn_.isForGrid()) return false;
+    if (!std::exchange(hasTriedRounding_, true)) {
+      const OwnModes modes;
+      std::feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
+      floats_.prepare(kernels::rowSource(stored(), bufferRows()), !oneColumn_.isPlanned());
+      if (std::fetestexcept(FE_OVERFLOW | FE_UNDERFLOW) != 0) floats_.valuesChanged();
+      if (floats_.isForGrid()) floats_ = {};
+    }
+    if (floats_.takesWhole()) multiplyWhole(floats_, block);
+  }
+  return floats_.takesWhole();
+}
+
+// The one column, with other ranks' rows.
+template <class Scalar>
+const Real<Scalar>* BlockMatrix<Scalar>::readColumn(Block<Scalar>& block) const {
+  if (block.lent != nullptr && halo_.isEmpty()) return block.lent;
+  block.readAll(rows());
+  halo_.exchange(block.data, sizeof(Scalar));
+  return block.data;
+}
+
+template <class Scalar>
+template <class Layout>
+void BlockMatrix<Scalar>::multiplyWhole(const Layout& layout, Block<Scalar>& block) const {
+  layout.pass({block.spare, {}, readColumn(block), 1});
+  block.writeTarget({0, rows()}, block.spare);
+  std::swap(block.data, block.spare);
+}
+
 // The target takes each window while it is in cache.
 template <class Scalar>
-void BlockMatrix<Scalar>::multiplyStrips(const Real<Scalar>* x, Block<Scalar>& block) const {
+void BlockMatrix<Scalar>::multiplyStrips(Block<Scalar>& block) const {
+  const Real<Scalar>* x = readColumn(block);
   constexpr int kWindow = 1024;
   inParts(partsFor(entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
     for (int first = start; first < end; first += kWindow) {
@@ -150,6 +181,7 @@ void BlockMatrix<Scalar>::multiplyStrips(const Real<Scalar>* x, Block<Scalar>& b
       block.writeTarget(window, y);
     }
   });
+  std::swap(block.data, block.spare);
 }
 
 // When the matrix comes first in a chain, the source is read just ahead of the rows that need it,

@@ -13,6 +13,11 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class BlockMatrix : public BlockOperator<Scalar> {
  public:
+  BlockMatrix() = default;
+  BlockMatrix(const BlockMatrix& other) = delete;
+  BlockMatrix& operator=(const BlockMatrix& other) = delete;
+  ~BlockMatrix() override = default;
+
   /// Says who owns each local column. Collective.
   void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
 
@@ -40,8 +45,22 @@ class BlockMatrix : public BlockOperator<Scalar> {
   int bufferRows() const override { return halo_.totalRows(); }
   double entries() const override { return static_cast<double>(rows_.indices.size()); }
   void apply(Block<Scalar>& block) const override;
+  const BlockOperator<Scalar>* roundedForOneColumn() const override {
+    return std::is_same_v<Scalar, double> ? &rounded_ : nullptr;
+  }
 
  private:
+  struct Rounded final : BlockOperator<Scalar> {
+    explicit Rounded(const BlockMatrix& matrix) : matrix(matrix) {}
+    int rows() const override { return matrix.rows(); }
+    int bufferRows() const override { return matrix.bufferRows(); }
+    double entries() const override { return matrix.entries(); }
+    void apply(Block<Scalar>& block) const override {
+      if (!matrix.applyRounded(block)) matrix.apply(block);
+    }
+    const BlockMatrix& matrix;
+  };
+
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
@@ -51,7 +70,11 @@ class BlockMatrix : public BlockOperator<Scalar> {
   /// The rows, whose values are taken from the node blocks if need be.
   const kernels::SparseRows<Scalar>& stored() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
-  void multiplyStrips(const Real<Scalar>* x, Block<Scalar>& block) const;
+  bool applyRounded(Block<Scalar>& block) const;
+  const Real<Scalar>* readColumn(Block<Scalar>& block) const;
+  template <class Layout>
+  void multiplyWhole(const Layout& layout, Block<Scalar>& block) const;
+  void multiplyStrips(Block<Scalar>& block) const;
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
@@ -62,6 +85,9 @@ class BlockMatrix : public BlockOperator<Scalar> {
   int ringMask_ = -1;
   bool isShared_ = false;
   mutable OneColumn<Real<Scalar>> oneColumn_;
+  mutable OneColumn<Real<Scalar>, float> floats_;
+  mutable bool hasTriedRounding_ = false;  ///< Since the last values came.
+  Rounded rounded_{*this};
 };
 
 }  // namespace bgcrodr::detail
