@@ -42,7 +42,8 @@ add_library(
   core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/InexactTest.cpp core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp core/NullSpaceTest.cpp core/OneColumnTest.cpp core/PageBufferTest.cpp
-  core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp core/RowScaleTest.cpp
+  core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp
+  core/RoundedMatrixTest.cpp core/RowScaleTest.cpp
   core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
   core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)

@@ -35,14 +35,12 @@ class FactorKernels {
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.offer(factor, kept_), comm, obstacle, request);
-    if (request.mayRoundEntries && kernels_.op != nullptr &&
-        kernels_.op->roundedForOneColumn() != nullptr) {
-      kernels_.op = kernels_.op->roundedForOneColumn();
+    const bool wasRounded = std::exchange(unrounded_, nullptr) != nullptr;
+    if (request.mayRoundEntries && canRoundEntries()) {
+      unrounded_ = std::exchange(kernels_.op, kernels_.op->roundedForOneColumn());
       kernels_.isApproximate = true;
     }
-    if (std::exchange(hasRoundedEntries_, request.mayRoundEntries) != request.mayRoundEntries &&
-        kernels_.isApproximate)
-      last = 0;
+    if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
     const auto [misfits, entries, others, unknown, setUp] = comm.sums(
         op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
@@ -56,6 +54,14 @@ class FactorKernels {
 
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
+  void stopRoundingEntries() {
+    if (hasRoundedEntries()) kernels_.op = std::exchange(unrounded_, nullptr);
+  }
+
+  bool canRoundEntries() const {
+    return kernels_.op != nullptr && kernels_.op->roundedForOneColumn() != nullptr;
+  }
+  bool hasRoundedEntries() const { return unrounded_ != nullptr; }
 
   /// See BlockKernels; summed over the ranks.
   double setUpEntries() const { return setUpEntries_; }
@@ -105,7 +111,7 @@ class FactorKernels {
   double setUpEntries_ = 0;
   double copiedBytes_ = 0;
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
-  bool hasRoundedEntries_ = false;
+  const BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;

@@ -69,6 +69,10 @@ class Staging final : public Transfer<Scalar> {
   bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
+  /// Whether the matrix could be read as floats, and whether it is.
+  bool canRoundMatrix() const { return of(Factor::Matrix).canRoundEntries(); }
+  bool isMatrixRounded() const { return of(Factor::Matrix).hasRoundedEntries(); }
+  void stopRoundingMatrix() { factors_[static_cast<int>(Factor::Matrix)].stopRoundingEntries(); }
   CostModel costs(const Rows& rows) const;
   Freshness freshness(const Rows& rows) const;
   /// At most, for the copies on this rank.

@@ -99,6 +99,15 @@ RestartPlan Controller::planRestart(const CycleEnd& end) {
   return space.planRestart(end, sizes.isLight(end.steps + end.stepsAhead));
 }
 
+// A matrix in float is the first suspect, so nothing else is changed along with it.
+Remedy Controller::remedyFor(const Shortfall& shortfall) {
+  if (!precision.blamesMatrix(shortfall)) return noted(recovery.remedyFor(shortfall));
+  recovery.resetStagnationWindow(shortfall.steps, shortfall.norms);
+  Remedy remedy;
+  remedy.exactMatrix = remedy.rebuilds = true;
+  return noted(remedy);
+}
+
 // The one way back: from the user's guess, in full precision, and with nothing from earlier solves.
 std::optional<Remedy> Controller::secondAttemptAfter(const AttemptEnd& end) {
   if (blamed_ || !recovery.blamesAids(end)) return std::nullopt;
@@ -106,7 +115,7 @@ std::optional<Remedy> Controller::secondAttemptAfter(const AttemptEnd& end) {
   beginAttempt();
   solve_.explain("started again from the given guess: the first attempt went wrong");
   Remedy plain;
-  plain.dropsSpace = true;
+  plain.dropsSpace = plain.exactMatrix = true;
   plain.fullPrecision = end.aids.precision || end.aids.copy;
   plain.exactProducts = end.isSketched;
   return noted(plain);
@@ -115,6 +124,7 @@ std::optional<Remedy> Controller::secondAttemptAfter(const AttemptEnd& end) {
 Remedy Controller::noted(Remedy remedy) {
   if (remedy.exactProducts)
     solve_.explain("exact inner products from here on: the sketch may be at fault");
+  if (remedy.exactMatrix) precision.noteExactMatrix();
   if (remedy.fullPrecision && precision.noteFailure()) space.noteFullPrecision();
   return remedy;
 }

@@ -46,7 +46,7 @@ class Controller {
   std::vector<Sizes> sizesAfter(const FullCycle& cycle);
   void noteGrowth(const Growth& growth);
   RestartPlan planRestart(const CycleEnd& end);
-  Remedy remedyFor(const Shortfall& shortfall) { return noted(recovery.remedyFor(shortfall)); }
+  Remedy remedyFor(const Shortfall& shortfall);
   /// How to start again from the user's guess; nothing if the outcome stands.
   std::optional<Remedy> secondAttemptAfter(const AttemptEnd& end);
   /// Whether the null vectors of the matrix are removed from what the preconditioner gives. That is

@@ -103,7 +103,7 @@ struct Aids {
   bool start = false;      ///< Our guess, or a residual that was not computed here.
   bool space = false;      ///< From earlier solves.
   bool precision = false;  ///< A basis in float.
-  bool copy = false;       ///< A preconditioner in float.
+  bool copy = false;       ///< A preconditioner or the matrix in float.
 };
 
 /// A restart has found the least-squares problem singular.
@@ -131,6 +131,7 @@ struct Shortfall {
       false;  ///< A single-precision basis could not have reached the thresholds.
   std::optional<bool> isInexact =
       std::nullopt;  ///< What a second computation says of the operator.
+  bool isMatrixRounded = false;
   bool hasPreconditioner = false;
   bool needsFixedPreconditioner = false;  ///< It has a right one, and is not flexible.
   /// The share of the scalar's digits to which A x = 0 in all open columns, if null vectors are
@@ -146,6 +147,7 @@ struct Remedy {
   bool dropsSpace = false;
   bool fullPrecision = false;
   bool exactProducts = false;
+  bool exactMatrix = false;
   bool looksSoon = false;  ///< See Targets::lookAgainSoon.
   double tightening = 1;   ///< Of the thresholds.
   std::optional<Outcome> failure;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "bgcrodr/policy/Sizes.hpp"
+#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -30,6 +31,36 @@ bool PrecisionPolicy::mayRoundFactors(const Options& options, double lastSteps) 
   constexpr double kStepsOfInexactFactors = 8;
   return lastSteps >= kStepsOfInexactFactors && mayRoundCopy(options) &&
          !options.followsNullVectors;
+}
+
+// Hardly any matrix has so little cancellation that it could be rounded for a tighter tolerance.
+bool PrecisionPolicy::suitsRoundedMatrix(const Options& options, double steps) const {
+  constexpr double kLooseTolerance = 1e-5;
+  const auto isRelative = [](Scaling scaling) {
+    return scaling == Scaling::Rhs || scaling == Scaling::InitialResidual;
+  };
+  return options.tolerance >= kLooseTolerance && options.columnTolerances.empty() &&
+         isRelative(options.scaling(false)) && isRelative(options.scaling(true)) &&
+         !options.isWatched && leavesPrecisionOpen(options) && mayRoundFactors(options, steps);
+}
+
+// The errors of the entries are a fifth of epsilon on average, so they stay below a tenth of the
+// tolerance.
+bool PrecisionPolicy::mayRoundMatrix(const Options& options, double lastSteps) const {
+  constexpr double kShareOfTolerance = 0.5;
+  return cancellation_ > 0 && suitsRoundedMatrix(options, lastSteps) &&
+         kEpsilon<float> * cancellation_ <= kShareOfTolerance * options.tolerance;
+}
+
+bool PrecisionPolicy::needsCancellation(double steps) const {
+  return cancellation_ == 0 && solve_.columns == 1 && solve_.width == 1 &&
+         suitsRoundedMatrix(solve_.options, steps);
+}
+
+// Routine checks and refinements are no sign of trouble, unless they show a gap.
+bool PrecisionPolicy::blamesMatrix(const Shortfall& shortfall) const {
+  const bool isPlanned = shortfall.pause == Pause::Routine || shortfall.pause == Pause::Refine;
+  return shortfall.isMatrixRounded && !shortfall.limit && (shortfall.hasGap || !isPlanned);
 }
 
 bool PrecisionPolicy::startsSingle(std::int64_t shrinkableRows) {

@@ -71,7 +71,7 @@ void Group<Scalar>::loadResiduals() {
     residuals_.preconditioned = solution_.precondition(residuals_.plain);
   workspace_.columns.load(workspace_.shape.update().head(size()));
   aids_.precision |= workspace_.columns.isSingle();
-  aids_.copy |= workspace_.staging.isRounded();
+  aids_.copy |= workspace_.staging.isRounded() || workspace_.staging.isMatrixRounded();
   aids_.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
   bestBefore_ = solution_.bestNorms();
@@ -241,6 +241,7 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
   found.isSketched = workspace_.columns.isSketched();
   found.isSingle = workspace_.columns.isSingle();
   found.isNoiseInTheWay = targets_.isNoiseInTheWay();
+  found.isMatrixRounded = workspace_.staging.isMatrixRounded();
   found.hasPreconditioner = workspace_.staging.has(Factor::LeftPreconditioner) ||
                             workspace_.staging.has(Factor::RightPreconditioner);
   found.needsFixedPreconditioner =

@@ -141,13 +141,15 @@ std::array<CopyRequest, kFactors.size()> SequenceSolver<Scalar>::copyRequests(
   const bool mayRoundFactors =
       isOneColumn && !options_.isWatched &&
       controller_->precision.mayRoundFactors(options_, controller_->lastSteps());
+  const bool mayRoundMatrix =
+      isOneColumn && controller_->precision.mayRoundMatrix(options_, controller_->lastSteps());
   std::array<CopyRequest, kFactors.size()> requests;
   for (const Factor factor : kFactors) {
     const auto i = static_cast<int>(factor);
     requests[i] = {controller_->copies.whyNoCopy(options_, i),
                    mayRound && factor == Factor::RightPreconditioner, storage_->memory(),
                    CopyPolicy::mayWait(options_, controller_->systems(), isOneColumn),
-                   mayRoundFactors && factor != Factor::Matrix};
+                   factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors};
   }
   return requests;
 }
@@ -448,6 +450,7 @@ template <class Scalar>
 void SequenceSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.keepsIterates) group_->keepIterates();
   if (remedy.exactProducts) recycler().useSketch(false);
+  if (remedy.exactMatrix) storage_->staging().stopRoundingMatrix();
   if (remedy.rebuilds) recycler().distrust();
   if (remedy.dropsSpace) recycler().drop();
   if (remedy.fullPrecision) recycler().useSingle(false);
@@ -466,6 +469,7 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
   const auto isClean = [&] {
     return report.reason == Reason::Converged && report.warnings.empty();
   };
+  if (report.reason == Reason::Converged) measureCancellation();
   if (isClean()) checkRowScales(report);
   if (isClean() && !options_.isScaleChosen && missesStockScale(group, norms, options_))
     warnOnce(kStockScaleWarning, report);
@@ -476,6 +480,14 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
   report.guessVectors = std::max(report.guessVectors, group.guess()->directions());
   if (const auto& effect = group.guess()->effect())
     guessDigits_ += digitsGained(std::vector<double>(effect->ratios.size(), 1.0), effect->ratios);
+}
+
+template <class Scalar>
+void SequenceSolver<Scalar>::measureCancellation() {
+  PrecisionPolicy& policy = controller_->precision;
+  Solution<Scalar>& solution = group_->solution();
+  if (policy.needsCancellation(group_->fullSteps()) && storage_->staging().canRoundMatrix())
+    policy.noteCancellation(solution.sizeOfTerms(0) / solution.rhsNorms()[0]);
 }
 
 template <class Scalar>
@@ -503,6 +515,8 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
       addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
                   report);
   }
+  if (staging.isMatrixRounded())
+    controller_->solve().explain("the steps may read the matrix as float: the tolerance is loose");
   if (!controller_->endSolve(end)) recycler().drop();
   report.renewPreconditioner = controller_->renewal.advisesRenewal();
   report.preconditionerApplies = staging.preconditionerApplies();

@@ -74,6 +74,7 @@ class SequenceSolver final : public Solver<Scalar> {
   std::optional<Outcome> limitReached(Pause pause) const;
   void apply(const Remedy& remedy);
   void reportGroup(Report& report);
+  void measureCancellation();
   void checkRowScales(Report& report);
   void endSolve(Report& report);
 

@@ -130,9 +130,24 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
   return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
 }
 
+template <class Scalar>
+double Solution<Scalar>::sizeOfProduct(const std::vector<Scalar>& entries) {
+  product(entries);
+  return ops_.norms(back().column(0))[0];
+}
+
+// |A S z| for random signs S, under which the terms do not cancel.
+template <class Scalar>
+double Solution<Scalar>::sizeOfTerms(std::vector<Scalar> entries) {
+  staging_.layout()->forEachRow([&](int i, std::int64_t row) {
+    if (hash(0, row) % 2 != 0) entries[i] = -entries[i];
+  });
+  return sizeOfProduct(entries);
+}
+
 // The coarse solve of a multigrid may divide by a pivot that is 0 but for rounding. It then turns a
-// random vector into a null vector z. The terms of A z cancel, which those of A S z do not, for
-// random signs S. That test does not depend on the scales of the rows.
+// random vector into a null vector z, for which the terms of A z cancel. That test does not depend
+// on the scales of the rows.
 template <class Scalar>
 bool Solution<Scalar>::findNullVectors() {
   const double cancellation = std::pow(kEpsilon<Scalar>, 2.0 / 3);
@@ -145,14 +160,7 @@ bool Solution<Scalar>::findNullVectors() {
     if (!std::isnormal(length)) break;
     staging_.front().scale(0, 1 / length);
     const std::vector<Scalar> z = entriesOf(front(), 0);
-    std::vector<Scalar> flipped = z;
-    staging_.layout()->forEachRow(
-        [&](int i, std::int64_t row) { flipped[i] = hash(0, row) % 2 == 0 ? z[i] : -z[i]; });
-    const auto sizeOfProduct = [&](const std::vector<Scalar>& v) {
-      product(v);
-      return ops_.norms(back().column(0))[0];
-    };
-    const double terms = sizeOfProduct(flipped);
+    const double terms = sizeOfTerms(z);
     if (!std::isless(sizeOfProduct(z), cancellation * terms)) break;
     found.add(staging_.front());
   }

@@ -52,6 +52,9 @@ class Solution {
   /// Gives the staging block the null vectors of the matrix that the preconditioners magnify, and
   /// returns whether there are any. The entries must be on the host.
   bool findNullVectors();
+  /// The norm of the terms that A x sums, for this column of X. It takes one apply, and the entries
+  /// must be on the host.
+  double sizeOfTerms(int column) { return sizeOfTerms(entriesOfX(column)); }
   /// Before `begin`: estimates |A| for `nullness`, by one apply.
   void measureMatrix();
   /// Per column, a bound on |A x| / (|A| |x|). The staging block's front stays as it is.
@@ -80,6 +83,8 @@ class Solution {
   Slice<Scalar> back() { return {staging_.back(), all_}; }
   Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
   std::vector<Scalar> entriesOf(const Slice<Scalar>& slice, int column);
+  double sizeOfProduct(const std::vector<Scalar>& entries);
+  double sizeOfTerms(std::vector<Scalar> entries);
   void copyIterates();
   bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
   bool copyGivenResiduals(Vectors<Scalar>& to);
