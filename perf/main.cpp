@@ -127,6 +127,8 @@ class CommandLine {
     addSystems(thyra);
     addRepetitions(thyra);
     CLI::App& multigrid = add(bench, "multigrid", "A V-cycle against MueLu's own", benchMultigrid);
+    multigrid.add_option("FOLDER", a.inputs,
+                         "Takes the first matrix of each, and its null space [Laplacians]");
     list(multigrid, "--sides", a.rows, "Of the cubes [48,100]")->check(CLI::Range(14, 400));
     list(multigrid, "--block-sizes", a.blockSizes, "[1,4,8]")->check(CLI::Range(1, 1000));
     multigrid.add_flag("--double", a.keepsDouble, "Keep the copy out of float");

@@ -8,6 +8,9 @@
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
 #include "bgcrodr/operators/BlockOperator.hpp"
+#include "driver/Inputs.hpp"
+#include "driver/Sequence.hpp"
+#include "driver/Slices.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
 
@@ -18,23 +21,40 @@ using MV = Tpetra::MultiVector<double>;
 using Access = HostAccess<double, MV>;
 
 struct Hierarchy {
-  int side;
-  int points;
-  bool isChebyshev;
+  std::string name() const { return title + (isChebyshev ? ", Chebyshev" : ", Gauss-Seidel"); }
 
-  std::string name() const {
-    return std::to_string(side) + "^3, " + std::to_string(points) + " points, " +
-           (isChebyshev ? "Chebyshev" : "Gauss-Seidel");
-  }
-  Teuchos::ParameterList parameters() const {
+  Teuchos::ParameterList parameters(const Tpetra::CrsMatrix<double>& a, const Comm& comm) const {
     Teuchos::ParameterList list;
     if (isChebyshev)
       list.set("smoother: type", "CHEBYSHEV")
           .sublist("smoother: params")
           .set("chebyshev: degree", 2);
+    list.set("number of equations", unknownsPerNode);
+    if (const auto vectors = driver::scatterRows(system, comm).nullSpace)
+      list.sublist("user data").set("Nullspace", driver::tpetraVectors(a, *vectors));
     return list;
   }
+
+  std::string title;
+  io::System system;
+  bool isChebyshev;
+  int unknownsPerNode = 1;
 };
+
+Hierarchy onGrid(int side, int points, bool isChebyshev) {
+  io::System system{gallery::laplacian3d(side, points), io::DenseMatrix(side * side * side, 1), {}};
+  return {std::to_string(side) + "^3, " + std::to_string(points) + " points", std::move(system),
+          isChebyshev};
+}
+
+// The first system of a folder. Three or six vectors are the rigid motions in 2D or 3D.
+Hierarchy fromFolder(const std::string& path, bool isChebyshev, const Comm& comm) {
+  io::System system;
+  driver::together(comm, [&] { system = driver::Inputs({path}, {}, {}).read(0); });
+  if (system.isComplex()) throw std::invalid_argument(path + " is complex, and MueLu here is real");
+  const int motions = system.nullSpace ? system.nullSpace->cols : 0;
+  return {path, std::move(system), isChebyshev, motions == 6 ? 3 : motions == 3 ? 2 : 1};
+}
 
 template <class Work>
 double timed(const Comm& comm, Work work) {
@@ -67,8 +87,8 @@ std::pair<double, double> race(const Tpetra::Operator<double>& theirs,
 void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm& comm,
              Results& results) {
   const auto a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
-      driver::tpetraMatrix(gallery::laplacian3d(hierarchy.side, hierarchy.points), comm));
-  const auto muelu = driver::multigrid(a, hierarchy.parameters());
+      driver::tpetraMatrix(hierarchy.system.matrix, comm));
+  const auto muelu = driver::multigrid(a, hierarchy.parameters(*a, comm));
   const double setUp = timed(comm, muelu.compute);
   const auto adopter = detail::makeTrilinosAdopter();
   detail::BlockKernels<double> kernels;
@@ -107,8 +127,11 @@ int benchMultigrid(const Arguments& arguments, const Comm& comm) {
                   comm);
   const std::vector<int> sides = arguments.orDefault(arguments.rows, {48, 100}, {14});
   for (const bool isChebyshev : {false, true}) {
-    for (const int side : sides) measure({side, 7, isChebyshev}, arguments, comm, results);
-    measure({sides[0], 27, isChebyshev}, arguments, comm, results);
+    for (const std::string& path : arguments.inputs)
+      measure(fromFolder(path, isChebyshev, comm), arguments, comm, results);
+    if (!arguments.inputs.empty()) continue;
+    for (const int side : sides) measure(onGrid(side, 7, isChebyshev), arguments, comm, results);
+    measure(onGrid(sides[0], 27, isChebyshev), arguments, comm, results);
   }
   results.save();
   return 0;

@@ -84,7 +84,8 @@ class TpetraAlgebra {
     Teuchos::ParameterList parameters = preconditionerParameters(request.preconditionerParameters);
     if (detail::lowerCase(request.preconditioner) == "muelu") {
       if (request.nullSpace)
-        parameters.sublist("user data").set("Nullspace", realVectors(*matrix, *request.nullSpace));
+        parameters.sublist("user data")
+            .set("Nullspace", tpetraVectors(*matrix, *request.nullSpace));
       return multigrid(matrix, parameters);
     }
     Teuchos::ParameterList valid;
@@ -125,15 +126,6 @@ class TpetraAlgebra {
   static constexpr auto solver = createSolver<Scalar, MV, OP>;
 
  private:
-  static Teuchos::RCP<MV> realVectors(const Matrix& matrix, const io::DenseMatrix& entries) {
-    const Teuchos::RCP<MV> result = vectors(matrix, entries.cols);
-    HostAccess<double, MV>::write(*result, [&](View<double> to) {
-      for (int j = 0; j < entries.cols; ++j)
-        std::copy_n(entries.values.real.data() + entries.at(0, j), entries.rows, to.column(j));
-    });
-    return result;
-  }
-
   class Wrapper final : public OP {
    public:
     Wrapper(const Teuchos::RCP<const OP>& op, std::function<void(const MV&, MV&)> apply)
@@ -157,6 +149,16 @@ class TpetraAlgebra {
 Teuchos::RCP<const Matrix> tpetraMatrix(const io::SparseMatrix& matrix,
                                         const detail::Communicator& comm) {
   return TpetraAlgebra::build(scatterRows(matrix, comm), comm);
+}
+
+Teuchos::RCP<Tpetra::MultiVector<double>> tpetraVectors(const Matrix& matrix,
+                                                        const io::DenseMatrix& entries) {
+  auto result = TpetraAlgebra::vectors(matrix, entries.cols);
+  HostAccess<double, TpetraAlgebra::MV>::write(*result, [&](View<double> to) {
+    for (int j = 0; j < entries.cols; ++j)
+      std::copy_n(entries.values.real.data() + entries.at(0, j), entries.rows, to.column(j));
+  });
+  return result;
 }
 
 Teuchos::RCP<const Tpetra::Operator<double>> ifpack2Preconditioner(

@@ -4,6 +4,7 @@
 #include <Teuchos_RCP.hpp>
 #include <Tpetra_CrsMatrix_fwd.hpp>
 #include <Tpetra_Map_fwd.hpp>
+#include <Tpetra_MultiVector_fwd.hpp>
 #include <Tpetra_Operator_fwd.hpp>
 #include <string>
 
@@ -15,6 +16,10 @@ namespace bgcrodr::driver {
 /// Each rank takes its Slice of rank 0's matrix.
 Teuchos::RCP<const Tpetra::CrsMatrix<double>> tpetraMatrix(const io::SparseMatrix& matrix,
                                                            const detail::Communicator& comm);
+
+/// The real parts of this rank's `entries`, spread like the matrix's rows.
+Teuchos::RCP<Tpetra::MultiVector<double>> tpetraVectors(const Tpetra::CrsMatrix<double>& matrix,
+                                                        const io::DenseMatrix& entries);
 
 /// Computed and ready. Across ranks, a local method becomes additive Schwarz without overlap.
 Teuchos::RCP<const Tpetra::Operator<double>> ifpack2Preconditioner(

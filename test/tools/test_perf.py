@@ -145,6 +145,9 @@ class Experiments(PerfTest):
         self.assertLess(float(scaling[0]["reductions_per_step"]), 2)
         self.assertEqual(len(self.table("bench", "reader", self.generate(3, 1) / "A_0.mtx")), 1)
         self.assertEqual(len(self.table("bench", "multigrid", "--quick")), 4 * 2)
+        self.run_tool("bgcrodr", "generate", "mesh-elasticity", "--size", "8", "--systems", "1", "--out", "beam")
+        cycles = self.table("bench", "multigrid", "beam", "--quick")
+        self.assertEqual([row["problem"] for row in cycles[::2]], ["beam, Gauss-Seidel", "beam, Chebyshev"])
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
         self.assert_plots()
 
