@@ -90,6 +90,9 @@ class Solver:
         result of spilu or splu, or a function. b has shape (n,), (n, 1) or (n, p); x has shape (n,) for one column, as
         in SciPy. Returns x and info: 0 if the tolerance is met, else the number of steps, or -1 if an operator gave
         NaN or Inf.
+
+        x has the common type of A and b, with integers as float64, and is complex if any argument is. Wrong shapes,
+        values and index arrays raise ValueError, and wrong types TypeError. A solver that is busy raises RuntimeError.
         """
         return self._solve(A, b, x0, M, self._options, None)
 

@@ -1,3 +1,17 @@
+// Version 3 of the file, in the byte order of the machine:
+//
+//   8 bytes   "BGCRODR" and a line feed
+//   4, 4      version; scalar: 0 float, 1 double, 2 complex float, 3 complex double
+//   8, 8      rows n, recycled vectors k
+//   8, 8, 8   learnt numbers l, directions h of the history, weights w per direction
+//   32 l      per number, a name of 24 bytes padded with zeros, and a double
+//             the Gram matrix of the images, h by h, and the weights, h by w; by columns
+//             U, the directions and their images: k + 2 h columns, rows by ascending global number
+//   8         checksum: from 0, sum = hash(sum, word) over all 32-bit words before it
+//
+// Unknown names are skipped. After k, versions 1 and 2 have three counts of 8 bytes: solves,
+// cycles, and one that is not used. Version 2 has its l numbers without names. Version 1 lacks l, h
+// and w, and what they count.
 #include "bgcrodr/recycle/Checkpoint.hpp"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// What a sequence hands on, in a file. docs/formats.md describes it.
+// What a sequence hands on, in a file. Checkpoint.cpp describes it.
 #pragma once
 
 #include <map>

@@ -43,7 +43,8 @@ class Capacity {
 
   /// Earlier solutions that there is room for.
   int history() const { return history_; }
-  /// The documented bound on this rank's workspace.
+  /// A bound on this rank's workspace. A checkpoint, and some changes of size, hold a second copy
+  /// of U for a moment, which it does not count.
   double bytes(const Shape& shape) const;
   std::int64_t rows() const { return size_.rows; }
   bool isBudgeted() const { return options_.memoryBudget > 0; }

@@ -1,4 +1,4 @@
-// Writes a run's systems as Matrix Market files; see "Dump Folder" in docs/library.md.
+// Writes a run's systems as Matrix Market files; see "Dumps" in docs/formats.md.
 #pragma once
 
 #include <string>
