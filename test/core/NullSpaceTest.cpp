@@ -60,6 +60,27 @@ TEST(MagnifiedNullSpace, IsSolvedOnEitherSideAndRemovedOnTheRight) {
   }
 }
 
+TEST(MagnifiedNullSpace, IsNotSoughtAgainWhileTheMatrixStays) {
+  constexpr int kLength = 40;
+  Harness<double> h;
+  const auto solvesWithRemoval = [&](int system) {
+    const Matrix<double> b = h.a * randomMatrix(2 * kLength, 1, system);
+    EXPECT_EQ(h.solve(b), Reason::Converged);
+    EXPECT_LE(h.relativeResiduals()[0], 1.02e-8);
+    return testing::Value(h.report().choices, testing::Contains(HasSubstr("null vectors removed")));
+  };
+  for (int system = 0; system < 10; ++system) {
+    h.a = rods(kLength, 0.4 + 0.02 * system);
+    h.right = twoGrid(h.a);
+    if (solvesWithRemoval(system)) break;
+  }
+  h.set({{"Operator Unchanged", "true"}, {"Solution History", "0"}, {"Num Recycled Blocks", "0"}});
+  for (int system = 10; system < 13; ++system) {
+    EXPECT_TRUE(solvesWithRemoval(system));
+    EXPECT_EQ(h.report().operatorApplies, h.report().iterations + 1);
+  }
+}
+
 TEST(InverseIteration, GivesTheNullVectorOrClaimsNone) {
   constexpr int kOrder = 30;
   const Matrix<double> q = orthonormalBasis(randomMatrix(kOrder, kOrder, 1));

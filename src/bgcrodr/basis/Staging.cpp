@@ -14,7 +14,6 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
   system_ = &system;
   monitor_ = &monitor;
   preconditionerApplies_ = 0;
-  nullVectors_.clear();
   for (OneWidth<Scalar>& fitted : widths_)
     fitted.reset({width(), system.b().count(), blockSize, 1});
   const char* obstacle = !isOnHost() ? "the vectors give no access to their entries on the host"
@@ -55,6 +54,7 @@ void Staging<Scalar>::cloneAnew(const Vectors<Scalar>& like) {
   front_ = like.clone(width());
   back_ = like.clone(width());
   widths_ = {};
+  nullVectors_.clear();
 }
 
 template <class Scalar>

@@ -92,7 +92,7 @@ class Staging final : public Transfer<Scalar> {
   /// Whether the right preconditioner is not linear, as an inner iteration is not. It takes three
   /// applies.
   bool preconditionerVaries();
-  /// They are removed from all that a preconditioner gives, until the next `bind`.
+  /// They are removed from all that a preconditioner gives.
   NullVectors<Scalar>& nullVectors() { return nullVectors_; }
   /// Columns that the preconditioners have been applied to in this solve.
   std::int64_t preconditionerApplies() const { return preconditionerApplies_; }

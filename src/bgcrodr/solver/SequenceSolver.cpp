@@ -79,6 +79,10 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   const Sizes wanted = controller_->sizes.wantedSizes(width);
   staging.bind(system, monitor, options.blockSize,
                copyRequests(wanted, size, isWhole && columns == 1 && width == 1));
+  // A search for null vectors costs as much as a short solve, so they stay while the matrix does.
+  const bool isSameMatrix = staging.isUnchanged(Factor::Matrix) || options.operatorUnchanged;
+  if (!(isWhole && isSameMatrix && controller_->removesNullVectors()))
+    staging.nullVectors().clear();
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
   size.isFlexible |=
@@ -211,8 +215,7 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
   if (controller_->removesNullVectors() && nullVectors.count() == 0) findsNullVectors();
   Outcome outcome =
       attempt([&] { group_->beginFromMemory(controller_->guess, controller_->lastSteps()); });
-  const bool wasPlain = nullVectors.count() == 0;
-  if (wasPlain && controller_->looksForNullVectors(outcome.reason) && findsNullVectors())
+  if (controller_->looksForNullVectors(outcome.reason) && findsNullVectors())
     outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {

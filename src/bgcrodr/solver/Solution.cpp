@@ -152,6 +152,7 @@ template <class Scalar>
 bool Solution<Scalar>::findNullVectors() {
   const double cancellation = std::pow(kEpsilon<Scalar>, 2.0 / 3);
   NullVectors<Scalar>& found = staging_.nullVectors();
+  const int known = found.count();
   while (found.count() < found.kMost) {
     staging_.randomize(1, found.count());
     staging_.apply(Factor::RightPreconditioner, 1);
@@ -164,7 +165,7 @@ bool Solution<Scalar>::findNullVectors() {
     if (!std::isless(sizeOfProduct(z), cancellation * terms)) break;
     found.add(staging_.front());
   }
-  return found.count() > 0;
+  return found.count() > known;
 }
 
 template <class Scalar>

@@ -50,7 +50,7 @@ class Solution {
   /// These columns of X become the best iterates, whatever their residuals.
   void keepIterates(const std::vector<int>& columns);
   /// Gives the staging block the null vectors of the matrix that the preconditioners magnify, and
-  /// returns whether there are any. The entries must be on the host.
+  /// returns whether any are new. The entries must be on the host.
   bool findNullVectors();
   /// The norm of the terms that A x sums, for this column of X. It takes one apply, and the entries
   /// must be on the host.
