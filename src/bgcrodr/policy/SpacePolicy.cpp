@@ -136,8 +136,7 @@ bool SpacePolicy::hasPaid() {
   if (solve_.inherited == 0) {
     coldWork_ = work;
   } else if (coldWork_ > 0 && (age_ > kMatureAge || work > coldWork_)) {
-    backoff_.judge(work < kPayingShare * coldWork_);
-    if (work > coldWork_) backoff_.fail();
+    work > coldWork_ ? backoff_.failTwice() : backoff_.judge(work < kPayingShare * coldWork_);
   }
   return !backoff_.isOff();
 }
