@@ -13,6 +13,7 @@ struct Totals {
   std::int64_t applies = 0;
   std::int64_t preconditionerApplies = 0;  ///< Ours only.
   Reason reason = Reason::Converged;       ///< Of the last system.
+  std::optional<Report> report;            ///< Likewise; ours only.
 };
 
 class AgainstStock : public testing::Test {
@@ -33,6 +34,7 @@ class AgainstStock : public testing::Test {
       totals.applies += result.operatorApplies;
       if (result.report) totals.preconditionerApplies += result.report->preconditionerApplies;
       totals.reason = result.reason;
+      totals.report = result.report;
     }
     return totals;
   }
@@ -56,6 +58,12 @@ TEST_F(AgainstStock, MultigridThatSolvesASingularCoarseMatrix) {
     // The last pivot is rounding noise. On two ranks it leaves these systems hopeless for both.
     EXPECT_LE(ours.applies, (stock.unsolved == 0 ? 1.05 : 2.2) * stock.applies)
         << ours.unsolved << " unsolved against " << stock.unsolved;
+    // A preconditioner that has null vectors removed varies, so X must be made of what it gave.
+    const Report last = ours.report.value_or(Report());
+    if (ours.unsolved == 0 &&
+        testing::Value(last.choices, testing::Contains(HasSubstr("null vectors removed")))) {
+      EXPECT_EQ(last.preconditionerApplies, last.iterations);
+    }
   }
 }
 

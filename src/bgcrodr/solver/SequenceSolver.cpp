@@ -109,18 +109,17 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
 template <class Scalar>
 bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSize size) {
   Staging<Scalar>& staging = storage_->staging();
-  if (!staging.runsOwnApply(Factor::RightPreconditioner) || options_.isWatched ||
+  // What is left once a huge null vector is removed has lost digits, so even our copy varies.
+  const bool removes =
+      controller_->removesNullVectors() && staging.has(Factor::RightPreconditioner);
+  if (!(removes || staging.runsOwnApply(Factor::RightPreconditioner)) || options_.isWatched ||
       staging.system().isCustom())
     return false;
   // A user who sets both m and k gets Algorithm 1 as it stands.
-  if (options_.numBlocks && options_.numRecycled && !controller_->removesNullVectors())
-    return false;
+  if (options_.numBlocks && options_.numRecycled && !removes) return false;
   OpaquePolicy& policy = controller_->opaque;
   const int width = staging.width();
-  // What is left once a huge null vector is removed has lost digits, so it varies too.
-  const auto pays = [&] {
-    return policy.keepsVectors(costs_, width) || controller_->removesNullVectors();
-  };
+  const auto pays = [&] { return removes || policy.keepsVectors(costs_, width); };
   if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
   size.isFlexible = true;
   // Asking for the memory takes reductions, which a workspace that has the room can spare.
