@@ -42,9 +42,9 @@ double timeOnNodes(const RowSource<T, Start>& source, const std::vector<int>& pl
   return entries > 0 ? blocks * (size * size + size + 1) / (kLoadsOfAnEntry * entries) : HUGE_VAL;
 }
 
-template <class T, class Start, class V>
+template <class T, class Start>
 bool hasFullRows(const RowSource<T, Start>& source, const std::vector<int>& places,
-                 const Nodes<V>& nodes) {
+                 const Nodes<T>& nodes) {
   for (int i = 0; i < source.rows; ++i) {
     const int stored = places.empty() ? i : places[i];
     const int first = nodes.starts[i / nodes.size];
@@ -95,9 +95,9 @@ int nodeSizeOf(const RowSource<T, Start>& source) {
   return best;
 }
 
-template <class V>
-template <class T, class Start>
-void Nodes<V>::plan(const RowSource<T, Start>& source, int nodeSize) {
+template <class T>
+template <class Start>
+void Nodes<T>::plan(const RowSource<T, Start>& source, int nodeSize) {
   size = nodeSize;
   side = source.side;
   starts.assign(source.rows / size + 1, 0);
@@ -123,22 +123,23 @@ void Nodes<V>::plan(const RowSource<T, Start>& source, int nodeSize) {
   isFull = side == 0 && hasFullRows(source, places, *this);
 }
 
-template <class V>
-template <class T, class Start>
-void Nodes<V>::takeValues(const RowSource<T, Start>& source) {
-  allocate();
+template <class T>
+template <class Start, class V>
+void Nodes<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const {
+  allocate(to);
   const std::vector<int> places = source.places();
   // Per node of columns: where its column 0 would be among this node's values.
   std::vector<std::ptrdiff_t> origins(source.columns / size + 1);
   withNodeSize(size, [&](auto width) {
     constexpr int kSize = decltype(width)::value;
     for (int position = 0; position < count(); ++position) {
-      V* const first = block(starts[position]);
+      V* const first = to.data() + std::ptrdiff_t{starts[position]} * kSize * kSize;
+      V* const end = to.data() + std::ptrdiff_t{starts[position + 1]} * kSize * kSize;
       if (isFull) {
-        transposeNode<kSize>(source, places, position, first, block(starts[position + 1]));
+        transposeNode<kSize>(source, places, position, first, end);
         continue;
       }
-      std::fill(first, block(starts[position + 1]), V(0));
+      std::fill(first, end, V(0));
       for (int b = starts[position]; b < starts[position + 1]; ++b)
         origins[(columns[b] + kSize - 1) / kSize] =
             (std::ptrdiff_t{b - starts[position]} * kSize - columns[b]) * kSize;
@@ -185,16 +186,16 @@ void valuesToRows(const Nodes<T>& nodes, SparseRows<T>& a) {
   }
 }
 
-#define BGCRODR_INSTANTIATE_NODES(T, V)                                 \
-  template void Nodes<V>::plan(const RowSource<T, int>&, int);          \
-  template void Nodes<V>::plan(const RowSource<T, std::int64_t>&, int); \
-  template void Nodes<V>::takeValues(const RowSource<T, int>&);         \
-  template void Nodes<V>::takeValues(const RowSource<T, std::int64_t>&);
+#define BGCRODR_INSTANTIATE_NODES(T, V)                                                    \
+  template void Nodes<T>::takeValues(const RowSource<T, int>&, UntouchedVector<V>&) const; \
+  template void Nodes<T>::takeValues(const RowSource<T, std::int64_t>&, UntouchedVector<V>&) const;
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_NODES)
-#define BGCRODR_INSTANTIATE_SIZES(T)                          \
-  template int nodeSizeOf(const RowSource<T, int>&);          \
-  template int nodeSizeOf(const RowSource<T, std::int64_t>&); \
-  template void toRows(const Nodes<T>&, PassRows<T>&);        \
+#define BGCRODR_INSTANTIATE_SIZES(T)                                    \
+  template void Nodes<T>::plan(const RowSource<T, int>&, int);          \
+  template void Nodes<T>::plan(const RowSource<T, std::int64_t>&, int); \
+  template int nodeSizeOf(const RowSource<T, int>&);                    \
+  template int nodeSizeOf(const RowSource<T, std::int64_t>&);           \
+  template void toRows(const Nodes<T>&, PassRows<T>&);                  \
   template void valuesToRows(const Nodes<T>&, SparseRows<T>&);
 BGCRODR_INSTANTIATE_SIZES(float)
 BGCRODR_INSTANTIATE_SIZES(double)

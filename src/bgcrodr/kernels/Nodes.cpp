@@ -49,16 +49,17 @@ HWY_INLINE void addTerms(const Pass<T>& pass, const Lanes<T, Size>& product, std
 }
 
 template <int Size, class T, class V>
-HWY_NOINLINE void passSized(const Nodes<V>& t, const Pass<T>& given, int first, int end) {
+HWY_NOINLINE void passSized(const Nodes<T>& t, const V* values, const Pass<T>& given, int first,
+                            int end) {
   const Pass<T> pass = given;
   const int* starts = t.starts.data();
   for (int position = first; position < end; ++position) {
     const std::ptrdiff_t i = std::ptrdiff_t{t.nodeAt(position)} * Size;
     T sums[Size];
-    addTerms(pass,
-             productOf<Size>(t.values.data(), t.columns.data(), starts[position],
-                             starts[position + 1], pass.x),
-             i, sums);
+    addTerms(
+        pass,
+        productOf<Size>(values, t.columns.data(), starts[position], starts[position + 1], pass.x),
+        i, sums);
 #pragma GCC unroll 8
     for (int r = 0; r < Size; ++r)
       pass.y[i + r] = pass.outer != nullptr ? pass.outer[i + r] * sums[r] : sums[r];
@@ -67,16 +68,16 @@ HWY_NOINLINE void passSized(const Nodes<V>& t, const Pass<T>& given, int first, 
 
 // Within a node, the small triangle of the diagonal block is solved row by row.
 template <int Size, int Side, class T, class V>
-HWY_NOINLINE void solveSized(const Nodes<V>& t, const Pass<T>& given) {
+HWY_NOINLINE void solveSized(const Nodes<T>& t, const V* values, const Pass<T>& given) {
   const Pass<T> pass{given.y, given.terms};
   const int* starts = t.starts.data();
   for (int position = 0, count = t.count(); position < count; ++position) {
     const std::ptrdiff_t i = std::ptrdiff_t{Side < 0 ? position : count - 1 - position} * Size;
-    const V* diagonal = t.values.data() + std::ptrdiff_t{starts[position]} * Size * Size;
+    const V* diagonal = values + std::ptrdiff_t{starts[position]} * Size * Size;
     T sums[Size];
     addTerms(pass,
-             productOf<Size>(t.values.data(), t.columns.data(), starts[position] + 1,
-                             starts[position + 1], pass.y),
+             productOf<Size>(values, t.columns.data(), starts[position] + 1, starts[position + 1],
+                             pass.y),
              i, sums);
 #pragma GCC unroll 8
     for (int done = 0; done < Size; ++done) {
@@ -91,15 +92,16 @@ HWY_NOINLINE void solveSized(const Nodes<V>& t, const Pass<T>& given) {
 }
 
 template <class T, class V>
-void passOverNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end) {
-  withNodeSize(t.size, [&](auto size) { passSized<decltype(size)::value>(t, pass, first, end); });
+void passOverNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end) {
+  withNodeSize(t.size,
+               [&](auto size) { passSized<decltype(size)::value>(t, values, pass, first, end); });
 }
 
 template <class T, class V>
-void solveOverNodes(const Nodes<V>& t, const Pass<T>& pass) {
+void solveOverNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass) {
   withNodeSize(t.size, [&](auto size) {
     constexpr int kSize = decltype(size)::value;
-    t.side < 0 ? solveSized<kSize, -1>(t, pass) : solveSized<kSize, 1>(t, pass);
+    t.side < 0 ? solveSized<kSize, -1>(t, values, pass) : solveSized<kSize, 1>(t, values, pass);
   });
 }
 
@@ -110,19 +112,20 @@ HWY_AFTER_NAMESPACE();
 namespace bgcrodr::detail::kernels {
 
 template <class T, class V>
-void passNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end) {
-  BGCRODR_DISPATCH_AS(void(const Nodes<V>&, const Pass<T>&, int, int), passOverNodes)
-  (t, pass, first, end);
+void passNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end) {
+  BGCRODR_DISPATCH_AS(void(const Nodes<T>&, const V*, const Pass<T>&, int, int), passOverNodes)
+  (t, values, pass, first, end);
 }
 
 template <class T, class V>
-void solveNodes(const Nodes<V>& t, const Pass<T>& pass) {
-  BGCRODR_DISPATCH_AS(void(const Nodes<V>&, const Pass<T>&), solveOverNodes)(t, pass);
+void solveNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass) {
+  BGCRODR_DISPATCH_AS(void(const Nodes<T>&, const V*, const Pass<T>&), solveOverNodes)
+  (t, values, pass);
 }
 
-#define BGCRODR_INSTANTIATE(T, V)                                     \
-  template void passNodes(const Nodes<V>&, const Pass<T>&, int, int); \
-  template void solveNodes(const Nodes<V>&, const Pass<T>&);
+#define BGCRODR_INSTANTIATE(T, V)                                               \
+  template void passNodes(const Nodes<T>&, const V*, const Pass<T>&, int, int); \
+  template void solveNodes(const Nodes<T>&, const V*, const Pass<T>&);
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail::kernels

@@ -29,40 +29,41 @@ int nodeSizeOf(const RowSource<T, Start>& source);
 /// Rows of square blocks, each stored by columns, with zeros for missing entries. A triangle's
 /// nodes are stored in the order of its sweep. Each has its diagonal block first, and the nearest
 /// one last.
-template <class V>
+template <class T>
 struct Nodes {
-  template <class T, class Start>
+  template <class Start>
   void plan(const RowSource<T, Start>& source, int nodeSize);
-  /// For the pattern that was planned.
-  template <class T, class Start>
-  void takeValues(const RowSource<T, Start>& source);
+  /// For the pattern that was planned. `to` is `values`, or takes their place in a pass.
+  template <class Start, class V>
+  void takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const;
 
   /// Makes room for the values of the planned blocks. A SIMD load may read beyond the last.
-  void allocate() {
+  template <class V>
+  void allocate(UntouchedVector<V>& room) const {
     const std::size_t entries = static_cast<std::size_t>(size) * size * columns.size();
-    if (values.size() != entries + kLargestNode) values.clear();
-    values.resize(entries + kLargestNode);
-    std::fill_n(values.begin() + entries, kLargestNode, V(0));
+    if (room.size() != entries + kLargestNode) room.clear();
+    room.resize(entries + kLargestNode);
+    std::fill_n(room.begin() + entries, kLargestNode, V(0));
   }
   int count() const { return static_cast<int>(starts.size()) - 1; }
   /// Which node is stored at a position, and the other way round.
   int nodeAt(int position) const { return side > 0 ? count() - 1 - position : position; }
-  V* block(std::ptrdiff_t number) { return values.data() + number * size * size; }
-  const V* block(std::ptrdiff_t number) const { return values.data() + number * size * size; }
+  T* block(std::ptrdiff_t number) { return values.data() + number * size * size; }
+  const T* block(std::ptrdiff_t number) const { return values.data() + number * size * size; }
 
   int size = 0;
   int side = 0;
   bool isFull = false;  ///< Each row of the source has all entries of its blocks, in their order.
   std::vector<int> starts = {0};  ///< Per position, in blocks.
   std::vector<int> columns;       ///< The first of each block.
-  UntouchedVector<V> values;
+  UntouchedVector<T> values;
 };
 
 /// As for PassRows, on the nodes at the positions from `first` to `end`.
 template <class T, class V>
-void passNodes(const Nodes<V>& t, const Pass<T>& pass, int first, int end);
+void passNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end);
 template <class T, class V>
-void solveNodes(const Nodes<V>& t, const Pass<T>& pass);
+void solveNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass);
 
 /// The same triangle in compressed rows.
 template <class T>

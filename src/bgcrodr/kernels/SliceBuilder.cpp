@@ -49,9 +49,9 @@ std::vector<int> runsOf(const RowSource<T, Start>& source) {
 
 }  // namespace
 
-template <class V>
-template <class T, class Start>
-bool Slices<V>::plan(const RowSource<T, Start>& source) {
+template <class T>
+template <class Start>
+bool Slices<T>::plan(const RowSource<T, Start>& source) {
   // Runs are not sorted by length. Up to this much padding they are still the faster.
   constexpr double kMostWorkOnRuns = 1.4;
   constexpr double kMostWork = 2;  // Beyond, plain rows are.
@@ -68,8 +68,8 @@ bool Slices<V>::plan(const RowSource<T, Start>& source) {
   return true;
 }
 
-template <class V>
-bool Slices<V>::cut(const std::vector<int>& groups, const std::vector<int>& items,
+template <class T>
+bool Slices<T>::cut(const std::vector<int>& groups, const std::vector<int>& items,
                     const std::vector<int>& lengths, double mostWork) {
   const std::vector<int> order = sortedBy(groups, items);
   const int total = static_cast<int>(order.size());
@@ -90,9 +90,9 @@ bool Slices<V>::cut(const std::vector<int>& groups, const std::vector<int>& item
 }
 
 // What the longest row reads is there for a shorter one's zeros to multiply.
-template <class V>
-template <class T, class Start>
-void Slices<V>::takeIndices(const RowSource<T, Start>& source) {
+template <class T>
+template <class Start>
+void Slices<T>::takeIndices(const RowSource<T, Start>& source) {
   rows.resize(stored.size());
   bases.resize(count());
   indices.clear();
@@ -120,8 +120,8 @@ void Slices<V>::takeIndices(const RowSource<T, Start>& source) {
   }
 }
 
-template <class V>
-void Slices<V>::storeColumns(int slice, const std::vector<int>& columns) {
+template <class T>
+void Slices<T>::storeColumns(int slice, const std::vector<int>& columns) {
   int lowest = columns.empty() ? 0 : columns[0];
   int highest = lowest;
   for (const int j : columns) {
@@ -139,14 +139,14 @@ void Slices<V>::storeColumns(int slice, const std::vector<int>& columns) {
                  [lowest](int j) { return static_cast<std::uint16_t>(j - lowest); });
 }
 
-template <class V>
-template <class T, class Start>
-void Slices<V>::takeValues(const RowSource<T, Start>& source) {
-  values.clear();
-  values.resize(offsets.size());
+template <class T>
+template <class Start, class V>
+void Slices<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const {
+  to.clear();
+  to.resize(offsets.size());
   for (int slice = 0; slice < count(); ++slice) {
-    V* const first = values.data() + std::ptrdiff_t{kSliceRows} * starts[slice];
-    std::fill(first, values.data() + std::ptrdiff_t{kSliceRows} * starts[slice + 1], V(0));
+    V* const first = to.data() + std::ptrdiff_t{kSliceRows} * starts[slice];
+    std::fill(first, to.data() + std::ptrdiff_t{kSliceRows} * starts[slice + 1], V(0));
     for (int lane = 0; lane < kSliceRows; ++lane) {
       V* group = first;
       source.forEntries(stored[kSliceRows * slice + lane], [&](int /*column*/, T value) {
@@ -156,11 +156,14 @@ void Slices<V>::takeValues(const RowSource<T, Start>& source) {
   }
 }
 
-#define BGCRODR_INSTANTIATE_SLICES(T, V)                            \
-  template bool Slices<V>::plan(const RowSource<T, int>&);          \
-  template bool Slices<V>::plan(const RowSource<T, std::int64_t>&); \
-  template void Slices<V>::takeValues(const RowSource<T, int>&);    \
-  template void Slices<V>::takeValues(const RowSource<T, std::int64_t>&);
+#define BGCRODR_INSTANTIATE_SLICES(T, V)                                                    \
+  template void Slices<T>::takeValues(const RowSource<T, int>&, UntouchedVector<V>&) const; \
+  template void Slices<T>::takeValues(const RowSource<T, std::int64_t>&, UntouchedVector<V>&) const;
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_SLICES)
+#define BGCRODR_INSTANTIATE_SLICE_PLANS(T)                 \
+  template bool Slices<T>::plan(const RowSource<T, int>&); \
+  template bool Slices<T>::plan(const RowSource<T, std::int64_t>&);
+BGCRODR_INSTANTIATE_SLICE_PLANS(float)
+BGCRODR_INSTANTIATE_SLICE_PLANS(double)
 
 }  // namespace bgcrodr::detail::kernels

@@ -40,14 +40,14 @@ HWY_INLINE Lanes<T, kSliceRows> productOf(const V* values, const Index* indices,
 }
 
 template <class T, class V>
-HWY_FLATTEN void passOverSlices(const Slices<V>& t, const Pass<T>& given, int first, int end) {
+HWY_FLATTEN void passOverSlices(const Slices<T>& t, const V* values, const Pass<T>& given,
+                                int first, int end) {
   using Slice = Lanes<T, kSliceRows>;
   const Pass<T> pass = given;
   const bool hasRuns = t.hasRuns;
   const int* starts = t.starts.data();
   const int* bases = t.bases.data();
   const std::uint16_t* offsets = t.offsets.data();
-  const V* values = t.values.data();
   const int* rows = t.rows.data() + std::ptrdiff_t{kSliceRows} * first;
   for (int slice = first; slice < end; ++slice, rows += kSliceRows) {
     const std::ptrdiff_t from = std::ptrdiff_t{kSliceRows} * starts[slice];
@@ -74,13 +74,13 @@ HWY_AFTER_NAMESPACE();
 namespace bgcrodr::detail::kernels {
 
 template <class T, class V>
-void passSlices(const Slices<V>& t, const Pass<T>& pass, int first, int end) {
-  BGCRODR_DISPATCH_AS(void(const Slices<V>&, const Pass<T>&, int, int), passOverSlices)
-  (t, pass, first, end);
+void passSlices(const Slices<T>& t, const V* values, const Pass<T>& pass, int first, int end) {
+  BGCRODR_DISPATCH_AS(void(const Slices<T>&, const V*, const Pass<T>&, int, int), passOverSlices)
+  (t, values, pass, first, end);
 }
 
 #define BGCRODR_INSTANTIATE(T, V) \
-  template void passSlices(const Slices<V>&, const Pass<T>&, int, int);
+  template void passSlices(const Slices<T>&, const V*, const Pass<T>&, int, int);
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail::kernels

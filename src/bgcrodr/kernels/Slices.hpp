@@ -17,16 +17,16 @@ inline constexpr int kShortestRuns = 2 * kSliceRows;
 /// the rows of a slice have one level, so they do not depend on each other, and a sweep gives the
 /// same result as in the rows' own order. A short slice repeats its last row, and a short row ends
 /// in zeros.
-template <class V>
+template <class T>
 struct Slices {
   static constexpr int kWide = -1;
 
   /// Returns false, and holds nothing, if most of the slices would be padding.
-  template <class T, class Start>
+  template <class Start>
   bool plan(const RowSource<T, Start>& source);
-  /// For the pattern that was planned.
-  template <class T, class Start>
-  void takeValues(const RowSource<T, Start>& source);
+  /// For the pattern that was planned. `to` is `values`, or takes their place in a pass.
+  template <class Start, class V>
+  void takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const;
 
   int count() const { return static_cast<int>(starts.size()) - 1; }
 
@@ -38,7 +38,7 @@ struct Slices {
   std::vector<int> bases;
   UntouchedVector<std::uint16_t> offsets;
   UntouchedVector<int> indices;
-  UntouchedVector<V> values;
+  UntouchedVector<T> values;
   bool hasRuns = false;  ///< The rows of each slice follow each other.
 
  private:
@@ -46,7 +46,7 @@ struct Slices {
   /// more than `mostWork` times what it does on plain rows.
   bool cut(const std::vector<int>& groups, const std::vector<int>& items,
            const std::vector<int>& lengths, double mostWork);
-  template <class T, class Start>
+  template <class Start>
   void takeIndices(const RowSource<T, Start>& source);
   void storeColumns(int slice, const std::vector<int>& columns);
 };
@@ -54,6 +54,6 @@ struct Slices {
 /// As for PassRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over all
 /// slices of a triangle solves it.
 template <class T, class V>
-void passSlices(const Slices<V>& t, const Pass<T>& pass, int first, int end);
+void passSlices(const Slices<T>& t, const V* values, const Pass<T>& pass, int first, int end);
 
 }  // namespace bgcrodr::detail::kernels

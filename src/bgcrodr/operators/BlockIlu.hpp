@@ -37,9 +37,8 @@ class BlockIlu : public BlockOperator<Scalar> {
   int rows() const override { return static_cast<int>(inverses_.size()); }
   double entries() const override { return lower_.entries() + upper_.entries() + rows(); }
   void apply(Block<Scalar>& block) const override { sweep(block, false); }
-  const BlockOperator<Scalar>* roundedForOneColumn() const override {
-    return std::is_same_v<Scalar, double> ? &rounded_ : nullptr;
-  }
+  const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
+  void applyRounded(Block<Scalar>& block) const { sweep(block, true); }
 
   /// With the transpose, in place, by plain loops.
   void applyTransposed(View<Scalar> x) const;
@@ -50,17 +49,9 @@ class BlockIlu : public BlockOperator<Scalar> {
   std::vector<Scalar> inverses_;  ///< d
 
  private:
-  struct Rounded final : BlockOperator<Scalar> {
-    explicit Rounded(const BlockIlu& ilu) : ilu(ilu) {}
-    int rows() const override { return ilu.rows(); }
-    double entries() const override { return ilu.entries(); }
-    void apply(Block<Scalar>& block) const override { ilu.sweep(block, block.lanes == 1); }
-    const BlockIlu& ilu;
-  };
-
   void sweep(Block<Scalar>& block, bool rounds) const;
 
-  Rounded rounded_{*this};
+  RoundedView<Scalar, BlockIlu> rounded_{*this};
   std::uint64_t pattern_ = 0;  ///< Digests of the last factors that were assigned.
   std::uint64_t values_ = 0;
 };

@@ -4,7 +4,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
@@ -34,8 +33,6 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
     if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
     oneColumn_.valuesChanged();
   }
-  floats_.valuesChanged();
-  hasTriedRounding_ = false;
   return true;
 }
 
@@ -98,7 +95,6 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
   }
   planRing();
   oneColumn_.patternChanged();
-  floats_.patternChanged();
   isPlanned_ = true;
 }
 
@@ -128,27 +124,18 @@ bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block
     if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues()) || isShared_) return false;
     oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
     if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
-    oneColumn_.takesWhole() ? multiplyWhole(oneColumn_, block) : multiplyStrips(block);
+    oneColumn_.takesWhole() ? multiplyWhole(block, false) : multiplyStrips(block);
   }
   return !kIsComplex<Scalar>;
 }
 
-// Strips store no indices, and are quick as they are. An entry outside the range of float raises a
-// flag when it is rounded.
 template <class Scalar>
-bool BlockMatrix<Scalar>::applyRounded([[maybe_unused]] Block<Scalar>& block) const {
+void BlockMatrix<Scalar>::applyRounded(Block<Scalar>& block) const {
   if constexpr (std::is_same_v<Scalar, double>) {
-    if (block.lanes > 1 || isShared_ || oneColumn_.isForGrid()) return false;
-    if (!std::exchange(hasTriedRounding_, true)) {
-      const OwnModes modes;
-      std::feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
-      floats_.prepare(kernels::rowSource(stored(), bufferRows()), !oneColumn_.isPlanned());
-      if (std::fetestexcept(FE_OVERFLOW | FE_UNDERFLOW) != 0) floats_.valuesChanged();
-      if (floats_.isForGrid()) floats_ = {};
-    }
-    if (floats_.takesWhole()) multiplyWhole(floats_, block);
+    if (!isShared_ && oneColumn_.prepareRounded(kernels::rowSource(rows_, bufferRows())))
+      return multiplyWhole(block, true);
   }
-  return floats_.takesWhole();
+  apply(block);
 }
 
 // The one column, with other ranks' rows.
@@ -161,9 +148,8 @@ const Real<Scalar>* BlockMatrix<Scalar>::readColumn(Block<Scalar>& block) const 
 }
 
 template <class Scalar>
-template <class Layout>
-void BlockMatrix<Scalar>::multiplyWhole(const Layout& layout, Block<Scalar>& block) const {
-  layout.pass({block.spare, {}, readColumn(block), 1});
+void BlockMatrix<Scalar>::multiplyWhole(Block<Scalar>& block, bool isRounded) const {
+  oneColumn_.pass({block.spare, {}, readColumn(block), 1}, isRounded);
   block.writeTarget({0, rows()}, block.spare);
   std::swap(block.data, block.spare);
 }

@@ -45,22 +45,10 @@ class BlockMatrix : public BlockOperator<Scalar> {
   int bufferRows() const override { return halo_.totalRows(); }
   double entries() const override { return static_cast<double>(rows_.indices.size()); }
   void apply(Block<Scalar>& block) const override;
-  const BlockOperator<Scalar>* roundedForOneColumn() const override {
-    return std::is_same_v<Scalar, double> ? &rounded_ : nullptr;
-  }
+  const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
+  void applyRounded(Block<Scalar>& block) const;
 
  private:
-  struct Rounded final : BlockOperator<Scalar> {
-    explicit Rounded(const BlockMatrix& matrix) : matrix(matrix) {}
-    int rows() const override { return matrix.rows(); }
-    int bufferRows() const override { return matrix.bufferRows(); }
-    double entries() const override { return matrix.entries(); }
-    void apply(Block<Scalar>& block) const override {
-      if (!matrix.applyRounded(block)) matrix.apply(block);
-    }
-    const BlockMatrix& matrix;
-  };
-
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
@@ -70,10 +58,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   /// The rows, whose values are taken from the node blocks if need be.
   const kernels::SparseRows<Scalar>& stored() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
-  bool applyRounded(Block<Scalar>& block) const;
   const Real<Scalar>* readColumn(Block<Scalar>& block) const;
-  template <class Layout>
-  void multiplyWhole(const Layout& layout, Block<Scalar>& block) const;
+  void multiplyWhole(Block<Scalar>& block, bool isRounded) const;
   void multiplyStrips(Block<Scalar>& block) const;
 
   Halo halo_;
@@ -85,9 +71,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   int ringMask_ = -1;
   bool isShared_ = false;
   mutable OneColumn<Real<Scalar>> oneColumn_;
-  mutable OneColumn<Real<Scalar>, float> floats_;
-  mutable bool hasTriedRounding_ = false;  ///< Since the last values came.
-  Rounded rounded_{*this};
+  RoundedView<Scalar, BlockMatrix> rounded_{*this};
 };
 
 }  // namespace bgcrodr::detail

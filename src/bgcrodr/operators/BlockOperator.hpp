@@ -71,6 +71,27 @@ class BlockOperator {
   virtual const BlockOperator* roundedForOneColumn() const { return nullptr; }
 };
 
+/// What `roundedForOneColumn` gives, for an `Op` that has `applyRounded` for one column.
+template <class Scalar, class Op>
+class RoundedView final : public BlockOperator<Scalar> {
+ public:
+  explicit RoundedView(const Op& op) : op_(op) {}
+
+  /// Null for a scalar whose entries are not rounded.
+  const BlockOperator<Scalar>* get() const {
+    return std::is_same_v<Scalar, double> ? this : nullptr;
+  }
+  int rows() const override { return op_.rows(); }
+  int bufferRows() const override { return op_.bufferRows(); }
+  double entries() const override { return op_.entries(); }
+  void apply(Block<Scalar>& block) const override {
+    block.lanes == 1 ? op_.applyRounded(block) : op_.apply(block);
+  }
+
+ private:
+  const Op& op_;
+};
+
 /// Applies several block operators in turn, changing the layout only before and after. In all
 /// calls `out` may be `in`.
 template <class Scalar>

@@ -110,7 +110,7 @@ void Ilu<Scalar>::planNodes(const Graph& graph) {
       }
       t.starts[position + 1] = static_cast<int>(t.columns.size());
     }
-    t.allocate();
+    t.allocate(t.values);
   }
 }
 

@@ -1,7 +1,10 @@
 #include "bgcrodr/operators/OneColumn.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
@@ -15,16 +18,35 @@ std::uint64_t linksOf(const kernels::RowSource<T, Start>& source) {
   return links;
 }
 
+// A triangle has its rows scaled, so an entry that underflows is lost beside the diagonal anyway,
+// unless others are so large that the unknowns must have very different sizes.
+bool mayUnderflow(const UntouchedVector<float>& triangle) {
+  constexpr float kLargest = 1e12F;
+  return std::all_of(triangle.begin(), triangle.end(),
+                     [](float value) { return std::abs(value) <= kLargest; });
+}
+
+// Whole groups, which the compiler vectorizes.
+template <class T>
+void roundAll(const UntouchedVector<T>& values, UntouchedVector<float>& rounded) {
+  constexpr std::size_t kGroup = 8;
+  rounded.clear();
+  rounded.resize(values.size());
+  const std::size_t whole = values.size() / kGroup * kGroup;
+  for (std::size_t e = 0; e < whole; e += kGroup) std::copy_n(&values[e], kGroup, &rounded[e]);
+  std::copy(values.begin() + whole, values.end(), rounded.begin() + whole);
+}
+
 }  // namespace
 
-template <class T, class V>
+// Strips leave out zeros, so they are planned with their values.
+template <class T>
 template <class Start>
-void OneColumn<T, V>::prepare(const kernels::RowSource<T, Start>& source, bool isSquare) {
-  if (isCurrent_) return;
-  // Strips leave out zeros, so they are planned with their values.
+void OneColumn<T>::plan(const kernels::RowSource<T, Start>& source, bool isSquare) {
   const bool mayBeGrid = isSquare && (!isPlanned_ || layout_ == Layout::Strips);
   if (mayBeGrid && strips_.assign(source)) {
     layout_ = Layout::Strips;
+    isCurrent_ = true;
   } else if (const std::uint64_t links = linksOf(source);
              std::exchange(links_, links) != links || !isPlanned_ || layout_ == Layout::Strips) {
     isPlanned_ = false;
@@ -33,32 +55,73 @@ void OneColumn<T, V>::prepare(const kernels::RowSource<T, Start>& source, bool i
     layout_ = size > 1 ? Layout::Nodes : slices_.plan(source) ? Layout::Slices : Layout::Rows;
   }
   isPlanned_ = true;
-  if (layout_ == Layout::Nodes) nodes_.takeValues(source);
-  if (layout_ == Layout::Slices) slices_.takeValues(source);
+}
+
+template <class T>
+template <class Start>
+void OneColumn<T>::prepare(const kernels::RowSource<T, Start>& source, bool isSquare) {
+  if (isCurrent_) return;
+  plan(source, isSquare);
+  if (layout_ == Layout::Nodes) nodes_.takeValues(source, nodes_.values);
+  if (layout_ == Layout::Slices) slices_.takeValues(source, slices_.values);
   isCurrent_ = true;
 }
 
-template <class T, class V>
-void OneColumn<T, V>::pass(const kernels::Pass<T>& pass) const {
+// Strips store no indices, and are quick as they are. A value outside the range of float raises a
+// flag when it is rounded.
+template <class T>
+template <class Start>
+bool OneColumn<T>::prepareRounded(const kernels::RowSource<T, Start>& source) {
+  if (std::exchange(hasTriedRounding_, true)) return hasRounded_;
+  hasRounded_ = false;
+  if (!isCurrent_) plan(source, true);
+  if (layout_ != Layout::Nodes && layout_ != Layout::Slices) return false;
+  const OwnModes modes;
+  std::feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
+  if (isCurrent_) {
+    roundAll(exact(), rounded_);
+  } else if (layout_ == Layout::Nodes) {
+    nodes_.takeValues(source, rounded_);
+  } else {
+    slices_.takeValues(source, rounded_);
+  }
+  const int side = layout_ == Layout::Nodes ? nodes_.side : source.side;
+  hasRounded_ =
+      std::fetestexcept(FE_OVERFLOW | FE_UNDERFLOW) == 0 || (side != 0 && mayUnderflow(rounded_));
+  return hasRounded_;
+}
+
+template <class T>
+void OneColumn<T>::pass(const kernels::Pass<T>& pass, bool isRounded) const {
   const bool hasNodes = layout_ == Layout::Nodes;
-  const auto entries = static_cast<double>(hasNodes ? nodes_.values.size() : slices_.values.size());
-  inParts(partsFor(entries), hasNodes ? nodes_.count() : slices_.count(), 1,
-          [&](int /*part*/, int first, int end) {
-            hasNodes ? kernels::passNodes(nodes_, pass, first, end)
-                     : kernels::passSlices(slices_, pass, first, end);
-          });
+  const auto passOver = [&](const auto& values) {
+    inParts(partsFor(static_cast<double>(values.size())),
+            hasNodes ? nodes_.count() : slices_.count(), 1, [&](int /*part*/, int first, int end) {
+              hasNodes ? kernels::passNodes(nodes_, values.data(), pass, first, end)
+                       : kernels::passSlices(slices_, values.data(), pass, first, end);
+            });
+  };
+  isRounded ? passOver(rounded_) : passOver(exact());
 }
 
-template <class T, class V>
-void OneColumn<T, V>::solve(const kernels::Pass<T>& pass) const {
-  if (layout_ == Layout::Nodes) return kernels::solveNodes(nodes_, pass);
-  kernels::passSlices(slices_, kernels::Pass<T>{pass.y, pass.terms, pass.y}, 0, slices_.count());
+template <class T>
+void OneColumn<T>::solve(const kernels::Pass<T>& pass, bool isRounded) const {
+  const auto solveWith = [&](const auto* values) {
+    if (layout_ == Layout::Nodes) return kernels::solveNodes(nodes_, values, pass);
+    kernels::passSlices(slices_, values, kernels::Pass<T>{pass.y, pass.terms, pass.y}, 0,
+                        slices_.count());
+  };
+  isRounded ? solveWith(rounded_.data()) : solveWith(exact().data());
 }
 
-#define BGCRODR_INSTANTIATE_ONE_COLUMN(T, V)                                       \
-  template class OneColumn<T, V>;                                                  \
-  template void OneColumn<T, V>::prepare(const kernels::RowSource<T, int>&, bool); \
-  template void OneColumn<T, V>::prepare(const kernels::RowSource<T, std::int64_t>&, bool);
-BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_ONE_COLUMN)
+#define BGCRODR_INSTANTIATE_ONE_COLUMN(T, Start)                                  \
+  template void OneColumn<T>::prepare(const kernels::RowSource<T, Start>&, bool); \
+  template bool OneColumn<T>::prepareRounded(const kernels::RowSource<T, Start>&);
+template class OneColumn<float>;
+template class OneColumn<double>;
+BGCRODR_INSTANTIATE_ONE_COLUMN(float, int)
+BGCRODR_INSTANTIATE_ONE_COLUMN(float, std::int64_t)
+BGCRODR_INSTANTIATE_ONE_COLUMN(double, int)
+BGCRODR_INSTANTIATE_ONE_COLUMN(double, std::int64_t)
 
 }  // namespace bgcrodr::detail

@@ -8,50 +8,63 @@
 
 namespace bgcrodr::detail {
 
-/// The layout in which a matrix serves one real column of T: strips for a grid, else node blocks if
-/// it has any, else slices. The last two store its entries as V. It is made when it is first
-/// needed, and new values in an old pattern take one pass.
-template <class T, class V = T>
+/// The layout in which a matrix serves one real column: strips for a grid, else node blocks if it
+/// has any, else slices. It is made when it is first needed, and new values in an old pattern take
+/// one pass. The last two can also hold the values rounded to float.
+template <class T>
 class OneColumn {
  public:
   enum class Layout { Rows, Strips, Nodes, Slices };
 
-  void patternChanged() { isPlanned_ = isCurrent_ = false; }
-  void valuesChanged() { isCurrent_ = false; }
-  /// Strips are for a matrix that `isSquare`.
+  void patternChanged() {
+    isPlanned_ = false;
+    valuesChanged();
+  }
+  void valuesChanged() { isCurrent_ = hasTriedRounding_ = false; }
+  /// Strips are for a matrix that `isSquare`. The source is not read if the layout is up to date.
   template <class Start>
   void prepare(const kernels::RowSource<T, Start>& source, bool isSquare);
+  /// The same for rounded values, of a square matrix. Returns false if it cannot have any.
+  template <class Start>
+  bool prepareRounded(const kernels::RowSource<T, Start>& source);
   /// For one who writes the layout, in place of `prepare`.
-  kernels::Nodes<V>& editNodes() {
+  kernels::Nodes<T>& editNodes() {
+    patternChanged();
     layout_ = Layout::Nodes;
-    isPlanned_ = false;
     isCurrent_ = true;
     return nodes_;
   }
 
   /// Rows if none is ready, or none suits. The caller's own rows must then serve.
   Layout layout() const { return isCurrent_ ? layout_ : Layout::Rows; }
-  bool isPlanned() const { return isPlanned_; }
   /// Whether it has had strips for this pattern.
   bool isForGrid() const { return isPlanned_ && layout_ == Layout::Strips; }
-  bool isCurrent() const { return isCurrent_; }
   /// Strips take panels of rows. The others take the matrix whole.
   bool takesWhole() const { return layout() == Layout::Nodes || layout() == Layout::Slices; }
   const kernels::Strips<T>& strips() const { return strips_; }
-  const kernels::Nodes<V>& nodes() const { return nodes_; }
+  const kernels::Nodes<T>& nodes() const { return nodes_; }
 
-  /// If it `takesWhole`. A pass runs on all threads.
-  void pass(const kernels::Pass<T>& pass) const;
-  void solve(const kernels::Pass<T>& pass) const;
+  /// If it `takesWhole`, or has rounded values. A pass runs on all threads.
+  void pass(const kernels::Pass<T>& pass, bool isRounded = false) const;
+  void solve(const kernels::Pass<T>& pass, bool isRounded = false) const;
 
  private:
+  template <class Start>
+  void plan(const kernels::RowSource<T, Start>& source, bool isSquare);
+  const UntouchedVector<T>& exact() const {
+    return layout_ == Layout::Nodes ? nodes_.values : slices_.values;
+  }
+
   Layout layout_ = Layout::Rows;
   bool isPlanned_ = false;
-  bool isCurrent_ = false;
+  bool isCurrent_ = false;  ///< The exact values.
+  bool hasTriedRounding_ = false;
+  bool hasRounded_ = false;
   std::uint64_t links_ = 0;  ///< A digest of which rows had an entry next to the diagonal.
   kernels::Strips<T> strips_;
-  kernels::Nodes<V> nodes_;
-  kernels::Slices<V> slices_;
+  kernels::Nodes<T> nodes_;
+  kernels::Slices<T> slices_;
+  UntouchedVector<float> rounded_;
 };
 
 }  // namespace bgcrodr::detail

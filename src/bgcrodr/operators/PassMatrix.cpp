@@ -3,11 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <climits>
-#include <cmath>
 #include <numeric>
 #include <stdexcept>
-#include <tuple>
-#include <utility>
 
 #include "bgcrodr/support/Threads.hpp"
 
@@ -75,23 +72,6 @@ class Writer {
   std::ptrdiff_t count_ = 0;
 };
 
-// The triangles have their rows scaled, so a larger entry means unknowns of very different sizes,
-// whose small entries would underflow.
-bool fitsFloat(double value) {
-  constexpr double kLargest = 1e12;
-  return std::abs(value) <= kLargest;
-}
-
-// In one pass. Returns false if a value does not fit.
-bool roundAll(const UntouchedVector<double>& values, float* rounded) {
-  bool fit = true;
-  for (const double value : values) {
-    fit &= fitsFloat(value);
-    *rounded++ = static_cast<float>(value);
-  }
-  return fit;
-}
-
 template <class Work>
 void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& after) {
   if (before) before(rows);
@@ -105,9 +85,7 @@ template <class Scalar>
 kernels::PassRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
   rowCount_ = columns_ = rows;
   hasRows_ = true;
-  isWrittenInNodes_ = hasTriedRounding_ = false;
   hasOldPattern ? oneColumn_.valuesChanged() : oneColumn_.patternChanged();
-  hasOldPattern ? rounded_.valuesChanged() : rounded_.patternChanged();
   wavefront_ = {};
   return rows_;
 }
@@ -116,7 +94,6 @@ template <class Scalar>
 kernels::Nodes<Real<Scalar>>& PassMatrix<Scalar>::editNodes(int rows) {
   editRows(rows, false);
   hasRows_ = false;
-  isWrittenInNodes_ = true;
   return oneColumn_.editNodes();
 }
 
@@ -147,30 +124,7 @@ void PassMatrix<Scalar>::begin(int rows, int columns, std::int64_t entries, int 
 template <class Scalar>
 void PassMatrix<Scalar>::expectOneColumn([[maybe_unused]] bool isSquare) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (!oneColumn_.isCurrent()) oneColumn_.prepare(kernels::rowSource(rows_, columns_), isSquare);
-  }
-}
-
-template <class Scalar>
-void PassMatrix<Scalar>::prepareRounded() const {
-  if constexpr (std::is_same_v<Scalar, double>) {
-    const auto fits = [](const auto& values) {
-      return std::all_of(values.begin(), values.end(), fitsFloat);
-    };
-    if (std::exchange(hasTriedRounding_, true)) return;
-    if (!oneColumn_.isPlanned()) expectOneColumn(true);
-    if (oneColumn_.isForGrid()) return;
-    if (!isWrittenInNodes_) {
-      if (fits(rows_.values) && fits(rows_.adjacent))
-        rounded_.prepare(kernels::rowSource(rows_, columns_), false);
-      return;
-    }
-    const kernels::Nodes<double>& exact = oneColumn_.nodes();
-    kernels::Nodes<float>& nodes = rounded_.editNodes();
-    std::tie(nodes.size, nodes.side, nodes.starts, nodes.columns) =
-        std::tie(exact.size, exact.side, exact.starts, exact.columns);
-    nodes.allocate();
-    if (!roundAll(exact.values, nodes.values.data())) rounded_.patternChanged();
+    oneColumn_.prepare(kernels::rowSource(rows_, columns_), isSquare);
   }
 }
 
@@ -334,10 +288,9 @@ template <class Scalar>
 void PassMatrix<Scalar>::solveRounded(const kernels::Pass<Scalar>& pass, const RowWork& before,
                                       const RowWork& after) const {
   if constexpr (std::is_same_v<Scalar, double>) {
-    prepareRounded();
-    if (rounded_.takesWhole()) {
+    if (oneColumn_.prepareRounded(kernels::rowSource(rows_, columns_))) {
       onAllPanels(before);
-      rounded_.solve(pass);
+      oneColumn_.solve(pass, true);
       return onAllPanels(after);
     }
   }

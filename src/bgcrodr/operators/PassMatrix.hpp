@@ -84,17 +84,13 @@ class PassMatrix {
  private:
   void begin(int rows, int columns, std::int64_t entries, int side, bool hasOldPattern = false);
   bool usesWavefront() const;
-  void prepareRounded() const;
   void onAllPanels(const RowWork& work) const;
 
   int rowCount_ = 0;
   int columns_ = 0;
   mutable bool hasRows_ = true;  ///< Else the node blocks alone are up to date.
-  bool isWrittenInNodes_ = false;
   mutable kernels::PassRows<Scalar> rows_;
   mutable OneColumn<T> oneColumn_;
-  mutable OneColumn<T, float> rounded_;
-  mutable bool hasTriedRounding_ = false;
   mutable Wavefront wavefront_;
 };
 
