@@ -33,6 +33,20 @@ Diagonals<S> meshMatrix(int nodes, int size, bool hasWalls, int ghosts = 0) {
   return a;
 }
 
+template <class S>
+Diagonals<S> gridMatrix(int width, int height) {
+  Diagonals<S> a;
+  for (int i = 0; i < width * height; ++i) {
+    for (const int j : {i - width, i - 1, i, i + 1, i + width}) {
+      if (j < 0 || j >= width * height) continue;
+      a.columns.push_back(j);
+      a.values.push_back(static_cast<S>(j == i ? 4 : -detail::uniform(i, j)));
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  return a;
+}
+
 template <class Check>
 void onEachInstructionSet(Check check) {
   for (const auto set : {InstructionSet::Baseline, InstructionSet::Avx2, InstructionSet::Avx512}) {
@@ -154,11 +168,11 @@ TYPED_TEST(OneColumn, SlicesWithNearAndFarColumnsGiveWhatRowsGive) {
   this->expectSameAsRows(t, TestFixture::Layout::Slices, kColumns);
 }
 
-// After a system that one column alone has read, the next values go to the node blocks alone.
-TYPED_TEST(OneColumn, AMatrixOnNodesTakesNewValuesAndStillServesBlocks) {
+// After a system that one column alone has read, the next values go to its layout alone.
+TYPED_TEST(OneColumn, AMatrixInAnyLayoutTakesNewValuesAndStillServesBlocks) {
   using T = TypeParam;
-  for (const bool hasWalls : {false, true}) {
-    Diagonals<T> a = meshMatrix<T>(53, 5, hasWalls);
+  for (Diagonals<T> a : {meshMatrix<T>(53, 5, false), meshMatrix<T>(53, 5, true),
+                         meshMatrix<T>(301, 1, true), gridMatrix<T>(37, 9)}) {
     detail::BlockMatrix<T> copy;
     copy.keepLocal(a.view().rows);
     int system = 0;

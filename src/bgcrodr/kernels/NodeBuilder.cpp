@@ -1,10 +1,9 @@
-// Finds node blocks in compressed rows, and turns one into the other.
+// Finds node blocks in compressed rows, and fills them.
 #include <algorithm>
 #include <array>
 #include <climits>
 #include <cmath>
 #include <functional>
-#include <stdexcept>
 
 #include "bgcrodr/kernels/Nodes.hpp"
 
@@ -151,41 +150,6 @@ void Nodes<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>&
   });
 }
 
-template <class T>
-void toRows(const Nodes<T>& t, PassRows<T>& rows) {
-  if (t.values.size() > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
-  rows.side = t.side;
-  rows.starts.assign(1, 0);
-  rows.indices.clear();
-  rows.values.clear();
-  rows.indices.reserve(t.values.size());
-  rows.values.reserve(t.values.size());
-  rows.adjacent.assign(t.count() * t.size, T(0));
-  for (int i = 0; i < t.count() * t.size; ++i) {
-    const int position = t.nodeAt(i / t.size);
-    for (int b = t.starts[position]; b < t.starts[position + 1]; ++b) {
-      const T* entry = t.block(b) + i % t.size;
-      for (int j = t.columns[b]; j < t.columns[b] + t.size; ++j, entry += t.size) {
-        if (j == i + t.side) rows.adjacent[i] = *entry;
-        if ((j - i) * t.side <= 1) continue;
-        rows.indices.push_back(j);
-        rows.values.push_back(*entry);
-      }
-    }
-    rows.starts.push_back(static_cast<int>(rows.indices.size()));
-  }
-}
-
-template <class T>
-void valuesToRows(const Nodes<T>& nodes, SparseRows<T>& a) {
-  reserveOnHugePages(a.values, a.indices.size());
-  for (int i = 0; i < a.rows(); ++i) {
-    const T* entry = nodes.block(nodes.starts[i / nodes.size]) + i % nodes.size;
-    for (std::int64_t e = a.starts[i]; e < a.starts[i + 1]; ++e, entry += nodes.size)
-      a.values.push_back(*entry);
-  }
-}
-
 #define BGCRODR_INSTANTIATE_NODES(T, V)                                                    \
   template void Nodes<T>::takeValues(const RowSource<T, int>&, UntouchedVector<V>&) const; \
   template void Nodes<T>::takeValues(const RowSource<T, std::int64_t>&, UntouchedVector<V>&) const;
@@ -194,9 +158,7 @@ BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_NODES)
   template void Nodes<T>::plan(const RowSource<T, int>&, int);          \
   template void Nodes<T>::plan(const RowSource<T, std::int64_t>&, int); \
   template int nodeSizeOf(const RowSource<T, int>&);                    \
-  template int nodeSizeOf(const RowSource<T, std::int64_t>&);           \
-  template void toRows(const Nodes<T>&, PassRows<T>&);                  \
-  template void valuesToRows(const Nodes<T>&, SparseRows<T>&);
+  template int nodeSizeOf(const RowSource<T, std::int64_t>&);
 BGCRODR_INSTANTIATE_SIZES(float)
 BGCRODR_INSTANTIATE_SIZES(double)
 

@@ -50,6 +50,14 @@ struct Nodes {
   int nodeAt(int position) const { return side > 0 ? count() - 1 - position : position; }
   T* block(std::ptrdiff_t number) { return values.data() + number * size * size; }
   const T* block(std::ptrdiff_t number) const { return values.data() + number * size * size; }
+  /// Calls visit(column, value) for a row, with the zeros of its blocks.
+  template <class Visit>
+  void forEntries(int row, Visit visit) const {
+    const int position = nodeAt(row / size);
+    for (int b = starts[position]; b < starts[position + 1]; ++b) {
+      for (int c = 0; c < size; ++c) visit(columns[b] + c, block(b)[c * size + row % size]);
+    }
+  }
 
   int size = 0;
   int side = 0;
@@ -64,12 +72,5 @@ template <class T, class V>
 void passNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end);
 template <class T, class V>
 void solveNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass);
-
-/// The same triangle in compressed rows.
-template <class T>
-void toRows(const Nodes<T>& t, PassRows<T>& rows);
-/// Gives a matrix the values of its node blocks, which must be full.
-template <class T>
-void valuesToRows(const Nodes<T>& nodes, SparseRows<T>& a);
 
 }  // namespace bgcrodr::detail::kernels

@@ -29,6 +29,15 @@ struct Slices {
   void takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const;
 
   int count() const { return static_cast<int>(starts.size()) - 1; }
+  /// Calls visit(column, value) for the row at this place of `rows`, with the zeros that pad it.
+  template <class Visit>
+  void forEntries(int place, Visit visit) const {
+    const int slice = place / kSliceRows;
+    for (std::ptrdiff_t group = starts[slice]; group < starts[slice + 1]; ++group) {
+      const std::ptrdiff_t e = group * kSliceRows + place % kSliceRows;
+      visit(bases[slice] == kWide ? indices[e] : bases[slice] + offsets[e], values[e]);
+    }
+  }
 
   std::vector<int> starts = {0};  ///< Per slice, in groups of kSliceRows entries.
   std::vector<int> rows;          ///< Per slice, kSliceRows of them.

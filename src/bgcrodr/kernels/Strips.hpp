@@ -25,6 +25,13 @@ struct Strips {
   /// many strips are irregular.
   template <class Start>
   bool assign(const RowSource<T, Start>& source);
+  /// Calls visit(column, value) for a row. The column of a zero may lie outside the matrix.
+  template <class Visit>
+  void forEntries(int row, Visit visit) const {
+    for (int d = starts[row / kStripRows]; d < starts[row / kStripRows + 1]; ++d)
+      visit(row + diagonals[d].offset,
+            values[std::ptrdiff_t{kStripRows} * diagonals[d].packet + row % kStripRows]);
+  }
 
   int rows = 0;
   int side = 0;

@@ -27,7 +27,7 @@ void BlockMatrix<Scalar>::keepLocal(int rows) {
 
 template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
-  if (std::exchange(wereRowsRead_, false) || !hasOldPattern || !assignToNodesAlone(a)) {
+  if (std::exchange(wereRowsRead_, false) || !hasOldPattern || !assignToLayoutAlone(a)) {
     const bool isNew = !hasOldPattern && !hasPattern(a);
     if (isNew) copyPattern(a);
     if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
@@ -36,28 +36,34 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
   return true;
 }
 
-// Where solves of one column are all that reads the matrix, this saves a pass and half the memory.
+// Where solves of one column are all that reads the matrix, this saves a pass and the rows' memory.
 template <class Scalar>
-bool BlockMatrix<Scalar>::assignToNodesAlone([[maybe_unused]] const SparseView<Scalar>& a) {
+bool BlockMatrix<Scalar>::assignToLayoutAlone([[maybe_unused]] const SparseView<Scalar>& a) {
   if constexpr (!kIsComplex<Scalar>) {
-    if (oneColumn_.layout() != OneColumn<Scalar>::Layout::Nodes || !oneColumn_.nodes().isFull ||
-        isShared_)
-      return false;
+    if (!oneColumn_.isPlanned() || isShared_) return false;
     auto source = kernels::rowSource(rows_, bufferRows());
     source.values = a.values;
     oneColumn_.valuesChanged();
     oneColumn_.prepare(source, true);
-    rows_.values = std::vector<Scalar>();
+    if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
+    release(rows_.values);
   }
   return !kIsComplex<Scalar>;
 }
 
+// Of several entries in one column, the last takes their sum.
 template <class Scalar>
 const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
-  if constexpr (!kIsComplex<Scalar>) {
-    if (!hasRowValues()) kernels::valuesToRows(oneColumn_.nodes(), rows_);
-  }
   wereRowsRead_ = true;
+  if (hasRowValues()) return rows_;
+  reserveOnHugePages(rows_.values, rows_.indices.size());
+  rows_.values.resize(rows_.indices.size());
+  std::vector<Scalar*> inColumn(bufferRows());
+  oneColumn_.forRows(rows(), [&](int i, auto forEntries) {
+    for (std::int64_t e = rows_.starts[i]; e < rows_.starts[i + 1]; ++e)
+      inColumn[rows_.indices[e]] = &rows_.values[e];
+    forEntries([&](int j, Real<Scalar> value) { *inColumn[j] += value; });
+  });
   return rows_;
 }
 

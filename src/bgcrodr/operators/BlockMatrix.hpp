@@ -52,10 +52,10 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool hasPattern(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
-  bool assignToNodesAlone(const SparseView<Scalar>& a);
-  /// Else the node blocks alone have them.
+  bool assignToLayoutAlone(const SparseView<Scalar>& a);
+  /// Else the layout for one column alone has them.
   bool hasRowValues() const { return rows_.values.size() == rows_.indices.size(); }
-  /// The rows, whose values are taken from the node blocks if need be.
+  /// The rows, whose values are read back from that layout if need be.
   const kernels::SparseRows<Scalar>& stored() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
   const Real<Scalar>* readColumn(Block<Scalar>& block) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "bgcrodr/kernels/Nodes.hpp"
 #include "bgcrodr/kernels/Slices.hpp"
@@ -37,12 +38,32 @@ class OneColumn {
 
   /// Rows if none is ready, or none suits. The caller's own rows must then serve.
   Layout layout() const { return isCurrent_ ? layout_ : Layout::Rows; }
+  bool isPlanned() const { return isPlanned_; }
   /// Whether it has had strips for this pattern.
   bool isForGrid() const { return isPlanned_ && layout_ == Layout::Strips; }
   /// Strips take panels of rows. The others take the matrix whole.
   bool takesWhole() const { return layout() == Layout::Nodes || layout() == Layout::Slices; }
   const kernels::Strips<T>& strips() const { return strips_; }
   const kernels::Nodes<T>& nodes() const { return nodes_; }
+
+  /// Reads back the first so many rows, unless the layout is Rows. For each in turn it calls
+  /// row(number, forEntries), and forEntries(visit) calls visit(column, value) for its nonzeros.
+  template <class Row>
+  void forRows(int rows, Row row) const {
+    std::vector<int> places(layout_ == Layout::Slices ? rows : 0);
+    for (std::size_t k = 0; !places.empty() && k < slices_.rows.size(); ++k)
+      places[slices_.rows[k]] = static_cast<int>(k);
+    for (int i = 0; i < rows; ++i) {
+      row(i, [&](auto visit) {
+        const auto skipZeros = [&](int column, T value) {
+          if (value != 0) visit(column, value);
+        };
+        if (layout_ == Layout::Strips) strips_.forEntries(i, skipZeros);
+        if (layout_ == Layout::Nodes) nodes_.forEntries(i, skipZeros);
+        if (layout_ == Layout::Slices) slices_.forEntries(places[i], skipZeros);
+      });
+    }
+  }
 
   /// If it `takesWhole`, or has rounded values. A pass runs on all threads.
   void pass(const kernels::Pass<T>& pass, bool isRounded = false) const;

@@ -42,6 +42,17 @@ template <class From>
   }
 }
 
+// The arrays keep their memory from one set-up to the next.
+template <class Scalar>
+void makeRoom(kernels::PassRows<Scalar>& t, int rows, std::int64_t entries) {
+  t.starts.resize(rows + 1);
+  t.indices.clear();
+  t.values.clear();
+  t.indices.resize(entries);
+  t.values.resize(entries);
+  t.adjacent.assign(t.side != 0 ? rows : 0, Scalar(0));
+}
+
 // Appends through plain pointers, to rows that have room for all entries.
 template <class Scalar>
 class Writer {
@@ -72,6 +83,20 @@ class Writer {
   std::ptrdiff_t count_ = 0;
 };
 
+template <class Scalar>
+void copyBack(const OneColumn<Real<Scalar>>& from, kernels::PassRows<Scalar>& to) {
+  to.order.resize(to.side == 0 ? to.rows() : 0);
+  std::iota(to.order.begin(), to.order.end(), 0);
+  Writer<Scalar> writer(to);
+  from.forRows(to.rows(), [&](int i, auto forEntries) {
+    forEntries([&](int j, Real<Scalar> value) {
+      if (to.side == 0 || j != i + to.side) return writer.add(j, value);
+      to.adjacent[i] = value;
+    });
+    writer.endRow();
+  });
+}
+
 template <class Work>
 void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& after) {
   if (before) before(rows);
@@ -99,26 +124,26 @@ kernels::Nodes<Real<Scalar>>& PassMatrix<Scalar>::editNodes(int rows) {
 
 template <class Scalar>
 const kernels::PassRows<Scalar>& PassMatrix<Scalar>::stored() const {
-  if constexpr (!kIsComplex<Scalar>) {
-    if (!hasRows_) kernels::toRows(oneColumn_.nodes(), rows_);
-  }
-  hasRows_ = true;
+  if (!hasRows_) readRowsBack();
   return rows_;
 }
 
-// The arrays keep their memory from one set-up to the next.
+template <class Scalar>
+void PassMatrix<Scalar>::readRowsBack() const {
+  if (entries() > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
+  if (layout() == OneColumn<T>::Layout::Nodes) rows_.side = oneColumn_.nodes().side;
+  makeRoom(rows_, rows(), static_cast<std::int64_t>(entries()));
+  copyBack(oneColumn_, rows_);
+  hasRows_ = true;
+}
+
 template <class Scalar>
 void PassMatrix<Scalar>::begin(int rows, int columns, std::int64_t entries, int side,
                                bool hasOldPattern) {
   if (entries > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
   editRows(rows, hasOldPattern).side = side;
   columns_ = columns;
-  rows_.starts.resize(rows + 1);
-  rows_.indices.clear();
-  rows_.values.clear();
-  rows_.indices.resize(entries);
-  rows_.values.resize(entries);
-  rows_.adjacent.assign(side != 0 ? rows : 0, Scalar(0));
+  makeRoom(rows_, rows, entries);
 }
 
 template <class Scalar>

@@ -56,7 +56,7 @@ class PassMatrix {
     return static_cast<double>(hasRows_ ? rows_.values.size() + rows_.adjacent.size()
                                         : oneColumn_.nodes().values.size());
   }
-  /// The rows, which are made from the node blocks if need be.
+  /// The rows, which are read back from the layout for one column if need be.
   const kernels::PassRows<Scalar>& stored() const;
 
   /// Before many passes on one column; see OneColumn.
@@ -83,12 +83,13 @@ class PassMatrix {
 
  private:
   void begin(int rows, int columns, std::int64_t entries, int side, bool hasOldPattern = false);
+  void readRowsBack() const;
   bool usesWavefront() const;
   void onAllPanels(const RowWork& work) const;
 
   int rowCount_ = 0;
   int columns_ = 0;
-  mutable bool hasRows_ = true;  ///< Else the node blocks alone are up to date.
+  mutable bool hasRows_ = true;  ///< Else the layout for one column alone is up to date.
   mutable kernels::PassRows<Scalar> rows_;
   mutable OneColumn<T> oneColumn_;
   mutable Wavefront wavefront_;

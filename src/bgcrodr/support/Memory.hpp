@@ -57,6 +57,14 @@ class PageBuffer {
   std::size_t bytes_ = 0;
 };
 
+/// Empties a vector, and gives back the pages of a large one. Freeing it might leave them with
+/// malloc.
+template <class Vector>
+void release(Vector& vector) {
+  vector.clear();
+  PageBuffer::release(vector.data(), vector.data() + vector.capacity());
+}
+
 inline constexpr std::align_val_t kCacheLine{64};
 struct AlignedDelete {
   void operator()(void* memory) const { ::operator delete(memory, kCacheLine); }
