@@ -85,6 +85,22 @@ class OneColumn : public testing::Test {
       EXPECT_LE(normOf(resultOf(t, isTriangle, columns) - solved),
                 10 * detail::kEpsilon<T> * normOf(solved));
     });
+    expectRowsToComeBack(t, columns);
+  }
+
+  // A copy, so that each one drops its rows for the first time. Two lanes need them.
+  static void expectRowsToComeBack(const detail::PassMatrix<T> t, int columns) {
+    const Matrix<T> x = randomMatrix<T>(2 * columns, 1, 3);
+    const auto product = [&] {
+      Matrix<T> y(2 * columns, 1);
+      t.pass({y.data(), {}, x.data(), 1}, 2);
+      return y;
+    };
+    const Matrix<T> expected = product();
+    const double entries = t.entries();
+    t.dropRows();
+    EXPECT_EQ(t.entries(), entries);
+    EXPECT_LE(normOf(product() - expected), 10 * detail::kEpsilon<T> * normOf(expected));
   }
 };
 using RealScalars = testing::Types<float, double>;
@@ -142,6 +158,19 @@ TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
     EXPECT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)) && slices.hasRuns);
     this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
   }
+}
+
+TYPED_TEST(OneColumn, StripsGiveWhatRowsGive) {
+  using T = TypeParam;
+  const Diagonals<T> a = gridMatrix<T>(37, 9);
+  const int rows = a.view().rows;
+  const detail::Halo halo(detail::Communicator(), rows, detail::localOwners(rows));
+  std::array<detail::PassMatrix<T>, 3> all;
+  all[0].template assign<T>(a.view(), halo);
+  detail::PassMatrix<T>::template split<T>(
+      a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], false);
+  for (const detail::PassMatrix<T>& t : all)
+    this->expectSameAsRows(t, TestFixture::Layout::Strips, rows);
 }
 
 // One row in a hundred refers to a column that is too far away for an offset of 16 bits.

@@ -181,12 +181,14 @@ int Smoothers<S>::checkVCycles(const Spread<S>& a) {
 
     const auto check = [&](auto ours) {
       ours.resize(1, [](View<S> v) { detail::copy<S>(times(0.5, Matrix<S>(v)).view(), v); });
+      if (i % 4 < 2) ours.dropRowsFrom(0);
       ours.assign(0, level);
       expectSame(ours, b, x);
       detail::LevelSource<S> again = level;
       if (again.before) again.before->hasOldPattern = again.before->keepsDiagonal = true;
       ours.assign(0, again);
       expectSame(ours, b, x);
+      expectSame(ours, beside(b, b), beside(x, x));
       renumbered += ours.isRenumbered() ? 1 : 0;
     };
     check(detail::Multigrid<S>());

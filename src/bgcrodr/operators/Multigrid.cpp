@@ -84,6 +84,8 @@ void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve<Scalar> coarse,
 template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::assign(int level, const LevelSource<Scalar>& source) {
   if (level > 0) return assignLevel(levels_[level], source, {});
+  const auto& smoother = source.before ? source.before : source.after;
+  finestEntries_ = smoother ? static_cast<double>(smoother->matrix.entries()) : 0;
   planNumbering(source);
   LevelSource<Scalar> renumbered = source;
   numbering_.renumberColumns(renumbered);
@@ -169,15 +171,23 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
 }
 
 template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::Level::expectOneColumn(bool dropsRows) const {
+  for (const std::optional<Smoother<Stored>>* smoother : {&before, &after}) {
+    if (*smoother) (*smoother)->expectOneColumn();
+    if (*smoother && dropsRows) (*smoother)->dropRows();
+  }
+  for (const PassMatrix<Stored>* transfer : {&restriction, &prolongation}) {
+    transfer->expectOneColumn(false);
+    if (dropsRows) transfer->dropRows();
+  }
+}
+
+template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
   // A proof takes the layouts too, if the last solve did.
   servesOneColumn_ = block.lanes == 1 && (block.isSteadyWidth || servesOneColumn_);
   for (const Level& level : levels_) {
-    if (!servesOneColumn_) break;
-    if (level.before) level.before->expectOneColumn();
-    if (level.after) level.after->expectOneColumn();
-    level.restriction.expectOneColumn(false);
-    level.prolongation.expectOneColumn(false);
+    if (servesOneColumn_) level.expectOneColumn(finestEntries_ >= entriesToDropRows_);
   }
   std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
   if (isRenumbered()) return cycleRenumbered(block, blocks);

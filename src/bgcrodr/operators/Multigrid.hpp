@@ -18,6 +18,8 @@ class Multigrid final : public BlockOperator<Scalar> {
   void resize(int levels, CoarseSolve<Scalar> coarse = {}, double coarseEntries = 0);
   /// Throws std::domain_error.
   void assign(int level, const LevelSource<Scalar>& source);
+  /// See PassMatrix::dropRows, which it calls on all levels if the finest has so many entries.
+  void dropRowsFrom(double entries) { entriesToDropRows_ = entries; }
 
   int rows() const override { return levels_[0].rows; }
   double entries() const override;
@@ -41,6 +43,7 @@ class Multigrid final : public BlockOperator<Scalar> {
     const Smoother<Stored>* second() const {
       return smoothsTwice ? &*before : after ? &*after : nullptr;
     }
+    void expectOneColumn(bool dropsRows) const;
   };
 
   void planNumbering(const LevelSource<Scalar>& finest);
@@ -55,6 +58,8 @@ class Multigrid final : public BlockOperator<Scalar> {
   Renumbering numbering_;  ///< Of the finest level. The others have long rows, and gain little.
   CoarseSolve<Scalar> coarse_;
   double coarseEntries_ = 0;
+  double finestEntries_ = 0;
+  double entriesToDropRows_ = kEntriesOfLargeCopy;
   mutable bool servesOneColumn_ = false;
   mutable PageBuffer buffer_;
 };

@@ -9,6 +9,10 @@
 
 namespace bgcrodr::detail {
 
+/// A copy of so many entries gives up its rows once it has a layout for one column. A smaller one
+/// keeps them, since they take a few megabytes, and new pages for each matrix take time.
+inline constexpr double kEntriesOfLargeCopy = 2e6;
+
 /// The layout in which a matrix serves one real column: strips for a grid, else node blocks if it
 /// has any, else slices. It is made when it is first needed, and new values in an old pattern take
 /// one pass. The last two can also hold the values rounded to float.

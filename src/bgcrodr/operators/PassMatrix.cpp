@@ -110,6 +110,7 @@ template <class Scalar>
 kernels::PassRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
   rowCount_ = columns_ = rows;
   hasRows_ = true;
+  droppedEntries_ = 0;
   hasOldPattern ? oneColumn_.valuesChanged() : oneColumn_.patternChanged();
   wavefront_ = {};
   return rows_;
@@ -134,7 +135,26 @@ void PassMatrix<Scalar>::readRowsBack() const {
   if (layout() == OneColumn<T>::Layout::Nodes) rows_.side = oneColumn_.nodes().side;
   makeRoom(rows_, rows(), static_cast<std::int64_t>(entries()));
   copyBack(oneColumn_, rows_);
-  hasRows_ = true;
+  hasRows_ = wereRowsReadBack_ = true;
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::dropRows() const {
+  if (!hasRows_ || wereRowsReadBack_ || layout() == OneColumn<T>::Layout::Rows) return;
+  droppedEntries_ = entries();
+  hasRows_ = false;
+  release(rows_.starts);
+  release(rows_.indices);
+  release(rows_.values);
+  release(rows_.adjacent);
+  release(rows_.order);
+}
+
+template <class Scalar>
+double PassMatrix<Scalar>::entries() const {
+  if (hasRows_) return static_cast<double>(rows_.values.size() + rows_.adjacent.size());
+  return droppedEntries_ > 0 ? droppedEntries_
+                             : static_cast<double>(oneColumn_.nodes().values.size());
 }
 
 template <class Scalar>
@@ -239,10 +259,9 @@ void PassMatrix<Scalar>::onAllPanels(const RowWork& work) const {
 template <class Scalar>
 void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, int lanes) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (lanes == 1 && layout() == OneColumn<T>::Layout::Strips)
-      return kernels::passRows(oneColumn_.strips(), pass, panel);
+    if (usesStrips(lanes)) return kernels::passRows(oneColumn_.strips(), pass, panel);
   }
-  kernels::passRows(rows_, pass, panel, lanes);
+  kernels::passRows(pass.x != nullptr ? stored() : rows_, pass, panel, lanes);
 }
 
 template <class Scalar>
@@ -255,7 +274,7 @@ void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, int lanes, cons
       return onAllPanels(after);
     }
   }
-  stored();
+  if (pass.x != nullptr && !usesStrips(lanes)) stored();  // Before any thread asks for them.
   onAllPanels([&](RowSpan panel) {
     doPanel(
         panel, before, [&] { this->pass(pass, panel, lanes); }, after);
@@ -288,14 +307,14 @@ void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, con
       return onAllPanels(after);
     }
   }
-  const kernels::PassRows<Scalar>& t = stored();
   const bool isInOrder = !usesWavefront();
+  const bool isOnStrips = isInOrder && usesStrips(lanes);
+  if (!isOnStrips) stored();
   const auto solveRows = [&](RowSpan panel) {
     if constexpr (!kIsComplex<Scalar>) {
-      if (lanes == 1 && isInOrder && layout() == OneColumn<T>::Layout::Strips)
-        return kernels::solveRows(oneColumn_.strips(), pass, panel);
+      if (isOnStrips) return kernels::solveRows(oneColumn_.strips(), pass, panel);
     }
-    kernels::solveRows(t, pass, panel, lanes);
+    kernels::solveRows(rows_, pass, panel, lanes);
   };
   const auto solvePanel = [&](RowSpan panel) {
     doPanel(
@@ -304,7 +323,7 @@ void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, con
   if (!isInOrder) return wavefront_.run(solvePanel);
   const int panels = (rows() + kPassRows - 1) / kPassRows;
   for (int step = 0; step < panels; ++step) {
-    const int first = (t.side < 0 ? step : panels - 1 - step) * kPassRows;
+    const int first = (rows_.side < 0 ? step : panels - 1 - step) * kPassRows;
     solvePanel({first, std::min(first + kPassRows, rows())});
   }
 }

@@ -52,15 +52,15 @@ class PassMatrix {
   kernels::Nodes<T>& editNodes(int rows);
 
   int rows() const { return rowCount_; }
-  double entries() const {
-    return static_cast<double>(hasRows_ ? rows_.values.size() + rows_.adjacent.size()
-                                        : oneColumn_.nodes().values.size());
-  }
+  double entries() const;
   /// The rows, which are read back from the layout for one column if need be.
   const kernels::PassRows<Scalar>& stored() const;
 
   /// Before many passes on one column; see OneColumn.
   void expectOneColumn(bool isSquare) const;
+  /// Frees the rows if that layout is ready, unless they have once had to be read back. They must
+  /// be written whole next time.
+  void dropRows() const;
   typename OneColumn<T>::Layout layout() const { return oneColumn_.layout(); }
   /// Whether the layout for so many lanes takes a panel of rows at a time, one after the other.
   bool takesPanels(int lanes) const {
@@ -84,12 +84,17 @@ class PassMatrix {
  private:
   void begin(int rows, int columns, std::int64_t entries, int side, bool hasOldPattern = false);
   void readRowsBack() const;
+  bool usesStrips(int lanes) const {
+    return lanes == 1 && layout() == OneColumn<T>::Layout::Strips;
+  }
   bool usesWavefront() const;
   void onAllPanels(const RowWork& work) const;
 
   int rowCount_ = 0;
   int columns_ = 0;
   mutable bool hasRows_ = true;  ///< Else the layout for one column alone is up to date.
+  mutable bool wereRowsReadBack_ = false;
+  mutable double droppedEntries_ = 0;  ///< Of the rows, if `dropRows` has freed them.
   mutable kernels::PassRows<Scalar> rows_;
   mutable OneColumn<T> oneColumn_;
   mutable Wavefront wavefront_;

@@ -50,6 +50,10 @@ class Smoother {
     lower_.expectOneColumn(true);
     if (spec_.isGaussSeidel()) upper_.expectOneColumn(true);
   }
+  void dropRows() const {
+    lower_.dropRows();
+    upper_.dropRows();
+  }
 
  private:
   using Term = kernels::Term<Scalar>;
