@@ -217,6 +217,25 @@ TYPED_TEST(OneColumn, AMatrixInAnyLayoutTakesNewValuesAndStillServesBlocks) {
   }
 }
 
+TYPED_TEST(OneColumn, AMatrixWithoutItsRowsStillTellsNewValuesFromOld) {
+  using T = TypeParam;
+  Diagonals<T> a = meshMatrix<T>(301, 1, true);
+  detail::BlockMatrix<T> copy;
+  copy.keepLocal(a.view().rows);
+  copy.dropRowsFrom(0);
+  for (const int columns : {1, 1, 2, 1}) {
+    a.values[77] += 1;
+    EXPECT_TRUE(copy.assign(a.view()));
+    for (const int width : {1, columns}) {
+      const Matrix<T> x = randomMatrix<T>(a.view().rows, width, 1);
+      Matrix<T> y = x;
+      detail::BlockPipeline<T>().apply({&copy}, y.view(), y.view());
+      EXPECT_LE(normOf(y - a * x), 10 * detail::kEpsilon<T> * normOf(y));
+      EXPECT_FALSE(copy.assign(a.view()));
+    }
+  }
+}
+
 TEST(RoundedMatrix, FollowsNewValuesAndLeavesThoseThatFloatCannotHold) {
   for (const int size : {1, 5}) {
     Diagonals<double> a = meshMatrix<double>(600 / size, size, false);

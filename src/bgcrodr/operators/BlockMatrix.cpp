@@ -1,9 +1,11 @@
 #include "bgcrodr/operators/BlockMatrix.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
@@ -27,13 +29,30 @@ void BlockMatrix<Scalar>::keepLocal(int rows) {
 
 template <class Scalar>
 bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern) {
+  const bool isNew = !hasOldPattern && !hasPattern(a);
+  if (isNew) copyPattern(a);
+  if (!isNew && !hasOldPattern && hasValues(a)) return false;
+  droppedDigest_ = 0;
+  wereRowsReadBack_ = false;
   if (std::exchange(wereRowsRead_, false) || !hasOldPattern || !assignToLayoutAlone(a)) {
-    const bool isNew = !hasOldPattern && !hasPattern(a);
-    if (isNew) copyPattern(a);
-    if (!renew(rows_.values, a.values, a.entries()) && !isNew) return false;
+    rows_.values.assign(a.values, a.values + a.entries());
     oneColumn_.valuesChanged();
   }
   return true;
+}
+
+template <class Scalar>
+bool BlockMatrix<Scalar>::hasValues(const SparseView<Scalar>& a) const {
+  const std::size_t bytes = a.entries() * sizeof(Scalar);
+  if (droppedDigest_ != 0) return freshDigest(a.values, bytes) == droppedDigest_;
+  return hasRowValues() && (bytes == 0 || std::memcmp(rows_.values.data(), a.values, bytes) == 0);
+}
+
+template <class Scalar>
+void BlockMatrix<Scalar>::dropRowsIfLarge() const {
+  if (entries() < entriesToDropRows_ || !hasRowValues() || wereRowsReadBack_) return;
+  droppedDigest_ = freshDigest(rows_.values.data(), rows_.values.size() * sizeof(Scalar));
+  release(rows_.values);
 }
 
 // Where solves of one column are all that reads the matrix, this saves a pass and the rows' memory.
@@ -56,6 +75,7 @@ template <class Scalar>
 const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
   wereRowsRead_ = true;
   if (hasRowValues()) return rows_;
+  wereRowsReadBack_ = true;
   reserveOnHugePages(rows_.values, rows_.indices.size());
   rows_.values.resize(rows_.indices.size());
   std::vector<Scalar*> inColumn(bufferRows());
@@ -130,6 +150,7 @@ bool BlockMatrix<Scalar>::applyToOneColumn([[maybe_unused]] Block<Scalar>& block
     if (block.lanes > 1 || (!block.isSteadyWidth && hasRowValues()) || isShared_) return false;
     oneColumn_.prepare(kernels::rowSource(rows_, bufferRows()), true);
     if (oneColumn_.layout() == OneColumn<Scalar>::Layout::Rows) return false;
+    dropRowsIfLarge();
     oneColumn_.takesWhole() ? multiplyWhole(block, false) : multiplyStrips(block);
   }
   return !kIsComplex<Scalar>;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "bgcrodr/operators/BlockOperator.hpp"
@@ -28,6 +29,9 @@ class BlockMatrix : public BlockOperator<Scalar> {
   /// an entry in a column without owner. A caller that knows of new values in the old pattern
   /// says so by `hasOldPattern`, which spares the comparisons.
   bool assign(const SparseView<Scalar>& a, bool hasOldPattern = false);
+  /// With so many entries, the layout for one column alone keeps the values once it is ready.
+  /// Those that are read back from it may differ in the sign of a zero, or be summed.
+  void dropRowsFrom(double entries) { entriesToDropRows_ = entries; }
 
   const Halo& halo() const { return halo_; }
   /// With the columns as rows of a block.
@@ -50,6 +54,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
 
  private:
   bool hasPattern(const SparseView<Scalar>& a) const;
+  bool hasValues(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
   void planRing();
   bool assignToLayoutAlone(const SparseView<Scalar>& a);
@@ -57,6 +62,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool hasRowValues() const { return rows_.values.size() == rows_.indices.size(); }
   /// The rows, whose values are read back from that layout if need be.
   const kernels::SparseRows<Scalar>& stored() const;
+  void dropRowsIfLarge() const;
   bool applyToOneColumn(Block<Scalar>& block) const;
   const Real<Scalar>* readColumn(Block<Scalar>& block) const;
   void multiplyWhole(Block<Scalar>& block, bool isRounded) const;
@@ -66,7 +72,10 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool keepsColumns_ = false;  ///< The halo renumbers none.
   bool isPlanned_ = false;
   mutable kernels::SparseRows<Scalar> rows_;
-  mutable bool wereRowsRead_ = false;  ///< Since the last values came.
+  mutable bool wereRowsRead_ = false;        ///< Since the last values came.
+  mutable bool wereRowsReadBack_ = false;    ///< Likewise.
+  mutable std::uint64_t droppedDigest_ = 0;  ///< Of the values, if they were dropped.
+  double entriesToDropRows_ = HUGE_VAL;
   std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
   int ringMask_ = -1;
   bool isShared_ = false;

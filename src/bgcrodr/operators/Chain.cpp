@@ -18,7 +18,9 @@ template <class Scalar>
 void Chain<Scalar>::spread(const Communicator& comm, int rows, const std::vector<Owner>& columns) {
   whole_ = nullptr;
   named_ = 0;
-  next<Matrix>().spread(comm, rows, columns);
+  BlockMatrix<Scalar>& copy = next<Matrix>();
+  copy.dropRowsFrom(kEntriesOfLargeCopy);
+  copy.spread(comm, rows, columns);
 }
 
 template <class Scalar>
