@@ -13,6 +13,17 @@
 
 namespace bgcrodr::detail {
 
+/// A Kokkos array of integers as T. It converts only if it must.
+template <class Array, class T>
+const T* arrayAs(const Array& array, std::vector<T>& converted) {
+  if constexpr (std::is_same_v<std::make_signed_t<typename Array::non_const_value_type>, T>) {
+    return reinterpret_cast<const T*>(array.data());
+  } else {
+    converted.assign(array.data(), array.data() + array.extent(0));
+    return converted.data();
+  }
+}
+
 /// The rows of a fill-complete matrix on the host, for as long as this lives.
 template <class Matrix>
 class TpetraRows {
@@ -21,25 +32,14 @@ class TpetraRows {
  public:
   explicit TpetraRows(const Matrix& matrix) : local_(matrix.getLocalMatrixHost()) {
     view_.rows = localSize(*matrix.getRowMap());
-    view_.starts = as(local_.graph.row_map, starts_);
-    view_.columns = as(local_.graph.entries, columns_);
+    view_.starts = arrayAs(local_.graph.row_map, starts_);
+    view_.columns = arrayAs(local_.graph.entries, columns_);
     view_.values = reinterpret_cast<const Scalar*>(local_.values.data());
   }
 
   const SparseView<Scalar>& view() const { return view_; }
 
  private:
-  // Converts only if it must.
-  template <class Array, class T>
-  static const T* as(const Array& array, std::vector<T>& converted) {
-    if constexpr (std::is_same_v<std::make_signed_t<typename Array::non_const_value_type>, T>) {
-      return reinterpret_cast<const T*>(array.data());
-    } else {
-      converted.assign(array.data(), array.data() + array.extent(0));
-      return converted.data();
-    }
-  }
-
   typename Matrix::local_matrix_host_type local_;
   std::vector<std::int64_t> starts_;
   std::vector<int> columns_;

@@ -75,7 +75,7 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
       const Renewal renewal = watch_.follow(a);
       if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
       const bool hasOldPattern = renewal == Renewal::Values && !copy.isBlank();
-      copy.matrix(rows_.read(a, hasOldPattern), hasOldPattern);
+      copy.matrix(rows_.read(TpetraBlockRows(a).view(), hasOldPattern), hasOldPattern);
       return renewal;
     };
     return copy_.offer(comm, describe, {TpetraTypes<PointOperator>::onColumn(a)});
@@ -87,7 +87,7 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
 
  private:
   BlockCrsWatch watch_;
-  TpetraBlockRows<double> rows_;
+  PointRows<double> rows_;
   OperatorCopy<double> copy_;
 };
 
@@ -131,7 +131,10 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
     if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
     const auto read = [&](const BlockCrs& factor) {
       const std::vector<int> places = rowsOfColumns(factor.getCrsGraph());
-      return rows_.read(factor, false, &places);
+      const TpetraBlockRows blocks(factor);
+      NodeView<double> view = blocks.view();
+      view.places = places.data();
+      return rows_.read(view);
     };
     const int count = localSize(*ilu.getLBlock().getRangeMap());
     const std::vector<double> ones(count, 1.0);
@@ -144,7 +147,7 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
   }
 
   std::array<BlockCrsWatch, 3> watches_;
-  TpetraBlockRows<double> rows_;  // Of one factor after the other. It keeps its pages.
+  PointRows<double> rows_;  // Of one factor after the other. It keeps its pages.
   OperatorCopy<double> copy_;
 };
 
@@ -202,7 +205,7 @@ class RelaxationCopy final : public TpetraCopy<PointOperator> {
     const bool isSameSpec = std::exchange(spec_, spec) == spec;
     if (renewal == Renewal::Nothing && !isRecomputed && isSameSpec) return renewal;
     const bool hasOldPattern = renewal != Renewal::All;
-    const SparseView<double> rows = rows_.read(a, hasOldPattern);
+    const SparseView<double> rows = rows_.read(TpetraBlockRows(a).view(), hasOldPattern);
     const bool isScalingAlone = spec.method == Method::Jacobi && spec.sweeps == 1;
     scaling_.invertDiagonal(rows, a.getBlockSize(), halo_, isScalingAlone ? spec.damping : 1);
     copy.localMatrix(scaling_.inverse());
@@ -214,7 +217,7 @@ class RelaxationCopy final : public TpetraCopy<PointOperator> {
   Halo halo_;
   SmootherSpec spec_;
   int computations_ = 0;
-  TpetraBlockRows<double> rows_;
+  PointRows<double> rows_;
   NodeScaling scaling_;
   OperatorCopy<double> copy_;
 };
@@ -237,8 +240,8 @@ bool readBlockCrsRows(const Teuchos::Describable& op, const RowReader<double>& r
              i % size;
     };
   };
-  TpetraBlockRows<double> rows;
-  read({rows.read(*a), numbering(a->getCrsGraph().getRowMap()),
+  PointRows<double> rows;
+  read({rows.read(TpetraBlockRows(*a).view()), numbering(a->getCrsGraph().getRowMap()),
         numbering(a->getCrsGraph().getColMap())});
   return true;
 }

@@ -50,8 +50,8 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
     places_ = detail::forPoints(detail::rowsOfColumns(a.getCrsGraph()), a.getBlockSize());
     rows_ = a.getRangeMap();
     columns_ = Teuchos::null;
-    ilu_.factor(detail::communicatorOf(*rows_), points_.read(a), places_,
-                [&](int row) { return rows_->getGlobalElement(row); });
+    ilu_.factor(detail::communicatorOf(*rows_), points_.read(detail::TpetraBlockRows(a).view()),
+                places_, [&](int row) { return rows_->getGlobalElement(row); });
   }
 
   Teuchos::RCP<const Map> getDomainMap() const override { return rows_; }
@@ -83,7 +83,7 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
   Teuchos::RCP<const Map> rows_;
   Teuchos::RCP<const Map> columns_;
   std::vector<int> places_;
-  detail::TpetraBlockRows<detail::Native<Scalar>> points_;
+  detail::PointRows<detail::Native<Scalar>> points_;
   mutable MV work_;
 };
 
