@@ -13,7 +13,7 @@ set(core
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Chain.cpp
     operators/FillPattern.cpp operators/Halo.cpp
     operators/Ilu.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
-    operators/OneColumn.cpp operators/Proof.cpp
+    operators/NodeCopy.cpp operators/OneColumn.cpp operators/Proof.cpp
     operators/Renumbering.cpp operators/Smoother.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp

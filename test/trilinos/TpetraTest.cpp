@@ -287,6 +287,67 @@ TEST(BlockCrsMatrix, RunsOnBlockKernelsWithItsIluAndOurs) {
   EXPECT_LT(ours.getVector(1)->normInf(), 1e-12 * theirs.getVector(1)->normInf());
 }
 
+// The entries depend on the `seed`.
+void fillScatteredBlocks(Tpetra::BlockCrsMatrix<double>& a, int seed) {
+  const int size = a.getBlockSize();
+  const auto graph = a.getCrsGraph().getLocalGraphHost();
+  std::vector<double> block(static_cast<std::size_t>(size) * size);
+  for (int i = 0; i < detail::localSize(*a.getRowMap()); ++i) {
+    for (auto b = graph.row_map(i); b < graph.row_map(i + 1); ++b) {
+      const int j = graph.entries(b);
+      const bool isOwn = a.getColMap()->getGlobalElement(j) == a.getRowMap()->getGlobalElement(i);
+      for (int e = 0; e < size * size; ++e)
+        block[e] =
+            (detail::uniform(seed + e, b) - 0.5) / size + (isOwn && e % (size + 1) == 0 ? 3 : 0);
+      a.replaceLocalValues(i, &j, block.data(), 1);
+    }
+  }
+}
+
+// The largest difference between a copy's result and the original's, over the latter.
+double differenceOf(const detail::BlockOperator<double>& copy, const OP& original, MV ours) {
+  MV theirs(ours.getMap(), ours.getNumVectors());
+  ours.randomize();
+  original.apply(ours, theirs);
+  HostAccess<double, MV>::write(
+      ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({&copy}, v, v); });
+  ours.update(-1, theirs, 1);
+  const std::size_t last = ours.getNumVectors() - 1;
+  return ours.getVector(last)->normInf() / theirs.getVector(last)->normInf();
+}
+
+// Sizes 1 and 9 go through rows of points.
+TEST(BlockCrsMatrix, AndItsIluAreCopiedAtAnySizeForAnyWidthAlsoInFloat) {
+  constexpr int kNodes = 400;
+  const auto nodes = rcp(new Tpetra::Map<>(kNodes, 0, Tpetra::getDefaultComm()));
+  Tpetra::CrsGraph<> graph(nodes, 5);
+  for (auto i = nodes->getMinGlobalIndex(); i <= nodes->getMaxGlobalIndex(); ++i) {
+    const auto near = [&](int k) { return static_cast<decltype(i)>(detail::hash(i, k) % kNodes); };
+    graph.insertGlobalIndices(i, Teuchos::tuple(i, near(0), near(1), near(2), near(3)));
+  }
+  graph.fillComplete();
+  for (const int size : {1, 2, 5, 8, 9}) {
+    SCOPED_TRACE(size);
+    const auto a = rcp(new Tpetra::BlockCrsMatrix<double>(graph, size));
+    Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>> ilu(a.getConst());
+    ilu.initialize();
+    const std::array adopters{detail::makeTrilinosAdopter(), detail::makeTrilinosAdopter()};
+    for (const int columns : {1, 3, 2, 1}) {
+      fillScatteredBlocks(*a, 100 * columns);
+      ilu.compute();
+      for (const int which : {0, 1}) {
+        const OP& original = which == 0 ? static_cast<const OP&>(*a) : ilu;
+        const auto kernels = adopters[which]->currentKernels(original, false);
+        ASSERT_NE(kernels.op, nullptr) << kernels.whyNot;
+        EXPECT_LT(differenceOf(*kernels.op, original, MV(a->getRangeMap(), columns)), 1e-13);
+        EXPECT_THAT(
+            differenceOf(*kernels.op->roundedForOneColumn(), original, MV(a->getRangeMap(), 1)),
+            testing::AllOf(testing::Gt(1e-10), testing::Lt(1e-6)));
+      }
+    }
+  }
+}
+
 TEST_F(OnTpetra, OwnIluWithFillGivesWhatRilukGives) {
   for (const int level : {1, 3}) {
     MV theirs(b->getMap(), b->getNumVectors());

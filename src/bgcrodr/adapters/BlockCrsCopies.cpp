@@ -74,8 +74,7 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
     const auto describe = [&](Description<double>& copy) {
       const Renewal renewal = watch_.follow(a);
       if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
-      const bool hasOldPattern = renewal == Renewal::Values && !copy.isBlank();
-      copy.matrix(rows_.read(TpetraBlockRows(a).view(), hasOldPattern), hasOldPattern);
+      copy.nodeMatrix(TpetraBlockRows(a).view(), renewal == Renewal::Values);
       return renewal;
     };
     return copy_.offer(comm, describe, {TpetraTypes<PointOperator>::onColumn(a)});
@@ -87,7 +86,6 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
 
  private:
   BlockCrsWatch watch_;
-  PointRows<double> rows_;
   OperatorCopy<double> copy_;
 };
 
@@ -103,6 +101,21 @@ ColumnOperator<double> onPoints(const PointOperator& op,
     std::copy_n(y.getData(0).get(), rows, column.data);
   };
 }
+
+// A factor of RBILUK, with its columns numbered as its rows.
+class NodeFactor {
+ public:
+  explicit NodeFactor(const BlockCrs& a) : blocks_(a), places_(rowsOfColumns(a.getCrsGraph())) {}
+  NodeView<double> view() const {
+    NodeView<double> renumbered = blocks_.view();
+    renumbered.places = places_.data();
+    return renumbered;
+  }
+
+ private:
+  TpetraBlockRows<BlockCrs> blocks_;
+  std::vector<int> places_;
+};
 
 // (I + U)^-1 D (I + L)^-1 for a block diagonal D, which has been inverted with pivoting.
 class RbilukCopy final : public TpetraCopy<PointOperator> {
@@ -129,25 +142,12 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
         std::max({watches_[0].follow(ilu.getLBlock()), watches_[1].follow(ilu.getDBlock()),
                   watches_[2].follow(ilu.getUBlock())});
     if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
-    const auto read = [&](const BlockCrs& factor) {
-      const std::vector<int> places = rowsOfColumns(factor.getCrsGraph());
-      const TpetraBlockRows blocks(factor);
-      NodeView<double> view = blocks.view();
-      view.places = places.data();
-      return rows_.read(view);
-    };
-    const int count = localSize(*ilu.getLBlock().getRangeMap());
-    const std::vector<double> ones(count, 1.0);
-    const std::vector<std::int64_t> starts(count + 1, 0);
-    const SparseView<double> none{count, starts.data()};
-    copy.factors(read(ilu.getLBlock()), ones.data(), none, {});
-    copy.localMatrix(read(ilu.getDBlock()));
-    copy.factors(none, ones.data(), read(ilu.getUBlock()), {});
+    copy.nodeFactors(NodeFactor(ilu.getLBlock()).view(), NodeFactor(ilu.getDBlock()).view(),
+                     NodeFactor(ilu.getUBlock()).view());
     return renewal;
   }
 
   std::array<BlockCrsWatch, 3> watches_;
-  PointRows<double> rows_;  // Of one factor after the other. It keeps its pages.
   OperatorCopy<double> copy_;
 };
 

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/operators/NodeCopy.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
@@ -74,7 +75,19 @@ bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
   }
   pattern_ = pattern;
   values_ = values;
+  onlySide_ = 0;
   return hasChanged;
+}
+
+template <class Scalar>
+void BlockIlu<Scalar>::assignTriangle([[maybe_unused]] const NodeView<Scalar>& t, int side) {
+  pattern_ = 0;
+  onlySide_ = side;
+  (side < 0 ? upper_ : lower_) = {};
+  if constexpr (!kIsComplex<Scalar>) {
+    inverses_.assign(t.rows(), 1);
+    copyNodeTriangle(t, side, (side < 0 ? lower_ : upper_).editNodes(t.rows()));
+  }
 }
 
 template <class Scalar>
@@ -93,17 +106,15 @@ void BlockIlu<Scalar>::sweep(Block<Scalar>& block, bool rounds) const {
     write = [&](kernels::RowSpan rows) { block.target(rows, block.row(rows.first)); };
   const kernels::Pass<Scalar> forward{
       block.data, {{{block.lent != nullptr ? block.lent : block.data, 1, inverses_.data()}}}};
-  const kernels::Pass<Scalar> backward{block.data, {{{block.data}}}};
-  if (rounds) {
-    lower_.solveRounded(forward, read, {});
-    return upper_.solveRounded(backward, {}, write);
-  }
-  if (block.lanes == 1 && block.isSteadyWidth) {
-    lower_.expectOneColumn(true);
-    upper_.expectOneColumn(true);
-  }
-  lower_.solve(forward, block.lanes, read);
-  upper_.solve(backward, block.lanes, {}, write);
+  const auto solve = [&](const PassMatrix<Scalar>& t, const kernels::Pass<Scalar>& pass,
+                         const RowWork& before, const RowWork& after) {
+    if (rounds) return t.solveRounded(pass, before, after);
+    if (block.lanes == 1 && block.isSteadyWidth) t.expectOneColumn(true);
+    t.solve(pass, block.lanes, before, after);
+  };
+  if (onlySide_ != 0) return solve(onlySide_ < 0 ? lower_ : upper_, forward, read, write);
+  solve(lower_, forward, read, {});
+  solve(upper_, {block.data, {{{block.data}}}}, {}, write);
 }
 
 template <class Scalar>

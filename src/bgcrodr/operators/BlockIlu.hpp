@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/PassMatrix.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/Hash.hpp"
@@ -30,6 +31,8 @@ class BlockIlu : public BlockOperator<Scalar> {
   /// Copies the factors of (I + upper)^-1 diag(d) (I + lower)^-1, and returns false if they are the
   /// last ones. Throws std::domain_error if they are not strictly triangular.
   bool assign(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper);
+  /// The same for a single triangle that `fitsNodes`, on this side, with d = 1.
+  void assignTriangle(const NodeView<Scalar>& t, int side);
 
   /// The first row whose d is not finite, or -1.
   int firstBadPivot() const;
@@ -52,6 +55,7 @@ class BlockIlu : public BlockOperator<Scalar> {
   void sweep(Block<Scalar>& block, bool rounds) const;
 
   RoundedView<Scalar, BlockIlu> rounded_{*this};
+  int onlySide_ = 0;           ///< Of a single triangle.
   std::uint64_t pattern_ = 0;  ///< Digests of the last factors that were assigned.
   std::uint64_t values_ = 0;
 };

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/operators/NodeCopy.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
@@ -42,6 +43,16 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
 }
 
 template <class Scalar>
+void BlockMatrix<Scalar>::assign(const NodeView<Scalar>& a, bool hasOldPattern) {
+  isPlanned_ = isPlanned_ && hasOldPattern;
+  rowCount_ = a.rows();
+  entries_ = a.blocks() * a.size * a.size;
+  droppedDigest_ = 0;
+  rows_.values.clear();
+  if constexpr (!kIsComplex<Scalar>) copyNodes(a, halo_, oneColumn_.editNodes());
+}
+
+template <class Scalar>
 bool BlockMatrix<Scalar>::hasValues(const SparseView<Scalar>& a) const {
   const std::size_t bytes = a.entries() * sizeof(Scalar);
   if (droppedDigest_ != 0) return freshDigest(a.values, bytes) == droppedDigest_;
@@ -74,6 +85,7 @@ bool BlockMatrix<Scalar>::assignToLayoutAlone([[maybe_unused]] const SparseView<
 template <class Scalar>
 const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
   wereRowsRead_ = true;
+  if (!isPlanned_) readPatternBack();
   if (hasRowValues()) return rows_;
   wereRowsReadBack_ = true;
   reserveOnHugePages(rows_.values, rows_.indices.size());
@@ -100,6 +112,8 @@ bool BlockMatrix<Scalar>::hasPattern(const SparseView<Scalar>& a) const {
 template <class Scalar>
 void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
   isPlanned_ = false;
+  rowCount_ = a.rows;
+  entries_ = a.entries();
   rows_.starts.assign(1, 0);
   if (a.rows > 0) rows_.starts.assign(a.starts, a.starts + a.rows + 1);
   std::vector<int>& indices = rows_.indices;
@@ -112,20 +126,38 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
       throw std::domain_error("it has an entry in a column outside its domain");
     }
   }
-  const auto row = [&](int i) { return indices.begin() + rows_.starts[i]; };
-  rows_.repeats.assign(a.rows, 0);
-  for (int i = 1; i < a.rows; ++i) {
+  oneColumn_.patternChanged();
+  finishPattern();
+}
+
+template <class Scalar>
+void BlockMatrix<Scalar>::readPatternBack() const {
+  rows_.starts.assign(1, 0);
+  rows_.values.clear();
+  reserveOnHugePages(rows_.indices, entries_);
+  for (int i = 0; i < rows(); ++i) {
+    oneColumn_.nodes().forEntries(
+        i, [&](int j, Real<Scalar> /*value*/) { rows_.indices.push_back(j); });
+    rows_.starts.push_back(static_cast<std::int64_t>(rows_.indices.size()));
+  }
+  finishPattern();
+}
+
+template <class Scalar>
+void BlockMatrix<Scalar>::finishPattern() const {
+  const auto row = [&](int i) { return rows_.indices.begin() + rows_.starts[i]; };
+  rows_.repeats.assign(rows(), 0);
+  for (int i = 1; i < rows(); ++i) {
     const bool alike =
         row(i) - row(i - 1) == row(i + 1) - row(i) && row(i) < row(i + 1) && *row(i) == *row(i - 1);
     rows_.repeats[i] = static_cast<char>(alike && std::equal(row(i - 1), row(i), row(i)));
   }
   planRing();
-  oneColumn_.patternChanged();
   isPlanned_ = true;
 }
 
 template <class Scalar>
-void BlockMatrix<Scalar>::planRing() {
+void BlockMatrix<Scalar>::planRing() const {
   reach_.clear();
   int reach = 0;
   int window = 0;

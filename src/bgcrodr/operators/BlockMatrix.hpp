@@ -5,6 +5,7 @@
 
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/OneColumn.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
@@ -29,6 +30,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   /// an entry in a column without owner. A caller that knows of new values in the old pattern
   /// says so by `hasOldPattern`, which spares the comparisons.
   bool assign(const SparseView<Scalar>& a, bool hasOldPattern = false);
+  /// The same for a matrix that `fitsNodes`. Its rows are made only if they are needed.
+  void assign(const NodeView<Scalar>& a, bool hasOldPattern);
   /// With so many entries, the layout for one column alone keeps the values once it is ready.
   /// Those that are read back from it may differ in the sign of a zero, or be summed.
   void dropRowsFrom(double entries) { entriesToDropRows_ = entries; }
@@ -36,7 +39,8 @@ class BlockMatrix : public BlockOperator<Scalar> {
   const Halo& halo() const { return halo_; }
   /// With the columns as rows of a block.
   SparseView<Scalar> view() const {
-    return {rows(), rows_.starts.data(), rows_.indices.data(), stored().values.data()};
+    stored();
+    return {rows(), rows_.starts.data(), rows_.indices.data(), rows_.values.data()};
   }
   /// Whoever has these may change them at any time, so no second copy is kept from then on.
   Scalar* values() {
@@ -45,9 +49,9 @@ class BlockMatrix : public BlockOperator<Scalar> {
     return rows_.values.data();
   }
 
-  int rows() const override { return rows_.rows(); }
+  int rows() const override { return rowCount_; }
   int bufferRows() const override { return halo_.totalRows(); }
-  double entries() const override { return static_cast<double>(rows_.indices.size()); }
+  double entries() const override { return static_cast<double>(entries_); }
   void apply(Block<Scalar>& block) const override;
   const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
   void applyRounded(Block<Scalar>& block) const;
@@ -56,10 +60,12 @@ class BlockMatrix : public BlockOperator<Scalar> {
   bool hasPattern(const SparseView<Scalar>& a) const;
   bool hasValues(const SparseView<Scalar>& a) const;
   void copyPattern(const SparseView<Scalar>& a);
-  void planRing();
+  void readPatternBack() const;
+  void finishPattern() const;
+  void planRing() const;
   bool assignToLayoutAlone(const SparseView<Scalar>& a);
   /// Else the layout for one column alone has them.
-  bool hasRowValues() const { return rows_.values.size() == rows_.indices.size(); }
+  bool hasRowValues() const { return isPlanned_ && rows_.values.size() == rows_.indices.size(); }
   /// The rows, whose values are read back from that layout if need be.
   const kernels::SparseRows<Scalar>& stored() const;
   void dropRowsIfLarge() const;
@@ -70,14 +76,17 @@ class BlockMatrix : public BlockOperator<Scalar> {
 
   Halo halo_;
   bool keepsColumns_ = false;  ///< The halo renumbers none.
-  bool isPlanned_ = false;
+  int rowCount_ = 0;
+  std::int64_t entries_ = 0;
+  mutable bool isPlanned_ = false;  ///< The rows have the pattern.
   mutable kernels::SparseRows<Scalar> rows_;
   mutable bool wereRowsRead_ = false;        ///< Since the last values came.
   mutable bool wereRowsReadBack_ = false;    ///< Likewise.
   mutable std::uint64_t droppedDigest_ = 0;  ///< Of the values, if they were dropped.
   double entriesToDropRows_ = HUGE_VAL;
-  std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
-  int ringMask_ = -1;
+  /// Per panel of rows, the end of the rows that it reads or overwrites.
+  mutable std::vector<int> reach_;
+  mutable int ringMask_ = -1;
   bool isShared_ = false;
   mutable OneColumn<Real<Scalar>> oneColumn_;
   RoundedView<Scalar, BlockMatrix> rounded_{*this};

@@ -3,6 +3,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "bgcrodr/operators/NodeCopy.hpp"
+
 namespace bgcrodr::detail {
 
 template <class Scalar>
@@ -77,6 +79,38 @@ bool Chain<Scalar>::factors(const SparseView<Scalar>& lower, const Scalar* d,
   if (const int row = copy.firstBadPivot(); row >= 0)
     throw std::domain_error(describeZeroPivot(globalRow ? globalRow(row) : row));
   return areNew;
+}
+
+template <class Scalar>
+void Chain<Scalar>::assignNodes(BlockMatrix<Scalar>& copy, const NodeView<Scalar>& a,
+                                bool hasOldPattern) {
+  if (fitsNodes(a)) return copy.assign(a, hasOldPattern);
+  copy.assign(points_.read(a, hasOldPattern), hasOldPattern);
+}
+
+template <class Scalar>
+void Chain<Scalar>::nodeMatrix(const NodeView<Scalar>& a, bool hasOldPattern) {
+  assignNodes(next<Matrix>(), a, hasOldPattern && !isBlank());
+}
+
+template <class Scalar>
+void Chain<Scalar>::nodeTriangle(const NodeView<Scalar>& t, int side) {
+  if (fitsNodes(t)) return next<Factors>().assignTriangle(t, side);
+  const std::vector<Scalar> ones(t.rows(), Scalar(1));
+  const std::vector<std::int64_t> starts(t.rows() + 1, 0);
+  const SparseView<Scalar> none{t.rows(), starts.data()};
+  const SparseView<Scalar> points = points_.read(t);
+  next<Factors>().assign(side < 0 ? points : none, ones.data(), side < 0 ? none : points);
+}
+
+template <class Scalar>
+void Chain<Scalar>::nodeFactors(const NodeView<Scalar>& lower, const NodeView<Scalar>& d,
+                                const NodeView<Scalar>& upper) {
+  nodeTriangle(lower, -1);
+  BlockMatrix<Scalar>& diagonal = next<Matrix>();
+  diagonal.keepLocal(d.rows());
+  assignNodes(diagonal, d, false);
+  nodeTriangle(upper, 1);
 }
 
 template <class Scalar>

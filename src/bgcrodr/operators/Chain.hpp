@@ -33,19 +33,25 @@ class Chain final : private Description<Scalar> {
 
   bool isBlank() const override { return whole_ == nullptr; }
   bool matrix(const SparseView<Scalar>& a, bool hasOldPattern) override;
+  void nodeMatrix(const NodeView<Scalar>& a, bool hasOldPattern) override;
   bool localMatrix(const SparseView<Scalar>& a) override;
   bool factors(const SparseView<Scalar>& lower, const Scalar* d, const SparseView<Scalar>& upper,
                const RowNumbering& globalRow) override;
+  void nodeFactors(const NodeView<Scalar>& lower, const NodeView<Scalar>& d,
+                   const NodeView<Scalar>& upper) override;
   void hierarchy(int levels, CoarseSolve<Scalar> coarse, double coarseEntries) override;
   void level(int number, const LevelSource<Scalar>& source) override;
 
   template <Kind Wanted>
   auto& next();
+  void assignNodes(BlockMatrix<Scalar>& copy, const NodeView<Scalar>& a, bool hasOldPattern);
+  void nodeTriangle(const NodeView<Scalar>& t, int side);
   void link();
 
   std::deque<Part> parts_;
   std::size_t named_ = 0;  ///< Parts of the description that is under way.
   Product<Scalar> product_;
+  PointRows<Scalar> points_;  ///< For blocks that our layout cannot take.
   const BlockOperator<Scalar>* whole_ = nullptr;
   bool isRounded_ = false;
   bool hasHierarchy_ = false;

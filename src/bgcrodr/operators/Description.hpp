@@ -7,6 +7,7 @@
 
 #include "bgcrodr/View.hpp"
 #include "bgcrodr/operators/Halo.hpp"
+#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
@@ -84,13 +85,18 @@ class Description {
   /// The copy holds nothing, so everything must be named, whether or not it has changed.
   virtual bool isBlank() const = 0;
 
-  /// The matrix whose columns were given to OperatorCopy::spread. It comes first.
+  /// The matrix whose columns were given to OperatorCopy::spread, by points or by nodes. It
+  /// comes first.
   virtual bool matrix(const SparseView<Scalar>& a, bool hasOldPattern) = 0;
+  virtual void nodeMatrix(const NodeView<Scalar>& a, bool hasOldPattern) = 0;
   /// A matrix whose columns are this rank's own rows, such as a permutation.
   virtual bool localMatrix(const SparseView<Scalar>& a) = 0;
   /// (I + upper)^-1 diag(d) (I + lower)^-1, for strict triangles on this rank's rows.
   virtual bool factors(const SparseView<Scalar>& lower, const Scalar* d,
                        const SparseView<Scalar>& upper, const RowNumbering& globalRow) = 0;
+  /// The same for triangles of blocks, and a matrix d of one block per node.
+  virtual void nodeFactors(const NodeView<Scalar>& lower, const NodeView<Scalar>& d,
+                           const NodeView<Scalar>& upper) = 0;
   /// A V-cycle. `coarseEntries` is what the coarse solve reads on this rank.
   virtual void hierarchy(int levels, CoarseSolve<Scalar> coarse, double coarseEntries) = 0;
   /// A level of that hierarchy. One that is not named stays as it was.
