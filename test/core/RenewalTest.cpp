@@ -108,5 +108,45 @@ TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
   EXPECT_FALSE(policy.shouldStop(20, 20));
 }
 
+TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
+  const auto makesRoom = [](const detail::Freshness& freshness, double vectorBytes) {
+    detail::SolveLog solve;
+    detail::RenewalPolicy policy(solve);
+    policy.beginSolve(freshness);
+    policy.endSolve(true);
+    return policy.makesRoomForSetUp(vectorBytes);
+  };
+  EXPECT_TRUE(makesRoom({true, false, false, std::nullopt}, 4e6));
+  EXPECT_FALSE(makesRoom({true, false, false, std::nullopt}, 4e5));
+  EXPECT_FALSE(makesRoom({true, true, true, std::nullopt}, 4e6));
+  EXPECT_FALSE(makesRoom({true, false, false, 100}, 4e6));
+}
+
+// Diagonal operators with 12 distinct eigenvalues, on vectors of more than two megabytes per rank.
+TEST(LongVectors, KeepTheirRecycleSpaceWhenTheCyclesPagesGoBack) {
+  using MV = HostMultiVector<double>;
+  constexpr int kRows = 270000;
+  RowLayout layout(MPI_COMM_WORLD);
+  layout.append(std::int64_t{kRows} * world().rank(), kRows);
+  const auto scaling = [](int period) {
+    return HostOperator<double>{[period](const MV& x, MV& y) {
+      for (int i = 0; i < x.rows(); ++i) y.column(0)[i] = (1 + i % period) * x.column(0)[i];
+    }};
+  };
+  const HostOperator<double> a = scaling(12);
+  const HostOperator<double> m = scaling(1);
+  MV b(layout, 1);
+  std::fill_n(b.column(0), b.rows(), 1.0);
+  Harness<double>::Manager manager(
+      Teuchos::null,
+      toList({{"Num Blocks", "14"}, {"Num Recycled Blocks", "8"}, {"Flexible Gmres", "true"}}));
+  for (const int mostSteps : {12, 5}) {
+    const MV x(layout, 1);
+    EXPECT_EQ(solveWith(manager, a, &m, x, b), Reason::Converged);
+    EXPECT_LE(manager.getNumIters(), mostSteps);
+    EXPECT_NEAR(x.column(0)[x.rows() - 1] * 12, 1, 1e-6);
+  }
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

@@ -73,6 +73,9 @@ class Columns {
   /// sketch changes. Returns false on all ranks, and changes nothing, if one is out of memory.
   virtual bool resize(int count, int sketchRows, const std::vector<Move>& moves) = 0;
 
+  /// These vectors are not needed any more, so their pages may go back to the system.
+  virtual void discard(Range /*vectors*/) {}
+
   /// Copies from and to the staging block's first columns.
   virtual void load(Range to) = 0;
   virtual void store(Range from) = 0;

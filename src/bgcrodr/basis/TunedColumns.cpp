@@ -106,6 +106,13 @@ class TunedColumns final : public Columns<Scalar> {
     return true;
   }
 
+  void discard(Range vectors) override {
+    onVectors([&](const auto& workspace) {
+      const auto columns = workspace.local(vectors);
+      PageBuffer::release(columns.column(0), columns.column(columns.cols));
+    });
+  }
+
   void load(Range to) override {
     onVectors([&](const auto& workspace) {
       staging_.read([&](View<const Scalar> block) {

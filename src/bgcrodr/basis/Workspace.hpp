@@ -38,6 +38,14 @@ struct Workspace {
     return true;
   }
 
+  /// Between solves: gives up the basis but for so many vectors of C, and the pages of the rest.
+  void discardCycle(int recycled) {
+    basis.truncate(std::min(basis.size(), recycled));
+    const Range rest = shape.basis().part(recycled, shape.basis().count - recycled);
+    columns.discard(rest);
+    if (shape.flexible) columns.discard(shape.z(rest));
+  }
+
   Shape shape;
   Columns<Scalar>& columns;
   Staging<Scalar>& staging;

@@ -17,6 +17,8 @@ constexpr double kDigitsForARate = 1;
 constexpr double kWastedShare = 0.5;
 // Forecasts within a cycle are gloomy by about this factor.
 constexpr double kTrustInForecast = 0.5;
+// Vectors that fill a huge page get it back for a few percent of a step with a multigrid.
+constexpr double kBytesOfLongVector = 0x1p21;
 
 }  // namespace
 
@@ -25,7 +27,7 @@ void RenewalPolicy::beginSolve(const Freshness& freshness) {
   const std::optional<double>& stated = solve_.options.setUpCost;
   setUpWork_ =
       stated ? *stated * product : freshness.setUpWork.value_or(kProductsOfASetUp * product);
-  hasPreconditioner_ = freshness.hasPreconditioner;
+  freshness_ = freshness;
   hasMatrixChanged_ = !freshness.isMatrixUnchanged && !solve_.options.operatorUnchanged;
   if (!advisesRenewal_ || freshness.isPreconditionerUnchanged) {
     age_ += hasMatrixChanged_ ? 1 : 0;
@@ -70,8 +72,8 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   ++solves_;
   judgeReuse(hasConverged);
   // A preconditioner that has failed is not to be tried on the next matrix.
-  if (!hasPreconditioner_ || !hasConverged) {
-    advisesRenewal_ = hasPreconditioner_;
+  if (!freshness_.hasPreconditioner || !hasConverged) {
+    advisesRenewal_ = freshness_.hasPreconditioner;
     return;
   }
   const double excess = isOld() ? excessOf(solve_.columnSteps, solve_.digits) : 0;
@@ -84,6 +86,14 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;
   workPerStep_ = solve_.work / solve_.columnSteps;
   digitsPerColumn_ = solve_.digits / solve_.columns;
+}
+
+// A library's set-up has a peak of memory of its own, on top of all that the solver holds. Stock
+// solvers hold nothing then. Our factorizations and the smoothers need no such room.
+bool RenewalPolicy::makesRoomForSetUp(double vectorBytes) const {
+  const bool isSetUpLikely =
+      hasMatrixChanged_ && (advisesRenewal_ || !freshness_.isPreconditionerUnchanged);
+  return isSetUpLikely && !freshness_.setUpWork && vectorBytes >= kBytesOfLongVector;
 }
 
 }  // namespace bgcrodr::detail

@@ -36,6 +36,9 @@ class RenewalPolicy {
   bool shouldStop(double steps, double stepsAhead) const;
   void endSolve(bool hasConverged);
   bool advisesRenewal() const { return advisesRenewal_; }
+  /// After a solve: whether its cycles' vectors, of so many bytes each, should give back their
+  /// pages.
+  bool makesRoomForSetUp(double vectorBytes) const;
 
  private:
   double excessOf(double columnSteps, double digits) const;
@@ -44,7 +47,7 @@ class RenewalPolicy {
 
   const SolveLog& solve_;
   double setUpWork_ = 0;
-  bool hasPreconditioner_ = false;
+  Freshness freshness_;
   bool hasMatrixChanged_ = false;  ///< For the solve in hand.
   bool advisesRenewal_ = true;
   int age_ = 0;               ///< In matrices.

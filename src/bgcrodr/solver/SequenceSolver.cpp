@@ -520,6 +520,10 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
   if (staging.isMatrixRounded())
     controller_->solve().explain("the steps may read the matrix as float: the tolerance is loose");
   if (!controller_->endSolve(end)) recycler().drop();
+  const Rows& rows = storage_->rows();
+  if (controller_->renewal.makesRoomForSetUp(1.0 * sizeof(Scalar) * rows.global /
+                                             rows.comm().size()))
+    workspace().discardCycle(recycler().space().size());
   report.renewPreconditioner = controller_->renewal.advisesRenewal();
   report.preconditionerApplies = staging.preconditionerApplies();
   report.inheritedVectors = std::max(controller_->solve().inherited, 0);
