@@ -203,6 +203,44 @@ TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
   }
 }
 
+TEST_F(Copies, OfLikeHierarchiesInFloatAreProvenNowAndThen) {
+  struct Counted : MueLu::TpetraOperator<double> {
+    using TpetraOperator::TpetraOperator;
+    void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha,
+               double beta) const override {
+      ++applies;
+      TpetraOperator::apply(x, y, mode, alpha, beta);
+    }
+    mutable int applies = 0;
+  };
+  const auto proofsOf = [&](const ParameterList& list, bool mayRound) {
+    changeMatrix();
+    const RCP<const OP> original = muelu(list);
+    const Counted counted(
+        dynamic_cast<const MueLu::TpetraOperator<double>&>(*original).GetHierarchy());
+    EXPECT_LT(difference(counted, mayRound), 1e-5);
+    return counted.applies - 1;
+  };
+  for (const int proofs : {1, 0, 0, 0, 1, 0}) EXPECT_EQ(proofsOf({}, true), proofs);
+  EXPECT_EQ(proofsOf(smoother("RELAXATION", relaxation("Gauss-Seidel")), true), 1);
+  for (int system = 0; system < 2; ++system) EXPECT_EQ(proofsOf({}, false), 1);
+}
+
+TEST_F(Copies, OfAHierarchyThatLeavesTheRangeOfFloatUnprovenLoseNoSolve) {
+  const ParameterList unsmoothed = ParameterList().set("multigrid algorithm", "unsmoothed");
+  for (const double factor : {1e36, 1e50, 1e-50}) {
+    CheckedSolver<MV, OP> solver;
+    const int steps = solver.solve(a, muelu(unsmoothed), b).iterations;
+    for (const double scale : {factor, 1 / factor}) {
+      a->resumeFill();
+      a->scale(scale);
+      a->fillComplete();
+      b.randomize();
+      EXPECT_LE(solver.solve(a, muelu(unsmoothed), b).iterations, 3 * steps) << scale;
+    }
+  }
+}
+
 TEST_F(Copies, OfAHierarchyAreSizedByTheEntriesThatTheyHold) {
   const double stored = world().sum(adopter->storedEntries(*muelu({})).value_or(0));
   EXPECT_THAT(stored / static_cast<double>(a->getGlobalNumEntries()),

@@ -13,6 +13,7 @@
 
 #include "bgcrodr/access/PrivateMember.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
+#include "bgcrodr/policy/ProofPolicy.hpp"
 
 namespace bgcrodr::detail {
 namespace muelu {
@@ -54,6 +55,19 @@ struct Survey {
     const std::string count = std::to_string(levels.size());
     return (levels.size() == 1 ? "level 0" : "levels 0 to " + std::to_string(levels.size() - 1)) +
            " on block kernels; MueLu from level " + count + " on, because " + reason;
+  }
+
+  // The settings, without Chebyshev's interval, which follows the entries.
+  using Outline = std::pair<int, std::vector<std::optional<SmootherSpec>>>;
+  Outline outline() const {
+    Outline found(localSize(*levels[0].a->getRowMap()), {});
+    for (const LevelView& level : levels) {
+      for (std::optional<SmootherSpec> spec : {level.before.spec, level.after.spec}) {
+        if (spec) spec->least = spec->greatest = 0;
+        found.second.push_back(spec);
+      }
+    }
+    return found;
   }
 
   std::vector<LevelView> levels;
@@ -196,9 +210,11 @@ class HierarchyCopy final : public TpetraCopy<Op> {
       bool changed = false;
       for (int number = 0; number < count; ++number)
         changed = levels_[number].describe(survey.levels[number], number, copy) || changed;
-      return changed ? Renewal::All : Renewal::Nothing;
+      if (!changed) return Renewal::Nothing;
+      return proofs_.isDue(roundedOutline_ == survey.outline()) ? Renewal::All : Renewal::Values;
     };
     BlockKernels<double> kernels = copy_.offer(comm, describe, trial);
+    roundedOutline_ = kernels.isRounded ? survey.outline() : Survey::Outline();
     if (kernels.op != nullptr) kernels.details = survey.describe() + kernels.details;
     return kernels;
   }
@@ -243,6 +259,8 @@ class HierarchyCopy final : public TpetraCopy<Op> {
 
   std::deque<LevelWatch> levels_;
   LowerLevels lower_;
+  ProofPolicy proofs_;
+  Survey::Outline roundedOutline_;  // Of the last copy, if that was in float.
   OperatorCopy<double> copy_;
 };
 
