@@ -41,5 +41,18 @@ TEST(Pages, BeyondTheSpareBytesGoBackToTheSystem) {
   EXPECT_TRUE(isMapped(many.back()));
 }
 
+TEST(Pages, OfALargeArrayGoBackWithIt) {
+  void* first = nullptr;
+  {
+    detail::UntouchedVector<double> array(1 << 20);
+    first = array.data();
+    array[0] = 1;
+    detail::release(array);
+    array.resize(1);
+    EXPECT_EQ(array[0], 0);
+  }
+  EXPECT_FALSE(isMapped(first));
+}
+
 }  // namespace
 }  // namespace bgcrodr::test

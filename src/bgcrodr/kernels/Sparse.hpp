@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail::kernels {
@@ -28,8 +29,8 @@ void withLanes(int lanes, Body body) {
 template <class Scalar>
 struct SparseRows {
   std::vector<std::int64_t> starts = {0};
-  std::vector<int> indices;
-  std::vector<Scalar> values;
+  UntouchedVector<int> indices;
+  UntouchedVector<Scalar> values;
   /// Whether a row has the columns of the one before it, as the unknowns of one mesh node do. Only
   /// products need it.
   std::vector<char> repeats;

@@ -10,6 +10,17 @@
 #include "bgcrodr/support/Threads.hpp"
 
 namespace bgcrodr::detail {
+namespace {
+
+// Under our allocator, `assign` would copy one number at a time.
+template <class T>
+void overwrite(UntouchedVector<T>& to, const T* from, std::int64_t count) {
+  if (static_cast<std::int64_t>(to.size()) != count) to.clear();
+  to.resize(count);
+  std::copy_n(from, count, to.begin());
+}
+
+}  // namespace
 
 template <class Scalar>
 void BlockMatrix<Scalar>::spread(const Communicator& comm, int rows,
@@ -36,7 +47,7 @@ bool BlockMatrix<Scalar>::assign(const SparseView<Scalar>& a, bool hasOldPattern
   droppedDigest_ = 0;
   wereRowsReadBack_ = false;
   if (std::exchange(wereRowsRead_, false) || !hasOldPattern || !assignToLayoutAlone(a)) {
-    rows_.values.assign(a.values, a.values + a.entries());
+    overwrite(rows_.values, a.values, a.entries());
     oneColumn_.valuesChanged();
   }
   return true;
@@ -88,8 +99,7 @@ const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
   if (!isPlanned_) readPatternBack();
   if (hasRowValues()) return rows_;
   wereRowsReadBack_ = true;
-  reserveOnHugePages(rows_.values, rows_.indices.size());
-  rows_.values.resize(rows_.indices.size());
+  rows_.values.assign(rows_.indices.size(), Scalar(0));
   std::vector<Scalar*> inColumn(bufferRows());
   oneColumn_.forRows(rows(), [&](int i, auto forEntries) {
     for (std::int64_t e = rows_.starts[i]; e < rows_.starts[i + 1]; ++e)
@@ -103,7 +113,7 @@ template <class Scalar>
 bool BlockMatrix<Scalar>::hasPattern(const SparseView<Scalar>& a) const {
   if (!isPlanned_ || a.rows != rows()) return false;
   if (a.rows > 0 && !std::equal(rows_.starts.begin(), rows_.starts.end(), a.starts)) return false;
-  const std::vector<int>& ours = rows_.indices;
+  const UntouchedVector<int>& ours = rows_.indices;
   if (keepsColumns_) return std::equal(ours.begin(), ours.end(), a.columns);
   return std::equal(ours.begin(), ours.end(), a.columns,
                     [&](int position, int column) { return position == halo_.position(column); });
@@ -116,10 +126,8 @@ void BlockMatrix<Scalar>::copyPattern(const SparseView<Scalar>& a) {
   entries_ = a.entries();
   rows_.starts.assign(1, 0);
   if (a.rows > 0) rows_.starts.assign(a.starts, a.starts + a.rows + 1);
-  std::vector<int>& indices = rows_.indices;
-  reserveOnHugePages(indices, a.entries());
-  reserveOnHugePages(rows_.values, a.entries());
-  indices.assign(a.columns, a.columns + a.entries());
+  UntouchedVector<int>& indices = rows_.indices;
+  overwrite(indices, a.columns, a.entries());
   if (!keepsColumns_) {
     for (int& index : indices) index = halo_.position(index);
     if (std::count(indices.begin(), indices.end(), -1) > 0) {
@@ -134,7 +142,8 @@ template <class Scalar>
 void BlockMatrix<Scalar>::readPatternBack() const {
   rows_.starts.assign(1, 0);
   rows_.values.clear();
-  reserveOnHugePages(rows_.indices, entries_);
+  rows_.indices.clear();
+  rows_.indices.reserve(entries_);
   for (int i = 0; i < rows(); ++i) {
     oneColumn_.nodes().forEntries(
         i, [&](int j, Real<Scalar> /*value*/) { rows_.indices.push_back(j); });

@@ -40,6 +40,11 @@ void expose([[maybe_unused]] void* data, [[maybe_unused]] std::size_t usable,
   ASAN_UNPOISON_MEMORY_REGION(data, usable);
 }
 
+void unmapPages(void* data, std::size_t bytes) {
+  expose(data, bytes + kGuardBytes, bytes);
+  munmap(data, bytes + kGuardBytes);
+}
+
 void prefill(void* data, std::size_t first, std::size_t end) {
   constexpr std::uint64_t kSignallingNans = 0x7ff0'0001'7f80'0001;
   auto* words = static_cast<std::uint64_t*>(data);
@@ -76,9 +81,7 @@ class Spares {
  private:
   struct Mapping {
     void unmap() const {
-      if (data == nullptr) return;
-      expose(data, bytes + kGuardBytes, bytes);
-      munmap(data, bytes + kGuardBytes);
+      if (data != nullptr) unmapPages(data, bytes);
     }
     void* data = nullptr;
     std::size_t bytes = 0;
@@ -121,10 +124,15 @@ std::pair<char*, std::ptrdiff_t> pagesBetween(void* first, void* end) {
 
 }  // namespace
 
-void preferHugePages(void* data, std::size_t bytes) {
-  if (bytes < kHugeBytes) return;
-  const auto [start, length] = pagesBetween(data, static_cast<char*>(data) + bytes);
-  adviseHugePages(start, length);
+void* allocateArray(std::size_t bytes) {
+  if (bytes < kHugeBytes) return ::operator new(bytes);
+  void* data = mapPages(bytes);
+  expose(data, bytes, bytes);
+  return data;
+}
+
+void freeArray(void* data, std::size_t bytes) {
+  bytes < kHugeBytes ? ::operator delete(data) : unmapPages(data, bytes);
 }
 
 void PageBuffer::poison(bool on) { isPoisoning = on; }

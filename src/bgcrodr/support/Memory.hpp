@@ -8,18 +8,6 @@
 
 namespace bgcrodr::detail {
 
-/// Asks for huge pages under a large array that has not been touched yet. They are quicker to get,
-/// and a pass over them misses the TLB less.
-void preferHugePages(void* data, std::size_t bytes);
-
-/// Empties a vector, and gives it room for so many numbers.
-template <class T>
-void reserveOnHugePages(std::vector<T>& vector, std::size_t count) {
-  vector.clear();
-  vector.reserve(count);
-  preferHugePages(vector.data(), count * sizeof(T));
-}
-
 /// Uninitialized, page-aligned memory, on huge pages where the system offers them. A page costs
 /// nothing until it is first touched.
 class PageBuffer {
@@ -78,19 +66,21 @@ AlignedArray<T> alignedArray(std::size_t count) {
   return AlignedArray<T>(static_cast<T*>(::operator new(count * sizeof(T), kCacheLine)));
 }
 
+/// A large array gets a mapping of its own, on huge pages. In the heap it would keep malloc from
+/// giving back what the program frees around it.
+void* allocateArray(std::size_t bytes);
+void freeArray(void* data, std::size_t bytes);
+
 /// A vector whose `resize` leaves numbers as they are, so that pages which are never used cost
-/// nothing. A large one lies on huge pages.
+/// nothing.
 template <class T>
 struct Untouched : std::allocator<T> {
   template <class U>
   struct rebind {  // NOLINT(readability-identifier-naming)
     using other = Untouched<U>;
   };
-  T* allocate(std::size_t count) {
-    T* data = std::allocator<T>::allocate(count);
-    preferHugePages(data, count * sizeof(T));
-    return data;
-  }
+  T* allocate(std::size_t count) { return static_cast<T*>(allocateArray(count * sizeof(T))); }
+  void deallocate(T* data, std::size_t count) { freeArray(data, count * sizeof(T)); }
   template <class U>
   void construct(U* place) {
     ::new (static_cast<void*>(place)) U;
