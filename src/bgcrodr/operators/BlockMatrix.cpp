@@ -81,7 +81,7 @@ void BlockMatrix<Scalar>::dropRowsIfLarge() const {
 template <class Scalar>
 bool BlockMatrix<Scalar>::assignToLayoutAlone([[maybe_unused]] const SparseView<Scalar>& a) {
   if constexpr (!kIsComplex<Scalar>) {
-    if (!oneColumn_.isPlanned() || isShared_) return false;
+    if (!oneColumn_.isPlanned() || isShared_ || haveRowsBeenMissed_) return false;
     auto source = kernels::rowSource(rows_, bufferRows());
     source.values = a.values;
     oneColumn_.valuesChanged();
@@ -98,7 +98,7 @@ const kernels::SparseRows<Scalar>& BlockMatrix<Scalar>::stored() const {
   wereRowsRead_ = true;
   if (!isPlanned_) readPatternBack();
   if (hasRowValues()) return rows_;
-  wereRowsReadBack_ = true;
+  wereRowsReadBack_ = haveRowsBeenMissed_ = true;
   rows_.values.assign(rows_.indices.size(), Scalar(0));
   std::vector<Scalar*> inColumn(bufferRows());
   oneColumn_.forRows(rows(), [&](int i, auto forEntries) {

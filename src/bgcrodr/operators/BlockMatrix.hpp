@@ -82,6 +82,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   mutable kernels::SparseRows<Scalar> rows_;
   mutable bool wereRowsRead_ = false;        ///< Since the last values came.
   mutable bool wereRowsReadBack_ = false;    ///< Likewise.
+  mutable bool haveRowsBeenMissed_ = false;  ///< Ever read back. That takes as long as many copies.
   mutable std::uint64_t droppedDigest_ = 0;  ///< Of the values, if they were dropped.
   double entriesToDropRows_ = HUGE_VAL;
   /// Per panel of rows, the end of the rows that it reads or overwrites.
