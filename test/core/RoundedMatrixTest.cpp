@@ -63,6 +63,16 @@ TEST_F(LooseTolerance, LeavesAMatrixWhoseTermsCancel) {
   for (int system = 0; system < 3; ++system) EXPECT_FALSE(solve(1e-4));
 }
 
+TEST_F(LooseTolerance, SpendsNothingOnAGrid) {
+  h.set({{"Convergence Tolerance", "1e-4"}, {"Solution History", "0"}});
+  const Convection a(40, 0.1, 1, 0.5);
+  for (int system = 0; system < 2; ++system) {
+    EXPECT_EQ(solveWith(h.manager, a.matrix(), nullptr, a.random(1, 0, 0), a.random(1, system)),
+              Reason::Converged);
+    EXPECT_THAT(h.report().choices, testing::Not(testing::Contains(HasSubstr("matrix as float"))));
+  }
+}
+
 TEST_F(LooseTolerance, GoesOnWithTheExactMatrixAfterAJump) {
   for (const double shift : {1e-5, 1e-7, 1e-9}) {
     SCOPED_TRACE(shift);

@@ -61,6 +61,8 @@ class FactorKernels {
   bool canRoundEntries() const {
     return kernels_.op != nullptr && kernels_.op->roundedForOneColumn() != nullptr;
   }
+  /// On this rank.
+  bool gainsByRounding() const { return canRoundEntries() && !kernels_.op->isOnGrid(); }
   bool hasRoundedEntries() const { return unrounded_ != nullptr; }
 
   /// See BlockKernels; summed over the ranks.

@@ -69,8 +69,8 @@ class Staging final : public Transfer<Scalar> {
   bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
-  /// Whether the matrix could be read as floats, and whether it is.
-  bool canRoundMatrix() const { return of(Factor::Matrix).canRoundEntries(); }
+  /// Whether any rank could read the matrix as floats, which is collective, and whether it does.
+  bool canRoundMatrix() const { return !comm().all(!of(Factor::Matrix).gainsByRounding()); }
   bool isMatrixRounded() const { return of(Factor::Matrix).hasRoundedEntries(); }
   void stopRoundingMatrix() { factors_[static_cast<int>(Factor::Matrix)].stopRoundingEntries(); }
   CostModel costs(const Rows& rows) const;

@@ -54,6 +54,7 @@ class BlockMatrix : public BlockOperator<Scalar> {
   double entries() const override { return static_cast<double>(entries_); }
   void apply(Block<Scalar>& block) const override;
   const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
+  bool isOnGrid() const override { return oneColumn_.isForGrid(); }
   void applyRounded(Block<Scalar>& block) const;
 
  private:

@@ -69,6 +69,8 @@ class BlockOperator {
   /// For a solve of one column throughout: a linear map that reads the entries as floats. Null if
   /// it has none.
   virtual const BlockOperator* roundedForOneColumn() const { return nullptr; }
+  /// Whether this rank's entries are known to be stored by diagonals, which are never rounded.
+  virtual bool isOnGrid() const { return false; }
 };
 
 /// What `roundedForOneColumn` gives, for an `Op` that has `applyRounded` for one column.
