@@ -115,7 +115,7 @@ std::optional<Remedy> Controller::secondAttemptAfter(const AttemptEnd& end) {
   beginAttempt();
   solve_.explain("started again from the given guess: the first attempt went wrong");
   Remedy plain;
-  plain.dropsSpace = plain.exactMatrix = true;
+  plain.dropsSpace = plain.exactMatrix = plain.ownPreconditioner = true;
   plain.fullPrecision = end.aids.precision || end.aids.copy;
   plain.exactProducts = end.isSketched;
   return noted(plain);

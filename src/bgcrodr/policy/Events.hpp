@@ -148,8 +148,9 @@ struct Remedy {
   bool fullPrecision = false;
   bool exactProducts = false;
   bool exactMatrix = false;
-  bool looksSoon = false;  ///< See Targets::lookAgainSoon.
-  double tightening = 1;   ///< Of the thresholds.
+  bool ownPreconditioner = false;  ///< In place of a copy in float.
+  bool looksSoon = false;          ///< See Targets::lookAgainSoon.
+  double tightening = 1;           ///< Of the thresholds.
   std::optional<Outcome> failure;
 };
 

@@ -218,7 +218,6 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
     outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
-    storage_->staging().stopRounding();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
   }
@@ -453,6 +452,7 @@ void SequenceSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.keepsIterates) group_->keepIterates();
   if (remedy.exactProducts) recycler().useSketch(false);
   if (remedy.exactMatrix) storage_->staging().stopRoundingMatrix();
+  if (remedy.ownPreconditioner) storage_->staging().stopRounding();
   if (remedy.rebuilds) recycler().distrust();
   if (remedy.dropsSpace) recycler().drop();
   if (remedy.fullPrecision) recycler().useSingle(false);
