@@ -49,10 +49,9 @@ bool hasUnsolvedLightRows(Solution<Scalar>& solution, const RowLayout& layout, i
   std::vector<char> isSuspect = smallEntries(solution.product(z), share, comm);
   if (!areMany(isSuspect, comm)) return false;
 
-  std::vector<Scalar> x = solution.entriesOfX(column);
+  const std::vector<Scalar> x = solution.entriesOfX(column);
   const std::vector<Scalar> image = solution.product(x);
-  for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::real(z[i]) < 0 ? -x[i] : x[i];
-  const std::vector<Scalar> terms = solution.product(x);
+  const std::vector<Scalar> terms = solution.product(solution.withRandomSigns(x));
   for (std::size_t i = 0; i < x.size(); ++i) {
     // In a row x_i = 0, the least error is all of the one term.
     const bool fixesAZero = b[i] == Scalar(0) && std::abs(terms[i]) == std::abs(image[i]);

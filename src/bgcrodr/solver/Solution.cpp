@@ -132,17 +132,16 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
 
 template <class Scalar>
 double Solution<Scalar>::sizeOfProduct(const std::vector<Scalar>& entries) {
-  product(entries);
+  multiplyColumn(entries);
   return ops_.norms(back().column(0))[0];
 }
 
-// |A S z| for random signs S, under which the terms do not cancel.
 template <class Scalar>
-double Solution<Scalar>::sizeOfTerms(std::vector<Scalar> entries) {
+std::vector<Scalar> Solution<Scalar>::withRandomSigns(std::vector<Scalar> entries) const {
   staging_.layout()->forEachRow([&](int i, std::int64_t row) {
-    if (hash(0, row) % 2 != 0) entries[i] = -entries[i];
+    if (uniform(0, row) < 0.5) entries[i] = -entries[i];
   });
-  return sizeOfProduct(entries);
+  return entries;
 }
 
 // The coarse solve of a multigrid may divide by a pivot that is 0 but for rounding. It then turns a
@@ -161,7 +160,7 @@ bool Solution<Scalar>::findNullVectors() {
     if (!std::isnormal(length)) break;
     staging_.front().scale(0, 1 / length);
     const std::vector<Scalar> z = entriesOf(front(), 0);
-    const double terms = sizeOfTerms(z);
+    const double terms = sizeOfProduct(withRandomSigns(z));
     if (!std::isless(sizeOfProduct(z), cancellation * terms)) break;
     found.add(staging_.front());
   }
@@ -230,12 +229,11 @@ std::vector<Scalar> Solution<Scalar>::entriesOf(const Slice<Scalar>& slice, int 
 }
 
 template <class Scalar>
-std::vector<Scalar> Solution<Scalar>::product(const std::vector<Scalar>& entries) {
+void Solution<Scalar>::multiplyColumn(const std::vector<Scalar>& entries) {
   staging_.write(
       [&](View<Scalar> block) { std::copy(entries.begin(), entries.end(), block.data); });
   staging_.applyToBack(Factor::Matrix, 1);
   ++applies_;
-  return entriesOf(back(), 0);
 }
 
 // The slice itself, or a copy of it in `spare` if single columns may not be viewed or scaled.

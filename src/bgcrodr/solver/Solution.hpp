@@ -54,7 +54,7 @@ class Solution {
   bool findNullVectors();
   /// The norm of the terms that A x sums, for this column of X. It takes one apply, and the entries
   /// must be on the host.
-  double sizeOfTerms(int column) { return sizeOfTerms(entriesOfX(column)); }
+  double sizeOfTerms(int column) { return sizeOfProduct(withRandomSigns(entriesOfX(column))); }
   /// Before `begin`: estimates |A| for `nullness`, by one apply.
   void measureMatrix();
   /// Per column, a bound on |A x| / (|A| |x|). The staging block's front stays as it is.
@@ -69,7 +69,13 @@ class Solution {
   /// This rank's entries of a column, and A times such entries. They must be on the host.
   std::vector<Scalar> entriesOfX(int column) { return entriesOf(x(), column); }
   std::vector<Scalar> entriesOfB(int column) { return entriesOf(b(), column); }
-  std::vector<Scalar> product(const std::vector<Scalar>& entries);
+  std::vector<Scalar> product(const std::vector<Scalar>& entries) {
+    multiplyColumn(entries);
+    return entriesOf(back(), 0);
+  }
+  /// S z for random signs S. The terms of A S z do not cancel, so it tells the size of those of A
+  /// z.
+  std::vector<Scalar> withRandomSigns(std::vector<Scalar> entries) const;
 
   const std::vector<double>& rhsNorms() const { return rhsNorms_; }
   /// The residual norms of the best iterates; infinite where there is none.
@@ -84,7 +90,7 @@ class Solution {
   Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
   std::vector<Scalar> entriesOf(const Slice<Scalar>& slice, int column);
   double sizeOfProduct(const std::vector<Scalar>& entries);
-  double sizeOfTerms(std::vector<Scalar> entries);
+  void multiplyColumn(const std::vector<Scalar>& entries);
   void copyIterates();
   bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
   bool copyGivenResiduals(Vectors<Scalar>& to);
