@@ -106,6 +106,36 @@ TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
   solve.columnsLeft = 2;
   EXPECT_TRUE(policy.shouldStop(76, 20));
   EXPECT_FALSE(policy.shouldStop(20, 20));
+  solve.columnsLeft = 30;
+  EXPECT_TRUE(policy.shouldStop(20, 20));
+
+  // The first of four groups is finished.
+  solve.columns = 4;
+  solve.columnsLeft = 2;
+  solve.columnSteps = 40;
+  EXPECT_FALSE(policy.shouldStop(1, HUGE_VAL));
+  solve.columnSteps = 60;
+  EXPECT_TRUE(policy.shouldStop(1, HUGE_VAL));
+}
+
+TEST(RenewalPolicy, WeighsTheStepsOfABlockAgainstThoseOfOneColumn) {
+  const auto advises = [](int width, bool hasBlockKernels) {
+    detail::SolveLog solve;
+    solve.costs.add({true, 15, hasBlockKernels});
+    solve.width = solve.columns = width;
+    solve.digits = 8 * width;
+    detail::RenewalPolicy policy(solve);
+    for (const double steps : {16, 22}) {
+      policy.beginSolve({true, false, false, 300});
+      solve.columnSteps = steps * width;
+      solve.work = 10 * steps;
+      policy.endSolve(true);
+    }
+    return policy.advisesRenewal();
+  };
+  EXPECT_FALSE(advises(1, true));
+  EXPECT_FALSE(advises(8, false));
+  EXPECT_TRUE(advises(8, true));
 }
 
 TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {

@@ -14,6 +14,8 @@ constexpr double kByte = 0.0694;        // Of a long vector.
 constexpr double kColumnsPerPass = 10;  // Beyond this width, arithmetic bounds a pass.
 constexpr double kEigenproblem = 4.44;  // Times the cube of its order.
 constexpr double kUnknownMatrix = 27;   // Entries per row, as of a stencil in 3D.
+// Against a layout for one column, eight take 3.4 to 4.8 times as long; see `bench multigrid`.
+constexpr double kFurtherLaneBesideLayout = 0.45;
 
 }  // namespace
 
@@ -32,6 +34,11 @@ void CostModel::add(const FactorCost& factor) {
 double CostModel::sum(const Entries& entries, int width) const {
   return parts_ *
          (entries.block * (1 + kFurtherLane * (width - 1)) + entries.own * kOwnApply * width);
+}
+
+double CostModel::penaltyOfBlock(int width) const {
+  const double more = all_.block * (kFurtherLaneBesideLayout - kFurtherLane) * (width - 1);
+  return parts_ == 1 && more > 0 ? 1 + more / apply(width) : 1;
 }
 
 // Memory and arithmetic overlap.

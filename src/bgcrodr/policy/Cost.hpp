@@ -44,6 +44,9 @@ class CostModel {
         width);
   }
   double applyMatrix(int width) const { return sum(matrix_, width); }
+  /// A single column has layouts of its own, which are about twice as quick as the unit. This is
+  /// the factor by which the work of a block grows if it is measured against those.
+  double penaltyOfBlock(int width) const;
   /// Whether its cost is unknown, and no preconditioner is taken to cost several times as much.
   bool matrixMayDominate() const { return isMatrixUnknown_ && apply(1) < kCostly * applyMatrix(1); }
   /// One pass of a block over so many long vectors.

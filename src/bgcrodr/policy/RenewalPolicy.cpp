@@ -13,7 +13,8 @@ constexpr double kProductsOfASetUp = 250;
 constexpr double kExcessFading = 0.8;
 // A solve that gains fewer digits per column tells nothing about its steps per digit.
 constexpr double kDigitsForARate = 1;
-// A solve stops once its excess is this share of a set-up, if it has more than a set-up to go.
+// A solve stops once the excess of its groups is this share of a set-up, if it has more than a
+// set-up to go.
 constexpr double kWastedShare = 0.5;
 // Forecasts within a cycle are gloomy by about this factor.
 constexpr double kTrustInForecast = 0.5;
@@ -51,13 +52,18 @@ double RenewalPolicy::nextExcess(double excess) const {
                   next < excessAtAge_.size() && solves_ == age_ + 1 ? excessAtAge_[next] : 0);
 }
 
-// Each group that has not begun would have at least the excess of this one.
+// Each group that has not begun would have the excess of this one so far, or that of the finished
+// ones. This one's rest is then like theirs too.
 bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
   const int width = solve_.width;
   const double excess = excessOf(steps * width, digitsPerColumn_ * width);
-  const double toSave =
-      kTrustInForecast * stepsAhead * width * workPerStep_ + excess * solve_.columnsLeft / width;
-  return isOld() && excess > kWastedShare * setUpWork_ && toSave > setUpWork_;
+  const int finished = solve_.columns - solve_.columnsLeft - width;
+  const double seen =
+      finished > 0 ? excessOf(solve_.columnSteps, solve_.digits) * width / finished : 0;
+  const double excessToCome = std::max(excess, seen) * solve_.columnsLeft / width;
+  const double rest = excess > 0 ? kTrustInForecast * stepsAhead * width * workPerStep_ : seen;
+  return isOld() && std::max(excess, seen) + excessToCome > kWastedShare * setUpWork_ &&
+         rest + excessToCome > setUpWork_;
 }
 
 // A preconditioner that fails on the very next matrix suggests unrelated matrices. Each then gets
@@ -84,7 +90,7 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   if (solve_.columnSteps == 0 || solve_.digits < kDigitsForARate * solve_.columns) return;
   const double rate = solve_.columnSteps / solve_.digits;
   stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;
-  workPerStep_ = solve_.work / solve_.columnSteps;
+  workPerStep_ = solve_.costs.penaltyOfBlock(solve_.width) * solve_.work / solve_.columnSteps;
   digitsPerColumn_ = solve_.digits / solve_.columns;
 }
 
