@@ -141,6 +141,7 @@ TEST(RenewalPolicy, WeighsTheStepsOfABlockAgainstThoseOfOneColumn) {
 TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
   const auto makesRoom = [](const detail::Freshness& freshness, double vectorBytes) {
     detail::SolveLog solve;
+    solve.costs.add({true, 15, true});
     detail::RenewalPolicy policy(solve);
     policy.beginSolve(freshness);
     policy.endSolve(true);
@@ -150,6 +151,7 @@ TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
   EXPECT_FALSE(makesRoom({true, false, false, std::nullopt}, 4e5));
   EXPECT_FALSE(makesRoom({true, true, true, std::nullopt}, 4e6));
   EXPECT_FALSE(makesRoom({true, false, false, 100}, 4e6));
+  EXPECT_TRUE(makesRoom({true, false, false, 3000}, 4e6));
 }
 
 // Diagonal operators with 12 distinct eigenvalues, on vectors of more than two megabytes per rank.

@@ -241,6 +241,22 @@ TEST_F(Copies, OfAHierarchyThatLeavesTheRangeOfFloatUnprovenLoseNoSolve) {
   }
 }
 
+TEST_F(Copies, OfAHierarchyTellASetUpThatReusesItsTransfersFromAWholeOne) {
+  const auto hierarchy =
+      driver::multigrid(a, ParameterList().set("coarse: max size", 60).set("reuse: type", "RP"));
+  const auto productsOfSetUp = [&] {
+    EXPECT_LT(difference(*hierarchy.get()), 1e-12);
+    return world().sum(kernels.setUpEntries) / static_cast<double>(a->getGlobalNumEntries());
+  };
+  hierarchy.compute();
+  const double whole = productsOfSetUp();
+  EXPECT_THAT(whole, testing::AllOf(testing::Gt(150), testing::Lt(500)));
+  EXPECT_EQ(productsOfSetUp(), whole);
+  changeMatrix();
+  hierarchy.compute();
+  EXPECT_LT(productsOfSetUp(), whole / 2);
+}
+
 TEST_F(Copies, OfAHierarchyAreSizedByTheEntriesThatTheyHold) {
   const double stored = world().sum(adopter->storedEntries(*muelu({})).value_or(0));
   EXPECT_THAT(stored / static_cast<double>(a->getGlobalNumEntries()),

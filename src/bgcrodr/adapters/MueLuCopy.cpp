@@ -12,6 +12,7 @@
 #endif
 
 #include "bgcrodr/access/PrivateMember.hpp"
+#include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/policy/ProofPolicy.hpp"
 
@@ -136,9 +137,17 @@ class LevelWatch {
     const bool before = before_.follow(level.before);
     const bool isSetUp = after_.follow(level.after) || before || copy.isBlank();
     if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
+    if (isSetUp) {
+      const double rows = localSize(*level.a->getRowMap());
+      const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
+      setUpEntries_ = workOfCoarsening(rows, products, p == Renewal::Nothing);
+    }
     name(level, number, isSetUp, number == 0 && matrix != Renewal::All, copy);
     return true;
   }
+
+  /// Of its last set-up.
+  double setUpEntries() const { return setUpEntries_; }
 
  private:
   void name(const LevelView& level, int number, bool isSetUp, bool hasOldPattern,
@@ -165,6 +174,7 @@ class LevelWatch {
   SpreadMatrix<Types::Matrix> r_;
   SmootherWatch before_;
   SmootherWatch after_;
+  double setUpEntries_ = 0;
 };
 
 double entriesOf(const RCP<const Types::Matrix>& a) { return a.is_null() ? 0 : localEntries(*a); }
@@ -214,6 +224,7 @@ class HierarchyCopy final : public TpetraCopy<Op> {
       return proofs_.isDue(roundedOutline_ == survey.outline()) ? Renewal::All : Renewal::Values;
     };
     BlockKernels<double> kernels = copy_.offer(comm, describe, trial);
+    for (const LevelWatch& level : levels_) kernels.setUpEntries += level.setUpEntries();
     roundedOutline_ = kernels.isRounded ? survey.outline() : Survey::Outline();
     if (kernels.op != nullptr) kernels.details = survey.describe() + kernels.details;
     return kernels;

@@ -19,6 +19,16 @@ constexpr double kFurtherLaneBesideLayout = 0.45;
 
 }  // namespace
 
+// Aggregation goes by rows, and the three sparse products by their multiply-adds. This is within a
+// fifth on grids in 2D and 3D, and on meshes with one and three unknowns per node.
+double workOfCoarsening(double rows, double products, bool reusesTransfers) {
+  constexpr double kAggregatedRow = 1200;
+  constexpr double kProductsOfNewTransfers = 23;
+  constexpr double kProductsOfOldTransfers = 16;
+  return reusesTransfers ? kProductsOfOldTransfers * products
+                         : kAggregatedRow * rows + kProductsOfNewTransfers * products;
+}
+
 // Reading and writing a row count as two more entries.
 void CostModel::add(const FactorCost& factor) {
   if (!factor.isMatrix && !factor.entriesPerRow) {

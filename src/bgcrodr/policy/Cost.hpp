@@ -23,6 +23,10 @@ struct FactorCost {
   bool hasBlockKernels = false;
 };
 
+/// What MueLu takes to coarsen a level, in entries of a product. `products` counts the
+/// multiply-adds of A P. A set-up that reuses P only forms the coarse matrix.
+double workOfCoarsening(double rows, double products, bool reusesTransfers);
+
 class CostModel {
  public:
   CostModel() = default;

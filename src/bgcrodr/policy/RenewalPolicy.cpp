@@ -1,12 +1,13 @@
 #include "bgcrodr/policy/RenewalPolicy.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace bgcrodr::detail {
 namespace {
 
-// The set-ups of MueLu and of Ifpack2's factorizations take 150 to 350 products with the matrix, on
-// meshes with one to five unknowns per node.
+// Libraries take 150 to 350 products with the matrix for a factorization or a hierarchy, on meshes
+// with one to five unknowns per node.
 constexpr double kProductsOfASetUp = 250;
 // At each renewal, the excess that is remembered for an age fades by this factor, so that an age
 // which once went badly is tried again.
@@ -20,6 +21,8 @@ constexpr double kWastedShare = 0.5;
 constexpr double kTrustInForecast = 0.5;
 // Vectors that fill a huge page get it back for a few percent of a step with a multigrid.
 constexpr double kBytesOfLongVector = 0x1p21;
+// Smoothers and our own factorizations take fewer products than this, and no memory of their own.
+constexpr double kProductsOfLargeSetUp = 60;
 
 }  // namespace
 
@@ -95,11 +98,13 @@ void RenewalPolicy::endSolve(bool hasConverged) {
 }
 
 // A library's set-up has a peak of memory of its own, on top of all that the solver holds. Stock
-// solvers hold nothing then. Our factorizations and the smoothers need no such room.
+// solvers hold nothing then.
 bool RenewalPolicy::makesRoomForSetUp(double vectorBytes) const {
   const bool isSetUpLikely =
       hasMatrixChanged_ && (advisesRenewal_ || !freshness_.isPreconditionerUnchanged);
-  return isSetUpLikely && !freshness_.setUpWork && vectorBytes >= kBytesOfLongVector;
+  const bool isLarge =
+      freshness_.setUpWork.value_or(HUGE_VAL) > kProductsOfLargeSetUp * solve_.costs.applyMatrix(1);
+  return isSetUpLikely && isLarge && vectorBytes >= kBytesOfLongVector;
 }
 
 }  // namespace bgcrodr::detail

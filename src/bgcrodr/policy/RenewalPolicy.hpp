@@ -13,7 +13,7 @@ struct Freshness {
   bool hasPreconditioner = false;
   bool isMatrixUnchanged = false;          ///< For certain, since the last solve.
   bool isPreconditionerUnchanged = false;  ///< Likewise.
-  /// What making the preconditioner costs, if it is ours or of a kind that is cheap to make.
+  /// What making the preconditioner costs, if its kind is known.
   std::optional<double> setUpWork;
 };
 
