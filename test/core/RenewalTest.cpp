@@ -113,8 +113,9 @@ TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
   solve.columns = 4;
   solve.columnsLeft = 2;
   solve.columnSteps = 40;
+  solve.work = 400;
   EXPECT_FALSE(policy.shouldStop(1, HUGE_VAL));
-  solve.columnSteps = 60;
+  solve.work = 600;
   EXPECT_TRUE(policy.shouldStop(1, HUGE_VAL));
 }
 

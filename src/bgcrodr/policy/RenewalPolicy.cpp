@@ -55,14 +55,20 @@ double RenewalPolicy::nextExcess(double excess) const {
                   next < excessAtAge_.size() && solves_ == age_ + 1 ? excessAtAge_[next] : 0);
 }
 
+// Their work is known, with that of the restarts which the extra steps have brought on.
+double RenewalPolicy::excessPerFinishedGroup() const {
+  const int finished = solve_.columns - solve_.columnsLeft - solve_.width;
+  if (finished <= 0 || excessOf(solve_.columnSteps, solve_.digits) == 0) return 0;
+  const double expected = stepsPerDigit_ * solve_.digits * workPerStep_;
+  return std::max(penalizedWork() - expected, 0.0) * solve_.width / finished;
+}
+
 // Each group that has not begun would have the excess of this one so far, or that of the finished
 // ones. This one's rest is then like theirs too.
 bool RenewalPolicy::shouldStop(double steps, double stepsAhead) const {
   const int width = solve_.width;
   const double excess = excessOf(steps * width, digitsPerColumn_ * width);
-  const int finished = solve_.columns - solve_.columnsLeft - width;
-  const double seen =
-      finished > 0 ? excessOf(solve_.columnSteps, solve_.digits) * width / finished : 0;
+  const double seen = excessPerFinishedGroup();
   const double excessToCome = std::max(excess, seen) * solve_.columnsLeft / width;
   const double rest = excess > 0 ? kTrustInForecast * stepsAhead * width * workPerStep_ : seen;
   return isOld() && std::max(excess, seen) + excessToCome > kWastedShare * setUpWork_ &&
@@ -93,7 +99,7 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   if (solve_.columnSteps == 0 || solve_.digits < kDigitsForARate * solve_.columns) return;
   const double rate = solve_.columnSteps / solve_.digits;
   stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;
-  workPerStep_ = solve_.costs.penaltyOfBlock(solve_.width) * solve_.work / solve_.columnSteps;
+  workPerStep_ = penalizedWork() / solve_.columnSteps;
   digitsPerColumn_ = solve_.digits / solve_.columns;
 }
 

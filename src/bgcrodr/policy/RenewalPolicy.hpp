@@ -42,6 +42,8 @@ class RenewalPolicy {
 
  private:
   double excessOf(double columnSteps, double digits) const;
+  double excessPerFinishedGroup() const;
+  double penalizedWork() const { return solve_.costs.penaltyOfBlock(solve_.width) * solve_.work; }
   double nextExcess(double excess) const;
   void judgeReuse(bool hasConverged);
 
