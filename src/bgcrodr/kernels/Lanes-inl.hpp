@@ -21,9 +21,13 @@ namespace bgcrodr::detail::kernels::HWY_NAMESPACE {
 template <class T, int Width>
 struct Packed {
   typedef T Type __attribute__((vector_size(Width * sizeof(T))));  // NOLINT(modernize-use-using)
+  // GCC would split a memcpy of 32 bytes, and send it through the stack.
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef T InMemory __attribute__((vector_size(Width * sizeof(T)), aligned(sizeof(T)), may_alias));
 };
 
-// At least `Count` numbers. `load` and `store` touch all kLanes of them.
+// At least `Count` numbers. `load` and `store` touch all kLanes of them, and `storeCount` only
+// those.
 template <class T, int Count>
 class Lanes {
   static constexpr int kWidest = std::clamp(HWY_MAX_BYTES, 16, 32) / static_cast<int>(sizeof(T));
@@ -31,6 +35,7 @@ class Lanes {
       Count * sizeof(T) <= 16 ? 16 / static_cast<int>(sizeof(T)) : kWidest;
   static constexpr int kParts = (Count + kWidth - 1) / kWidth;
   using Vector = typename Packed<T, kWidth>::Type;
+  using InMemory = typename Packed<T, kWidth>::InMemory;
   using Sequence = std::make_index_sequence<kWidth>;
 
  public:
@@ -44,7 +49,7 @@ class Lanes {
 #pragma GCC unroll 4
     for (int p = 0; p < kParts; ++p) {
       if constexpr (std::is_same_v<T, V>) {
-        std::memcpy(&lanes.parts_[p], from + p * kWidth, sizeof(Vector));
+        lanes.parts_[p] = *reinterpret_cast<const InMemory*>(from + p * kWidth);
       } else {
         lanes.parts_[p] = converted(from + p * kWidth, Sequence());
       }
@@ -61,7 +66,11 @@ class Lanes {
   }
   HWY_INLINE void store(T* to) const {
 #pragma GCC unroll 4
-    for (int p = 0; p < kParts; ++p) std::memcpy(to + p * kWidth, &parts_[p], sizeof(Vector));
+    for (int p = 0; p < kParts; ++p) *reinterpret_cast<InMemory*>(to + p * kWidth) = parts_[p];
+  }
+  HWY_INLINE void storeCount(T* to) const {
+#pragma GCC unroll 8
+    for (int lane = 0; lane < Count; ++lane) to[lane] = (*this)[lane];
   }
   HWY_INLINE T operator[](int lane) const { return parts_[lane / kWidth][lane % kWidth]; }
 
@@ -76,6 +85,10 @@ class Lanes {
   HWY_INLINE void add(const Lanes& a, const Lanes& b) {
 #pragma GCC unroll 4
     for (int p = 0; p < kParts; ++p) parts_[p] += a.parts_[p] * b.parts_[p];
+  }
+  HWY_INLINE void subtract(const Lanes& a, T factor) {
+#pragma GCC unroll 4
+    for (int p = 0; p < kParts; ++p) parts_[p] -= a.parts_[p] * factor;
   }
   HWY_INLINE void scale(T factor) {
 #pragma GCC unroll 4

@@ -1,5 +1,7 @@
 #include "bgcrodr/kernels/NodeIlu.hpp"
 
+#include <cstring>
+
 #include "bgcrodr/support/Dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -36,6 +38,11 @@ class NodeFactorization {
   }
 
  private:
+  struct Hit {
+    int block;
+    int slot;
+  };
+
   HWY_INLINE T* work(int other) { return work_.data() + slots_[other] * kBlock; }
 
   void gatherRow(const RowSource<T, std::int64_t>& a, const int* places, int node) {
@@ -45,7 +52,11 @@ class NodeFactorization {
       for (int b = t->starts[position]; b < t->starts[position + 1]; ++b)
         slots_[t->columns[b] / Size] = count++;
     }
-    work_.assign(count * kBlock, T(0));
+    if (hits_.size() < static_cast<std::size_t>(count)) {
+      hits_.resize(count);
+      work_.resize(count * kBlock);
+    }
+    std::memset(work_.data(), 0, sizeof(T) * count * kBlock);
     const std::int64_t* starts = a.starts + node * Size;
     bool areAlike = true;
     for (int r = 1; r < Size && areAlike; ++r) {
@@ -70,6 +81,18 @@ class NodeFactorization {
     }
   }
 
+  // Lists the blocks of a row of U that meet the row in hand, and returns the end. The processor
+  // could not predict a branch on that.
+  HWY_INLINE const Hit* findHits(int position) {
+    Hit* next = hits_.data();
+    for (int b = upper_.starts[position] + 1, end = upper_.starts[position + 1]; b < end; ++b) {
+      const int slot = slots_[static_cast<unsigned>(upper_.columns[b]) / Size];
+      *next = {b, slot};
+      next += slot >= 0 ? 1 : 0;
+    }
+    return next;
+  }
+
   // W_ik <- W_ik (I + U_kk)^-1, and W_ij -= W_ik U_kj for the j that are in the pattern.
   HWY_INLINE void eliminate(int k) {
     const int position = upper_.nodeAt(k);
@@ -80,18 +103,17 @@ class NodeFactorization {
     for (int c = 0; c < Size; ++c) {
       w[c] = Column::load(own + c * kPitch);
 #pragma GCC unroll 8
-      for (int m = 0; m < c; ++m) w[c].add(w[m], -u[c * Size + m]);
+      for (int m = 0; m < c; ++m) w[c].subtract(w[m], u[c * Size + m]);
       w[c].store(own + c * kPitch);
     }
-    for (int b = upper_.starts[position] + 1; b < upper_.starts[position + 1]; ++b) {
-      const int j = upper_.columns[b] / Size;
-      if (slots_[j] < 0) continue;
-      const T* from = upper_.values.data() + std::ptrdiff_t{b} * Size * Size;
-      T* to = work(j);
+    for (const Hit *hit = hits_.data(), *end = findHits(position); hit != end; ++hit) {
+      const T* from = upper_.values.data() + std::ptrdiff_t{hit->block} * Size * Size;
+      T* to = work_.data() + hit->slot * kBlock;
+#pragma GCC unroll 3
       for (int c = 0; c < Size; ++c, from += Size, to += kPitch) {
         Column sum = Column::load(to);
 #pragma GCC unroll 8
-        for (int m = 0; m < Size; ++m) sum.add(w[m], -from[m]);
+        for (int m = 0; m < Size; ++m) sum.subtract(w[m], from[m]);
         sum.store(to);
       }
     }
@@ -100,6 +122,7 @@ class NodeFactorization {
   // In place, with W on and below the diagonal. Returns the row of a zero pivot, or -1.
   int factorDiagonal(int node) {
     T* w = work(node);
+#pragma GCC unroll 8
     for (int k = 0; k < Size; ++k) {
       if (w[k * kPitch + k] == 0) return k;
       const T inverse = d_[node * Size + k] = 1 / w[k * kPitch + k];
@@ -113,41 +136,62 @@ class NodeFactorization {
 
   // L = diag(d) W, without its diagonal.
   void storeLower(int node) {
-    const T* d = d_ + node * Size;
-    for (int b = lower_.starts[node]; b < lower_.starts[node + 1]; ++b) {
-      const int other = lower_.columns[b] / Size;
+    T scales[kPitch] = {};
+    std::copy_n(d_ + node * Size, Size, scales);
+    const Column d = Column::load(scales);
+    T* const first = lower_.block(lower_.starts[node]);
+    T* to = first;
+    for (int b = lower_.starts[node], end = lower_.starts[node + 1]; b < end; ++b) {
+      const int other = static_cast<unsigned>(lower_.columns[b]) / Size;
       const T* from = work(other);
-      T* to = lower_.block(b);
-      for (int c = 0; c < Size; ++c) {
 #pragma GCC unroll 8
-        for (int r = 0; r < Size; ++r)
-          to[c * Size + r] = other != node || r > c ? d[r] * from[c * kPitch + r] : 0;
+      for (int c = 0; c < Size; ++c, to += Size) {
+        Column column = Column::load(from + c * kPitch);
+        column.scale(d);
+        column.storeCount(to);
       }
       if (other != node) slots_[other] = -1;
     }
+#pragma GCC unroll 8
+    for (int c = 0; c < Size; ++c) std::fill_n(first + c * Size, c + 1, T(0));
   }
 
-  // U_ij = W_ii^-1 W_ij, by forward substitution.
+  // The columns of X = W_ii^-1, from X W_ii = I and from the last on.
+  HWY_INLINE void invertDiagonal(int node, Column (&inverse)[Size]) {
+    const T* w = work(node);
+    const T* d = d_ + node * Size;
+#pragma GCC unroll 8
+    for (int c = Size - 1; c >= 0; --c) {
+      T unit[kPitch] = {};
+      unit[c] = 1;
+      inverse[c] = Column::load(unit);
+#pragma GCC unroll 8
+      for (int r = c + 1; r < Size; ++r) inverse[c].subtract(inverse[r], w[c * kPitch + r]);
+      inverse[c].scale(d[c]);
+    }
+  }
+
+  // U_ij = W_ii^-1 W_ij
   void storeUpper(int node) {
     const int position = upper_.nodeAt(node);
     const T* w = work(node);
-    const T* d = d_ + node * Size;
     T* to = upper_.block(upper_.starts[position]);
+#pragma GCC unroll 64
     for (int e = 0; e < Size * Size; ++e)
       *to++ = e % Size < e / Size ? w[e / Size * kPitch + e % Size] : 0;
-    for (int b = upper_.starts[position] + 1; b < upper_.starts[position + 1]; ++b) {
-      const T* from = work(upper_.columns[b] / Size);
+    Column inverse[Size];
+    invertDiagonal(node, inverse);
+    for (int b = upper_.starts[position] + 1, end = upper_.starts[position + 1]; b < end; ++b) {
+      const int other = static_cast<unsigned>(upper_.columns[b]) / Size;
+      const T* from = work(other);
+#pragma GCC unroll 3
       for (int c = 0; c < Size; ++c, from += kPitch, to += Size) {
-        T u[Size];
+        Column sum;
 #pragma GCC unroll 8
-        for (int r = 0; r < Size; ++r) {
-          T sum = from[r];
-#pragma GCC unroll 8
-          for (int m = 0; m < r; ++m) sum -= w[m * kPitch + r] * u[m];
-          to[r] = u[r] = d[r] * sum;
-        }
+        for (int m = 0; m < Size; ++m) sum.add(inverse[m], from[m]);
+        sum.storeCount(to);
       }
-      slots_[upper_.columns[b] / Size] = -1;
+      slots_[other] = -1;
     }
     slots_[node] = -1;
   }
@@ -156,7 +200,8 @@ class NodeFactorization {
   T* d_;
   Nodes<T>& upper_;
   std::vector<int> slots_;  // Per node, the place of its block in the row in hand, or -1.
-  std::vector<T> work_;     // Those blocks, with their columns padded for SIMD.
+  std::vector<Hit> hits_;
+  std::vector<T> work_;  // Those blocks, with their columns padded for SIMD.
 };
 
 template <int Size, class T>
