@@ -11,7 +11,7 @@ namespace {
 constexpr double kProductsOfASetUp = 250;
 // At each renewal, the excess that is remembered for an age fades by this factor, so that an age
 // which once went badly is tried again.
-constexpr double kExcessFading = 0.8;
+constexpr double kExcessFading = 0.9;
 // A solve that gains fewer digits per column tells nothing about its steps per digit.
 constexpr double kDigitsForARate = 1;
 // A solve stops once the excess of its groups is this share of a set-up, if it has more than a
