@@ -79,12 +79,17 @@ GuessPlan GuessPolicy::planGroup(const HistoryState& history, double lastSteps) 
   return plan;
 }
 
-// The products, in blocks of eight, and four passes over D and E.
+// The products, in blocks of eight, and four passes over D and E. A solve of one column has quicker
+// layouts than those blocks. Images that are renewed also need their Gram matrix and a compression.
 double GuessPolicy::workOf(int directions, int columns, int applies) const {
   constexpr int kBlock = 8;
+  constexpr int kPassesOfRenewal = 5;
+  const int lanes = std::min(applies, kBlock);
   const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
-  return blocks * solve_.costs.applyMatrix(std::min(applies, kBlock)) +
-         solve_.costs.pass(columns, 4 * directions, false);
+  const double penalty = solve_.width == 1 ? solve_.costs.penaltyOfBlock(lanes) : 1;
+  const int passes = 4 + (applies > columns ? kPassesOfRenewal : 0);
+  return blocks * penalty * solve_.costs.applyMatrix(lanes) +
+         solve_.costs.pass(columns, passes * directions, false);
 }
 
 // Each direction then costs a product in every solve, so only a costly preconditioner calls for
