@@ -79,6 +79,23 @@ TEST(MagnifiedNullSpace, IsNotSoughtAgainWhileTheMatrixStays) {
     EXPECT_TRUE(solvesWithRemoval(system));
     EXPECT_EQ(h.report().operatorApplies, h.report().iterations + 1);
   }
+
+  // The removal makes even an operator on block kernels vary, so X must be made of what it gave.
+  h.pose(h.a * randomMatrix(2 * kLength, 1, 13));
+  const RowLayout& layout = h.problem->getRHS()->layout();
+  std::vector<std::int64_t> starts = {0};
+  std::vector<std::int64_t> columns;
+  std::vector<double> weights;
+  layout.forEachRow([&](int i, std::int64_t row) {
+    starts.push_back(i + 1);
+    columns.push_back(row);
+    weights.push_back(1 / h.a(static_cast<int>(row), static_cast<int>(row)));
+  });
+  h.problem->setRightPrec(Teuchos::rcp(new HostMatrix<double>(layout, starts, columns, weights)));
+  EXPECT_EQ(h.run(), Reason::Converged);
+  EXPECT_LE(h.relativeResiduals()[0], 1.02e-8);
+  EXPECT_TRUE(h.report().operators[0].blockKernels);
+  EXPECT_EQ(h.report().preconditionerApplies, h.report().iterations);
 }
 
 TEST(InverseIteration, GivesTheNullVectorOrClaimsNone) {

@@ -58,12 +58,6 @@ TEST_F(AgainstStock, MultigridThatSolvesASingularCoarseMatrix) {
     // The last pivot is rounding noise. On two ranks it leaves these systems hopeless for both.
     EXPECT_LE(ours.applies, (stock.unsolved == 0 ? 1.05 : 2.2) * stock.applies)
         << ours.unsolved << " unsolved against " << stock.unsolved;
-    // A preconditioner that has null vectors removed varies, so X must be made of what it gave.
-    const Report last = ours.report.value_or(Report());
-    if (ours.unsolved == 0 &&
-        testing::Value(last.choices, testing::Contains(HasSubstr("null vectors removed")))) {
-      EXPECT_EQ(last.preconditionerApplies, last.iterations);
-    }
   }
 }
 
