@@ -23,37 +23,37 @@ using Access = HostAccess<double, MV>;
 struct Hierarchy {
   std::string name() const { return title + (isChebyshev ? ", Chebyshev" : ", Gauss-Seidel"); }
 
-  Teuchos::ParameterList parameters(const Tpetra::CrsMatrix<double>& a, const Comm& comm) const {
+  Teuchos::ParameterList parameters(const Tpetra::CrsMatrix<double>& a) const {
     Teuchos::ParameterList list;
     if (isChebyshev)
       list.set("smoother: type", "CHEBYSHEV")
           .sublist("smoother: params")
           .set("chebyshev: degree", 2);
     list.set("number of equations", unknownsPerNode);
-    if (const auto vectors = driver::scatterRows(system, comm).nullSpace)
-      list.sublist("user data").set("Nullspace", driver::tpetraVectors(a, *vectors));
+    if (nullSpace) list.sublist("user data").set("Nullspace", driver::tpetraVectors(a, *nullSpace));
     return list;
   }
 
   std::string title;
-  io::System system;
-  bool isChebyshev;
+  io::SparseMatrix matrix;  // Whole, on rank 0.
   int unknownsPerNode = 1;
+  std::optional<io::DenseMatrix> nullSpace = std::nullopt;  // This rank's rows.
+  bool isChebyshev = false;
 };
 
-Hierarchy onGrid(int side, int points, bool isChebyshev) {
-  io::System system{gallery::laplacian3d(side, points), io::DenseMatrix(side * side * side, 1), {}};
-  return {std::to_string(side) + "^3, " + std::to_string(points) + " points", std::move(system),
-          isChebyshev};
+Hierarchy onGrid(int side, int points) {
+  return {std::to_string(side) + "^3, " + std::to_string(points) + " points",
+          gallery::laplacian3d(side, points)};
 }
 
 // The first system of a folder. Three or six vectors are the rigid motions in 2D or 3D.
-Hierarchy fromFolder(const std::string& path, bool isChebyshev, const Comm& comm) {
+Hierarchy fromFolder(const std::string& path, const Comm& comm) {
   io::System system;
   driver::together(comm, [&] { system = driver::Inputs({path}, {}, {}).read(0); });
   if (system.isComplex()) throw std::invalid_argument(path + " is complex, and MueLu here is real");
-  const int motions = system.nullSpace ? system.nullSpace->cols : 0;
-  return {path, std::move(system), isChebyshev, motions == 6 ? 3 : motions == 3 ? 2 : 1};
+  const auto vectors = driver::scatterRows(system, comm).nullSpace;
+  const int motions = vectors ? vectors->cols : 0;
+  return {path, std::move(system.matrix), motions == 6 ? 3 : motions == 3 ? 2 : 1, vectors};
 }
 
 template <class Work>
@@ -87,8 +87,8 @@ std::pair<double, double> race(const Tpetra::Operator<double>& theirs,
 void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm& comm,
              Results& results) {
   const auto a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
-      driver::tpetraMatrix(hierarchy.system.matrix, comm));
-  const auto muelu = driver::multigrid(a, hierarchy.parameters(*a, comm));
+      driver::tpetraMatrix(hierarchy.matrix, comm));
+  const auto muelu = driver::multigrid(a, hierarchy.parameters(*a));
   const double setUp = timed(comm, muelu.compute);
   const auto adopter = detail::makeTrilinosAdopter();
   detail::BlockKernels<double> kernels;
@@ -126,12 +126,16 @@ int benchMultigrid(const Arguments& arguments, const Comm& comm) {
                    "copy_seconds"},
                   comm);
   const std::vector<int> sides = arguments.orDefault(arguments.rows, {48, 100}, {14});
-  for (const bool isChebyshev : {false, true}) {
-    for (const std::string& path : arguments.inputs)
-      measure(fromFolder(path, isChebyshev, comm), arguments, comm, results);
-    if (!arguments.inputs.empty()) continue;
-    for (const int side : sides) measure(onGrid(side, 7, isChebyshev), arguments, comm, results);
-    measure(onGrid(sides[0], 27, isChebyshev), arguments, comm, results);
+  const auto measureBoth = [&](Hierarchy hierarchy) {
+    for (const bool isChebyshev : {false, true}) {
+      hierarchy.isChebyshev = isChebyshev;
+      measure(hierarchy, arguments, comm, results);
+    }
+  };
+  for (const std::string& path : arguments.inputs) measureBoth(fromFolder(path, comm));
+  if (arguments.inputs.empty()) {
+    for (const int side : sides) measureBoth(onGrid(side, 7));
+    measureBoth(onGrid(sides[0], 27));
   }
   results.save();
   return 0;
