@@ -107,8 +107,8 @@ void addRenewal(TableBuilder& t) {
   t.section("Renewing the preconditioner");
   t.add("Preconditioner Setup Cost", &Options::setUpCost, orAuto(nonNegativeNumber()),
         "What making the preconditioner costs, in products with the matrix. The advice on renewing "
-        "it rests on this. \"auto\" knows our own ILU and the smoothers, and takes 250 for any "
-        "other.");
+        "it rests on this. \"auto\" knows our own ILU, the smoothers and MueLu, and takes 250 for "
+        "any other.");
   t.add("Stop For Renewal", &Options::stopsForRenewal, flag(),
         "A solve that goes badly with an old preconditioner ends early, with the reason "
         "OldPreconditioner. The program then makes a new one, and solves again.");
