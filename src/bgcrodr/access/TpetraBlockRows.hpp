@@ -4,7 +4,6 @@
 #include <type_traits>
 
 #include "bgcrodr/access/TpetraRows.hpp"
-#include "bgcrodr/operators/NodeView.hpp"
 
 namespace bgcrodr::detail {
 

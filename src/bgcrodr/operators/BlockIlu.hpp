@@ -1,7 +1,6 @@
 #pragma once
 
 #include "bgcrodr/operators/BlockOperator.hpp"
-#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/PassMatrix.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/Hash.hpp"

@@ -5,7 +5,6 @@
 
 #include "bgcrodr/operators/BlockOperator.hpp"
 #include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/OneColumn.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 

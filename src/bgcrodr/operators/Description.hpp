@@ -7,7 +7,6 @@
 
 #include "bgcrodr/View.hpp"
 #include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/NodeView.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {

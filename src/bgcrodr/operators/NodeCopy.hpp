@@ -4,7 +4,7 @@
 
 #include "bgcrodr/kernels/Nodes.hpp"
 #include "bgcrodr/operators/Halo.hpp"
-#include "bgcrodr/operators/NodeView.hpp"
+#include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
 
