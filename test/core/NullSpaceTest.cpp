@@ -92,7 +92,7 @@ TEST(MagnifiedNullSpace, IsNotSoughtAgainWhileTheMatrixStays) {
     weights.push_back(1 / h.a(static_cast<int>(row), static_cast<int>(row)));
   });
   h.problem->setRightPrec(Teuchos::rcp(new HostMatrix<double>(layout, starts, columns, weights)));
-  EXPECT_EQ(h.run(), Reason::Converged);
+  EXPECT_EQ(h.manager.solve(), Belos::Converged);
   EXPECT_LE(h.relativeResiduals()[0], 1.02e-8);
   EXPECT_TRUE(h.report().operators[0].blockKernels);
   EXPECT_EQ(h.report().preconditionerApplies, h.report().iterations);

@@ -11,6 +11,8 @@
 #ifdef BGCRODR_HAS_MUELU
 #include <MueLu_Hierarchy_decl.hpp>
 #include <MueLu_TpetraOperator_decl.hpp>
+
+#include "bgcrodr/adapters/MueLuLevels.hpp"
 #endif
 
 namespace bgcrodr::test {
@@ -204,22 +206,17 @@ TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
 }
 
 TEST_F(Copies, OfLikeHierarchiesInFloatAreProvenNowAndThen) {
-  struct Counted : MueLu::TpetraOperator<double> {
-    using TpetraOperator::TpetraOperator;
-    void apply(const MV& x, MV& y, Teuchos::ETransp mode, double alpha,
-               double beta) const override {
-      ++applies;
-      TpetraOperator::apply(x, y, mode, alpha, beta);
-    }
-    mutable int applies = 0;
-  };
   const auto proofsOf = [&](const ParameterList& list, bool mayRound) {
     changeMatrix();
     const RCP<const OP> original = muelu(list);
-    const Counted counted(
-        dynamic_cast<const MueLu::TpetraOperator<double>&>(*original).GetHierarchy());
-    EXPECT_LT(difference(counted, mayRound), 1e-5);
-    return counted.applies - 1;
+    const auto hierarchy =
+        dynamic_cast<const MueLu::TpetraOperator<double>&>(*original).GetHierarchy();
+    const auto finest =
+        detail::muelu::SmootherView(*hierarchy->GetLevel(0), "PreSmoother").original;
+    EXPECT_LT(difference(*original, mayRound), 1e-5);
+    const int sweeps = finest->getNumApply();
+    difference(*original, mayRound);
+    return sweeps / (finest->getNumApply() - sweeps) - 1;
   };
   for (const int proofs : {1, 0, 0, 0, 1, 0}) EXPECT_EQ(proofsOf({}, true), proofs);
   EXPECT_EQ(proofsOf(smoother("RELAXATION", relaxation("Gauss-Seidel")), true), 1);
