@@ -12,8 +12,8 @@ set(core
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Chain.cpp
     operators/FillPattern.cpp operators/Halo.cpp
-    operators/Ilu.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp operators/PassMatrix.cpp
-    operators/NodeCopy.cpp operators/OneColumn.cpp operators/Proof.cpp
+    operators/Ilu.cpp operators/MatrixEntries.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp
+    operators/PassMatrix.cpp operators/NodeCopy.cpp operators/OneColumn.cpp operators/Proof.cpp
     operators/Renumbering.cpp operators/Smoother.cpp operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp
