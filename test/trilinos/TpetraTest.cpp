@@ -318,11 +318,11 @@ double differenceOf(const detail::BlockOperator<double>& copy, const OP& origina
 
 // Sizes 1 and 9 go through rows of points.
 TEST(BlockCrsMatrix, AndItsIluAreCopiedAtAnySizeForAnyWidthAlsoInFloat) {
-  constexpr int kNodes = 400;
-  const auto nodes = rcp(new Tpetra::Map<>(kNodes, 0, Tpetra::getDefaultComm()));
+  const int count = 400 * world().size();  // Fewer would pass for a grid, which is not rounded.
+  const auto nodes = rcp(new Tpetra::Map<>(count, 0, Tpetra::getDefaultComm()));
   Tpetra::CrsGraph<> graph(nodes, 5);
   for (auto i = nodes->getMinGlobalIndex(); i <= nodes->getMaxGlobalIndex(); ++i) {
-    const auto near = [&](int k) { return static_cast<decltype(i)>(detail::hash(i, k) % kNodes); };
+    const auto near = [&](int k) { return static_cast<decltype(i)>(detail::hash(i, k) % count); };
     graph.insertGlobalIndices(i, Teuchos::tuple(i, near(0), near(1), near(2), near(3)));
   }
   graph.fillComplete();
