@@ -141,6 +141,7 @@ void PassMatrix<Scalar>::readRowsBack() const {
 template <class Scalar>
 void PassMatrix<Scalar>::dropRows() const {
   if (!hasRows_ || wereRowsReadBack_ || layout() == OneColumn<T>::Layout::Rows) return;
+  if (rows_.side != 0 && usesStrips(1) && partsFor(entries()) > 1) return;  // For the wavefront.
   droppedEntries_ = entries();
   hasRows_ = false;
   release(rows_.starts);
