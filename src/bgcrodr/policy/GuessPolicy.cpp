@@ -28,7 +28,7 @@ constexpr double kShareForWaiting = 0.5;
 constexpr double kPauseAfterHarm = 93;
 
 // With a changing matrix, renewing the images may take the work of so many steps.
-constexpr double kStepsForImages = 2;
+constexpr double kStepsForImages = 3;
 // A history has something to offer if it explains this share of a squared residual, far more than
 // unrelated vectors do. It lacks directions if it leaves the second share.
 constexpr double kPromisingShare = 0.05;
