@@ -139,6 +139,26 @@ TEST(RenewalPolicy, WeighsTheStepsOfABlockAgainstThoseOfOneColumn) {
   EXPECT_TRUE(advises(8, true));
 }
 
+TEST(RenewalPolicy, RenewsLessOftenIfRenewingTakesNoStepsAway) {
+  const auto renewals = [](bool isDueToAge) {
+    detail::SolveLog solve;
+    solve.digits = 8;
+    detail::RenewalPolicy policy(solve);
+    int count = 0;
+    for (int system = 0, age = 0; system < 24; ++system, ++age) {
+      if (policy.advisesRenewal()) age = 0;
+      count += age == 0 ? 1 : 0;
+      policy.beginSolve({true, false, false, 50});
+      solve.columnSteps = 16 + 2 * (isDueToAge ? age : system);
+      solve.work = 10 * solve.columnSteps;
+      policy.endSolve(true);
+    }
+    return count;
+  };
+  EXPECT_EQ(renewals(true), 12);
+  EXPECT_LE(renewals(false), 8);
+}
+
 TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
   const auto makesRoom = [](const detail::Freshness& freshness, double vectorBytes) {
     detail::SolveLog solve;

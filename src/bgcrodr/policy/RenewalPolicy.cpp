@@ -12,6 +12,8 @@ constexpr double kProductsOfASetUp = 250;
 // At each renewal, the excess that is remembered for an age fades by this factor, so that an age
 // which once went badly is tried again.
 constexpr double kExcessFading = 0.9;
+// Age keeps at least this share of the blame for an excess, so that a renewal comes in the end.
+constexpr double kLeastBlame = 0.25;
 // A solve that gains fewer digits per column tells nothing about its steps per digit.
 constexpr double kDigitsForARate = 1;
 // A solve stops once the excess of its groups is this share of a set-up, if it has more than a
@@ -37,6 +39,7 @@ void RenewalPolicy::beginSolve(const Freshness& freshness) {
     age_ += hasMatrixChanged_ ? 1 : 0;
     return;
   }
+  beforeRenewal_ = {stepsPerDigit_, age_ > 0 ? lastStepsPerDigit_ : 0};
   age_ = solves_ = 0;
   stepsPerDigit_ = totalExcess_ = 0;
   for (double& excess : excessAtAge_) excess *= kExcessFading;
@@ -83,6 +86,15 @@ void RenewalPolicy::judgeReuse(bool hasConverged) {
   hasConverged ? reuse_.succeed() : reuse_.failTwice();
 }
 
+// Matrices may grow harder by themselves, as under a rising time step. So age gets less of the
+// blame after each renewal that has not taken away half of the excess.
+void RenewalPolicy::judgeRenewal(double stepsPerDigit) {
+  const auto [fresh, aged] = beforeRenewal_;
+  if (aged <= fresh) return;
+  const bool hasHelped = stepsPerDigit < (fresh + aged) / 2;
+  blame_ = hasHelped ? 1 : std::max(blame_ / 2, kLeastBlame);
+}
+
 void RenewalPolicy::endSolve(bool hasConverged) {
   ++solves_;
   judgeReuse(hasConverged);
@@ -94,10 +106,12 @@ void RenewalPolicy::endSolve(bool hasConverged) {
   const double excess = isOld() ? excessOf(solve_.columnSteps, solve_.digits) : 0;
   totalExcess_ += excess;
   if (age_ < static_cast<int>(excessAtAge_.size())) excessAtAge_[age_] = excess;
-  advisesRenewal_ = reuse_.isOff() || nextExcess(excess) > (setUpWork_ + totalExcess_) / solves_;
+  advisesRenewal_ = reuse_.isOff() ||
+                    blame_ * (nextExcess(excess) - totalExcess_ / solves_) > setUpWork_ / solves_;
   reuse_.countSolve();
   if (solve_.columnSteps == 0 || solve_.digits < kDigitsForARate * solve_.columns) return;
-  const double rate = solve_.columnSteps / solve_.digits;
+  const double rate = lastStepsPerDigit_ = solve_.columnSteps / solve_.digits;
+  if (solves_ == 1) judgeRenewal(rate);
   stepsPerDigit_ = stepsPerDigit_ > 0 ? std::min(stepsPerDigit_, rate) : rate;
   workPerStep_ = penalizedWork() / solve_.columnSteps;
   digitsPerColumn_ = solve_.digits / solve_.columns;

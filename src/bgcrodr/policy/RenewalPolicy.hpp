@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <utility>
 
 #include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/SolveLog.hpp"
@@ -46,6 +47,7 @@ class RenewalPolicy {
   double penalizedWork() const { return solve_.costs.penaltyOfBlock(solve_.width) * solve_.work; }
   double nextExcess(double excess) const;
   void judgeReuse(bool hasConverged);
+  void judgeRenewal(double stepsPerDigit);
 
   const SolveLog& solve_;
   double setUpWork_ = 0;
@@ -59,6 +61,10 @@ class RenewalPolicy {
   double totalExcess_ = 0;               ///< Since the last renewal.
   int solves_ = 0;                       ///< Likewise.
   std::array<double, 8> excessAtAge_{};  ///< What earlier preconditioners had, faded.
+  double lastStepsPerDigit_ = 0;
+  /// Steps per digit of the last preconditioner: its least, and its last if it had aged.
+  std::pair<double, double> beforeRenewal_;
+  double blame_ = 1;  ///< The share of an excess that a renewal is expected to remove.
   Backoff reuse_;
 };
 
