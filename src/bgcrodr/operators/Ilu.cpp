@@ -167,11 +167,12 @@ int Ilu<Scalar>::eliminateRows(const SparseView<Scalar>& a) {
   return -1;
 }
 
-// A factorization makes a few passes over the entries, with the copy for one column, and updates
-// each by about a quarter of a row. On node blocks the updates are four times as quick.
+// Gathering, storing and the layout for one column take as long as so many of its passes. Each
+// entry is also updated by about a quarter of a row. On node blocks the updates are four times as
+// quick.
 template <class Scalar>
 BlockKernels<Scalar> Ilu<Scalar>::currentKernels() const {
-  constexpr double kPasses = 6;
+  constexpr double kPasses = 16;
   const double updates = this->entries() / std::max(this->rows(), 1) / (nodeSize_ > 1 ? 16 : 4);
   BlockKernels<Scalar> kernels{this, {}, edition_};
   kernels.setUpEntries = (kPasses + updates) * this->entries();

@@ -24,7 +24,7 @@ constexpr double kTrustInForecast = 0.5;
 // Vectors that fill a huge page get it back for a few percent of a step with a multigrid.
 constexpr double kBytesOfLongVector = 0x1p21;
 // Smoothers and our own factorizations take fewer products than this, and no memory of their own.
-constexpr double kProductsOfLargeSetUp = 60;
+constexpr double kProductsOfLargeSetUp = 100;
 
 }  // namespace
 
