@@ -20,13 +20,18 @@ Preconditioner<OP> multigrid(const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matr
                       parameters.get<std::string>("reuse: type") != "none";
   return {Teuchos::null,
           [newest, matrix, parameters, reuses] {
-            if (reuses && !newest->is_null())
-              return MueLu::ReuseTpetraPreconditioner(matrix, **newest);
+            if (reuses && !newest->is_null()) return reuseMultigrid(matrix, **newest);
             Teuchos::ParameterList list = parameters;
             *newest = Teuchos::null;
             *newest = MueLu::CreateTpetraPreconditioner(Teuchos::RCP<OP>(matrix), list);
           },
           [newest]() -> Teuchos::RCP<const OP> { return *newest; }};
+}
+
+void reuseMultigrid(const Teuchos::RCP<Tpetra::CrsMatrix<double>>& matrix, const OP& hierarchy) {
+  MueLu::TpetraOperator<double> same(
+      dynamic_cast<const MueLu::TpetraOperator<double>&>(hierarchy).GetHierarchy());
+  MueLu::ReuseTpetraPreconditioner(matrix, same);
 }
 
 #else

@@ -165,6 +165,7 @@ int Smoothers<S>::checkVCycles(const Spread<S>& a) {
                                  {},
                                  {},
                                  i % 2 == 0 && i < specs.size(),
+                                 {},
                                  {{p.rows.view(), &p.halo}},
                                  {}};
     if (i % 3 > 0) level.restriction = {r.rows.view(), &r.halo};

@@ -4,6 +4,7 @@
 
 #include <MueLu_TpetraOperator_decl.hpp>
 #include <MueLu_XpetraOperator_decl.hpp>
+#include <array>
 #include <deque>
 
 #if BGCRODR_HAS_STRATIMIKOS && __has_include(<Thyra_XpetraLinearOp_decl.hpp>)
@@ -34,6 +35,13 @@ void computeGlobalConstants(MueLu::Level& level) {
   if (a->haveGlobalConstants()) return;
   using Graph = Xpetra::CrsGraph<Op::local_ordinal_type, Op::global_ordinal_type, Op::node_type>;
   Teuchos::rcp_const_cast<Graph>(a->getCrsGraph())->computeGlobalConstants();
+}
+
+// Collective.
+bool fitsLevel(const SmootherView& smoother, const LevelView& level) {
+  const RCP<const Types::Matrix>& own = smoother.ownMatrix;
+  return own.is_null() ||
+         (whyNotPlain(*own) == nullptr && own->getRowMap()->isSameAs(*level.a->getRowMap()));
 }
 
 bool transfersFit(const LevelView& level) {
@@ -95,16 +103,23 @@ struct Survey {
     if (scaled > 0)
       return "that level's smoother has another diagonal than the matrix, such as row sums";
     if (unknown > 0) return "that level's smoother has no block kernels";
-    if (missing > 0 || whyNotPlain(*view.a) != nullptr || !transfersFit(view))
+    if (missing > 0 || whyNotPlain(*view.a) != nullptr || !transfersFit(view) ||
+        !fitsLevel(view.before, view) || !fitsLevel(view.after, view))
       return "that level's operators are not plain matrices on its rows";
     levels.push_back(view);
     return {};
   }
 };
 
-// Tells whether one of a level's smoothers has been set up again.
+// Follows one of a level's smoothers, and the matrix that it holds if that is not the level's.
 class SmootherWatch {
  public:
+  /// Collective.
+  void spread(const Communicator& comm, const SmootherView& smoother) {
+    if (!smoother.ownMatrix.is_null()) own_.spread(comm, *smoother.ownMatrix);
+  }
+
+  /// Returns whether it has been set up again.
   bool follow(const SmootherView& smoother) {
     if (!smoother.isThere) return std::exchange(computations_, 0) != 0;
     const bool isNew = identity_.follow(smoother.original);
@@ -112,11 +127,29 @@ class SmootherWatch {
     const bool isRecomputed = std::exchange(computations_, count) != count;
     return !(std::exchange(spec_, *smoother.spec) == *smoother.spec) || isNew || isRecomputed;
   }
+  /// Returns whether it holds other entries than it did, beyond those of the level.
+  bool followMatrix(const SmootherView& smoother) {
+    const bool hadOwn = std::exchange(hasOwn_, !smoother.ownMatrix.is_null());
+    return (hasOwn_ && own_.watch.follow(*smoother.ownMatrix) != Renewal::Nothing) ||
+           hadOwn != hasOwn_;
+  }
+
+  /// `source` is that of the level's matrix. `rows` keeps any other alive.
+  std::optional<SmootherSource<double>> describe(
+      const SmootherView& smoother, SmootherSource<double> source,
+      std::optional<TpetraRows<Types::Matrix>>& rows) const {
+    if (!smoother.spec) return std::nullopt;
+    source.spec = *smoother.spec;
+    if (!hasOwn_) return source;
+    return {{rows.emplace(*smoother.ownMatrix).view(), &own_.halo, source.spec}};
+  }
 
  private:
   Identity<Types::Preconditioner> identity_;
   int computations_ = 0;
   SmootherSpec spec_;
+  SpreadMatrix<Types::Matrix> own_;
+  bool hasOwn_ = false;
 };
 
 class LevelWatch {
@@ -126,12 +159,16 @@ class LevelWatch {
     a_.spread(comm, *level.a);
     p_.spread(comm, *level.p);
     if (!level.isImplicit) r_.spread(comm, *level.r);
+    before_.spread(comm, level.before);
+    after_.spread(comm, level.after);
   }
 
   // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy.
   bool describe(const LevelView& level, int number, Description<double>& copy) {
     const Renewal followed = a_.watch.follow(*level.a, number == 0);
-    const Renewal matrix = copy.isBlank() ? Renewal::All : followed;
+    const bool holdsOther = before_.followMatrix(level.before);
+    const bool isNew = after_.followMatrix(level.after) || holdsOther || copy.isBlank();
+    const Renewal matrix = isNew ? Renewal::All : followed;
     const Renewal p = p_.watch.follow(*level.p, false);
     const Renewal r = level.isImplicit ? Renewal::Nothing : r_.watch.follow(*level.r, false);
     const bool before = before_.follow(level.before);
@@ -142,7 +179,8 @@ class LevelWatch {
       const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
       setUpEntries_ = workOfCoarsening(rows, products, p == Renewal::Nothing);
     }
-    name(level, number, isSetUp, number == 0 && matrix != Renewal::All, copy);
+    const bool hasOldPattern = number == 0 && matrix != Renewal::All;
+    name(level, number, !isSetUp && !isNew && (hasOldPattern || number > 0), hasOldPattern, copy);
     return true;
   }
 
@@ -150,20 +188,21 @@ class LevelWatch {
   double setUpEntries() const { return setUpEntries_; }
 
  private:
-  void name(const LevelView& level, int number, bool isSetUp, bool hasOldPattern,
+  void name(const LevelView& level, int number, bool keepsDiagonal, bool hasOldPattern,
             Description<double>& copy) const {
-    const bool keepsDiagonal = !isSetUp && (hasOldPattern || number > 0);
     const TpetraRows a(*level.a);
     const TpetraRows p(*level.p);
     const TpetraRows r(level.isImplicit ? *level.p : *level.r);
     LevelSource<double> source;
     source.rows = a.view().rows;
     source.coarseRows = localSize(*level.p->getDomainMap());
-    source.smoothsTwice = level.before.isThere && level.before.spec == level.after.spec;
-    if (level.before.spec)
-      source.before = {a.view(), &a_.halo, *level.before.spec, keepsDiagonal, hasOldPattern};
-    if (level.after.spec && !source.smoothsTwice)
-      source.after = {a.view(), &a_.halo, *level.after.spec, keepsDiagonal, hasOldPattern};
+    source.smoothsTwice = level.before.isThere && level.before.spec == level.after.spec &&
+                          level.before.ownMatrix.get() == level.after.ownMatrix.get();
+    const SmootherSource<double> shared{a.view(), &a_.halo, {}, keepsDiagonal, hasOldPattern};
+    std::array<std::optional<TpetraRows<Types::Matrix>>, 2> held;
+    source.before = before_.describe(level.before, shared, held[0]);
+    if (!source.smoothsTwice) source.after = after_.describe(level.after, shared, held[1]);
+    if (held[0]) source.matrix = {a.view(), &a_.halo};
     source.prolongation = {p.view(), &p_.halo};
     if (!level.isImplicit) source.restriction = {r.view(), &r_.halo};
     copy.level(number, source);

@@ -54,6 +54,8 @@ struct SmootherView {
     const auto inner = Teuchos::rcp_dynamic_cast<Types::Of<MueLu::Ifpack2Smoother>>(smoother);
     if (inner.is_null() || inner->getPreconditioner().is_null()) return;
     original = inner->getPreconditioner();
+    const auto held = Teuchos::rcp_dynamic_cast<const Types::Matrix>(original->getMatrix());
+    if (!held.is_null() && held.get() != crsMatrix(level, "A").get()) ownMatrix = held;
     const Teuchos::ParameterList& list = inner->GetParameterList();
     hasOwnDiagonal = list.isParameter("chebyshev: operator inv diagonal");
     if (!hasOwnDiagonal) spec = specOf<Op>(*original);
@@ -66,6 +68,8 @@ struct SmootherView {
   bool isThere = false;
   bool hasOwnDiagonal = false;  ///< Such as the sums of the rows.
   RCP<const Types::Preconditioner> original;
+  /// Null if it smooths with the level's. A smoother that MueLu reuses keeps the old one.
+  RCP<const Types::Matrix> ownMatrix;
   std::optional<SmootherSpec> spec;
 };
 

@@ -49,7 +49,7 @@ struct SmootherSource {
   bool hasOldPattern = false;  ///< That of the last source, with the same halo.
 };
 
-/// A matrix between two levels, with the halo of its domain.
+/// A matrix between two levels, or on one, with the halo of its domain.
 template <class Scalar>
 struct TransferSource {
   SparseView<Scalar> matrix;
@@ -64,6 +64,8 @@ struct LevelSource {
   std::optional<SmootherSource<Scalar>> before;
   std::optional<SmootherSource<Scalar>> after;  ///< If it is another than `before`.
   bool smoothsTwice = false;                    ///< With `before`.
+  /// The matrix of the residual, if `before` smooths with another.
+  std::optional<TransferSource<Scalar>> matrix;
   std::optional<TransferSource<Scalar>> prolongation;
   std::optional<TransferSource<Scalar>> restriction;  ///< Without it, the prolongation's transpose.
 };

@@ -116,6 +116,12 @@ void Multigrid<Scalar, Stored>::assignLevel(Level& ours, const LevelSource<Scala
   ours.smoothsTwice = source.smoothsTwice;
   renew(ours.before, source.before, order);
   renew(ours.after, source.after, order);
+  ours.matrixHalo = source.matrix ? source.matrix->halo : nullptr;
+  if (source.matrix) {
+    ours.matrix.template assign<Scalar>(source.matrix->matrix, *ours.matrixHalo, {}, false, order);
+  } else {
+    ours.matrix = {};
+  }
   ours.coarseHalo = source.prolongation ? source.prolongation->halo : nullptr;
   ours.fineHalo = source.restriction ? source.restriction->halo : nullptr;
   if (!source.prolongation) return;
@@ -155,6 +161,7 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
     need(l, level.rows);
     if (level.before) need(l, level.before->bufferRows());
     if (level.after) need(l, level.after->bufferRows());
+    if (level.matrixHalo != nullptr) need(l, level.matrixHalo->totalRows());
     if (level.fineHalo != nullptr) need(l, level.fineHalo->totalRows());
     if (level.coarseHalo != nullptr) need(l + 1, level.coarseHalo->totalRows());
   }
@@ -171,12 +178,20 @@ std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes)
 }
 
 template <class Scalar, class Stored>
+void Multigrid<Scalar, Stored>::Level::residual(const LevelBlocks<Stored>& blocks) const {
+  if (matrixHalo == nullptr) return before->residual(blocks);
+  blocks.exchange(*matrixHalo, blocks.x);
+  matrix.pass({blocks.scratch, {{{blocks.b}}}, blocks.x, -1}, blocks.lanes);
+}
+
+template <class Scalar, class Stored>
 void Multigrid<Scalar, Stored>::Level::expectOneColumn(bool dropsRows) const {
   for (const std::optional<Smoother<Stored>>* smoother : {&before, &after}) {
     if (*smoother) (*smoother)->expectOneColumn();
     if (*smoother && dropsRows) (*smoother)->dropRows();
   }
-  for (const PassMatrix<Stored>* transfer : {&restriction, &prolongation}) {
+  for (const PassMatrix<Stored>* transfer : {&restriction, &prolongation, &matrix}) {
+    if (transfer == &matrix && matrixHalo == nullptr) continue;
     transfer->expectOneColumn(false);
     if (dropsRows) transfer->dropRows();
   }
@@ -227,7 +242,7 @@ void Multigrid<Scalar, Stored>::cycle(std::size_t level, std::vector<LevelBlocks
 
   if (here.before) {
     here.before->smooth(fine, true, first, {});
-    here.before->residual(fine);
+    here.residual(fine);
   } else {
     here.prolongation.pass({fine.scratch, {{{fine.b}}}}, fine.lanes, first);
   }

@@ -35,14 +35,18 @@ class Multigrid final : public BlockOperator<Scalar> {
     std::optional<Smoother<Stored>> before;
     std::optional<Smoother<Stored>> after;
     bool smoothsTwice = false;
+    PassMatrix<Stored> matrix;  ///< Empty if `before` has the matrix of the residual.
     PassMatrix<Stored> prolongation;
     PassMatrix<Stored> restriction;
+    const Halo* matrixHalo = nullptr;  ///< Null without `matrix`.
     const Halo* coarseHalo = nullptr;  ///< Null on a level without transfers.
     const Halo* fineHalo = nullptr;    ///< Null if the restriction is the prolongation's transpose.
 
     const Smoother<Stored>* second() const {
       return smoothsTwice ? &*before : after ? &*after : nullptr;
     }
+    /// scratch = b - A x, right after `before`.
+    void residual(const LevelBlocks<Stored>& blocks) const;
     void expectOneColumn(bool dropsRows) const;
   };
 

@@ -29,6 +29,7 @@ class Renumbering {
     if (level.after) level.after->halo = renumbered(*level.after->halo, halos_[1]);
     if (level.restriction)
       level.restriction->halo = renumbered(*level.restriction->halo, halos_[2]);
+    if (level.matrix) level.matrix->halo = renumbered(*level.matrix->halo, halos_[3]);
   }
 
   /// Between two blocks whose rows have `pitch` numbers.
@@ -42,7 +43,7 @@ class Renumbering {
 
   std::vector<int> order_;
   std::vector<int> places_;  ///< The new number of each row.
-  std::array<Halo, 3> halos_;
+  std::array<Halo, 4> halos_;
 };
 
 }  // namespace bgcrodr::detail
