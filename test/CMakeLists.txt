@@ -36,14 +36,15 @@ add_library(test-main OBJECT main.cpp)
 target_link_libraries(test-main PRIVATE test-support bgcrodr)
 add_library(
   core-test-objects OBJECT
-  core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/ChoicesTest.cpp core/CycleTest.cpp
+  core/AnswersTest.cpp core/BasisTest.cpp core/BlockOperatorTest.cpp core/CheckpointTest.cpp core/ChoicesTest.cpp core/CycleTest.cpp
   core/DumpTest.cpp
-  core/EnvironmentTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp core/FloatingModesTest.cpp
+  core/EnvironmentTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp core/FieldsTest.cpp
+  core/FloatingModesTest.cpp
   core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
   core/InexactTest.cpp core/KernelTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp core/NullSpaceTest.cpp core/OneColumnTest.cpp core/PageBufferTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp
-  core/RoundedMatrixTest.cpp core/RowScaleTest.cpp
+  core/RoundedMatrixTest.cpp core/ScaleTest.cpp
   core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
   core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
@@ -63,7 +64,7 @@ bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
                  --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs:Property/0.*:Property/2.*)
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
-                 --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*)
+                 --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*:Answers*/Entries:Answers*/NoEntriesLeft:Fields*)
 
 # Two ranks with different OpenBLAS kernels, as on nodes of two generations.
 function(add_unlike_test name program filter)

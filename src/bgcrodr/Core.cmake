@@ -5,6 +5,7 @@ set(core
     config/Conversions.cpp config/ParameterTable.cpp
     dense/Agreement.cpp dense/Algebra.cpp dense/BlasBuffer.cpp dense/BlasThreads.cpp dense/InvariantSubspace.cpp
     dense/LeastSquares.cpp
+    fields/Couplings.cpp fields/Demands.cpp fields/Graph.cpp fields/Partition.cpp fields/Pools.cpp
     interface/Vectors.cpp
     support/Dispatch.cpp kernels/Dot.cpp kernels/Interleave.cpp kernels/Panels.cpp
     kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp
@@ -20,9 +21,9 @@ set(core
     policy/RenewalPolicy.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp
-    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/Group.cpp solver/Guess.cpp
-    solver/ScaleCheck.cpp solver/SequenceSolver.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp
-    solver/Targets.cpp
+    solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/FieldJudge.cpp
+    solver/FieldSurvey.cpp solver/Group.cpp solver/Guess.cpp solver/Judge.cpp solver/SequenceSolver.cpp
+    solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)

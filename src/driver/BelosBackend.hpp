@@ -36,10 +36,6 @@ class BelosBackend final : public Backend {
       list = ourParameters(request_.parameters);
       if (request_.usesStockKernels) list.set("Block Operators", false);
       if (request_.renewalPeriod == 0) list.set("Stop For Renewal", true);
-      // The tools report against |b|, so that scale is meant.
-      if (!list.isParameter("Residual Scaling"))
-        list.setParametersNotAlreadySet(
-            Teuchos::ParameterList().set("Implicit Residual Scaling", "Norm of RHS"));
     } else {
       const auto blank = Algebra::solver(request_.solver, Teuchos::parameterList());
       list = stockParameters(request_.parameters, *blank->getValidParameters());
@@ -96,7 +92,7 @@ class BelosBackend final : public Backend {
     request_.aroundSolve([&] {
       result.seconds += timed([&] { ours_.is_null() ? solveStock(result) : solveOurs(result); });
     });
-    result.iterations += solver_->getNumIters();
+    result.iterations = solver_->getNumIters();
   }
 
   // The solver still holds the last problem, but a sequence keeps one system at a time.

@@ -174,27 +174,6 @@ TEST_F(Manager, TestsAndScaleFromPseudoblockParameters) {
               HasSubstr("\"Residual\" is invalid"));
 }
 
-TEST_F(Manager, PenaltyRowsThatDominateTheScaleDrawAWarning) {
-  for (const double penalty : {1.0, 1e12, 1e30}) {
-    H fresh;
-    const auto stream = Teuchos::rcp(new std::ostringstream);
-    fresh.manager.setParameters(Teuchos::parameterList(
-        Teuchos::ParameterList().set<Teuchos::RCP<std::ostream>>("Output Stream", stream)));
-    fresh.a = h.a;
-    const Matrix<double> x = randomMatrix(100, 1, 3);
-    Matrix<double> guess = times(penalty > 1 ? 0 : 1 + 1e-9, x);
-    for (const int i : {0, 99}) {
-      fresh.a(i, i) = penalty;
-      guess(i, 0) = x(i, 0);
-    }
-    EXPECT_EQ(fresh.solve(fresh.a * x, guess), Reason::Converged);
-    EXPECT_EQ(fresh.report().warnings.size(), penalty > 1 ? 1U : 0U) << penalty;
-    if (penalty > 1 && world().rank() == 0) {
-      EXPECT_THAT(stream->str(), HasSubstr("Residual Scaling"));
-    }
-  }
-}
-
 TEST_F(Manager, TheReportNamesAnOrthogonalizationThatStandsIn) {
   for (const auto& [basis, method, choice] : {std::tuple("Generic", "TSQR", "ICGS"),
                                               {"Generic", "Simple", "IMGS"},
@@ -282,24 +261,6 @@ TEST_F(Manager, TheFirstListMayHoldTheApplicationsOwnEntries) {
   EXPECT_THAT(errorOf([&] { own.set({{"mesh file", "a"}}); }), HasSubstr("unknown parameter"));
   for (const char* slip : {"Tolerance", "Max Iters", "num_blocks", "Convergance Tolerence"}) {
     EXPECT_THAT(errorOf([&] { H(Parameters{{slip, "1"}}).set({}); }), HasSubstr("did you mean"));
-  }
-}
-
-TEST_F(Manager, WarnsOnceWhereStockWouldHaveGoneOn) {
-  h.set({{"Convergence Tolerance", "1e-3"}});
-  ASSERT_TRUE(h.solves(b, 1e-3));
-  EXPECT_THAT(h.report().warnings, testing::IsEmpty());
-  for (const bool isChosen : {false, true}) {
-    H warm(Parameters{{"Convergence Tolerance", "1e-4"}});
-    warm.manager.setParameters(Teuchos::parameterList(*warm.manager.getCurrentParameters()));
-    if (isChosen) warm.set({{"Implicit Residual Scaling", "Norm of RHS"}});
-    warm.a = h.a;
-    for (const bool isFirst : {true, false}) {
-      EXPECT_EQ(warm.solve(b, h.x()), Reason::Converged);
-      EXPECT_EQ(
-          testing::Value(warm.report().warnings, testing::Contains(HasSubstr("stock Belos. Set"))),
-          isFirst && !isChosen);
-    }
   }
 }
 

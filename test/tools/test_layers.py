@@ -6,7 +6,7 @@ from support import ROOT
 
 LIBRARY = ROOT / "src/bgcrodr"
 CORE = ["View.hpp ZeroPivot.hpp Report.hpp", "support", "HostAccess.hpp", "dense", "kernels", "operators", "config",
-        "interface", "policy", "basis", "recycle", "solver"]
+        "interface", "policy", "fields", "basis", "recycle", "solver"]
 FACE = ["Config.hpp Sequences.hpp", "access", "belos", "BlockGCRODRIter.hpp BlockGCRODRSolMgr.hpp Factory.hpp",
         "adapters Tpetra.hpp Epetra.hpp Host.hpp Stratimikos.hpp"]
 LAYERS = {part: number for number, parts in enumerate(CORE + FACE) for part in parts.split()}

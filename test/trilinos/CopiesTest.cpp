@@ -238,6 +238,77 @@ TEST_F(Copies, OfAHierarchyThatLeavesTheRangeOfFloatUnprovenLoseNoSolve) {
   }
 }
 
+// The smoothers keep the first matrix, and the levels take the second.
+TEST_F(Copies, OfAReusedHierarchyFollowTheMatrixThatEachSmootherHolds) {
+  io::SparseMatrix entries = gallery::laplacian3d(14, 7);
+  a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(driver::tpetraMatrix(entries, world()));
+  for (auto e = entries.starts[500]; e < entries.starts[1500]; ++e) entries.values.real[e] *= 2;
+  const auto second =
+      Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(driver::tpetraMatrix(entries, world()));
+  for (ParameterList list :
+       {smoother("CHEBYSHEV", ParameterList().set("chebyshev: degree", 2)), ParameterList()}) {
+    const RCP<const OP> m = muelu(list.set("reuse: type", "full"));
+    CheckedSolver<MV, OP> solver;
+    CheckedSolver<MV, OP> uncopied(ParameterList().set("Block Operators", false));
+    for (const auto& matrix : {a, second, a}) {
+      driver::reuseMultigrid(matrix, *m);
+      EXPECT_LT(difference(*m), boundFor(list)) << kernels.whyNot;
+      MV rhs(b.getMap(), 1);
+      rhs.randomize();
+      const Report report = solver.solve(matrix, m, rhs);
+      EXPECT_THAT(report.operators[0].details, HasSubstr("float"));
+      EXPECT_NEAR(report.iterations, uncopied.solve(matrix, m, rhs).iterations, 2);
+    }
+  }
+}
+
+// A hierarchy whose matrix changes before it is first copied. Its smoother has the old diagonal,
+// and a copy would divide by the new one.
+class Misleading : public Copies {
+ protected:
+  RCP<const OP> hierarchy(bool misleads) {
+    a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+        driver::tpetraMatrix(gallery::convectionDiffusion3d(14, 1)().matrix, world()));
+    RCP<const OP> m = muelu(smoother("RELAXATION", relaxation("Jacobi", 1, 0.75)));
+    a->resumeFill();
+    const auto& rows = *a->getRowMap();
+    for (auto row = rows.getMinGlobalIndex(); row <= rows.getMaxGlobalIndex(); ++row) {
+      const double tiny = 1e-4 * static_cast<double>(row + 1);
+      if (misleads && row % 10 == 0) a->replaceGlobalValues(row, 1, &tiny, &row);
+    }
+    a->fillComplete();
+    return m;
+  }
+
+  const RCP<const OP> matrix = a;
+};
+
+TEST_F(Misleading, ACopyThatWasTakenOnTrustCostsNoSolve) {
+  const RCP<const OP> m = hierarchy(true);
+  const RCP<const OP> sound = hierarchy(false);
+  const ParameterList uncopied = ParameterList().set("Block Operators", false);
+  const int steps = CheckedSolver<MV, OP>(uncopied).solve(matrix, m, b).iterations;
+  for (const int limit : {1000, steps + 5}) {
+    CheckedSolver<MV, OP> solver(ParameterList().set("Maximum Iterations", limit));
+    solver.solve(matrix, sound, b);
+    for (int system = 0; system < 2; ++system) {
+      b.randomize();
+      const Report report = solver.solve(matrix, m, b);
+      EXPECT_LE(report.iterations, 1.5 * steps) << limit;
+      EXPECT_FALSE(report.operators[0].blockKernels);
+      EXPECT_EQ(testing::Value(report.choices, testing::Contains(HasSubstr("its copy gives"))),
+                system == 0);
+    }
+  }
+}
+
+TEST_F(Misleading, ACopyThatFailsInBothPrecisionsDoesNotBlameRounding) {
+  EXPECT_EQ(difference(*hierarchy(true), true), HUGE_VAL);
+  EXPECT_THAT(kernels.whyNot, HasSubstr("another result"));
+  EXPECT_LT(difference(*hierarchy(false), true), 1e-5);
+  EXPECT_THAT(kernels.details, HasSubstr("stored in float"));
+}
+
 TEST_F(Copies, OfAHierarchyTellASetUpThatReusesItsTransfersFromAWholeOne) {
   const auto hierarchy =
       driver::multigrid(a, ParameterList().set("coarse: max size", 60).set("reuse: type", "RP"));

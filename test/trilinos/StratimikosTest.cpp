@@ -14,6 +14,7 @@
 #include "Support.hpp"
 #include "bgcrodr/Config.hpp"
 #include "bgcrodr/support/Hash.hpp"
+#include "bgcrodr/support/Numbers.hpp"
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
@@ -71,6 +72,36 @@ class ThroughStratimikos : public testing::Test {
     a->apply(Thyra::NOTRANS, *x, b.ptr(), -1, 1);
     return Thyra::norm_2(*b) / size;
   }
+  // (I - div k(u) grad) u = rhs with insulated ends, from u. All ranks have both vectors whole.
+  void solveRod(const std::vector<double>& rhs, std::vector<double>& u) {
+    const int n = static_cast<int>(u.size());
+    io::SparseMatrix entries;
+    entries.rows = entries.cols = n;
+    entries.starts = {0};
+    for (int i = 0; i < n; ++i) {
+      const auto k = [&](int j) { return j < 0 || j == n ? 0 : 4 + 2 * (u[i] + u[j] - 600); };
+      for (int j = std::max(i - 1, 0); j <= std::min(i + 1, n - 1); ++j) {
+        entries.indices.push_back(j);
+        entries.values.real.push_back(j == i ? 1 + k(i - 1) + k(i + 1) : -k(j));
+      }
+      entries.starts.push_back(static_cast<std::int64_t>(entries.indices.size()));
+    }
+    const RCP<const Tpetra::Operator<double>> a = driver::tpetraMatrix(entries, world());
+    const auto& rows = *a->getRangeMap();
+    const auto b = Teuchos::rcp(new Tpetra::Vector<double>(a->getRangeMap()));
+    const auto x = Teuchos::rcp(new Tpetra::Vector<double>(a->getRangeMap()));
+    for (auto i = rows.getMinGlobalIndex(); i <= rows.getMaxGlobalIndex(); ++i) {
+      b->replaceGlobalValue(i, rhs[i]);
+      x->replaceGlobalValue(i, u[i]);
+    }
+    Thyra::initializeOp(*factory, Thyra::createConstLinearOp(a), op.ptr());
+    op->solve(Thyra::NOTRANS, *Thyra::createVector(b), Thyra::createVector(x).ptr());
+    u.assign(n, 0.0);
+    const Teuchos::ArrayRCP<const double> own = x->getData();
+    std::copy(own.begin(), own.end(), u.begin() + rows.getMinGlobalIndex());
+    world().sum(u.data(), u.size());
+  }
+
   int iterations() const { return status.extraParameters->get<int>("Iteration Count"); }
   std::string basis() const {
     return status.extraParameters->get<std::string>("Block GCRODR/Basis");
@@ -282,6 +313,41 @@ TEST_F(ThroughStratimikos, OurIluHasANameAndALevel) {
   EXPECT_LT(steps[1], steps[0]);
 }
 
+// Implicit Euler for u' = div (k(u) grad u) + s on a rod, with three Picard steps per time step.
+TEST_F(ThroughStratimikos, ANonlinearHeatEquationFrom300KelvinWarmsAsWithStock) {
+  constexpr int kPoints = 200;
+  const auto riseWith = [&](const char* solver, double tolerance) {
+    Stratimikos::DefaultLinearSolverBuilder builder;
+    addToStratimikos(builder);
+    const auto own = Teuchos::parameterList();
+    own->set("Linear Solver Type", solver).set("Preconditioner Type", "None");
+    Teuchos::ParameterList& stock = own->sublist("Linear Solver Types").sublist(solver);
+    stock.set("Solver Type", "Pseudo Block GMRES");
+    stock.sublist("Solver Types")
+        .sublist("Pseudo Block GMRES")
+        .set("Convergence Tolerance", tolerance);
+    builder.setParameterList(own);
+    factory = builder.createLinearSolveStrategy("");
+    factory->setVerbLevel(Teuchos::VERB_NONE);
+    op = factory->createOp();
+    std::vector<double> u(kPoints, 300.0);
+    for (int step = 0; step < 30; ++step) {
+      std::vector<double> rhs = u;
+      for (int i = 0; i < kPoints; ++i)
+        rhs[i] += 0.02 * std::exp(-0.01 * std::pow(i - 60 - step, 2));
+      for (int picard = 0; picard < 3; ++picard) solveRod(rhs, u);
+    }
+    for (double& value : u) value -= 300;
+    return u;
+  };
+  const std::vector<double> exact = riseWith("Belos", 1e-9);
+  const auto errorOf = [&](std::vector<double> rise) {
+    for (int i = 0; i < kPoints; ++i) rise[i] -= exact[i];
+    return detail::euclidean(rise) / detail::euclidean(exact);
+  };
+  EXPECT_LT(errorOf(riseWith("Block GCRODR", 1e-4)), 10 * errorOf(riseWith("Belos", 1e-4)));
+}
+
 // The last matrix has the rows of the first, scaled at random.
 TEST_F(ThroughStratimikos, RenewsItsPreconditionerWhenThatPaysAndLosesNoSystem) {
   list->sublist("Linear Solver Types")
@@ -291,6 +357,8 @@ TEST_F(ThroughStratimikos, RenewsItsPreconditionerWhenThatPaysAndLosesNoSystem) 
       .set("Solution History", 0);
   build("bgcrodr ILU");
   io::SparseMatrix entries = source().matrix;
+  const Criteria criteria(
+      {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_INIT_RESIDUAL}, 1e-8);
   for (int system = 0; system < 3; ++system) {
     for (int i = 0; system == 2 && i < entries.rows; ++i) {
       for (auto e = entries.starts[i]; e < entries.starts[i + 1]; ++e)
@@ -299,7 +367,9 @@ TEST_F(ThroughStratimikos, RenewsItsPreconditionerWhenThatPaysAndLosesNoSystem) 
     const Op a = Thyra::createConstLinearOp(
         RCP<const Tpetra::Operator<double>>(driver::tpetraMatrix(entries, world())));
     Thyra::initializeOp(*factory, a, op.ptr());
-    EXPECT_LE(solve(a), 1e-8);
+    const double residual = solve(a, &criteria);
+    EXPECT_LE(residual, 1e-8);
+    EXPECT_NEAR(status.achievedTol / residual, 1, 0.01);  // The second attempt keeps the scale.
     EXPECT_EQ(status.extraParameters->get<bool>("Block GCRODR/New Preconditioner"), system != 1);
   }
 }

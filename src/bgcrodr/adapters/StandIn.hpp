@@ -26,7 +26,7 @@ inline std::vector<std::string> replacedNames() {
 }
 
 /// A list for a stock solver leaves out what that solver has by default. So the stand-in starts
-/// from stock's scale of the residual, and its limit of steps.
+/// from stock's limit of steps, and its explicit scale does not follow the implicit one.
 template <class MV, class OP>
 class StandInFactory final : public Belos::CustomSolverFactory<double, MV, OP> {
  public:
@@ -38,10 +38,8 @@ class StandInFactory final : public Belos::CustomSolverFactory<double, MV, OP> {
       std::cerr << "Block GCRODR: stands in for \"" << name << "\", as " << kStandInVariable
                 << " asks\n";
     Options stock;
-    stock.implicitScaling = Scaling::InitialResidual;
-    stock.explicitScaling = Scaling::InitialResidual;
+    stock.explicitScaling = Scaling::Smaller;
     stock.explicitResidualTest = false;
-    stock.isScaleChosen = true;
     stock.maxIterations = kStockLimit;
     stock.flexible = lowerCase(name).find("flexible") != std::string::npos;
     const auto solver =

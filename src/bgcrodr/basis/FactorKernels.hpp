@@ -42,9 +42,12 @@ class FactorKernels {
     }
     if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown, setUp] = comm.sums(
-        op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
-        kernels_.edition != last, kernels_.edition == 0 || last == 0, kernels_.setUpEntries);
+    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked] =
+        comm.sums(op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
+                  kernels_.edition != last, kernels_.edition == 0 || last == 0,
+                  kernels_.setUpEntries, kernels_.isUnproved, kernels_.edition != checkedEdition_);
+    isUnproved_ = unproved > 0 && unchecked > 0;
+    if (unproved > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
     setUpEntries_ = setUp;
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (kernels_.op != nullptr) entries_ = entries;
@@ -54,6 +57,15 @@ class FactorKernels {
 
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
+  /// Whether the copy has never been compared with its original.
+  bool isUnproved() const { return isUnproved_ && kernels_.op != nullptr; }
+  /// The result of that comparison holds for as long as the original stays.
+  void noteCheck(bool agrees) {
+    checkedEdition_ = kernels_.edition;
+    hasFailedCheck_ = !agrees;
+    isUnproved_ = false;
+    if (!agrees) giveUp(kCopyDiffers);
+  }
   void stopRoundingEntries() {
     if (hasRoundedEntries()) kernels_.op = std::exchange(unrounded_, nullptr);
   }
@@ -114,6 +126,9 @@ class FactorKernels {
   double copiedBytes_ = 0;
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
   const BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
+  std::uint64_t checkedEdition_ = 0;
+  bool hasFailedCheck_ = false;
+  bool isUnproved_ = false;
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;

@@ -15,11 +15,10 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
                                         Preconditioning preconditioning) {
   const Range to = basis.next(from.count);
   if (shape_.flexible) {
-    if (preconditioning == Preconditioning::Compute)
-      apply({Factor::RightPreconditioner}, from, shape_.z(from));
-    apply({Factor::Matrix, Factor::LeftPreconditioner}, shape_.z(from), to);
+    if (preconditioning == Preconditioning::Compute) apply(Part::Head, from, shape_.z(from));
+    apply(Part::Tail, shape_.z(from), to);
   } else {
-    apply({kFactors.begin(), kFactors.end()}, from, to);
+    apply(Part::Whole, from, to);
   }
   applies_ += from.count;
   try {
@@ -33,27 +32,35 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
 }
 
 template <class Scalar>
-void Operator<Scalar>::apply(std::vector<Factor> factors, Range from, Range to) {
+void Operator<Scalar>::apply(Part part, Range from, Range to) {
   const Timing timing(staging_.monitor(), Phase::Operators);
-  factors.erase(std::remove_if(factors.begin(), factors.end(),
-                               [&](Factor factor) { return !staging_.has(factor); }),
-                factors.end());
+  std::vector<Factor> factors = part == Part::Tail ? std::vector<Factor>() : staging_.head();
+  if (part != Part::Head) {
+    for (const Factor factor : staging_.tail()) factors.push_back(factor);
+  }
+  const std::optional<Weights<Scalar>>& weights = staging_.norm().weights;
   std::vector<const BlockOperator<Scalar>*> chain;
   for (const Factor factor : factors) {
     if (const BlockOperator<Scalar>* op = staging_.blockOperator(factor)) chain.push_back(op);
   }
   if (chain.size() == factors.size() && staging_.nullVectors().count() == 0) {
+    if (weights && part != Part::Tail) chain.insert(chain.begin(), &weights->entering);
+    if (weights && part != Part::Head) chain.push_back(&weights->leaving);
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
-    const FlushSubnormals flush(norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
-    if (columns_.applyDirectly(chain, from, to)) {
+    const FlushSubnormals flush(!weights &&
+                                norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
+    if (!chain.empty() && columns_.applyDirectly(chain, from, to)) {
       for (const Factor factor : factors) staging_.countApply(factor, from.count);
       return;
     }
-  } else if (Vectors<Scalar>* own = columns_.ofUsersType(); own != nullptr && chain.empty()) {
+  } else if (Vectors<Scalar>* own = columns_.ofUsersType();
+             own != nullptr && chain.empty() && !factors.empty() && !weights) {
     return staging_.applyOwn(factors, *std::as_const(*own).view(from), *own->view(to));
   }
   columns_.store(from);
+  if (part != Part::Tail) staging_.multiplyBy(&Weights<Scalar>::entering, from.count);
   for (const Factor factor : factors) staging_.apply(factor, from.count);
+  if (part != Part::Head) staging_.multiplyBy(&Weights<Scalar>::leaving, from.count);
   columns_.load(to);
 }
 

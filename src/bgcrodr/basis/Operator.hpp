@@ -31,13 +31,17 @@ class Operator {
   double norm() const { return norm_; }
   /// Columns multiplied by the matrix in this solve.
   std::int64_t applies() const { return applies_; }
+  /// It is another operator from here on.
+  void forgetNorm() { norm_ = 0; }
   void beginSolve() {
     norm_ = 0;
     applies_ = 0;
   }
 
  private:
-  void apply(std::vector<Factor> factors, Range from, Range to);
+  /// A flexible solve keeps what lies between the head and the tail; see Staging.
+  enum class Part { Head, Tail, Whole };
+  void apply(Part part, Range from, Range to);
   std::string findNonFinite(Range from);
 
   const Shape& shape_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
@@ -82,6 +84,27 @@ void Staging<Scalar>::stopRounding() {
         "its copy in float is under suspicion");
 }
 
+template <class Scalar>
+bool Staging<Scalar>::proveCopy() {
+  const auto onColumn = [this](Factor factor) {
+    return [this, factor](View<Scalar> column) {
+      write([&](View<Scalar> block) { std::copy_n(column.data, column.rows, block.data); });
+      const ProgramModes modes;
+      const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
+        system_->apply(factor, in, out, columns);
+      };
+      widths_[static_cast<int>(factor)](own, *front_, *back_, 1);
+      back_->read(
+          [&](View<const Scalar> block) { std::copy_n(block.data, block.rows, column.data); });
+    };
+  };
+  const Trial<Scalar> trial{onColumn(Factor::RightPreconditioner), 0, onColumn(Factor::Matrix),
+                            kRoundedTolerance};
+  const bool isRight = agrees(comm(), *blockOperator(Factor::RightPreconditioner), trial, true);
+  factors_[static_cast<int>(Factor::RightPreconditioner)].noteCheck(isRight);
+  return isRight;
+}
+
 // Without a layout, the entries of all ranks cannot be added up.
 template <class Scalar>
 CostModel Staging<Scalar>::costs(const Rows& rows) const {
@@ -148,6 +171,64 @@ void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vecto
   };
   widths_[static_cast<int>(factor)](own, from, to, count);
   if (factor != Factor::Matrix) nullVectors_.removeFrom(to, count);
+}
+
+template <class Scalar>
+std::vector<Factor> Staging<Scalar>::head() const {
+  if (norm_.isPreconditioned || !has(Factor::RightPreconditioner)) return {};
+  return {Factor::RightPreconditioner};
+}
+
+template <class Scalar>
+std::vector<Factor> Staging<Scalar>::tail() const {
+  std::vector<Factor> factors = {Factor::Matrix};
+  if (has(Factor::LeftPreconditioner)) factors.push_back(Factor::LeftPreconditioner);
+  if (norm_.isPreconditioned && has(Factor::RightPreconditioner))
+    factors.push_back(Factor::RightPreconditioner);
+  return factors;
+}
+
+template <class Scalar>
+void Staging<Scalar>::weigh(Vectors<Scalar>& residuals, int count) {
+  if (norm_.weights)
+    residuals.write([&](View<Scalar> r) { norm_.weights->rows.multiply(r.columnRange(0, count)); });
+  if (!norm_.isPreconditioned) return;
+  const auto result = residuals.clone(count);
+  for (const Factor factor : tail()) {
+    if (factor == Factor::Matrix) continue;
+    applyOwn(factor, residuals, *result, count);
+    residuals.copy(*result, result->all(), 0);
+  }
+}
+
+// V L W^-1
+template <class Scalar>
+void Staging<Scalar>::toCycle(int count) {
+  divideBy(&Weights<Scalar>::rows, count);
+  apply(Factor::LeftPreconditioner, count);
+  multiplyBy(&Weights<Scalar>::leaving, count);
+}
+
+// R V^-1
+template <class Scalar>
+void Staging<Scalar>::fromCycle(int count) {
+  multiplyBy(&Weights<Scalar>::entering, count);
+  for (const Factor factor : head()) apply(factor, count);
+}
+
+template <class Scalar>
+void Staging<Scalar>::multiplyBy(Diagonal diagonal, int count) {
+  if (!norm_.weights) return;
+  write([&](View<Scalar> block) {
+    (*norm_.weights.*diagonal).multiply(block.columnRange(0, count));
+  });
+}
+
+template <class Scalar>
+void Staging<Scalar>::divideBy(Diagonal diagonal, int count) {
+  if (!norm_.weights) return;
+  write(
+      [&](View<Scalar> block) { (*norm_.weights.*diagonal).divide(block.columnRange(0, count)); });
 }
 
 // M u + M v against M (u + v), to half of the digits, for u = b and v = M b at the length of b.

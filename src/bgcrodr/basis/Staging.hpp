@@ -8,6 +8,7 @@
 
 #include "bgcrodr/basis/Arithmetic.hpp"
 #include "bgcrodr/basis/FactorKernels.hpp"
+#include "bgcrodr/basis/Norm.hpp"
 #include "bgcrodr/basis/NullVectors.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
 #include "bgcrodr/basis/Transfer.hpp"
@@ -50,6 +51,10 @@ class Staging final : public Transfer<Scalar> {
   void swap() { std::swap(front_, back_); }
 
   bool has(Factor factor) const { return !of(factor).isAbsent(); }
+  std::pair<bool, bool> sides() const {
+    return {has(Factor::LeftPreconditioner), has(Factor::RightPreconditioner)};
+  }
+  bool hasPreconditioner() const { return sides().first || sides().second; }
   const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
   /// Null if the factor has none.
   const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
@@ -69,6 +74,10 @@ class Staging final : public Transfer<Scalar> {
   bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
+  /// Whether that copy has been taken on trust. The second call compares it with the original,
+  /// and gives it up unless it returns true. It is collective.
+  bool isUnproved() const { return of(Factor::RightPreconditioner).isUnproved(); }
+  bool proveCopy();
   /// Whether any rank could read the matrix as floats, which is collective, and whether it does.
   bool canRoundMatrix() const { return !comm().all(!of(Factor::Matrix).gainsByRounding()); }
   bool isMatrixRounded() const { return of(Factor::Matrix).hasRoundedEntries(); }
@@ -89,6 +98,27 @@ class Staging final : public Transfer<Scalar> {
   /// to = factors(from), in turn, by the user's own operators. The block holds what lies between.
   void applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
                 Vectors<Scalar>& to);
+
+  const Norm<Scalar>& norm() const { return norm_; }
+  /// Vectors that are stored elsewhere stay as they are; see Storage::changeNorm.
+  void setNorm(Norm<Scalar> norm) { norm_ = std::move(norm); }
+  /// The factors that a cycle's operator applies before the matrix, and those from the matrix on.
+  std::vector<Factor> head() const;
+  std::vector<Factor> tail() const;
+  /// Turns plain residuals, in the front or the back, into those whose length is the norm.
+  void weigh(Vectors<Scalar>& residuals, int count);
+  /// Whether a cycle minimizes something else than these, and the way there.
+  bool preconditionsResiduals() const {
+    return has(Factor::LeftPreconditioner) && !norm_.isPreconditioned;
+  }
+  void toCycle(int count);
+  /// Turns the update of a cycle that is not flexible into that of X.
+  void fromCycle(int count);
+  /// By one of the weights, if there are any.
+  using Diagonal = FieldScaling<Scalar> Weights<Scalar>::*;
+  void multiplyBy(Diagonal diagonal, int count);
+  void divideBy(Diagonal diagonal, int count);
+
   /// Whether the right preconditioner is not linear, as an inner iteration is not. It takes three
   /// applies.
   bool preconditionerVaries();
@@ -141,6 +171,7 @@ class Staging final : public Transfer<Scalar> {
   BlockPipeline<Scalar> pipeline_;
   std::int64_t preconditionerApplies_ = 0;
   NullVectors<Scalar> nullVectors_;
+  Norm<Scalar> norm_;
 };
 
 }  // namespace bgcrodr::detail

@@ -5,7 +5,6 @@
 #include <Teuchos_FancyOStream.hpp>
 #include <iostream>
 #include <tuple>
-#include <utility>
 
 #include "bgcrodr/config/Conversions.hpp"
 #include "bgcrodr/config/ParameterTable.hpp"
@@ -103,10 +102,6 @@ std::string ownName(const std::string& name, const Teuchos::ParameterList& list)
   return name;
 }
 
-bool isScale(const std::string& name) {
-  return name == "Implicit Residual Scaling" || name == "Explicit Residual Scaling";
-}
-
 Teuchos::RCP<std::ostream> readStream(const Teuchos::ParameterEntry& entry) {
   using Fancy = Teuchos::RCP<Teuchos::FancyOStream>;
   if (entry.isType<Fancy>()) return Teuchos::getValue<Fancy>(entry);
@@ -164,7 +159,6 @@ Settings Settings::merged(const Teuchos::ParameterList& list) const {
       result.userTests = Teuchos::getValue<Teuchos::ParameterList>(entry);
     } else if (const std::string own = ownName(name, list); !own.empty()) {
       setOption(own, entry, result.options);
-      if (isScale(own) && !entry.isDefault()) result.options.isScaleChosen = true;
     }
   }
   return result;
@@ -194,11 +188,6 @@ Teuchos::RCP<Teuchos::ParameterList> Settings::toList() const {
     // Belos keeps numbers in the scalar's magnitude type.
     if (singlePrecision && entry.isType<double>()) {
       entry.setValue(static_cast<float>(Teuchos::getValue<double>(entry)));
-    }
-    // Trilinos 16 recurses without end on copying an `any` that is not const.
-    if (isScale(parameter.name) && !options.isScaleChosen) {
-      const Teuchos::any value = std::as_const(entry).getAny(false);
-      entry.setAnyValue(value, true);
     }
     entry.setDocString(parameter.meaning);
     list->setEntry(parameter.name, entry);

@@ -7,7 +7,8 @@
 
 namespace bgcrodr::detail {
 
-enum class Scaling { Rhs, InitialResidual, None, UserProvided };
+/// `Smaller` is the smaller of the next two, but asks for nothing that rounding forbids.
+enum class Scaling { Smaller, Rhs, InitialResidual, None, UserProvided };
 enum class ResidualNorm { Columns, Frobenius };
 enum class Selection {
   HarmonicSmallest,
@@ -31,7 +32,7 @@ struct Options {
   std::vector<double> columnTolerances;
   double absoluteTolerance = 0;
   ResidualNorm residualNorm = ResidualNorm::Columns;
-  Scaling implicitScaling = Scaling::Rhs;
+  Scaling implicitScaling = Scaling::Smaller;
   std::optional<Scaling> explicitScaling;
   double userScale = 1;
   bool explicitResidualTest = true;
@@ -81,7 +82,10 @@ struct Options {
   // No parameters, but what a face knows.
   bool isWatched = false;  ///< A status test will form iterates with the user's own preconditioner.
   bool variesByColumn = false;  ///< Each right-hand side has an operator of its own.
-  bool isScaleChosen = false;   ///< By the user, be it the default one.
+  /// Under `Scaling::Smaller`, the tolerance against the residual of the guess, if it is another.
+  std::optional<double> guessTolerance;
+  bool isPiece =
+      false;  ///< The next call goes on with a solve that "Maximum Iterations" has ended.
 
   /// As in stock GMRES, the explicit scale counts if there is an explicit test or a left
   /// preconditioner.

@@ -34,7 +34,8 @@ class TableBuilder {
 
 void addStopping(TableBuilder& t) {
   const auto scaling =
-      oneOf<Scaling>({{"Norm of RHS", Scaling::Rhs},
+      oneOf<Scaling>({{"Smaller of RHS and Initial Residual", Scaling::Smaller},
+                      {"Norm of RHS", Scaling::Rhs},
                       {"Norm of Right-Hand Side", Scaling::Rhs},
                       {"Norm of Initial Residual", Scaling::InitialResidual},
                       {"Norm of Preconditioned Initial Residual", Scaling::InitialResidual},
@@ -59,7 +60,9 @@ void addStopping(TableBuilder& t) {
         "The scale of the residual. It is always a norm without preconditioner, like the residual "
         "it divides.");
   t.add("Implicit Residual Scaling", &Options::implicitScaling, scaling,
-        "The scale while the explicit one is \"auto\" or does not count.");
+        "The scale while the explicit one is \"auto\" or does not count. Under the default, a "
+        "residual "
+        "at the level of rounding need only meet the tolerance against |b|.");
   t.add("Explicit Residual Test", &Options::explicitResidualTest, flag(),
         "If false, the explicit scale counts only with a left preconditioner, as in stock GMRES. "
         "The residual is recomputed either way.");

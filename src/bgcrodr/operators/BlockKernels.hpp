@@ -25,7 +25,13 @@ struct BlockKernels {
   std::string details = {};  ///< Which parts of it are ours, and why not the others.
   /// What making the original costs on this rank, in entries of a product; 0 if that is unknown.
   double setUpEntries = 0;
+  /// It was taken on trust, since the last copy in float has given the original's result.
+  bool isUnproved = false;
 };
+
+inline constexpr const char* kCopyDiffers =
+    "it does more than its entries and the settings that we know tell, so a copy gives another "
+    "result";
 
 /// What a dump can record of a preconditioner.
 template <class Scalar>

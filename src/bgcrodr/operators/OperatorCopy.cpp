@@ -12,18 +12,24 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class OperatorCopy<Scalar>::State {
  public:
-  // A hierarchy that has once failed its proof in float is not tried in float again.
+  // Rounding is to blame only if the same hierarchy passes in full precision. It is then not tried
+  // again. After a copy has failed in both, full precision tells first whether the fault is gone.
   BlockKernels<Scalar> offer(const Communicator& comm, const Describe& describe,
                              const Trial<Scalar>& trial) {
     const bool mayRound = trial.roundedTolerance && std::is_same_v<Real<Scalar>, double>;
-    if (mayRound && !hasRoundingFailed_) {
+    if (!mayRound || fault_ == Fault::Copy) {
+      BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, false);
+      if (!mayRound || kernels.op == nullptr) return kernels;
+      fault_ = Fault::None;
+    }
+    if (fault_ == Fault::None) {
       BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, true);
-      hasRoundingFailed_ = kernels.op == nullptr;
       kernels.details = "; stored in float";
-      if (!hasRoundingFailed_) return kernels;
+      if (kernels.op != nullptr) return kernels;
     }
     BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, false);
-    if (mayRound && kernels.op != nullptr)
+    fault_ = kernels.op != nullptr ? Fault::Rounding : Fault::Copy;
+    if (kernels.op != nullptr)
       kernels.details = "; in full precision, because rounding changed its result too much";
     return kernels;
   }
@@ -32,6 +38,7 @@ class OperatorCopy<Scalar>::State {
 
  private:
   enum class Verdict { Open, Proven, Refuted };
+  enum class Fault { None, Rounding, Copy };
 
   BlockKernels<Scalar> renewAndProve(const Communicator& comm, const Describe& describe,
                                      const Trial<Scalar>& trial, bool isRounded) {
@@ -45,19 +52,24 @@ class OperatorCopy<Scalar>::State {
     const bool stands =
         last != Verdict::Open &&
         (renewal == Renewal::Nothing || (renewal == Renewal::Values && last == Verdict::Proven));
-    verdict_ = comm.all(stands)                                ? last
-               : agrees(comm, chain.whole(), trial, isRounded) ? Verdict::Proven
-                                                               : Verdict::Refuted;
-    if (verdict_ == Verdict::Proven)
-      return {&chain.whole(), {}, edition_, chain.hasHierarchy(), isRounded};
-    return {nullptr,
-            "it does more than its entries and the settings that we know tell, so a copy gives "
-            "another result"};
+    verdict_ = last;
+    if (!comm.all(stands)) {
+      verdict_ = Verdict::Open;  // In case the original throws.
+      verdict_ = agrees(comm, chain.whole(), trial, isRounded) ? Verdict::Proven : Verdict::Refuted;
+      provedEdition_ = edition_;
+    }
+    if (verdict_ == Verdict::Proven) {
+      BlockKernels<Scalar> kernels{&chain.whole(), {}, edition_, chain.hasHierarchy(), isRounded};
+      kernels.isUnproved = isRounded && edition_ != provedEdition_;
+      return kernels;
+    }
+    return {nullptr, kCopyDiffers};
   }
 
   Verdict verdict_ = Verdict::Open;
   std::uint64_t edition_ = 0;
-  bool hasRoundingFailed_ = false;
+  std::uint64_t provedEdition_ = 0;
+  Fault fault_ = Fault::None;
 };
 
 template <class Scalar>

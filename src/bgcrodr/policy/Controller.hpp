@@ -11,7 +11,6 @@
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/policy/Recovery.hpp"
 #include "bgcrodr/policy/RenewalPolicy.hpp"
-#include "bgcrodr/policy/RowScalePolicy.hpp"
 #include "bgcrodr/policy/SizePolicy.hpp"
 #include "bgcrodr/policy/SpacePolicy.hpp"
 
@@ -40,6 +39,8 @@ class Controller {
 
   void beginSolve(const SolveStart& start);
   void beginGroup(int columns);
+  /// A further round of the group, which is no failure of the last one.
+  void beginRound() { recovery = Recovery(solve_.options, lastSteps_); }
   /// With so many recycled vectors.
   void beginCycle(int recycled);
   /// See SizePolicy.
@@ -67,7 +68,6 @@ class Controller {
   CopyPolicy copies{solve_};
   RenewalPolicy renewal{solve_};
   OpaquePolicy opaque;
-  RowScalePolicy rowScales;
   Recovery recovery;  ///< Of the attempt in hand.
 
  private:

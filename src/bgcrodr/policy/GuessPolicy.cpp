@@ -134,9 +134,9 @@ bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   directionsTried_ += history_.size;
   sharesExplained_ += 1 - best * best;
   for (double& ratio : forecast.ratios) ratio = isStale ? std::min(ratio, lastRatio_) : ratio;
-  const bool isWorth =
-      best < (hasMetAdjoint_ ? kLeastGainAmongAdjoints : kLeastGain) &&
-      (digitsPerStep_ == 0 || repays(stepsSaved(forecast), forecast.applies / 2, forecast.work));
+  const bool isWorth = best < (hasMetAdjoint_ ? kLeastGainAmongAdjoints : kLeastGain) &&
+                       (digitsPerStep_ == 0 || forecast.addsAccuracy ||
+                        repays(stepsSaved(forecast), forecast.applies / 2, forecast.work));
   hasPromised_ = hasPromised_ || isWorth ||
                  (!matrixChanges_ && explained_ >= kPromisingShare &&
                   forecast.applies <= solve_.columns && best >= kLeastGain);
@@ -150,6 +150,7 @@ void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& tak
   lastRatio_ = *std::max_element(taken->ratios.begin(), taken->ratios.end());
   const auto columns = static_cast<int>(taken->ratios.size());
   spent_.hasGuessed = true;
+  spent_.hasAddedAccuracy = spent_.hasAddedAccuracy || taken->addsAccuracy;
   spent_.stepsSaved += stepsSaved(*taken);
   spent_.applies += taken->applies;
   spent_.work += taken->work + solve_.costs.pass(columns, kUpkeepPasses * columns, false);
@@ -205,7 +206,8 @@ bool GuessPolicy::shouldGrow() const {
 void GuessPolicy::judgeSolve() {
   backoff_.countSolve();
   if (spent_.hasGuessed && digitsPerStep_ > 0 && !backoff_.isOff())
-    backoff_.judge(repays(spent_.stepsSaved, spent_.applies, spent_.work));
+    backoff_.judge(spent_.hasAddedAccuracy ||
+                   repays(spent_.stepsSaved, spent_.applies, spent_.work));
   if (backoff_.isOff()) solve_.explain("no guess next time: it has not paid");
   if (digitsPerStep_ > 0 && !solve_.options.history && history_.capacity < kMostDirections &&
       shouldGrow()) {

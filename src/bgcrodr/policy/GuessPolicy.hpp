@@ -29,12 +29,19 @@ struct GuessEffect {
   std::vector<double> digitsToGo;  ///< Before it.
   double applies = 0;              ///< Of the matrix.
   double work = 0;
+  /// It meets the tolerance, and a step will follow. That step resolves what has changed since the
+  /// earlier solutions, which one from the user's guess would not.
+  bool addsAccuracy = false;
 };
 
 /// Decides how the initial guess is improved from earlier solutions, and alone remembers how that
 /// has gone. solver/Guess.hpp carries out its plans, and tells it what it finds.
 class GuessPolicy {
  public:
+  /// The steps after a guess that meets the tolerance aim at this share of its residual. A solve
+  /// that gains less adds nothing to the history, which would then fall behind a time loop.
+  static constexpr double kShareLeftByStep = 0.4;
+
   explicit GuessPolicy(const SolveLog& solve) : solve_(solve) {}
 
   /// The directions that the history should have room for, in a solve of so many columns.
@@ -88,6 +95,7 @@ class GuessPolicy {
   /// On the guesses of the solve in hand.
   struct Account {
     bool hasGuessed = false;
+    bool hasAddedAccuracy = false;
     double stepsSaved = 0;
     double applies = 0;
     double work = 0;

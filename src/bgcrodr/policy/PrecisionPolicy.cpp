@@ -37,7 +37,7 @@ bool PrecisionPolicy::mayRoundFactors(const Options& options, double lastSteps) 
 bool PrecisionPolicy::suitsRoundedMatrix(const Options& options, double steps) const {
   constexpr double kLooseTolerance = 1e-5;
   const auto isRelative = [](Scaling scaling) {
-    return scaling == Scaling::Rhs || scaling == Scaling::InitialResidual;
+    return scaling != Scaling::None && scaling != Scaling::UserProvided;
   };
   return options.tolerance >= kLooseTolerance && options.columnTolerances.empty() &&
          isRelative(options.scaling(false)) && isRelative(options.scaling(true)) &&

@@ -48,12 +48,15 @@ std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
 template <class Scalar>
 bool EarlierSolutions<Scalar>::renewImages() {
   const BlockOperator<Scalar>* block = staging_.blockOperator(Factor::Matrix);
+  std::vector<const BlockOperator<Scalar>*> chain = {block};
+  if (staging_.norm().weights) chain.push_back(&staging_.norm().weights->rows);
   if (block == nullptr ||
-      !columns_->applyDirectly({block}, directions(0, size()), images(0, size()))) {
+      !columns_->applyDirectly(chain, directions(0, size()), images(0, size()))) {
     for (int first = 0; first < size(); first += width_) {
       const int count = std::min(width_, size() - first);
       columns_->store(directions(first, count));
       staging_.apply(Factor::Matrix, count);
+      staging_.weigh(staging_.front(), count);
       columns_->load(images(first, count));
     }
   }
@@ -100,6 +103,44 @@ void EarlierSolutions<Scalar>::record(const std::vector<double>& scales,
   if (!products.isFinite() || !coefficients.isFinite()) return;
   snapshots_.append(products);
   snapshots_.add(coefficients.adjoint().selectColumns(rows).adjoint());
+}
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::storeVector(int index) {
+  columns_->store(stored(index));
+  if (index >= size()) staging_.divideBy(&Weights<Scalar>::rows, 1);
+}
+
+template <class Scalar>
+void EarlierSolutions<Scalar>::loadVector(int index) {
+  if (index >= size()) staging_.weigh(staging_.front(), 1);
+  columns_->load(stored(index));
+}
+
+// Images that come from another norm are brought to unit length in this one. Their squares may be
+// out of range until then.
+template <class Scalar>
+void EarlierSolutions<Scalar>::endImport() {
+  std::vector<double> lengths;
+  std::vector<double> expected;
+  for (int j = 0; j < size(); ++j) {
+    columns_->store(images(j, 1));
+    lengths.push_back(staging_.norms(1)[0]);
+    expected.push_back(std::sqrt(std::abs(snapshots_.gram(j, j))));
+  }
+  if (!allFinite(lengths)) return clear();
+  const auto isAlike = [](double a, double b) {
+    return std::abs(a - b) <= std::sqrt(kEpsilon<Scalar>) * b;
+  };
+  if (std::equal(lengths.begin(), lengths.end(), expected.begin(), isAlike)) return;
+  const Matrix<Scalar> toUnit = Matrix<Scalar>::diagonal(reciprocals(lengths));
+  columns_->combine({{{directions(0, size())}, toUnit, {directions(0, size())}},
+                     {{images(0, size())}, toUnit, {images(0, size())}}});
+  snapshots_.gram =
+      columns_->innerProducts(images(0, size()), images(0, size()), Metric::Euclidean);
+  snapshots_.weights =
+      snapshots_.weights.scaledRows(ratios(lengths, std::vector(size(), largest(lengths))));
+  if (!snapshots_.gram.isFinite()) clear();
 }
 
 #define BGCRODR_INSTANTIATE(S) template class EarlierSolutions<S>;

@@ -10,8 +10,9 @@
 namespace bgcrodr::detail {
 
 /// What earlier solves added to their guesses, as directions D with their images E = A D under the
-/// matrix alone. A direction is what the cycles added to the guess from those before it, so E is
-/// nearly orthogonal without any Gram-Schmidt, and comes from residuals without an apply.
+/// matrix alone, weighted as the residuals are. A direction is what the cycles added to the guess
+/// from those before it, so E is nearly orthogonal without any Gram-Schmidt, and comes from
+/// residuals without an apply.
 template <class Scalar>
 class EarlierSolutions {
  public:
@@ -78,15 +79,17 @@ class EarlierSolutions {
   /// differences] `coefficients`.
   void record(const std::vector<double>& scales, const Matrix<Scalar>& coefficients);
 
-  /// For checkpoints: D and then E, one at a time through the staging block.
+  /// For checkpoints and other norms: D and then E without weights, one at a time through the
+  /// staging block. The preconditioned norm has no way back.
   const Snapshots<Scalar>& snapshots() const { return snapshots_; }
-  void storeVector(int index) { columns_->store(stored(index)); }
-  /// `loadVector` must follow for each of the vectors.
+  void storeVector(int index);
+  /// `loadVector` must follow for each of the vectors, and then `endImport`.
   void beginImport(const Snapshots<Scalar>& snapshots) {
     snapshots_ = snapshots;
     outdate();
   }
-  void loadVector(int index) { columns_->load(stored(index)); }
+  void loadVector(int index);
+  void endImport();
 
  private:
   Range directions(int first, int count) const { return {first, count}; }

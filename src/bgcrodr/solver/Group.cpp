@@ -5,13 +5,31 @@
 #include <utility>
 
 #include "bgcrodr/policy/Rounding.hpp"
+#include "bgcrodr/solver/FieldJudge.hpp"
+#include "bgcrodr/solver/PreconditionedJudge.hpp"
 
 namespace bgcrodr::detail {
+namespace {
+
+// Inverse iteration wants no small residual, and a preconditioner that varies defines no norm.
+template <class Scalar>
+std::unique_ptr<Judge<Scalar>> makeJudge(Storage<Scalar>& storage, const Capacity& capacity,
+                                         const Options& options, Solution<Scalar>& solution) {
+  Staging<Scalar>& staging = storage.staging();
+  const auto changeNorm = [&](Norm<Scalar> norm) { storage.changeNorm(std::move(norm), capacity); };
+  if (staging.isOnHost() && !options.followsNullVectors)
+    return std::make_unique<FieldJudge<Scalar>>(staging, solution, storage.survey(), changeNorm);
+  return std::make_unique<PreconditionedJudge<Scalar>>(
+      staging, solution, changeNorm,
+      staging.hasPreconditioner() && !options.flexible && !options.followsNullVectors);
+}
+
+}  // namespace
 
 template <class Scalar>
-Group<Scalar>::Group(Storage<Scalar>& storage, const Options& options, const CostModel& costs,
-                     const std::vector<int>& columns, std::vector<double> tolerances,
-                     WorkingCopies<Scalar>* copies, bool isWatched)
+Group<Scalar>::Group(Storage<Scalar>& storage, const Capacity& capacity, const Options& options,
+                     const CostModel& costs, const std::vector<int>& columns,
+                     std::vector<double> tolerances, WorkingCopies<Scalar>* copies, bool isWatched)
     : workspace_(storage.workspace()),
       recycler_(storage.recycler()),
       earlier_(storage.earlier()),
@@ -20,8 +38,9 @@ Group<Scalar>::Group(Storage<Scalar>& storage, const Options& options, const Cos
       tolerances_(std::move(tolerances)),
       solution_(storage.staging(), copies, storage.best(), columns, isWatched),
       cycle_(workspace_, storage.recycler().space(), options.followsNullVectors),
+      judge_(makeJudge(storage, capacity, options, solution_)),
       targets_(options, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),
-               std::vector<double>(size(), 1.0)),
+               std::vector<double>(size(), 1.0), kEpsilon<Scalar>),
       history_(size()),
       width_(size()) {}
 
@@ -33,27 +52,48 @@ void Group<Scalar>::begin() {
 template <class Scalar>
 void Group<Scalar>::aimFrom(const std::vector<double>& norms) {
   residuals_ = {norms, {}};
-  targets_ = Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), norms);
+  targets_ =
+      Targets(options_, scaling(), tolerances_, solution_.rhsNorms(), norms, kEpsilon<Scalar>);
   history_.assign(size(), {});
   recordHistory(norms);
 }
 
 template <class Scalar>
-void Group<Scalar>::beginFromMemory(GuessPolicy& policy, double lastSteps) {
+void Group<Scalar>::beginRound(GuessPolicy& policy, double lastSteps) {
   const bool hasMatrixChanged = workspace_.staging.hasChanged(Factor::Matrix);
   guess_.emplace(earlier_, solution_, policy, hasMatrixChanged, lastSteps);
-  if (options_.followsNullVectors) solution_.measureMatrix();
-  aimFrom(guess_->firstResiduals(scaling() == Scaling::InitialResidual));
-  if (guess_->isUnchecked() && targets_.areMetBy(residuals_.plain))
-    aimFrom(guess_->checkedResiduals());
+  if (judge_->hasBegun()) {
+    residuals_ = {guess_->checkedResiduals(), {}};
+  } else {
+    setScales();
+  }
+  targets_ = judge_->beginRound(residuals_.plain);
   start_ = residuals_.plain = guess_->improve(residuals_.plain, targets_);
   aids_.start = guess_->isUnchecked() || guess_->effect();
+  owesStep_ = guess_->effect() && guess_->effect()->addsAccuracy;
+  if (owesStep_)
+    targets_.wishFor(products(start_, std::vector(size(), GuessPolicy::kShareLeftByStep)));
+}
+
+// From the user's guess. A solve that goes on with a suspended one keeps the scales of that.
+template <class Scalar>
+void Group<Scalar>::setScales() {
+  judge_->prepare();
+  if (options_.followsNullVectors) solution_.measureMatrix();
+  aimFrom(guess_->firstResiduals(solution_.isResumed() || scaling() == Scaling::InitialResidual ||
+                                 scaling() == Scaling::Smaller));
+  if (guess_->isUnchecked() && targets_.areMetBy(residuals_.plain))
+    aimFrom(guess_->checkedResiduals());
+  if (solution_.isResumed()) aimFrom(solution_.residualsOfOrigin());
+  judge_->begin(targets_);
+  if (solution_.isResumed()) residuals_ = {guess_->checkedResiduals(), {}};
 }
 
 template <class Scalar>
 void Group<Scalar>::goBack() {
   guess_->forget();
   aids_ = {};
+  owesStep_ = false;
   targets_.relax();
   returnToUsersGuess();
   start_ = residuals_.plain;
@@ -93,6 +133,7 @@ void Group<Scalar>::step() {
   const int before = cycle_.relation().columns();
   cycle_.step();
   ++iterations_;
+  if (std::exchange(owesStep_, false)) steerByThresholds();
   const std::vector<double> estimates = cycle_.estimates();
   recordHistory(targets_.calibrated(estimates));
   distances_.push_back(targets_.distance(estimates));
@@ -105,6 +146,7 @@ void Group<Scalar>::step() {
 
 template <class Scalar>
 bool Group<Scalar>::restart(bool goesOn, const Strategy<Scalar>* strategy, int kept) {
+  targets_.wishFor({});
   if (strategy != nullptr && kept > 0)
     work_ += costs_.update(kept, cycle_.relation().columns(), workspace_.columns.isSingle());
   return goesOn ? cycle_.restart(strategy, kept) : cycle_.finish(strategy, kept);
@@ -130,7 +172,7 @@ bool Group<Scalar>::missesTargets() {
 
 template <class Scalar>
 void Group<Scalar>::commit() {
-  isInCycle_ = false;
+  isInCycle_ = owesStep_ = false;
   if (hasUpdatedX_) return;
   const bool isFlexible = workspace_.shape.flexible;
   workspace_.columns.store(isFlexible ? workspace_.shape.z(cycle_.update()) : cycle_.update());
@@ -149,8 +191,16 @@ void Group<Scalar>::salvage() {
 }
 
 template <class Scalar>
-void Group<Scalar>::end(bool solved) {
+void Group<Scalar>::allowForRounding() {
+  if (!targets_.areMetBy(solution_.bestNorms()) && targets_.roundingMayExcuse(residuals_.plain))
+    targets_.allowRounding(solution_.measureRounding());
+}
+
+template <class Scalar>
+void Group<Scalar>::endCycles(bool solved) {
   guess_->report();
+  guessApplies_ += guess_->applies();
+  if (solved) digits_ += digitsGained(start_, residuals_.plain);
   if (solved) guess_->record(residuals_.plain);
   try {
     if (!solved && guess_->isUnchecked()) returnToUsersGuess();  // It may be the best iterate.
@@ -158,6 +208,19 @@ void Group<Scalar>::end(bool solved) {
     // It is not.
   }
   solution_.restoreBest();
+}
+
+template <class Scalar>
+std::optional<Outcome> Group<Scalar>::judge(const Outcome& outcome) {
+  return judge_->hasBegun() ? judge_->endRound(outcome, targets_) : outcome;
+}
+
+template <class Scalar>
+std::vector<double> Group<Scalar>::plainEstimates() const {
+  if (!workspace_.staging.norm().weights) return cycle_.estimates();
+  std::vector<double> estimates = targets_.calibrated(cycle_.estimates());
+  for (double& estimate : estimates) estimate *= judge_->plainOverWorking();
+  return estimates;
 }
 
 template <class Scalar>
@@ -242,10 +305,8 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
   found.isSingle = workspace_.columns.isSingle();
   found.isNoiseInTheWay = targets_.isNoiseInTheWay();
   found.isMatrixRounded = workspace_.staging.isMatrixRounded();
-  found.hasPreconditioner = workspace_.staging.has(Factor::LeftPreconditioner) ||
-                            workspace_.staging.has(Factor::RightPreconditioner);
-  found.needsFixedPreconditioner =
-      workspace_.staging.has(Factor::RightPreconditioner) && !workspace_.shape.flexible;
+  found.hasPreconditioner = workspace_.staging.hasPreconditioner();
+  found.needsFixedPreconditioner = !workspace_.staging.head().empty() && !workspace_.shape.flexible;
   if (!options_.followsNullVectors) return found;
   const std::vector<double> nullness = solution_.nullness();
   double worst = 0;
@@ -261,7 +322,7 @@ Shortfall Group<Scalar>::remeasure(Pause pause) {
   constexpr double kMuch = 0.3;
   Shortfall found = shortfall(pause);
   const std::vector<int> open = targets_.openColumns(solution_.bestNorms());
-  const Remeasured again = solution_.remeasure(!workspace_.staging.has(Factor::LeftPreconditioner));
+  const Remeasured again = solution_.remeasure(!workspace_.staging.preconditionsResiduals());
   const bool isInexact = anyImproved(open, again.noise, residuals_.plain, 1 / kMuch);
   residuals_ = {again.norms, solution_.precondition(again.norms)};
   if (isInexact) {
@@ -285,7 +346,7 @@ GroupEnd Group<Scalar>::summary(Reason reason) const {
           size(),
           fullSteps_,
           columnSteps_,
-          reason == Reason::Converged ? digitsGained(start_, residuals_.plain) : 0,
+          reason == Reason::Converged ? digits_ : 0,
           work_,
           recycler_.space().size() > 0,
           logGain > 0 ? lateLogGain() / logGain : 1};
@@ -300,13 +361,19 @@ void Group<Scalar>::updateThresholds(const std::vector<double>& distortion) {
                           kEpsilon<Scalar>, std::numeric_limits<Real<Scalar>>::min(),
                           columns.isSingle() ? columns.epsilon() : 0});
   distances_ = {targets_.distance(cycle_.estimates())};
+  if (!owesStep_) steerByThresholds();
+}
+
+template <class Scalar>
+void Group<Scalar>::steerByThresholds() {
   if (options_.partialConvergence && width_ == size()) cycle_.setThresholds(targets_.thresholds());
 }
 
 template <class Scalar>
 void Group<Scalar>::recordHistory(const std::vector<double>& norms) {
   const std::vector<double> relative = targets_.relative(norms);
-  for (int j = 0; j < size(); ++j) history_[j].push_back(relative[j]);
+  for (int j = 0; j < size(); ++j)
+    history_[j].push_back(solution_.rests(j) ? history_[j].back() : relative[j]);
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Group<S>;

@@ -5,6 +5,7 @@
 
 #include "bgcrodr/solver/Cycle.hpp"
 #include "bgcrodr/solver/Guess.hpp"
+#include "bgcrodr/solver/Judge.hpp"
 #include "bgcrodr/solver/Solution.hpp"
 #include "bgcrodr/solver/Storage.hpp"
 #include "bgcrodr/solver/Targets.hpp"
@@ -17,14 +18,14 @@ template <class Scalar>
 class Group {
  public:
   /// For these columns of the system, with one tolerance each. See Solution for the rest.
-  Group(Storage<Scalar>& storage, const Options& options, const CostModel& costs,
-        const std::vector<int>& columns, std::vector<double> tolerances,
+  Group(Storage<Scalar>& storage, const Capacity& capacity, const Options& options,
+        const CostModel& costs, const std::vector<int>& columns, std::vector<double> tolerances,
         WorkingCopies<Scalar>* copies, bool isWatched);
 
   /// Finds the residual of X, and the targets. Like most moves it throws NonFiniteValue.
   void begin();
-  /// The same, and then improves X from earlier solutions.
-  void beginFromMemory(GuessPolicy& policy, double lastSteps);
+  /// The same for the Judge's next round, and then improves X from earlier solutions.
+  void beginRound(GuessPolicy& policy, double lastSteps);
   /// Begins again from the user's guess, without aids.
   void goBack();
 
@@ -44,7 +45,11 @@ class Group {
   void salvage();
   void abandonCycle() { isInCycle_ = false; }
   /// Leaves the best iterates in X. If they are `solved`, they join the history.
-  void end(bool solved);
+  void endCycles(bool solved);
+  /// After that: the group's outcome, or nothing if another round is due.
+  std::optional<Outcome> judge(const Outcome& outcome);
+  /// Raises the targets to the rounding errors of the last true residual, if that would meet them.
+  void allowForRounding();
 
   /// What the policies are told.
   FullCycle fullCycle() const;
@@ -65,12 +70,20 @@ class Group {
   void aim() { updateThresholds(distortion_); }
   void addWork(double work) { work_ += work; }
   void countCycles(int cycles) { cycles_ += cycles; }
+  /// The steps and cycles so far, the present one included, no longer count towards the limits.
+  void forgiveSteps() {
+    forgivenSteps_ = iterations_;
+    cycles_ = -1;
+  }
 
   /// Without `isAccepted`, only residuals of 0 will do.
   bool isSolved(bool isAccepted) const;
-  bool estimatesPass() const { return targets_.areSuggestedBy(cycle_.estimates()); }
+  /// See Targets::wantStepAfter.
+  bool owesStep() const { return owesStep_; }
+  bool estimatesPass() const { return !owesStep_ && targets_.areSuggestedBy(cycle_.estimates()); }
   bool needsRefinement() const {
-    return workspace_.columns.isSingle() && targets_.areExhaustedBy(cycle_.estimates());
+    return !owesStep_ && workspace_.columns.isSingle() &&
+           targets_.areExhaustedBy(cycle_.estimates());
   }
 
   Cycle<Scalar>& cycle() { return cycle_; }
@@ -79,7 +92,18 @@ class Group {
   Targets& targets() { return targets_; }
   const Targets& targets() const { return targets_; }
   const std::optional<Guess<Scalar>>& guess() const { return guess_; }
-  const std::vector<double>& tolerances() const { return tolerances_; }
+  /// At the end: the targets in the plain norm, and the residuals of X in it.
+  const Targets& plainTargets() const {
+    return judge_->hasBegun() ? judge_->plainTargets() : targets_;
+  }
+  const std::vector<double>& plainNorms() const {
+    return judge_->hasBegun() ? judge_->plainNorms() : solution_.bestNorms();
+  }
+  /// Of the cycle, as near to the plain norm as is known.
+  std::vector<double> plainEstimates() const;
+  std::string describeNorm() const { return judge_->describeNorm(); }
+  /// Of the matrix, outside the cycles.
+  std::int64_t applies() const { return solution_.applies() + guessApplies_; }
   /// Per column, relative estimates from the start on.
   const std::vector<std::vector<double>>& history() const { return history_; }
   Scaling scaling() const {
@@ -88,6 +112,7 @@ class Group {
   int size() const { return static_cast<int>(tolerances_.size()); }
   int width() const { return width_; }
   int iterations() const { return iterations_; }
+  int countedSteps() const { return iterations_ - forgivenSteps_; }
   /// Narrow steps count by their share of the width.
   double fullSteps() const { return fullSteps_; }
   int cycles() const { return cycles_; }
@@ -95,10 +120,12 @@ class Group {
 
  private:
   void aimFrom(const std::vector<double>& norms);
+  void setScales();
   void returnToUsersGuess();
   double lateLogGain() const;
   double forecast(int steps) const;
   void updateThresholds(const std::vector<double>& distortion);
+  void steerByThresholds();
   void recordHistory(const std::vector<double>& norms);
 
   Workspace<Scalar>& workspace_;
@@ -109,6 +136,7 @@ class Group {
   const std::vector<double> tolerances_;
   Solution<Scalar> solution_;
   Cycle<Scalar> cycle_;
+  std::unique_ptr<Judge<Scalar>> judge_;
   std::optional<Guess<Scalar>> guess_;
   Targets targets_;
   Residuals residuals_;
@@ -123,10 +151,14 @@ class Group {
   double checkedAt_ = 0;  ///< The full-width steps at the last true residual.
   double columnSteps_ = 0;
   double work_ = 0;
+  double digits_ = 0;  ///< That the cycles of all rounds have gained.
+  std::int64_t guessApplies_ = 0;
   int width_ = 0;
   int iterations_ = 0;
+  int forgivenSteps_ = 0;
   int cycles_ = 0;
   bool isInCycle_ = false;
+  bool owesStep_ = false;
   bool hasUpdatedX_ = false;  ///< With this cycle's correction, before the cycle was closed.
 };
 

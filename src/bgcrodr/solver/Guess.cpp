@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "bgcrodr/basis/Basis.hpp"
+#include "bgcrodr/fields/Demands.hpp"
 #include "bgcrodr/policy/Rounding.hpp"
 
 namespace bgcrodr::detail {
@@ -80,7 +81,10 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
     plan_.draws = false;
     return improve(solution_.goBack(all), targets);
   }
-  if (effect_) effect_->ratios = ratios(start_, initial_);
+  if (effect_) {
+    effect_->ratios = ratios(start_, initial_);
+    effect_->addsAccuracy = targets.wantStepAfter(initial_, start_);
+  }
   solution_.lendIterates([&] { earlier_->holdIterates(count()); });
   return start_;
 }
@@ -98,8 +102,9 @@ template <class Scalar>
 void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   Fit fit = earlier_->fit(start_);
   const std::vector<double> digits = targets.digitsToGo(start_);
+  const bool addsAccuracy = targets.wantStepAfter(start_, products(start_, fit.ratios));
   const auto pays = [&](int applies) {
-    return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies)},
+    return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies), addsAccuracy},
                                  policy_.matrixChanges() && !earlier_->isCurrent());
   };
   const bool isTrusted = earlier_->isCurrent() || (policy_.imagesHeld() && plan_.takesRisks);

@@ -20,12 +20,10 @@ class Guess {
  public:
   /// `earlier` may be null. `lastSteps` are those of the last solve.
   Guess(EarlierSolutions<Scalar>* earlier, Solution<Scalar>& solution, GuessPolicy& policy,
-
         bool hasMatrixChanged, double lastSteps)
       : earlier_(earlier),
         solution_(solution),
         policy_(policy),
-
         plan_(policy.planGroup(
             earlier != nullptr
                 ? HistoryState{earlier->size(), earlier->capacity(), hasMatrixChanged}

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "bgcrodr/policy/ProofPolicy.hpp"
 #include "bgcrodr/solver/Dump.hpp"
 #include "bgcrodr/solver/SpaceFile.hpp"
 #include "bgcrodr/solver/Summary.hpp"
@@ -46,10 +47,14 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   copies.around(system, [&] {
     if (!options.dumpFolder.empty())
       notDumped = dumpSystem(system, copies.x(), copies.b(), options);
+    report.iterations += copies.resume();
     const int width = storage_->staging().width();
     for (int first = 0; first < count; first += width) {
       solveColumns({first, std::min(width, count - first)}, tolerances, report);
     }
+    if (report.reason == Reason::OldPreconditioner ||
+        (report.reason == Reason::IterationLimit && options.isPiece))
+      copies.suspend(system, report.iterations);
   });
   endSolve(report);
   if (!notDumped.empty()) report.warnings.push_back(notDumped);
@@ -83,6 +88,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   const bool isSameMatrix = staging.isUnchanged(Factor::Matrix) || options.operatorUnchanged;
   if (!(isWhole && isSameMatrix && controller_->removesNullVectors()))
     staging.nullVectors().clear();
+  storage_->survey().beginSolve(isSameMatrix);
   // X is then made of what the copy gave, and is not preconditioned once more.
   const auto& right = staging.kernels(Factor::RightPreconditioner);
   size.isFlexible |=
@@ -162,6 +168,7 @@ void SequenceSolver<Scalar>::solveColumns(Range columns, const std::vector<doubl
                                           Report& report) {
   if (options_.variesByColumn) {
     recycler().beginSolve(options_, false);
+    storage_->survey().outdate();
     if (storage_->earlier() != nullptr) storage_->earlier()->outdate();
   }
   std::vector<int> numbers(columns.count);
@@ -194,7 +201,8 @@ void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
   Staging<Scalar>& staging = storage_->staging();
   if (staging.system().isCustom()) staging.fixWidth(static_cast<int>(columns.size()));
   resizing_.emplace(workspace(), recycler());
-  group_.emplace(*storage_, options_, costs_, columns, std::move(tolerances), copies, isWatched);
+  group_.emplace(*storage_, *capacity_, options_, costs_, columns, std::move(tolerances), copies,
+                 isWatched);
   monitor().beginGroup(group_->history());
 }
 
@@ -210,14 +218,14 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
     if (storage_->earlier() != nullptr) storage_->earlier()->clear();
     return attempt([&] { group_->goBack(); });
   };
-  controller_->beginGroup(group_->size());
   if (controller_->removesNullVectors() && nullVectors.count() == 0) findsNullVectors();
   Outcome outcome =
-      attempt([&] { group_->beginFromMemory(controller_->guess, controller_->lastSteps()); });
+      attempt([&] { group_->beginRound(controller_->guess, controller_->lastSteps()); });
   if (controller_->looksForNullVectors(outcome.reason) && findsNullVectors())
     outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
+    if (storage_->staging().isUnproved()) proveCopy();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
   }
@@ -234,14 +242,29 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
 template <class Scalar>
 bool SequenceSolver<Scalar>::findsNullVectors() {
   const Staging<Scalar>& staging = storage_->staging();
-  return staging.isOnHost() &&
-         (staging.has(Factor::LeftPreconditioner) || staging.has(Factor::RightPreconditioner)) &&
-         group_->solution().findNullVectors();
+  return staging.isOnHost() && staging.hasPreconditioner() && group_->solution().findNullVectors();
+}
+
+template <class Scalar>
+Outcome SequenceSolver<Scalar>::solveInRounds() {
+  while (true) {
+    const Outcome outcome = attemptInTurn();
+    try {
+      group_->endCycles(outcome.reason == Reason::Converged);
+    } catch (const RanksDiffer&) {
+      forgetRanksWork();
+    }
+    if (const std::optional<Outcome> verdict = group_->judge(outcome)) return *verdict;
+    controller_->beginRound();
+    group_->countCycles(-1);  // "Maximum Restarts" is not for rounds.
+  }
 }
 
 template <class Scalar>
 Outcome SequenceSolver<Scalar>::solveGroup() {
-  Outcome outcome = attemptInTurn();
+  controller_->beginGroup(group_->size());
+  Outcome outcome = solveInRounds();
+  if (!storage_->staging().norm().isPlain()) controller_->solve().explain(group_->describeNorm());
   if (outcome.reason == Reason::Stagnation) {
     const std::string limit = capacity_->describeLimit(workspace().shape);
     if (!limit.empty()) outcome.message += " (" + limit + ")";
@@ -252,11 +275,6 @@ Outcome SequenceSolver<Scalar>::solveGroup() {
   if (hasFailed && options_.stopsForRenewal && controller_->renewal.isOld())
     outcome = {Reason::OldPreconditioner,
                "the solve has failed with an old preconditioner: " + outcome.message};
-  try {
-    group_->end(outcome.reason == Reason::Converged);
-  } catch (const RanksDiffer&) {
-    forgetRanksWork();
-  }
   if (!controller_->endGroup(group_->summary(outcome.reason))) recycler().drop();
   return outcome;
 }
@@ -295,7 +313,7 @@ void SequenceSolver<Scalar>::forgetRanksWork() {
 // The one loop. Cycles follow each other on their estimates; only a true residual ends it.
 template <class Scalar>
 Outcome SequenceSolver<Scalar>::runCycles() {
-  if (group_->isSolved(!monitor().mustAccept())) return {};
+  if (!group_->owesStep() && group_->isSolved(!monitor().mustAccept())) return {};
   startCycle();
   while (true) {
     Pause pause = makeSteps();
@@ -304,6 +322,7 @@ Outcome SequenceSolver<Scalar>::runCycles() {
     pause = restart(pause);
     if (pause == Pause::CycleFull) continue;
     group_->commit();
+    group_->allowForRounding();
     if (group_->isSolved(!monitor().mustAccept() || pause == Pause::Suggested)) return {};
     if (const std::optional<Outcome> failure = reconsider(pause)) return *failure;
     startCycle();
@@ -315,7 +334,7 @@ Outcome SequenceSolver<Scalar>::runCycles() {
 // rounding errors of r.
 template <class Scalar>
 bool SequenceSolver<Scalar>::estimatesAreIndirect() const {
-  return storage_->staging().has(Factor::LeftPreconditioner) && group_->cycle().hasStepped();
+  return storage_->staging().preconditionsResiduals() && group_->cycle().hasStepped();
 }
 
 // From the last true residual, with the sizes, precision and recycle space that are due.
@@ -358,7 +377,8 @@ Pause SequenceSolver<Scalar>::makeSteps() {
   for (;; group_->step()) {
     const Advice advice = monitor().check(group_->estimatesPass());
     if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
-    if (group_->iterations() >= options_.maxIterations) return Pause::Limit;
+    if (suspectsCopy()) proveCopy();
+    if (group_->countedSteps() >= options_.maxIterations) return Pause::Limit;
     if (options_.stopsForRenewal &&
         controller_->renewal.shouldStop(group_->fullSteps(), group_->stepsAheadSoFar()) &&
         group_->cycle().hasStepped())
@@ -370,6 +390,25 @@ Pause SequenceSolver<Scalar>::makeSteps() {
         CopyPolicy::hasWaitedEnough(group_->fullSteps(), group_->stepsAheadSoFar()))
       staging.stopWaiting();
   }
+}
+
+template <class Scalar>
+bool SequenceSolver<Scalar>::suspectsCopy() const {
+  if (!storage_->staging().isUnproved()) return false;
+  const bool isLastCycleFull =
+      !group_->cycle().canStep() && group_->cycles() >= options_.maxRestarts;
+  return group_->countedSteps() >= options_.maxIterations || isLastCycleFull ||
+         ProofPolicy::isOverdue(group_->fullSteps(), group_->stepsAheadSoFar(),
+                                controller_->lastSteps());
+}
+
+// The user's limits are meant for the user's preconditioner.
+template <class Scalar>
+void SequenceSolver<Scalar>::proveCopy() {
+  if (storage_->staging().proveCopy()) return;
+  group_->forgiveSteps();
+  controller_->solve().explain(
+      "the preconditioner's own apply from here on: its copy gives another result");
 }
 
 // Returns whether a full cycle goes on, with larger sizes, in place of a restart.
@@ -441,7 +480,7 @@ std::optional<Outcome> SequenceSolver<Scalar>::limitReached(Pause pause) const {
   if (pause == Pause::User) return Outcome{Reason::StoppedByUser, "a status test ended the solve"};
   if (pause == Pause::Renewal)
     return Outcome{Reason::OldPreconditioner, "a new preconditioner will finish this solve sooner"};
-  if (group_->iterations() >= options_.maxIterations)
+  if (group_->countedSteps() >= options_.maxIterations)
     return Outcome{Reason::IterationLimit, "\"Maximum Iterations\" was reached"};
   if (group_->cycles() <= options_.maxRestarts) return std::nullopt;
   return Outcome{Reason::IterationLimit, "\"Maximum Restarts\" was reached"};
@@ -463,22 +502,15 @@ void SequenceSolver<Scalar>::apply(const Remedy& remedy) {
 template <class Scalar>
 void SequenceSolver<Scalar>::reportGroup(Report& report) {
   Group<Scalar>& group = *group_;
-  const std::vector<double>& norms = group.solution().bestNorms();
-  for (const double value : group.targets().relative(norms)) report.residuals.push_back(value);
+  const Targets& targets = group.plainTargets();
+  for (const double value : targets.relative(group.plainNorms())) report.residuals.push_back(value);
   for (const auto& history : group.history()) report.history.push_back(history);
   report.iterations += group.iterations();
-  report.cycles += group.cycles();
-  const auto isClean = [&] {
-    return report.reason == Reason::Converged && report.warnings.empty();
-  };
+  report.cycles += std::max(group.cycles(), 0);
   if (report.reason == Reason::Converged) measureCancellation();
-  if (isClean()) checkRowScales(report);
-  if (isClean() && !options_.isScaleChosen && missesStockScale(group, norms, options_))
-    warnOnce(kStockScaleWarning, report);
-  report.operatorApplies += group.solution().applies();
-  achieved_ = std::max(achieved_, group.targets().achieved(norms));
+  report.operatorApplies += group.applies();
+  achieved_ = std::max(achieved_, targets.achieved(group.plainNorms()));
   if (!group.guess()) return;
-  report.operatorApplies += group.guess()->applies();
   report.guessVectors = std::max(report.guessVectors, group.guess()->directions());
   if (const auto& effect = group.guess()->effect())
     guessDigits_ += digitsGained(std::vector<double>(effect->ratios.size(), 1.0), effect->ratios);
@@ -490,19 +522,6 @@ void SequenceSolver<Scalar>::measureCancellation() {
   Solution<Scalar>& solution = group_->solution();
   if (policy.needsCancellation(group_->fullSteps()) && storage_->staging().canRoundMatrix())
     policy.noteCancellation(solution.sizeOfTerms(0) / solution.rhsNorms()[0]);
-}
-
-template <class Scalar>
-void SequenceSolver<Scalar>::checkRowScales(Report& report) {
-  Solution<Scalar>& solution = group_->solution();
-  const std::vector<double>& sizes = solution.rhsNorms();
-  const auto j = static_cast<int>(std::max_element(sizes.begin(), sizes.end()) - sizes.begin());
-  const Staging<Scalar>& staging = storage_->staging();
-  if (!staging.isOnHost() || sizes[j] == 0 || !controller_->rowScales.isDue(sizes[j])) return;
-  const double tolerance = std::max(group_->tolerances()[j], solution.bestNorms()[j] / sizes[j]);
-  const bool isSound = !hasUnsolvedLightRows(solution, *staging.layout(), j, tolerance);
-  controller_->rowScales.noteLook(sizes[j], isSound);
-  if (!isSound) report.warnings.emplace_back(kLightRowsWarning);
 }
 
 template <class Scalar>
@@ -537,7 +556,8 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
   report.flexible = options_.flexible;
   report.threads = storage_->threads();
   report.workspaceBytes = capacity_->bytes(workspace().shape);
-  report.operatorApplies += workspace().op.applies() + staging.padding();
+  report.operatorApplies +=
+      workspace().op.applies() + staging.padding() + storage_->survey().applies();
 }
 
 template <class Scalar>
@@ -569,7 +589,9 @@ std::unique_ptr<Vectors<Scalar>> SequenceSolver<Scalar>::currentUpdate(bool prec
   Workspace<Scalar>& workspace = storage_->workspace();
   const Range update = workspace.shape.spare().head(group_->cycle().update().count);
   group_->cycle().formUpdate(update);
-  workspace.columns.store(preconditioned ? workspace.shape.z(update) : update);
+  const bool takesZ = preconditioned && workspace.shape.flexible;
+  workspace.columns.store(takesZ ? workspace.shape.z(update) : update);
+  if (!takesZ) workspace.staging.multiplyBy(&Weights<Scalar>::entering, update.count);
   std::unique_ptr<Vectors<Scalar>> vectors = workspace.staging.front().clone(update.count);
   vectors->copy(workspace.staging.front(), vectors->all(), 0);
   return vectors;

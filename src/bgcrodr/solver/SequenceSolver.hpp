@@ -8,7 +8,6 @@
 #include "bgcrodr/policy/Controller.hpp"
 #include "bgcrodr/solver/Group.hpp"
 #include "bgcrodr/solver/Resizing.hpp"
-#include "bgcrodr/solver/ScaleCheck.hpp"
 #include "bgcrodr/solver/SequenceStorage.hpp"
 
 namespace bgcrodr::detail {
@@ -27,11 +26,13 @@ class SequenceSolver final : public Solver<Scalar> {
   void finishCycle() override;
 
   bool isInCycle() const override { return group_ && group_->isInCycle(); }
-  bool isFlexible() const override { return storage_->workspace().shape.flexible; }
+  bool isFlexible() const override {
+    return workspace().shape.flexible || storage_->staging().norm().isPreconditioned;
+  }
   int iterations() const override { return group_ ? group_->iterations() : 0; }
   int width() const override { return group_->width(); }
   std::vector<double> estimates() const override {
-    return group_ ? group_->cycle().estimates() : std::vector<double>();
+    return group_ ? group_->plainEstimates() : std::vector<double>();
   }
   std::unique_ptr<Vectors<Scalar>> currentUpdate(bool preconditioned) override;
 
@@ -58,6 +59,7 @@ class SequenceSolver final : public Solver<Scalar> {
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
                  WorkingCopies<Scalar>* copies, bool isWatched);
   Outcome solveGroup();
+  Outcome solveInRounds();
   Outcome attemptInTurn();
   bool findsNullVectors();
   Outcome attempt(const std::function<void()>& begin);
@@ -68,6 +70,8 @@ class SequenceSolver final : public Solver<Scalar> {
   bool turnsSingle() const;
   int nextWidth() const;
   Pause makeSteps();
+  bool suspectsCopy() const;
+  void proveCopy();
   bool lengthenCycle();
   Pause restart(Pause pause);
   std::optional<Outcome> reconsider(Pause pause);
@@ -75,7 +79,6 @@ class SequenceSolver final : public Solver<Scalar> {
   void apply(const Remedy& remedy);
   void reportGroup(Report& report);
   void measureCancellation();
-  void checkRowScales(Report& report);
   void endSolve(Report& report);
 
   Workspace<Scalar>& workspace() const { return storage_->workspace(); }

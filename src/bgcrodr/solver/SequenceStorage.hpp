@@ -70,6 +70,7 @@ class SequenceStorage {
   /// The next solve starts from these.
   void supply(const RecycledState<Scalar>& state) {
     pending_ = state;
+    if (storage_) storage_->forgetScales();
     suppliedRows_ = state.any() != nullptr ? std::optional(Rows::of(*state.any())) : std::nullopt;
     suppliedVectors_ = state.space ? state.space->count() - 1 : 0;  // U can hold k + 1.
   }

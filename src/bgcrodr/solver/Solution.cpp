@@ -48,7 +48,10 @@ Slice<Scalar> Solution<Scalar>::b() {
 template <class Scalar>
 std::vector<double> Solution<Scalar>::begin(bool mayTrust) {
   rhsNorms_ = finite(ops_.norms(readable(b(), back())), "the right-hand side");
-  const bool isZero = clearWhereRhsIsZero(x());
+  rest_.clear();
+  const std::vector<double> lengths = clearWhereRhsIsZero(x());
+  if (guessNorms_.empty()) guessNorms_ = lengths;
+  const bool isZero = largest(lengths) == 0;
   if (!isZero && mayTrust && copyGivenResiduals(staging_.front())) {
     if (std::vector<double> norms = ops_.norms(front()); allFinite(norms)) return norms;
   }
@@ -56,6 +59,74 @@ std::vector<double> Solution<Scalar>::begin(bool mayTrust) {
   norms_ = bestNorms_ = isZero ? rhsToBack() : residualToBack();
   staging_.swap();
   return norms_;
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::residualsOfOrigin() {
+  rest_.clear();
+  ops_.copy({*copies_->copyOfOrigin(staging_.system()), {columns_[0], all_.count}}, front());
+  guessNorms_ = clearWhereRhsIsZero(front());
+  std::vector<double> norms = startsFromZero() ? rhsToBack() : residualToBack();
+  staging_.swap();
+  return norms;
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::weigh(const std::vector<double>& norms,
+                                            std::vector<char> rest) {
+  const bool isChecked = norms == bestNorms_;
+  rest_ = std::move(rest);
+  std::vector<double> weighted = weighed(staging_.front(), norms);
+  if (isChecked) norms_ = bestNorms_ = weighted;
+  return weighted;
+}
+
+template <class Scalar>
+std::vector<double> Solution<Scalar>::weighed(Vectors<Scalar>& residuals,
+                                              std::vector<double> plainNorms) {
+  if (rest_.empty()) return plainNorms;
+  for (int j = 0; j < all_.count; ++j) {
+    if (rest_[j] == 0) continue;
+    residuals.scale(j, 0);
+    plainNorms[j] = 0;
+  }
+  if (staging_.norm().isPlain()) return plainNorms;
+  staging_.weigh(residuals, all_.count);
+  return finite(ops_.norms({residuals, all_}), "the weighted residual");
+}
+
+// b - A (c x) / c rounds every entry of x and every term anew, unless c is a power of two.
+template <class Scalar>
+std::vector<double> Solution<Scalar>::measureRounding() {
+  constexpr auto kFactor = static_cast<Real<Scalar>>(0.7);
+  const auto residuals = staging_.front().clone(all_.count);
+  ops_.copy(front(), {*residuals, all_});
+  copyIterates();
+  for (int j = 0; j < all_.count; ++j) staging_.front().scale(j, kFactor);
+  multiplyToBack();
+  weighed(staging_.back(), finite(ops_.add(-1 / kFactor, back(), b()), describe(Factor::Matrix)));
+  ops_.copy({*residuals, all_}, front());
+  return ops_.add(-1, back(), front());
+}
+
+template <class Scalar>
+std::unique_ptr<Vectors<Scalar>> Solution<Scalar>::copyOfIterates(bool fromOrigin) {
+  std::unique_ptr<Vectors<Scalar>> copy = staging_.front().clone(all_.count);
+  const Slice<Scalar> columns{*copy, all_};
+  if (!fromOrigin) {
+    ops_.copy(x(), columns);
+    return copy;
+  }
+  ops_.copy({*copies_->copyOfOrigin(staging_.system()), {columns_[0], all_.count}}, columns);
+  ops_.add(-1, columns, x());
+  return copy;
+}
+
+template <class Scalar>
+void Solution<Scalar>::readRhs(const std::function<void(View<const Scalar>)>& use) {
+  const Slice<Scalar> rhs = readable(b(), back());
+  rhs.vectors.read(
+      [&](View<const Scalar> all) { use(all.columnRange(rhs.columns.first, all_.count)); });
 }
 
 template <class Scalar>
@@ -68,9 +139,11 @@ std::vector<double> Solution<Scalar>::goBack(const std::vector<int>& columns) {
   restoreBest();
   copyIterates();
   const auto guess = staging_.system().x().duplicate();
-  for (const int j : columns) ops_.copy({*guess, {columns_[j], 1}}, front().column(j));
+  for (const int j : columns) {
+    if (!rests(j)) ops_.copy({*guess, {columns_[j], 1}}, front().column(j));
+  }
   staging_.nullVectors().removeFrom(staging_.front(), all_.count);
-  return adopt(clearWhereRhsIsZero(front()) ? rhsToBack() : residualToBack());
+  return adopt(largest(clearWhereRhsIsZero(front())) == 0 ? rhsToBack() : residualToBack());
 }
 
 template <class Scalar>
@@ -95,8 +168,8 @@ std::vector<double> Solution<Scalar>::tryToAdvance(bool preconditionUpdate,
 // front += X, and back = B - A front
 template <class Scalar>
 std::vector<double> Solution<Scalar>::residualOfSum(bool preconditionUpdate) {
-  const bool preconditions = preconditionUpdate && staging_.has(Factor::RightPreconditioner);
-  if (preconditions) staging_.apply(Factor::RightPreconditioner, all_.count);
+  const bool preconditions = preconditionUpdate && !staging_.head().empty();
+  if (preconditionUpdate) staging_.fromCycle(all_.count);
   finite(ops_.add(1, front(), x()),
          preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
   return residualToBack();
@@ -125,17 +198,22 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
   for (int j = 0; j < all_.count; ++j) staging_.front().scale(j, factors[j]);
   multiplyToBack();
   for (int j = 0; j < all_.count; ++j) staging_.back().scale(j, 1 / factors[j]);
-  std::vector<double> norms = finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
+  std::vector<double> norms =
+      weighed(staging_.back(), finite(ops_.add(-1, back(), b()), describe(Factor::Matrix)));
   staging_.swap();
   return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
 }
 
 template <class Scalar>
 double Solution<Scalar>::sizeOfProduct(const std::vector<Scalar>& entries) {
-  multiplyColumn(entries);
+  staging_.write(
+      [&](View<Scalar> block) { std::copy(entries.begin(), entries.end(), block.data); });
+  staging_.applyToBack(Factor::Matrix, 1);
+  ++applies_;
   return ops_.norms(back().column(0))[0];
 }
 
+// S z for random signs S. The terms of A S z do not cancel, so it tells the size of those of A z.
 template <class Scalar>
 std::vector<Scalar> Solution<Scalar>::withRandomSigns(std::vector<Scalar> entries) const {
   staging_.layout()->forEachRow([&](int i, std::int64_t row) {
@@ -198,8 +276,8 @@ void Solution<Scalar>::keepIterates(const std::vector<int>& columns) {
 
 template <class Scalar>
 std::vector<double> Solution<Scalar>::precondition(const std::vector<double>& norms) {
-  if (!staging_.has(Factor::LeftPreconditioner)) return norms;
-  staging_.apply(Factor::LeftPreconditioner, all_.count);
+  if (!staging_.preconditionsResiduals()) return norms;
+  staging_.toCycle(all_.count);
   return finite(ops_.norms(front()), describe(Factor::LeftPreconditioner));
 }
 
@@ -228,14 +306,6 @@ std::vector<Scalar> Solution<Scalar>::entriesOf(const Slice<Scalar>& slice, int 
   return entries;
 }
 
-template <class Scalar>
-void Solution<Scalar>::multiplyColumn(const std::vector<Scalar>& entries) {
-  staging_.write(
-      [&](View<Scalar> block) { std::copy(entries.begin(), entries.end(), block.data); });
-  staging_.applyToBack(Factor::Matrix, 1);
-  ++applies_;
-}
-
 // The slice itself, or a copy of it in `spare` if single columns may not be viewed or scaled.
 template <class Scalar>
 Slice<Scalar> Solution<Scalar>::readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare) {
@@ -244,18 +314,18 @@ Slice<Scalar> Solution<Scalar>::readable(const Slice<Scalar>& slice, const Slice
   return spare;
 }
 
-// Returns whether all of the guess is 0.
+// Returns the norms of the guess.
 template <class Scalar>
-bool Solution<Scalar>::clearWhereRhsIsZero(const Slice<Scalar>& guess) {
+std::vector<double> Solution<Scalar>::clearWhereRhsIsZero(const Slice<Scalar>& guess) {
   const Slice<Scalar> columns = readable(guess, front());
   if (std::count(rhsNorms_.begin(), rhsNorms_.end(), 0) > 0) {
-    rhsToBack();
+    ops_.copy(b(), back());
     for (int j = 0; j < all_.count; ++j) {
       if (rhsNorms_[j] == 0) ops_.copy(back().column(j), columns.column(j));
     }
     if (&columns.vectors != &guess.vectors) ops_.copy(columns, guess);
   }
-  return largest(finite(ops_.norms(columns), "the initial guess")) == 0;
+  return finite(ops_.norms(columns), "the initial guess");
 }
 
 // Where b = 0, the guess that they belong to has been cleared.
@@ -309,14 +379,14 @@ void Solution<Scalar>::multiplyToBack() {
 template <class Scalar>
 std::vector<double> Solution<Scalar>::residualToBack() {
   multiplyToBack();
-  return finite(ops_.add(-1, back(), b()), describe(Factor::Matrix));
+  return weighed(staging_.back(), finite(ops_.add(-1, back(), b()), describe(Factor::Matrix)));
 }
 
 // The residual of a guess that is 0.
 template <class Scalar>
-const std::vector<double>& Solution<Scalar>::rhsToBack() {
+std::vector<double> Solution<Scalar>::rhsToBack() {
   ops_.copy(b(), back());
-  return rhsNorms_;
+  return weighed(staging_.back(), rhsNorms_);
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Solution<S>;

@@ -17,7 +17,8 @@ struct Remeasured {
 
 /// The user's X and B for one group of right-hand sides. Calls that return norms leave their
 /// residuals in the staging block, and throw NonFiniteValue rather than change X to worse. A
-/// residual that decides is computed with the user's own matrix, never with a copy of it.
+/// residual that decides is computed with the user's own matrix, never with a copy of it. Residuals
+/// are plain from `begin` on, and in the staging block's Norm from `weigh` on.
 template <class Scalar>
 class Solution {
  public:
@@ -29,9 +30,19 @@ class Solution {
   /// Sets x = 0 where b = 0. With `mayTrust`, it may take the residuals that the problem computed
   /// when it was set. X then does not count as a best iterate.
   std::vector<double> begin(bool mayTrust);
+  /// After `begin`: the plain residuals of the user's guess, wherever X is by now.
+  std::vector<double> residualsOfOrigin();
+  bool isResumed() const { return copies_ != nullptr && copies_->isResumed(); }
+  /// Takes the residuals that `begin` has left, with their norms. Those of columns that `rest`
+  /// count as 0, so that nothing changes these columns of X.
+  std::vector<double> weigh(const std::vector<double>& norms, std::vector<char> rest);
+  /// The rounding errors of the residuals in the staging block, by one apply to a multiple of X.
+  /// They are left in its back, and its front stays as it is.
+  std::vector<double> measureRounding();
   /// Whether the problem's own initial residuals have these norms.
   bool problemAgrees(const std::vector<double>& norms);
-  /// Takes these columns of X back to the user's guess, and the others to their best iterates.
+  /// Takes these columns of X back to the user's guess, unless they rest, and the others to their
+  /// best iterates.
   std::vector<double> goBack(const std::vector<int>& columns);
   /// Adds the staging block's columns to X, after the right preconditioner if `precondition` is
   /// set.
@@ -66,17 +77,23 @@ class Solution {
   /// Puts back each column's best iterate.
   void restoreBest();
 
-  /// This rank's entries of a column, and A times such entries. They must be on the host.
-  std::vector<Scalar> entriesOfX(int column) { return entriesOf(x(), column); }
-  std::vector<Scalar> entriesOfB(int column) { return entriesOf(b(), column); }
-  std::vector<Scalar> product(const std::vector<Scalar>& entries) {
-    multiplyColumn(entries);
-    return entriesOf(back(), 0);
-  }
-  /// S z for random signs S. The terms of A S z do not cancel, so it tells the size of those of A
-  /// z.
-  std::vector<Scalar> withRandomSigns(std::vector<Scalar> entries) const;
+  /// Whether X was made of the best iterates when its residual was last computed.
+  bool isLastBest() const { return norms_ == bestNorms_; }
 
+  /// This rank's entries, which must be on the host. The staging block's front stays as it is.
+  std::vector<Scalar> entriesOfX(int column) { return entriesOf(x(), column); }
+  void readRhs(const std::function<void(View<const Scalar>)>& use);
+  /// X, or with `fromOrigin` X less the user's guess.
+  std::unique_ptr<Vectors<Scalar>> copyOfIterates(bool fromOrigin);
+  std::vector<double> normsOfIterates(bool fromOrigin) {
+    return safeNorms(*copyOfIterates(fromOrigin), all_);
+  }
+
+  bool rests(int column) const { return !rest_.empty() && rest_[column] != 0; }
+  int size() const { return all_.count; }
+  /// Those of the user's guess.
+  const std::vector<double>& guessNorms() const { return guessNorms_; }
+  bool startsFromZero() const { return largest(guessNorms_) == 0; }
   const std::vector<double>& rhsNorms() const { return rhsNorms_; }
   /// The residual norms of the best iterates; infinite where there is none.
   const std::vector<double>& bestNorms() const { return bestNorms_; }
@@ -89,10 +106,10 @@ class Solution {
   Slice<Scalar> back() { return {staging_.back(), all_}; }
   Slice<Scalar> readable(const Slice<Scalar>& slice, const Slice<Scalar>& spare);
   std::vector<Scalar> entriesOf(const Slice<Scalar>& slice, int column);
+  std::vector<Scalar> withRandomSigns(std::vector<Scalar> entries) const;
   double sizeOfProduct(const std::vector<Scalar>& entries);
-  void multiplyColumn(const std::vector<Scalar>& entries);
   void copyIterates();
-  bool clearWhereRhsIsZero(const Slice<Scalar>& guess);
+  std::vector<double> clearWhereRhsIsZero(const Slice<Scalar>& guess);
   bool copyGivenResiduals(Vectors<Scalar>& to);
   void setAside(const std::vector<char>& isBetter);
   std::vector<double> adopt(const std::vector<double>& norms);
@@ -100,7 +117,8 @@ class Solution {
   std::vector<double> residualOfSum(bool precondition);
   void multiplyToBack();
   std::vector<double> residualToBack();
-  const std::vector<double>& rhsToBack();
+  std::vector<double> rhsToBack();
+  std::vector<double> weighed(Vectors<Scalar>& residuals, std::vector<double> plainNorms);
 
   Staging<Scalar>& staging_;
   WorkingCopies<Scalar>* copies_;
@@ -110,6 +128,8 @@ class Solution {
   bool isDirect_;  ///< X and B are the copies themselves, not the system's views.
   Arithmetic<Scalar> ops_;
   std::vector<double> rhsNorms_;
+  std::vector<double> guessNorms_;
+  std::vector<char> rest_;     ///< Per column; empty before `weigh`.
   std::vector<double> norms_;  ///< Of X.
   std::vector<double> bestNorms_;
   std::vector<char> isBest_;  ///< Per column, whether the best iterate is in X and not in `best_`.

@@ -101,13 +101,15 @@ template <class Scalar>
 std::shared_ptr<Vectors<Scalar>> Storage<Scalar>::exportSpace() {
   if (!hasWorkspace()) return nullptr;
   const Range u = recycler_->space().vectors();
-  return collect(staging_, u.count, staging_.width(),
-                 [&](Range block) { columns_->store(u.part(block.first, block.count)); });
+  return collect(staging_, u.count, staging_.width(), [&](Range block) {
+    columns_->store(u.part(block.first, block.count));
+    staging_.multiplyBy(&Weights<Scalar>::entering, block.count);
+  });
 }
 
 template <class Scalar>
 RecycledState<Scalar> Storage<Scalar>::exportAll() {
-  if (!earlier_) return {exportSpace(), nullptr, {}};
+  if (!earlier_ || staging_.norm().isPreconditioned) return {exportSpace(), nullptr, {}};
   return {exportSpace(),
           collect(staging_, 2 * earlier_->size(), 1,
                   [&](Range one) { earlier_->storeVector(one.first); }),
@@ -120,10 +122,41 @@ void Storage<Scalar>::import(const RecycledState<Scalar>& state, const Capacity&
   if (state.space) {
     recycler_->space().beginImport();
     recycler_->useSingle(false);  // The vectors may have any scale.
-    deal(*state.space, staging_, staging_.width(),
-         [&](Range block) { recycler_->space().importBlock(block.count); });
+    deal(*state.space, staging_, staging_.width(), [&](Range block) {
+      staging_.divideBy(&Weights<Scalar>::entering, block.count);
+      recycler_->space().importBlock(block.count);
+    });
   }
   if (earlier_) importEarlier(state, capacity);
+}
+
+// Moving the preconditioner to the other side gives the operator other invariant subspaces.
+template <class Scalar>
+void Storage<Scalar>::changeNorm(Norm<Scalar> norm, const Capacity& capacity) {
+  if (norm.isPreconditioned != staging_.norm().isPreconditioned) recycler_->drop();
+  const bool wasSingle = columns_->isSingle();
+  const RecycledState<Scalar> state = exportAll();
+  staging_.setNorm(std::move(norm));
+  workspace_->op.forgetNorm();
+  const auto dropAll = [&] { import({}, capacity); };
+  try {
+    import(state, capacity);
+  } catch (const NonFiniteValue&) {
+    dropAll();
+  } catch (const RanksDiffer&) {
+    dropAll();
+  } catch (...) {
+    dropAll();
+    throw;
+  }
+  recycler_->useSingle(wasSingle);
+}
+
+template <class Scalar>
+void Storage<Scalar>::forgetScales() {
+  staging_.setNorm({});
+  survey_.emplace(staging_);
+  copies_.forgetOrigin();
 }
 
 // A history with more directions than this one can hold is compressed in vectors of its own.
@@ -141,6 +174,7 @@ void Storage<Scalar>::importEarlier(const RecycledState<Scalar>& state, const Ca
   EarlierSolutions<Scalar>& first = wide ? *wide : *earlier_;
   first.beginImport(state.snapshots);
   deal(*state.earlier, staging_, 1, [&](Range one) { first.loadVector(one.first); });
+  first.endImport();
   if (!wide) return;
   wide->keep(earlier_->capacity());
   earlier_->beginImport(wide->snapshots());

@@ -6,6 +6,7 @@
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/solver/BroadcastRanks.hpp"
 #include "bgcrodr/solver/Capacity.hpp"
+#include "bgcrodr/solver/FieldSurvey.hpp"
 #include "bgcrodr/solver/RecycledState.hpp"
 #include "bgcrodr/solver/WorkingCopies.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
@@ -38,10 +39,14 @@ class Storage {
     return {Agreement(broadcastRanks_.comm(), &drift_), Threads(threads_), OwnModes()};
   }
 
-  /// A copy of U; null if it is empty.
+  /// What they export has no weights. The first is a copy of U; null if it is empty.
   std::shared_ptr<Vectors<Scalar>> exportSpace();
   RecycledState<Scalar> exportAll();
   void import(const RecycledState<Scalar>& state, const Capacity& capacity);
+  /// Carries the recycle space and the history over to another norm.
+  void changeNorm(Norm<Scalar> norm, const Capacity& capacity);
+  /// For a new sequence, whose vectors are imported before they are used.
+  void forgetScales();
 
   const Rows& rows() const { return rows_; }
   /// The bytes that were free on this rank before the workspace and the copies took any.
@@ -50,6 +55,7 @@ class Storage {
   void lowerMemory(double bytes) { memory_ = std::min(memory_, bytes); }
   int threads() const { return threads_; }
   Staging<Scalar>& staging() { return staging_; }
+  FieldSurvey<Scalar>& survey() { return *survey_; }
   Vectors<Scalar>& best() { return *best_; }
   WorkingCopies<Scalar>& copies() { return copies_; }
   bool hasWorkspace() const { return recycler_.has_value(); }
@@ -69,6 +75,7 @@ class Storage {
   Rows rows_;
   double memory_;
   Staging<Scalar> staging_;
+  std::optional<FieldSurvey<Scalar>> survey_{std::in_place, staging_};
   std::unique_ptr<Vectors<Scalar>> best_;
   WorkingCopies<Scalar> copies_;
   BroadcastRanks broadcastRanks_;

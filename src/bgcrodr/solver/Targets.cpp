@@ -3,18 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
+#include <utility>
 
 #include "bgcrodr/policy/Rounding.hpp"
 #include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 namespace {
-
-double euclidean(const std::vector<double>& values) {
-  return std::accumulate(values.begin(), values.end(), 0.0,
-                         [](double sum, double value) { return std::hypot(sum, value); });
-}
 
 // 0 / 0 is 0.
 double quotient(double norm, double scale) {
@@ -25,18 +20,86 @@ double quotient(double norm, double scale) {
 }  // namespace
 
 Targets::Targets(const Options& options, Scaling scaling, const std::vector<double>& tolerances,
-                 const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms)
+                 const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms,
+                 double epsilon)
     : frobenius_(options.residualNorm == ResidualNorm::Frobenius),
+      epsilon_(epsilon),
+      absolute_(options.absoluteTolerance),
+      tolerances_(tolerances),
+      isNamed_(scaling != Scaling::Smaller),
+      scalesFollow_(scaling == Scaling::Smaller && !options.guessTolerance),
       calibration_(tolerances.size(), 1.0),
       rhsNorms_(rhsNorms),
       rounding_(tolerances.size(), 0.0) {
-  scales_ = scaling == Scaling::Rhs ? rhsNorms : initialNorms;
-  if (frobenius_) scales_.assign(scales_.size(), euclidean(scales_));
-  if (scaling == Scaling::None) scales_.assign(scales_.size(), 1.0);
-  if (scaling == Scaling::UserProvided) scales_.assign(scales_.size(), options.userScale);
-  for (std::size_t j = 0; j < scales_.size(); ++j) {
-    targets_.push_back(std::max(tolerances[j] * scales_[j], options.absoluteTolerance));
+  for (std::size_t j = 0; j < tolerances.size(); ++j) {
+    const double rhs = frobenius_ ? euclidean(rhsNorms) : rhsNorms[j];
+    const double initial = frobenius_ ? euclidean(initialNorms) : initialNorms[j];
+    const double scale = scaling == Scaling::InitialResidual ? initial
+                         : scaling == Scaling::None          ? 1
+                         : scaling == Scaling::UserProvided  ? options.userScale
+                                                             : rhs;
+    const double ofGuess = options.guessTolerance.value_or(tolerances[j]);
+    const double ceiling = std::max(tolerances[j] * scale, options.absoluteTolerance);
+    const double target = scaling == Scaling::Smaller
+                              ? std::clamp(ofGuess * initial, options.absoluteTolerance, ceiling)
+                              : ceiling;
+    scales_.push_back(scalesFollow_ ? std::min(rhs, initial) : scale);
+    targets_.push_back(target);
+    ceilings_.push_back(ceiling);
+    const bool countsRhs = scaling != Scaling::InitialResidual;
+    const bool countsGuess = !countsRhs || scaling == Scaling::Smaller;
+    relative_.push_back(
+        {countsRhs ? std::max(tolerances[j], quotient(target, rhsNorms[j])) : HUGE_VAL,
+         countsGuess
+             ? std::max(countsRhs ? ofGuess : tolerances[j], quotient(target, initialNorms[j]))
+             : HUGE_VAL});
   }
+  std::vector<double> errors = rhsNorms;
+  for (double& error : errors) error *= epsilon;
+  allowRounding(errors);
+}
+
+// Their scales make a norm at its target look like the tolerance.
+Targets Targets::inAnotherNorm(std::vector<double> targets, std::vector<double> ceilings,
+                               std::vector<double> rhsNorms) const {
+  Targets other = *this;
+  other.frobenius_ = other.scalesFollow_ = false;
+  for (std::size_t j = 0; j < targets.size(); ++j)
+    other.scales_[j] = targets[j] / std::max(tolerances_[j], epsilon_);
+  other.targets_ = std::move(targets);
+  other.ceilings_ = std::move(ceilings);
+  other.rhsNorms_ = std::move(rhsNorms);
+  return other;
+}
+
+bool Targets::countsGuess() const {
+  return std::any_of(relative_.begin(), relative_.end(), [](auto& pair) { return pair[1] < 1; });
+}
+
+std::vector<double> Targets::excess(std::vector<double> norms) const {
+  std::transform(norms.begin(), norms.end(), targets_.begin(), norms.begin(), quotient);
+  if (frobenius_) norms.assign(norms.size(), euclidean(norms));
+  return norms;
+}
+
+void Targets::allowRounding(std::vector<double> errors) {
+  if (frobenius_) errors.assign(errors.size(), euclidean(errors));
+  for (std::size_t j = 0; j < targets_.size(); ++j)
+    targets_[j] = std::max(targets_[j], std::min(kAboveRounding * errors[j], ceilings_[j]));
+}
+
+double Targets::allowanceForRounding(int column) const {
+  return targets_[column] > 0 ? ceilings_[column] / targets_[column] : 1;
+}
+
+bool Targets::wantStepAfter(const std::vector<double>& before,
+                            const std::vector<double>& after) const {
+  for (std::size_t j = 0; j < after.size() && !isNamed_; ++j) {
+    if (after[j] < before[j] && after[j] <= targets_[j] &&
+        after[j] > kAboveRounding * epsilon_ * rhsNorms_[j])
+      return true;
+  }
+  return false;
 }
 
 bool Targets::passes(const std::vector<double>& norms, const std::vector<double>& bounds) const {
@@ -91,7 +154,10 @@ void Targets::setThresholds(const Accuracy& accuracy) {
     const double inflation =
         accuracy.distortion.empty() ? 1 : kSketchMargin * std::max(accuracy.distortion[j], 1.0);
     const double floor = std::max(kFloor * accuracy.epsilon * accuracy.sizes[j], accuracy.least);
-    thresholds_[j] = std::max(targets_[j] / (calibration_[j] * margin_ * inflation), floor);
+    const double wish =
+        wishes_.empty() ? HUGE_VAL : std::max(wishes_[j], kAboveRounding * epsilon_ * rhsNorms_[j]);
+    thresholds_[j] =
+        std::max(std::min(targets_[j], wish) / (calibration_[j] * margin_ * inflation), floor);
     if (looksSoon_) thresholds_[j] = std::max(thresholds_[j], kFewDigits * start_[j]);
     rounding_[j] =
         std::max(rounding_[j],
@@ -123,7 +189,11 @@ std::vector<double> Targets::calibrated(std::vector<double> estimates) const {
 }
 
 std::vector<double> Targets::relative(std::vector<double> norms) const {
-  std::transform(norms.begin(), norms.end(), scales_.begin(), norms.begin(), quotient);
+  for (std::size_t j = 0; j < norms.size(); ++j) {
+    const bool isRaised = scalesFollow_ && tolerances_[j] > 0 &&
+                          targets_[j] > std::max(tolerances_[j] * scales_[j], absolute_);
+    norms[j] = quotient(norms[j], isRaised ? targets_[j] / tolerances_[j] : scales_[j]);
+  }
   return norms;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <utility>
 #include <vector>
 
 #include "bgcrodr/config/Options.hpp"
@@ -8,8 +10,8 @@ namespace bgcrodr::detail {
 
 /// Norms per column.
 struct Residuals {
-  std::vector<double> plain;           ///< |b - A x|
-  std::vector<double> preconditioned;  ///< |M (b - A x)|, for the left preconditioner M if any.
+  std::vector<double> plain;           ///< Of b - A x, in the Norm of the round.
+  std::vector<double> preconditioned;  ///< After the left preconditioner, if there is one.
 };
 
 /// How far a cycle's estimates can be trusted.
@@ -28,7 +30,33 @@ class Targets {
   Targets() = default;
   /// `tolerances` has one entry per column of the group.
   Targets(const Options& options, Scaling scaling, const std::vector<double>& tolerances,
-          const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms);
+          const std::vector<double>& rhsNorms, const std::vector<double>& initialNorms,
+          double epsilon);
+  /// Targets for the same columns in another norm, in which b has the `rhsNorms`. Rounding may
+  /// raise them up to the `ceilings`.
+  Targets inAnotherNorm(std::vector<double> targets, std::vector<double> ceilings,
+                        std::vector<double> rhsNorms) const;
+
+  double target(int column) const { return targets_[column]; }
+  /// The target over |b|, and over the residual of the guess; infinite if that does not count.
+  std::array<double, 2> relativeTolerances(int column) const { return relative_[column]; }
+  bool countsGuess() const;
+  /// Per column, the factor by which a norm is above its target.
+  std::vector<double> excess(std::vector<double> norms) const;
+
+  /// Whether these norms would do, if they turned out to be rounding errors.
+  bool roundingMayExcuse(const std::vector<double>& norms) const {
+    return passes(norms, ceilings_);
+  }
+  /// Raises the targets to the level of these errors in the residuals, as far as they may be.
+  void allowRounding(std::vector<double> errors);
+  double allowanceForRounding(int column) const;
+  /// Takes over what rounding has made of a copy.
+  void takeBounds(const Targets& copy) { targets_ = copy.targets_; }
+  /// Whether our own guess, which has turned the norms `before` into those `after`, has met a
+  /// target and yet is no answer: in a time loop, its errors would add up unseen. A scale that the
+  /// user has named accepts it, and so does rounding.
+  bool wantStepAfter(const std::vector<double>& before, const std::vector<double>& after) const;
 
   bool areMetBy(const std::vector<double>& norms) const { return passes(norms, targets_); }
   /// Per column, the decimal digits that a norm is above its target; at most those of a double.
@@ -45,6 +73,9 @@ class Targets {
   void relax() { margin_ = 1; }
   /// After a residual gap, the next look comes after a few digits, since more may not be had.
   void lookAgainSoon(bool on) { looksSoon_ = on; }
+  /// Asks the next cycle for these true norms, where they are below the targets. A miss is no
+  /// failure. An empty list asks for nothing.
+  void wishFor(std::vector<double> norms) { wishes_ = std::move(norms); }
   void setThresholds(const Accuracy& accuracy);
   const std::vector<double>& thresholds() const { return thresholds_; }
   bool areSuggestedBy(const std::vector<double>& estimates) const {
@@ -75,8 +106,16 @@ class Targets {
   bool passes(const std::vector<double>& norms, const std::vector<double>& bounds) const;
 
   bool frobenius_ = false;
+  double epsilon_ = 0;
+  double absolute_ = 0;
+  std::vector<double> tolerances_;
   std::vector<double> scales_;
+  bool isNamed_ = true;
+  bool scalesFollow_ = false;  ///< They rise with targets that rounding has raised.
   std::vector<double> targets_;
+  std::vector<double> ceilings_;
+  std::vector<double> wishes_;
+  std::vector<std::array<double, 2>> relative_;
   std::vector<double> calibration_;
   double margin_ = 1;
   std::vector<double> rhsNorms_;

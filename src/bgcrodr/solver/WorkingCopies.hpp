@@ -4,8 +4,10 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "bgcrodr/interface/System.hpp"
+#include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 
@@ -29,10 +31,37 @@ class WorkingCopies {
     if (x.count() > 1 && x.mayRepeatColumns()) requireStored(x);
   }
 
+  /// Within `around`: the next solve may go on with this one, which has taken so many steps.
+  void suspend(System<Scalar>& system, int steps) {
+    if (!origin_) origin_ = system.x().duplicate();
+    marks_ = marks();
+    steps_ = steps;
+  }
+  /// Within `around`: returns the steps of the suspended solve if this is the same system, from the
+  /// X that it left. Otherwise that solve is forgotten.
+  int resume() {
+    const std::vector<double> last = std::exchange(marks_, {});
+    const std::vector<double> now = last.empty() ? last : marks();
+    if (last.empty() || now.size() != last.size() || !areAlike(now, last)) forgetOrigin();
+    return isResumed() ? steps_ : 0;
+  }
+  bool isResumed() const { return origin_ != nullptr; }
+  void forgetOrigin() { origin_.reset(); }
+  /// A copy of the user's guess, which is that of the first call if the solve has been resumed.
+  std::unique_ptr<Vectors<Scalar>> copyOfOrigin(System<Scalar>& system) const {
+    return (origin_ ? *origin_ : system.x()).duplicate();
+  }
+
   Vectors<Scalar>& x() { return *x_; }
   Vectors<Scalar>& b() { return *b_; }
 
  private:
+  std::vector<double> marks() {
+    std::vector<double> norms = safeNorms(*x_, x_->all());
+    for (const double norm : safeNorms(*b_, b_->all())) norms.push_back(norm);
+    return norms;
+  }
+
   void copyIn(const Vectors<Scalar>& x, const Vectors<Scalar>& b) {
     if (!b_ || b_->count() != b.count()) {
       b_.reset();
@@ -57,6 +86,10 @@ class WorkingCopies {
 
   std::unique_ptr<Vectors<Scalar>> x_;
   std::unique_ptr<Vectors<Scalar>> b_;
+  // Of a suspended solve.
+  std::unique_ptr<Vectors<Scalar>> origin_;
+  std::vector<double> marks_;  ///< The norms of X and B.
+  int steps_ = 0;
 };
 
 }  // namespace bgcrodr::detail

@@ -48,6 +48,13 @@ inline bool allFinite(const std::vector<double>& values) {
                      [](double value) { return std::isfinite(value); });
 }
 
+/// Free of overflow and underflow.
+inline double euclidean(const std::vector<double>& values) {
+  double norm = 0;
+  for (const double value : values) norm = std::hypot(norm, value);
+  return norm;
+}
+
 inline double largest(const std::vector<double>& values) {
   return values.empty() ? 0 : *std::max_element(values.begin(), values.end());
 }
