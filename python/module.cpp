@@ -36,7 +36,12 @@ template <class Scalar>
 struct Sequence {
   // Writes to x. Python keeps two threads from calling this at once.
   py::dict solve(const py::object& a, const py::object& m, const Array<Scalar>& b,
-                 const Array<Scalar>& x, const Options& options, const py::object& callback) {
+                 const Array<Scalar>& x, Options options, const py::object& callback, bool hasGuess,
+                 bool isPiece) {
+    // The tolerance is against |b|, as in SciPy. Two digits on the guess keep a time loop moving.
+    constexpr double kGuessTolerance = 1e-2;
+    if (hasGuess) options.guessTolerance = kGuessTolerance;
+    options.isPiece = isPiece;
     PythonSystem<Scalar> system(viewOf(x), viewOf(b));
     system.set(Factor::Matrix, a, matrix);
     system.set(Factor::RightPreconditioner, m, preconditioner);
@@ -79,7 +84,6 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init([](bool isSingle, const py::dict& texts) {
         Options options;
         if (isSingle) options.tolerance = Options::kSinglePrecisionTolerance;
-        options.isScaleChosen = true;  // SciPy's scale is our default.
         for (const auto& [name, text] : texts)
           findParameter(name.cast<std::string>()).set(text.cast<std::string>(), options);
         return options;
@@ -91,7 +95,11 @@ PYBIND11_MODULE(_core, module) {
     const CheckpointKind kind = checkpointKind(path);
     return std::pair("fdFD"[kind.scalar], kind.rows);
   });
-  module.def("digest", [](const py::array& a) { return freshDigest(a.data(), a.nbytes()); });
+  // An older pybind11 finds no size in the dtypes of NumPy 2, so the buffer protocol gives it.
+  module.def("digest", [](const py::buffer& array) {
+    const py::buffer_info a = array.request();
+    return freshDigest(a.ptr, a.size * a.itemsize);
+  });
   module.def("close", &Closing::begin);
   module.def("forget_threads", &Closing::forgetThreads);
   module.attr("version") = BGCRODR_PYTHON_VERSION;

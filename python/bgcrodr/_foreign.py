@@ -121,10 +121,10 @@ class Hierarchy:
         self.has_block_smoother = self._inverses[0] is not None
         self.entries = float(sum(matrix.nnz for matrix in matrices) + sum(
             _passes(smoother) * level.A.nnz for level, pair in zip(self._fine, self._smoothers) for smoother in pair))
-        # The finest matrix is the user's, who may change its entries in place.
+        # The user may change the entries of any level in place.
         self.state = ([Same(matrix) for matrix in matrices], Same(solver.coarse_solver),
                       [(Same(level.presmoother), Same(level.postsmoother)) for level in self._fine],
-                      _core.digest(np.ascontiguousarray(matrices[0].data)))
+                      [_core.digest(np.ascontiguousarray(matrix.data)) for matrix in matrices])
 
     def product(self, x: NDArray[Any]) -> Any:
         return self._fine[0].A @ x

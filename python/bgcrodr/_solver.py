@@ -58,9 +58,10 @@ class Report:
 class Solver:
     """Solves a sequence of systems, and learns from each for the next.
 
-    A column has converged when its recomputed residual norm is at most max(rtol |b|, atol). `rtol` is 1e-8
-    by default, and 1e-4 in single precision. `maxiter` bounds the steps. Every other parameter goes by
-    its name in lower case, with underscores: `num_recycled_blocks=20`.
+    A column has converged when its recomputed residual norm is at most max(rtol |b|, atol), and each field of
+    its rows is solved likewise. A solve also gains two digits on x0, unless `atol` or rounding ends it first.
+    `rtol` is 1e-8 by default, and 1e-4 in single precision. `maxiter` bounds the steps. Every other parameter
+    goes by its name in lower case, with underscores: `num_recycled_blocks=20`.
     """
 
     def __init__(self, *, rtol: float | None = None, atol: float | None = None, maxiter: int | None = None,
@@ -103,8 +104,9 @@ class Solver:
         """Solves as scipy.sparse.linalg.gmres is asked to. The settings hold for this call alone.
 
         `maxiter` counts cycles of `restart` steps, 20 by default; with a callback and no `callback_type`, it counts
-        steps. The callback gets the relative residual after each step, or with callback_type="x" the iterate after
-        each cycle. It stops the solve by raising StopIteration. `tol` is the older name of `rtol`.
+        steps. A positive `info` counts the same. The callback gets the relative residual after each step, or with
+        callback_type="x" the iterate after each cycle. It stops the solve by raising StopIteration. `tol` is the
+        older name of `rtol`.
         """
         if callback_type not in (None, "legacy", "pr_norm", "x"):
             raise ValueError(f"unknown callback_type {callback_type!r}")
@@ -115,20 +117,24 @@ class Solver:
                                          "maxiter": steps})
         goes_on = None if callback is None else partial(_goes_on, callback)
         if goes_on is None or callback_type != "x":
-            return self._solve(A, b, x0, M, _options(texts), goes_on)
+            x, info = self._solve(A, b, x0, M, _options(texts), goes_on)
+            return x, info if info <= 0 or counts_steps else -(-info // cycle)
         cycles = maxiter or -(-_options(texts)[0].get("Maximum Iterations") // cycle)
-        for _ in range(cycles):
-            x0, info = self._solve(A, b, x0, M, _options(texts | _as_texts({"maxiter": cycle})), None)
-            if not goes_on(x0) or info < cycle:
+        options, has_guess = _options(texts | _as_texts({"maxiter": cycle})), _is_guess(x0)
+        for done in range(1, cycles + 1):
+            x0, info = self._solve(A, b, x0, M, options, None, has_guess, done < cycles)
+            if not goes_on(x0) or self.report is None or self.report.reason != "iteration limit":
                 break
-        return np.asarray(x0), info
+        return np.asarray(x0), done if info > 0 else info
 
     def should_renew_preconditioner(self) -> bool:
         """Whether a new preconditioner is likely to save more than it costs. It is true before the first solve."""
         return self.report is None or self.report.renew_preconditioner
 
     def _solve(self, A: Any, b: ArrayLike, x0: ArrayLike | None, M: Any, options: list[_core.Options],
-               goes_on: Callable[[float], bool] | None) -> tuple[NDArray[Any], int]:
+               goes_on: Callable[[float], bool] | None, has_guess: bool | None = None,
+               is_piece: bool = False) -> tuple[NDArray[Any], int]:
+        """The next call goes on with a solve that `is_piece`, and `has_guess` tells of its first call."""
         A = square("A", A)
         rhs = _columns("b", b, A.shape)
         M = None if M is None else preconditioner(M, A, scalar_type(A.dtype, rhs.dtype))
@@ -140,7 +146,8 @@ class Solver:
             if self._sequence is None or self._kind[0] != dtype:
                 self._sequence = _sequence(dtype)
             self._kind, self.report = (dtype, len(x)), None
-            found = self._sequence.solve(for_core("A", A, dtype), for_core("M", M, dtype), rhs, x, chosen, goes_on)
+            found = self._sequence.solve(for_core("A", A, dtype), for_core("M", M, dtype), rhs, x, chosen, goes_on,
+                                         _is_guess(x0) if has_guess is None else has_guess, is_piece)
             report = self.report = _report(found)
         for warning in report.warnings:
             warnings.warn(warning, RuntimeWarning, stacklevel=3)
@@ -246,6 +253,10 @@ def _report(fields: dict[str, Any]) -> Report:
     for use in fields["operators"]:
         use["reason"] = in_pythons_words(use["reason"])
     return Report(**fields)
+
+
+def _is_guess(x0: Any) -> bool:
+    return x0 is not None and (isinstance(x0, str) or bool(np.any(x0.toarray() if hasattr(x0, "toarray") else x0)))
 
 
 def _guess(x0: Any, rhs: NDArray[Any], M: Any, shape: tuple[int, int]) -> NDArray[Any]:

@@ -118,7 +118,12 @@ class AsGmres(Case):
         self.assertEqual(info, 0)
         self.assertLess(np.linalg.norm(self.b - self.a @ x), 1.05e-12 * np.linalg.norm(self.b))
         self.assertEqual(self.solver.parameters, bgcrodr.Solver().parameters)
-        self.assertEqual(bgcrodr.Solver()(self.a, self.b, restart=3, maxiter=2)[1], 6)
+        self.assertEqual(bgcrodr.Solver()(self.a, self.b, restart=3, maxiter=2)[1], 2)
+        for callback_type in (None, "pr_norm", "x"):
+            solver = bgcrodr.Solver()
+            _, info = solver(self.a, self.b, restart=3, maxiter=5, callback=id, callback_type=callback_type)
+            self.assertEqual(info, 5)
+            self.assertEqual(solver.report.iterations, 15 if callback_type else 5)
         self.assertRaises(TypeError, self.solver, self.a, self.b, residuals=[])
 
     def test_the_callback_sees_each_step_and_can_stop(self):

@@ -79,6 +79,17 @@ class Hierarchies(Case):
             self.solves(a, columns(1600, seed=i), M=pyamg.smoothed_aggregation_solver(a))
             self.assertTrue(self.solver.report.operators[0]["block_kernels"])
 
+    def test_edits_of_a_coarse_level_are_followed(self):
+        a, b = grid(40, 0), columns(1600)
+        for name in "APR":
+            hierarchy, solver = pyamg.ruge_stuben_solver(a), bgcrodr.Solver(block_operators=True, solution_history=0)
+            self.solves(a, b, solver=solver, M=hierarchy)
+            sound = solver.report.iterations
+            getattr(hierarchy.levels[1], name).data *= 0.2
+            self.solves(a, b, solver=solver, M=hierarchy)
+            self.assertTrue(solver.report.operators[0]["block_kernels"])
+            self.assertGreater(solver.report.iterations, 1.5 * sound, name)
+
     def test_the_solver_accelerates_pyamg(self):
         a, b, residuals = grid(20, 0), columns(400), []
         x = pyamg.smoothed_aggregation_solver(a).solve(b, tol=1e-10, accel=self.solver, residuals=residuals)

@@ -103,7 +103,7 @@ class Solving(Case):
     def test_the_guess_is_used_and_inputs_stay(self):
         x, b = self.solves(self.a, self.b), self.b.copy()
         guess = x + 1e-3
-        self.solves(self.a, b, x0=x, solver=(solver := bgcrodr.Solver()))
+        self.solves(self.a, b, x0=x, solver=(solver := bgcrodr.Solver(atol=1e-8 * np.linalg.norm(b))))
         self.assertEqual(solver.report.iterations, 0)
         self.solves(self.a, b, x0=guess)
         np.testing.assert_array_equal([b, guess], [self.b, x + 1e-3])
