@@ -51,6 +51,7 @@ def our_runs(program: str, folder: Path, row: Row) -> Iterator[tuple[float, str]
         settings["MueLu"] = ELASTIC if row.unknowns_per_node == 3 else MUELU
     for name, words in settings.items():
         run = subprocess.run([program, "solve", str(folder), *words, "--precond-renew", "auto", "--warm-start",
+                              "--set", "Implicit Residual Scaling=Norm of RHS",
                               "--json", str(folder / "ours.json")], capture_output=True)
         if run.returncode == 0:
             systems = json.loads((folder / "ours.json").read_text())["systems"]

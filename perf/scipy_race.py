@@ -46,7 +46,7 @@ def read(folder: Path, make: Callable[[Any], Any]) -> list[tuple[Any, Any, Any]]
 
 
 def ours(rtol: float) -> Solve:
-    solver = bgcrodr.Solver(rtol=rtol)
+    solver = bgcrodr.Solver(rtol=rtol, implicit_residual_scaling="Norm of RHS")
     return lambda a, b, x0, m: solver.solve(a, b, x0, m)[0].reshape(b.shape)
 
 

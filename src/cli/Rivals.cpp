@@ -31,11 +31,24 @@ bool hasPositiveDiagonal(const io::SparseMatrix& a) {
   return true;
 }
 
+// Stock's own scale is the nearest to our default, and is the same without a guess.
+std::string scaleLike(const driver::Request& ours) {
+  std::string scale = "Norm of Initial Residual";
+  for (const io::Assignment& setting : ours.parameters) {
+    const std::string value = detail::lowerCase(setting.value);
+    if (setting.name.find("Residual Scaling") != std::string::npos &&
+        (value == "norm of rhs" || value == "norm of right-hand side"))
+      scale = "Norm of RHS";
+  }
+  return "Residual Scaling=" + scale;
+}
+
 }  // namespace
 
 std::vector<Rival> rivalsFor(const io::System& first, const driver::Request& ours, double tolerance,
                              const detail::Communicator& comm) {
   std::vector<Rival> rivals;
+  const std::string scale = scaleLike(ours);
   const auto add = [&](std::string label, const char* solver,
                        const std::vector<std::string>& settings) {
     driver::Request request = ours;
@@ -46,16 +59,15 @@ std::vector<Rival> rivalsFor(const io::System& first, const driver::Request& our
     for (const std::string& setting : settings) request.set(setting);
     rivals.push_back({std::move(label), std::move(request)});
   };
-  const auto gmres = [](int steps, const std::string& more) {
+  const auto gmres = [&](int steps, const std::string& more) {
     return std::vector<std::string>{"Num Blocks=" + std::to_string(steps), "Maximum Restarts=10000",
-                                    "Implicit Residual Scaling=Norm of RHS",
-                                    "Explicit Residual Scaling=Norm of RHS", more};
+                                    "Implicit " + scale, "Explicit " + scale, more};
   };
   add("GMRES(30)", "Pseudoblock GMRES", gmres(30, "Block Size=1"));
   add("GMRES(300)", "Pseudoblock GMRES", gmres(300, "Block Size=1"));
   // The others need complex LAPACK routines, without which Trilinos is often built.
   if (!comm.all(!first.isComplex())) {
-    add("BiCGStab", "BiCGStab", {"Implicit Residual Scaling=Norm of RHS"});
+    add("BiCGStab", "BiCGStab", {"Implicit " + scale});
     return rivals;
   }
   add("GCRODR(30, 20)", "GCRODR", gmres(30, "Num Recycled Blocks=20"));
@@ -63,9 +75,9 @@ std::vector<Rival> rivalsFor(const io::System& first, const driver::Request& our
     add("Block GMRES(50)", "Block GMRES", gmres(50, "Block Size=" + std::to_string(width)));
   }
   if (!comm.all(isSymmetric(first.matrix))) {
-    add("BiCGStab", "BiCGStab", {"Implicit Residual Scaling=Norm of RHS"});
+    add("BiCGStab", "BiCGStab", {"Implicit " + scale});
   } else if (comm.all(hasPositiveDiagonal(first.matrix))) {
-    add("CG", "Pseudoblock CG", {"Implicit Residual Scaling=Norm of RHS"});
+    add("CG", "Pseudoblock CG", {"Implicit " + scale});
   } else if (!ours.hasPreconditioner()) {
     add("MINRES", "MINRES", {});
   }

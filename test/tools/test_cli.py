@@ -14,6 +14,8 @@ from support import BACKENDS, BIN, ROOT, ToolTest, residuals, settings
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 SMALL = BANNER + "3 3 4\n1 1 2\n2 2 3\n3 3 4\n1 3 1\n"
 
+AGAINST_B = settings(Implicit_Residual_Scaling="Norm of RHS")
+
 
 class Solving(ToolTest):
     def test_ifpacks_ilu_runs_on_block_kernels_with_the_same_steps(self):
@@ -152,7 +154,9 @@ class Solving(ToolTest):
                       [a[0], "--rhs", b[0], a[1], "--rhs", b[1]]):
             self.assert_solved(folder, self.solve(*words))
         (self.folder / "x").rename(self.folder / "old")
-        self.assertEqual(self.solve(a[0], "--rhs", b[0], "--x0", "old/x_0.mtx")[0]["iterations"], 0)
+        warm = [a[0], "--rhs", b[0], "--x0", "old/x_0.mtx"]
+        self.assertEqual(self.solve(*warm, *AGAINST_B)[0]["iterations"], 0)
+        self.assertLess(max(self.solve(*warm)[0]["residuals"]), 1e-13)
 
     def test_folder_is_in_numerical_order_and_a_glob_is_warned_about(self):
         folder = self.generate(2, 11)
@@ -226,11 +230,11 @@ class Solving(ToolTest):
 
     def test_warm_start_and_guesses_in_a_folder(self):
         folder = self.generate(4, 1)
-        twice = [folder, folder, *settings(Num_Recycled_Blocks=0, Num_Blocks=100)]
+        twice = [folder, folder, *settings(Num_Recycled_Blocks=0, Num_Blocks=100), *AGAINST_B]
         self.assertGreater(self.solve(*twice)[1]["iterations"], 0)
         self.assertEqual(self.solve(*twice, "--warm-start", ranks=2)[1]["iterations"], 0)
         (self.folder / "x/x_0.mtx").rename(folder / "X_0.mtx")
-        self.assertEqual(self.solve(folder)[0]["iterations"], 0)
+        self.assertEqual(self.solve(folder, *AGAINST_B)[0]["iterations"], 0)
 
     def test_progress_on_a_terminal(self):
         reader, terminal = pty.openpty()
