@@ -1,7 +1,7 @@
 """Builds the Python package with CMake, on the target bgcrodr::core, without Trilinos and without MPI.
 
-It needs CMake, a C++17 compiler, Highway's headers, LAPACKE and CBLAS. BGCRODR_LIBRARIES may name other
-libraries for the last two, such as "openblas". CMAKE_ARGS is passed on to CMake.
+It needs CMake, a C++17 compiler, the headers of Highway and fast_float, LAPACKE and CBLAS. BGCRODR_LIBRARIES may
+name other libraries for the last two, such as "openblas". CMAKE_ARGS is passed on to CMake.
 """
 import os
 import re

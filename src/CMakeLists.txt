@@ -3,15 +3,17 @@ find_package(ZLIB REQUIRED)
 find_package(LibArchive REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 
 set(io_sources
-    Archive.cpp Content.cpp DealII.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp Hypre.cpp
-    InputError.cpp MatrixMarket.cpp ParameterFile.cpp Petsc.cpp PetscText.cpp Read.cpp
+    Archive.cpp Content.cpp DealII.cpp DecimalComma.cpp Entries.cpp FortranFormat.cpp HarwellBoeing.cpp Hypre.cpp
+    InputError.cpp MatrixMarket.cpp NumPy.cpp ParameterFile.cpp Petsc.cpp PetscText.cpp Read.cpp
     Table.cpp Triplets.cpp Write.cpp)
 list(TRANSFORM io_sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/io/)
 set(BGCRODR_IO_SOURCES ${io_sources} PARENT_SCOPE)
 add_library(bgcrodr-io STATIC ${io_sources})
-target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::LibArchive)
+target_link_libraries(bgcrodr-io PUBLIC bgcrodr PRIVATE ZLIB::ZLIB LibArchive::LibArchive pugixml::pugixml)
+target_include_directories(bgcrodr-io SYSTEM PRIVATE ${BGCRODR_FAST_FLOAT_INCLUDE})
 
 # MueLu's set-up, which the tests of applications link too.
 add_library(bgcrodr-multigrid OBJECT driver/Multigrid.cpp)

@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
 option(BGCRODR_SANITIZED_TESTS "Build the core and the readers again with ASan and UBSan" ON)
 # Debian's SciPy belongs to the system's interpreter.
 find_program(BGCRODR_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -20,7 +20,7 @@ set(options -O1 -g0 -fno-sanitize=undefined -fno-sanitize-address-use-after-scop
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "${options}")
 target_link_options(sanitized PUBLIC ${sanitizers})
 target_link_libraries(sanitized PUBLIC bgcrodr::Belos MPI::MPI_CXX bgcrodr::lapacke ZLIB::ZLIB
-                                       LibArchive::LibArchive ${CMAKE_DL_LIBS})
+                                       LibArchive::LibArchive pugixml::pugixml ${CMAKE_DL_LIBS})
 set_target_properties(sanitized PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD ON)
 bgcrodr_unite_folders(sanitized)
 

@@ -44,6 +44,8 @@ target_include_directories(bgcrodr-core SYSTEM PRIVATE ${BGCRODR_HIGHWAY_INCLUDE
 target_compile_definitions(
   bgcrodr-core PRIVATE HWY_IS_DEBUG_BUILD=0
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+find_path(BGCRODR_FAST_FLOAT_INCLUDE fast_float/fast_float.h REQUIRED)
+target_include_directories(bgcrodr-core SYSTEM PRIVATE ${BGCRODR_FAST_FLOAT_INCLUDE})
 # One file uses OpenMP. Its runtime is linked as a file, so that a program needs no OpenMP of its own.
 find_package(OpenMP COMPONENTS CXX)
 if(OpenMP_CXX_FOUND)

@@ -137,8 +137,7 @@ const Member& findMatrix(const Content& content, const std::vector<Member>& memb
   }
   if (stems.empty() && visible.size() == 1) return *visible[0];
   if (stems.empty()) {
-    throw InputError({content.path()},
-                     "the archive holds no .mtx or .rb file; for a .npz, use scipy.io.mmwrite");
+    throw InputError({content.path()}, "the archive holds no .mtx or .rb file");
   }
   // What a link points to may have any name.
   const auto isTarget = [&](const auto& stem) {
@@ -223,6 +222,15 @@ std::string decompress(const std::string& path, std::string_view bytes) {
 
 bool isArchive(const Content& content) {
   return content.bytes().substr(0, 4) == "PK\3\4" || hasTarChecksum(content.bytes());
+}
+
+Members unpackArrays(const Content& content) {
+  Members arrays;
+  for (Reader reader(content.path(), content.bytes(), true); const auto member = reader.next();) {
+    if (!member->isFile || fs::path(member->name).extension() != ".npy") return {};
+    arrays.emplace(member->name, content.member(printable(member->name), reader.read()));
+  }
+  return arrays;
 }
 
 Archived unpackProblem(const Content& content) {

@@ -1,6 +1,7 @@
 // Tar and zip archives, and compression other than gzip, through libarchive. All throw InputError.
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "io/Content.hpp"
@@ -16,7 +17,11 @@ struct Archived {
   std::optional<Content> rhs;
 };
 
+using Members = std::map<std::string, Content>;
+
 bool isArchive(const Content& content);
+/// All members by their names if all are .npy files, and otherwise none.
+Members unpackArrays(const Content& content);
 /// As SuiteSparse packs a problem: NAME.mtx or NAME.rb, and NAME_b.mtx. Or one file of any name.
 /// Notes the other members.
 Archived unpackProblem(const Content& content);

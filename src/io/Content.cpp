@@ -1,6 +1,7 @@
 #include "io/Content.hpp"
 
 #include <fcntl.h>
+#include <iconv.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -64,23 +65,18 @@ std::string gunzip(const std::string& path, std::string_view packed) {
   }
 }
 
-// `low` is the position of the less significant byte of a unit.
-std::string fromUtf16(std::string_view bytes, int low) {
-  const auto unit = [&](std::size_t i) {
-    return static_cast<unsigned char>(bytes[i + low]) |
-           static_cast<unsigned>(static_cast<unsigned char>(bytes[i + 1 - low])) << 8U;
-  };
-  std::string text;
-  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    unsigned point = unit(i);
-    if (point >> 10U == 0x36 && i + 3 < bytes.size() && unit(i + 2) >> 10U == 0x37) {
-      point = 0x10000 + ((point & 0x3FFU) << 10U | (unit(i += 2) & 0x3FFU));
-    }
-    const unsigned more = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-    text += static_cast<char>(more == 0 ? point : 0xFF80U >> more | point >> 6 * more);
-    for (unsigned left = more; left-- > 0;)
-      text += static_cast<char>(0x80U | (point >> 6 * left & 0x3FU));
-  }
+// The byte-order mark says which byte of a unit comes first. UTF-8 takes at most 3 bytes for 2.
+std::string fromUtf16(const std::string& path, std::string units) {
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(iconv_open("UTF-8", "UTF-16"),
+                                                          iconv_close);
+  std::string text(units.size() / 2 * 3, '\0');
+  char* from = units.data();
+  char* to = text.data();
+  std::size_t left = units.size();
+  std::size_t room = text.size();
+  iconv(converter.get(), &from, &left, &to, &room);
+  if (left > 0) throw InputError({path}, "the UTF-16 text is damaged or truncated");
+  text.resize(text.size() - room);
   return text;
 }
 
@@ -138,11 +134,12 @@ void Content::unpack() {
 }
 
 void Content::decodeText() {
-  const bool longEnough = bytes_.size() >= 2;
-  if (startsWith(bytes_, "\xff\xfe") || (longEnough && bytes_[0] != 0 && bytes_[1] == 0)) {
-    replace(fromUtf16(bytes_, 0));
-  } else if (startsWith(bytes_, "\xfe\xff") || (longEnough && bytes_[0] == 0 && bytes_[1] != 0)) {
-    replace(fromUtf16(bytes_, 1));
+  if (startsWith(bytes_, "\xff\xfe") || startsWith(bytes_, "\xfe\xff"))
+    replace(fromUtf16(path_, std::string(bytes_)));
+  if (bytes_.substr(0, 4).find('\0') != std::string_view::npos) {
+    throw InputError({path_, 1},
+                     "this is binary data of an unknown format, or UTF-16 without its byte-order "
+                     "mark; save text as UTF-8");
   }
   if (startsWith(bytes_, "\xef\xbb\xbf")) bytes_.remove_prefix(3);
   if (bytes_.find('\n') == std::string_view::npos) {

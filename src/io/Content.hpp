@@ -23,7 +23,7 @@ class Content {
   /// A file within this one.
   Content member(const std::string& name, std::string bytes) const;
 
-  /// Makes text of any common encoding and line ending read as UTF-8 with line feeds.
+  /// Makes text with a byte-order mark, or with any line ending, read as UTF-8 with line feeds.
   void decodeText();
 
  private:

@@ -69,6 +69,7 @@ struct Parsed {
   Entries entries;
   std::optional<Entries> rhs;
   std::optional<Entries> preconditioning = std::nullopt;  ///< PETSc's P.
+  std::string petscScalar = {};
 };
 
 }  // namespace bgcrodr::io

@@ -1,6 +1,8 @@
 // Lines, words and numbers of a text, with errors that say where.
 #pragma once
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -95,12 +97,19 @@ class Lines {
   }
 
  private:
+  static auto fromChars(const char* first, const char* end, double& value) {
+    return fast_float::from_chars(first, end, value);
+  }
+  static auto fromChars(const char* first, const char* end, std::int64_t& value) {
+    return std::from_chars(first, end, value);
+  }
+
   template <class T>
   static bool takePlain(std::string_view& text, T& value) {
     const char* first = text.data();
     const char* end = first + text.size();
     while (first != end && isBlank(*first)) ++first;
-    const auto [stop, error] = std::from_chars(first, end, value);
+    const auto [stop, error] = fromChars(first, end, value);
     if (error != std::errc() || (stop != end && !isBlank(*stop)) || !std::isfinite(value))
       return false;
     text.remove_prefix(stop - text.data());

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <climits>
 
 #include "io/Formats.hpp"
@@ -57,7 +58,7 @@ Banner readBanner(Lines& lines) {
   const int sizes = static_cast<int>(wordsOf(ahead.next().value_or("")).size());
   const int words = static_cast<int>(wordsOf(ahead.next().value_or("")).size());
   banner.isCoordinate = storage ? *storage == 1 : sizes > (banner.isVector ? 1 : 2);
-  banner.isVector = banner.isVector && sizes == (banner.isCoordinate ? 2 : 1);
+  banner.isVector = banner.isVector && sizes >= 1 && sizes <= (banner.isCoordinate ? 2 : 1);
   const int indices = !banner.isCoordinate ? 0 : banner.isVector ? 1 : 2;
   banner.numbersPerValue = !field ? std::clamp(words - indices, banner.isCoordinate ? 0 : 1, 2)
                            : *field > 2 ? 1
@@ -73,8 +74,9 @@ std::int64_t firstStoredRow(Symmetry symmetry, std::int64_t col) {
   return symmetry == Symmetry::SkewSymmetric ? col + 1 : col;
 }
 
-Header readSize(Lines& lines, const Banner& banner) {
-  std::vector<std::string_view> words = wordsOf(lines.require("the size line"));
+// Lis gives a vector's length alone, and lists all its entries.
+Header readSize(const Lines& lines, std::vector<std::string_view> words, const Banner& banner) {
+  if (banner.isVector && banner.isCoordinate) words = {words.front(), words.back()};
   if (banner.isVector) words.insert(words.begin() + 1, "1");
   if (words.size() != (banner.isCoordinate ? 3U : 2U)) {
     lines.fail(banner.isCoordinate ? "the size line needs rows, columns and entries"
@@ -104,18 +106,7 @@ std::complex<double> readValue(const Lines& lines, std::string_view rest, int nu
   return {real, imaginary};
 }
 
-}  // namespace
-
-bool isMatrixMarket(const Content& content) {
-  std::string_view line = Lines(content).next().value_or("");
-  const std::string word = detail::lowerCase(takeWord(line).substr(0, 16));
-  return word == "%%matrixmarket" || word == "%matrixmarket";
-}
-
-Parsed parseMatrixMarket(const Content& content) {
-  Lines lines(content);
-  const Banner banner = readBanner(lines);
-  const Header header = readSize(lines, banner);
+Entries readEntries(Lines& lines, const Banner& banner, const Header& header) {
   // A small file is read to its end, for the message that says how many entries it has.
   Entries entries(header, std::max<std::size_t>(lines.bytesLeft() / 2 + 1, 1000), lines.place());
 
@@ -137,12 +128,47 @@ Parsed parseMatrixMarket(const Content& content) {
     if (banner.isCoordinate || value != 0.0) entries.add(row, col, value, lines.place());
     ++row;
   }
+  return entries;
+}
+
+// Lis ends the size line with two flags, which say whether b and x follow the matrix.
+std::array<bool, 2> takeLisFlags(const Lines& lines, std::vector<std::string_view>& sizes) {
+  if (sizes.size() != 5) return {};
+  const std::array<bool, 2> flags = {lines.integer(sizes[3]) != 0, lines.integer(sizes[4]) != 0};
+  sizes.resize(3);
+  return flags;
+}
+
+}  // namespace
+
+bool isMatrixMarket(const Content& content) {
+  std::string_view line = Lines(content).next().value_or("");
+  const std::string word = detail::lowerCase(takeWord(line).substr(0, 16));
+  return word == "%%matrixmarket" || word == "%matrixmarket";
+}
+
+Parsed parseMatrixMarket(const Content& content) {
+  Lines lines(content);
+  const Banner banner = readBanner(lines);
+  std::vector<std::string_view> sizes = wordsOf(lines.require("the size line"));
+  const auto [hasRhs, hasSolution] = takeLisFlags(lines, sizes);
+  const Header header = readSize(lines, sizes, banner);
+  Parsed parsed{readEntries(lines, banner, header), std::nullopt};
+  const auto readVector = [&] {
+    return readEntries(lines, {true, true, header.isComplex ? 2 : 1, Symmetry::General},
+                       {header.rows, 1, header.rows, header.isComplex});
+  };
+  if (hasRhs) parsed.rhs = readVector();
+  if (hasSolution) {
+    readVector();
+    content.note("the vector x after the matrix is not used");
+  }
   if (lines.next()) {
     lines.fail("too many entries: the header announces " + std::to_string(header.stored));
   }
-  if (!banner.symmetry && header.rows == header.cols && entries.isTriangular())
+  if (!banner.symmetry && header.rows == header.cols && parsed.entries.isTriangular())
     content.note(kOneTriangle);
-  return {std::move(entries), std::nullopt};
+  return parsed;
 }
 
 }  // namespace bgcrodr::io

@@ -1,102 +1,65 @@
 #include "io/ParameterFile.hpp"
 
-#include <Teuchos_StringInputSource.hpp>
-#include <Teuchos_XMLObject.hpp>
 #include <algorithm>
 #include <climits>
-#include <cstdlib>
+#include <pugixml.hpp>
 
 #include "bgcrodr/config/Conversions.hpp"
+#include "bgcrodr/support/Text.hpp"
 
 namespace bgcrodr::io {
 namespace {
 
 constexpr std::size_t kDeepest = 16;
 
-// Blanks out comments and declarations, keeping the lines, and evens out the letter case of tags.
-std::string simplified(const Content& content) {
-  std::string text(content.bytes());
-  const std::string lower = detail::lowerCase(text);
-  std::size_t depth = 0;
-  for (std::size_t at = text.find('<'); at != std::string::npos; at = text.find('<', at + 1)) {
-    const bool comment = text.compare(at, 4, "<!--") == 0;
-    if (comment || text.compare(at, 2, "<?") == 0) {
-      const std::size_t end = text.find(comment ? "-->" : "?>", at + 2);
-      if (end == std::string::npos) break;
-      std::replace_if(
-          &text[at], &text[end + (comment ? 3 : 2)], [](char c) { return c != '\n'; }, ' ');
-      continue;
-    }
-    const bool closes = text.compare(at, 2, "</") == 0;
-    const std::size_t end = std::min(text.find_first_of(" \t\r\n>", at), text.size());
-    std::copy(&lower[at], &lower[end], &text[at]);
-    const std::size_t close = text.find('>', at);
-    const bool empty = close != std::string::npos && text[close - 1] == '/';
-    depth += closes ? (depth > 0 ? -1 : 0) : (empty ? 0 : 1);
-    if (depth > kDeepest) throw InputError({content.path()}, "the lists are nested too deeply");
-  }
-  return text;
-}
-
-// Teuchos's parser keeps no positions, but elements come in the order of their opening tags.
+// Tags and attributes may have any letter case.
 class Walker {
  public:
-  Walker(const std::string& text, const std::string& path) : text_(text), place_{path, 1} {}
+  explicit Walker(const Content& content) : text_(content.bytes()), place_{content.path(), 1} {}
 
-  void visit(const Teuchos::XMLObject& element, bool isRoot) {  // NOLINT(misc-no-recursion)
-    advance();
-    if (element.getTag() == "parameterlist") {
+  /// Offsets must ascend.
+  const Place& moveTo(std::ptrdiff_t offset) {
+    for (; at_ < std::min<std::size_t>(offset, text_.size()); ++at_)
+      place_.line += text_[at_] == '\n' ? 1 : 0;
+    return place_;
+  }
+
+  void visit(const pugi::xml_node& element, bool isRoot) {  // NOLINT(misc-no-recursion)
+    if (element.type() != pugi::node_element) return;
+    moveTo(element.offset_debug());
+    const std::string tag = detail::lowerCase(element.name());
+    if (tag == "parameterlist") {
       if (!isRoot) sublists_.push_back(attribute(element, "name", true));
-      for (int i = 0; i < element.numChildren(); ++i) visit(element.getChild(i), false);
+      if (sublists_.size() >= kDeepest) throw InputError(place_, "the lists are nested too deeply");
+      for (const pugi::xml_node& child : element) visit(child, false);
       if (!isRoot) sublists_.pop_back();
-    } else if (element.getTag() == "parameter" && !isRoot) {
+    } else if (tag == "parameter" && !isRoot) {
       found_.push_back({sublists_, attribute(element, "name", true),
                         attribute(element, "value", true), attribute(element, "type", false),
                         place_});
-    } else if (element.getTag() != "validators" || isRoot) {
+    } else if (tag != "validators" || isRoot) {
       throw InputError(place_,
-                       "expected ParameterList or Parameter, not " + excerpt(element.getTag()));
+                       "expected ParameterList or Parameter, not " + excerpt(element.name()));
     }
   }
 
   const Assignments& found() const { return found_; }
 
  private:
-  void advance() {
-    std::size_t next = text_.find('<', at_);
-    while (next != std::string::npos && text_[next + 1] == '/') next = text_.find('<', next + 1);
-    next = std::min(next, text_.size() - 1);
-    for (; at_ <= next; ++at_) place_.line += text_[at_] == '\n' ? 1 : 0;
+  std::string attribute(const pugi::xml_node& element, const std::string& name, bool needed) const {
+    const pugi::xml_attribute found = element.find_attribute(
+        [&](const pugi::xml_attribute& one) { return detail::lowerCase(one.name()) == name; });
+    if (found.empty() && needed)
+      throw InputError(place_, "the attribute \"" + name + "\" is missing");
+    return std::string(detail::trim(found.value()));
   }
 
-  std::string attribute(const Teuchos::XMLObject& element, std::string name, bool needed) const {
-    const std::string lower = name;
-    for (char& letter : name) {  // name, Name, NAme, ... NAME
-      if (element.hasAttribute(name)) break;
-      letter = static_cast<char>(letter - 'a' + 'A');
-    }
-    if (element.hasAttribute(name)) return std::string(detail::trim(element.getAttribute(name)));
-    if (needed) throw InputError(place_, "the attribute \"" + lower + "\" is missing");
-    return {};
-  }
-
-  const std::string& text_;
+  std::string_view text_;
   Place place_;
   std::size_t at_ = 0;
   std::vector<std::string> sublists_;
   Assignments found_;
 };
-
-// Teuchos's message has its own source position first, and "error at line N: cause" last.
-InputError syntaxError(const std::string& path, const std::string& message) {
-  const std::string marker = "error at line ";
-  const std::size_t at = message.rfind(marker);
-  if (at == std::string::npos) return {{path, 1}, "not well-formed XML"};
-  const std::string tail = message.substr(at + marker.size());
-  const std::string cause = tail.substr(std::min(tail.find(':') + 1, tail.size()));
-  return {{path, std::strtol(tail.c_str(), nullptr, 10)},
-          "not well-formed XML: " + std::string(detail::trim(cause))};
-}
 
 std::string guessType(const Assignment& assignment) {
   const std::string name = detail::lowerCase(assignment.name);
@@ -126,16 +89,15 @@ void convert(const Assignment& assignment, const detail::Conversion<T>& conversi
 
 Assignments readParameterXml(Content content) {
   content.decodeText();
-  const std::string text = simplified(content);
-  Teuchos::XMLObject root;
-  try {
-    root = Teuchos::StringInputSource(text).getObject();
-  } catch (const std::exception& error) {
-    throw syntaxError(content.path(), error.what());
+  pugi::xml_document document;
+  const pugi::xml_parse_result result = document.load_buffer(
+      content.bytes().data(), content.bytes().size(), pugi::parse_default, pugi::encoding_utf8);
+  Walker walker(content);
+  if (!result) {
+    throw InputError(walker.moveTo(result.offset),
+                     "not well-formed XML: " + detail::lowerCase(result.description()));
   }
-  if (root.isEmpty()) throw InputError({content.path(), 1}, "the file holds no ParameterList");
-  Walker walker(text, content.path());
-  walker.visit(root, true);
+  for (const pugi::xml_node& root : document) walker.visit(root, true);
   return walker.found();
 }
 

@@ -4,9 +4,9 @@
 #include <array>
 #include <climits>
 #include <cmath>
-#include <cstring>
 
 #include "io/Formats.hpp"
+#include "io/PetscScalar.hpp"
 
 namespace bgcrodr::io {
 namespace {
@@ -61,7 +61,6 @@ class Cursor {
 
   [[noreturn]] void fail(const std::string& cause) const { throw InputError(place_, cause); }
 
- private:
   std::uint64_t bits(int bytes) {
     if (rest_.size() < static_cast<std::size_t>(bytes)) fail("the PETSc file is truncated");
     std::uint64_t word = 0;
@@ -70,14 +69,9 @@ class Cursor {
     return word;
   }
 
+ private:
   double part(NumberType type) {
-    const std::uint64_t word = bits(type.bytes);
-    const auto half = static_cast<std::uint32_t>(word);
-    double wide = 0;
-    float narrow = 0;
-    std::memcpy(&wide, &word, sizeof(wide));
-    std::memcpy(&narrow, &half, sizeof(narrow));
-    const double number = type.bytes == 8 ? wide : narrow;
+    const double number = floatingValue(bits(type.bytes), type.bytes);
     if (!std::isfinite(number))
       fail(std::string("a value is NaN or Inf, read as ") + type.name + " (see --petsc-scalar)");
     return number;
@@ -137,31 +131,49 @@ std::optional<Objects> findObjects(Cursor in, NumberType type) {
   return objects;
 }
 
+// `objects` have been found as doubles, and complex floats fit as well.
+bool areComplexFloats(const Content& content, const Objects& objects, const ReadOptions& options) {
+  using Verdict = DoubleOrComplexFloat::Verdict;
+  if (!options.petscScalarOfMatrix.empty()) return options.petscScalarOfMatrix == "complex-float";
+  DoubleOrComplexFloat evidence;
+  for (const Object& object : objects) {
+    Cursor in = *object.data.after(object.integers() * object.data.integerBytes());
+    for (auto left = static_cast<std::int64_t>(object.values());
+         left > 0 && !evidence.hasSeenEnough(); --left)
+      evidence.add(in.bits(8));
+  }
+  if (evidence.verdict() == Verdict::Undecided) {
+    objects[0].data.fail(
+        "the values make sense both as double and as complex-float; say which by --petsc-scalar");
+  }
+  if (evidence.verdict() == Verdict::ProbablyDouble)
+    content.note("read as double; complex-float would fit too, with --petsc-scalar complex-float");
+  return evidence.verdict() == Verdict::ComplexFloat;
+}
+
 // A type that finds fewer objects has taken a header for numbers.
 Objects findObjects(const Content& content, const ReadOptions& options) {
   const Cursor start(content, Cursor(content, 4).peekClass() != 0 ? 4 : 8);
-  Objects best;
-  std::string rival;
+  std::vector<Objects> fits;
   for (const NumberType type : kNumberTypes) {
     if (!options.petscScalar.empty() && options.petscScalar != type.name) continue;
-    const Objects objects = findObjects(start, type).value_or(Objects());
-    if (objects.size() > best.size()) {
-      rival = best.empty() ? "" : best[0].type.name;
-      best = objects;
-    } else if (!objects.empty()) {
-      rival = type.name;
-    }
+    if (std::optional<Objects> objects = findObjects(start, type)) fits.push_back(*objects);
   }
-  if (best.empty()) {
+  if (fits.empty()) {
     start.fail((options.petscScalar.empty() ? "no type of number fits"
                                             : options.petscScalar + " does not fit") +
                " the PETSc file: it is truncated, or a header promises more than it holds, or it "
                "holds other objects than matrices, vectors and index sets");
   }
-  if (!rival.empty())
-    content.note(std::string("read as ") + best[0].type.name + "; " + rival +
-                 " would fit too, with --petsc-scalar " + rival);
-  return best;
+  std::stable_sort(fits.begin(), fits.end(),
+                   [](const Objects& a, const Objects& b) { return a.size() > b.size(); });
+  if (fits.size() == 1) return fits[0];
+  const std::string best = fits[0][0].type.name;
+  const std::string rival = fits[1][0].type.name;
+  if (best == "double" && rival == "complex-float" && fits[0].size() == fits[1].size())
+    return fits[areComplexFloats(content, fits[0], options) ? 1 : 0];
+  content.note("read as " + best + "; " + rival + " would fit too, with --petsc-scalar " + rival);
+  return fits[0];
 }
 
 // Dense objects side by side. A dense matrix is stored by rows.
@@ -278,7 +290,7 @@ std::vector<std::function<Parsed()>> listPetsc(const Content& content, const Rea
       const auto read = [&](const Objects& some) {
         return some.empty() ? std::nullopt : std::optional(readObjects(some));
       };
-      return Parsed{readObjects(matrix), read(rhs), read(preconditioning)};
+      return Parsed{readObjects(matrix), read(rhs), read(preconditioning), matrix[0].type.name};
     });
   };
   for (const auto& [matrices, vectors] : findGroups(content, findObjects(content, options))) {

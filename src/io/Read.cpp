@@ -11,14 +11,14 @@
 namespace bgcrodr::io {
 namespace {
 
-std::optional<Parsed> parseMarkedText(Content& content) {
-  if (content.bytes().substr(0, 7) == "MATLAB " || content.bytes().substr(0, 6) == "\x93NUMPY") {
-    if (content.bytes().substr(0, 512).find('\0') != std::string::npos) {
-      throw InputError(
-          {content.path()},
-          "binary .mat and .npy files are not read; write text, with MATLAB's "
-          "[i, j, v] = find(A); writematrix([i j v], 'A.txt') or with scipy.io.mmwrite");
-    }
+// A format that announces itself, other than PETSc's binary one.
+std::optional<Parsed> parseMarked(Content& content) {
+  if (isNumPy(content)) return parseNumPy(content);
+  if (startsWith(content.bytes(), "MATLAB ") &&
+      content.bytes().substr(0, 512).find('\0') != std::string::npos) {
+    throw InputError({content.path()},
+                     "binary .mat files are not read; write text, with MATLAB's "
+                     "[i, j, v] = find(A); writematrix([i j v], 'A.txt')");
   }
   content.decodeText();
   if (detail::trim(content.bytes()).empty())
@@ -49,6 +49,10 @@ DenseMatrix toVectors(const Entries& entries, int rows, std::optional<int> cols)
   return vectors;
 }
 
+DenseMatrix vectorsOf(const Parsed& parsed, int rows, std::optional<int> cols) {
+  return toVectors(parsed.rhs ? *parsed.rhs : parsed.entries, rows, cols);
+}
+
 MatrixFile toMatrixFile(Parsed parsed) {
   const Header& header = parsed.entries.header();
   if (header.rows != header.cols) {
@@ -56,20 +60,21 @@ MatrixFile toMatrixFile(Parsed parsed) {
                      "the matrix is rectangular, " + std::to_string(header.rows) + " x " +
                          std::to_string(header.cols) + ", but must be square");
   }
-  MatrixFile file{std::move(parsed.entries).toSparse(), std::nullopt, std::nullopt};
+  MatrixFile file{std::move(parsed.entries).toSparse(), std::nullopt, std::nullopt,
+                  parsed.petscScalar};
   if (parsed.rhs) file.rhs = toVectors(*parsed.rhs, file.matrix.rows, std::nullopt);
   if (parsed.preconditioning) file.preconditioning = std::move(*parsed.preconditioning).toSparse();
   return file;
 }
 
 MatrixFile readText(Content content) {
-  std::optional<Parsed> parsed = parseMarkedText(content);
+  std::optional<Parsed> parsed = parseMarked(content);
   if (!parsed) parsed = parseTriplets(content, true);
   if (parsed) return toMatrixFile(std::move(*parsed));
   throw InputError(
       {content.path(), 1},
       "unknown format: not Matrix Market, lines of \"row column value\", "
-      "Harwell-Boeing, Rutherford-Boeing, an archive, or a dump of PETSc, hypre or deal.II");
+      "Harwell-Boeing, Rutherford-Boeing, NumPy, an archive, or a dump of PETSc, hypre or deal.II");
 }
 
 template <class Reader>
@@ -101,9 +106,9 @@ Parsed parseUnmarkedVectors(const Content& content, int rows) {
 DenseMatrix readPlainVectors(Content content, int rows, std::optional<int> cols,
                              const ReadOptions& options) {
   std::optional<Parsed> parsed =
-      isPetsc(content) ? only(content, listPetsc(content, options)) : parseMarkedText(content);
+      isPetsc(content) ? only(content, listPetsc(content, options)) : parseMarked(content);
   if (!parsed) parsed = parseUnmarkedVectors(content, rows);
-  return toVectors(parsed->rhs ? *parsed->rhs : parsed->entries, rows, cols);
+  return vectorsOf(*parsed, rows, cols);
 }
 
 }  // namespace
@@ -118,6 +123,8 @@ bool mayHoldSeveral(const std::string& path) {
 std::vector<std::function<MatrixFile()>> listMatrices(Content content, const ReadOptions& options) {
   if (isArchive(content)) {
     return {[content, options] {
+      if (const Members arrays = unpackArrays(content); !arrays.empty())
+        return toMatrixFile(parseNumPyArchive(content, arrays));
       const Archived problem = unpackProblem(content);
       MatrixFile file = readPlain(problem.matrix, options);
       if (problem.rhs)
@@ -139,6 +146,8 @@ MatrixFile readMatrix(const Content& content, const ReadOptions& options) {
 DenseMatrix readVectors(Content content, int rows, std::optional<int> cols,
                         const ReadOptions& options) {
   if (!isArchive(content)) return readPlainVectors(std::move(content), rows, cols, options);
+  if (const Members arrays = unpackArrays(content); !arrays.empty())
+    return vectorsOf(parseNumPyArchive(content, arrays), rows, cols);
   const Archived problem = unpackProblem(content);
   if (problem.rhs) problem.matrix.note("the matrix is not used");
   return readPlainVectors(problem.rhs.value_or(problem.matrix), rows, cols, options);

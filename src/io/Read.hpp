@@ -15,6 +15,7 @@ struct ReadOptions {
   std::string
       petscScalar;  ///< One of `petscScalars()`, or empty to tell it from the file's length.
   bool takesAllVectors = false;  ///< After a matrix, not only the first is a right-hand side.
+  std::string petscScalarOfMatrix = {};  ///< Decides for its vectors, where two scalars fit.
 };
 
 std::vector<std::string> petscScalars();
@@ -23,6 +24,7 @@ struct MatrixFile {
   SparseMatrix matrix;
   std::optional<DenseMatrix> rhs;
   std::optional<SparseMatrix> preconditioning;
+  std::string petscScalar;  ///< Empty for other formats.
 };
 
 /// Only a PETSc file can hold several systems. This reads no more than its first bytes.

@@ -8,10 +8,11 @@ namespace {
 
 // A comma is the decimal mark where semicolons or tabs part the cells, as spreadsheets have it in
 // many languages.
-std::vector<std::string> cellsOf(std::string_view line) {
+std::vector<std::string> cellsOf(std::string_view line, bool hasDecimalCommas = false) {
   const auto has = [&](std::string_view part) { return line.find(part) != std::string::npos; };
-  const bool decimalComma = has(";") || (has("\t") && !has(",\t") && !has("\t,") && !has("."));
-  const char separator = has(";") ? ';' : has(",") && !decimalComma ? ',' : ' ';
+  const bool bySemicolons = hasDecimalCommas || has(";");
+  const bool decimalComma = bySemicolons || (has("\t") && !has(",\t") && !has("\t,") && !has("."));
+  const char separator = bySemicolons ? ';' : has(",") && !decimalComma ? ',' : ' ';
   std::vector<std::string> cells;
   if (separator == ' ') {
     for (const std::string_view word : wordsOf(line)) cells.emplace_back(word);
@@ -53,7 +54,8 @@ using Cells = std::vector<std::string>;
 
 // What stands above the numbers: titles, headings and units.
 struct Preamble {
-  bool hasIndex = false;  ///< The first column labels the rows, as pandas and R write it.
+  bool hasDecimalCommas = false;  ///< In a single column.
+  bool hasIndex = false;          ///< The first column labels the rows, as pandas and R write it.
   std::vector<std::pair<Lines, Cells>> skipped;
 };
 
@@ -67,7 +69,7 @@ std::optional<std::string_view> skipPreamble(Lines& lines, Preamble& preamble) {
   constexpr std::size_t kLongest = 100;
   std::optional<std::string_view> line = nextRow(lines);
   for (; line && preamble.skipped.size() < kLongest; line = nextRow(lines)) {
-    const Cells cells = cellsOf(*line);
+    const Cells cells = cellsOf(*line, preamble.hasDecimalCommas);
     const bool hasHeading = !preamble.skipped.empty();
     // R's write.table gives the labels, which it quotes, no heading.
     const bool isLabelled = hasHeading &&
@@ -99,11 +101,11 @@ struct Grid {
   std::int64_t width = 0;
 };
 
-Grid readGrid(Lines& lines, std::optional<std::string_view> line, bool hasIndex) {
+Grid readGrid(Lines& lines, std::optional<std::string_view> line, const Preamble& preamble) {
   Grid grid;
   for (; line; line = nextRow(lines)) {
-    Cells row = cellsOf(*line);
-    if (hasIndex) row.erase(row.begin());
+    Cells row = cellsOf(*line, preamble.hasDecimalCommas);
+    if (preamble.hasIndex) row.erase(row.begin());
     const auto width = static_cast<std::int64_t>(row.size());
     if (width == 0 || (grid.width > 0 && width != grid.width)) {
       lines.fail("this line has " + std::to_string(width) + " numbers, but earlier ones have " +
@@ -145,14 +147,19 @@ Parsed parseTable(const Content& content, int rows) {
   if (std::optional<Parsed> array = parseBareArray(content, rows)) return std::move(*array);
   Lines lines(content, "%");
   Preamble preamble;
+  preamble.hasDecimalCommas = isColumnWithDecimalCommas(content);
+  if (preamble.hasDecimalCommas) content.note("the commas are read as decimal marks");
   const std::optional<std::string_view> line = skipPreamble(lines, preamble);
-  Grid grid = readGrid(lines, line, preamble.hasIndex);
+  Grid grid = readGrid(lines, line, preamble);
   if (grid.numbers.empty() || grid.rows() != rows) rejectSpoiltRow(preamble);
   if (grid.numbers.empty()) lines.fail("the file holds no numbers");
 
   if (preamble.skipped.empty() && grid.rows() == rows + 1 && grid.counts(0, grid.width, 1)) {
     content.note("the first row, 0, 1, ..., is read as the headings that pandas writes");
     grid.numbers.erase(grid.numbers.begin(), grid.numbers.begin() + grid.width);
+  } else if (grid.width == 1 && grid.rows() == rows + 1 && grid.numbers[0] == rows) {
+    content.note("the first number is read as the vector's length");
+    grid.numbers.erase(grid.numbers.begin());
   }
   for (const auto& [where, cells] : preamble.skipped) {
     content.note("line " + std::to_string(where.place().line) + ", " +

@@ -6,9 +6,11 @@
 namespace bgcrodr::io {
 namespace {
 
-std::string header(const char* storage, const Values& values, int rows, int cols) {
+std::string header(const char* storage, const Values& values, int rows, int cols,
+                   const std::string& comment = "") {
   return std::string("%%MatrixMarket matrix ") + storage +
-         (values.isComplex ? " complex" : " real") + " general\n" + std::to_string(rows) + ' ' +
+         (values.isComplex ? " complex" : " real") + " general\n" +
+         (comment.empty() ? "" : "% " + comment + '\n') + std::to_string(rows) + ' ' +
          std::to_string(cols);
 }
 
@@ -34,9 +36,10 @@ void writeMatrixMarket(const std::string& path, const SparseMatrix& matrix) {
   file.commit();
 }
 
-void writeMatrixMarket(const std::string& path, const DenseMatrix& matrix) {
+void writeMatrixMarket(const std::string& path, const DenseMatrix& matrix,
+                       const std::string& comment) {
   detail::AtomicFile file(path);
-  file.write(header("array", matrix.values, matrix.rows, matrix.cols) + '\n');
+  file.write(header("array", matrix.values, matrix.rows, matrix.cols, comment) + '\n');
   for (std::size_t at = 0; at < matrix.values.size(); ++at) writeValue(file, "", matrix.values, at);
   file.commit();
 }

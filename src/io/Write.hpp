@@ -8,6 +8,8 @@
 namespace bgcrodr::io {
 
 void writeMatrixMarket(const std::string& path, const SparseMatrix& matrix);
-void writeMatrixMarket(const std::string& path, const DenseMatrix& matrix);
+/// The comment is the second line.
+void writeMatrixMarket(const std::string& path, const DenseMatrix& matrix,
+                       const std::string& comment = "");
 
 }  // namespace bgcrodr::io

@@ -66,12 +66,11 @@ std::vector<std::string> asPeopleSaveIt(const std::string& text) {
           "\xef\xbb\xbf" + text,
           little,
           big,
-          little.substr(2),
           "\n" + replaced(text, "\n", " \n\n"),
           text.substr(0, text.size() - 1),
           gzipped(text),
           gzipped(little),
-          gzipped(text.substr(0, 9)) + gzipped(text.substr(9))};
+          gzipped(text.substr(0, 5)) + gzipped(text.substr(5))};
 }
 
 TEST(MatrixMarket, EveryKind) {
@@ -333,6 +332,44 @@ TEST(Table, ColumnsOfNumbers) {
   EXPECT_THAT(errorOf([] { vectorsOf("1 2\n3\n"); }), HasSubstr("f:2: this line has 1"));
   EXPECT_THAT(errorOf([] { vectorsOf("nan\n1\n2\n"); }), HasSubstr("f:1: \"nan\""));
   EXPECT_THAT(errorOf([] { vectorsOf("1\n2\n3\n"); }), HasSubstr("3 rows, but the matrix has 2"));
+}
+
+TEST(Table, OneColumnWithDecimalCommas) {
+  const std::vector<std::pair<std::string, Numbers>> cases = {
+      {"1,5\n2\n", {1.5, 2}},
+      {"1,05\n2,5\n", {1.05, 2.5}},
+      {"1,5E+01\n-0,5\n", {15, -0.5}},
+      {"\"1,5\"\n\"2,5\"\n", {1.5, 2.5}},
+      {"2026 loads\nDruck\n1,5\n2,5\n", {1.5, 2.5}},
+      {"a,b\n1,5\n2,6\n", {1, 2, 5, 6}},
+      {"1,-5\n2,6\n", {1, 2, -5, 6}}};
+  for (const auto& [text, numbers] : cases) {
+    for (const std::string& bytes : asPeopleSaveIt(text))
+      EXPECT_EQ(vectorsOf(bytes), numbers) << text;
+  }
+  for (const char* text : {"1,5\n2,25\n", "1.234,5\n2,05\n", "\"1,234\"\n56\n"})
+    EXPECT_THAT(errorOf([&] { vectorsOf(text); }), testing::ContainsRegex("f:1: .* is ambiguous"));
+}
+
+TEST(Table, TheLengthMayComeFirst) {
+  EXPECT_EQ(vectorsOf("2\n7.5\n8\n"), (Numbers{7.5, 8}));
+  EXPECT_EQ(vectorsOf("2\n7.5\n"), (Numbers{2, 7.5}));
+}
+
+TEST(MatrixMarket, AsLisWritesIt) {
+  const std::string banner = market("coordinate real general\n");
+  EXPECT_EQ(matrixOf(banner + "2 2 2 0 0\n1 1 3\n2 2 4\n"), (Numbers{3, 0, 0, 4}));
+  const std::string whole = banner + "2 2 2 1 1\n1 1 3\n2 2 4\n1 5\n2 6\n1 7\n2 8\n";
+  EXPECT_EQ(byColumns(fileOf(whole).rhs.value()), (Numbers{5, 6}));
+  EXPECT_THAT(matrixError(whole.substr(0, whole.size() - 4)), HasSubstr("too few"));
+  EXPECT_EQ(vectorsOf("%%MatrixMarket vector coordinate real general\n2\n1 5\n2 6\n"),
+            (Numbers{5, 6}));
+}
+
+TEST(MatrixMarket, Utf16NeedsItsMarkAndAllItsBytes) {
+  const std::string marked = asPeopleSaveIt(market("array real general\n1 1\n2\n"))[3];
+  EXPECT_THAT(matrixError(marked.substr(2)), HasSubstr("UTF-16 without its byte-order mark"));
+  EXPECT_THAT(matrixError(marked.substr(0, marked.size() - 1)), HasSubstr("truncated"));
 }
 
 TEST(Dumps, OfHyprePetscAndDealII) {

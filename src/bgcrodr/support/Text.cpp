@@ -1,5 +1,7 @@
 #include "bgcrodr/support/Text.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -35,29 +37,6 @@ bool abbreviates(const std::string& brief, const std::string& full) {
   }
   return !(fullWords >> b);
 }
-
-// A number in lower case, and nothing else. libc++ has no from_chars for double, and its streams
-// are slower.
-#ifdef __cpp_lib_to_chars
-std::optional<double> readPlain(const std::string& digits) {
-  double value = 0;
-  const char* end = digits.data() + digits.size();
-  const auto [stop, error] = std::from_chars(digits.data(), end, value);
-  if (stop != end || error == std::errc::invalid_argument) return std::nullopt;
-  if (error != std::errc::result_out_of_range) return value;
-  const double size = digits.find("e-") != std::string::npos ? 0.0 : HUGE_VAL;
-  return digits[0] == '-' ? -size : size;
-}
-#else
-std::optional<double> readPlain(const std::string& digits) {
-  if (digits.find('x') != std::string::npos) return std::nullopt;
-  std::istringstream stream(digits);
-  stream.imbue(std::locale::classic());
-  double value = 0;
-  const bool isRead = static_cast<bool>(stream >> std::noskipws >> value) || std::isinf(value);
-  return isRead && stream.eof() ? std::optional(value) : std::nullopt;
-}
-#endif
 
 }  // namespace
 
@@ -118,7 +97,10 @@ std::optional<double> parseNumber(std::string_view text) {
   digits = std::string(trim(digits));
   if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
   std::replace(digits.begin(), digits.end(), 'd', 'e');
-  return readPlain(digits);
+  double value = 0;  // Out of range, it becomes 0 or infinite.
+  const char* end = digits.data() + digits.size();
+  const auto [stop, error] = fast_float::from_chars(digits.data(), end, value);
+  return stop == end && error != std::errc::invalid_argument ? std::optional(value) : std::nullopt;
 }
 
 std::string formatNumber(double value) {
