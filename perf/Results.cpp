@@ -9,6 +9,7 @@
 #include "bgcrodr/dense/BlasThreads.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "bgcrodr/support/Text.hpp"
+#include "driver/Outputs.hpp"
 
 namespace bgcrodr::perf {
 namespace {
@@ -43,7 +44,7 @@ Results::Results(Output output, std::vector<std::string> columns, const detail::
   for (const auto& entry : machine_.items()) columns_.push_back(entry.key());
   for (const auto& entry : later.items()) columns_.push_back(entry.key());
   if (!output_.fresh) resume(later);
-  save();
+  write(false);
 }
 
 void Results::resume(const Json& later) {
@@ -63,8 +64,7 @@ void Results::resume(const Json& later) {
                     std::all_of(lines.begin(), lines.end(),
                                 [&](const auto& line) { return line.size() == stored.size(); });
   if (!fits) {
-    throw std::runtime_error(output_.csv +
-                             ": holds something other than this experiment's table; " +
+    throw std::runtime_error(output_.csv + ": holds another experiment's table; " +
                              "name another file, or replace it with --fresh");
   }
   for (std::size_t i = 1; i < lines.size(); ++i) {
@@ -90,19 +90,24 @@ void Results::add(const std::vector<Json>& rows) {
     Json& row = rows_.emplace_back();
     for (const std::string& column : columns_) row[column] = full.value(column, Json());
   }
-  const bool isDue = std::chrono::steady_clock::now() - saved_ > std::chrono::seconds(1);
-  if (!comm_.all(!isDue)) save();
+  keeper_.hold();
+  keeper_.offer([&](bool isLast) { write(isLast); });
 }
 
 void Results::save() {
+  keeper_.finish([&](bool isLast) { write(isLast); });
+}
+
+void Results::write(bool isLast) const {
+  const bool writesCsv = driver::isToBeWritten(output_.csv, isLast, comm_);
+  const bool writesJson = driver::isToBeWritten(output_.json, isLast, comm_);
   driver::together(comm_, [&] {
     if (comm_.rank() != 0) return;
     std::string text = csvLine({columns_.begin(), columns_.end()});
     for (const Json& row : rows_) text += csvLine({row.begin(), row.end()});
-    if (!output_.csv.empty()) detail::writeFile(output_.csv, text);
-    if (!output_.json.empty()) driver::writeJson(output_.json, with(machine_, {{"rows", rows_}}));
+    if (writesCsv) detail::writeFile(output_.csv, text);
+    if (writesJson) driver::writeJson(output_.json, with(machine_, {{"rows", rows_}}));
   });
-  saved_ = std::chrono::steady_clock::now();
 }
 
 void Results::say(const std::string& line) const {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <chrono>
 #include <string>
 #include <vector>
 
 #include "driver/Json.hpp"
+#include "driver/Keeper.hpp"
 
 namespace bgcrodr::perf {
 
@@ -37,13 +37,14 @@ class Results {
 
  private:
   void resume(const Json& later);
+  void write(bool isLast) const;
 
   Output output_;
   std::vector<std::string> columns_;
   detail::Communicator comm_;
   Json machine_;
   std::vector<Json> rows_;
-  std::chrono::steady_clock::time_point saved_;
+  driver::Keeper keeper_{comm_};
 };
 
 /// `base` with the entries of `more`.

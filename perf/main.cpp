@@ -3,6 +3,7 @@
 #include "Experiments.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "counters/Counters.hpp"
+#include "driver/Outputs.hpp"
 #include "driver/Program.hpp"
 
 namespace bgcrodr::perf {
@@ -158,6 +159,13 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape)
   if (line.avoidsAvx512)
     detail::kernels::limitInstructionSet(detail::kernels::InstructionSet::Avx2);
   return driver::runProgram("bgcrodr-perf", argc, argv, [&](const perf::Comm& comm) {
-    return error ? driver::reportUsage(line.app, *error, comm) : line.chosen(line.a, comm);
+    if (error) return driver::reportUsage(line.app, *error, comm);
+    driver::together(comm, [&] {
+      if (comm.rank() != 0) return;
+      driver::checkOutputs({{"--csv", line.a.output.csv, driver::OutputKind::Table},
+                            {"--json", line.a.output.json, driver::OutputKind::Record}},
+                           line.a.inputs);
+    });
+    return line.chosen(line.a, comm);
   });
 }

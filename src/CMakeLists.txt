@@ -26,6 +26,7 @@ add_library(
   gallery/Helmholtz.cpp gallery/Laplacian3d.cpp gallery/Mesh.cpp gallery/MeshSequences.cpp gallery/Newton.cpp gallery/Pressure.cpp
   gallery/RandomMedia.cpp gallery/TimeStepping.cpp
   driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexBlas.cpp driver/Program.cpp
+  driver/Folder.cpp driver/Keeper.cpp driver/Outputs.cpp
   driver/Inputs.cpp $<TARGET_OBJECTS:bgcrodr-multigrid> driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)
 target_link_libraries(bgcrodr-driver PUBLIC bgcrodr-io CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(driver/ComplexBackend.cpp
@@ -46,7 +47,7 @@ if(BGCRODR_HAS_EPETRA)
 endif()
 
 add_executable(bgcrodr-cli cli/Compare.cpp cli/Console.cpp cli/Feed.cpp cli/Generate.cpp cli/Rivals.cpp
-                           cli/Solve.cpp cli/main.cpp)
+                           cli/SequenceWriter.cpp cli/Solutions.cpp cli/Solve.cpp cli/main.cpp)
 target_link_libraries(bgcrodr-cli PRIVATE bgcrodr-driver)
 set_target_properties(bgcrodr-cli PROPERTIES OUTPUT_NAME bgcrodr)
 

@@ -45,10 +45,4 @@ int solve(const SolveArguments& arguments, const detail::Communicator& comm);
 int compare(const SolveArguments& arguments, const detail::Communicator& comm);
 int generate(const GenerateArguments& arguments, const detail::Communicator& comm);
 
-/// A long sequence should not end in finding that its results have nowhere to go.
-void checkOutputs(const SolveArguments& arguments);
-
-/// Creates the folder if need be, and checks that files can be written there.
-void prepareFolder(const std::string& folder);
-
 }  // namespace bgcrodr::cli

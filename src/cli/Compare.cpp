@@ -10,6 +10,8 @@
 #include "cli/Feed.hpp"
 #include "cli/Rivals.hpp"
 #include "driver/Json.hpp"
+#include "driver/Keeper.hpp"
+#include "driver/Outputs.hpp"
 #include "driver/Program.hpp"
 
 namespace bgcrodr::cli {
@@ -152,41 +154,83 @@ void printTable(const std::list<Contender>& all) {
   std::cout << verdict(all) << '\n';
 }
 
+class Race {
+ public:
+  Race(const SolveArguments& arguments, const detail::Communicator& comm, Feed& feed)
+      : arguments_(arguments),
+        comm_(comm),
+        feed_(feed),
+        request_(feed.request()),
+        console_(comm, feed.size()),
+        keeper_(comm) {
+    feed.checkOutputs();
+    all_.emplace_back(Rival{request_.solver, request_}, comm, console_);
+  }
+
+  void run(std::size_t index) {
+    constexpr double kFarBehind = 20;
+    constexpr double kGraceSeconds = 2;
+    const io::System& system = feed_.read(index);
+    Contender& ours = all_.front();
+    ours.solve(system, HUGE_VAL);
+    if (index == 0) {
+      for (Rival& rival : rivalsFor(system, request_, ours.tolerance, comm_))
+        all_.emplace_back(std::move(rival), comm_, console_);
+    }
+    std::for_each(std::next(all_.begin()), all_.end(), [&](Contender& rival) {
+      rival.solve(system, kFarBehind * ours.seconds + kGraceSeconds);
+    });
+    console_.clearProgress();
+    keeper_.hold();
+    if (++finished_ < feed_.size()) keeper_.offer([&](bool isLast) { save(isLast, ""); });
+  }
+
+  // Systems that were raced before an error keep their results.
+  void finish(const std::string& error) {
+    if (finished_ > 0) keeper_.finish([&](bool isLast) { save(isLast, error); });
+  }
+
+  bool haveWeSolvedAll() const { return all_.front().hasSolvedAll(); }
+
+ private:
+  void save(bool isLast, const std::string& error) {
+    if (isLast && comm_.rank() == 0) {
+      printTable(all_);
+      if (!feed_.caveat().empty()) std::cout << feed_.caveat() << '\n';
+      std::cout.flush();
+    }
+    if (!driver::isToBeWritten(arguments_.json, isLast, comm_)) return;
+    driver::Json json = {{"version", BGCRODR_VERSION},
+                         {"preconditioner", arguments_.preconditioner},
+                         {"ranks", comm_.size()},
+                         {"complete", finished_ == feed_.size()},
+                         {"notes", feed_.notes()},
+                         {"verdict", verdict(all_)},
+                         {"solvers", driver::Json::array()},
+                         {"caveat", feed_.caveat()}};
+    for (const Contender& contender : all_) json["solvers"].push_back(contender.json());
+    if (!error.empty()) json["error"] = error;
+    feed_.onRoot([&] { driver::writeJson(arguments_.json, json); });
+  }
+
+  const SolveArguments& arguments_;
+  detail::Communicator comm_;
+  Feed& feed_;
+  driver::Request request_;
+  Console console_;
+  driver::Keeper keeper_;
+  std::list<Contender> all_;
+  std::size_t finished_ = 0;
+};
+
 }  // namespace
 
 int compare(const SolveArguments& arguments, const detail::Communicator& comm) {
-  constexpr double kFarBehind = 20;
-  constexpr double kGraceSeconds = 2;
   Feed feed(arguments, comm);
-  const driver::Request request = feed.request();
-  feed.onRoot([&] { checkOutputs(arguments); });
-  Console console(comm, feed.size());
-  std::list<Contender> all;
-  Contender& ours = all.emplace_back(Rival{request.solver, request}, comm, console);
-  for (std::size_t i = 0; i < feed.size(); ++i) {
-    const io::System& system = feed.read(i);
-    ours.solve(system, HUGE_VAL);
-    if (i == 0) {
-      for (Rival& rival : rivalsFor(system, request, ours.tolerance, comm)) {
-        all.emplace_back(std::move(rival), comm, console);
-      }
-    }
-    std::for_each(std::next(all.begin()), all.end(), [&](Contender& rival) {
-      rival.solve(system, kFarBehind * ours.seconds + kGraceSeconds);
-    });
-    console.clearProgress();
-  }
-  feed.onRoot([&] {
-    printTable(all);
-    if (!feed.caveat().empty()) std::cout << feed.caveat() << '\n';
-    driver::Json json = {{"version", BGCRODR_VERSION}, {"preconditioner", arguments.preconditioner},
-                         {"ranks", comm.size()},       {"notes", feed.notes()},
-                         {"verdict", verdict(all)},    {"solvers", driver::Json::array()}};
-    json["caveat"] = feed.caveat();
-    for (const Contender& contender : all) json["solvers"].push_back(contender.json());
-    if (!arguments.json.empty()) driver::writeJson(arguments.json, json);
-  });
-  return ours.hasSolvedAll() ? 0 : driver::kExitUnconverged;
+  Race race(arguments, comm, feed);
+  feed.forEach([&](std::size_t i) { race.run(i); },
+               [&](const std::string& error) { race.finish(error); });
+  return race.haveWeSolvedAll() ? 0 : driver::kExitUnconverged;
 }
 
 }  // namespace bgcrodr::cli

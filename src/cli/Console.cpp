@@ -6,6 +6,7 @@
 #include <iomanip>
 #include <iostream>
 #include <sstream>
+#include <utility>
 
 namespace bgcrodr::cli {
 namespace {
@@ -32,7 +33,7 @@ Console::Console(const detail::Communicator& comm, std::size_t systems)
 void Console::showProgress(int step, double residual) {
   std::ostringstream state;
   state << "step " << step << ", residual " << std::scientific << std::setprecision(1) << residual;
-  showProgress(rows_.size(), state.str());
+  showProgress(finished_, state.str());
 }
 
 void Console::showProgress(std::size_t system, const std::string& state, bool isNew) {
@@ -49,16 +50,19 @@ void Console::clearProgress() {
 }
 
 void Console::add(const std::string& name, const driver::Result& result) {
-  const std::string system = std::to_string(rows_.size());
-  rows_.push_back(row(system, result.iterations, result.operatorApplies, result.seconds,
-                      result.worstResidual(), toString(result.reason),
-                      std::filesystem::path(name).filename()));
+  const std::string system = std::to_string(finished_);
+  if (result.report && result.report->flexible && !std::exchange(isFlexible_, true))
+    print("Flexible Gmres: the right preconditioner may vary");
+  if (finished_++ == 0)
+    print(row("system", "iterations", "applies", "seconds", "residual", "outcome", "matrix"));
+  print(row(system, result.iterations, result.operatorApplies, result.seconds,
+            result.worstResidual(), toString(result.reason),
+            std::filesystem::path(name).filename()));
   if (!result.message.empty()) warn("system " + system + " (" + name + "): " + result.message);
   if (!result.report && result.converged() && result.worstResidual() > result.tolerance) {
     warn("warning: system " + system +
          " is reported as converged, but its recomputed residual is above the tolerance");
   }
-  isFlexible_ = isFlexible_ || (result.report && result.report->flexible);
   total_.iterations += result.iterations;
   total_.operatorApplies += result.operatorApplies;
   total_.seconds += result.seconds;
@@ -71,17 +75,16 @@ void Console::warn(const std::string& message) {
   if (active_) std::cerr << "bgcrodr: " << message << '\n';
 }
 
-void Console::printTable() {
+void Console::printTotal() {
   clearProgress();
-  if (!active_ || rows_.empty()) return;
-  if (isFlexible_) std::cout << "Flexible Gmres: the right preconditioner may vary\n";
-  std::cout << row("system", "iterations", "applies", "seconds", "residual", "outcome", "matrix")
-            << '\n';
-  for (const std::string& line : rows_) std::cout << line << '\n';
-  if (rows_.size() == 1) return;
-  std::cout << row("total", total_.iterations, total_.operatorApplies, total_.seconds,
-                   total_.worstResidual(), total_.converged() ? "converged" : "not converged", "")
-            << '\n';
+  if (finished_ < 2) return;
+  print(row("total", total_.iterations, total_.operatorApplies, total_.seconds,
+            total_.worstResidual(), total_.converged() ? "converged" : "not converged", ""));
+}
+
+void Console::print(const std::string& line) {
+  clearProgress();
+  if (active_) std::cout << line << '\n' << std::flush;
 }
 
 }  // namespace bgcrodr::cli

@@ -2,13 +2,13 @@
 
 #include <chrono>
 #include <string>
-#include <vector>
 
 #include "driver/Sequence.hpp"
 
 namespace bgcrodr::cli {
 
-/// Progress while a sequence is solved, if there is a terminal, and a table at the end.
+/// Progress while a sequence is solved, if there is a terminal, and a line for each system as it
+/// ends.
 class Console {
  public:
   /// Only rank 0 prints. Collective.
@@ -22,16 +22,18 @@ class Console {
   void clearProgress();
   void add(const std::string& name, const driver::Result& result);
   void warn(const std::string& message);
-  void printTable();
+  void printTotal();
 
  private:
+  void print(const std::string& line);
+
   bool active_;
   bool hasTerminal_;
   bool showsProgress_;
   bool isFlexible_ = false;
   std::size_t systems_;
   std::chrono::steady_clock::time_point shown_;
-  std::vector<std::string> rows_;
+  std::size_t finished_ = 0;
   driver::Result total_;
 };
 

@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "bgcrodr/support/Text.hpp"
+#include "driver/Outputs.hpp"
 
 namespace bgcrodr::cli {
 namespace {
@@ -81,8 +82,24 @@ const io::System& Feed::read(std::size_t index) {
   return *system;
 }
 
-std::string Feed::nameOf(std::size_t index) const {
-  return inputs_ ? inputs_->systems()[index].matrix : "";
+driver::SystemFiles Feed::filesOf(std::size_t index) const {
+  return inputs_ ? inputs_->systems()[index] : driver::SystemFiles();
+}
+
+void Feed::checkOutputs() const {
+  onRoot([&] {
+    driver::checkOutputs({{"--json", arguments_.json, driver::OutputKind::Record},
+                          {"--save-space", arguments_.saveSpace, driver::OutputKind::Space}},
+                         inputFiles());
+  });
+}
+
+std::vector<std::string> Feed::inputFiles() const {
+  if (!inputs_) return {};
+  std::vector<std::string> all = {arguments_.parameterFile};
+  for (const driver::SystemFiles& files : inputs_->systems())
+    all.insert(all.end(), {files.matrix, files.rhs, files.guess, files.nullSpace});
+  return all;
 }
 
 driver::Request Feed::request() {
@@ -108,6 +125,19 @@ std::string Feed::caveat() const {
            io::excerpt(arguments_.preconditioner) + ".";
   return "The application's settings of its " + type +
          " are not in the dump; give them with --precond-set.";
+}
+
+void Feed::forEach(const std::function<void(std::size_t)>& take,
+                   const std::function<void(const std::string&)>& finish) const {
+  try {
+    for (std::size_t i = 0; i < size_; ++i) take(i);
+  } catch (const std::bad_alloc&) {
+    throw;  // Perhaps on this rank alone.
+  } catch (const std::exception& error) {
+    finish(error.what());
+    throw;
+  }
+  finish("");
 }
 
 void Feed::onRoot(const std::function<void()>& work) const {

@@ -16,9 +16,14 @@ class Feed {
   Feed(const SolveArguments& arguments, const detail::Communicator& comm);
 
   std::size_t size() const { return size_; }
-  /// Empty but on rank 0, as is the name of its matrix.
+  /// Empty but on rank 0, as are the names of its files.
   const io::System& read(std::size_t index);
-  std::string nameOf(std::size_t index) const;
+  driver::SystemFiles filesOf(std::size_t index) const;
+
+  /// Throws unless --json and --save-space may be written.
+  void checkOutputs() const;
+  /// Every file that is read, but for the recycle space. Empty but on rank 0.
+  std::vector<std::string> inputFiles() const;
 
   /// For a dump: what the tools cannot reproduce of the application's preconditioner. Empty but on
   /// rank 0.
@@ -29,6 +34,9 @@ class Feed {
   /// Each is printed once, when it arises.
   const std::vector<std::string>& notes() const { return notes_; }
 
+  /// `finish` is called after an error too, with its text.
+  void forEach(const std::function<void(std::size_t)>& take,
+               const std::function<void(const std::string&)>& finish) const;
   void onRoot(const std::function<void()>& work) const;
 
  private:

@@ -1,13 +1,12 @@
 #include <cmath>
-#include <filesystem>
 #include <iostream>
 
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
 #include "cli/Commands.hpp"
+#include "cli/SequenceWriter.hpp"
 #include "driver/Problems.hpp"
 #include "gallery/MeshSequences.hpp"
-#include "io/Write.hpp"
 
 namespace bgcrodr::cli {
 namespace {
@@ -81,26 +80,19 @@ void write(const GenerateArguments& arguments) {
   if (bytes > detail::freeMemory() || plan.rows > 2e9) {
     throw std::length_error("this problem is too large: it needs " + detail::describeBytes(bytes));
   }
-  prepareFolder(arguments.out);
   const gallery::Source next = plan.start();
   const int systems = arguments.systems.value_or(plan.systems);
-  const auto path = [&](const char* letter, int i) {
-    return arguments.out + "/" + letter + "_" + std::to_string(i) + ".mtx";
-  };
+  io::System system = next();
+  SequenceWriter writer(arguments.out, systems, system.nullSpace.has_value());
   for (int i = 0; i < systems; ++i) {
-    const io::System system = next();
-    io::writeMatrixMarket(path("A", i), system.matrix);
-    io::writeMatrixMarket(path("B", i), system.rhs);
-    if (i == 0 && system.nullSpace)
-      io::writeMatrixMarket(arguments.out + "/null_space.mtx", *system.nullSpace);
-    if (i + 1 < systems) continue;
-    std::cout << "wrote " << systems << " systems with " << system.rhs.rows << " rows and "
-              << system.rhs.cols << " right-hand sides to " << arguments.out << '\n';
+    if (i > 0) {
+      system = {};
+      system = next();
+    }
+    writer.write(i, system);
   }
-  if (std::filesystem::exists(path("A", systems))) {
-    std::cerr << "bgcrodr: warning: " << path("A", systems)
-              << " is left from an earlier sequence\n";
-  }
+  std::cout << "wrote " << systems << " systems with " << system.rhs.rows << " rows and "
+            << system.rhs.cols << " right-hand sides to " << arguments.out << '\n';
 }
 
 }  // namespace

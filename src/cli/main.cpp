@@ -66,7 +66,7 @@ void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
   c.add_option("--solver", a.solver, "Any Belos factory name")->capture_default_str();
   c.add_option("--out", a.out, "Write x_0.mtx, x_1.mtx, ... here")->type_name("DIR");
   c.add_option("--load-space", a.loadSpace, "Start from this recycle space")->type_name("FILE");
-  c.add_option("--save-space", a.saveSpace, "Save the recycle space at the end")->type_name("FILE");
+  c.add_option("--save-space", a.saveSpace, "Save the recycle space here")->type_name("FILE");
 }
 
 void addGenerate(CLI::App& app, GenerateArguments& a) {
@@ -77,9 +77,9 @@ void addGenerate(CLI::App& app, GenerateArguments& a) {
       ->transform(oneOf({"double-glazing", "convection-diffusion-3d", "newton", "time-stepping",
                          "helmholtz", "random-media", "mesh-diffusion", "mesh-elasticity",
                          "mesh-transport"}));
-  c.add_option("LEVEL,--level", a.level, "double-glazing: n = (2^LEVEL - 1)^2 [7]")
+  c.add_option("--level", a.level, "double-glazing: n = (2^level - 1)^2 [7]")
       ->check(CLI::Range(1, 15));
-  c.add_option("SYSTEMS,--systems", a.systems, "Length of the sequence [10, 4, 7, 60, 5, 10]")
+  c.add_option("--systems", a.systems, "Length of the sequence [10, 4, 7, 60, 5, 10]")
       ->check(positive);
   c.add_option("--size", a.size, "The others: grid points per side [63, 119, 200, 100, 300]")
       ->check(positive);

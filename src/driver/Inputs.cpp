@@ -9,7 +9,6 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
-#include <map>
 #include <utility>
 
 #include "bgcrodr/support/Text.hpp"
@@ -20,63 +19,6 @@ namespace bgcrodr::driver {
 namespace {
 
 namespace fs = std::filesystem;
-
-// Pads every number with zeros, so that names compare in numerical order.
-std::string sortKey(const std::string& name, std::size_t digits = 24) {
-  std::string key;
-  for (std::size_t at = 0; at < name.size();) {
-    const std::size_t end = std::min(name.find_first_not_of("0123456789", at), name.size());
-    if (end == at) {
-      key += name[at++];
-      continue;
-    }
-    key += digits == 0
-               ? "#"
-               : std::string(digits - std::min(digits, end - at), '0') + name.substr(at, end - at);
-    at = end;
-  }
-  return key;
-}
-
-bool isBefore(const std::string& a, const std::string& b) { return sortKey(a) < sortKey(b); }
-
-// A folder's files by their labels, "7" for A_7.mtx.gz and "" for A.mtx, in numerical order.
-std::map<std::string, SystemFiles> filesByLabel(const fs::path& folder) {
-  const std::map<char, std::string SystemFiles::*> roles = {{'A', &SystemFiles::matrix},
-                                                            {'B', &SystemFiles::rhs},
-                                                            {'b', &SystemFiles::rhs},
-                                                            {'X', &SystemFiles::guess}};
-  std::map<std::string, SystemFiles> found;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename();
-    const std::string ending = entry.path().extension();
-    const bool isPart =
-        name.size() > 2 && roles.count(name[0]) > 0 && (name[1] == '_' || name[1] == '.');
-    if (!isPart || ending == ".tmp" || ending == ".info" || io::continuesHypreFile(entry.path()))
-      continue;
-    const std::string label = name.substr(1, name.find('.') - 1);
-    std::string& slot = found[sortKey(label) + ' ' + label].*roles.at(name[0]);
-    if (!slot.empty())
-      throw io::InputError({entry.path()}, "this and " + slot + " are for the same system");
-    slot = entry.path();
-  }
-  return found;
-}
-
-// Empty if there is none.
-std::string nullSpaceIn(const fs::path& folder) {
-  std::string found;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string ending = entry.path().extension();
-    if (entry.path().filename().string().rfind("null_space.", 0) != 0 || ending == ".tmp" ||
-        ending == ".info" || io::continuesHypreFile(entry.path()))
-      continue;
-    if (!found.empty())
-      throw io::InputError({entry.path()}, "this and " + found + " are both null spaces");
-    found = entry.path();
-  }
-  return found;
-}
 
 // From lines NAME=VALUE. Names of later releases are passed over.
 DumpedPreconditioner readPreconditioner(const fs::path& path) {
@@ -118,7 +60,7 @@ void requireReadable(const std::string& path) {
 
 Inputs::Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
                std::vector<std::string> guesses, io::ReadOptions options)
-    : options_(std::move(options)) {
+    : options_(std::move(options)), vectorOptions_(options_) {
   for (auto* paths : {&matrices, &rhs, &guesses}) {
     std::for_each(paths->begin(), paths->end(), requireReadable);
     if (!paths->empty())
@@ -126,10 +68,11 @@ Inputs::Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
                    paths->end());
   }
   for (const std::string& path : matrices)
-    fs::is_directory(path) ? addFolder(path) : addFile({path, "", ""});
+    fs::is_directory(path) ? addFolder(path, rhs.empty()) : addFile({path, "", ""});
   if (systems_.size() == 1 && rhs.size() > 1) systems_.resize(rhs.size(), SystemFiles(systems_[0]));
   distribute("--rhs", rhs, &SystemFiles::rhs, systems_);
   distribute("--x0", guesses, &SystemFiles::guess, systems_);
+  requireAllOrNoRhs();
 }
 
 void Inputs::useNullSpace(const std::string& path) {
@@ -145,28 +88,33 @@ void Inputs::addFile(const SystemFiles& files) {
     systems_.push_back({files.matrix, files.rhs, files.guess, part, files.nullSpace});
 }
 
-// A right-hand side without a matrix of its own goes with the last one before it.
-void Inputs::addFolder(const std::string& folder) {
-  std::map<std::string, SystemFiles> found = filesByLabel(folder);
-  const auto hasMatrix = [](const auto& entry) { return !entry.second.matrix.empty(); };
-  if (std::none_of(found.begin(), found.end(), hasMatrix))
-    throw io::InputError({folder}, "the folder holds no file A_*");
-  const bool hasNumbered = std::any_of(std::next(found.begin(), static_cast<int>(found.count(" "))),
-                                       found.end(), hasMatrix);
-  const std::string nullSpace = nullSpaceIn(folder);
-  if (dumped_.type.empty()) dumped_ = readPreconditioner(fs::path(folder) / "preconditioner.txt");
-  std::string matrix;
-  for (auto& [label, files] : found) {
-    const bool isBare = label == " " && found.size() > 1;
-    if (!files.matrix.empty() && !(isBare && hasNumbered)) matrix = files.matrix;
-    if (isBare || matrix.empty() || (files.matrix.empty() && files.rhs.empty())) {
-      for (const std::string& path : {files.matrix, files.rhs, files.guess}) {
-        if (!path.empty() && path != matrix)
-          notes_.push_back(path + ": it goes with no system, and is not used");
-      }
-    } else {
-      addFile({matrix, files.rhs, files.guess, 0, nullSpace});
-    }
+void Inputs::addFolder(const std::string& path, bool takesRhs) {
+  const Folder folder = listFolder(path);
+  if (dumped_.type.empty()) dumped_ = readPreconditioner(fs::path(path) / "preconditioner.txt");
+  for (const std::string& file : folder.unused)
+    notes_.push_back(file + ": it goes with no system, and is not used");
+  const std::size_t first = systems_.size();
+  for (const SystemFiles& files : folder.systems) addFile(files);
+  if (!takesRhs || folder.stranger.empty() || hasRhs(systems_[first])) return;
+  throw io::InputError({folder.stranger},
+                       "this may be the right-hand side that " + systems_[first].matrix +
+                           " lacks; give it by --rhs, or name the matrices to solve for all ones");
+}
+
+bool Inputs::hasRhs(const SystemFiles& files) {
+  if (!files.rhs.empty()) return true;
+  return fs::is_regular_file(files.matrix) && open(files.matrix).at(files.part)().rhs;
+}
+
+void Inputs::requireAllOrNoRhs() {
+  const auto given = std::find_if(systems_.begin(), systems_.end(),
+                                  [](const SystemFiles& files) { return !files.rhs.empty(); });
+  if (given == systems_.end()) return;
+  for (const SystemFiles& files : systems_) {
+    if (hasRhs(files)) continue;
+    throw io::InputError(
+        {files.matrix},
+        "it has no right-hand side, although there are others, such as " + given->rhs);
   }
 }
 
@@ -191,6 +139,7 @@ const io::System& Inputs::read(std::size_t index) {
       throw io::InputError({files.matrix}, "several systems must come from a regular file");
     }
     io::MatrixFile file = readers_.at(files.part)();
+    vectorOptions_.petscScalarOfMatrix = file.petscScalar;
     system_ = {std::move(file.matrix), {}, {}, std::move(file.preconditioning)};
     if (!files.nullSpace.empty() && (!nullSpace || nullSpace->rows != system_.matrix.rows))
       nullSpace = readVectors(files.nullSpace, std::nullopt);
@@ -213,6 +162,7 @@ const io::System& Inputs::read(std::size_t index) {
   } else {
     system_.rhs = io::DenseMatrix(system_.matrix.rows, 1);
     system_.rhs.values.real.assign(system_.matrix.rows, 1.0);
+    notes_.push_back(files.matrix + ": there is no right-hand side, so b is all ones");
   }
   system_.guess.reset();
   if (!files.guess.empty()) system_.guess = readVectors(files.guess, system_.rhs.cols);
@@ -221,23 +171,11 @@ const io::System& Inputs::read(std::size_t index) {
 
 io::DenseMatrix Inputs::readVectors(const std::string& path, std::optional<int> cols) {
   const io::Content content = io::Content::ofFile(path);
-  io::DenseMatrix vectors = io::readVectors(content, system_.matrix.rows, cols, options_);
+  io::DenseMatrix vectors = io::readVectors(content, system_.matrix.rows, cols, vectorOptions_);
   notes_.insert(notes_.end(), content.notes().begin(), content.notes().end());
   return vectors;
 }
 
 std::vector<std::string> Inputs::takeNotes() { return std::exchange(notes_, {}); }
-
-std::string orderWarning(const std::vector<std::string>& files) {
-  for (std::size_t i = 1; i < files.size(); ++i) {
-    const std::string& earlier = files[i - 1];
-    const std::string& later = files[i];
-    if (sortKey(earlier, 0) != sortKey(later, 0) || earlier.size() <= later.size()) continue;
-    if (!isBefore(later, earlier)) continue;
-    return "warning: " + earlier + " comes before " + later +
-           ", and order matters to recycling; pass their folder to have them in numerical order";
-  }
-  return {};
-}
 
 }  // namespace bgcrodr::driver

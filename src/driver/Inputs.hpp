@@ -5,19 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "driver/Folder.hpp"
 #include "io/Matrices.hpp"
 #include "io/Read.hpp"
 
 namespace bgcrodr::driver {
-
-/// Empty where there is none.
-struct SystemFiles {
-  std::string matrix;
-  std::string rhs;
-  std::string guess;
-  std::size_t part = 0;  ///< Which of the systems in the matrix file.
-  std::string nullSpace = {};
-};
 
 /// What a dump has recorded of the application's preconditioner.
 struct DumpedPreconditioner {
@@ -28,8 +20,8 @@ struct DumpedPreconditioner {
 /// A sequence in files. It holds one system at a time, and reads a matrix that stays only once.
 class Inputs {
  public:
-  /// A folder among `matrices` stands for its files A_*, B_* or b_*, and X_*, in numerical order.
-  /// Throws if a file is missing or the counts do not match.
+  /// A folder among `matrices` stands for its systems. Throws if a file is missing, if the counts
+  /// do not match, or if only some systems have a right-hand side.
   Inputs(std::vector<std::string> matrices, std::vector<std::string> rhs,
          std::vector<std::string> guesses, io::ReadOptions options = {});
 
@@ -45,11 +37,14 @@ class Inputs {
 
  private:
   void addFile(const SystemFiles& files);
-  void addFolder(const std::string& folder);
+  void addFolder(const std::string& path, bool takesRhs);
+  bool hasRhs(const SystemFiles& files);
+  void requireAllOrNoRhs();
   const std::vector<std::function<io::MatrixFile()>>& open(const std::string& path);
   io::DenseMatrix readVectors(const std::string& path, std::optional<int> cols);
 
   io::ReadOptions options_;
+  io::ReadOptions vectorOptions_;
   std::vector<SystemFiles> systems_;
   std::vector<std::string> notes_;
   std::optional<io::Content> content_;  ///< Of the matrix file that is open.
@@ -59,8 +54,5 @@ class Inputs {
   io::System system_;
   DumpedPreconditioner dumped_;
 };
-
-/// A warning if the files are in a shell's order, A_10 before A_2; otherwise empty.
-std::string orderWarning(const std::vector<std::string>& files);
 
 }  // namespace bgcrodr::driver

@@ -45,7 +45,10 @@ int runProgram(const char* name, int argc, char** argv,
   } catch (const std::exception& error) {
     if (comm.rank() == 0) std::cerr << name << ": " << cause(error.what()) << '\n';
   }
-  std::cout.flush();
+  if (!comm.all(std::cout.flush().good())) {
+    if (comm.rank() == 0) std::cerr << name << ": cannot write to the standard output\n";
+    status = kExitBadInput;
+  }
   Kokkos::finalize();
   MPI_Finalize();
   return status;

@@ -1,6 +1,7 @@
 """Running the tools, and checking their answers independently."""
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -46,6 +47,7 @@ class ToolTest(unittest.TestCase):
         return json.loads((self.folder / "out.json").read_text())["systems"]
 
     def generate(self, level, systems, *more):
+        shutil.rmtree(self.folder / "g", ignore_errors=True)
         self.run_tool("bgcrodr", "generate", "double-glazing", "--level", level, "--systems", systems,
                       "--out", "g", *more)
         return self.folder / "g"

@@ -12,14 +12,14 @@ import scipy.sparse
 from support import SHARED, ToolTest, needs_shared
 
 
-def petsc(*objects):
+def petsc(*objects, scalar=">f8"):
     data = b""
     for item in objects:
         if scipy.sparse.issparse(item):
             integers, values = [1211216, *item.shape, item.nnz, *np.diff(item.indptr), *item.indices], item.data
         else:
             integers, values = [1211214, len(item)] if item.ndim == 1 else [1211216, *item.shape, -1], item
-        data += np.array(integers, ">i4").tobytes() + values.astype(">f8").tobytes()
+        data += np.array(integers, ">i4").tobytes() + values.astype(scalar).tobytes()
     return data
 
 
@@ -96,7 +96,55 @@ class Files(ToolTest):
         self.assertEqual(len(self.solve("f", ranks=2)), 2)
         self.assert_solution(0, self.a, self.b)
         self.assert_solution(1, 2 * self.a, block)
-        self.assertIn("read as double", self.notes())
+        self.assertEqual(self.notes(), "")
+
+    def test_petsc_files_of_doubles_draw_no_note(self):
+        rough = self.a.copy()
+        rough.data *= np.random.default_rng(1).lognormal(0, 0.1, rough.nnz)
+        for a in (0.1 * self.a, 4096 * self.a, 2.1e11 * rough, rough.astype(np.float32).astype(float)):
+            (self.folder / "f").write_bytes(petsc(a, self.b))
+            self.solve("f")
+            self.assert_solution(0, a, self.b)
+            self.assertEqual(self.notes(), "")
+
+    def test_petsc_complex_floats_are_read_or_refused(self):
+        a = self.a.astype(np.complex64)
+        a.data += 0.1j * np.random.default_rng(2).standard_normal(a.nnz).astype(np.float32)
+        (self.folder / "a").write_bytes(petsc(a, scalar=">c8"))
+        (self.folder / "b").write_bytes(petsc(np.ones(12), scalar=">c8"))
+        self.solve("a", "--rhs", "b")
+        self.assert_solution(0, a, np.ones(12))
+        shifted = (self.a + 0.5j * scipy.sparse.identity(12)).tocsr()
+        (self.folder / "a").write_bytes(petsc(shifted, self.b, scalar=">c8"))
+        self.assertIn("--petsc-scalar", self.run_tool("bgcrodr", "solve", "a", status=2).stderr)
+        self.solve("a", "--petsc-scalar", "complex-float")
+        self.assert_solution(0, shifted, self.b)
+
+    def test_what_numpy_and_scipy_save(self):
+        block = np.column_stack([self.b, self.b**2])
+        cases = [(self.a, self.b), (self.a.tocsc().astype(np.float32), block), (self.a.todia(), block.astype(">i2")),
+                 (self.a.tocoo() * (1 + 2j), np.asfortranarray(block * 1j, np.complex64)),
+                 (self.a.tobsr((2, 3)), self.b[None, :]), ((4 * self.a).astype(np.int64), self.b > 0)]
+        for i, (a, b) in enumerate(cases):
+            scipy.sparse.save_npz(self.folder / f"A_{i}.npz", a, compressed=i % 2 == 0)
+            np.save(self.folder / f"b_{i}.npy", b)
+        np.save(self.folder / "A_6.npy", self.a.toarray())
+        np.savez(self.folder / "b_6.npz", load=self.b)
+        np.savez_compressed(self.folder / "A_7.npz", A=self.a.toarray().T, b=block)
+        self.solve(".")
+        for i, (a, b) in enumerate([*cases, (self.a, self.b), (self.a.T, block)]):
+            self.assert_solution(i, a, b)
+
+    def test_numpy_files_that_cannot_be_read_say_why(self):
+        np.savez(self.folder / "object.npz", self.a)
+        np.savez(self.folder / "parts.npz", data=self.a.data, indices=self.a.indices, indptr=self.a.indptr)
+        np.savez(self.folder / "outside.npz", format="coo", shape=[2, 2], data=[1.0], row=[2], col=[0])
+        np.save(self.folder / "nan.npy", np.full((2, 2), np.nan))
+        np.save(self.folder / "cube.npy", np.ones((2, 2, 2)))
+        (self.folder / "cut.npy").write_bytes((self.folder / "cube.npy").read_bytes()[:-1])
+        for name, cause in (("object.npz", "save_npz"), ("parts.npz", "data.npy, indices.npy"), ("nan.npy", "NaN"),
+                            ("outside.npz", "outside"), ("cube.npy", "3 dimensions"), ("cut.npy", "truncated")):
+            self.assertIn(cause, self.run_tool("bgcrodr", "solve", name, status=2).stderr)
 
     def test_petsc_preconditioning_matrix(self):
         (self.folder / "f").write_bytes(petsc(self.a, scipy.sparse.identity(12, format="csr"), self.b))

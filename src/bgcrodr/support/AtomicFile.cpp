@@ -15,13 +15,13 @@ namespace fs = std::filesystem;
 AtomicFile::AtomicFile(const std::string& path) : path_(path) {
   std::error_code ignored;
   if (fs::is_directory(path, ignored)) fail(EISDIR);
-  const bool isStream = fs::is_other(path, ignored) || path.rfind("/dev/std", 0) == 0;
-  if (!isStream) {
+  if (!isStream(path)) {
     // A link stays a link: the file it names is the one replaced.
     if (fs::is_symlink(path, ignored) && fs::exists(path, ignored)) path_ = fs::canonical(path);
     temporary_ = path_ + "." + std::to_string(getpid()) + ".tmp";
   }
-  file_ = isStream ? std::fopen(path_.c_str(), "ab") : std::fopen(temporary_.c_str(), "wb");
+  file_ =
+      temporary_.empty() ? std::fopen(path_.c_str(), "ab") : std::fopen(temporary_.c_str(), "wb");
   if (file_ == nullptr) fail(errno);
 }
 
@@ -55,6 +55,11 @@ void AtomicFile::commit() {
 
 void AtomicFile::fail(int error) const {
   throw std::runtime_error(path_ + ": cannot write: " + std::strerror(error));
+}
+
+bool isStream(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path.rfind("/dev/std", 0) == 0;
 }
 
 void writeFile(const std::string& path, std::string_view text) {

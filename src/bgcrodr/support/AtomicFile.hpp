@@ -30,6 +30,9 @@ class AtomicFile {
   std::FILE* file_ = nullptr;
 };
 
+/// A device or a pipe, which is appended to.
+bool isStream(const std::string& path);
+
 void writeFile(const std::string& path, std::string_view text);
 
 }  // namespace bgcrodr::detail
