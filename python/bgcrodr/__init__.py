@@ -8,10 +8,10 @@ import atexit
 import os
 
 from . import _core
-from ._ilu import Ilu, Ilu0, ilu, ilu0
+from ._ilu import Ilu, ilu, ilu0
 from ._solver import Report, Solver
 
-__all__ = ["Ilu", "Ilu0", "Report", "Solver", "ilu", "ilu0"]
+__all__ = ["Ilu", "Report", "Solver", "ilu", "ilu0"]
 __version__ = _core.version
 
 atexit.register(_core.close)

@@ -56,8 +56,7 @@ class Ilu(LinearOperator):  # type: ignore[misc]
         return np.moveaxis(solved.reshape(rows_first.shape), 0, -2)
 
 
-class Ilu0(Ilu):
-    """The inverse of an incomplete LU factorization without fill; see `ilu0`."""
+Ilu0 = Ilu  # Stored pickles name it.
 
 
 def ilu(A: Any, fill: int = 0) -> Ilu:
@@ -68,6 +67,6 @@ def ilu(A: Any, fill: int = 0) -> Ilu:
     return Ilu(A, fill)
 
 
-def ilu0(A: Any) -> Ilu0:
+def ilu0(A: Any) -> Ilu:
     """The same as `ilu` without fill."""
-    return Ilu0(A)
+    return Ilu(A)

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import scipy.optimize
@@ -99,6 +100,13 @@ class Factors(Case):
             self.solves(self.a, columns(144, seed=2), 1e-10, solver := clone(self.solver))
             self.assertGreater(solver.report.inherited_vectors, 0)
             self.solves(self.a, self.b, solver=clone(bgcrodr.Solver()))
+
+    def test_pickled_factors_of_an_earlier_release_open(self):
+        a = np.diag([4.0] * 5) + np.diag([-1.5] * 4, -1) + np.diag([-0.25] * 4, 1)
+        stored = pickle.loads((Path(__file__).parents[1] / "data/version1-factors.pickle").read_bytes())
+        self.assertEqual([m.fill for m in stored], [0, 1])
+        for m in stored:
+            np.testing.assert_allclose(m @ a, np.eye(5), atol=1e-14)
 
     def test_the_advice_keeps_good_factors_and_renews_bad_ones(self):
         renewals, m = [], None
