@@ -51,7 +51,8 @@ class Defaults(ToolTest):
         for a, b in ((gaussian, np.ones((48, 1))), (shift(24), unit(24, 0)), (shift(250), unit(250, 0))):
             system = self.solved([(a, b)])[0]
             self.assertLessEqual(system["operator_applies"], 2 * len(b))
-            self.assertTrue(system["choices"])
+            self.assertGreaterEqual(system["num_blocks"], len(b))
+            self.assertRegex(system["choices"][-1], rf"^m {system['num_blocks']}, k \d+: shorter cycles gained")
 
     def test_stagnation_names_the_limit_and_an_orthogonal_matrix_is_not_singular(self):
         for n, words, limit in ((24, settings(Num_Blocks=10), "Num Blocks"), (400, [], "Memory Budget")):

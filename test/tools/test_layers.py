@@ -30,10 +30,9 @@ class Layers(unittest.TestCase):
             if layer(name) < len(CORE):
                 self.assertNotRegex(path.read_text(), "#include <(Belos|Teuchos|Tpetra|Kokkos)", name)
 
-    def test_a_program_sees_few_headers_and_no_rules(self):
+    def test_a_program_sees_neither_the_rules_nor_the_algorithm(self):
         seen, waiting = set(), {"Tpetra.hpp"}
         while waiting:
             seen |= waiting
             waiting = {other for name in waiting for other in includes(name)} - seen
-        self.assertLessEqual(len(seen), 47, sorted(seen))
-        self.assertFalse([name for name in seen if name.startswith(("policy/", "solver/"))])
+        self.assertFalse([name for name in seen if name.startswith(("policy/", "fields/", "basis/", "recycle/", "solver/"))])

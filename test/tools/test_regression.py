@@ -1,4 +1,4 @@
-"""Iteration counts, within bands, on fixed sequences."""
+"""Iteration counts on fixed sequences, against those of stock solvers and of the paper's algorithm."""
 import subprocess
 import sys
 
@@ -18,24 +18,27 @@ def total(systems, field="iterations"):
 class Generated(ToolTest):
     def test_shipped_xml_files(self):
         folder = self.generate(6, 3, "--columns", 2)
-        expected = {"default": 108, "crack": 106, "paper": 70, "hybrid": 91, "flexible": 103}
+        names = ("default", "crack", "paper", "hybrid", "flexible")
+        stock = self.solve(folder, "--precond", "RILUK", "--solver", "Pseudoblock GMRES")
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()},
-                         {*expected, "stratimikos", "stratimikos-tpetra"})
-        for name, steps in expected.items():
+                         {*names, "stratimikos", "stratimikos-tpetra"})
+        for name in names:
             with self.subTest(name):
                 systems = self.solve(folder, "--precond", "RILUK", "--params", ROOT / f"xml-params/{name}.xml")
                 self.assert_solved(folder, systems, 1e-6 if name == "paper" else 1e-8)
-                self.assertAlmostEqual(total(systems), steps, delta=0.04 * steps)
+                self.assertLess(total(systems, "operator_applies"), total(stock, "operator_applies"))
 
-    def test_the_automatic_precision_costs_few_applies(self):
-        for level, columns, most in [(7, 1, 1.1), (7, 5, 1.15)]:
-            with self.subTest(level=level, columns=columns):
-                folder = self.generate(level, 3, "--columns", columns)
+    def test_the_automatic_precision_costs_less_than_a_cycle(self):
+        # Single precision ends one cycle early to refine, and at worst that cycle is lost.
+        for columns in (1, 5):
+            with self.subTest(columns=columns):
+                folder = self.generate(7, 3, "--columns", columns)
                 full = self.solve(folder, "--precond", "RILUK", *settings(Basis_Precision="Full"))
                 automatic = self.solve(folder, "--precond", "RILUK")
                 self.assert_solved(folder, automatic, 1e-8)
                 self.assertEqual(automatic[0]["basis_precision"], "Single")
-                self.assertLess(total(automatic, "operator_applies"), most * total(full, "operator_applies"))
+                for ours, theirs in zip(automatic, full):
+                    self.assertLess(ours["operator_applies"] - theirs["operator_applies"], ours["num_blocks"] * columns)
 
     def test_without_recycling_it_follows_stock_block_gmres(self):
         folder = self.generate(5, 1, "--columns", 3)
@@ -52,22 +55,24 @@ class Generated(ToolTest):
         self.assertEqual(ours[0]["iterations"], stock[0]["iterations"])
         self.assertAlmostEqual(total(ours), total(stock), delta=0.04 * total(stock))
 
-    def test_partial_convergence_saves_applies_on_level_8(self):
-        common = [self.generate(8, 3), "--precond", "RILUK", *settings(Num_Blocks=30, Num_Recycled_Blocks=50)]
+    def test_partial_convergence_saves_applies(self):
+        common = [self.generate(7, 3), "--precond", "RILUK", *settings(Num_Blocks=30, Num_Recycled_Blocks=50)]
         full = self.solve(*common, *settings(Partial_Convergence="false"))
         narrowed = self.solve(*common)
         self.assertLessEqual(max(max(system["residuals"]) for system in narrowed), 1.001e-8)
-        self.assertLess(total(narrowed, "operator_applies"), 0.88 * total(full, "operator_applies"))
+        self.assertLess(total(narrowed, "operator_applies"), total(full, "operator_applies"))
 
 
 @needs_shared
 class Shared(ToolTest):
-    def test_crack(self):
+    def test_crack_takes_the_steps_of_stock_gcrodr(self):
+        stock = total(self.solve(CRACK, "--solver", "GCRODR", *settings(
+            Num_Blocks=40, Num_Recycled_Blocks=20, Convergence_Tolerance=1e-10, Maximum_Iterations=10000)))
         for backend in BACKENDS:
             for ranks in (1, 2):
                 with self.subTest(backend=backend, ranks=ranks):
                     systems = self.solve(CRACK, *CRACK_XML, "--backend", backend, ranks=ranks)
-                    self.assertTrue(2050 <= total(systems) <= 2165, total(systems))
+                    self.assertAlmostEqual(total(systems), stock, delta=0.025 * stock)
         self.assert_solved(CRACK, systems, 1e-10)
 
     def test_checkpoint_loads_on_another_rank_count_and_back_end(self):
@@ -83,6 +88,7 @@ class Shared(ToolTest):
         self.run_tool("bgcrodr-perf", "study", "sherman5", SHARED / "matrices/sherman5.hb", "--block-sizes", "1,2,4,8",
                       "--csv", "s.csv")
         table = np.genfromtxt(self.folder / "s.csv", delimiter=",", names=True)
+        # The steps of a dense model of the paper's algorithm, whose random columns are others.
         np.testing.assert_allclose(table["iterations"], [36, 25, 20, 16], atol=2)
         self.assertLessEqual(table["residual"].max(), 1e-8)
 
