@@ -1,4 +1,4 @@
-"""Run clang-tidy on every source file of a build:  tidy.py BUILD_FOLDER
+"""Run clang-tidy on the source files of a build, or only on some:  tidy.py BUILD_FOLDER [FILE...]
 
 Most of its time goes into Trilinos's headers, so the files of a folder that have the same flags are
 checked as one. If that fails, perhaps only because private names clash, they are checked one by one.
@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+Batch = tuple[list[str], list[Path]]  # Flags, and the sources that have them.
 
 
 def batch_of(source: Path) -> Path:
@@ -33,7 +34,7 @@ def sources_in(file: Path, build: Path) -> list[Path]:
     return [Path(part) for part in re.findall(r'#include "(.*\.cpp)"', file.read_text())] if file.exists() else []
 
 
-def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
+def batches(build: Path) -> list[Batch]:
     groups = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
@@ -42,6 +43,26 @@ def batches(build: Path) -> list[tuple[list[str], list[Path]]]:
             groups[flags, batch_of(source)].append(source)
     # The tests take longest, so they go first.
     return [(list(flags), sources) for (flags, _), sources in reversed(groups.items())]
+
+
+def readers_of(header: Path, sources: set[Path]) -> set[Path]:
+    """One source that includes the header, by as few others as can be. Its namesake is preferred."""
+    texts = {file: file.read_text() for tree in ("src", "perf", "python", "test", "examples")
+             for file in (ROOT / tree).rglob("*.[ch]pp")}
+    reached = {header}
+    while not reached & sources:
+        names = {str(file.relative_to(top)) for file in reached for top in file.parents}
+        more = {file for file, text in texts.items() if names.intersection(re.findall(r'#include "(.*)"', text))}
+        if more <= reached:
+            return set()
+        reached |= more
+    return {min(reached & sources, key=lambda source: (source.stem != header.stem, source))}
+
+
+def narrowed(every: list[Batch], files: list[Path]) -> list[Batch]:
+    sources = {source for _, some in every for source in some}
+    wanted = {source for file in files if file.suffix in (".cpp", ".hpp", ".h") for source in readers_of(file, sources)}
+    return [(flags, kept) for flags, some in every if (kept := [source for source in some if source in wanted])]
 
 
 def check(flags: list[str], sources: list[Path]) -> bool:
@@ -57,9 +78,11 @@ def check(flags: list[str], sources: list[Path]) -> bool:
 
 
 def main() -> int:
+    every = batches(Path(sys.argv[1]))
+    chosen = narrowed(every, [Path(name).resolve() for name in sys.argv[2:]]) if sys.argv[2:] else every
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = list(pool.map(lambda batch: check(*batch), batches(Path(sys.argv[1]))))
-    return 0 if passed and all(passed) else 1
+        passed = list(pool.map(lambda batch: check(*batch), chosen))
+    return 0 if every and all(passed) else 1
 
 
 if __name__ == "__main__":

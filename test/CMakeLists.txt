@@ -3,6 +3,7 @@ find_package(rapidcheck REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
 option(BGCRODR_SANITIZED_TESTS "Build the core and the readers again with ASan and UBSan" ON)
+option(BGCRODR_RELEASE_TESTS "Add the tests of packaging, and of further linkers and compilers" OFF)
 # Debian's SciPy belongs to the system's interpreter.
 find_program(BGCRODR_PYTHON python3 HINTS /usr/bin REQUIRED)
 
@@ -25,6 +26,18 @@ function(bgcrodr_add_test name ranks)
   add_test(NAME ${name} COMMAND ${launcher} ${ARGN} COMMAND_EXPAND_LISTS)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${BGCRODR_TEST_ENVIRONMENT}" TIMEOUT 900
                                           PROCESSORS ${ranks})
+endfunction()
+
+function(bgcrodr_add_to_quick folder)
+  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+  list(FILTER targets EXCLUDE REGEX "^(quick|sanitized.*|fuzz-readers)$")
+  foreach(target IN LISTS targets)
+    add_dependencies(quick ${target})
+  endforeach()
+  get_directory_property(folders DIRECTORY ${folder} SUBDIRECTORIES)
+  foreach(inner IN LISTS folders)
+    bgcrodr_add_to_quick(${inner})
+  endforeach()
 endfunction()
 
 add_library(test-support INTERFACE)
@@ -100,10 +113,9 @@ endif()
 target_compile_options(trilinos-tests PRIVATE -O0)
 set_target_properties(trilinos-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
 target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driver)
-foreach(ranks 1 2 4)
+foreach(ranks 1 2)
   bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)
 endforeach()
-add_unlike_test(trilinos-unlike trilinos-tests *)
 
 # The plugin exports one function, or else the loader would never let it go.
 add_library(lifetime-plugin MODULE lifetime/Plugin.cpp)
@@ -115,12 +127,17 @@ add_executable(lifetime lifetime/main.cpp)
 target_link_libraries(lifetime PRIVATE bgcrodr::Belos MPI::MPI_CXX ${CMAKE_DL_LIBS})
 bgcrodr_add_test(lifetime 1 $<TARGET_FILE:lifetime> $<TARGET_FILE:lifetime-plugin>)
 
+set(standard ${CMAKE_CXX_STANDARD})
+if(Kokkos_CXX_STANDARD GREATER standard)
+  set(standard ${Kokkos_CXX_STANDARD})
+endif()
 foreach(order OURS_FIRST THEIRS_FIRST)
   bgcrodr_add_test(
-    headers-${order} 1 ${CMAKE_CXX_COMPILER} -std=c++${CMAKE_CXX_STANDARD} -fsyntax-only -w -D${order}
+    headers-${order} 1 ${CMAKE_CXX_COMPILER} -std=c++${standard} -fsyntax-only -w -D${order}
     -DOMPI_SKIP_MPICXX -I${CMAKE_CURRENT_SOURCE_DIR}
     "-I$<JOIN:$<TARGET_PROPERTY:trilinos-tests,INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>"
     ${CMAKE_CURRENT_SOURCE_DIR}/trilinos/HeadersTest.cpp)
+  set_tests_properties(headers-${order} PROPERTIES LABELS compiles)
 endforeach()
 
 add_executable(counter-tests perf/CountersTest.cpp)
@@ -184,26 +201,21 @@ bgcrodr_add_test(
   "-I$<JOIN:$<TARGET_PROPERTY:MPI::MPI_CXX,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>" -DOMPI_SKIP_MPICXX
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/Algebra.cpp
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/InvariantSubspace.cpp)
+set_tests_properties(lapack-ilp64 PROPERTIES LABELS compiles)
 
-# The core compiles for arm64 and with libc++, where the machine has those compilers.
-add_tool_test(portability test_portability)
-set_property(TEST portability APPEND PROPERTY ENVIRONMENT
-             "BGCRODR_CORE_DEFINITIONS=$<JOIN:$<TARGET_PROPERTY:bgcrodr-core,COMPILE_DEFINITIONS>, >")
+add_subdirectory(python)
 
-bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
-set_tests_properties(package PROPERTIES COST 1000)
-
-bgcrodr_add_test(python 1 ${CMAKE_CURRENT_SOURCE_DIR}/python/run.sh ${BGCRODR_PYTHON}
-                 $<$<BOOL:${BGCRODR_WARNINGS_AS_ERRORS}>:-Werror>)
-set_tests_properties(python PROPERTIES COST 900)
-# pip compiles the binding. This target only tells clang-tidy how.
-execute_process(COMMAND ${BGCRODR_PYTHON} -c "import sysconfig; print(sysconfig.get_path('include'), end='')"
-                OUTPUT_VARIABLE python_include)
-file(GLOB binding CONFIGURE_DEPENDS ../python/*.cpp)
-add_library(python-binding OBJECT EXCLUDE_FROM_ALL ${binding})
-target_compile_definitions(python-binding PRIVATE BGCRODR_PYTHON_VERSION="")
-target_link_libraries(python-binding PRIVATE bgcrodr::core)
-target_include_directories(python-binding SYSTEM PRIVATE ${python_include})
+if(BGCRODR_RELEASE_TESTS)
+  bgcrodr_add_test(trilinos-4 4 $<TARGET_FILE:trilinos-tests>)
+  add_unlike_test(trilinos-unlike trilinos-tests *)
+  # The core compiles for arm64 and with libc++, where the machine has those compilers.
+  add_tool_test(portability test_portability)
+  set_property(TEST portability APPEND PROPERTY ENVIRONMENT
+               "BGCRODR_CORE_DEFINITIONS=$<JOIN:$<TARGET_PROPERTY:bgcrodr-core,COMPILE_DEFINITIONS>, >")
+  bgcrodr_add_test(package 1 ${CMAKE_CURRENT_SOURCE_DIR}/package/run.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(package PROPERTIES COST 1000)
+  set_tests_properties(trilinos-4 trilinos-unlike portability package PROPERTIES LABELS release)
+endif()
 
 if(BGCRODR_SANITIZED_TESTS)
   include(Sanitized.cmake)

@@ -1,10 +1,10 @@
 #!/bin/bash
-# Runs the demo and the tests on a fresh Debian sid, in a root that is thrown away afterwards:
-#   sid.sh [--keep] [CTEST_ARGUMENT...]
-# It needs root. --keep leaves the root in build-sid/, where the next run finds it.
+# Runs the demo and the tests on a fresh Debian sid, first with its own Trilinos and then with
+# Trilinos 17, each in a root that is thrown away afterwards:
+#   sid.sh [--keep] [--only-17] [CTEST_ARGUMENT...]
+# It needs root. --keep leaves the roots in build-sid/ and build-sid-17/, where the next run finds them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-root=$PWD/build-sid
 
 # shellcheck disable=SC2016  # The field is apt's.
 mirror() {
@@ -19,6 +19,12 @@ bootstrap() {
     eval "$(apt-config shell proxy Acquire::http::Proxy)"
     [[ -z $proxy ]] || export http_proxy=$proxy
     unshare --mount debootstrap --variant=minbase sid "$root" "$from" > /dev/null
+    # All else stays sid's, since Open MPI of experimental cannot be installed.
+    if [[ $root == *-17 ]]; then
+        echo "deb $from experimental main" > "$root/etc/apt/sources.list.d/experimental.list"
+        printf '%s\n' 'Package: src:trilinos' 'Pin: version 17.*' 'Pin-Priority: 990' \
+            > "$root/etc/apt/preferences.d/trilinos"
+    fi
     mkdir -p "$root/project/source"
 }
 
@@ -49,12 +55,19 @@ inside() {
 
 discard() { rm -rf --one-file-system "$root"; }
 
-if [[ ${1:-} == --keep ]]; then shift; else discard; trap discard EXIT; fi
-[[ -d $root/project ]] || { discard; bootstrap; }
-copy_settings
-copy_sources
-inside ./run demo
-inside ./run test "$@"
-echo "== Without Epetra, as Trilinos 17 is"
-inside cmake -B build --log-level=WARNING -DBGCRODR_WITH_EPETRA=OFF
-inside ./run test --exclude-regex 'core|package|sanitized' "$@"
+keeps=false
+roots=(build-sid build-sid-17)
+if [[ ${1:-} == --keep ]]; then keeps=true; shift; fi
+if [[ ${1:-} == --only-17 ]]; then roots=(build-sid-17); shift; fi
+for name in "${roots[@]}"; do
+    root=$PWD/$name
+    $keeps || { discard; trap discard EXIT; }
+    [[ -d $root/project ]] || { discard; bootstrap; }
+    copy_settings
+    copy_sources
+    inside ./run demo
+    inside dpkg-query --show trilinos-all-dev
+    [[ $name != *-17 ]] || inside dpkg-query --show trilinos-all-dev | grep -qE '\s17\.'
+    inside ./run test "$@"
+    $keeps || discard
+done

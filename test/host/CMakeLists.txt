@@ -1,4 +1,4 @@
-# Applications that get MueLu in three ways, each by every linker that the machine has.
+# Applications that get MueLu in three ways, for a release by every linker that the machine has.
 include(CheckLinkerFlag)
 
 add_library(host-objects OBJECT main.cpp)
@@ -11,7 +11,11 @@ set(multigrid $<TARGET_OBJECTS:host-multigrid-objects> $<TARGET_OBJECTS:bgcrodr-
 add_library(host-multigrid SHARED ${multigrid})
 target_link_libraries(host-multigrid PRIVATE bgcrodr::MueLu MPI::MPI_CXX)
 
-foreach(linker bfd gold lld mold)
+set(linkers bfd)
+if(BGCRODR_RELEASE_TESTS)
+  list(APPEND linkers gold lld mold)
+endif()
+foreach(linker IN LISTS linkers)
   check_linker_flag(CXX -fuse-ld=${linker} BGCRODR_HAS_LINKER_${linker})
   if(NOT BGCRODR_HAS_LINKER_${linker})
     continue()
@@ -26,7 +30,13 @@ foreach(linker bfd gold lld mold)
   target_link_libraries(host-${linker}-shared PRIVATE host-multigrid)
 endforeach()
 
-bgcrodr_add_test(host 1 ${BGCRODR_PYTHON} -m unittest -v test_host)
-set_tests_properties(host PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/../tools)
-set_property(TEST host APPEND PROPERTY ENVIRONMENT BGCRODR_REGISTER=$<TARGET_FILE:bgcrodr-register>
-                                                   BGCRODR_HOST_LIBRARY=$<TARGET_FILE:host-multigrid>)
+function(add_host_test name cases)
+  bgcrodr_add_test(${name} 1 env BGCRODR_REGISTER=$<TARGET_FILE:bgcrodr-register>
+                   BGCRODR_HOST_LIBRARY=$<TARGET_FILE:host-multigrid> ${BGCRODR_PYTHON} -m unittest -v ${cases})
+  set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/../tools)
+endfunction()
+add_host_test(host test_host.Usual)
+if(BGCRODR_RELEASE_TESTS)
+  add_host_test(host-linkers test_host.FurtherLinkers)
+  set_tests_properties(host-linkers PROPERTIES LABELS release)
+endif()

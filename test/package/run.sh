@@ -38,7 +38,7 @@ fi
 
 echo "== fetched: a shared library without Epetra, as C++20, by Clang where there is one"
 mkdir source
-cp -r "$root"/{CMakeLists.txt,LICENSE,README.md,cmake,docs,src,xml-params} source
+cp -r "$root"/{CHANGELOG.md,CMakeLists.txt,LICENSE,README.md,cmake,docs,src,xml-params} source
 git -C source init --quiet --initial-branch main
 git -C source add .
 git -C source -c user.name=test -c user.email=test@localhost commit --quiet --message source

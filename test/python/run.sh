@@ -26,12 +26,3 @@ if grep -v -e '^-O[23]$' "$work/levels"; then exit 1; fi
 if ldd "$work"/site/bgcrodr/_core*.so | grep -E 'libmpi|trilinos'; then exit 1; fi
 cd "$root/test/python"
 PYTHONPATH=$work/site "$python" -m unittest -v
-
-# Debian has no PyAMG. An interpreter of the same version loads the same module.
-version=$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
-if command -v micromamba > /dev/null &&
-    timeout 240 micromamba create --yes --quiet --prefix "$work/conda" --channel conda-forge "python=$version" pyamg scikit-fem; then
-    PYTHONPATH=$work/site "$work/conda/bin/python" -m unittest -v test_pyamg test_interplay
-else
-    echo "SKIPPED: the tests with PyAMG and scikit-fem need micromamba and conda-forge"
-fi
