@@ -1,7 +1,7 @@
 """Run clang-tidy on the source files of a build, or only on some:  tidy.py BUILD_FOLDER [FILE...]
 
 Most of its time goes into Trilinos's headers, so the files of a folder that have the same flags are
-checked as one. If that fails, perhaps only because private names clash, they are checked one by one.
+checked as one. If that does not compile, because private names clash, they are checked one by one.
 """
 import json
 import os
@@ -69,7 +69,7 @@ def check(flags: list[str], sources: list[Path]) -> bool:
     included = [word for source in sources[:-1] for word in ("-include", str(source), "-Wno-macro-redefined")]
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", str(sources[-1]), "--"]
     done = subprocess.run([*command, *flags, *included], capture_output=True, text=True)
-    if done.returncode != 0 and included:
+    if included and "clang-diagnostic-error" in done.stdout:
         print(f"checking {sources[0].parent} file by file", flush=True)
         return all([check(flags, [source]) for source in sources])
     if done.returncode != 0:

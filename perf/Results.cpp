@@ -104,7 +104,12 @@ void Results::write(bool isLast) const {
   driver::together(comm_, [&] {
     if (comm_.rank() != 0) return;
     std::string text = csvLine({columns_.begin(), columns_.end()});
-    for (const Json& row : rows_) text += csvLine({row.begin(), row.end()});
+    for (const Json& row : rows_) {
+      std::vector<Json> cells;
+      cells.reserve(columns_.size());
+      for (const std::string& column : columns_) cells.push_back(row.at(column));
+      text += csvLine(cells);
+    }
     if (writesCsv) detail::writeFile(output_.csv, text);
     if (writesJson) driver::writeJson(output_.json, with(machine_, {{"rows", rows_}}));
   });

@@ -127,10 +127,9 @@ add_executable(lifetime lifetime/main.cpp)
 target_link_libraries(lifetime PRIVATE bgcrodr::Belos MPI::MPI_CXX ${CMAKE_DL_LIBS})
 bgcrodr_add_test(lifetime 1 $<TARGET_FILE:lifetime> $<TARGET_FILE:lifetime-plugin>)
 
-set(standard ${CMAKE_CXX_STANDARD})
-if(Kokkos_CXX_STANDARD GREATER standard)
-  set(standard ${Kokkos_CXX_STANDARD})
-endif()
+# Kokkos 5 asks for C++20.
+set(standard
+    "$<IF:$<IN_LIST:cxx_std_20,$<TARGET_PROPERTY:trilinos-tests,COMPILE_FEATURES>>,20,${CMAKE_CXX_STANDARD}>")
 foreach(order OURS_FIRST THEIRS_FIRST)
   bgcrodr_add_test(
     headers-${order} 1 ${CMAKE_CXX_COMPILER} -std=c++${standard} -fsyntax-only -w -D${order}

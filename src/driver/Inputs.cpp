@@ -155,6 +155,14 @@ const io::System& Inputs::read(std::size_t index) {
       content_.reset();
     }
   }
+  const bool takesOnes = files.rhs.empty() && !ownRhs_;
+  if (takesOnes != takesOnes_.value_or(takesOnes)) {
+    throw io::InputError(
+        {files.matrix}, takesOnes
+                            ? "it has no right-hand side, although the systems before it have"
+                            : "it has a right-hand side, although the systems before it have none");
+  }
+  takesOnes_ = takesOnes;
   if (!files.rhs.empty()) {
     system_.rhs = readVectors(files.rhs, std::nullopt);
   } else if (ownRhs_) {

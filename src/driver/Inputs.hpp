@@ -51,6 +51,7 @@ class Inputs {
   std::vector<std::function<io::MatrixFile()>> readers_;
   std::optional<SystemFiles> held_;
   std::optional<io::DenseMatrix> ownRhs_;
+  std::optional<bool> takesOnes_;  ///< For b. Only the reading tells whether a file has its own.
   io::System system_;
   DumpedPreconditioner dumped_;
 };

@@ -16,6 +16,7 @@ class DoubleOrComplexFloat {
   void add(std::uint64_t word) {
     const auto first = static_cast<std::uint32_t>(word >> 32U);
     const auto second = static_cast<std::uint32_t>(word);
+    hasOne_ = hasOne_ || word << 1U == 0x7FE0000000000000U;
     if (first << 1U != 0) {
       const int exponent = static_cast<int>(first >> 20U & 0x7FFU) - 1023;
       least_ = std::min(least_, exponent);
@@ -32,7 +33,7 @@ class DoubleOrComplexFloat {
   Verdict verdict() const {
     if (halves_.size() >= kFewestHalves)
       return 4 * imaginary_ >= 3 * halves_.size() ? Verdict::ComplexFloat : Verdict::Double;
-    if (imaginary_ < halves_.size() || most_ - least_ < 8) return Verdict::Double;
+    if (imaginary_ < halves_.size() || most_ - least_ < 8 || hasOne_) return Verdict::Double;
     if (imaginary_ > 0) return Verdict::Undecided;
     return least_ <= -7 ? Verdict::ProbablyDouble : Verdict::Double;
   }
@@ -45,6 +46,7 @@ class DoubleOrComplexFloat {
   std::size_t imaginary_ = 0;       ///< How many of them look like imaginary parts.
   int least_ = 2048;                ///< Exponents as doubles.
   int most_ = -2048;
+  bool hasOne_ = false;  ///< As a double. The same bits are the far rarer float 1.875.
 };
 
 }  // namespace bgcrodr::io

@@ -6,8 +6,8 @@ namespace bgcrodr::test {
 namespace {
 
 constexpr int kSide = 16;
-constexpr int kPoints = kSide * kSide;
-constexpr FieldRows kAllPoints{0, kPoints};
+constexpr int kGridPoints = kSide * kSide;
+constexpr FieldRows kAllPoints{0, kGridPoints};
 
 bool isOnWall(int point, int side = kSide) { return point % side == 0 || point % side == side - 1; }
 
@@ -17,12 +17,12 @@ class Answers : public testing::TestWithParam<Way> {
  protected:
   // Poisson's equation, with a penalty on two walls.
   static Equations<> penalized(double penalty) {
-    Equations<> a = Equations<>(kPoints).addGrid(kSide, 0.1, 1);
-    for (int p = 0; p < kPoints; ++p) a.rows[p][p] += isOnWall(p) ? penalty : 0;
+    Equations<> a = Equations<>(kGridPoints).addGrid(kSide, 0.1, 1);
+    for (int p = 0; p < kGridPoints; ++p) a.rows[p][p] += isOnWall(p) ? penalty : 0;
     return a;
   }
   static Matrix<double> withWalls(Matrix<double> b, double value) {
-    for (int p = 0; p < kPoints; ++p) b(p, 0) = isOnWall(p) ? value : b(p, 0);
+    for (int p = 0; p < kGridPoints; ++p) b(p, 0) = isOnWall(p) ? value : b(p, 0);
     return b;
   }
   // Identity rows on two walls, whose columns stay.
@@ -77,12 +77,13 @@ TEST_P(Answers, PenaltyRowsHideNoNewSource) {
 }
 
 TEST_P(Answers, ASoundSystemVouchesForNoLaterOne) {
-  const Equations<> sound = Equations<>(kPoints).addGrid(kSide, 0.3, 1);
-  const std::vector<FieldRows> halves = {{0, kPoints / 2}, {kPoints / 2, kPoints / 2}};
+  const Equations<> sound = Equations<>(kGridPoints).addGrid(kSide, 0.3, 1);
+  const std::vector<FieldRows> halves = {{0, kGridPoints / 2}, {kGridPoints / 2, kGridPoints / 2}};
   for (int system = 0; system < 4; ++system) {
-    std::vector<double> units(kPoints, 1.0);
-    std::fill(units.begin() + kPoints / 2, units.end(), system % 2 == 0 ? 1 : 1e-12);
-    expectRight(sound.scaled(units), randomMatrix(kPoints, 1, system).scaledRows(units), halves);
+    std::vector<double> units(kGridPoints, 1.0);
+    std::fill(units.begin() + kGridPoints / 2, units.end(), system % 2 == 0 ? 1 : 1e-12);
+    expectRight(sound.scaled(units), randomMatrix(kGridPoints, 1, system).scaledRows(units),
+                halves);
     if (system < 2 && !GetParam().isBare) {
       EXPECT_EQ(program.isWeighted(), system == 1);
     }
@@ -93,20 +94,20 @@ TEST_P(Answers, TheShorterColumnAloneHasPenaltyValues) {
   for (int system = 0; system < 2; ++system) {
     const Matrix<double> source = movingSource(kSide, 10 * system);
     const Matrix<double> b = beside(withWalls(times(1e14, source), 0), withWalls(source, 1e12));
-    expectRight(penalized(1e12), beside(b, Matrix<double>(kPoints, 1)));
+    expectRight(penalized(1e12), beside(b, Matrix<double>(kGridPoints, 1)));
   }
 }
 
 TEST_P(Answers, AContactZoneThatMoves) {
   for (const int reach : {0, 5, 2, 3}) {
-    Equations<> a = Equations<>(kPoints).addGrid(kSide, 0, 1, 0.05);
+    Equations<> a = Equations<>(kGridPoints).addGrid(kSide, 0, 1, 0.05);
     Matrix<double> b = times(1e-3, movingSource(kSide, 30));
-    for (int p = 0; p < kPoints; ++p) {
+    for (int p = 0; p < kGridPoints; ++p) {
       if (p % kSide >= reach || p / kSide >= reach) continue;
       a.rows[p][p] += 1e9;
       b(p, 0) += 1e9 * 0.02;
     }
-    expectRight(a, b, {{kPoints / 2, kPoints / 2}});
+    expectRight(a, b, {{kGridPoints / 2, kGridPoints / 2}});
   }
 }
 
@@ -126,12 +127,12 @@ TEST_P(Answers, AStiffPlateBetweenIdentityRowsIsNotSingular) {
 }
 
 TEST_P(Answers, ARoomAt300KelvinWarms) {
-  const Equations<> a = Equations<>(kPoints).addGrid(kSide, 0, 2, 1, 0, 1, true);
+  const Equations<> a = Equations<>(kGridPoints).addGrid(kSide, 0, 2, 1, 0, 1, true);
   program.isPreconditioned = false;
-  Matrix<double> start(kPoints, 1);
-  std::fill_n(start.data(), kPoints, 300.0);
+  Matrix<double> start(kGridPoints, 1);
+  std::fill_n(start.data(), kGridPoints, 300.0);
   Matrix<double> u = start;
-  Matrix<double> rise(kPoints, 1);
+  Matrix<double> rise(kGridPoints, 1);
   for (int step = 0; step < 100; ++step) {
     const Matrix<double> source = times(1e-5, movingSource(kSide, step));
     ASSERT_TRUE(program.solves(a, plus(u, source), u)) << step;
@@ -172,27 +173,28 @@ TEST_P(AnswersOnHost, ASmallFieldBesideOneOfLikeRows) {
 // The walls of both fields are identity rows of one size.
 TEST_P(AnswersOnHost, BoundaryValuesInTwoUnits) {
   Equations<> a =
-      Equations<>(2 * kPoints).addGrid(kSide, 0, 1, 0, 0, 2).addGrid(kSide, 0.4, 1, 0, 1, 2);
-  Matrix<double> b(2 * kPoints, 1);
-  for (int i = 0; i < 2 * kPoints; ++i) {
+      Equations<>(2 * kGridPoints).addGrid(kSide, 0, 1, 0, 0, 2).addGrid(kSide, 0.4, 1, 0, 1, 2);
+  Matrix<double> b(2 * kGridPoints, 1);
+  for (int i = 0; i < 2 * kGridPoints; ++i) {
     if (i % 2 == 1) a.rows[i][i - 1] = -1e-18;
     if (!isOnWall(i / 2)) continue;
     a.rows[i] = {{i, 1.0}};
     b(i, 0) = i % 2 == 0 ? 1e19 : 1e3 * (1 + detail::uniform(0, i));
   }
-  expectRight(a, b, {{0, kPoints, 2}, {1, kPoints, 2}});
+  expectRight(a, b, {{0, kGridPoints, 2}, {1, kGridPoints, 2}});
 }
 
 TEST_P(AnswersOnHost, AFieldWhoseSourceEndsBecomesZero) {
-  const Equations<> a =
-      Equations<>(2 * kPoints).addGrid(kSide, 0, 1, 0.1).addGrid(kSide, 0, 1e-9, 1e-10, kPoints);
-  const std::vector<FieldRows> fields = {kAllPoints, {kPoints, kPoints}};
+  const Equations<> a = Equations<>(2 * kGridPoints)
+                            .addGrid(kSide, 0, 1, 0.1)
+                            .addGrid(kSide, 0, 1e-9, 1e-10, kGridPoints);
+  const std::vector<FieldRows> fields = {kAllPoints, {kGridPoints, kGridPoints}};
   for (int step = 0; step < 3; ++step)
     expectRight(a, stacked(movingSource(kSide, step), times(1e-20, movingSource(kSide, 9 * step))),
                 fields);
-  const double before = normOf(program.x.rowRange(kPoints, kPoints));
-  expectRight(a, movingSource(kSide, 3).withRows(2 * kPoints));
-  EXPECT_LT(normOf(program.x.rowRange(kPoints, kPoints)), 1e-5 * before);
+  const double before = normOf(program.x.rowRange(kGridPoints, kGridPoints));
+  expectRight(a, movingSource(kSide, 3).withRows(2 * kGridPoints));
+  EXPECT_LT(normOf(program.x.rowRange(kGridPoints, kGridPoints)), 1e-5 * before);
 }
 
 TEST_P(AnswersOnHost, WithoutAPreconditioner) {

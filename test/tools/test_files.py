@@ -101,7 +101,8 @@ class Files(ToolTest):
     def test_petsc_files_of_doubles_draw_no_note(self):
         rough = self.a.copy()
         rough.data *= np.random.default_rng(1).lognormal(0, 0.1, rough.nnz)
-        for a in (0.1 * self.a, 4096 * self.a, 2.1e11 * rough, rough.astype(np.float32).astype(float)):
+        dyadic = (self.a / 4 + scipy.sparse.eye(12, k=1) / 4096).tocsr()
+        for a in (0.1 * self.a, 4096 * self.a, dyadic, 2.1e11 * rough, rough.astype(np.float32).astype(float)):
             (self.folder / "f").write_bytes(petsc(a, self.b))
             self.solve("f")
             self.assert_solution(0, a, self.b)

@@ -53,6 +53,12 @@ class Folders(ToolTest):
         self.solve(folder, "--rhs", folder / "B_0.mtx", folder / "load_1.mtx")
         self.assert_solves(1, rhs(1))
 
+    def test_files_that_hold_their_own_right_hand_sides_must_all_do_so(self):
+        np.savez(self.folder / "whole.npz", A=A.toarray(), b=rhs(0))
+        np.save(self.folder / "bare.npy", A.toarray())
+        for names in (("whole.npz", "bare.npy"), ("bare.npy", "whole.npz")):
+            self.assertRegex(self.run_tool("bgcrodr", "solve", *names, status=2).stderr, f"{names[1]}: it has .* right")
+
     def test_ones_are_taken_with_a_note(self):
         done = self.run_tool("bgcrodr", "solve", self.fill("A_0 A_1", ""), "--out", "x")
         self.assertEqual(done.stderr.count("b is all ones"), 1)

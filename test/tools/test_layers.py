@@ -35,4 +35,4 @@ class Layers(unittest.TestCase):
         while waiting:
             seen |= waiting
             waiting = {other for name in waiting for other in includes(name)} - seen
-        self.assertFalse([name for name in seen if name.startswith(("policy/", "fields/", "basis/", "recycle/", "solver/"))])
+        self.assertFalse({name.split("/")[0] for name in seen} & {"policy", "fields", "basis", "recycle", "solver"})

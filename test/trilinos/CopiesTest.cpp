@@ -356,10 +356,11 @@ TEST_F(Copies, LeaveToMueLuWhatTheyDoNotKnow) {
   EXPECT_THAT(kernels.details, testing::ContainsRegex("level 0 on.*from level 1 on.*smoother"));
   EXPECT_EQ(difference(*muelu(ParameterList().set("cycle type", "W"))), HUGE_VAL);
   EXPECT_THAT(kernels.whyNot, HasSubstr("no V-cycle"));
-  EXPECT_EQ(
-      difference(*muelu(smoother(
-          "CHEBYSHEV", ParameterList().set("chebyshev: use rowsumabs diagonal scaling", true)))),
-      HUGE_VAL);
+  EXPECT_EQ(difference(
+                *muelu(smoother("CHEBYSHEV", ParameterList().set(
+                                                 "chebyshev: use rowsumabs diagonal scaling", true))
+                           .set("sa: use rowsumabs diagonal scaling", true))),
+            HUGE_VAL);
   EXPECT_THAT(kernels.whyNot, HasSubstr("row sums"));
   if (world().size() == 1) return;
   const auto coordinates = Teuchos::rcp(new MV(a->getRowMap(), 3));

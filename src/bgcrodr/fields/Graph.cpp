@@ -292,6 +292,7 @@ RowSurvey surveyEntries(const GlobalRows<Scalar>& a, const RowLayout& layout) {
   const std::map<std::uint64_t, int> numbers =
       numberParts(candidatesOf(comm, own, links), links, allRows);
   std::vector<int> ofPieces;
+  ofPieces.reserve(own.size());
   for (const Piece& piece : own)
     ofPieces.push_back(numbers.count(piece.root) > 0 ? numbers.at(piece.root) : -1);
   for (int& part : survey.parts) part = ofPieces[part];

@@ -15,7 +15,7 @@ namespace bgcrodr::detail {
 namespace {
 
 std::string nameOf(const Field& field) {
-  const std::string first = "row " + std::to_string(field.firstRow);
+  std::string first = "row " + std::to_string(field.firstRow);
   if (field.rows == 1) return first;
   return std::to_string(static_cast<std::int64_t>(field.rows)) + " rows from " + first + " on";
 }

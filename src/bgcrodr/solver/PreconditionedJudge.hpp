@@ -28,14 +28,27 @@ class PreconditionedJudge final : public Judge<Scalar> {
   using Judge<Scalar>::staging_;
   using Judge<Scalar>::solution_;
 
-  void takeScales() override { bounds_.assign(this->size(), 0.0); }
+  void takeScales() override {
+    bounds_.assign(this->size(), 0.0);
+    areErrorsSmall_ = hasReturned_ = false;
+  }
   bool seesMore() override { return isUsable_; }
-  bool deservesAnotherNorm(int /*column*/) const override { return staging_.norm().isPlain(); }
+  bool deservesAnotherNorm(int /*column*/) const override {
+    return staging_.norm().isPlain() ? !hasReturned_ : returnsToPlain();
+  }
+  // |M r| may reach its rounding before |r| meets the tolerance, and then tells no iterate from
+  // another. Under a left preconditioner the plain norm has the same cycles, and still does.
+  bool returnsToPlain() const {
+    return staging_.norm().isPreconditioned && areErrorsSmall_ && !hasReturned_ &&
+           !staging_.has(Factor::RightPreconditioner);
+  }
 
   std::vector<int> chooseNorm() override {
     std::vector<int> open = this->openColumns();
-    const bool isNeeded =
-        isUsable_ && (staging_.norm().isPreconditioned || this->columns_[open[0]].rounds > 0);
+    const bool returns = returnsToPlain();
+    hasReturned_ = hasReturned_ || returns;
+    const bool isNeeded = isUsable_ && !returns &&
+                          (staging_.norm().isPreconditioned || this->columns_[open[0]].rounds > 0);
     if (isNeeded ? !staging_.norm().isPreconditioned : !staging_.norm().isPlain())
       this->changeNorm({std::nullopt, isNeeded});
     return open;
@@ -54,9 +67,16 @@ class PreconditionedJudge final : public Judge<Scalar> {
     return std::min(ofRhs < 1 ? ofRhs * size : HUGE_VAL, ofGuess < 1 ? ofGuess * way : HUGE_VAL);
   }
 
+  std::vector<std::string> examine() override {
+    std::vector<std::string> found = findUnsolved();
+    areErrorsSmall_ = std::all_of(found.begin(), found.end(),
+                                  [](const std::string& what) { return what.empty(); });
+    return found;
+  }
+
   // Each further scale costs applies, so it is measured only if those before it do not suffice. A
   // preconditioner may magnify all residuals, that of the guess too.
-  std::vector<std::string> examine() override {
+  std::vector<std::string> findUnsolved() {
     std::vector<std::string> found(this->size());
     if (!isUsable_) return found;
     this->holdResiduals();
@@ -101,6 +121,8 @@ class PreconditionedJudge final : public Judge<Scalar> {
   }
 
   bool isUsable_;
+  bool areErrorsSmall_ = false;  ///< When last examined.
+  bool hasReturned_ = false;
   std::vector<double> bounds_;  ///< On |M r|, from the last iterates that were examined.
   std::vector<double> sizes_;   ///< |x| for those.
   std::vector<double> ways_;    ///< |x - x0| for those.

@@ -13,6 +13,7 @@ constexpr std::size_t kLine = 64;
 thread_local DigestMemo* newest = nullptr;
 
 // Eight chains run side by side. Each step is a bijection, so one changed word always shows.
+// xxHash promises no such thing, and is faster only where it is compiled for AVX2.
 std::uint64_t digestOfLines(const char* data, std::size_t bytes, std::size_t step) {
   std::array<std::uint64_t, kLine / 8> chains{};
   const auto take = [&](const char* line) {
