@@ -248,8 +248,10 @@ TEST_F(Copies, OfAReusedHierarchyFollowTheMatrixThatEachSmootherHolds) {
   for (ParameterList list :
        {smoother("CHEBYSHEV", ParameterList().set("chebyshev: degree", 2)), ParameterList()}) {
     const RCP<const OP> m = muelu(list.set("reuse: type", "full"));
-    CheckedSolver<MV, OP> solver;
-    CheckedSolver<MV, OP> uncopied(ParameterList().set("Block Operators", false));
+    // MueLu seeds the generator anew, so a right-hand side may repeat, and a guess would solve it.
+    const ParameterList cold = ParameterList().set("Solution History", 0);
+    CheckedSolver<MV, OP> solver(cold);
+    CheckedSolver<MV, OP> uncopied(ParameterList(cold).set("Block Operators", false));
     for (const auto& matrix : {a, second, a}) {
       driver::reuseMultigrid(matrix, *m);
       EXPECT_LT(difference(*m), boundFor(list)) << kernels.whyNot;
