@@ -12,6 +12,7 @@ template <class Scalar>
 void Judge<Scalar>::begin(const Targets& plain) {
   plain_ = plain;
   columns_.assign(solution_.rhsNorms().size(), {});
+  fallback_.reset();
   takeScales();
 }
 
@@ -87,8 +88,29 @@ std::optional<Outcome> Judge<Scalar>::settle(const Outcome& outcome) {
                                    "further cycles do not bring all fields to the tolerance"};
     if (misses[j] == 0) failure_->message += "; the plain norm meets it, but not " + unsolved[j];
   }
-  if (!openColumns().empty()) return std::nullopt;
+  if (!openColumns().empty()) {
+    if (outcome.reason != Reason::Converged && staging_.norm().isPlain()) {
+      fallback_ = solution_.copyOfIterates(false);
+      fallbackNorms_ = norms_;
+    }
+    return std::nullopt;
+  }
+  if (fallback_ && failure_ && failure_->reason == Reason::Stagnation) fallBack();
   return failure_.value_or(Outcome());
+}
+
+// A system without a solution stagnates in any norm, and weights may then leave more than all of b.
+template <class Scalar>
+void Judge<Scalar>::fallBack() {
+  holdResiduals();
+  std::vector<int> worse;
+  for (int j = 0; j < size(); ++j) {
+    if (norms_[j] > std::max(solution_.rhsNorms()[j], fallbackNorms_[j])) worse.push_back(j);
+  }
+  if (worse.empty()) return;
+  solution_.putBack(*fallback_, worse);
+  loseResiduals();
+  holdResiduals();
 }
 
 template <class Scalar>

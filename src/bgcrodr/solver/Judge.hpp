@@ -90,11 +90,15 @@ class Judge {
  private:
   std::optional<Outcome> settle(const Outcome& outcome);
   std::vector<char> plainMisses();
+  void fallBack();
 
   ChangeNorm changeNorm_;
   std::optional<Targets> plain_;
   std::vector<double> norms_;
   std::optional<Outcome> failure_;  ///< Of the first column that was given up.
+  /// The iterates of a failure in the plain norm, while another norm is tried.
+  std::unique_ptr<Vectors<Scalar>> fallback_;
+  std::vector<double> fallbackNorms_;
   bool holdsResiduals_ = false;
 };
 

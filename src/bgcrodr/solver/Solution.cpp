@@ -123,6 +123,13 @@ std::unique_ptr<Vectors<Scalar>> Solution<Scalar>::copyOfIterates(bool fromOrigi
 }
 
 template <class Scalar>
+void Solution<Scalar>::putBack(Vectors<Scalar>& iterates, const std::vector<int>& columns) {
+  copyIterates();
+  for (const int j : columns) ops_.copy({iterates, {j, 1}}, front().column(j));
+  ops_.copy(front(), x());
+}
+
+template <class Scalar>
 void Solution<Scalar>::readRhs(const std::function<void(View<const Scalar>)>& use) {
   const Slice<Scalar> rhs = readable(b(), back());
   rhs.vectors.read(

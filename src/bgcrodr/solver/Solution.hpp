@@ -85,6 +85,8 @@ class Solution {
   void readRhs(const std::function<void(View<const Scalar>)>& use);
   /// X, or with `fromOrigin` X less the user's guess.
   std::unique_ptr<Vectors<Scalar>> copyOfIterates(bool fromOrigin);
+  /// These columns of X become those of such a copy.
+  void putBack(Vectors<Scalar>& iterates, const std::vector<int>& columns);
   std::vector<double> normsOfIterates(bool fromOrigin) {
     return safeNorms(*copyOfIterates(fromOrigin), all_);
   }
