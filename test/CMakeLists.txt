@@ -77,6 +77,7 @@ target_link_libraries(core-tests PRIVATE test-main core-test-objects bgcrodr-io)
 bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
                  --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs:Property/0.*:Property/2.*)
+set_tests_properties(core-2 PROPERTIES LABELS slow)
 bgcrodr_add_test(core-4 4 $<TARGET_FILE:core-tests>
                  --gtest_filter=Hard*/Fused:Hard*/Sketched:Hard*/Single:Hard*/Icgs:Failing*/Sketched:Checkpoint*:Block*:Answers*/Entries:Answers*/NoEntriesLeft:Fields*)
 
@@ -136,7 +137,7 @@ foreach(order OURS_FIRST THEIRS_FIRST)
     -DOMPI_SKIP_MPICXX -I${CMAKE_CURRENT_SOURCE_DIR}
     "-I$<JOIN:$<TARGET_PROPERTY:trilinos-tests,INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>"
     ${CMAKE_CURRENT_SOURCE_DIR}/trilinos/HeadersTest.cpp)
-  set_tests_properties(headers-${order} PROPERTIES LABELS compiles)
+  set_tests_properties(headers-${order} PROPERTIES LABELS slow)
 endforeach()
 
 add_executable(counter-tests perf/CountersTest.cpp)
@@ -200,7 +201,7 @@ bgcrodr_add_test(
   "-I$<JOIN:$<TARGET_PROPERTY:MPI::MPI_CXX,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>" -DOMPI_SKIP_MPICXX
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/Algebra.cpp
   ${PROJECT_SOURCE_DIR}/src/bgcrodr/dense/InvariantSubspace.cpp)
-set_tests_properties(lapack-ilp64 PROPERTIES LABELS compiles)
+set_tests_properties(lapack-ilp64 PROPERTIES LABELS slow)
 
 add_subdirectory(python)
 

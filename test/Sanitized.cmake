@@ -42,4 +42,4 @@ endif()
 file(GLOB corpus CONFIGURE_DEPENDS data/fuzz/*)
 bgcrodr_add_test(sanitized-readers 1 $<TARGET_FILE:fuzz-readers> ${corpus})
 
-set_tests_properties(sanitized-core sanitized-readers PROPERTIES LABELS compiles)
+set_tests_properties(sanitized-core sanitized-readers PROPERTIES LABELS slow)
