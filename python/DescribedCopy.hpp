@@ -25,9 +25,9 @@ class DescribedCopy {
       coarseSolve_ = foreign.attr("coarse_solve");
     }
     const auto describe = [&](Description<Scalar>& copy) {
-      if (!isNew && !copy.isBlank()) return Renewal::Nothing;
+      if (!isNew && !copy.isBlank()) return Change::Nothing;
       isCycle ? describeCycle(foreign, copy) : describeFactors(foreign.attr("parts"), copy);
-      return Renewal::All;
+      return Change::All;
     };
     BlockKernels<Scalar> kernels = copy_.offer(Communicator(), describe, trial);
     if (isCycle && kernels.op != nullptr)

@@ -167,7 +167,7 @@ TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   const auto offer = [&](bool changed, float error) {
     const auto describe = [&](detail::Description<S>& copy) {
       if (copy.isBlank()) copy.localMatrix(a.view());
-      return changed && world().rank() == 0 ? detail::Renewal::All : detail::Renewal::Nothing;
+      return changed && world().rank() == 0 ? detail::Change::All : detail::Change::Nothing;
     };
     return cache.offer(world(), describe, {[&](View<S> v) {
                          ++proofs;
@@ -197,7 +197,7 @@ TEST(OperatorCopy, AsksForAllAgainAfterADescriptionThatFailed) {
       copy.localMatrix(a.view());
       if (fails) throw std::domain_error("it is out of reach");
       copy.localMatrix(a.view());
-      return detail::Renewal::Nothing;
+      return detail::Change::Nothing;
     };
     return cache.offer(world(), describe, {[&](View<double> v) {
                          detail::BlockPipeline<double>().apply({&original, &original}, v, v);

@@ -38,7 +38,7 @@ class MatrixWatch {
   }
 
   /// Unless it `readsAll`, a change of a few entries goes unnoticed.
-  Renewal follow(const Matrix& a, bool readsAll = true) {
+  Change follow(const Matrix& a, bool readsAll = true) {
     const TpetraRows rows(a);
     const auto& view = rows.view();
     const std::size_t bytes = view.entries() * sizeof(*view.values);
@@ -49,8 +49,8 @@ class MatrixWatch {
     const bool isNewGraph = graph_.follow(a.getCrsGraph());
     const bool isNewPattern = std::exchange(pattern_, pattern) != pattern;
     const bool areNewValues = std::exchange(values_, values) != values;
-    if (!std::exchange(isWhole_, true) || isNewGraph || isNewPattern) return Renewal::All;
-    return areNewValues ? Renewal::Values : Renewal::Nothing;
+    if (!std::exchange(isWhole_, true) || isNewGraph || isNewPattern) return Change::All;
+    return areNewValues ? Change::Values : Change::Nothing;
   }
 
  private:

@@ -40,7 +40,7 @@ class BlockCrsWatch {
     return areNew;
   }
 
-  Renewal follow(const BlockCrs& a) {
+  Change follow(const BlockCrs& a) {
     const auto graph = a.getCrsGraph().getLocalGraphHost();
     const auto blocks = a.getValuesHost();
     const std::uint64_t pattern =
@@ -49,9 +49,9 @@ class BlockCrsWatch {
                  a.getBlockSize());
     const std::uint64_t values = digest(blocks.data(), blocks.size() * sizeof(double));
     const bool areNewValues = std::exchange(values_, values) != values;
-    return std::exchange(pattern_, pattern) != pattern ? Renewal::All
-           : areNewValues                              ? Renewal::Values
-                                                       : Renewal::Nothing;
+    return std::exchange(pattern_, pattern) != pattern ? Change::All
+           : areNewValues                              ? Change::Values
+                                                       : Change::Nothing;
   }
 
  private:
@@ -72,10 +72,10 @@ class BlockCrsCopy final : public TpetraCopy<PointOperator> {
     if (watch_.hasNewMaps(comm, a))
       copy_.spread(comm, localSize(*a.getRangeMap()), ownersOfPoints(a));
     const auto describe = [&](Description<double>& copy) {
-      const Renewal renewal = watch_.follow(a);
-      if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
-      copy.nodeMatrix(TpetraBlockRows(a).view(), renewal == Renewal::Values);
-      return renewal;
+      const Change change = watch_.follow(a);
+      if (change == Change::Nothing && !copy.isBlank()) return change;
+      copy.nodeMatrix(TpetraBlockRows(a).view(), change == Change::Values);
+      return change;
     };
     return copy_.offer(comm, describe, {TpetraTypes<PointOperator>::onColumn(a)});
   }
@@ -137,14 +137,14 @@ class RbilukCopy final : public TpetraCopy<PointOperator> {
   }
 
  private:
-  Renewal describe(const Rbiluk& ilu, Description<double>& copy) {
-    const Renewal renewal =
+  Change describe(const Rbiluk& ilu, Description<double>& copy) {
+    const Change change =
         std::max({watches_[0].follow(ilu.getLBlock()), watches_[1].follow(ilu.getDBlock()),
                   watches_[2].follow(ilu.getUBlock())});
-    if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+    if (change == Change::Nothing && !copy.isBlank()) return change;
     copy.nodeFactors(NodeFactor(ilu.getLBlock()).view(), NodeFactor(ilu.getDBlock()).view(),
                      NodeFactor(ilu.getUBlock()).view());
-    return renewal;
+    return change;
   }
 
   std::array<BlockCrsWatch, 3> watches_;
@@ -194,23 +194,23 @@ class RelaxationCopy final : public TpetraCopy<PointOperator> {
   }
 
  private:
-  Renewal describe(const Original<PointOperator>& original, const BlockCrs& a,
-                   const SmootherSpec& spec, Description<double>& copy) {
+  Change describe(const Original<PointOperator>& original, const BlockCrs& a,
+                  const SmootherSpec& spec, Description<double>& copy) {
     const auto& relaxation = dynamic_cast<const Relaxation&>(original.inner);
     if (!relaxation.isComputed()) throw std::domain_error("it has not been computed");
-    const Renewal followed = watch_.follow(a);
-    const Renewal renewal = copy.isBlank() ? Renewal::All : followed;
+    const Change followed = watch_.follow(a);
+    const Change change = copy.isBlank() ? Change::All : followed;
     const int count = relaxation.getNumCompute();
     const bool isRecomputed = std::exchange(computations_, count) != count;
     const bool isSameSpec = std::exchange(spec_, spec) == spec;
-    if (renewal == Renewal::Nothing && !isRecomputed && isSameSpec) return renewal;
-    const bool hasOldPattern = renewal != Renewal::All;
+    if (change == Change::Nothing && !isRecomputed && isSameSpec) return change;
+    const bool hasOldPattern = change != Change::All;
     const SparseView<double> rows = rows_.read(TpetraBlockRows(a).view(), hasOldPattern);
     const bool isScalingAlone = spec.method == Method::Jacobi && spec.sweeps == 1;
     scaling_.invertDiagonal(rows, a.getBlockSize(), halo_, isScalingAlone ? spec.damping : 1);
     copy.localMatrix(scaling_.inverse());
     if (!isScalingAlone) copy.smoother({scaling_.scaled(rows), &halo_, spec, false, hasOldPattern});
-    return Renewal::All;
+    return Change::All;
   }
 
   BlockCrsWatch watch_;

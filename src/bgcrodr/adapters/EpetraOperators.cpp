@@ -31,13 +31,13 @@ const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
   return isPlain ? dynamic_cast<const Epetra_CrsMatrix*>(&op) : nullptr;
 }
 
-Renewal describe(const IfpackFactors& factors, const Epetra_Map& rows, Description<double>& copy) {
+Change describe(const IfpackFactors& factors, const Epetra_Map& rows, Description<double>& copy) {
   if (factors.lower.NumMyRows() != rows.NumMyElements())
     throw std::domain_error("its subdomains overlap, or leave out rows");
   const bool areNew =
       copy.factors(EpetraRows(factors.lower).view(), factors.inverses.Values(),
                    EpetraRows(factors.upper).view(), [&](int row) { return rows.GID64(row); });
-  return areNew ? Renewal::All : Renewal::Nothing;
+  return areNew ? Change::All : Change::Nothing;
 }
 
 class EpetraCopy final : public Adopter<double, Epetra_Operator> {
@@ -70,7 +70,7 @@ class EpetraCopy final : public Adopter<double, Epetra_Operator> {
       rows_.emplace(a.RowMap());
     }
     const auto describeMatrix = [&](Description<double>& copy) {
-      return copy.matrix(EpetraRows(a).view(), false) ? Renewal::All : Renewal::Nothing;
+      return copy.matrix(EpetraRows(a).view(), false) ? Change::All : Change::Nothing;
     };
     return matrix_.offer(comm, describeMatrix, {onColumn(a)});
   }

@@ -130,7 +130,7 @@ class SmootherWatch {
   /// Returns whether it holds other entries than it did, beyond those of the level.
   bool followMatrix(const SmootherView& smoother) {
     const bool hadOwn = std::exchange(hasOwn_, !smoother.ownMatrix.is_null());
-    return (hasOwn_ && own_.watch.follow(*smoother.ownMatrix) != Renewal::Nothing) ||
+    return (hasOwn_ && own_.watch.follow(*smoother.ownMatrix) != Change::Nothing) ||
            hadOwn != hasOwn_;
   }
 
@@ -165,21 +165,21 @@ class LevelWatch {
 
   // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy.
   bool describe(const LevelView& level, int number, Description<double>& copy) {
-    const Renewal followed = a_.watch.follow(*level.a, number == 0);
+    const Change followed = a_.watch.follow(*level.a, number == 0);
     const bool holdsOther = before_.followMatrix(level.before);
     const bool isNew = after_.followMatrix(level.after) || holdsOther || copy.isBlank();
-    const Renewal matrix = isNew ? Renewal::All : followed;
-    const Renewal p = p_.watch.follow(*level.p, false);
-    const Renewal r = level.isImplicit ? Renewal::Nothing : r_.watch.follow(*level.r, false);
+    const Change matrix = isNew ? Change::All : followed;
+    const Change p = p_.watch.follow(*level.p, false);
+    const Change r = level.isImplicit ? Change::Nothing : r_.watch.follow(*level.r, false);
     const bool before = before_.follow(level.before);
     const bool isSetUp = after_.follow(level.after) || before || copy.isBlank();
-    if (!isSetUp && std::max({matrix, p, r}) == Renewal::Nothing) return false;
+    if (!isSetUp && std::max({matrix, p, r}) == Change::Nothing) return false;
     if (isSetUp) {
       const double rows = localSize(*level.a->getRowMap());
       const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
-      setUpEntries_ = workOfCoarsening(rows, products, p == Renewal::Nothing);
+      setUpEntries_ = workOfCoarsening(rows, products, p == Change::Nothing);
     }
-    const bool hasOldPattern = number == 0 && matrix != Renewal::All;
+    const bool hasOldPattern = number == 0 && matrix != Change::All;
     name(level, number, !isSetUp && !isNew && (hasOldPattern || number > 0), hasOldPattern, copy);
     return true;
   }
@@ -259,8 +259,8 @@ class HierarchyCopy final : public TpetraCopy<Op> {
       bool changed = false;
       for (int number = 0; number < count; ++number)
         changed = levels_[number].describe(survey.levels[number], number, copy) || changed;
-      if (!changed) return Renewal::Nothing;
-      return proofs_.isDue(roundedOutline_ == survey.outline()) ? Renewal::All : Renewal::Values;
+      if (!changed) return Change::Nothing;
+      return proofs_.isDue(roundedOutline_ == survey.outline()) ? Change::All : Change::Values;
     };
     BlockKernels<double> kernels = copy_.offer(comm, describe, trial);
     for (const LevelWatch& level : levels_) kernels.setUpEntries += level.setUpEntries();

@@ -80,10 +80,10 @@ class MatrixCopy final : public TpetraCopy<Op> {
     if (watch_.hasNewMaps(comm, a))
       copy_.spread(comm, localSize(*a.getRowMap()), ownersOfColumns(a));
     const auto describe = [&](Description<typename Types::Scalar>& copy) {
-      const Renewal renewal = watch_.follow(a);
-      if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
-      const bool isNew = copy.matrix(TpetraRows(a).view(), renewal == Renewal::Values);
-      return isNew ? renewal : Renewal::Nothing;
+      const Change change = watch_.follow(a);
+      if (change == Change::Nothing && !copy.isBlank()) return change;
+      const bool isNew = copy.matrix(TpetraRows(a).view(), change == Change::Values);
+      return isNew ? change : Change::Nothing;
     };
     return copy_.offer(comm, describe, {Types::onColumn(a)});
   }
@@ -148,7 +148,7 @@ class RilukCopy final : public FactorsCopy<Op> {
   }
 
  private:
-  Renewal describe(const Riluk& ilu, Description<Scalar>& copy) {
+  Change describe(const Riluk& ilu, Description<Scalar>& copy) {
     const auto [matrix, lower, d, upper] = Members::of(ilu);
     if (!ilu.isComputed() || lower == nullptr || d == nullptr || upper == nullptr ||
         !lower->isFillComplete() || !upper->isFillComplete()) {
@@ -160,7 +160,7 @@ class RilukCopy final : public FactorsCopy<Op> {
     Types::Access::read(*d, [&](View<const Scalar> pivots) {
       changed = this->name(copy, below.view(), pivots.data, above.view());
     });
-    return changed ? Renewal::All : Renewal::Nothing;
+    return changed ? Change::All : Change::Nothing;
   }
 };
 
@@ -233,14 +233,14 @@ class SmootherCopy final : public TpetraCopy<Op> {
     const auto& smoother = dynamic_cast<const Preconditioner&>(original.inner);
     const auto describe = [&](Description<Scalar>& copy) {
       if (!smoother.isComputed()) throw std::domain_error("it has not been computed");
-      const Renewal renewal = matrix_.watch.follow(a);
+      const Change change = matrix_.watch.follow(a);
       const std::pair stamp(&smoother, smoother.getNumCompute());
       const bool isRecomputed = std::exchange(stamp_, stamp) != stamp || copy.isBlank();
-      if (renewal == Renewal::Nothing && !isRecomputed && spec == spec_) return renewal;
+      if (change == Change::Nothing && !isRecomputed && spec == spec_) return change;
       spec_ = spec;
-      keptDiagonal_ = !isRecomputed && renewal != Renewal::All;
+      keptDiagonal_ = !isRecomputed && change != Change::All;
       copy.smoother({TpetraRows(a).view(), &matrix_.halo, spec, keptDiagonal_});
-      return Renewal::All;
+      return Change::All;
     };
     BlockKernels<Scalar> kernels =
         copy_.offer(communicatorOf(*a.getRowMap()), describe,

@@ -61,14 +61,14 @@ class IlutCopy final : public FactorsCopy<Op> {
   }
 
  private:
-  Renewal describe(const Ilut& ilu, Description<double>& copy) {
+  Change describe(const Ilut& ilu, Description<double>& copy) {
     if (!ilu.isComputed()) throw std::domain_error("it has not been computed");
-    const Renewal renewal = std::max(lower_.follow(*ilu.getL()), upper_.follow(*ilu.getU()));
-    if (renewal == Renewal::Nothing && !copy.isBlank()) return renewal;
+    const Change change = std::max(lower_.follow(*ilu.getL()), upper_.follow(*ilu.getU()));
+    if (change == Change::Nothing && !copy.isBlank()) return change;
     const StrictFactor lower(*ilu.getL());
     const StrictFactor upper(*ilu.getU());
     name(copy, lower.view(), upper.inverses.data(), upper.view());
-    return Renewal::All;
+    return Change::All;
   }
 
   MatrixWatch<Types::Matrix> lower_;

@@ -32,14 +32,14 @@ void Chain<Scalar>::setRounded(bool isRounded) {
 
 // A description that throws leaves parts half written, so the chain is blank after it.
 template <class Scalar>
-Renewal Chain<Scalar>::renew(const std::function<Renewal(Description<Scalar>&)>& describe) {
+Change Chain<Scalar>::renew(const std::function<Change(Description<Scalar>&)>& describe) {
   const bool wasBlank = isBlank();
   named_ = 0;
   try {
-    const Renewal renewal = describe(*this);
+    const Change change = describe(*this);
     if (named_ > 0) link();
     if (isBlank()) throw std::logic_error("nothing of it has been described");
-    return wasBlank ? Renewal::All : renewal;
+    return wasBlank ? Change::All : change;
   } catch (...) {
     whole_ = nullptr;
     throw;

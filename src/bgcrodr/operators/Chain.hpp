@@ -16,7 +16,7 @@ class Chain final : private Description<Scalar> {
  public:
   /// See OperatorCopy.
   void spread(const Communicator& comm, int rows, const std::vector<Owner>& columns);
-  Renewal renew(const std::function<Renewal(Description<Scalar>&)>& describe);
+  Change renew(const std::function<Change(Description<Scalar>&)>& describe);
 
   /// Whether hierarchies are stored in float from now on. A change leaves the chain blank.
   void setRounded(bool isRounded);

@@ -12,7 +12,7 @@
 namespace bgcrodr::detail {
 
 /// What has changed since the last description. New values in an old pattern need no new proof.
-enum class Renewal { Nothing, Values, All };
+enum class Change { Nothing, Values, All };
 
 /// The global number of a local row, for a message.
 using RowNumbering = std::function<std::int64_t(int)>;

@@ -45,13 +45,13 @@ class OperatorCopy<Scalar>::State {
     const OwnModes modes;
     chain.setRounded(isRounded);
     const Verdict last = std::exchange(verdict_, Verdict::Open);
-    Renewal renewal = Renewal::All;
-    const std::string obstacle = comm.firstError([&] { renewal = chain.renew(describe); });
+    Change change = Change::All;
+    const std::string obstacle = comm.firstError([&] { change = chain.renew(describe); });
     if (!obstacle.empty()) return {nullptr, obstacle};
-    if (renewal != Renewal::Nothing || last == Verdict::Open) edition_ = newEdition();
+    if (change != Change::Nothing || last == Verdict::Open) edition_ = newEdition();
     const bool stands =
         last != Verdict::Open &&
-        (renewal == Renewal::Nothing || (renewal == Renewal::Values && last == Verdict::Proven));
+        (change == Change::Nothing || (change == Change::Values && last == Verdict::Proven));
     verdict_ = last;
     if (!comm.all(stands)) {
       verdict_ = Verdict::Open;  // In case the original throws.

@@ -31,7 +31,7 @@ template <class Scalar>
 class OperatorCopy {
  public:
   /// Names what has changed, without communication, or throws why it cannot.
-  using Describe = std::function<Renewal(Description<Scalar>&)>;
+  using Describe = std::function<Change(Description<Scalar>&)>;
 
   OperatorCopy();
 
