@@ -129,8 +129,8 @@ TEST(Strips, AreForGridsAndShareConstantCoefficients) {
   constexpr int kLong = 5003;
   detail::kernels::Strips<double> strips;
   const auto suits = [&](const Diagonals<double>& a) {
-    return strips.assign(detail::kernels::RowSource<double, std::int64_t>{
-        kLong, a.starts.data(), a.columns.data(), a.values.data()});
+    return strips.assign(detail::kernels::RowSource<double>{kLong, a.starts.data(),
+                                                            a.columns.data(), a.values.data()});
   };
   EXPECT_FALSE(suits({kLong, {-70, -1, 0, 1, 70}, 5}));
   EXPECT_TRUE(strips.values.empty());

@@ -11,16 +11,16 @@ namespace bgcrodr::detail::kernels {
 namespace {
 
 // Calls visit(row within the node, column, value). `places` are those of the source.
-template <class T, class Start, class Visit>
-void forEntriesOfNode(const RowSource<T, Start>& source, const std::vector<int>& places, int node,
+template <class T, class Visit>
+void forEntriesOfNode(const RowSource<T>& source, const std::vector<int>& places, int node,
                       int size, Visit visit) {
   for (int r = 0, i = node * size; r < size; ++r, ++i)
     source.forEntries(places.empty() ? i : places[i], [&](int j, T value) { visit(r, j, value); });
 }
 
 // The time of a pass on blocks of this size over that on slices. Both are bound by what they load.
-template <class T, class Start>
-double timeOnNodes(const RowSource<T, Start>& source, const std::vector<int>& places, int size) {
+template <class T>
+double timeOnNodes(const RowSource<T>& source, const std::vector<int>& places, int size) {
   constexpr int kSamples = 24;
   constexpr double kLoadsOfAnEntry = 2.2;  // Its value and index, with a slice's padding.
   const int nodes = source.rows / size;
@@ -41,8 +41,8 @@ double timeOnNodes(const RowSource<T, Start>& source, const std::vector<int>& pl
   return entries > 0 ? blocks * (size * size + size + 1) / (kLoadsOfAnEntry * entries) : HUGE_VAL;
 }
 
-template <class T, class Start>
-bool hasFullRows(const RowSource<T, Start>& source, const std::vector<int>& places,
+template <class T>
+bool hasFullRows(const RowSource<T>& source, const std::vector<int>& places,
                  const Nodes<T>& nodes) {
   for (int i = 0; i < source.rows; ++i) {
     const int stored = places.empty() ? i : places[i];
@@ -60,9 +60,9 @@ bool hasFullRows(const RowSource<T, Start>& source, const std::vector<int>& plac
 }
 
 // A node's full rows become its blocks by a transposition.
-template <int Size, class T, class Start, class V>
-void transposeNode(const RowSource<T, Start>& source, const std::vector<int>& places, int node,
-                   V* to, const V* end) {
+template <int Size, class T, class V>
+void transposeNode(const RowSource<T>& source, const std::vector<int>& places, int node, V* to,
+                   const V* end) {
   std::array<const T*, Size> rows;
   for (int r = 0, i = node * Size; r < Size; ++r, ++i)
     rows[r] = source.values + source.starts[places.empty() ? i : places[i]];
@@ -76,8 +76,8 @@ void transposeNode(const RowSource<T, Start>& source, const std::vector<int>& pl
 
 // Other ranks' columns need not come in whole nodes. Their last block then starts earlier, but a
 // sweep must not reach back to rows of its own with it.
-template <class T, class Start>
-int nodeSizeOf(const RowSource<T, Start>& source) {
+template <class T>
+int nodeSizeOf(const RowSource<T>& source) {
   const std::vector<int> places = source.places();
   int best = 1;
   double least = 1;
@@ -95,8 +95,7 @@ int nodeSizeOf(const RowSource<T, Start>& source) {
 }
 
 template <class T>
-template <class Start>
-void Nodes<T>::plan(const RowSource<T, Start>& source, int nodeSize) {
+void Nodes<T>::plan(const RowSource<T>& source, int nodeSize) {
   size = nodeSize;
   side = source.side;
   starts.assign(source.rows / size + 1, 0);
@@ -123,8 +122,8 @@ void Nodes<T>::plan(const RowSource<T, Start>& source, int nodeSize) {
 }
 
 template <class T>
-template <class Start, class V>
-void Nodes<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const {
+template <class V>
+void Nodes<T>::takeValues(const RowSource<T>& source, UntouchedVector<V>& to) const {
   allocate(to);
   const std::vector<int> places = source.places();
   // Per node of columns: where its column 0 would be among this node's values.
@@ -150,15 +149,12 @@ void Nodes<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>&
   });
 }
 
-#define BGCRODR_INSTANTIATE_NODES(T, V)                                                    \
-  template void Nodes<T>::takeValues(const RowSource<T, int>&, UntouchedVector<V>&) const; \
-  template void Nodes<T>::takeValues(const RowSource<T, std::int64_t>&, UntouchedVector<V>&) const;
+#define BGCRODR_INSTANTIATE_NODES(T, V) \
+  template void Nodes<T>::takeValues(const RowSource<T>&, UntouchedVector<V>&) const;
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_NODES)
-#define BGCRODR_INSTANTIATE_SIZES(T)                                    \
-  template void Nodes<T>::plan(const RowSource<T, int>&, int);          \
-  template void Nodes<T>::plan(const RowSource<T, std::int64_t>&, int); \
-  template int nodeSizeOf(const RowSource<T, int>&);                    \
-  template int nodeSizeOf(const RowSource<T, std::int64_t>&);
+#define BGCRODR_INSTANTIATE_SIZES(T)                      \
+  template void Nodes<T>::plan(const RowSource<T>&, int); \
+  template int nodeSizeOf(const RowSource<T>&);
 BGCRODR_INSTANTIATE_SIZES(float)
 BGCRODR_INSTANTIATE_SIZES(double)
 

@@ -25,7 +25,7 @@ class NodeFactorization {
   NodeFactorization(Nodes<T>& lower, T* d, Nodes<T>& upper)
       : lower_(lower), d_(d), upper_(upper), slots_(lower.count(), -1) {}
 
-  int run(const RowSource<T, std::int64_t>& a, const int* places) {
+  int run(const RowSource<T>& a, const int* places) {
     for (int node = 0; node < lower_.count(); ++node) {
       gatherRow(a, places, node);
       for (int b = lower_.starts[node] + 1; b < lower_.starts[node + 1]; ++b)
@@ -45,7 +45,7 @@ class NodeFactorization {
 
   HWY_INLINE T* work(int other) { return work_.data() + slots_[other] * kBlock; }
 
-  void gatherRow(const RowSource<T, std::int64_t>& a, const int* places, int node) {
+  void gatherRow(const RowSource<T>& a, const int* places, int node) {
     int count = 0;
     for (const Nodes<T>* t : {&lower_, &upper_}) {
       const int position = t->nodeAt(node);
@@ -69,8 +69,8 @@ class NodeFactorization {
 
   // So many of a node's rows, from `first` on, which list the same columns.
   template <int Count>
-  HWY_INLINE void addRows(const RowSource<T, std::int64_t>& a, const int* places,
-                          const std::int64_t* starts, int first) {
+  HWY_INLINE void addRows(const RowSource<T>& a, const int* places, const std::int64_t* starts,
+                          int first) {
     const std::int64_t length = starts[first + 1] - starts[first];
     for (std::int64_t e = starts[first], end = e + length; e < end; ++e) {
       const int j = places[a.indices[e]];
@@ -205,13 +205,13 @@ class NodeFactorization {
 };
 
 template <int Size, class T>
-HWY_NOINLINE int factorSized(const RowSource<T, std::int64_t>& a, const int* places,
-                             Nodes<T>& lower, T* d, Nodes<T>& upper) {
+HWY_NOINLINE int factorSized(const RowSource<T>& a, const int* places, Nodes<T>& lower, T* d,
+                             Nodes<T>& upper) {
   return NodeFactorization<Size, T>(lower, d, upper).run(a, places);
 }
 
 template <class T>
-int factorAnyNodes(const RowSource<T, std::int64_t>& a, const int* places, Nodes<T>& lower, T* d,
+int factorAnyNodes(const RowSource<T>& a, const int* places, Nodes<T>& lower, T* d,
                    Nodes<T>& upper) {
   int failed = -1;
   withNodeSize(lower.size, [&](auto size) {
@@ -227,15 +227,13 @@ HWY_AFTER_NAMESPACE();
 namespace bgcrodr::detail::kernels {
 
 template <class T>
-int factorNodes(const RowSource<T, std::int64_t>& a, const int* places, Nodes<T>& lower, T* d,
-                Nodes<T>& upper) {
+int factorNodes(const RowSource<T>& a, const int* places, Nodes<T>& lower, T* d, Nodes<T>& upper) {
   return BGCRODR_DISPATCH(factorAnyNodes<T>)(a, places, lower, d, upper);
 }
 
-template int factorNodes(const RowSource<float, std::int64_t>&, const int*, Nodes<float>&, float*,
-                         Nodes<float>&);
-template int factorNodes(const RowSource<double, std::int64_t>&, const int*, Nodes<double>&,
-                         double*, Nodes<double>&);
+template int factorNodes(const RowSource<float>&, const int*, Nodes<float>&, float*, Nodes<float>&);
+template int factorNodes(const RowSource<double>&, const int*, Nodes<double>&, double*,
+                         Nodes<double>&);
 
 }  // namespace bgcrodr::detail::kernels
 #endif

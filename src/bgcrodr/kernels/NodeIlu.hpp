@@ -9,7 +9,6 @@ namespace bgcrodr::detail::kernels {
 /// must have its other blocks in ascending order. Column j of `a` stands for row places[j], and is
 /// left out if that is negative. Returns the row of the first zero pivot, or -1.
 template <class T>
-int factorNodes(const RowSource<T, std::int64_t>& a, const int* places, Nodes<T>& lower, T* d,
-                Nodes<T>& upper);
+int factorNodes(const RowSource<T>& a, const int* places, Nodes<T>& lower, T* d, Nodes<T>& upper);
 
 }  // namespace bgcrodr::detail::kernels

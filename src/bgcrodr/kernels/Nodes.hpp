@@ -23,19 +23,18 @@ void withNodeSize(int size, Body body) {
 
 /// The size of the square blocks on which passes over these rows are quickest, judged by a sample;
 /// 1 if they are quicker without blocks.
-template <class T, class Start>
-int nodeSizeOf(const RowSource<T, Start>& source);
+template <class T>
+int nodeSizeOf(const RowSource<T>& source);
 
 /// Rows of square blocks, each stored by columns, with zeros for missing entries. A triangle's
 /// nodes are stored in the order of its sweep. Each has its diagonal block first, and the nearest
 /// one last.
 template <class T>
 struct Nodes {
-  template <class Start>
-  void plan(const RowSource<T, Start>& source, int nodeSize);
+  void plan(const RowSource<T>& source, int nodeSize);
   /// For the pattern that was planned. `to` is `values`, or takes their place in a pass.
-  template <class Start, class V>
-  void takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const;
+  template <class V>
+  void takeValues(const RowSource<T>& source, UntouchedVector<V>& to) const;
 
   /// Makes room for the values of the planned blocks. A SIMD load may read beyond the last.
   template <class V>
@@ -67,7 +66,7 @@ struct Nodes {
   UntouchedVector<T> values;
 };
 
-/// As for PassRows, on the nodes at the positions from `first` to `end`.
+/// As for SparseRows, on the nodes at the positions from `first` to `end`.
 template <class T, class V>
 void passNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end);
 template <class T, class V>

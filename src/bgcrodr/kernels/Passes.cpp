@@ -76,7 +76,7 @@ template <class Scalar, int Lanes, class Form>
 struct Operands {
   using R = RowOf<Scalar, Lanes>;
 
-  Operands(const PassRows<Scalar>& t, const Pass<Scalar>& pass)
+  Operands(const SparseRows<Scalar>& t, const Pass<Scalar>& pass)
       : starts(t.starts.data()),
         indices(t.indices.data()),
         values(t.values.data()),
@@ -98,7 +98,8 @@ struct Operands {
   HWY_INLINE void forRows(std::ptrdiff_t row, std::ptrdiff_t end, const Real<Scalar>* x,
                           Finish finish) const {
     for (; row != end; row += Step)
-      finish(row, negatedRow<Step>(starts[row], starts[row + 1] - starts[row], x));
+      finish(row,
+             negatedRow<Step>(starts[row], static_cast<int>(starts[row + 1] - starts[row]), x));
   }
 
   // Even and odd entries overlap their multiply-adds.
@@ -125,7 +126,7 @@ struct Operands {
     return even;
   }
 
-  const int* starts;
+  const std::int64_t* starts;
   const int* indices;
   const Scalar* values;
   const Scalar* adjacent;
@@ -135,7 +136,7 @@ struct Operands {
 };
 
 template <int Lanes, bool IsTriangle, class Form, class Scalar>
-HWY_NOINLINE HWY_FLATTEN void passLanes(const PassRows<Scalar>& t, const Pass<Scalar>& pass,
+HWY_NOINLINE HWY_FLATTEN void passLanes(const SparseRows<Scalar>& t, const Pass<Scalar>& pass,
                                         RowSpan rows) {
   using R = RowOf<Scalar, Lanes>;
   const Operands<Scalar, Lanes, Form> operands(t, pass);
@@ -172,7 +173,7 @@ HWY_NOINLINE HWY_FLATTEN void passLanes(const PassRows<Scalar>& t, const Pass<Sc
 }
 
 template <int Lanes, int Step, class Form, class Scalar>
-HWY_NOINLINE HWY_FLATTEN void solveLanes(const PassRows<Scalar>& t, const Pass<Scalar>& pass,
+HWY_NOINLINE HWY_FLATTEN void solveLanes(const SparseRows<Scalar>& t, const Pass<Scalar>& pass,
                                          RowSpan rows) {
   using R = RowOf<Scalar, Lanes>;
   const Operands<Scalar, Lanes, Form> operands(t, pass);
@@ -192,7 +193,7 @@ HWY_NOINLINE HWY_FLATTEN void solveLanes(const PassRows<Scalar>& t, const Pass<S
 }
 
 template <class Scalar>
-void passAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
+void passAny(const SparseRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
   withLanes(lanes, [&](auto width) {
     constexpr int kWidth = decltype(width)::value;
     constexpr bool kPays = !kIsComplex<Scalar> && kWidth != 2;
@@ -207,7 +208,7 @@ void passAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, 
 }
 
 template <class Scalar>
-void solveAny(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
+void solveAny(const SparseRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
   withLanes(lanes, [&](auto width) {
     constexpr int kWidth = decltype(width)::value;
     if (t.side < 0) {
@@ -226,18 +227,18 @@ HWY_AFTER_NAMESPACE();
 namespace bgcrodr::detail::kernels {
 
 template <class Scalar>
-void passRows(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
+void passRows(const SparseRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
   BGCRODR_DISPATCH(passAny<Scalar>)(t, pass, rows, lanes);
 }
 
 template <class Scalar>
-void solveRows(const PassRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
+void solveRows(const SparseRows<Scalar>& t, const Pass<Scalar>& pass, RowSpan rows, int lanes) {
   BGCRODR_DISPATCH(solveAny<Scalar>)(t, pass, rows, lanes);
 }
 
-#define BGCRODR_INSTANTIATE(S)                                              \
-  template void passRows(const PassRows<S>&, const Pass<S>&, RowSpan, int); \
-  template void solveRows(const PassRows<S>&, const Pass<S>&, RowSpan, int);
+#define BGCRODR_INSTANTIATE(S)                                                \
+  template void passRows(const SparseRows<S>&, const Pass<S>&, RowSpan, int); \
+  template void solveRows(const SparseRows<S>&, const Pass<S>&, RowSpan, int);
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail::kernels

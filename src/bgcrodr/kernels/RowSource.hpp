@@ -7,8 +7,8 @@
 
 namespace bgcrodr::detail::kernels {
 
-/// Compressed rows from which a layout for one column is made. `Start` is int or std::int64_t.
-template <class T, class Start>
+/// Compressed rows from which a layout for one column is made.
+template <class T>
 struct RowSource {
   int rowAt(int stored) const { return order != nullptr ? order[stored] : stored; }
   /// Where each row is stored; empty for their own order.
@@ -25,13 +25,13 @@ struct RowSource {
   /// Calls visit(column, value).
   template <class Visit>
   void forEntries(int stored, Visit visit) const {
-    for (Start e = starts[stored], end = starts[stored + 1]; e < end; ++e)
+    for (std::int64_t e = starts[stored], end = starts[stored + 1]; e < end; ++e)
       visit(indices[e], values[e]);
     if (hasAdjacent(stored)) visit(stored + side, adjacent[stored]);
   }
 
   int rows;
-  const Start* starts;
+  const std::int64_t* starts;
   const int* indices;
   const T* values;
   int columns = 0;              ///< The length of the vector that it multiplies.
@@ -41,13 +41,9 @@ struct RowSource {
 };
 
 template <class T>
-RowSource<T, std::int64_t> rowSource(const SparseRows<T>& a, int columns) {
-  return {a.rows(), a.starts.data(), a.indices.data(), a.values.data(), columns};
-}
-template <class T>
-RowSource<T, int> rowSource(const PassRows<T>& t, int columns) {
+RowSource<T> rowSource(const SparseRows<T>& t, int columns) {
   return {t.rows(), t.starts.data(), t.indices.data(),  t.values.data(),
-          columns,  t.side,          t.adjacent.data(), t.side == 0 ? t.order.data() : nullptr};
+          columns,  t.side,          t.adjacent.data(), t.order.empty() ? nullptr : t.order.data()};
 }
 
 }  // namespace bgcrodr::detail::kernels

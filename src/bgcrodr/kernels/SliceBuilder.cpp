@@ -13,8 +13,8 @@ namespace {
 
 // Rows of one group may share a slice. In a triangle a group is a level: one more than the highest
 // among the rows that it refers to. Elsewhere it is a window, small enough to keep x in cache.
-template <class T, class Start>
-std::vector<int> groupsOf(const RowSource<T, Start>& source) {
+template <class T>
+std::vector<int> groupsOf(const RowSource<T>& source) {
   constexpr int kWindow = 512;
   std::vector<int> groups(source.rows, 0);
   for (int step = 0; step < source.rows; ++step) {
@@ -32,8 +32,8 @@ std::vector<int> groupsOf(const RowSource<T, Start>& source) {
 
 // Groups for a triangle whose successive rows seldom depend on each other: a run ends before the
 // first row that refers to it. Empty if the runs are short.
-template <class T, class Start>
-std::vector<int> runsOf(const RowSource<T, Start>& source) {
+template <class T>
+std::vector<int> runsOf(const RowSource<T>& source) {
   if (source.side == 0) return {};
   std::vector<int> runs(source.rows, 0);
   for (int step = 0, run = 1; step < source.rows; ++step) {
@@ -50,8 +50,7 @@ std::vector<int> runsOf(const RowSource<T, Start>& source) {
 }  // namespace
 
 template <class T>
-template <class Start>
-bool Slices<T>::plan(const RowSource<T, Start>& source) {
+bool Slices<T>::plan(const RowSource<T>& source) {
   // Runs are not sorted by length. Up to this much padding they are still the faster.
   constexpr double kMostWorkOnRuns = 1.4;
   constexpr double kMostWork = 2;  // Beyond, plain rows are.
@@ -91,8 +90,7 @@ bool Slices<T>::cut(const std::vector<int>& groups, const std::vector<int>& item
 
 // What the longest row reads is there for a shorter one's zeros to multiply.
 template <class T>
-template <class Start>
-void Slices<T>::takeIndices(const RowSource<T, Start>& source) {
+void Slices<T>::takeIndices(const RowSource<T>& source) {
   rows.resize(stored.size());
   bases.resize(count());
   indices.clear();
@@ -140,8 +138,8 @@ void Slices<T>::storeColumns(int slice, const std::vector<int>& columns) {
 }
 
 template <class T>
-template <class Start, class V>
-void Slices<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const {
+template <class V>
+void Slices<T>::takeValues(const RowSource<T>& source, UntouchedVector<V>& to) const {
   to.clear();
   to.resize(offsets.size());
   for (int slice = 0; slice < count(); ++slice) {
@@ -156,14 +154,10 @@ void Slices<T>::takeValues(const RowSource<T, Start>& source, UntouchedVector<V>
   }
 }
 
-#define BGCRODR_INSTANTIATE_SLICES(T, V)                                                    \
-  template void Slices<T>::takeValues(const RowSource<T, int>&, UntouchedVector<V>&) const; \
-  template void Slices<T>::takeValues(const RowSource<T, std::int64_t>&, UntouchedVector<V>&) const;
+#define BGCRODR_INSTANTIATE_SLICES(T, V) \
+  template void Slices<T>::takeValues(const RowSource<T>&, UntouchedVector<V>&) const;
 BGCRODR_FOR_EACH_VALUE_TYPE(BGCRODR_INSTANTIATE_SLICES)
-#define BGCRODR_INSTANTIATE_SLICE_PLANS(T)                 \
-  template bool Slices<T>::plan(const RowSource<T, int>&); \
-  template bool Slices<T>::plan(const RowSource<T, std::int64_t>&);
-BGCRODR_INSTANTIATE_SLICE_PLANS(float)
-BGCRODR_INSTANTIATE_SLICE_PLANS(double)
+template bool Slices<float>::plan(const RowSource<float>&);
+template bool Slices<double>::plan(const RowSource<double>&);
 
 }  // namespace bgcrodr::detail::kernels

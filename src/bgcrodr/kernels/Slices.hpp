@@ -22,11 +22,10 @@ struct Slices {
   static constexpr int kWide = -1;
 
   /// Returns false, and holds nothing, if most of the slices would be padding.
-  template <class Start>
-  bool plan(const RowSource<T, Start>& source);
+  bool plan(const RowSource<T>& source);
   /// For the pattern that was planned. `to` is `values`, or takes their place in a pass.
-  template <class Start, class V>
-  void takeValues(const RowSource<T, Start>& source, UntouchedVector<V>& to) const;
+  template <class V>
+  void takeValues(const RowSource<T>& source, UntouchedVector<V>& to) const;
 
   int count() const { return static_cast<int>(starts.size()) - 1; }
   /// Calls visit(column, value) for the row at this place of `rows`, with the zeros that pad it.
@@ -55,13 +54,12 @@ struct Slices {
   /// more than `mostWork` times what it does on plain rows.
   bool cut(const std::vector<int>& groups, const std::vector<int>& items,
            const std::vector<int>& lengths, double mostWork);
-  template <class Start>
-  void takeIndices(const RowSource<T, Start>& source);
+  void takeIndices(const RowSource<T>& source);
   void storeColumns(int slice, const std::vector<int>& columns);
 };
 
-/// As for PassRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over all
-/// slices of a triangle solves it.
+/// As for SparseRows, on the slices from `first` to `end`. With x = y and factor -1, a pass over
+/// all slices of a triangle solves it.
 template <class T, class V>
 void passSlices(const Slices<T>& t, const V* values, const Pass<T>& pass, int first, int end);
 

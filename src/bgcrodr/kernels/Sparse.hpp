@@ -31,8 +31,14 @@ struct SparseRows {
   std::vector<std::int64_t> starts = {0};
   UntouchedVector<int> indices;
   UntouchedVector<Scalar> values;
+  /// For a triangle, the entries in column i + side. A sweep has that result still in a register.
+  std::vector<Scalar> adjacent;
+  int side = 0;
+  /// For a pass over another matrix, which row each stored one is. Rows of one length lie together,
+  /// so that the processor predicts where they end.
+  std::vector<int> order;
   /// Whether a row has the columns of the one before it, as the unknowns of one mesh node do. Only
-  /// products need it.
+  /// `multiplyRows` needs it.
   std::vector<char> repeats;
 
   int rows() const { return static_cast<int>(starts.size()) - 1; }

@@ -112,8 +112,7 @@ bool isRegular(int rows, int first, int offset, const T* values) {
 }  // namespace
 
 template <class T>
-template <class Start>
-bool Strips<T>::assign(const RowSource<T, Start>& source) {
+bool Strips<T>::assign(const RowSource<T>& source) {
   constexpr int kSlack = 64;  // Strips at the start, which need not be typical.
   const auto mostDiagonals = [&](int endRow) {
     const std::int64_t entries = source.starts[endRow] + (source.side != 0 ? endRow : 0);
@@ -142,7 +141,7 @@ bool Strips<T>::assign(const RowSource<T, Start>& source) {
   for (int first = 0; first < rows; first += kStripRows) {
     const int end = std::min(first + kStripRows, rows);
     for (int i = first; i < end; ++i) {
-      const Start* start = source.starts + (places.empty() ? i : places[i]);
+      const std::int64_t* start = source.starts + (places.empty() ? i : places[i]);
       if (!tile.addRow(i, i - first, source.indices + start[0], source.values + start[0],
                        static_cast<int>(start[1] - start[0])))
         return refuse();
@@ -171,10 +170,7 @@ bool Strips<T>::assign(const RowSource<T, Start>& source) {
   return true;
 }
 
-#define BGCRODR_INSTANTIATE(T)                               \
-  template bool Strips<T>::assign(const RowSource<T, int>&); \
-  template bool Strips<T>::assign(const RowSource<T, std::int64_t>&);
-BGCRODR_INSTANTIATE(float)
-BGCRODR_INSTANTIATE(double)
+template bool Strips<float>::assign(const RowSource<float>&);
+template bool Strips<double>::assign(const RowSource<double>&);
 
 }  // namespace bgcrodr::detail::kernels

@@ -23,8 +23,7 @@ struct Strips {
 
   /// Returns false, and holds nothing, if indices would take less memory than the zeros, or if too
   /// many strips are irregular.
-  template <class Start>
-  bool assign(const RowSource<T, Start>& source);
+  bool assign(const RowSource<T>& source);
   /// Calls visit(column, value) for a row. The column of a zero may lie outside the matrix.
   template <class Visit>
   void forEntries(int row, Visit visit) const {
@@ -43,7 +42,7 @@ struct Strips {
   std::vector<char> isIrregular;
 };
 
-/// As for PassRows. `rows` starts at a strip, and ends at one or with the matrix. `pass.y` begins
+/// As for SparseRows. `rows` starts at a strip, and ends at one or with the matrix. `pass.y` begins
 /// with the row `origin`.
 template <class T>
 void passRows(const Strips<T>& t, const Pass<T>& pass, RowSpan rows, int origin = 0);

@@ -1,7 +1,6 @@
 #include "bgcrodr/operators/BlockIlu.hpp"
 
 #include <algorithm>
-#include <climits>
 #include <stdexcept>
 #include <utility>
 
@@ -15,14 +14,13 @@ namespace {
 // `side` is -1 for a lower factor and 1 for an upper one. `scaled` turns an entry into ours.
 template <class Scalar, class Scale>
 void copyFactor(const SparseView<Scalar>& from, int side, Scale scaled,
-                kernels::PassRows<Scalar>& to) {
-  if (from.entries() > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
+                kernels::SparseRows<Scalar>& to) {
   to.side = side;
   to.starts.resize(from.rows + 1);
   to.indices.resize(from.entries());
   to.values.resize(from.entries());
   to.adjacent.assign(from.rows, Scalar(0));
-  int next = 0;
+  std::int64_t next = 0;
   for (int i = 0; i < from.rows; ++i) {
     for (std::int64_t e = from.starts[i]; e < from.starts[i + 1]; ++e) {
       const int j = from.columns[e];
@@ -43,10 +41,11 @@ void copyFactor(const SparseView<Scalar>& from, int side, Scale scaled,
 
 // x <- (I + T)^-T x, column by column of the transpose.
 template <class Scalar>
-void sweepTransposed(const kernels::PassRows<Scalar>& t, Scalar* x) {
+void sweepTransposed(const kernels::SparseRows<Scalar>& t, Scalar* x) {
   for (int step = 0; step < t.rows(); ++step) {
     const int i = t.side > 0 ? step : t.rows() - 1 - step;
-    for (int e = t.starts[i]; e < t.starts[i + 1]; ++e) x[t.indices[e]] -= t.values[e] * x[i];
+    for (std::int64_t e = t.starts[i]; e < t.starts[i + 1]; ++e)
+      x[t.indices[e]] -= t.values[e] * x[i];
     if (step + 1 < t.rows()) x[i + t.side] -= t.adjacent[i] * x[i];
   }
 }

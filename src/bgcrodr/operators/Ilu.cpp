@@ -72,7 +72,7 @@ template <class Scalar>
 void Ilu<Scalar>::planRows(const Graph& graph) {
   const int n = graph.rows();
   for (const int side : {-1, 1}) {
-    kernels::PassRows<Scalar>& t = (side < 0 ? this->lower_ : this->upper_).editRows(n, false);
+    kernels::SparseRows<Scalar>& t = (side < 0 ? this->lower_ : this->upper_).editRows(n, false);
     std::vector<char>& isLinked = side < 0 ? hasLeft_ : hasRight_;
     t = {};
     t.side = side;
@@ -84,7 +84,7 @@ void Ilu<Scalar>::planRows(const Graph& graph) {
         if (distance == 1) isLinked[i] = 1;
         if (distance > 1) t.indices.push_back(graph.columns[e]);
       }
-      t.starts.push_back(static_cast<int>(t.indices.size()));
+      t.starts.push_back(static_cast<std::int64_t>(t.indices.size()));
     }
     t.values.assign(t.indices.size(), Scalar(0));
     t.adjacent.assign(n, Scalar(0));
@@ -137,12 +137,12 @@ int Ilu<Scalar>::eliminate(const SparseView<Scalar>& a) {
 // which spares the inner loop a test.
 template <class Scalar>
 int Ilu<Scalar>::eliminateRows(const SparseView<Scalar>& a) {
-  kernels::PassRows<Scalar>& l = this->lower_.editRows(a.rows, true);
-  kernels::PassRows<Scalar>& u = this->upper_.editRows(a.rows, true);
+  kernels::SparseRows<Scalar>& l = this->lower_.editRows(a.rows, true);
+  kernels::SparseRows<Scalar>& u = this->upper_.editRows(a.rows, true);
   work_.assign(a.rows + 2, Scalar(0));
   Scalar* w = work_.data() + 1;  // Entries that are left out go to w[-1].
   const auto forEntries = [](auto& t, int row, auto visit) {
-    for (int e = t.starts[row], end = t.starts[row + 1]; e < end; ++e)
+    for (std::int64_t e = t.starts[row], end = t.starts[row + 1]; e < end; ++e)
       visit(t.indices[e], t.values[e]);
   };
   const auto removeColumn = [&](int k, Scalar /*unused*/) {

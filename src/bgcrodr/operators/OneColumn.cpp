@@ -10,8 +10,8 @@
 namespace bgcrodr::detail {
 namespace {
 
-template <class T, class Start>
-std::uint64_t linksOf(const kernels::RowSource<T, Start>& source) {
+template <class T>
+std::uint64_t linksOf(const kernels::RowSource<T>& source) {
   std::uint64_t links = 0;
   for (int i = 0; source.side != 0 && i < source.rows; ++i)
     links = links * 6364136223846793005ULL + (source.hasAdjacent(i) ? 1 : 2);
@@ -41,8 +41,7 @@ void roundAll(const UntouchedVector<T>& values, UntouchedVector<float>& rounded)
 
 // Strips leave out zeros, so they are planned with their values.
 template <class T>
-template <class Start>
-void OneColumn<T>::plan(const kernels::RowSource<T, Start>& source, bool isSquare) {
+void OneColumn<T>::plan(const kernels::RowSource<T>& source, bool isSquare) {
   const bool mayBeGrid = isSquare && (!isPlanned_ || layout_ == Layout::Strips);
   if (mayBeGrid && strips_.assign(source)) {
     layout_ = Layout::Strips;
@@ -58,8 +57,7 @@ void OneColumn<T>::plan(const kernels::RowSource<T, Start>& source, bool isSquar
 }
 
 template <class T>
-template <class Start>
-void OneColumn<T>::prepare(const kernels::RowSource<T, Start>& source, bool isSquare) {
+void OneColumn<T>::prepare(const kernels::RowSource<T>& source, bool isSquare) {
   if (isCurrent_) return;
   plan(source, isSquare);
   if (layout_ == Layout::Nodes) nodes_.takeValues(source, nodes_.values);
@@ -70,8 +68,7 @@ void OneColumn<T>::prepare(const kernels::RowSource<T, Start>& source, bool isSq
 // Strips store no indices, and are quick as they are. A value outside the range of float raises a
 // flag when it is rounded.
 template <class T>
-template <class Start>
-bool OneColumn<T>::prepareRounded(const kernels::RowSource<T, Start>& source) {
+bool OneColumn<T>::prepareRounded(const kernels::RowSource<T>& source) {
   if (std::exchange(hasTriedRounding_, true)) return hasRounded_;
   hasRounded_ = false;
   if (!isCurrent_) plan(source, true);
@@ -114,14 +111,7 @@ void OneColumn<T>::solve(const kernels::Pass<T>& pass, bool isRounded) const {
   isRounded ? solveWith(rounded_.data()) : solveWith(exact().data());
 }
 
-#define BGCRODR_INSTANTIATE_ONE_COLUMN(T, Start)                                  \
-  template void OneColumn<T>::prepare(const kernels::RowSource<T, Start>&, bool); \
-  template bool OneColumn<T>::prepareRounded(const kernels::RowSource<T, Start>&);
 template class OneColumn<float>;
 template class OneColumn<double>;
-BGCRODR_INSTANTIATE_ONE_COLUMN(float, int)
-BGCRODR_INSTANTIATE_ONE_COLUMN(float, std::int64_t)
-BGCRODR_INSTANTIATE_ONE_COLUMN(double, int)
-BGCRODR_INSTANTIATE_ONE_COLUMN(double, std::int64_t)
 
 }  // namespace bgcrodr::detail

@@ -27,11 +27,9 @@ class OneColumn {
   }
   void valuesChanged() { isCurrent_ = hasTriedRounding_ = false; }
   /// Strips are for a matrix that `isSquare`. The source is not read if the layout is up to date.
-  template <class Start>
-  void prepare(const kernels::RowSource<T, Start>& source, bool isSquare);
+  void prepare(const kernels::RowSource<T>& source, bool isSquare);
   /// The same for rounded values, of a square matrix. Returns false if it cannot have any.
-  template <class Start>
-  bool prepareRounded(const kernels::RowSource<T, Start>& source);
+  bool prepareRounded(const kernels::RowSource<T>& source);
   /// For one who writes the layout, in place of `prepare`.
   kernels::Nodes<T>& editNodes() {
     patternChanged();
@@ -74,8 +72,7 @@ class OneColumn {
   void solve(const kernels::Pass<T>& pass, bool isRounded = false) const;
 
  private:
-  template <class Start>
-  void plan(const kernels::RowSource<T, Start>& source, bool isSquare);
+  void plan(const kernels::RowSource<T>& source, bool isSquare);
   const UntouchedVector<T>& exact() const {
     return layout_ == Layout::Nodes ? nodes_.values : slices_.values;
   }

@@ -2,9 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <climits>
 #include <numeric>
-#include <stdexcept>
 
 #include "bgcrodr/support/Threads.hpp"
 
@@ -44,7 +42,7 @@ template <class From>
 
 // The arrays keep their memory from one set-up to the next.
 template <class Scalar>
-void makeRoom(kernels::PassRows<Scalar>& t, int rows, std::int64_t entries) {
+void makeRoom(kernels::SparseRows<Scalar>& t, int rows, std::int64_t entries) {
   t.starts.resize(rows + 1);
   t.indices.clear();
   t.values.clear();
@@ -57,7 +55,7 @@ void makeRoom(kernels::PassRows<Scalar>& t, int rows, std::int64_t entries) {
 template <class Scalar>
 class Writer {
  public:
-  explicit Writer(kernels::PassRows<Scalar>& rows)
+  explicit Writer(kernels::SparseRows<Scalar>& rows)
       : rows_(rows),
         start_(rows.starts.data()),
         indices_(rows.indices.data()),
@@ -73,18 +71,18 @@ class Writer {
     indices_[count_] = column;
     values_[count_++] = value;
   }
-  void endRow() { *++start_ = static_cast<int>(count_); }
+  void endRow() { *++start_ = count_; }
 
  private:
-  kernels::PassRows<Scalar>& rows_;
-  int* start_;
+  kernels::SparseRows<Scalar>& rows_;
+  std::int64_t* start_;
   int* indices_;
   Scalar* values_;
   std::ptrdiff_t count_ = 0;
 };
 
 template <class Scalar>
-void copyBack(const OneColumn<Real<Scalar>>& from, kernels::PassRows<Scalar>& to) {
+void copyBack(const OneColumn<Real<Scalar>>& from, kernels::SparseRows<Scalar>& to) {
   to.order.resize(to.side == 0 ? to.rows() : 0);
   std::iota(to.order.begin(), to.order.end(), 0);
   Writer<Scalar> writer(to);
@@ -107,7 +105,7 @@ void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& afte
 }  // namespace
 
 template <class Scalar>
-kernels::PassRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
+kernels::SparseRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
   rowCount_ = columns_ = rows;
   hasRows_ = true;
   droppedEntries_ = 0;
@@ -124,14 +122,13 @@ kernels::Nodes<Real<Scalar>>& PassMatrix<Scalar>::editNodes(int rows) {
 }
 
 template <class Scalar>
-const kernels::PassRows<Scalar>& PassMatrix<Scalar>::stored() const {
+const kernels::SparseRows<Scalar>& PassMatrix<Scalar>::stored() const {
   if (!hasRows_) readRowsBack();
   return rows_;
 }
 
 template <class Scalar>
 void PassMatrix<Scalar>::readRowsBack() const {
-  if (entries() > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
   if (layout() == OneColumn<T>::Layout::Nodes) rows_.side = oneColumn_.nodes().side;
   makeRoom(rows_, rows(), static_cast<std::int64_t>(entries()));
   copyBack(oneColumn_, rows_);
@@ -161,7 +158,6 @@ double PassMatrix<Scalar>::entries() const {
 template <class Scalar>
 void PassMatrix<Scalar>::begin(int rows, int columns, std::int64_t entries, int side,
                                bool hasOldPattern) {
-  if (entries > INT_MAX) throw std::domain_error("it has more than 2^31 entries on a rank");
   editRows(rows, hasOldPattern).side = side;
   columns_ = columns;
   makeRoom(rows_, rows, entries);
@@ -207,7 +203,7 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
   orderByLength(next.data(), rows, {}, rows_.order);
   for (int stored = 0; stored < rows; ++stored) {
     const int j = rows_.order[stored];
-    rows_.starts[stored + 1] = rows_.starts[stored] + static_cast<int>(next[j + 1] - next[j]);
+    rows_.starts[stored + 1] = rows_.starts[stored] + next[j + 1] - next[j];
   }
   for (int stored = 0; stored < rows; ++stored) next[rows_.order[stored]] = rows_.starts[stored];
   for (int i = 0; i < a.rows; ++i) {
@@ -287,12 +283,12 @@ bool PassMatrix<Scalar>::usesWavefront() const {
   const int threads = partsFor(entries());
   if (threads == 1) return false;
   if (wavefront_.threads() != threads) {
-    const kernels::PassRows<Scalar>& t = stored();
+    const kernels::SparseRows<Scalar>& t = stored();
     std::vector<char> isLinked(rows());
     for (int i = 0; i < rows(); ++i) isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
-    wavefront_ = Wavefront(
-        {t.starts.begin(), t.starts.end()}, {t.indices.begin(), t.indices.end()}, isLinked,
-        t.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
+    wavefront_ =
+        Wavefront(t.starts, {t.indices.begin(), t.indices.end()}, isLinked,
+                  t.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
   }
   return wavefront_.pays();
 }

@@ -48,13 +48,13 @@ class PassMatrix {
 
   /// For one who writes a triangle's rows, or its node blocks, straight into the storage. They say
   /// whether the pattern is the last one.
-  kernels::PassRows<Scalar>& editRows(int rows, bool hasOldPattern);
+  kernels::SparseRows<Scalar>& editRows(int rows, bool hasOldPattern);
   kernels::Nodes<T>& editNodes(int rows);
 
   int rows() const { return rowCount_; }
   double entries() const;
   /// The rows, which are read back from the layout for one column if need be.
-  const kernels::PassRows<Scalar>& stored() const;
+  const kernels::SparseRows<Scalar>& stored() const;
 
   /// Before many passes on one column; see OneColumn.
   void expectOneColumn(bool isSquare) const;
@@ -95,7 +95,7 @@ class PassMatrix {
   mutable bool hasRows_ = true;  ///< Else the layout for one column alone is up to date.
   mutable bool wereRowsReadBack_ = false;
   mutable double droppedEntries_ = 0;  ///< Of the rows, if `dropRows` has freed them.
-  mutable kernels::PassRows<Scalar> rows_;
+  mutable kernels::SparseRows<Scalar> rows_;
   mutable OneColumn<T> oneColumn_;
   mutable Wavefront wavefront_;
 };

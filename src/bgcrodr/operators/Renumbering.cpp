@@ -76,8 +76,7 @@ template <class T>
 void Renumbering::plan(const SparseView<T>& a, const Halo& halo) {
   clear();
   if (a.rows == 0 || isFromGrid(a)) return;
-  const kernels::RowSource<T, std::int64_t> source{a.rows, a.starts, a.columns, a.values,
-                                                   halo.totalRows()};
+  const kernels::RowSource<T> source{a.rows, a.starts, a.columns, a.values, halo.totalRows()};
   if (kernels::nodeSizeOf(source) > 1) return;
   const Levels levels(a, halo);
   if (levels.count > a.rows / kernels::kShortestRuns) return;
