@@ -23,7 +23,7 @@ set(core
     recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/FieldJudge.cpp
     solver/FieldSurvey.cpp solver/Group.cpp solver/Guess.cpp solver/Judge.cpp solver/SequenceSolver.cpp
-    solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp solver/Targets.cpp
+    solver/SetUp.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
     support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)

@@ -95,12 +95,12 @@ class BelosSystem final : public System<Native<Scalar>> {
     return true;
   }
 
-  void enterGroup(Vectors<Core>& x, Vectors<Core>& b, Range columns, bool isWatched) override {
+  void enterGroup(Vectors<Core>& x, Vectors<Core>& b, Range columns, bool usesViews) override {
     Members::x(problem_) = Lent::handleOf(&x);
     Members::b(problem_) = Lent::handleOf(&b);
     hasChangedX_ = true;
     select(columns);
-    if (!isWatched) Members::releaseCurrentViews(problem_);
+    if (!usesViews) Members::releaseCurrentViews(problem_);
   }
   void leaveGroup() override {
     Members::x(problem_) = usersX_;

@@ -62,10 +62,10 @@ class System {
   /// Copies residuals of the initial guess that it has at hand. Returns false if it has none.
   virtual bool copyInitialResiduals(Range /*columns*/, Vectors<Scalar>& /*to*/) { return false; }
 
-  /// The solver now works on these columns of its copies of X and B. If `isWatched`, it does so
+  /// The solver now works on these columns of its copies of X and B. If it `usesViews`, it does so
   /// through `viewOfX` and `viewOfB`, so that status tests see the iterates.
   virtual void enterGroup(Vectors<Scalar>& /*x*/, Vectors<Scalar>& /*b*/, Range /*columns*/,
-                          bool /*isWatched*/) {}
+                          bool /*usesViews*/) {}
   virtual void leaveGroup() {}
   /// The group's columns, which are only ever used whole; null if it keeps no views.
   virtual Vectors<Scalar>* viewOfX() { return nullptr; }

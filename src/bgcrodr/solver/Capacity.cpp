@@ -24,11 +24,13 @@ int blockWidth(const Options& options, const ProblemSize& size) {
   return static_cast<int>(std::min<std::int64_t>({options.blockSize, useful, kLargestDimension}));
 }
 
-Capacity::Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs)
+Capacity::Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs,
+                   bool isFlexible)
     : options_(std::move(options)),
       size_(size),
       memory_(memory),
       costs_(costs),
+      isFlexible_(isFlexible),
       width_(blockWidth(options_, size)),
       history_(
           static_cast<int>(std::min<std::int64_t>({size.history, size.rows, kLargestDimension}))) {
@@ -66,7 +68,7 @@ Shape Capacity::shapeFor(Sizes wanted) const {
       static_cast<int>(std::min<std::int64_t>({recycled, size_.rows, kLargestDimension}));
   const std::int64_t dimension = shape.u().count + static_cast<std::int64_t>(shape.steps) * width_;
   shape.dimension = static_cast<int>(std::min({dimension, size_.rows, kLargestDimension}));
-  shape.flexible = size_.isFlexible;
+  shape.flexible = isFlexible_;
   shape.basisType = basisFor(shape);
   shape.sketchRows =
       shape.basisType == BasisType::Sketched ? sketchRowsFor(shape.basis().count) : 0;

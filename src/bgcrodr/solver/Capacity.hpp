@@ -18,7 +18,6 @@ struct ProblemSize {
   int suppliedVectors = 0;  ///< Vectors that an automatic k must have room for.
   int scalarBytes = 0;
   bool hostAccess = false;
-  bool isFlexible = false;
   Communicator comm;
   int history = 0;  ///< Directions of earlier solutions that are wanted.
 };
@@ -30,7 +29,8 @@ int blockWidth(const Options& options, const ProblemSize& size);
 class Capacity {
  public:
   /// `memory` is what is free on this rank, in bytes.
-  Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs);
+  Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs,
+           bool isFlexible);
 
   /// What a user has set wins over `wanted`, and the rest shrinks until it fits. If nothing does,
   /// throws std::length_error on all ranks.
@@ -65,6 +65,7 @@ class Capacity {
   ProblemSize size_;
   double memory_;
   CostModel costs_;
+  bool isFlexible_;
   int width_;
   int history_;
 };

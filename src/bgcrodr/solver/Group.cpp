@@ -29,14 +29,14 @@ std::unique_ptr<Judge<Scalar>> makeJudge(Storage<Scalar>& storage, const Capacit
 template <class Scalar>
 Group<Scalar>::Group(Storage<Scalar>& storage, const Capacity& capacity, const Options& options,
                      const CostModel& costs, const std::vector<int>& columns,
-                     std::vector<double> tolerances, WorkingCopies<Scalar>* copies, bool isWatched)
+                     std::vector<double> tolerances, WorkingCopies<Scalar>* copies, bool usesViews)
     : workspace_(storage.workspace()),
       recycler_(storage.recycler()),
       earlier_(storage.earlier()),
       options_(options),
       costs_(costs),
       tolerances_(std::move(tolerances)),
-      solution_(storage.staging(), copies, storage.best(), columns, isWatched),
+      solution_(storage.staging(), copies, storage.best(), columns, usesViews),
       cycle_(workspace_, storage.recycler().space(), options.followsNullVectors),
       judge_(makeJudge(storage, capacity, options, solution_)),
       targets_(options, Scaling::None, tolerances_, std::vector<double>(size(), 1.0),

@@ -20,7 +20,7 @@ class Group {
   /// For these columns of the system, with one tolerance each. See Solution for the rest.
   Group(Storage<Scalar>& storage, const Capacity& capacity, const Options& options,
         const CostModel& costs, const std::vector<int>& columns, std::vector<double> tolerances,
-        WorkingCopies<Scalar>* copies, bool isWatched);
+        WorkingCopies<Scalar>* copies, bool usesViews);
 
   /// Finds the residual of X, and the targets. Like most moves it throws NonFiniteValue.
   void begin();

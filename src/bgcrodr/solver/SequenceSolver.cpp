@@ -71,96 +71,52 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   options_.flexible = options.flexible && system.has(Factor::RightPreconditioner);
   const Rows rows = Rows::of(system.b());
   if (storage_.followRows(rows)) controller_.emplace();
-  ProblemSize size{rows.global,       rows.local(),
-                   columns,           storage_.suppliedVectors(),
-                   sizeof(Scalar),    rows.layout && rows.layout->onHost(),
-                   options_.flexible, rows.comm()};
-  size.history = controller_->guess.wantedHistory(options, columns);
+  const ProblemSize size{rows.global,    rows.local(),
+                         columns,        storage_.suppliedVectors(),
+                         sizeof(Scalar), rows.layout && rows.layout->onHost(),
+                         rows.comm(),    controller_->guess.wantedHistory(options, columns)};
   const int width = blockWidth(options, size);
+  const Task task{options_, size, width, controller_->sizes.wantedSizes(width), isWhole};
   storage_.fitStaging(system.b(), rows, width);
   storage_->chooseThreads(options);
   const auto scope = storage_->enter();
+  bindOperators(system, monitor, task);
+  setUp_ = decideSetUp(task, *controller_, *storage_);
+  do {
+    capacity_.emplace(options, size, storage_->memory() - storage_->staging().copiedBytes(),
+                      setUp_.costs, setUp_.isFlexible);
+  } while (!storage_.fitWorkspace(task.wanted, *capacity_));
+  resumeSequence(task);
+}
+
+template <class Scalar>
+void SequenceSolver<Scalar>::bindOperators(System<Scalar>& system, Monitor& monitor,
+                                           const Task& task) {
   Staging<Scalar>& staging = storage_->staging();
-  const Sizes wanted = controller_->sizes.wantedSizes(width);
-  staging.bind(system, monitor, options.blockSize,
-               copyRequests(wanted, size, isWhole && columns == 1 && width == 1));
+  staging.bind(system, monitor, options_.blockSize,
+               copyRequests(task, *controller_, storage_->memory()));
   // A search for null vectors costs as much as a short solve, so they stay while the matrix does.
-  const bool isSameMatrix = staging.isUnchanged(Factor::Matrix) || options.operatorUnchanged;
-  if (!(isWhole && isSameMatrix && controller_->removesNullVectors()))
+  const bool isSameMatrix = staging.isUnchanged(Factor::Matrix) || options_.operatorUnchanged;
+  if (!(task.isWhole && isSameMatrix && controller_->removesNullVectors()))
     staging.nullVectors().clear();
   storage_->survey().beginSolve(isSameMatrix);
-  // X is then made of what the copy gave, and is not preconditioned once more.
-  const auto& right = staging.kernels(Factor::RightPreconditioner);
-  size.isFlexible |=
-      right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
-  costs_ = staging.costs(rows).assuming(controller_->opaque.cost(options));
-  size.isFlexible = size.isFlexible || (isWhole && keepsPreconditionedVectors(wanted, size));
-  do {
-    capacity_.emplace(options, size, storage_->memory() - staging.copiedBytes(), costs_);
-  } while (!storage_.fitWorkspace(wanted, *capacity_));
-  recycler().beginSolve(options, staging.isUnchanged());
+}
+
+// Tells the recycle space, the history and the policies what has changed since the last solve.
+template <class Scalar>
+void SequenceSolver<Scalar>::resumeSequence(const Task& task) {
+  const Staging<Scalar>& staging = storage_->staging();
+  const ProblemSize& size = task.size;
+  recycler().beginSolve(options_, staging.isUnchanged());
   if (storage_->earlier() != nullptr && !staging.isUnchanged(Factor::Matrix))
     storage_->earlier()->outdate();
-  const bool canShrink = !right.isRounded && kEpsilon<Scalar> < kEpsilon<float> &&
+  const bool canShrink = !staging.isRounded() && kEpsilon<Scalar> < kEpsilon<float> &&
                          workspace().shape.basisType != BasisType::Generic;
-  const std::int64_t shrinkableRows =
-      canShrink ? rows.global / rows.comm().size() * kParts<Scalar> : 0;
-  controller_->beginSolve({options, costs_, columns, width, rows.global,
+  const std::int64_t shrinkableRows = canShrink ? size.rows / size.comm.size() * kParts<Scalar> : 0;
+  controller_->beginSolve({options_, setUp_.costs, size.rightHandSides, task.width, size.rows,
                            recycler().space().size() > 0, staging.isUnchanged()});
-  controller_->renewal.beginSolve(staging.freshness(rows));
+  controller_->renewal.beginSolve(staging.freshness(storage_->rows()));
   recycler().useSingle(controller_->precision.startsSingle(shrinkableRows));
-}
-
-// A status test that watches the solve expects to find the preconditioner in the problem.
-template <class Scalar>
-bool SequenceSolver<Scalar>::keepsPreconditionedVectors(Sizes wanted, ProblemSize size) {
-  Staging<Scalar>& staging = storage_->staging();
-  // What is left once a huge null vector is removed has lost digits, so even our copy varies.
-  const bool removes =
-      controller_->removesNullVectors() && staging.has(Factor::RightPreconditioner);
-  if (!(removes || staging.runsOwnApply(Factor::RightPreconditioner)) || options_.isWatched ||
-      staging.system().isCustom())
-    return false;
-  // A user who sets both m and k gets Algorithm 1 as it stands.
-  if (options_.numBlocks && options_.numRecycled && !removes) return false;
-  OpaquePolicy& policy = controller_->opaque;
-  const int width = staging.width();
-  const auto pays = [&] { return removes || policy.keepsVectors(costs_, width); };
-  if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
-  size.isFlexible = true;
-  // Asking for the memory takes reductions, which a workspace that has the room can spare.
-  const auto fits = [&] {
-    return (storage_->hasWorkspace() && workspace().shape.flexible) ||
-           Capacity(options_, size, storage_->memory() - staging.copiedBytes(), costs_)
-               .exactly(wanted);
-  };
-  if (!pays() || !fits()) return false;
-  policy.noteKeptVectors();
-  return true;
-}
-
-// A right preconditioner in float makes the solve flexible, which doubles the workspace. On the
-// left, rounding would show in the residual that is minimized.
-template <class Scalar>
-std::array<CopyRequest, kFactors.size()> SequenceSolver<Scalar>::copyRequests(
-    Sizes wanted, ProblemSize size, bool isOneColumn) const {
-  size.isFlexible = true;
-  const bool mayRound = controller_->precision.mayRoundCopy(options_) &&
-                        Capacity(options_, size, storage_->memory(), costs_).exactly(wanted);
-  const bool mayRoundFactors =
-      isOneColumn && !options_.isWatched &&
-      controller_->precision.mayRoundFactors(options_, controller_->lastSteps());
-  const bool mayRoundMatrix =
-      isOneColumn && controller_->precision.mayRoundMatrix(options_, controller_->lastSteps());
-  std::array<CopyRequest, kFactors.size()> requests;
-  for (const Factor factor : kFactors) {
-    const auto i = static_cast<int>(factor);
-    requests[i] = {controller_->copies.whyNoCopy(options_, i),
-                   mayRound && factor == Factor::RightPreconditioner, storage_->memory(),
-                   CopyPolicy::mayWait(options_, controller_->systems(), isOneColumn),
-                   factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors};
-  }
-  return requests;
 }
 
 template <class Scalar>
@@ -175,11 +131,11 @@ void SequenceSolver<Scalar>::solveColumns(Range columns, const std::vector<doubl
   std::iota(numbers.begin(), numbers.end(), columns.first);
   System<Scalar>& system = storage_->staging().system();
   WorkingCopies<Scalar>& copies = storage_->copies();
-  const bool isWatched = options_.isWatched || system.isCustom() || !storage_->staging().isOnHost();
+  const bool usesViews = options_.isWatched || system.isCustom() || !storage_->staging().isOnHost();
   try {
-    system.enterGroup(copies.x(), copies.b(), columns, isWatched);
+    system.enterGroup(copies.x(), copies.b(), columns, usesViews);
     makeGroup(numbers, {tolerances.begin() + columns.first, tolerances.begin() + columns.end()},
-              &copies, isWatched);
+              &copies, usesViews);
     try {
       if (endsAllGroups(report.reason)) group_->begin();
     } catch (const NonFiniteValue&) {
@@ -197,12 +153,12 @@ void SequenceSolver<Scalar>::solveColumns(Range columns, const std::vector<doubl
 template <class Scalar>
 void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
                                        std::vector<double> tolerances,
-                                       WorkingCopies<Scalar>* copies, bool isWatched) {
+                                       WorkingCopies<Scalar>* copies, bool usesViews) {
   Staging<Scalar>& staging = storage_->staging();
   if (staging.system().isCustom()) staging.fixWidth(static_cast<int>(columns.size()));
   resizing_.emplace(workspace(), recycler());
-  group_.emplace(*storage_, *capacity_, options_, costs_, columns, std::move(tolerances), copies,
-                 isWatched);
+  group_.emplace(*storage_, *capacity_, options_, setUp_.costs, columns, std::move(tolerances),
+                 copies, usesViews);
   monitor().beginGroup(group_->history());
 }
 
@@ -352,8 +308,8 @@ void SequenceSolver<Scalar>::startCycle() {
   recycler().prepare();
   const int k = recycler().space().size();
   const double blocks = static_cast<double>(workspace().op.applies() - appliesBefore) / shape.width;
-  group_->addWork(blocks * costs_.step(shape.width, k / 2.0, workspace().columns.isSketched(),
-                                       workspace().columns.isSingle()));
+  group_->addWork(blocks * setUp_.costs.step(shape.width, k / 2.0, workspace().columns.isSketched(),
+                                             workspace().columns.isSingle()));
   controller_->beginCycle(k);
   group_->startCycle(nextWidth());
 }

@@ -9,6 +9,7 @@
 #include "bgcrodr/solver/Group.hpp"
 #include "bgcrodr/solver/Resizing.hpp"
 #include "bgcrodr/solver/SequenceStorage.hpp"
+#include "bgcrodr/solver/SetUp.hpp"
 
 namespace bgcrodr::detail {
 
@@ -52,12 +53,11 @@ class SequenceSolver final : public Solver<Scalar> {
   const SequenceStorage<Scalar>& storage() const { return storage_; }
 
  private:
-  std::array<CopyRequest, kFactors.size()> copyRequests(Sizes wanted, ProblemSize size,
-                                                        bool isOneColumn) const;
-  bool keepsPreconditionedVectors(Sizes wanted, ProblemSize size);
+  void bindOperators(System<Scalar>& system, Monitor& monitor, const Task& task);
+  void resumeSequence(const Task& task);
   void solveColumns(Range columns, const std::vector<double>& tolerances, Report& report);
   void makeGroup(const std::vector<int>& columns, std::vector<double> tolerances,
-                 WorkingCopies<Scalar>* copies, bool isWatched);
+                 WorkingCopies<Scalar>* copies, bool usesViews);
   Outcome solveGroup();
   Outcome solveInRounds();
   Outcome attemptInTurn();
@@ -91,7 +91,7 @@ class SequenceSolver final : public Solver<Scalar> {
 
   // Of the solve in hand.
   Options options_;
-  CostModel costs_;
+  SetUp setUp_;
   std::optional<Capacity> capacity_;
   std::optional<Resizing<Scalar>> resizing_;
   std::optional<Group<Scalar>> group_;

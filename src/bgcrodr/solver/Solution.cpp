@@ -22,13 +22,13 @@ T towardsOne(double length) {
 
 template <class Scalar>
 Solution<Scalar>::Solution(Staging<Scalar>& staging, WorkingCopies<Scalar>* copies,
-                           Vectors<Scalar>& best, std::vector<int> columns, bool isWatched)
+                           Vectors<Scalar>& best, std::vector<int> columns, bool usesViews)
     : staging_(staging),
       copies_(copies),
       columns_(std::move(columns)),
       all_{0, static_cast<int>(columns_.size())},
       best_{best, all_},
-      isDirect_(copies != nullptr && (!isWatched || staging.system().viewOfX() == nullptr)),
+      isDirect_(copies != nullptr && (!usesViews || staging.system().viewOfX() == nullptr)),
       ops_(isDirect_ ? staging.arithmetic() : Arithmetic<Scalar>()),
       bestNorms_(all_.count, HUGE_VAL),
       isBest_(all_.count, 1) {}

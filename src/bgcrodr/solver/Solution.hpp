@@ -23,9 +23,9 @@ template <class Scalar>
 class Solution {
  public:
   /// Works on these `columns` of the system, through `copies` unless that is null. `best` is
-  /// storage for the best iterates. With `isWatched` it prefers the system's views to the copies.
+  /// storage for the best iterates. With `usesViews` it prefers the system's views to the copies.
   Solution(Staging<Scalar>& staging, WorkingCopies<Scalar>* copies, Vectors<Scalar>& best,
-           std::vector<int> columns, bool isWatched);
+           std::vector<int> columns, bool usesViews);
 
   /// Sets x = 0 where b = 0. With `mayTrust`, it may take the residuals that the problem computed
   /// when it was set. X then does not count as a best iterate.

@@ -1,0 +1,83 @@
+#include "bgcrodr/solver/SetUp.hpp"
+
+namespace bgcrodr::detail {
+namespace {
+
+bool hasRoomToBeFlexible(const Task& task, double memory, const CostModel& costs) {
+  return Capacity(task.options, task.size, memory, costs, true).exactly(task.wanted).has_value();
+}
+
+// X must be made of what such a copy gave, and cannot be preconditioned once more. A status test
+// would do that with the user's own preconditioner, so then any copy that differs from it counts.
+template <class Scalar>
+bool needsPreconditionedVectors(const BlockKernels<Scalar>& right, const Options& options) {
+  return right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
+}
+
+// A status test that watches the solve expects to find the preconditioner in the problem.
+template <class Scalar>
+bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Controller& controller,
+                                  Storage<Scalar>& storage) {
+  Staging<Scalar>& staging = storage.staging();
+  const Options& options = task.options;
+  // What is left once a huge null vector is removed has lost digits, so even our copy varies.
+  const bool removes = controller.removesNullVectors() && staging.has(Factor::RightPreconditioner);
+  if (!(removes || staging.runsOwnApply(Factor::RightPreconditioner)) || !task.isWhole ||
+      options.isWatched || staging.system().isCustom())
+    return false;
+  // A user who sets both m and k gets Algorithm 1 as it stands.
+  if (options.numBlocks && options.numRecycled && !removes) return false;
+  OpaquePolicy& policy = controller.opaque;
+  const auto pays = [&] { return removes || policy.keepsVectors(costs, task.width); };
+  if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
+  // Asking for the memory takes reductions, which a workspace that has the room can spare.
+  const auto fits = [&] {
+    return (storage.hasWorkspace() && storage.workspace().shape.flexible) ||
+           hasRoomToBeFlexible(task, storage.memory() - staging.copiedBytes(), costs);
+  };
+  if (!pays() || !fits()) return false;
+  policy.noteKeptVectors();
+  return true;
+}
+
+}  // namespace
+
+// A right preconditioner in float makes the solve flexible, which doubles the workspace. Its size
+// is taken for operators that cost nothing, which get the largest basis. On the left, rounding
+// would show in the residual that is minimized.
+std::array<CopyRequest, kFactors.size()> copyRequests(const Task& task,
+                                                      const Controller& controller, double memory) {
+  const Options& options = task.options;
+  const PrecisionPolicy& precision = controller.precision;
+  const bool isOneColumn = task.isWhole && task.size.rightHandSides == 1 && task.width == 1;
+  const bool mayRound = precision.mayRoundCopy(options) && hasRoomToBeFlexible(task, memory, {});
+  const bool mayRoundFactors = isOneColumn && !options.isWatched &&
+                               precision.mayRoundFactors(options, controller.lastSteps());
+  const bool mayRoundMatrix =
+      isOneColumn && precision.mayRoundMatrix(options, controller.lastSteps());
+  std::array<CopyRequest, kFactors.size()> requests;
+  for (const Factor factor : kFactors) {
+    const auto i = static_cast<int>(factor);
+    requests[i] = {controller.copies.whyNoCopy(options, i),
+                   mayRound && factor == Factor::RightPreconditioner, memory,
+                   CopyPolicy::mayWait(options, controller.systems(), isOneColumn),
+                   factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors};
+  }
+  return requests;
+}
+
+template <class Scalar>
+SetUp decideSetUp(const Task& task, Controller& controller, Storage<Scalar>& storage) {
+  const Staging<Scalar>& staging = storage.staging();
+  const CostModel costs =
+      staging.costs(storage.rows()).assuming(controller.opaque.cost(task.options));
+  return {costs, task.options.flexible ||
+                     needsPreconditionedVectors(staging.kernels(Factor::RightPreconditioner),
+                                                task.options) ||
+                     gainsByPreconditionedVectors(task, costs, controller, storage)};
+}
+
+#define BGCRODR_INSTANTIATE(S) template SetUp decideSetUp(const Task&, Controller&, Storage<S>&);
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+
+}  // namespace bgcrodr::detail
