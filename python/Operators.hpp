@@ -6,6 +6,7 @@
 
 #include "Arrays.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/operators/Ilu.hpp"
 
 namespace bgcrodr::detail {
@@ -14,11 +15,19 @@ namespace bgcrodr::detail {
 template <class Scalar>
 class Sparse final : public HasBlockKernels<Scalar> {
  public:
+  Sparse() { matrix_.keepRows(); }
+
   void assign(const SparseView<Scalar>& a) {
-    if (edition_ == 0 || matrix_.rows() != a.rows) matrix_.keepLocal(a.rows);
-    if (matrix_.assign(a) || edition_ == 0) edition_ = newEdition();
+    const Spread<Scalar> seen = watch_.follow(a, a.rows);
+    if (seen.change == Change::Nothing) return;
+    const LocalWatch watch = std::exchange(watch_, {});  // In case the copy runs out of memory.
+    matrix_.assign(seen);
+    watch_ = watch;
+    edition_ = newEdition();
   }
-  BlockKernels<Scalar> currentKernels() const override { return {&matrix_, {}, edition_}; }
+  BlockKernels<Scalar> currentKernels(const Plan& /*plan*/) override {
+    return {&matrix_, {}, edition_};
+  }
   bool readRows(const RowReader<Scalar>& read) const override {
     const auto same = [](int i) { return std::int64_t{i}; };
     read({matrix_.view(), same, same});
@@ -26,12 +35,13 @@ class Sparse final : public HasBlockKernels<Scalar> {
   }
 
  private:
+  LocalWatch watch_;
   BlockMatrix<Scalar> matrix_;
   std::uint64_t edition_ = 0;
 };
 
-/// ILU factors that several threads may use. They have buffers of their own, so each apply takes a
-/// lock. No thread holds it while it waits for another lock, or for the GIL.
+/// ILU factors that several threads may use. Each may prepare them for another width, so each call
+/// takes a lock. No thread holds it while it waits for another lock, or for the GIL.
 template <class Scalar>
 class SharedIlu final : public BlockOperator<Scalar>, public HasBlockKernels<Scalar> {
  public:
@@ -45,32 +55,37 @@ class SharedIlu final : public BlockOperator<Scalar>, public HasBlockKernels<Sca
     });
   }
 
-  Array<Scalar> solve(const Array<Scalar>& b, bool isTransposed) const {
+  Array<Scalar> solve(const Array<Scalar>& b, bool isTransposed) {
     if (b.ndim() != 2 || b.shape(0) != rows())
       throw std::invalid_argument("the vectors do not have the rows of the factors");
     Array<Scalar> x = arrayOf<Scalar>(viewOf(b));
     const View<Scalar> view = viewOf(x);
     withoutGil([&] {
       const std::lock_guard lock(mutex_);
-      isTransposed ? ilu_.applyTransposed(view) : ilu_.solve(view);
+      isTransposed ? ilu_.applyTransposed(view) : pipeline_.prepareAndApply(ilu_, view, view);
     });
     return x;
   }
 
   int rows() const override { return ilu_.rows(); }
   double entries() const override { return ilu_.entries(); }
+  void prepare(const Plan& plan) override {
+    const std::lock_guard lock(mutex_);
+    ilu_.prepare(plan);
+  }
   void apply(Block<Scalar>& block) const override {
     const std::lock_guard lock(mutex_);
     ilu_.apply(block);
   }
-  BlockKernels<Scalar> currentKernels() const override {
-    BlockKernels<Scalar> kernels = ilu_.currentKernels();
+  BlockKernels<Scalar> currentKernels(const Plan& /*plan*/) override {
+    BlockKernels<Scalar> kernels = ilu_.offer();
     kernels.op = this;
     return kernels;
   }
 
  private:
   Ilu<Scalar> ilu_;
+  BlockPipeline<Scalar> pipeline_;
   mutable std::mutex mutex_;
 };
 

@@ -65,7 +65,7 @@ class PythonSystem final : public System<Scalar> {
   void set(Factor factor, const py::object& op, Kept<Scalar>& kept) {
     Role& role = roles_[static_cast<int>(factor)];
     if (py::isinstance<SharedIlu<Scalar>>(op)) {
-      role.kernels = op.cast<const SharedIlu<Scalar>*>();
+      role.kernels = op.cast<SharedIlu<Scalar>*>();
     } else if (py::hasattr(op, "indptr")) {
       const Csr<Scalar> csr(op);
       withoutGil([&] { kept.matrix.assign(csr.checked()); });
@@ -81,7 +81,7 @@ class PythonSystem final : public System<Scalar> {
       role.copy = kept.described ? &*kept.described : &kept.described.emplace();
       role.entries = role.foreign.attr("entries").template cast<double>();
     }
-    if (role.kernels != nullptr && role.kernels->currentKernels().op->rows() != b_.globalRows())
+    if (role.kernels != nullptr && role.kernels->currentKernels({}).op->rows() != b_.globalRows())
       throw std::invalid_argument("an operator does not have the rows of b");
   }
 
@@ -94,21 +94,21 @@ class PythonSystem final : public System<Scalar> {
     const View<Scalar> in = ArrayVectors<Scalar>::of(from, {0, count});
     const View<Scalar> out = ArrayVectors<Scalar>::of(to, {0, count});
     if (of(factor).kernels != nullptr)
-      return pipeline_.apply({of(factor).kernels->currentKernels().op}, in, out);
+      return pipeline_.prepareAndApply(*of(factor).kernels->currentKernels({}).op, in, out);
     call<Scalar>(of(factor).function, in, out);
   }
-  KernelOffer<Scalar> offer(Factor factor, std::shared_ptr<void>& /*kept*/) override {
+  Recipe<Scalar> recipe(Factor factor) override {
     const Role& role = of(factor);
-    KernelOffer<Scalar> offer{role.kernels, nullptr, role.entries, role.whyNone};
-    if (role.copy == nullptr) return offer;
-    offer.isExact = [] { return false; };
-    offer.copy = [&role](bool mayRound) {
-      BlockKernels<Scalar> kernels;
-      const auto original = [&](View<Scalar> x) { call<Scalar>(role.function, x, x); };
-      withGil([&] { kernels = role.copy->currentKernels(role.foreign, original, mayRound); });
-      return kernels;
+    Recipe<Scalar> recipe{nullptr, role.whyNone, role.entries};
+    recipe.own = role.kernels;
+    if (role.copy == nullptr) return recipe;
+    recipe.describe = [&role](Description<Scalar>& copy) {
+      withGil([&] { copy.orRefuse([&] { role.copy->describe(role.foreign, copy); }); });
     };
-    return offer;
+    recipe.isExact = false;
+    recipe.original = [&role](View<Scalar> x) { call<Scalar>(role.function, x, x); };
+    recipe.rows = recipe.domainRows = static_cast<int>(b_.globalRows());
+    return recipe;
   }
   bool readMatrix(const RowReader<Scalar>& read) const override {
     return of(Factor::Matrix).kernels != nullptr && of(Factor::Matrix).kernels->readRows(read);
@@ -116,7 +116,7 @@ class PythonSystem final : public System<Scalar> {
 
  private:
   struct Role {
-    const HasBlockKernels<Scalar>* kernels = nullptr;
+    HasBlockKernels<Scalar>* kernels = nullptr;
     py::object function;
     std::string whyNone;
     py::object foreign;

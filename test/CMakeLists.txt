@@ -92,7 +92,7 @@ endfunction()
 add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
 
 add_executable(trilinos-tests trilinos/AgainstStockTest.cpp trilinos/ComplexTpetraTest.cpp
-                              trilinos/CopiesTest.cpp trilinos/TpetraTest.cpp)
+                              trilinos/CopiesTest.cpp trilinos/ParallelTest.cpp trilinos/TpetraTest.cpp)
 set_source_files_properties(trilinos/ComplexTpetraTest.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
 if(BGCRODR_HAS_EPETRA)
@@ -117,6 +117,13 @@ target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driv
 foreach(ranks 1 2)
   bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)
 endforeach()
+foreach(ranks 3 4)
+  bgcrodr_add_test(preconditioners-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>
+                   --gtest_filter=InParallel.*:*Ifpack*:*Ml*:*WrappedM*)
+endforeach()
+bgcrodr_add_test(preconditioners-9 9 $<TARGET_FILE:trilinos-tests>
+                 --gtest_filter=InParallel.SchwarzIsFollowed*:InParallel.Repartitioned*:InParallel.OurIlu*)
+set_tests_properties(preconditioners-4 preconditioners-9 PROPERTIES LABELS slow)
 
 # The plugin exports one function, or else the loader would never let it go.
 add_library(lifetime-plugin MODULE lifetime/Plugin.cpp)

@@ -7,7 +7,8 @@
 #include "Timing.hpp"
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 #include "driver/Inputs.hpp"
 #include "driver/Sequence.hpp"
 #include "driver/Slices.hpp"
@@ -90,19 +91,21 @@ void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm&
       driver::tpetraMatrix(hierarchy.matrix, comm));
   const auto muelu = driver::multigrid(a, hierarchy.parameters(*a));
   const double setUp = timed(comm, muelu.compute);
-  const auto adopter = detail::makeTrilinosAdopter();
+  detail::OperatorCopy<double> copy;
   detail::BlockKernels<double> kernels;
-  const double copying =
-      timed(comm, [&] { kernels = adopter->currentKernels(*muelu.get(), !arguments.keepsDouble); });
+  const auto copyFor = [&](int columns) {
+    detail::Plan plan = detail::Plan::ofWidth(columns);
+    if (!arguments.keepsDouble) plan.cycles = detail::CyclePrecision::Float;
+    kernels = copy.offer(comm, detail::recipeOf<double>(*muelu.get()), plan);
+  };
+  const double copying = timed(comm, [&] { copyFor(1); });
   if (kernels.op == nullptr)
     throw std::runtime_error("the hierarchy was not copied: " + kernels.whyNot);
   std::string summary = hierarchy.name() + (kernels.isRounded ? ", float" : ", double") +
                         ": copy over set-up " + brief(copying / setUp);
   for (const int columns : arguments.orDefault(arguments.blockSizes, {1, 4, 8}, {1, 4})) {
-    if (hierarchy.isChebyshev && columns > 1) {  // Ifpack2 13.2's takes one width only.
-      muelu.compute();
-      kernels = adopter->currentKernels(*muelu.get(), kernels.isRounded);
-    }
+    if (hierarchy.isChebyshev && columns > 1) muelu.compute();  // Ifpack2 13.2's takes one width.
+    copyFor(columns);
     const auto [theirs, ours] =
         race(*muelu.get(), *kernels.op, columns, arguments.repetitions.value_or(3), comm);
     results.add({{{"problem", hierarchy.name()},

@@ -2,6 +2,7 @@
 #include <Tpetra_CrsMatrix.hpp>
 
 #include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 #include "driver/Backend.hpp"
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
@@ -27,10 +28,11 @@ Teuchos::RCP<const Tpetra::Operator<double>> operatorFor(const io::SparseMatrix&
 
 std::shared_ptr<const detail::BlockOperator<double>> copiedVCycle(
     const io::SparseMatrix& a, const detail::Communicator& comm) {
-  const auto owner = std::make_shared<std::pair<Teuchos::RCP<const Tpetra::Operator<double>>,
-                                                decltype(detail::makeTrilinosAdopter())>>(
-      operatorFor(a, comm, true), detail::makeTrilinosAdopter());
-  const detail::BlockKernels<double> kernels = owner->second->currentKernels(*owner->first, false);
+  const auto owner = std::make_shared<
+      std::pair<Teuchos::RCP<const Tpetra::Operator<double>>, detail::OperatorCopy<double>>>();
+  owner->first = operatorFor(a, comm, true);
+  const detail::BlockKernels<double> kernels =
+      owner->second.offer(comm, detail::recipeOf<double>(*owner->first), kEvenHandedPlan);
   if (kernels.op == nullptr)
     throw std::runtime_error("the V-cycle has no block kernels: " + kernels.whyNot);
   return {owner, kernels.op};

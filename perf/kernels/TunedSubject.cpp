@@ -12,17 +12,6 @@ namespace {
 
 using detail::Range;
 
-// A solve that has had wide blocks makes no layout for one column. Here single columns compete with
-// blocks, so they always get theirs.
-template <class Scalar>
-class EvenHandedMatrix final : public detail::BlockMatrix<Scalar> {
- public:
-  void apply(detail::Block<Scalar>& block) const override {
-    block.isSteadyWidth = true;
-    detail::BlockMatrix<Scalar>::apply(block);
-  }
-};
-
 template <class Scalar>
 class TunedSubject final : public Subject, detail::Transfer<Scalar> {
  public:
@@ -45,8 +34,10 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
     }
     std::vector<std::int64_t> local(starts, starts + slice_.count + 1);
     for (std::int64_t& start : local) start -= starts[0];
-    matrix_.spread(comm, slice_.count, columns.owners());
-    matrix_.assign({slice_.count, local.data(), indices.data(), values.data()});
+    matrix_.template assign<Scalar>(
+        {{slice_.count, local.data(), indices.data(), values.data()},
+         std::make_shared<detail::Halo>(comm, slice_.count, columns.owners())});
+    matrix_.prepare(kEvenHandedPlan);
   }
 
   void prepare(const Case& what) override {
@@ -120,7 +111,7 @@ class TunedSubject final : public Subject, detail::Transfer<Scalar> {
   int rows_;
   driver::Slice slice_;
   RowLayout layout_;
-  EvenHandedMatrix<Scalar> matrix_;
+  detail::BlockMatrix<Scalar> matrix_;
   std::shared_ptr<const detail::BlockOperator<Scalar>> cycle_;  ///< If any, in place of the matrix.
   detail::Matrix<Scalar> column_;
   std::unique_ptr<detail::Columns<Scalar>> workspace_;

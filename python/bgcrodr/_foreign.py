@@ -24,9 +24,10 @@ def describe(function: Any) -> Factors | Hierarchy:
         return Factors(function.__self__)
     if getattr(function, "__module__", None) == "pyamg.multilevel" and inspect.isfunction(function):
         captured = inspect.getclosurevars(function).nonlocals
-        if str(captured.get("cycle")).upper() != "V":
-            raise NotUnderstood("its cycle is no V-cycle")
-        return Hierarchy(captured["self"])
+        cycle = str(captured.get("cycle")).upper()
+        if cycle not in ("V", "W"):
+            raise NotUnderstood("its cycle is neither a V-cycle nor a W-cycle")
+        return Hierarchy(captured["self"], 2 if cycle == "W" else 1)
     raise NotUnderstood("it is no sparse matrix, and no preconditioner that we know")
 
 
@@ -78,19 +79,24 @@ class Method(IntEnum):
     FORWARD = 1
     BACKWARD = 2
     SYMMETRIC = 3
+    CHEBYSHEV = 4
 
 
 class Smoother(NamedTuple):
     method: Method
     sweeps: int
-    damping: float
-    inverse_blocks: NDArray[Any] | None
+    damping: float = 1.0
+    inverse_blocks: NDArray[Any] | None = None
+    least: float = 0.0
+    greatest: float = 0.0
+    repeats: int = 1
 
 
 class Level(NamedTuple):
     A: Any
     P: Any
     R: Any
+    smoothed: Any
     before: Smoother | None
     after: Smoother | None
 
@@ -101,7 +107,7 @@ class Cycle(NamedTuple):
 
 
 class Hierarchy:
-    """A V-cycle of PyAMG.
+    """A V-cycle or a W-cycle of PyAMG, which visits each coarse level so many times.
 
     A smoother on the diagonal blocks D of A is a point smoother for D^-1 A x = D^-1 b. So a level with such smoothers
     is described by that system, and the restrictions to and from it take up the scaling.
@@ -109,20 +115,22 @@ class Hierarchy:
 
     is_cycle = True
 
-    def __init__(self, solver: Any) -> None:
-        self._solver, self._fine = solver, solver.levels[:-1]
+    def __init__(self, solver: Any, cycles: int) -> None:
+        self._solver, self._fine, self.cycles = solver, solver.levels[:-1], cycles
         if not self._fine:
             raise NotUnderstood("its hierarchy has one level")
         matrices = [matrix for level in self._fine for matrix in (level.A, level.P, level.R)]
         if any(getattr(matrix, "format", None) not in ("csr", "bsr", "csc") for matrix in matrices):
             raise NotUnderstood("its levels are no compressed matrices")
-        self._smoothers = [(_smoother(level.presmoother), _smoother(level.postsmoother)) for level in self._fine]
+        self._smoothers = [(_smoother(level.presmoother, level.A), _smoother(level.postsmoother, level.A))
+                           for level in self._fine]
         self._inverses = [_common_inverse_blocks(*pair) for pair in self._smoothers]
         self.has_block_smoother = self._inverses[0] is not None
-        self.entries = float(sum(matrix.nnz for matrix in matrices) + sum(
-            _passes(smoother) * level.A.nnz for level, pair in zip(self._fine, self._smoothers) for smoother in pair))
+        self.entries = float(sum(
+            cycles**depth * (level.P.nnz + level.R.nnz + (1 + sum(map(_passes, pair))) * level.A.nnz)
+            for depth, (level, pair) in enumerate(zip(self._fine, self._smoothers))))
         # The user may change the entries of any level in place.
-        self.state = ([Same(matrix) for matrix in matrices], Same(solver.coarse_solver),
+        self.state = ([Same(matrix) for matrix in matrices], Same(solver.coarse_solver), cycles,
                       [(Same(level.presmoother), Same(level.postsmoother)) for level in self._fine],
                       [_core.digest(np.ascontiguousarray(matrix.data)) for matrix in matrices])
 
@@ -138,13 +146,15 @@ class Hierarchy:
         scalings = [None if blocks is None else _block_diagonal(blocks) for blocks in self._inverses] + [None]
         levels = []
         for level, inverses, next_scaling, smoothers in zip(self._fine, self._inverses, scalings[1:], self._smoothers):
-            A, R = level.A, level.R
+            A, R, smoothed = level.A, level.R, None
             if inverses is not None:
-                A, blocks = _scaled(A, inverses)
+                A, blocks, smoothed = _scaled(A, inverses)
                 R = R @ _block_diagonal(blocks)
             if next_scaling is not None:
                 R = next_scaling @ R
-            levels.append(Level(_with_diagonal(_rows(A)), _rows(level.P), _rows(R), *smoothers))
+            A = _with_diagonal(_rows(A))
+            smoothed = A if smoothed is None else _with_diagonal(_rows(smoothed))
+            levels.append(Level(A, _rows(level.P), _rows(R), smoothed, *smoothers))
         return Cycle(None if scalings[0] is None else _rows(scalings[0]), levels)
 
 
@@ -154,21 +164,35 @@ def _solve_coarsest(solve: Any, A: Any, b: NDArray[Any]) -> Any:
     return np.column_stack([solve(A, np.ascontiguousarray(column, A.dtype)) for column in b.T])
 
 
-def _smoother(function: Any) -> Smoother | None:
+def _smoother(function: Any, A: Any) -> Smoother | None:
     name, settings = getattr(getattr(function, "func", function), "__name__", ""), getattr(function, "keywords", None)
     if name == "none":
         return None
+    if name == "chebyshev" and inspect.isfunction(function):
+        return _chebyshev(**inspect.getclosurevars(function).nonlocals)
     if settings is None or name not in ("jacobi", "block_jacobi", "gauss_seidel", "block_gauss_seidel", "sor"):
         raise NotUnderstood(f"its smoother {name} has no block kernels")
     method = Method.JACOBI if name.endswith("jacobi") else Method[settings.get("sweep", "forward").upper()]
-    # PyAMG's symmetric sweeps leave out the damping.
-    damping = 1.0 if method == Method.SYMMETRIC else float(np.real(settings.get("omega", 1)))
+    # PyAMG's symmetric sweeps leave out the damping, and so do its sweeps over a BSR matrix.
+    is_undamped = method == Method.SYMMETRIC or (method != Method.JACOBI and A.format == "bsr")
+    damping = 1.0 if is_undamped else float(np.real(settings.get("omega", 1)))
     sweeps = settings.get("iterations", 1)
     return Smoother(method, sweeps, damping, settings.get("Dinv")) if sweeps > 0 else None
 
 
+def _chebyshev(coefficients: NDArray[Any], iterations: int, **others: Any) -> Smoother | None:
+    """PyAMG keeps only the polynomial p of x += p(A) r. The roots of 1 - t p(t) give the interval back."""
+    roots = np.roots(np.r_[-coefficients, 1]).real
+    centre = float(roots.mean())
+    radius = float(roots.max() - centre) / np.cos(np.pi / (2 * len(roots))) if len(roots) > 1 else centre / 2
+    smoother = Smoother(Method.CHEBYSHEV, len(roots), least=centre - radius, greatest=centre + radius)
+    return smoother._replace(repeats=iterations) if iterations > 0 else None
+
+
 def _passes(smoother: Smoother | None) -> int:
-    return 0 if smoother is None else smoother.sweeps * (2 if smoother.method == Method.SYMMETRIC else 1)
+    if smoother is None:
+        return 0
+    return smoother.repeats * smoother.sweeps * (2 if smoother.method == Method.SYMMETRIC else 1)
 
 
 def _common_inverse_blocks(before: Smoother | None, after: Smoother | None) -> NDArray[Any] | None:
@@ -182,13 +206,23 @@ def _block_diagonal(blocks: NDArray[Any]) -> Any:
     return scipy.sparse.bsr_matrix((blocks, np.arange(len(blocks)), np.arange(len(blocks) + 1)))
 
 
-def _scaled(A: Any, inverses: NDArray[Any]) -> tuple[Any, NDArray[Any]]:
-    """D^-1 A with whole blocks, and the blocks of D."""
+def _scaled(A: Any, inverses: NDArray[Any]) -> tuple[Any, NDArray[Any], Any]:
+    """D^-1 A with whole blocks, the blocks of D, and the matrix that the smoothers see if that is another.
+
+    PyAMG keeps D^-1 with a BSR matrix. Once that has been refilled, D is no longer its diagonal.
+    """
     A = A.tobsr(inverses.shape[1:])
     rows = np.repeat(np.arange(len(inverses)), np.diff(A.indptr))
+    is_diagonal = rows == A.indices
     blocks = np.zeros_like(inverses)
-    np.add.at(blocks, rows[rows == A.indices], A.data[rows == A.indices])
-    return scipy.sparse.bsr_matrix((inverses[rows] @ A.data, A.indices, A.indptr), A.shape), blocks
+    np.add.at(blocks, rows[is_diagonal], A.data[is_diagonal])
+    data = inverses[rows] @ A.data
+    scaled = scipy.sparse.bsr_matrix((data, A.indices, A.indptr), A.shape)
+    misfits = np.abs(inverses @ blocks @ inverses - inverses).max((1, 2))
+    if (misfits <= np.sqrt(np.finfo(inverses.dtype).eps) * np.abs(inverses).max((1, 2))).all():
+        return scaled, blocks, None
+    others = scipy.sparse.bsr_matrix((data * ~is_diagonal[:, None, None], A.indices, A.indptr), A.shape)
+    return scaled, np.linalg.pinv(inverses), others + scipy.sparse.identity(A.shape[0], A.dtype)
 
 
 def _rows(matrix: Any) -> Any:

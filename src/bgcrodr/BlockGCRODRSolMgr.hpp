@@ -156,10 +156,11 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
     for (const auto& op :
          {problem_->getOperator(), problem_->getLeftPrec(), problem_->getRightPrec()})
       kind += op.is_null() ? "" : ", " + detail::classOf(*op);
+    using Core = detail::Native<Scalar>;
     std::vector<double> sample;
     const auto read = [&](const auto& rows) { sample = detail::sampleOf(rows.local); };
     if (HostAccess<Scalar, MV>::layout(rhs()) && !problem_->getOperator().is_null())
-      detail::readRowsOf<detail::Native<Scalar>>(*problem_->getOperator(), read);
+      detail::readRows<Core>(detail::recipeOf<Core>(*problem_->getOperator()), read);
     automaticName_ = detail::automaticName(kind, sample, commOf(rhs()));
   }
 

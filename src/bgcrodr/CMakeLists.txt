@@ -12,8 +12,8 @@ set(face adapters/HostSparse.cpp belos/Environment.cpp belos/Sequences.cpp belos
 list(TRANSFORM face PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr $<TARGET_OBJECTS:bgcrodr-core> ${face} access/Teuchos.cpp adapters/TpetraOperators.cpp
-                    adapters/BlockCrsCopies.cpp adapters/Ifpack2Internals.cpp adapters/NodeScaling.cpp
-                    adapters/TrilinosAdopter.cpp adapters/TpetraSolver.cpp)
+                    adapters/BlockCrsCopies.cpp adapters/Ifpack2Internals.cpp adapters/Ifpack2Schwarz.cpp
+                    adapters/NodeScaling.cpp adapters/TrilinosAdopter.cpp adapters/TpetraSolver.cpp)
 add_library(bgcrodr::bgcrodr ALIAS bgcrodr)
 target_compile_features(bgcrodr PUBLIC cxx_std_17)
 target_include_directories(

@@ -11,11 +11,11 @@ set(core
     kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp
     kernels/Slices.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
-    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/Chain.cpp
-    operators/FillPattern.cpp operators/Halo.cpp
-    operators/Ilu.cpp operators/MatrixEntries.cpp operators/Multigrid.cpp operators/OperatorCopy.cpp
-    operators/PassMatrix.cpp operators/NodeCopy.cpp operators/OneColumn.cpp operators/Proof.cpp
-    operators/Renumbering.cpp operators/Smoother.cpp operators/Wavefront.cpp
+    operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/BlockPipeline.cpp
+    operators/FillPattern.cpp operators/Halo.cpp operators/Ilu.cpp operators/Multigrid.cpp operators/NodeCopy.cpp
+    operators/OneColumn.cpp operators/OperatorCopy.cpp operators/Overlap.cpp operators/OwnIlu.cpp
+    operators/PassMatrix.cpp operators/Proof.cpp operators/Renumbering.cpp operators/Smoother.cpp operators/Tree.cpp
+    operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp
     policy/RenewalPolicy.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp

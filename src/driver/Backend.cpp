@@ -49,20 +49,60 @@ Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignmen
   return list;
 }
 
-std::optional<int> plainIluLevel(const Request& request) {
-  if (detail::lowerCase(request.preconditioner) != "riluk") return std::nullopt;
-  double level = 0;
-  for (const io::Assignment& assignment : request.preconditionerParameters) {
-    // Ifpack2 does not read Ifpack's name, nor Ifpack that of Ifpack2.
-    const char* name = request.usesEpetra ? "fact: level-of-fill" : "fact: iluk level-of-fill";
-    const bool isLevel =
-        assignment.name == "fact: iluk level-of-fill" || assignment.name == "fact: level-of-fill";
-    level = detail::parseNumber(assignment.value).value_or(-1);
-    if (!isLevel || (level != 0 && assignment.name != name) || !assignment.sublists.empty())
-      return std::nullopt;
+namespace {
+
+std::optional<int> wholeNumber(const std::string& text) {
+  const double number = detail::parseNumber(text).value_or(-1);
+  const bool isWhole = number >= 0 && number <= INT_MAX && number == std::floor(number);
+  return isWhole ? std::optional(static_cast<int>(number)) : std::nullopt;
+}
+
+// Ifpack2 does not read Ifpack's name, nor Ifpack that of Ifpack2.
+std::optional<int> levelOfFill(const io::Assignment& assignment, bool usesEpetra) {
+  const char* name = usesEpetra ? "fact: level-of-fill" : "fact: iluk level-of-fill";
+  const bool isLevel =
+      assignment.name == "fact: iluk level-of-fill" || assignment.name == "fact: level-of-fill";
+  const std::optional<int> level = wholeNumber(assignment.value);
+  return isLevel && (level == 0 || assignment.name == name) ? level : std::nullopt;
+}
+
+std::optional<IluSettings> restrictedSchwarz(const io::Assignments& assignments) {
+  IluSettings settings;
+  bool hasRiluk = false;
+  for (const io::Assignment& assignment : assignments) {
+    const std::string list = detail::join(assignment.sublists, "/");
+    const std::string& name = assignment.name;
+    std::optional<int> number;
+    if (list == "inner preconditioner parameters" || list == "subdomain solver parameters") {
+      number = levelOfFill(assignment, false);
+      settings.level = number.value_or(0);
+    } else if (list.empty() && name == "schwarz: overlap level") {
+      number = wholeNumber(assignment.value);
+      settings.overlap = number.value_or(0);
+    }
+    const bool isSolver = name == "inner preconditioner name" || name == "subdomain solver name";
+    const bool isRiluk = list.empty() && isSolver && assignment.value == "RILUK";
+    const bool isRestricted = name == "schwarz: combine mode" && assignment.value == "ZERO";
+    if (!number && !isRiluk && !isRestricted) return std::nullopt;
+    hasRiluk = hasRiluk || isRiluk;
   }
-  const bool isWhole = level >= 0 && level <= INT_MAX && level == std::floor(level);
-  return isWhole ? std::optional(static_cast<int>(level)) : std::nullopt;
+  return hasRiluk ? std::optional(settings) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<IluSettings> plainIlu(const Request& request) {
+  const std::string type = detail::lowerCase(request.preconditioner);
+  if (type == "schwarz" && !request.usesEpetra)
+    return restrictedSchwarz(request.preconditionerParameters);
+  if (type != "riluk") return std::nullopt;
+  IluSettings settings;
+  for (const io::Assignment& assignment : request.preconditionerParameters) {
+    const std::optional<int> level = levelOfFill(assignment, request.usesEpetra);
+    if (!level || !assignment.sublists.empty()) return std::nullopt;
+    settings.level = *level;
+  }
+  return settings;
 }
 
 std::vector<std::string> unknownParameters(

@@ -67,8 +67,12 @@ Teuchos::ParameterList stockParameters(const io::Assignments& assignments,
 
 Teuchos::ParameterList preconditionerParameters(const io::Assignments& assignments);
 
-/// The level of fill, if the request is for ILU(k) and no more.
-std::optional<int> plainIluLevel(const Request& request);
+struct IluSettings {
+  int level = 0;
+  int overlap = 0;
+};
+/// If the request is for what our ILU gives: ILU(k), alone or in restricted Schwarz, and no more.
+std::optional<IluSettings> plainIlu(const Request& request);
 
 /// A warning for each entry of `list` that nothing has read and that `valid` does not know.
 std::vector<std::string> unknownParameters(const Teuchos::ParameterList& list,

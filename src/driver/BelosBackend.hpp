@@ -134,7 +134,7 @@ class BelosBackend final : public Backend {
   // preconditioner that outlives its matrix has one of its own, unless it is our ILU, which reads
   // none.
   bool keepsItsMatrix() const {
-    return request_.renewalPeriod != 1 && (request_.usesStockKernels || !plainIluLevel(request_));
+    return request_.renewalPeriod != 1 && (request_.usesStockKernels || !plainIlu(request_));
   }
 
   void renew(const io::System& system, Change change, Result& result) {
@@ -151,9 +151,9 @@ class BelosBackend final : public Backend {
   }
 
   void factor(const Teuchos::RCP<typename Algebra::Matrix>& matrix, Change change) {
-    const std::optional<int> level = plainIluLevel(request_);
-    if (change == Change::Pattern && !request_.usesStockKernels && level) {
-      const auto ilu = Teuchos::rcp(new typename Algebra::Ilu(*level));
+    const std::optional<IluSettings> own = plainIlu(request_);
+    if (change == Change::Pattern && !request_.usesStockKernels && own) {
+      const auto ilu = Teuchos::rcp(new typename Algebra::Ilu(own->level, own->overlap));
       m_ = {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     } else if (change == Change::Pattern) {
       m_ = {};
@@ -168,7 +168,8 @@ class BelosBackend final : public Backend {
   }
 
   void explain(const io::System& system, Result& result) const {
-    const bool isIlu = detail::lowerCase(request_.preconditioner).find("ilu") != std::string::npos;
+    const bool isIlu = plainIlu(request_) ||
+                       detail::lowerCase(request_.preconditioner).find("ilu") != std::string::npos;
     if (!isIlu || (result.report && result.message.find("preconditioner") == std::string::npos))
       return;
     const std::string pivot =

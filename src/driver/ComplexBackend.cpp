@@ -47,11 +47,11 @@ struct ComplexAlgebra {
   // Jacobi is the ILU(0) of the diagonal.
   static Preconditioner<OP> preconditioner(const Teuchos::RCP<Matrix>& matrix,
                                            const Request& request) {
+    const std::optional<IluSettings> own = plainIlu(request);
+    const auto ilu = Teuchos::rcp(own ? new Ilu(own->level, own->overlap) : new Ilu);
+    if (own) return {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     const std::string name = findName("preconditioner for complex systems", request.preconditioner,
                                       {"RILUK", "RELAXATION", "DIAGONAL"});
-    const std::optional<int> level = plainIluLevel(request);
-    const auto ilu = Teuchos::rcp(new Ilu(level.value_or(0)));
-    if (level) return {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     if (!request.preconditionerParameters.empty()) {
       throw std::invalid_argument("the preconditioner " + name +
                                   " takes no parameters for complex systems");

@@ -4,6 +4,7 @@
 #include "bgcrodr/kernels/Sums.hpp"
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/operators/OperatorCopy.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
@@ -24,12 +25,14 @@ class BlockOperators : public testing::Test {
       for (int i = firstOf(rank); i < firstOf(rank + 1); ++i)
         owners.push_back({rank, i - firstOf(rank)});
     }
-    matrix.spread(world(), rows, owners);
+    halo = std::make_shared<detail::Halo>(world(), rows, owners);
   }
 
   // On whole scalars, and on split columns in single precision.
-  static void expectResult(const typename detail::BlockPipeline<S>::Chain& chain,
+  static void expectResult(const typename detail::BlockOperator<S>::Parts& operators,
                            const Matrix<S>& x, const Matrix<S>& expected) {
+    for (detail::BlockOperator<S>* op : operators) op->prepare(detail::Plan::ofWidth(x.cols()));
+    const typename detail::BlockPipeline<S>::Chain chain(operators.begin(), operators.end());
     using detail::kernels::InstructionSet;
     for (const auto set :
          {InstructionSet::Baseline, InstructionSet::Avx2, InstructionSet::Avx512}) {
@@ -47,8 +50,8 @@ class BlockOperators : public testing::Test {
 
   void checkMatrix(const Diagonals<S>& a) {
     const Diagonals<S> mine = a.rowRange(first, rows);
-    EXPECT_TRUE(matrix.assign(mine.view()));
-    EXPECT_FALSE(matrix.assign(mine.view()));
+    matrix.template assign<S>({mine.view(), halo, watch.follow(mine.view())});
+    EXPECT_EQ(watch.follow(mine.view()), detail::Change::Nothing);
     for (const int width : {1, 2, 3, 5, 11}) {
       const Matrix<S> x = randomMatrix<S>(kSparseRows, width, 1);
       expectResult({&matrix, &matrix}, x.rowRange(first, rows),
@@ -58,6 +61,8 @@ class BlockOperators : public testing::Test {
 
   const int first = firstOf(world().rank());
   const int rows = firstOf(world().rank() + 1) - first;
+  detail::SharedHalo halo;
+  detail::SparseWatch watch;
   detail::BlockMatrix<S> matrix;
 };
 
@@ -102,10 +107,8 @@ TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
   constexpr int kLong = 2500;
   const std::vector<S> d(kLong, S(1));
   const Matrix<S> x = randomMatrix<S>(kLong, 1, 1);
-  std::vector<detail::Owner> owners(kLong);
-  for (int i = 0; i < kLong; ++i) owners[i] = {0, i};
+  detail::LocalWatch watch;
   detail::BlockMatrix<S> matrix;
-  matrix.spread(detail::Communicator(), kLong, owners);
   detail::BlockIlu<S> ilu;
   for (const int node : {1, 5}) {
     Diagonals<S> lower(kLong, {-1100, -40, -39, -1}, node);
@@ -115,7 +118,7 @@ TYPED_TEST(BlockOperators, OneColumnFollowsNewValues) {
     for (int system = 0; system < 3; ++system) {
       for (std::size_t e = 0; e < lower.values.size(); ++e)
         lower.values[e] = detail::fromReal<S>(0.1 * ((e + system) % 3));
-      matrix.assign(system == 2 ? upper.view() : lower.view());
+      matrix.assign(watch.follow(system == 2 ? upper.view() : lower.view(), kLong));
       this->expectResult({&matrix}, x, (system == 2 ? upper : lower) * x);
       ilu.assign(lower.view(), d.data(), upper.view());
       Matrix<S> b = upper * x;
@@ -157,56 +160,82 @@ TEST(Strips, AreForGridsAndShareConstantCoefficients) {
   EXPECT_LE(normOf(y - grid * x), 1e-15 * normOf(y));
 }
 
+template <class S>
+detail::Recipe<S> recipeFor(std::function<void(detail::Description<S>&)> describe,
+                            detail::ColumnOperator<S> original) {
+  detail::Recipe<S> recipe{std::move(describe)};
+  recipe.original = std::move(original);
+  recipe.rows = recipe.domainRows = kSparseRows;
+  return recipe;
+}
+
+// A copy that was right before it changed is built afresh, and tried once more.
 TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   using S = TypeParam;
   const Diagonals<S> a(kSparseRows, {-1, 0, 2});
-  this->matrix.keepLocal(kSparseRows);
-  this->matrix.assign(a.view());
   detail::OperatorCopy<S> cache;
   int proofs = 0;
   const auto offer = [&](bool changed, float error) {
     const auto describe = [&](detail::Description<S>& copy) {
-      if (copy.isBlank()) copy.localMatrix(a.view());
-      return changed && world().rank() == 0 ? detail::Change::All : detail::Change::Nothing;
+      copy.matrix({a.view(), detail::localHalo(kSparseRows),
+                   changed && world().rank() == 0 ? detail::Change::All : detail::Change::Nothing});
     };
-    return cache.offer(world(), describe, {[&](View<S> v) {
-                         ++proofs;
-                         detail::BlockPipeline<S>().apply({&this->matrix}, v, v);
-                         if (world().rank() == world().size() - 1) v(7, 0) += error;
-                       }});
+    const auto original = [&](View<S> v) {
+      ++proofs;
+      detail::copy<S>((a * Matrix<S>(v)).view(), v);
+      if (world().rank() == world().size() - 1) v(7, 0) += error;
+    };
+    return cache.offer(world(), recipeFor<S>(describe, original), {});
   };
   EXPECT_NE(offer(false, 0).op, nullptr);
   EXPECT_NE(offer(false, 0).op, nullptr);
   EXPECT_EQ(proofs, 1);
   EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("another result"));
   EXPECT_EQ(offer(false, 0).op, nullptr);
-  EXPECT_EQ(proofs, 2);
+  EXPECT_EQ(proofs, 3);
   EXPECT_EQ(offer(true, NAN).op, nullptr);
 }
 
-TEST(OperatorCopy, AsksForAllAgainAfterADescriptionThatFailed) {
+TEST(OperatorCopy, ForgetsAllOnEveryRankAfterOneHasRefused) {
   const Diagonals<double> a(kSparseRows, {-1, 0, 2});
-  detail::BlockMatrix<double> original;
-  original.keepLocal(kSparseRows);
-  original.assign(a.view());
   detail::OperatorCopy<double> cache;
-  std::vector<bool> wasBlank;
+  std::vector<int> earlier;
   const auto offer = [&](bool fails) {
     const auto describe = [&](detail::Description<double>& copy) {
-      wasBlank.push_back(copy.isBlank());
-      copy.localMatrix(a.view());
-      if (fails) throw std::domain_error("it is out of reach");
-      copy.localMatrix(a.view());
-      return detail::Change::Nothing;
+      earlier.push_back(copy.memory<int>()++);
+      copy.product(2);
+      if (fails && world().rank() == 0) copy.refuse("it is out of reach");
+      for (detail::Description<double>* part : {&copy.part(0), &copy.part(1)})
+        part->matrix(part->memory<detail::LocalWatch>().follow(a.view(), kSparseRows));
     };
-    return cache.offer(world(), describe, {[&](View<double> v) {
-                         detail::BlockPipeline<double>().apply({&original, &original}, v, v);
-                       }});
+    const auto original = [&](View<double> v) {
+      detail::copy<double>((a * (a * Matrix<double>(v))).view(), v);
+    };
+    return cache.offer(world(), recipeFor<double>(describe, original), {});
   };
   EXPECT_NE(offer(false).op, nullptr);
   EXPECT_THAT(offer(true).whyNot, HasSubstr("out of reach"));
   EXPECT_NE(offer(false).op, nullptr);
-  EXPECT_THAT(wasBlank, testing::ElementsAre(true, false, true));
+  EXPECT_THAT(earlier, testing::ElementsAre(0, 1, 0));
+}
+
+TEST(BlockMatrix, BuildsInPrepareAloneAndReportsItsBytes) {
+  const Diagonals<double> a(kSparseRows, {-70, -1, 0, 1, 2, 9}, 3);
+  detail::BlockMatrix<double> matrix;
+  matrix.assign<double>({a.view(), detail::localHalo(kSparseRows)});
+  const double rows = matrix.bytes();
+  EXPECT_GE(rows, 12 * matrix.entries());
+  detail::Plan plan;
+  matrix.prepare(plan);
+  const double both = matrix.bytes();
+  EXPECT_GT(both, rows + 8 * matrix.entries());
+  plan.dropsRows = true;
+  matrix.prepare(plan);
+  Matrix<double> x = randomMatrix(kSparseRows, 2, 1);
+  detail::BlockPipeline<double> pipeline;
+  EXPECT_THAT(errorOf([&] { pipeline.apply({&matrix}, x.view(), x.view()); }),
+              HasSubstr("not prepared"));
+  EXPECT_EQ(matrix.bytes(), both - rows);
 }
 
 TEST(Sums, GiveTheSquaresOfTheirResults) {

@@ -17,8 +17,9 @@ class Fields : public testing::Test {
   Partition partitionOf(const Equations<>& a) const {
     const RowLayout layout = h.scatter(Matrix<double>(a.size(), 1)).layout();
     detail::RowSurvey survey;
-    detail::readRowsOf<double, HostOperator<double>>(
-        a.onHost(), [&](const auto& rows) { survey = detail::surveyEntries(rows, layout); });
+    detail::readRows<double>(
+        detail::recipeOf<double, HostOperator<double>>(a.onHost()),
+        [&](const auto& rows) { survey = detail::surveyEntries(rows, layout); });
     return detail::partitionOf(survey, layout);
   }
   // The first row and the number of rows of each.

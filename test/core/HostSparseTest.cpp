@@ -66,6 +66,18 @@ TYPED_TEST(HostSparse, IluFollowsNewValuesAndANewPattern) {
   this->expectIluOfA(ilu);
 }
 
+// With all rows in each subdomain and all fill, it is the inverse.
+TYPED_TEST(HostSparse, IluWithOverlapReachesOtherRanksRows) {
+  const Matrix<TypeParam> x = randomMatrix<TypeParam>(this->kRows, 2, 1);
+  HostIlu<TypeParam> ilu(this->kRows, this->kRows);
+  for (int system = 0; system < 2; ++system) {
+    this->h.a(40, 40) *= 3;
+    ilu.compute(this->sparse());
+    EXPECT_LT(normOf(this->apply(ilu, this->h.a * x) - x),
+              20 * detail::kEpsilon<TypeParam> * normOf(x));
+  }
+}
+
 TYPED_TEST(HostSparse, BothRunOnBlockKernels) {
   Harness<TypeParam>& h = this->h;
   const auto a = Teuchos::rcp(new HostMatrix<TypeParam>(this->sparse()));

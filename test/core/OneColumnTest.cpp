@@ -4,6 +4,7 @@
 
 #include "bgcrodr/operators/BlockMatrix.hpp"
 #include "bgcrodr/operators/Ilu.hpp"
+#include "bgcrodr/operators/Rounding.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Diagonals.hpp"
 
@@ -68,15 +69,15 @@ class OneColumn : public testing::Test {
     const auto input = [&](int j) { return inputs.view().column(j); };
     const std::array<detail::kernels::Term<T>, 3> terms{
         {{input(0), 2, input(1)}, {y.data(), -1}, {input(2), 0.5}}};
-    solves ? t.solve({y.data(), terms}, 1) : t.pass({y.data(), terms, input(3), 3, input(1)}, 1);
+    solves ? t.solve({y.data(), terms}, {}) : t.pass({y.data(), terms, input(3), 3, input(1)}, {});
     return y;
   }
 
-  static void expectSameAsRows(const detail::PassMatrix<T>& t, Layout layout, int columns) {
+  static void expectSameAsRows(detail::PassMatrix<T>& t, Layout layout, int columns) {
     const bool isTriangle = t.stored().side != 0;
     const Matrix<T> passed = resultOf(t, false, columns);
     const Matrix<T> solved = isTriangle ? resultOf(t, true, columns) : passed;
-    t.expectOneColumn(true);
+    t.prepare({});
     EXPECT_EQ(t.layout(), layout);
     onEachInstructionSet([&] {
       const detail::Threads threads(2);
@@ -89,16 +90,20 @@ class OneColumn : public testing::Test {
   }
 
   // A copy, so that each one drops its rows for the first time. Two lanes need them.
-  static void expectRowsToComeBack(const detail::PassMatrix<T> t, int columns) {
+  static void expectRowsToComeBack(detail::PassMatrix<T> t, int columns) {
     const Matrix<T> x = randomMatrix<T>(2 * columns, 1, 3);
     const auto product = [&] {
       Matrix<T> y(2 * columns, 1);
-      t.pass({y.data(), {}, x.data(), 1}, 2);
+      t.pass({y.data(), {}, x.data(), 1}, {2});
       return y;
     };
     const Matrix<T> expected = product();
     const double entries = t.entries();
-    t.dropRows();
+    detail::Plan plan;
+    plan.dropsRows = true;
+    t.prepare(plan);
+    EXPECT_THROW(t.stored(), std::logic_error);
+    t.prepare(detail::Plan::ofWidth(2));
     EXPECT_EQ(t.entries(), entries);
     EXPECT_LE(normOf(product() - expected), 10 * detail::kEpsilon<T> * normOf(expected));
   }
@@ -123,7 +128,7 @@ TYPED_TEST(OneColumn, SlicesAndNodesOfEverySizeGiveWhatRowsGive) {
       all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
       detail::PassMatrix<T>::template split<T>(
           a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
-      for (const detail::PassMatrix<T>& t : all) {
+      for (detail::PassMatrix<T>& t : all) {
         const bool hasNodes = size > 2 || (size == 2 && &t == all.data());
         if (size != 2 || hasNodes)
           this->expectSameAsRows(
@@ -153,7 +158,7 @@ TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
   std::array<detail::PassMatrix<T>, 2> triangles;
   detail::PassMatrix<T>::template split<T>(
       a.view(), halo, [](int /*row*/) { return T(0.3); }, triangles[0], triangles[1], false);
-  for (const detail::PassMatrix<T>& t : triangles) {
+  for (detail::PassMatrix<T>& t : triangles) {
     detail::kernels::Slices<T> slices;
     EXPECT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)) && slices.hasRuns);
     this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
@@ -169,8 +174,7 @@ TYPED_TEST(OneColumn, StripsGiveWhatRowsGive) {
   all[0].template assign<T>(a.view(), halo);
   detail::PassMatrix<T>::template split<T>(
       a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], false);
-  for (const detail::PassMatrix<T>& t : all)
-    this->expectSameAsRows(t, TestFixture::Layout::Strips, rows);
+  for (detail::PassMatrix<T>& t : all) this->expectSameAsRows(t, TestFixture::Layout::Strips, rows);
 }
 
 // One row in a hundred refers to a column that is too far away for an offset of 16 bits.
@@ -203,35 +207,38 @@ TYPED_TEST(OneColumn, AMatrixInAnyLayoutTakesNewValuesAndStillServesBlocks) {
   for (Diagonals<T> a : {meshMatrix<T>(53, 5, false), meshMatrix<T>(53, 5, true),
                          meshMatrix<T>(301, 1, true), gridMatrix<T>(37, 9)}) {
     detail::BlockMatrix<T> copy;
-    copy.keepLocal(a.view().rows);
+    const detail::SharedHalo halo = detail::localHalo(a.view().rows);
     int system = 0;
     for (const int columns : {1, 1, 1, 3, 1, 1, 1, 1, 1, 2}) {
       for (T& value : a.values) value *= T(-0.9);
-      EXPECT_TRUE(copy.assign(a.view(), system++ % 6 != 0));
+      copy.template assign<T>(
+          {a.view(), halo, system++ % 6 != 0 ? detail::Change::Values : detail::Change::All});
       const Matrix<T> x = randomMatrix<T>(a.view().rows, columns, system);
       Matrix<T> y = x;
-      detail::BlockPipeline<T>().apply({&copy}, y.view(), y.view());
+      detail::BlockPipeline<T>().prepareAndApply(copy, y.view(), y.view());
       EXPECT_LE(normOf(y - a * x), 10 * detail::kEpsilon<T> * normOf(y)) << system;
     }
     EXPECT_TRUE(std::equal(a.values.begin(), a.values.end(), copy.view().values));
   }
 }
 
-TYPED_TEST(OneColumn, AMatrixWithoutItsRowsStillTellsNewValuesFromOld) {
+TYPED_TEST(OneColumn, AMatrixThatHasDroppedItsRowsTakesNewValues) {
   using T = TypeParam;
   Diagonals<T> a = meshMatrix<T>(301, 1, true);
   detail::BlockMatrix<T> copy;
-  copy.keepLocal(a.view().rows);
-  copy.dropRowsFrom(0);
+  detail::LocalWatch watch;
+  detail::Plan plan;
+  plan.dropsRows = true;
   for (const int columns : {1, 1, 2, 1}) {
     a.values[77] += 1;
-    EXPECT_TRUE(copy.assign(a.view()));
+    copy.assign(watch.follow(a.view(), a.view().rows));
+    copy.prepare(plan);
     for (const int width : {1, columns}) {
       const Matrix<T> x = randomMatrix<T>(a.view().rows, width, 1);
       Matrix<T> y = x;
-      detail::BlockPipeline<T>().apply({&copy}, y.view(), y.view());
+      detail::BlockPipeline<T>().prepareAndApply(copy, y.view(), y.view());
       EXPECT_LE(normOf(y - a * x), 10 * detail::kEpsilon<T> * normOf(y));
-      EXPECT_FALSE(copy.assign(a.view()));
+      EXPECT_EQ(watch.follow(a.view(), a.view().rows).change, detail::Change::Nothing);
     }
   }
 }
@@ -240,21 +247,23 @@ TEST(RoundedMatrix, FollowsNewValuesAndLeavesThoseThatFloatCannotHold) {
   for (const int size : {1, 5}) {
     Diagonals<double> a = meshMatrix<double>(600 / size, size, false);
     detail::BlockMatrix<double> copy;
-    copy.keepLocal(a.view().rows);
+    const detail::SharedHalo halo = detail::localHalo(a.view().rows);
     const Matrix<double> x = randomMatrix(a.view().rows, 1, size);
-    const auto errorIn = [&](const detail::BlockOperator<double>* op) {
+    const auto errorIn = [&](detail::BlockOperator<double>& op) {
       Matrix<double> y = x;
-      detail::BlockPipeline<double>().apply({op}, y.view(), y.view());
+      detail::BlockPipeline<double>().prepareAndApply(op, y.view(), y.view());
       return normOf(y - a * x) / normOf(y);
     };
-    copy.assign(a.view());
+    copy.assign<double>({a.view(), halo});
+    detail::RoundedEntries<double> rounded;
+    rounded.hold({&copy});
     for (const double factor : {-0.9, 1.3, 1e50, 1e-100, 1e50}) {
-      EXPECT_LT(errorIn(&copy), 1e-15);
+      EXPECT_LT(errorIn(copy), 1e-15);
       for (double& value : a.values) value *= factor;
-      copy.assign(a.view(), true);
+      copy.assign<double>({a.view(), halo, detail::Change::Values});
       const bool fits = std::abs(std::log10(normOf(a * x))) < 10;
       onEachInstructionSet([&] {
-        const double error = errorIn(copy.roundedForOneColumn());
+        const double error = errorIn(rounded);
         EXPECT_TRUE(fits ? error > 1e-9 && error < 1e-7 : error < 1e-15) << factor << ' ' << error;
       });
     }
@@ -312,12 +321,14 @@ TYPED_TEST(IluWithFill, IsThatOfItsDefinitionOnPointsAndOnNodes) {
       EXPECT_EQ(ilu.nodeSize(), detail::kIsComplex<S> || hasWalls ? 1 : size);
       for (const int columns : {1, 3}) {
         Matrix<S> y = b.columnRange(0, columns);
-        detail::BlockPipeline<S>().apply({&ilu}, y.view(), y.view());
+        detail::BlockPipeline<S>().prepareAndApply(ilu, y.view(), y.view());
         EXPECT_LE(normOf(y - x.columnRange(0, columns)), 50 * detail::kEpsilon<S> * normOf(x));
       }
-      if (ilu.roundedForOneColumn() == nullptr) return;
+      if (!ilu.canRound()) return;
+      detail::RoundedEntries<S> rounded;
+      rounded.hold({&ilu});
       Matrix<S> y = b.columnRange(0, 1);
-      detail::BlockPipeline<S>().apply({ilu.roundedForOneColumn()}, y.view(), y.view());
+      detail::BlockPipeline<S>().prepareAndApply(rounded, y.view(), y.view());
       EXPECT_LE(normOf(y - x.columnRange(0, 1)), 50 * detail::kEpsilon<float> * normOf(x));
     });
     if constexpr (!detail::kIsComplex<S>) {

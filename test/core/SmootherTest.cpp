@@ -1,5 +1,6 @@
-// Smoothers and the V-cycle against their definitions, in plain loops on dense matrices.
+// Smoothers and the multigrid cycle against their definitions, in plain loops on dense matrices.
 #include "bgcrodr/operators/Multigrid.hpp"
+#include "bgcrodr/operators/Tree.hpp"
 #include "bgcrodr/support/Dispatch.hpp"
 #include "core/Convection.hpp"
 #include "core/Diagonals.hpp"
@@ -39,13 +40,15 @@ struct Spread {
     const int n = whole.cols();
     std::vector<detail::Owner> owners(n);
     for (int j = 0; j < n; ++j) owners[j] = {ownerOf(n, j), j - firstRow(n, ownerOf(n, j))};
-    halo = detail::Halo(world(), firstRow(n, world().rank() + 1) - firstRow(n, world().rank()),
-                        owners);
+    halo = std::make_shared<detail::Halo>(
+        world(), firstRow(n, world().rank() + 1) - firstRow(n, world().rank()), owners);
   }
+
+  detail::Spread<S> source() const { return {rows.view(), halo}; }
 
   Matrix<S> whole;
   Diagonals<S> rows;
-  detail::Halo halo;
+  detail::SharedHalo halo;
 };
 
 template <class S>
@@ -78,9 +81,13 @@ void plainSweep(const Matrix<S>& a, const SmootherSpec& spec, const Matrix<S>& b
 // Chebyshev's polynomial is a product of Jacobi steps, damped by the reciprocals of its roots.
 template <class S>
 Matrix<S> plainSmooth(const Matrix<S>& a, SmootherSpec spec, const Matrix<S>& b, Matrix<S> x) {
-  for (int sweep = 0; sweep < spec.sweeps; ++sweep) {
+  for (int sweep = 0; sweep < spec.repeats * spec.sweeps; ++sweep) {
+    if (spec.method == Method::ChebyshevOfFourthKind) {
+      const double sine = std::sin(M_PI * (sweep % spec.sweeps + 1) / (2 * spec.sweeps + 1));
+      spec.damping = 1 / (spec.greatest * sine * sine);
+    }
     if (spec.method == Method::Chebyshev) {
-      const double cosine = std::cos(M_PI * (sweep + 0.5) / spec.sweeps);
+      const double cosine = std::cos(M_PI * (sweep % spec.sweeps + 0.5) / spec.sweeps);
       spec.damping = 2 / (spec.greatest + spec.least + (spec.greatest - spec.least) * cosine);
     }
     plainSweep(a, spec, b, x);
@@ -96,6 +103,8 @@ std::vector<SmootherSpec> allSpecs() {
     specs.push_back({method, 2, 0.8});
   }
   for (const int degree : {1, 2, 3}) specs.push_back({Method::Chebyshev, degree, 1, 0, 0.3, 2.1});
+  specs.push_back({Method::Chebyshev, 2, 1, 0, 0.3, 2.1, 2});
+  specs.push_back({Method::ChebyshevOfFourthKind, 3, 1, 0, 0, 2.1});
   return specs;
 }
 
@@ -103,11 +112,17 @@ template <class S>
 class Smoothers : public testing::Test {
  protected:
   static constexpr int kRows = 150;
-  using Short = std::conditional_t<detail::kIsComplex<S>, std::complex<float>, float>;
 
-  template <class Stored>
-  static void expectSame(const detail::Multigrid<S, Stored>& ours, const Matrix<S>& b,
-                         const Matrix<S>& x) {
+  // With the precision and the plan of the survey.
+  static void expectSame(detail::Tree<S>& tree, const detail::TreeSurvey<S>& survey,
+                         const Matrix<S>& b, const Matrix<S>& x) {
+    ASSERT_EQ(survey.findings.obstacle, "");
+    detail::BlockOperator<S>& ours = *tree.link();
+    detail::Plan plan = detail::Plan::ofWidth(b.cols());
+    plan.dropsRows = survey.plan.dropsRows;
+    ours.prepare(plan);
+    const bool isFull = survey.plan.cycles == detail::CyclePrecision::Full;
+    const double epsilon = isFull ? detail::kEpsilon<S> : detail::kEpsilon<float>;
     using detail::kernels::InstructionSet;
     const InstructionSet best = detail::kernels::instructionSet();
     for (const InstructionSet set :
@@ -115,7 +130,7 @@ class Smoothers : public testing::Test {
       detail::kernels::limitInstructionSet(set);
       Matrix<S> found = ownRows(b);
       detail::BlockPipeline<S>().apply({&ours}, found.view(), found.view());
-      EXPECT_LE(normOf(found - ownRows(x)), 50 * detail::kEpsilon<Stored> * normOf(x));
+      EXPECT_LE(normOf(found - ownRows(x)), 50 * epsilon * normOf(x));
     }
   }
 
@@ -128,14 +143,11 @@ TYPED_TEST_SUITE(Smoothers, AllScalars, );
 TYPED_TEST(Smoothers, AreOperatorsInTheirOwnRight) {
   using S = TypeParam;
   const auto check = [&](const Spread<S>& a, const SmootherSpec& spec, int columns) {
-    detail::LevelSource<S> level;
-    level.rows = a.rows.view().rows;
-    level.before = {a.rows.view(), &a.halo, spec};
-    detail::Multigrid<S> ours;
-    ours.resize(1);
-    ours.assign(0, level);
+    detail::TreeSurvey<S> survey;
+    detail::Tree<S> ours(survey);
+    ours.smoother({a.source(), spec});
     const Matrix<S> b = randomMatrix<S>(this->kRows, columns, 1);
-    this->expectSame(ours, b, plainSmooth(a.whole, spec, b, times(0, b)));
+    this->expectSame(ours, survey, b, plainSmooth(a.whole, spec, b, times(0, b)));
   };
   // One real column takes this one in strips.
   const Spread<S> grid(sparseMatrix<S>(this->kRows, {-18, -1, 1, 18}));
@@ -146,8 +158,8 @@ TYPED_TEST(Smoothers, AreOperatorsInTheirOwnRight) {
   }
 }
 
-// With each pair of smoothers, or one alone, and with both kinds of restriction. Returns how many
-// of the cycles were renumbered.
+// With each pair of smoothers, or one alone, with both kinds of restriction, and once or twice.
+// Returns how many of the cycles were renumbered.
 template <class S>
 int Smoothers<S>::checkVCycles(const Spread<S>& a) {
   constexpr int kCoarse = 31;
@@ -160,40 +172,51 @@ int Smoothers<S>::checkVCycles(const Spread<S>& a) {
   const std::vector<SmootherSpec> specs = allSpecs();
   int renumbered = 0;
   for (std::size_t i = 0; i < specs.size() + 2; ++i) {
-    detail::LevelSource<S> level{a.rows.view().rows,
-                                 r.rows.view().rows,
-                                 {},
-                                 {},
-                                 i % 2 == 0 && i < specs.size(),
-                                 {},
-                                 {{p.rows.view(), &p.halo}},
-                                 {}};
-    if (i % 3 > 0) level.restriction = {r.rows.view(), &r.halo};
-    if (i != specs.size()) level.before = {a.rows.view(), &a.halo, specs[i % specs.size()]};
-    if (!level.smoothsTwice && i <= specs.size())
-      level.after = {a.rows.view(), &a.halo, specs[(i + 2) % specs.size()]};
+    detail::LevelSource<S> level{a.source(), p.source()};
+    if (i % 3 > 0) level.restriction = r.source();
+    level.hasBefore = i != specs.size();
+    level.hasAfter = i <= specs.size();
+    level.smoothsTwice = i % 2 == 0 && i < specs.size();
+    level.smootherHasMatrix = i % 7 != 3;
+    level.mayRenumber = true;
+    level.cycles = i % 5 == 1 || i == specs.size() ? 2 : 1;
+    const SmootherSpec& before = specs[i % specs.size()];
+    const SmootherSpec& after = level.smoothsTwice ? before : specs[(i + 2) % specs.size()];
 
     const Matrix<S> b = randomMatrix<S>(rows, 1 + static_cast<int>(i % 2 == 0 ? 0 : i % 5), 1);
     Matrix<S> x = times(0, b);
-    if (level.before) x = plainSmooth(a.whole, level.before->spec, b, x);
-    x += p.whole * times(0.5, r.whole * (b - a.whole * x));
-    if (const auto& after = level.smoothsTwice ? level.before : level.after)
-      x = plainSmooth(a.whole, after->spec, b, x);
+    for (int cycle = 0; cycle < level.cycles; ++cycle) {
+      if (level.hasBefore) x = plainSmooth(a.whole, before, b, x);
+      x += p.whole * times(0.5, r.whole * (b - a.whole * x));
+      if (level.hasAfter) x = plainSmooth(a.whole, after, b, x);
+    }
 
-    const auto check = [&](auto ours) {
-      ours.resize(1, [](View<S> v) { detail::copy<S>(times(0.5, Matrix<S>(v)).view(), v); });
-      if (i % 4 < 2) ours.dropRowsFrom(0);
-      ours.assign(0, level);
-      expectSame(ours, b, x);
-      detail::LevelSource<S> again = level;
-      if (again.before) again.before->hasOldPattern = again.before->keepsDiagonal = true;
-      ours.assign(0, again);
-      expectSame(ours, b, x);
-      expectSame(ours, beside(b, b), beside(x, x));
-      renumbered += ours.isRenumbered() ? 1 : 0;
+    const auto describe = [&](detail::Description<S>& copy, detail::Change change) {
+      level.matrix.change = level.prolongation.change = change;
+      const bool isRecomputed = change == detail::Change::All;
+      copy.level(level);
+      if (level.hasBefore)
+        copy.part(detail::SmootherBefore).smoother({level.matrix, before, isRecomputed});
+      if (level.hasAfter && !level.smoothsTwice)
+        copy.part(detail::SmootherAfter).smoother({level.matrix, after, isRecomputed});
+      const auto halve = [](View<const S> in, View<S> out, bool /*fromZero*/) {
+        detail::copy<S>(times(0.5, Matrix<S>(in)).view(), out);
+      };
+      copy.part(detail::CoarseLevel).foreign({halve, r.rows.view().rows, r.rows.view().rows});
     };
-    check(detail::Multigrid<S>());
-    check(detail::Multigrid<S, Short>());
+    using detail::CyclePrecision;
+    for (const auto precision :
+         {CyclePrecision::Full, CyclePrecision::RoundedEntries, CyclePrecision::Float}) {
+      detail::TreeSurvey<S> survey{{1, true, false, precision, i % 4 < 2}};
+      detail::Tree<S> ours(survey);
+      describe(ours.hierarchy(), detail::Change::All);
+      expectSame(ours, survey, b, x);
+      describe(ours.hierarchy(), detail::Change::Values);
+      expectSame(ours, survey, b, x);
+      expectSame(ours, survey, beside(b, b), beside(x, x));
+    }
+    level.matrix.change = detail::Change::All;
+    renumbered += detail::Multigrid<S>().renumber(level) ? 1 : 0;
   }
   return renumbered;
 }
@@ -213,26 +236,50 @@ TYPED_TEST(Smoothers, GiveTheSameVCycleWithAMeshRenumbered) {
   EXPECT_GT(this->checkVCycles(Spread<S>(mesh)), 0);
 }
 
+// The subdomain of each rank is all rows of the last one, in reverse, and its solver doubles them.
+TYPED_TEST(Smoothers, CanBeMadeOfAnyOperatorOnAnySubdomain) {
+  using S = TypeParam;
+  const int last = world().size() - 1;
+  const int first = firstRow(this->kRows, last);
+  std::vector<detail::Owner> owners = detail::localOwners(this->kRows - first, last);
+  std::reverse(owners.begin(), owners.end());
+  const int count = static_cast<int>(owners.size());
+  detail::TreeSurvey<S> survey;
+  detail::Tree<S> ours(survey);
+  ours.richardson(this->a.source(), 2, 0.25);
+  ours.part(0).subdomain(std::make_shared<detail::Halo>(world(), this->a.rows.view().rows, owners),
+                         detail::Combine::Mean);
+  const auto twice = [](View<const S> in, View<S> out, bool /*fromZero*/) {
+    detail::copy<S>(times(2, Matrix<S>(in)).view(), out);
+  };
+  ours.part(0).part(0).foreign({twice, count, count});
+  for (const int columns : {1, 5}) {
+    const Matrix<S> b = randomMatrix<S>(this->kRows, columns, 1);
+    Matrix<S> x = times(0, b);
+    for (int sweep = 0; sweep < 2; ++sweep) {
+      Matrix<S> correction = times(0, b);
+      correction.setBlock(first, 0, times(0.5, (b - this->a.whole * x).rowRange(first, count)));
+      x += correction;
+    }
+    this->expectSame(ours, survey, b, x);
+  }
+}
+
 TEST(SmootherOnThreads, GivesTheBitsOfOneThread) {
   const Convection grid(200, 0.1);
   if (world().size() > 1) GTEST_SKIP() << "threads are within a rank";
   const std::vector<int> columns(grid.columns.begin(), grid.columns.end());
-  std::vector<detail::Owner> owners(40000);
-  for (int j = 0; j < 40000; ++j) owners[j] = {0, j};
-  const detail::Halo halo(world(), 40000, owners);
+  const detail::Spread<double> a{{40000, grid.starts.data(), columns.data(), grid.values.data()},
+                                 detail::localHalo(40000)};
   for (const Method method : {Method::Symmetric, Method::Backward, Method::Jacobi}) {
-    detail::LevelSource<double> level;
-    level.rows = 40000;
-    level.before = {
-        {40000, grid.starts.data(), columns.data(), grid.values.data()}, &halo, {method, 2}};
-    detail::Multigrid<double> ours;
-    ours.resize(1);
-    ours.assign(0, level);
+    detail::TreeSurvey<double> survey;
+    detail::Tree<double> ours(survey);
+    ours.smoother({a, {method, 2}});
     std::vector<Matrix<double>> results(2, randomMatrix(40000, 3, 1));
     for (const int count : {1, 2}) {
       const detail::Threads threads(count);
-      detail::BlockPipeline<double>().apply({&ours}, results[count - 1].view(),
-                                            results[count - 1].view());
+      detail::BlockPipeline<double>().prepareAndApply(*ours.link(), results[count - 1].view(),
+                                                      results[count - 1].view());
     }
     EXPECT_EQ(normOf(results[0] - results[1]), 0);
   }

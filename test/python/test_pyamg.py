@@ -34,6 +34,7 @@ class Hierarchies(Case):
     def test_point_smoothers(self):
         smoothers = [("gauss_seidel", {"sweep": sweep, "iterations": 2}) for sweep in ("backward", "symmetric")]
         smoothers += [("jacobi", {"omega": 1.2}), ("sor", {"omega": 1.1}), None]
+        smoothers += [("chebyshev", {"degree": degree, "iterations": 1 + degree % 2}) for degree in (1, 2, 3)]
         for dtype, smoother in itertools.product((float, complex), smoothers):
             a = grid(20, 0, dtype)
             hierarchy = pyamg.smoothed_aggregation_solver(a, symmetry="symmetric", presmoother=smoother)
@@ -48,12 +49,30 @@ class Hierarchies(Case):
             hierarchy = pyamg.smoothed_aggregation_solver(a, modes, presmoother=smoother, postsmoother=smoother)
             self.is_copied(a, hierarchy, columns(a.shape[0], width))
 
+    def test_a_w_cycle_and_sor_on_several_levels(self):
+        a = grid(60, 0)
+        sor = ("sor", {"omega": 1.3})
+        hierarchy = pyamg.smoothed_aggregation_solver(a, presmoother=sor, postsmoother=sor)
+        self.assertGreater(len(hierarchy.levels), 3)
+        self.is_copied(a, hierarchy, columns(3600))
+        self.assertTrue(self.use(a, hierarchy.aspreconditioner("W"), columns(3600))[1]["block_kernels"])
+
+    def test_a_bsr_matrix_that_is_refilled_in_place(self):
+        a, modes = pyamg.gallery.linear_elasticity((15, 15))
+        is_diagonal = np.repeat(np.arange(a.shape[0] // 2), np.diff(a.indptr)) == a.indices
+        self.solver.set_parameters(block_operators=True)
+        for _ in range(2):
+            self.is_copied(a, hierarchy := pyamg.smoothed_aggregation_solver(a, modes), columns(a.shape[0]))
+            self.solves(a, columns(a.shape[0]), M=hierarchy)
+            self.assertTrue(self.solver.report.operators[0]["block_kernels"])
+            a.data[is_diagonal] *= 1.2
+
     def test_what_is_not_understood_runs_its_own_apply(self):
         a = grid(20, 0)
         changed = pyamg.smoothed_aggregation_solver(a)
         cycle = changed.solve
         changed.solve = lambda b, **settings: 2 * cycle(b, **settings)
-        for m, reason in ((pyamg.smoothed_aggregation_solver(a).aspreconditioner("W"), "no V-cycle"),
+        for m, reason in ((pyamg.smoothed_aggregation_solver(a).aspreconditioner("F"), "neither a V-cycle"),
                           (pyamg.smoothed_aggregation_solver(a, presmoother="schwarz"), "schwarz"),
                           (changed, "another result")):
             use = self.use(a, m, columns(400))[1]

@@ -2,10 +2,10 @@
 #include <Ifpack2_Preconditioner.hpp>
 
 #include "bgcrodr/Tpetra.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/Copying.hpp"
 #include "trilinos/Solving.hpp"
 
 #ifdef BGCRODR_HAS_MUELU
@@ -27,23 +27,8 @@ class Copies : public testing::Test {
  protected:
   Copies() { b.randomize(); }
 
-  // The largest difference in any column between the copy's result and the original's, over the
-  // latter.
   double difference(const OP& original, bool mayRound = false) {
-    kernels = adopter->currentKernels(original, mayRound);
-    if (kernels.op == nullptr) return HUGE_VAL;
-    MV theirs(b.getMap(), b.getNumVectors());
-    MV ours(b, Teuchos::Copy);
-    original.apply(b, theirs);
-    HostAccess<double, MV>::write(
-        ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({kernels.op}, v, v); });
-    ours.update(-1, theirs, 1);
-    double worst = 0;
-    for (std::size_t j = 0; j < b.getNumVectors(); ++j) {
-      const double ratio = ours.getVector(j)->normInf() / theirs.getVector(j)->normInf();
-      if (!(ratio <= worst)) worst = ratio;
-    }
-    return worst;
+    return copier.difference(original, b, mayRound);
   }
 
   // Ifpack2 tells six digits of a smoother's settings. All else is copied to rounding.
@@ -91,9 +76,8 @@ class Copies : public testing::Test {
   RCP<Tpetra::CrsMatrix<double>> a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
       driver::tpetraMatrix(gallery::convectionDiffusion3d(14, 1)().matrix, world()));
   MV b{a->getRowMap(), 3};
-  std::unique_ptr<detail::Adopter<double, Teuchos::Describable>> adopter =
-      detail::makeTrilinosAdopter();
-  detail::BlockKernels<double> kernels;
+  Copier copier;
+  const detail::BlockKernels<double>& kernels = copier.kernels;
 };
 
 TEST_F(Copies, OfIfpack2sSmoothersAndFactors) {
@@ -122,6 +106,14 @@ TEST_F(Copies, OfIfpack2sSmoothersAndFactors) {
   EXPECT_EQ(difference(*driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Richardson"))),
             HUGE_VAL);
   EXPECT_THAT(kernels.whyNot, HasSubstr("no block kernels"));
+}
+
+TEST_F(Copies, OfChebyshevOfTheFourthKind) {
+  if (TRILINOS_MAJOR_VERSION < 15) GTEST_SKIP() << "this Ifpack2 has the first kind alone";
+  const ParameterList list =
+      ParameterList().set("chebyshev: degree", 3).set("chebyshev: algorithm", "fourth");
+  EXPECT_LT(difference(*driver::ifpack2Preconditioner(a, "CHEBYSHEV", list)), boundFor(list))
+      << kernels.whyNot;
 }
 
 TEST_F(Copies, OfASmootherFollowItsMatrixAndItsSetUp) {
@@ -158,18 +150,12 @@ TEST_F(Copies, AreMadeUnderALocaleWithADecimalComma) {
 }
 
 TEST_F(Copies, ThatCannotBeMadeKeepTheirTrueReason) {
-  const auto overlapping = driver::ifpack2Preconditioner(
-      a, "SCHWARZ",
-      ParameterList().set("inner preconditioner name", "RILUK").set("schwarz: overlap level", 1));
-  const auto reordering =
-      driver::ifpack2Preconditioner(a, "SCHWARZ",
-                                    ParameterList()
-                                        .set("inner preconditioner name", "RILUK")
-                                        .set("schwarz: use reordering", true));
+  const auto diagonal = driver::ifpack2Preconditioner(
+      a, "SCHWARZ", ParameterList().set("inner preconditioner name", "DIAGONAL"));
   const auto richardson = driver::ifpack2Preconditioner(a, "RELAXATION", relaxation("Richardson"));
-  for (const auto& [m, reason] : {std::pair(overlapping, world().size() > 1 ? "overlap" : ""),
-                                  {reordering, "reorders"},
-                                  {richardson, "its method"}}) {
+  for (const auto& [m, reason] :
+       {std::pair(diagonal, "in its subdomains, it is a Ifpack2::Diagonal"),
+        {richardson, "its method"}}) {
     CheckedSolver<MV, OP> solver;
     for (int system = 0; system < 4; ++system) {
       b.randomize();
@@ -328,7 +314,7 @@ TEST_F(Copies, OfAHierarchyTellASetUpThatReusesItsTransfersFromAWholeOne) {
 }
 
 TEST_F(Copies, OfAHierarchyAreSizedByTheEntriesThatTheyHold) {
-  const double stored = world().sum(adopter->storedEntries(*muelu({})).value_or(0));
+  const double stored = world().sum(detail::recipeOf<double>(*muelu({})).storedEntries.value_or(0));
   EXPECT_THAT(stored / static_cast<double>(a->getGlobalNumEntries()),
               testing::AllOf(testing::Gt(1), testing::Lt(3.5)));
 }
@@ -353,31 +339,12 @@ TEST_F(Copies, OfMueLusHierarchies) {
   }
 }
 
-TEST_F(Copies, LeaveToMueLuWhatTheyDoNotKnow) {
-  EXPECT_LT(difference(*muelu(ParameterList().set("level 1", smoother("RILUK")))), 1e-12);
-  EXPECT_THAT(kernels.details, testing::ContainsRegex("level 0 on.*from level 1 on.*smoother"));
-  EXPECT_EQ(difference(*muelu(ParameterList().set("cycle type", "W"))), HUGE_VAL);
-  EXPECT_THAT(kernels.whyNot, HasSubstr("no V-cycle"));
-  EXPECT_EQ(difference(
-                *muelu(smoother("CHEBYSHEV", ParameterList().set(
-                                                 "chebyshev: use rowsumabs diagonal scaling", true))
-                           .set("sa: use rowsumabs diagonal scaling", true))),
-            HUGE_VAL);
-  EXPECT_THAT(kernels.whyNot, HasSubstr("row sums"));
-  if (world().size() == 1) return;
-  const auto coordinates = Teuchos::rcp(new MV(a->getRowMap(), 3));
-  coordinates->randomize();
-  for (const bool movesTransfers : {false, true}) {
-    const RCP<const OP> original =
-        muelu(ParameterList()
-                  .set("user data", ParameterList().set("Coordinates", coordinates))
-                  .set("repartition: enable", true)
-                  .set("repartition: start level", 1)
-                  .set("repartition: min rows per proc", 1000)
-                  .set("repartition: rebalance P and R", movesTransfers));
-    EXPECT_LT(difference(*original), 1e-12) << kernels.whyNot;
-    EXPECT_THAT(kernels.details, HasSubstr("repartitioned"));
-  }
+TEST_F(Copies, LeaveToMueLuASmootherWithAnotherDiagonal) {
+  const RCP<const OP> original = muelu(
+      smoother("CHEBYSHEV", ParameterList().set("chebyshev: use rowsumabs diagonal scaling", true))
+          .set("sa: use rowsumabs diagonal scaling", true));
+  EXPECT_LT(copier.difference(*original, *b.getVector(0)), 1e-12) << kernels.whyNot;
+  EXPECT_THAT(kernels.details, HasSubstr("row sums"));
 }
 
 TEST_F(Copies, OfAHierarchyFollowItsMatrixAndDoNotKeepIt) {
@@ -452,6 +419,13 @@ TEST(SmootherSpec, IsReadFromIfpack2sDescription) {
   EXPECT_EQ(detail::readSmootherSpec("\"Ifpack2::Relaxation\": {Type: Symmetric Gauss-Seidel, "
                                      "sweeps: 2, damping factor: (0.8,0), }"),
             (detail::SmootherSpec{detail::SmootherSpec::Method::Symmetric, 2, 0.8}));
+  const std::string chebyshev =
+      "Ifpack2::Details::Chebyshev: {degree: 2, lambdaMax: 2, alpha: 20, boost factor: 1.5, "
+      "algorithm: ";
+  EXPECT_EQ(
+      detail::readSmootherSpec(chebyshev + "fourth}"),
+      (detail::SmootherSpec{detail::SmootherSpec::Method::ChebyshevOfFourthKind, 2, 1, 0, 0.1, 3}));
+  EXPECT_FALSE(detail::readSmootherSpec(chebyshev + "opt_fourth}"));
   for (const char* other : {"Type: MT Gauss-Seidel, sweeps: 1, damping factor: 1,",
                             "Type: Jacobi, sweeps: 0, damping factor: 1,",
                             "Type: Jacobi, sweeps: 1, damping factor: (1,2),", "Type: Jacobi"}) {

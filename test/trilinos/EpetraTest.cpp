@@ -3,11 +3,13 @@
 #include <Epetra_Map.h>
 #include <Ifpack_AdditiveSchwarz.h>
 #include <Ifpack_ILU.h>
+#include <Ifpack_ILUT.h>
 
 #include <BelosLSQRSolMgr.hpp>
 #include <array>
 
 #include "Support.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
 #include "driver/EpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
 #include "trilinos/ViewProperty.hpp"
@@ -94,12 +96,13 @@ TEST_F(OnEpetra, ColumnMapMayHaveUnusedNumbersOutsideTheDomain) {
 }
 
 TEST_F(OnEpetra, OwnIluMatchesIfpackAlsoAfterNewValues) {
-  EpetraIlu ilu;
+  std::array<EpetraIlu, 2> all = {EpetraIlu(), EpetraIlu(0, 1)};
   MV x(a->RowMap(), 2);
   x.Random();
-  for (int system = 0; system < 2; ++system) {
+  for (int system = 0; system < 4; ++system) {
+    EpetraIlu& ilu = all[system % 2];
     ilu.compute(*a);
-    Ifpack_AdditiveSchwarz<Ifpack_ILU> reference(a.get());
+    Ifpack_AdditiveSchwarz<Ifpack_ILU> reference(a.get(), system % 2);
     ASSERT_EQ(reference.Compute(), 0);
     MV expected(x);
     MV y(x);
@@ -110,6 +113,28 @@ TEST_F(OnEpetra, OwnIluMatchesIfpackAlsoAfterNewValues) {
     y.NormInf(errors.data());
     EXPECT_THAT(errors, testing::Each(testing::Lt(1e-12)));
     a->Scale(-2);
+  }
+}
+
+// A copy is offered only once it has given the original's result.
+TEST_F(OnEpetra, IfpacksSchwarzIsCopiedWithAnyOverlapOrderAndCombineMode) {
+  detail::OperatorCopy<double> copy;
+  const auto expectCopy = [&](Ifpack_Preconditioner* made, Teuchos::ParameterList list) {
+    const Teuchos::RCP<Ifpack_Preconditioner> m(made);
+    ASSERT_EQ(m->SetParameters(list), 0);
+    ASSERT_EQ(m->Compute(), 0);
+    const Belos::EpetraPrecOp wrapped(m);
+    const auto kernels = copy.offer(world(), detail::recipeOf<double, OP>(wrapped), {});
+    EXPECT_NE(kernels.op, nullptr) << list << kernels.whyNot;
+  };
+  for (const std::string mode : {"Zero", "Add", "Insert", "InsertAdd", "Average", "AbsMax"}) {
+    for (const std::string order : {"none", "rcm"}) {
+      const auto list = Teuchos::ParameterList()
+                            .set("schwarz: combine mode", mode)
+                            .set("schwarz: reordering type", order);
+      expectCopy(new Ifpack_AdditiveSchwarz<Ifpack_ILU>(a.get(), 2), list);
+      expectCopy(new Ifpack_AdditiveSchwarz<Ifpack_ILUT>(a.get(), 1), list);
+    }
   }
 }
 

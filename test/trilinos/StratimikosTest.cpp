@@ -7,6 +7,7 @@
 #include <Thyra_DefaultScaledAdjointLinearOp.hpp>
 #include <Thyra_LinearOpWithSolveFactoryHelpers.hpp>
 #include <Thyra_MultiVectorStdOps.hpp>
+#include <Thyra_PreconditionerFactoryHelpers.hpp>
 #include <Thyra_TpetraThyraWrappers.hpp>
 #include <Thyra_VectorStdOps.hpp>
 #include <Tpetra_CrsMatrix.hpp>
@@ -18,18 +19,19 @@
 #include "driver/Multigrid.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/Solving.hpp"
 #include "trilinos/ViewProperty.hpp"
 
 #if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
 #define BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
 
+#include "bgcrodr/Epetra.hpp"
 #include "driver/EpetraMatrices.hpp"
 #endif
 
 #ifdef BGCRODR_HAS_MUELU
 #include <Thyra_MueLuPreconditionerFactory.hpp>
-#include <Thyra_PreconditionerFactoryHelpers.hpp>
 #endif
 
 namespace bgcrodr::test {
@@ -132,11 +134,17 @@ TEST_F(ThroughStratimikos, SpaceSurvivesReinitializationOnTheTunedPath) {
 }
 
 TEST_F(ThroughStratimikos, WrappedMatrixAndIluRunOnBlockKernels) {
+  ours().set("Solution History", 0);  // b is always the same.
   build("None");
   const auto matrix = driver::tpetraMatrix(source().matrix, world());
   const Op a = Thyra::createConstLinearOp(RCP<const Tpetra::Operator<double>>(matrix));
-  const Op ilu = Thyra::createConstLinearOp(driver::ifpack2Preconditioner(matrix, "RILUK", {}));
-  for (int system = 0; system < 2; ++system) {
+  const auto schwarz = Teuchos::ParameterList()
+                           .set("inner preconditioner name", "RILUK")
+                           .set("schwarz: overlap level", 1);
+  const std::array<Op, 2> both = {
+      Thyra::createConstLinearOp(driver::ifpack2Preconditioner(matrix, "RILUK", {})),
+      Thyra::createConstLinearOp(driver::ifpack2Preconditioner(matrix, "SCHWARZ", schwarz))};
+  for (const Op& ilu : {both[0], both[0], both[1]}) {
     Thyra::initializePreconditionedOp<double>(*factory, a, Thyra::rightPrec(ilu), op.ptr());
     EXPECT_LE(solve(a), 1e-8);
     EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 2);
@@ -276,8 +284,23 @@ TEST_F(ThroughStratimikos, IfpackAndMultigridOnEpetra) {
     plain = std::max(plain, iterations());
     Thyra::initializeAndReuseOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8) << preconditioner;
-    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
+    EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"),
+              preconditioner == std::string("Ifpack") ? 2 : 1);
   }
+}
+
+TEST_F(ThroughStratimikos, MlBehindItsWrapperHasTheTrueReason) {
+  const auto matrix = driver::epetraMatrix(source().matrix, world());
+  build("ML");
+  const auto m =
+      Thyra::prec<double>(*factory->getPreconditionerFactory(), Thyra::epetraLinearOp(matrix));
+  const auto& wrapper = dynamic_cast<const Thyra::EpetraLinearOp&>(*m->getUnspecifiedPrecOp());
+  const auto ml = Teuchos::rcp(
+      new Belos::EpetraPrecOp(Teuchos::rcp_const_cast<Epetra_Operator>(wrapper.epetra_op())));
+  Epetra_MultiVector b(matrix->RowMap(), 1);
+  b.PutScalar(1);
+  const Report report = CheckedSolver<Epetra_MultiVector, Epetra_Operator>().solve(matrix, ml, b);
+  EXPECT_THAT(report.operators[0].reason, HasSubstr("ML_Epetra::MultiLevelPreconditioner"));
 }
 #endif
 
@@ -299,18 +322,24 @@ TEST_F(ThroughStratimikos, WarningsArePrintedOnceAtEveryVerbosity) {
   }
 }
 
-TEST_F(ThroughStratimikos, OurIluHasANameAndALevel) {
+TEST_F(ThroughStratimikos, OurIluHasANameALevelAndAnOverlap) {
+  const Op a = nextTpetraMatrix();
   std::vector<int> steps;
-  for (const int level : {0, 2}) {
-    list->sublist("Preconditioner Types").sublist("bgcrodr ILU").set("Level of Fill", level);
+  for (const auto& [level, overlap] : {std::pair(0, 0), {2, 0}, {2, 2}}) {
+    list->sublist("Preconditioner Types")
+        .sublist("bgcrodr ILU")
+        .set("Level of Fill", level)
+        .set("Overlap", overlap);
     build("bgcrodr ILU");
-    const Op a = nextTpetraMatrix();
     Thyra::initializeOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-8);
     EXPECT_GE(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 1);
     steps.push_back(iterations());
   }
   EXPECT_LT(steps[1], steps[0]);
+  if (world().size() > 1) {
+    EXPECT_LT(steps[2], steps[1]);
+  }
 }
 
 // Implicit Euler for u' = div (k(u) grad u) + s on a rod, with three Picard steps per time step.

@@ -6,9 +6,10 @@
 
 #include "Support.hpp"
 #include "bgcrodr/Tpetra.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Rounding.hpp"
 #include "driver/TpetraMatrices.hpp"
 #include "gallery/Gallery.hpp"
+#include "trilinos/Copying.hpp"
 #include "trilinos/Solving.hpp"
 #include "trilinos/ViewProperty.hpp"
 
@@ -60,15 +61,9 @@ class OnTpetra : public testing::Test {
 
   void expectSameApply(const RCP<const OP>& op) {
     const RCP<const OP> fast = accelerate(op);
-    const auto* block =
-        dynamic_cast<const detail::HasBlockKernels<double>&>(*fast).currentKernels().op;
+    auto* block = detail::blockKernelsOf<double>(*fast)->currentKernels({}).op;
     ASSERT_NE(block, nullptr);
-    MV y(*b, Teuchos::Copy);
-    HostAccess<double, MV>::write(
-        y, [&](View<double> v) { detail::BlockPipeline<double>().apply({block}, v, v); });
-    const double size = y.getVector(2)->norm2();
-    fast->apply(*b, y, Teuchos::NO_TRANS, -1, 1);
-    EXPECT_LT(y.getVector(2)->norm2(), 1e-13 * size);
+    EXPECT_LT(differenceOf(*block, *op, *b), 1e-13);
   }
 
   RCP<Matrix> a = scrambledMatrix(gallery::doubleGlazing(5)().matrix);
@@ -165,7 +160,7 @@ TEST_F(OnTpetra, IluWhoseFactorsOneRankHidesFallsBackOnAll) {
   ilu->compute();
   if (world().rank() == 0) Members::dropLower(*ilu);
   const auto fast = accelerate(ilu);
-  const auto kernels = dynamic_cast<const detail::HasBlockKernels<double>&>(*fast).currentKernels();
+  const auto kernels = detail::blockKernelsOf<double>(*fast)->currentKernels({});
   EXPECT_EQ(kernels.op, nullptr);
   EXPECT_THAT(kernels.whyNot, HasSubstr("does not hold its factors"));
 }
@@ -235,20 +230,13 @@ TEST(BlockCrsMatrix, HasItsRelaxationsCopiedAlsoAfterNewValues) {
                                  .set("relaxation: damping factor", damping)
                                  .set("relaxation: backward mode", isBackward));
     relaxation.initialize();
-    const auto adopter = detail::makeTrilinosAdopter();
+    Copier copier;
     for (const double more : {0.0, 0.1}) {
       shiftFirstBlock(*a, more);
       relaxation.compute();
-      const auto kernels = adopter->currentKernels(relaxation, false);
-      ASSERT_NE(kernels.op, nullptr) << kernels.whyNot;
-      MV ours(a->getRangeMap(), 1);
-      MV theirs(a->getRangeMap(), 1);
-      ours.randomize();
-      relaxation.apply(ours, theirs);
-      HostAccess<double, MV>::write(
-          ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({kernels.op}, v, v); });
-      ours.update(-1, theirs, 1);
-      EXPECT_LT(ours.getVector(0)->normInf(), 1e-12 * theirs.getVector(0)->normInf());
+      MV b(a->getRangeMap(), 1);
+      b.randomize();
+      EXPECT_LT(copier.difference(relaxation, b), 1e-12) << copier.kernels.whyNot;
     }
   }
 }
@@ -304,18 +292,6 @@ void fillScatteredBlocks(Tpetra::BlockCrsMatrix<double>& a, int seed) {
   }
 }
 
-// The largest difference between a copy's result and the original's, over the latter.
-double differenceOf(const detail::BlockOperator<double>& copy, const OP& original, MV ours) {
-  MV theirs(ours.getMap(), ours.getNumVectors());
-  ours.randomize();
-  original.apply(ours, theirs);
-  HostAccess<double, MV>::write(
-      ours, [&](View<double> v) { detail::BlockPipeline<double>().apply({&copy}, v, v); });
-  ours.update(-1, theirs, 1);
-  const std::size_t last = ours.getNumVectors() - 1;
-  return ours.getVector(last)->normInf() / theirs.getVector(last)->normInf();
-}
-
 // Sizes 1 and 9 go through rows of points.
 TEST(BlockCrsMatrix, AndItsIluAreCopiedAtAnySizeForAnyWidthAlsoInFloat) {
   const int count = 400 * world().size();  // Fewer would pass for a grid, which is not rounded.
@@ -331,18 +307,19 @@ TEST(BlockCrsMatrix, AndItsIluAreCopiedAtAnySizeForAnyWidthAlsoInFloat) {
     const auto a = rcp(new Tpetra::BlockCrsMatrix<double>(graph, size));
     Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>> ilu(a.getConst());
     ilu.initialize();
-    const std::array adopters{detail::makeTrilinosAdopter(), detail::makeTrilinosAdopter()};
+    std::array<Copier, 2> copiers;
     for (const int columns : {1, 3, 2, 1}) {
       fillScatteredBlocks(*a, 100 * columns);
       ilu.compute();
       for (const int which : {0, 1}) {
         const OP& original = which == 0 ? static_cast<const OP&>(*a) : ilu;
-        const auto kernels = adopters[which]->currentKernels(original, false);
-        ASSERT_NE(kernels.op, nullptr) << kernels.whyNot;
-        EXPECT_LT(differenceOf(*kernels.op, original, MV(a->getRangeMap(), columns)), 1e-13);
-        EXPECT_THAT(
-            differenceOf(*kernels.op->roundedForOneColumn(), original, MV(a->getRangeMap(), 1)),
-            testing::AllOf(testing::Gt(1e-10), testing::Lt(1e-6)));
+        MV b(a->getRangeMap(), columns);
+        b.randomize();
+        ASSERT_LT(copiers[which].difference(original, b), 1e-13) << copiers[which].kernels.whyNot;
+        detail::RoundedEntries<double> rounded;
+        rounded.hold({copiers[which].kernels.op});
+        EXPECT_THAT(differenceOf(rounded, original, *b.getVector(0)),
+                    testing::AllOf(testing::Gt(1e-10), testing::Lt(1e-6)));
       }
     }
   }

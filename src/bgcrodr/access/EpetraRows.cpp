@@ -59,18 +59,37 @@ std::vector<int> rowsOfColumns(const Epetra_CrsMatrix& matrix) {
   return places;
 }
 
-std::vector<Owner> ownersOfColumns(const Epetra_CrsMatrix& matrix) {
-  const auto owners = matrix.DomainMap().GlobalIndicesInt() ? ownersOf<int> : ownersOf<long long>;
-  return owners(matrix.ColMap(), matrix.DomainMap());
+std::vector<std::int64_t> globalNumbers(const Epetra_Map& map) {
+  std::vector<std::int64_t> numbers(map.NumMyElements());
+  for (int i = 0; i < map.NumMyElements(); ++i) numbers[i] = map.GID64(i);
+  return numbers;
 }
 
-const char* whyNotPlain(const Epetra_CrsMatrix& a) {
+std::vector<Owner> ownersIn(const Epetra_Map& domain, const Epetra_Map& items) {
+  return (domain.GlobalIndicesInt() ? ownersOf<int> : ownersOf<long long>)(items, domain);
+}
+
+const char* whyNotPlain(const Epetra_CrsMatrix& a, bool isSquare) {
   const Communicator comm = communicatorOf(a.Comm());
   if (!comm.all(a.Filled())) return "it is not filled";
-  if (!a.RowMap().SameAs(a.RangeMap()) || !a.DomainMap().SameAs(a.RangeMap())) {
+  if (!a.RowMap().SameAs(a.RangeMap()) || (isSquare && !a.DomainMap().SameAs(a.RangeMap()))) {
     return "its row, domain and range maps differ";
   }
-  return comm.size() > 1 && !a.DomainMap().DistributedGlobal() ? "it is replicated" : nullptr;
+  const bool isSpread = a.RowMap().DistributedGlobal() && a.DomainMap().DistributedGlobal();
+  return comm.size() > 1 && !isSpread ? "it is replicated" : nullptr;
+}
+
+bool EpetraColumnWatch::follow(const Epetra_CrsMatrix& a) {
+  const auto isKept = [](const std::optional<Epetra_Map>& kept, const Epetra_Map& map) {
+    return kept && kept->DataPtr() == map.DataPtr();
+  };
+  const Communicator comm = communicatorOf(a.Comm());
+  if (comm.all(isKept(columns_, a.ColMap()) && isKept(domain_, a.DomainMap()))) return false;
+  columns_.emplace(a.ColMap());
+  domain_.emplace(a.DomainMap());
+  owners_ = ownersIn(a.DomainMap(), a.ColMap());
+  halo_ = std::make_shared<Halo>(comm, a.DomainMap().NumMyElements(), owners_);
+  return true;
 }
 
 }  // namespace bgcrodr::detail

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <Epetra_CrsMatrix.h>
+#include <Epetra_Map.h>
 
+#include <optional>
 #include <vector>
 
 #include "bgcrodr/operators/Halo.hpp"
@@ -27,10 +29,26 @@ Communicator communicatorOf(const Epetra_Comm& comm);
 
 /// For each local column of the matrix, the local row of that number, or -1.
 std::vector<int> rowsOfColumns(const Epetra_CrsMatrix& matrix);
-/// Collective.
-std::vector<Owner> ownersOfColumns(const Epetra_CrsMatrix& matrix);
-/// Why the matrix does not act on vectors that are spread like its rows; null if it does.
-/// Collective.
-const char* whyNotPlain(const Epetra_CrsMatrix& a);
+std::vector<std::int64_t> globalNumbers(const Epetra_Map& map);
+/// Of the local elements of `items`. Collective.
+std::vector<Owner> ownersIn(const Epetra_Map& domain, const Epetra_Map& items);
+/// Why the matrix does not give vectors that are spread like its rows, and take such vectors if it
+/// `isSquare`; null if it does. Collective.
+const char* whyNotPlain(const Epetra_CrsMatrix& a, bool isSquare = true);
+
+/// Follows how the columns of a matrix are spread.
+class EpetraColumnWatch {
+ public:
+  /// Returns whether that has changed on any rank. Collective.
+  bool follow(const Epetra_CrsMatrix& a);
+  const std::vector<Owner>& owners() const { return owners_; }
+  const SharedHalo& halo() const { return halo_; }
+
+ private:
+  std::optional<Epetra_Map> columns_;
+  std::optional<Epetra_Map> domain_;
+  std::vector<Owner> owners_;
+  SharedHalo halo_;
+};
 
 }  // namespace bgcrodr::detail

@@ -7,14 +7,15 @@
 
 namespace bgcrodr::detail {
 
-/// From one number per node, such as its place, to one per point. A negative number stays negative.
-inline std::vector<int> forPoints(const std::vector<int>& nodes, int size) {
-  std::vector<int> points;
-  points.reserve(nodes.size() * size);
-  for (const int node : nodes) {
-    for (int k = 0; k < size; ++k) points.push_back(node < 0 ? -1 : node * size + k);
+/// Of the columns of points. Collective, unless those of other ranks are to have no owner.
+template <class Matrix>
+std::vector<Owner> ownersOfPoints(const Matrix& a, bool findsRemote = true) {
+  const int size = a.getBlockSize();
+  std::vector<Owner> owners;
+  for (const Owner& node : ownersOfColumns(a.getCrsGraph(), findsRemote)) {
+    for (int k = 0; k < size; ++k) owners.push_back({node.rank, node.row * size + k});
   }
-  return points;
+  return owners;
 }
 
 /// The blocks of a matrix on the host, for as long as this lives.

@@ -51,13 +51,19 @@ Communicator communicatorOf(const Map& map) {
   return Communicator(rawComm(*map.getComm()));
 }
 
-/// For each local column of the matrix, the local number that it has in `map`, or -1.
-template <class Matrix, class Map>
-std::vector<int> placesOfColumns(const Matrix& matrix, const Map& map) {
-  const auto& columns = *matrix.getColMap();
-  std::vector<int> places(localSize(columns));
-  for (int j = 0, count = localSize(columns); j < count; ++j) {
-    const auto row = &columns == &map ? j : map.getLocalElement(columns.getGlobalElement(j));
+template <class Map>
+std::vector<std::int64_t> globalNumbers(const Map& map) {
+  std::vector<std::int64_t> numbers(localSize(map));
+  for (int i = 0; i < static_cast<int>(numbers.size()); ++i) numbers[i] = map.getGlobalElement(i);
+  return numbers;
+}
+
+/// For each local element of `items`, the local number that it has in `map`, or -1.
+template <class Map>
+std::vector<int> placesIn(const Map& map, const Map& items) {
+  std::vector<int> places(localSize(items));
+  for (int j = 0, count = localSize(items); j < count; ++j) {
+    const auto row = &items == &map ? j : map.getLocalElement(items.getGlobalElement(j));
     places[j] = row == Teuchos::OrdinalTraits<typename Map::local_ordinal_type>::invalid()
                     ? -1
                     : static_cast<int>(row);
@@ -67,24 +73,24 @@ std::vector<int> placesOfColumns(const Matrix& matrix, const Map& map) {
 
 template <class Matrix>
 std::vector<int> rowsOfColumns(const Matrix& matrix) {
-  return placesOfColumns(matrix, *matrix.getRowMap());
+  return placesIn(*matrix.getRowMap(), *matrix.getColMap());
 }
 
-/// In the matrix's domain. Collective, unless the columns of other ranks are to have no owner.
-template <class Matrix>
-std::vector<Owner> ownersOfColumns(const Matrix& matrix, bool findsRemote = true) {
-  const int rank = matrix.getComm()->getRank();
+/// Of the local elements of `items`. Collective, unless those of other ranks are to have no owner.
+template <class Map>
+std::vector<Owner> ownersIn(const Map& domain, const Map& items, bool findsRemote = true) {
+  const int rank = domain.getComm()->getRank();
   std::vector<Owner> owners;
-  owners.reserve(localSize(*matrix.getColMap()));
-  std::vector<typename Matrix::global_ordinal_type> remote;
-  for (const int row : placesOfColumns(matrix, *matrix.getDomainMap())) {
-    if (row < 0) remote.push_back(matrix.getColMap()->getGlobalElement(owners.size()));
+  owners.reserve(localSize(items));
+  std::vector<typename Map::global_ordinal_type> remote;
+  for (const int row : placesIn(domain, items)) {
+    if (row < 0) remote.push_back(items.getGlobalElement(owners.size()));
     owners.push_back({row < 0 ? -1 : rank, row});
   }
-  if (!findsRemote || matrix.getComm()->getSize() == 1) return owners;
+  if (!findsRemote || domain.getComm()->getSize() == 1) return owners;
   std::vector<int> ranks(remote.size(), -1);
-  std::vector<typename Matrix::local_ordinal_type> rows(remote.size());
-  matrix.getDomainMap()->getRemoteIndexList(remote, ranks, rows);
+  std::vector<typename Map::local_ordinal_type> rows(remote.size());
+  domain.getRemoteIndexList(remote, ranks, rows);
   std::size_t next = 0;
   for (Owner& owner : owners) {
     if (owner.rank >= 0) continue;
@@ -94,16 +100,22 @@ std::vector<Owner> ownersOfColumns(const Matrix& matrix, bool findsRemote = true
   return owners;
 }
 
-/// Why the matrix does not act on vectors that are spread like its rows; null if it does.
-/// Collective.
 template <class Matrix>
-const char* whyNotPlain(const Matrix& a) {
+std::vector<Owner> ownersOfColumns(const Matrix& matrix, bool findsRemote = true) {
+  return ownersIn(*matrix.getDomainMap(), *matrix.getColMap(), findsRemote);
+}
+
+/// Why the matrix does not give vectors that are spread like its rows, and take such vectors if it
+/// `isSquare`; null if it does. Collective.
+template <class Matrix>
+const char* whyNotPlain(const Matrix& a, bool isSquare = true) {
   if (!communicatorOf(*a.getRowMap()).all(a.isFillComplete())) return "it is not fill-complete";
-  if (!a.getRowMap()->isSameAs(*a.getRangeMap()) || !a.getDomainMap()->isSameAs(*a.getRangeMap())) {
+  if (!a.getRowMap()->isSameAs(*a.getRangeMap()) ||
+      (isSquare && !a.getDomainMap()->isSameAs(*a.getRangeMap()))) {
     return "its row, domain and range maps differ";
   }
-  return a.getComm()->getSize() > 1 && !a.getRowMap()->isDistributed() ? "it is replicated"
-                                                                       : nullptr;
+  const bool isSpread = a.getRowMap()->isDistributed() && a.getDomainMap()->isDistributed();
+  return a.getComm()->getSize() > 1 && !isSpread ? "it is replicated" : nullptr;
 }
 
 }  // namespace bgcrodr::detail

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <Teuchos_RCP.hpp>
+#include <memory>
 #include <utility>
 
 #include "bgcrodr/access/TpetraRows.hpp"
-#include "bgcrodr/operators/Description.hpp"
-#include "bgcrodr/support/Digest.hpp"
+#include "bgcrodr/operators/Spread.hpp"
 
 namespace bgcrodr::detail {
 
@@ -25,54 +25,44 @@ class Identity {
   Teuchos::RCP<const T> last_;
 };
 
+/// Its rows are valid for as long as it lives.
+template <class Matrix>
+struct SpreadMatrix : Spread<Native<typename Matrix::scalar_type>> {
+  std::shared_ptr<TpetraRows<Matrix>> held;
+};
+
 template <class Matrix>
 class MatrixWatch {
  public:
-  /// Whether the columns are spread in another way than last time, on any rank. Collective.
-  bool hasNewMaps(const Communicator& comm, const Matrix& a) {
-    const bool columns = columns_.follow(a.getColMap());
-    const bool domain = domain_.follow(a.getDomainMap());
-    const bool areNew = !comm.all(!columns && !domain);
-    isWhole_ = isWhole_ && !areNew;
-    return areNew;
-  }
-
-  /// Unless it `readsAll`, a change of a few entries goes unnoticed.
-  Change follow(const Matrix& a, bool readsAll = true) {
-    const TpetraRows rows(a);
-    const auto& view = rows.view();
-    const std::size_t bytes = view.entries() * sizeof(*view.values);
-    const std::uint64_t values =
-        readsAll ? digest(view.values, bytes) : sampledDigest(view.values, bytes);
-    const std::uint64_t pattern =
-        (readsAll ? digest : sampledDigest)(view.columns, view.entries() * sizeof(int));
-    const bool isNewGraph = graph_.follow(a.getCrsGraph());
-    const bool isNewPattern = std::exchange(pattern_, pattern) != pattern;
-    const bool areNewValues = std::exchange(values_, values) != values;
-    if (!std::exchange(isWhole_, true) || isNewGraph || isNewPattern) return Change::All;
-    return areNewValues ? Change::Values : Change::Nothing;
+  /// With `sampledDigest`, a change of a few entries goes unnoticed. Collective.
+  SpreadMatrix<Matrix> follow(const Matrix& a, Digest digestOf = digest) {
+    const Communicator comm = communicatorOf(*a.getRowMap());
+    const bool areColumnsNew = columns_.follow(a.getColMap());
+    const bool isDomainNew = domain_.follow(a.getDomainMap());
+    const bool hasNewMaps = !comm.all(!areColumnsNew && !isDomainNew);
+    if (hasNewMaps)
+      halo_ = std::make_shared<Halo>(comm, localSize(*a.getDomainMap()), ownersOfColumns(a));
+    const bool isGraphNew = graph_.follow(a.getCrsGraph());
+    const auto rows = std::make_shared<TpetraRows<Matrix>>(a);
+    const Change change = entries_.follow(rows->view(), digestOf);
+    return {{rows->view(), halo_, hasNewMaps || isGraphNew ? Change::All : change}, rows};
   }
 
  private:
   Identity<typename Matrix::map_type> columns_;
   Identity<typename Matrix::map_type> domain_;
   Identity<typename Matrix::crs_graph_type> graph_;
-  std::uint64_t pattern_ = 0;
-  std::uint64_t values_ = 0;
-  bool isWhole_ = false;
+  SparseWatch entries_;
+  SharedHalo halo_;
 };
 
-/// A watched matrix with the halo of its domain.
-template <class Matrix>
-struct SpreadMatrix {
-  /// Collective.
-  void spread(const Communicator& comm, const Matrix& a, bool hasRemote = true) {
-    if (watch.hasNewMaps(comm, a))
-      halo = Halo(comm, localSize(*a.getDomainMap()), ownersOfColumns(a, hasRemote));
-  }
-
-  MatrixWatch<Matrix> watch;
-  Halo halo;
-};
+/// The halo that brings the rows of `inner` from `domain`, in this order unless it is empty.
+/// Collective.
+template <class Map>
+SharedHalo followSubdomain(HaloWatch& watch, const Map& domain, const Map& inner,
+                           const std::vector<int>& order = {}) {
+  return watch.follow(communicatorOf(domain), globalNumbers(domain), globalNumbers(inner), order,
+                      [&] { return ownersIn(domain, inner); });
+}
 
 }  // namespace bgcrodr::detail

@@ -40,6 +40,20 @@ double localEntries(const TpetraMatrix& matrix) {
 #endif
 }
 
+template <class TpetraMatrix>
+std::size_t longestLocalRow(const TpetraMatrix& matrix) {
+#if TRILINOS_MAJOR_VERSION >= 14
+  return matrix.getLocalMaxNumRowEntries();
+#else
+  return matrix.getNodeMaxNumRowEntries();
+#endif
+}
+
+/// Whether MueLu's W-cycle, with this start level, visits the next level twice from this one.
+inline bool repeatsBelow(int level, int start) {
+  return TRILINOS_MAJOR_VERSION >= 14 ? start <= level : start >= level;
+}
+
 /// The small matrix that MultiVecTraits take by default. `read` and `write` hand its entries on the
 /// host to a function.
 template <class Scalar>

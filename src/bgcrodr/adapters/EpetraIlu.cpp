@@ -2,8 +2,6 @@
 
 #include <Epetra_MultiVector.h>
 
-#include "bgcrodr/access/EpetraRows.hpp"
-
 namespace bgcrodr {
 
 void EpetraIlu::compute(const Epetra_CrsMatrix& a) {
@@ -11,8 +9,9 @@ void EpetraIlu::compute(const Epetra_CrsMatrix& a) {
     throw std::invalid_argument(std::string("EpetraIlu cannot factor this matrix: ") + obstacle);
   }
   rows_.emplace(a.RowMap());
-  ilu_.factor(detail::communicatorOf(a.Comm()), detail::EpetraRows(a).view(),
-              detail::rowsOfColumns(a), [&](int row) { return rows_->GID64(row); });
+  columns_.follow(a);
+  ilu_.factor(detail::communicatorOf(a.Comm()), detail::EpetraRows(a).view(), columns_.owners(),
+              [&](int row) { return rows_->GID64(row); });
 }
 
 int EpetraIlu::Apply(const Epetra_MultiVector& x, Epetra_MultiVector& y) const {

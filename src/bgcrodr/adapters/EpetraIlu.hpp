@@ -6,18 +6,23 @@
 #include <optional>
 
 #include "bgcrodr/ZeroPivot.hpp"
-#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/access/EpetraRows.hpp"
+#include "bgcrodr/operators/OwnIlu.hpp"
 
 namespace bgcrodr {
 
-/// ILU(k) of each rank's own block. Belos calls a preconditioner's Apply and AztecOO its
-/// ApplyInverse, so both solve with the factors, and Belos::EpetraPrecOp is not needed.
+/// ILU(k) of each rank's own block, or of an overlapping one as in restricted additive Schwarz.
+/// Belos calls a preconditioner's Apply and AztecOO its ApplyInverse, so both solve with the
+/// factors, and Belos::EpetraPrecOp is not needed.
 class EpetraIlu final : public Epetra_Operator, public detail::HasBlockKernels<double> {
  public:
   EpetraIlu() = default;
-  /// With this level of fill, k.
-  explicit EpetraIlu(int level) : ilu_(level) {}
-  explicit EpetraIlu(const Epetra_CrsMatrix& a, int level = 0) : ilu_(level) { compute(a); }
+  /// With this level of fill, k, and so many layers of other ranks' rows.
+  explicit EpetraIlu(int level, int overlap = 0) : ilu_(level, overlap) {}
+  explicit EpetraIlu(const Epetra_CrsMatrix& a, int level = 0, int overlap = 0)
+      : ilu_(level, overlap) {
+    compute(a);
+  }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const Epetra_CrsMatrix& a);
@@ -36,9 +41,12 @@ class EpetraIlu final : public Epetra_Operator, public detail::HasBlockKernels<d
   const Epetra_Map& OperatorRangeMap() const override { return rows_.value(); }
 
  private:
-  detail::BlockKernels<double> currentKernels() const override { return ilu_.currentKernels(); }
+  detail::BlockKernels<double> currentKernels(const detail::Plan& plan) override {
+    return ilu_.currentKernels(plan);
+  }
 
   detail::OwnIlu<double> ilu_;
+  detail::EpetraColumnWatch columns_;
   std::optional<Epetra_Map> rows_;
 };
 

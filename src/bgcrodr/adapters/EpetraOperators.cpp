@@ -4,11 +4,14 @@
 #include <Epetra_Map.h>
 #include <Epetra_Vector.h>
 
+#include <BelosEpetraAdapter.hpp>
 #include <optional>
 #include <typeinfo>
 
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/EpetraRows.hpp"
+#include "bgcrodr/access/PrivateMember.hpp"
+#include "bgcrodr/adapters/EpetraIlu.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
 #include "bgcrodr/adapters/IfpackIlu.hpp"
 #include "bgcrodr/operators/OperatorCopy.hpp"
@@ -16,79 +19,50 @@
 namespace bgcrodr::detail {
 namespace {
 
-ColumnOperator<double> onColumn(const Epetra_Operator& op) {
-  return [&op](View<double> column) {
+BGCRODR_PRIVATE_MEMBER(wrappedIn, Belos::EpetraPrecOp, Teuchos::RCP<Epetra_Operator>, Epetra_Op);
+
+using EpetraApply = int (Epetra_Operator::*)(const Epetra_MultiVector&, Epetra_MultiVector&) const;
+
+Recipe<double> withOriginal(Recipe<double> recipe, const Epetra_Operator& op, EpetraApply apply) {
+  if (!recipe.describe) return recipe;
+  recipe.original = [&op, apply](View<double> column) {
     Epetra_Vector y(op.OperatorRangeMap());
-    op.Apply(Epetra_Vector(Copy, op.OperatorDomainMap(), column.data), y);
-    std::copy_n(y.Values(), column.rows, column.data);
+    (op.*apply)(Epetra_Vector(Copy, op.OperatorDomainMap(), column.data), y);
+    std::copy_n(y.Values(), y.MyLength(), column.data);
   };
+  recipe.rows = op.OperatorRangeMap().NumMyElements();
+  recipe.domainRows = op.OperatorDomainMap().NumMyElements();
+  return recipe;
 }
 
-// A subclass may have an apply of its own, so only these very types are taken.
-const Epetra_CrsMatrix* plainMatrix(const Epetra_Operator& op) {
-  const bool isPlain =
-      typeid(op) == typeid(Epetra_CrsMatrix) || typeid(op) == typeid(Epetra_FECrsMatrix);
-  return isPlain ? dynamic_cast<const Epetra_CrsMatrix*>(&op) : nullptr;
+// A subclass may have an apply of its own, so only these very types are copied.
+bool isPlainEpetraMatrix(const Epetra_Operator& op) {
+  return typeid(op) == typeid(Epetra_CrsMatrix) || typeid(op) == typeid(Epetra_FECrsMatrix);
 }
 
-Change describe(const IfpackFactors& factors, const Epetra_Map& rows, Description<double>& copy) {
-  if (factors.lower.NumMyRows() != rows.NumMyElements())
-    throw std::domain_error("its subdomains overlap, or leave out rows");
-  const bool areNew =
-      copy.factors(EpetraRows(factors.lower).view(), factors.inverses.Values(),
-                   EpetraRows(factors.upper).view(), [&](int row) { return rows.GID64(row); });
-  return areNew ? Change::All : Change::Nothing;
+void describeMatrix(const Epetra_CrsMatrix& a, Description<double>& copy) {
+  if (const char* obstacle = whyNotPlain(a, false)) return copy.refuse(obstacle);
+  auto& [columns, entries] = copy.memory<std::pair<EpetraColumnWatch, SparseWatch>>();
+  const bool hasNewMaps = columns.follow(a);
+  const EpetraRows rows(a);
+  const Change change = entries.follow(rows.view());
+  copy.matrix({rows.view(), columns.halo(), hasNewMaps ? Change::All : change});
 }
 
-class EpetraCopy final : public Adopter<double, Epetra_Operator> {
- public:
-  std::optional<double> entries(const Epetra_Operator& op) override {
-    if (const auto factors = ifpackFactorsIn(op))
-      return factors->lower.NumMyNonzeros() + factors->upper.NumMyNonzeros() +
-             factors->lower.NumMyRows();
-    const Epetra_CrsMatrix* a = plainMatrix(op);
-    return a != nullptr ? std::optional<double>(a->NumMyNonzeros()) : std::nullopt;
+Recipe<double> recipeOfEpetraMatrix(const Epetra_CrsMatrix& a) {
+  if (!a.Filled()) return Recipe<double>::none("it is not filled");
+  if (a.UseTranspose()) return Recipe<double>::none("it is set to use its transpose");
+  Recipe<double> recipe = Recipe<double>::none(whyNoKernels(a));
+  if (isPlainEpetraMatrix(a)) {
+    recipe = {[&a](Description<double>& copy) { describeMatrix(a, copy); }};
+    recipe.entries = a.NumMyNonzeros();
   }
-
-  BlockKernels<double> currentKernels(const Epetra_Operator& op, bool /*mayRound*/) override {
-    if (const auto factors = ifpackFactorsIn(op)) {
-      return ilu_.offer(communicatorOf(op.Comm()),
-                        [&](auto& copy) { return describe(*factors, op.OperatorRangeMap(), copy); },
-                        {onColumn(op)});
-    }
-    if (plainMatrix(op) == nullptr) return {nullptr, whyNoKernels(op)};
-    const Epetra_CrsMatrix& a = *plainMatrix(op);
-    const Communicator comm = communicatorOf(a.Comm());
-    if (!comm.all(!a.UseTranspose())) return {nullptr, "it is set to use its transpose"};
-    if (const char* obstacle = whyNotPlain(a)) return {nullptr, obstacle};
-    const auto isKept = [](const std::optional<Epetra_Map>& kept, const Epetra_Map& map) {
-      return kept && kept->DataPtr() == map.DataPtr();
-    };
-    if (!comm.all(isKept(columns_, a.ColMap()) && isKept(rows_, a.RowMap()))) {
-      matrix_.spread(comm, a.NumMyRows(), ownersOfColumns(a));
-      columns_.emplace(a.ColMap());
-      rows_.emplace(a.RowMap());
-    }
-    const auto describeMatrix = [&](Description<double>& copy) {
-      return copy.matrix(EpetraRows(a).view(), false) ? Change::All : Change::Nothing;
-    };
-    return matrix_.offer(comm, describeMatrix, {onColumn(a)});
-  }
-
-  bool readRows(const Epetra_Operator& op, const RowReader<double>& read) override {
-    const auto* a = dynamic_cast<const Epetra_CrsMatrix*>(&op);
-    if (a == nullptr || !a->Filled() || a->UseTranspose()) return false;
-    read({EpetraRows(*a).view(), [a](int i) { return a->GRID64(i); },
-          [a](int j) { return a->GCID64(j); }});
-    return true;
-  }
-
- private:
-  OperatorCopy<double> ilu_;
-  OperatorCopy<double> matrix_;
-  std::optional<Epetra_Map> columns_;
-  std::optional<Epetra_Map> rows_;
-};
+  recipe.readRows = [&a](const RowReader<double>& read) {
+    read({EpetraRows(a).view(), [&](int i) { return a.GRID64(i); },
+          [&](int j) { return a.GCID64(j); }});
+  };
+  return withOriginal(recipe, a, &Epetra_Operator::Apply);
+}
 
 // Others than Block GCRODR get the matrix's own apply, which is never out of date.
 class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<double> {
@@ -96,27 +70,37 @@ class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<d
   explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_Operator>& matrix)
       : EpetraWrapper(matrix), matrix_(matrix) {}
 
-  BlockKernels<double> currentKernels() const override {
-    return copy_.currentKernels(*matrix_, false);
+  BlockKernels<double> currentKernels(const Plan& plan) override {
+    return copy_.offer(communicatorOf(Comm()), recipeOfEpetra(*matrix_), plan);
   }
   bool readRows(const RowReader<double>& read) const override {
-    return copy_.readRows(*matrix_, read);
+    return detail::readRows(recipeOfEpetra(*matrix_), read);
   }
 
  private:
   Teuchos::RCP<const Epetra_Operator> matrix_;
-  mutable EpetraCopy copy_;
+  OperatorCopy<double> copy_;
 };
 
 }  // namespace
 
-std::unique_ptr<Adopter<double, Epetra_Operator>> makeEpetraAdopter() {
-  return std::make_unique<EpetraCopy>();
+Recipe<double> recipeOfEpetraInverse(const Epetra_Operator& op) {
+  if (typeid(op) == typeid(EpetraIlu)) return recipeOf<double>(op);
+  return withOriginal(recipeOfIfpack(op), op, &Epetra_Operator::ApplyInverse);
+}
+
+Recipe<double> recipeOfEpetra(const Epetra_Operator& op) {
+  if (const auto* a = dynamic_cast<const Epetra_CrsMatrix*>(&op)) return recipeOfEpetraMatrix(*a);
+  if (typeid(op) == typeid(Belos::EpetraPrecOp)) {
+    const auto* wrapped = wrappedIn(dynamic_cast<const Belos::EpetraPrecOp&>(op));
+    if (wrapped != nullptr && !wrapped->is_null()) return recipeOfEpetraInverse(**wrapped);
+  }
+  return Recipe<double>::none(whyNoKernels(op));
 }
 
 Teuchos::RCP<const Epetra_Operator> accelerateEpetra(
     const Teuchos::RCP<const Epetra_Operator>& op) {
-  if (op.is_null() || plainMatrix(*op) == nullptr) return op;
+  if (op.is_null() || !isPlainEpetraMatrix(*op)) return op;
   return Teuchos::rcp(new EpetraMatrixWrapper(op));
 }
 

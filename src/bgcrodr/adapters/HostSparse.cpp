@@ -2,11 +2,8 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
-#include <tuple>
 
 #include "bgcrodr/operators/BlockMatrix.hpp"
-#include "bgcrodr/operators/Ilu.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -57,7 +54,7 @@ class Directory {
 template <class Scalar>
 struct HostMatrixState final : HasBlockKernels<Scalar> {
   explicit HostMatrixState(RowLayout layout) : layout(std::move(layout)) {}
-  BlockKernels<Scalar> currentKernels() const override { return {&matrix, {}}; }
+  BlockKernels<Scalar> currentKernels(const Plan& /*plan*/) override { return {&matrix, {}}; }
   bool readRows(const RowReader<Scalar>& read) const override {
     const auto number = [this](int position) { return numbers[position]; };
     read({matrix.view(), number, number});
@@ -66,13 +63,15 @@ struct HostMatrixState final : HasBlockKernels<Scalar> {
 
   RowLayout layout;
   std::vector<std::int64_t> numbers;  // The global ones of the rows of a block.
+  std::vector<Owner> owners;          // Likewise.
   BlockMatrix<Scalar> matrix;
 };
 
 template <class Scalar>
 void BlockFunction<Scalar>::operator()(const HostMultiVector<Scalar>& x,
                                        HostMultiVector<Scalar>& y) const {
-  const BlockOperator<Scalar>* op = source->currentKernels().op;
+  const Plan plan = pipeline->planFor(x.cols());
+  BlockOperator<Scalar>* op = source->currentKernels(plan).op;
   if (x.rows() != op->rows() || y.rows() != op->rows() || x.cols() != y.cols()) {
     throw std::invalid_argument("the vectors do not fit this operator");
   }
@@ -82,6 +81,7 @@ void BlockFunction<Scalar>::operator()(const HostMultiVector<Scalar>& x,
     in[j] = x.column(j);
     out[j] = y.column(j);
   }
+  op->prepare(plan);
   pipeline->applyToColumns({op}, in, out);
 }
 
@@ -95,8 +95,7 @@ HostMatrix<Scalar>::HostMatrix(const RowLayout& layout, const std::vector<std::i
   const detail::Communicator comm(layout.comm());
   const detail::Directory directory(comm, layout);
   const int rows = layout.localRows();
-  std::vector<detail::Owner> owners(rows);
-  for (int i = 0; i < rows; ++i) owners[i] = {comm.rank(), i};
+  std::vector<detail::Owner> owners = detail::localOwners(rows, comm.rank());
   std::vector<int> local(columns.size());
   const std::string error = comm.firstError([&] {
     if (starts.size() != rows + std::size_t{1} || starts[0] != 0 ||
@@ -116,8 +115,12 @@ HostMatrix<Scalar>::HostMatrix(const RowLayout& layout, const std::vector<std::i
     }
   });
   if (!error.empty()) throw std::invalid_argument("HostMatrix: " + error);
-  state_->matrix.spread(comm, rows, owners);
-  state_->matrix.assign({rows, starts.data(), local.data(), values.data()});
+  const auto halo = std::make_shared<detail::Halo>(comm, rows, owners);
+  state_->matrix.keepRows();
+  state_->matrix.template assign<Scalar>(
+      {{rows, starts.data(), local.data(), values.data()}, halo});
+  state_->owners.resize(owners.size());
+  for (std::size_t j = 0; j < owners.size(); ++j) state_->owners[halo->positions()[j]] = owners[j];
   state_->numbers.resize(state_->matrix.bufferRows());
   layout.forEachRow([&](int row, std::int64_t global) { state_->numbers[row] = global; });
   for (std::size_t e = 0; e < columns.size(); ++e)
@@ -131,20 +134,16 @@ Scalar* HostMatrix<Scalar>::values() {
 }
 
 template <class Scalar>
-HostIlu<Scalar>::HostIlu(int level) : ilu_(std::make_shared<detail::Ilu<Scalar>>(level)) {
+HostIlu<Scalar>::HostIlu(int level, int overlap)
+    : ilu_(std::make_shared<detail::OwnIlu<Scalar>>(level, overlap)) {
   this->apply = detail::BlockFunction<Scalar>{ilu_};
 }
 
 template <class Scalar>
 void HostIlu<Scalar>::compute(const HostMatrix<Scalar>& a) {
-  const auto& [layout, matrix] = std::tie(a.state_->layout, a.state_->matrix);
-  std::vector<int> places(matrix.bufferRows(), -1);
-  std::iota(places.begin(), places.begin() + matrix.rows(), 0);
-  ilu_->factor(detail::Communicator(layout.comm()), matrix.view(), places, [&](int row) {
-    auto run = a.state_->layout.runs().begin();
-    for (; row >= run->count; ++run) row -= run->count;
-    return run->first + row;
-  });
+  const detail::HostMatrixState<Scalar>& state = *a.state_;
+  ilu_->factor(detail::Communicator(state.layout.comm()), state.matrix.view(), state.owners,
+               [&](int row) { return state.numbers[row]; });
 }
 
 #define BGCRODR_INSTANTIATE(S)              \

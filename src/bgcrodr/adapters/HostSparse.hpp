@@ -8,7 +8,8 @@
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/adapters/HostMultiVector.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
+#include "bgcrodr/operators/OwnIlu.hpp"
 
 namespace bgcrodr {
 
@@ -16,21 +17,19 @@ namespace detail {
 
 template <class Scalar>
 struct HostMatrixState;
-template <class Scalar>
-class Ilu;
 
 /// The function of a HostOperator that has block kernels.
 template <class Scalar>
 struct BlockFunction {
   void operator()(const HostMultiVector<Scalar>& x, HostMultiVector<Scalar>& y) const;
 
-  std::shared_ptr<const HasBlockKernels<Scalar>> source;
+  std::shared_ptr<HasBlockKernels<Scalar>> source;
   std::shared_ptr<BlockPipeline<Scalar>> pipeline = std::make_shared<BlockPipeline<Scalar>>();
 };
 
 template <class Scalar>
 struct BlockSource<Scalar, HostOperator<Scalar>> {
-  static const HasBlockKernels<Scalar>* of(const HostOperator<Scalar>& op) {
+  static HasBlockKernels<Scalar>* of(const HostOperator<Scalar>& op) {
     const auto* function = op.apply.template target<BlockFunction<Scalar>>();
     return function != nullptr ? function->source.get() : nullptr;
   }
@@ -55,20 +54,23 @@ class HostMatrix : public HostOperator<Scalar> {
   std::shared_ptr<detail::HostMatrixState<Scalar>> state_;
 };
 
-/// ILU(k) of each rank's own block.
+/// ILU(k) of each rank's own block, or of an overlapping one as in restricted additive Schwarz.
 template <class Scalar>
 class HostIlu : public HostOperator<Scalar> {
  public:
   HostIlu() : HostIlu(0) {}
-  /// With this level of fill, k.
-  explicit HostIlu(int level);
-  explicit HostIlu(const HostMatrix<Scalar>& a, int level = 0) : HostIlu(level) { compute(a); }
+  /// With this level of fill, k, and so many layers of other ranks' rows.
+  explicit HostIlu(int level, int overlap = 0);
+  explicit HostIlu(const HostMatrix<Scalar>& a, int level = 0, int overlap = 0)
+      : HostIlu(level, overlap) {
+    compute(a);
+  }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const HostMatrix<Scalar>& a);
 
  private:
-  std::shared_ptr<detail::Ilu<Scalar>> ilu_;
+  std::shared_ptr<detail::OwnIlu<Scalar>> ilu_;
 };
 
 }  // namespace bgcrodr

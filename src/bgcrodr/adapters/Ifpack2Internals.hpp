@@ -7,8 +7,11 @@
 #include <Ifpack2_RILUK.hpp>
 #include <optional>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "bgcrodr/access/BlockSource.hpp"
+#include "bgcrodr/access/TpetraRows.hpp"
 #include "bgcrodr/operators/Description.hpp"
 
 namespace bgcrodr::detail {
@@ -40,7 +43,7 @@ class RilukMembers : Riluk {
   }
 };
 
-/// From the description() of Ifpack2's Relaxation or Chebyshev, which is the only public way to
+/// From the description() of Ifpack2's Relaxation or Chebyshev, which is a public way to
 /// their settings. It has six digits, and does not tell a backward sweep from a forward one.
 std::optional<SmootherSpec> readSmootherSpec(const std::string& description);
 
@@ -64,14 +67,38 @@ std::optional<SmootherSpec> specOf(const Op& op) {
   }
 }
 
-/// What additive Schwarz wraps.
-struct Subdomain {
-  const Tpetra::Operator<double>* solver = nullptr;
-  const Tpetra::RowMatrix<double>* wholeMatrix = nullptr;
-  const char* obstacle = nullptr;  ///< Why that solver cannot stand for the whole; null if it can.
+/// For a smoother without them.
+std::string whyNoSpec(const Teuchos::Describable& smoother);
+
+/// Whether a relaxation says on this rank that it sweeps backward. Only the first rank does.
+bool saysBackward(const Teuchos::Describable& relaxation);
+
+/// Collective.
+template <class Preconditioner>
+SmootherSpec withDirection(SmootherSpec spec, const Preconditioner& smoother) {
+  if (spec.method == SmootherSpec::Method::Forward &&
+      !communicatorOf(*smoother.getMatrix()->getRowMap()).all(!saysBackward(smoother)))
+    spec.method = SmootherSpec::Method::Backward;
+  return spec;
+}
+
+/// What additive Schwarz is made of.
+struct SchwarzParts {
+  bool isOneStep() const { return steps == 1 && damping == 1; }
+
+  const char* obstacle = nullptr;  ///< Why the rest does not tell all that it does; else null.
+  const Tpetra::RowMatrix<double>* matrix = nullptr;
+  const Tpetra::Map<>* rows = nullptr;  ///< Of this rank's subdomain.
+  const Ifpack2::Preconditioner<double>* solver = nullptr;
+  Combine combine = Combine::Ignore;
+  int steps = 1;
+  double damping = 1;
 };
 
 /// Nothing unless the operator is an Ifpack2::AdditiveSchwarz.
-std::optional<Subdomain> subdomainOf(const Tpetra::Operator<double>& op);
+std::optional<SchwarzParts> partsOfSchwarz(const Tpetra::Operator<double>& op);
+
+/// Which row of its subdomain each row of this solver is; empty for their own order.
+std::vector<int> orderOfSubdomain(const Ifpack2::Preconditioner<double>& solver);
 
 }  // namespace bgcrodr::detail

@@ -1,11 +1,9 @@
 #include "bgcrodr/adapters/MueLuCopy.hpp"
 
-#include "bgcrodr/adapters/MueLuLevels.hpp"
+#include "bgcrodr/adapters/MueLuOwnApply.hpp"
 
 #include <MueLu_TpetraOperator_decl.hpp>
 #include <MueLu_XpetraOperator_decl.hpp>
-#include <array>
-#include <deque>
 
 #if BGCRODR_HAS_STRATIMIKOS && __has_include(<Thyra_XpetraLinearOp_decl.hpp>)
 #define BGCRODR_HAS_THYRA_XPETRA
@@ -21,13 +19,53 @@ namespace bgcrodr::detail {
 namespace muelu {
 namespace {
 
-// The factor has a setter and no getter. Without it, the proof alone would tell.
+// These have a setter and no getter. Without them, the proof alone would tell.
 BGCRODR_PRIVATE_MEMBER(prolongatorScaling, Hierarchy, double, scalingFactor_);
+BGCRODR_PRIVATE_MEMBER(startOfWCycle, Hierarchy, int, WCycleStartLevel_);
 
 using TpetraOperator = Types::Of<MueLu::TpetraOperator>;
+using Matrix = Types::Matrix;
 
 // On the residual, which magnifies the last digit of the smoothers' settings.
 constexpr double kHierarchyTolerance = 20 * kSmootherTolerance;
+
+// How often the next level is visited from this one.
+int cyclesBelow(Hierarchy& hierarchy, int number) {
+  const int* start = startOfWCycle(hierarchy);
+  return hierarchy.GetCycle() == MueLu::WCYCLE && repeatsBelow(number, start ? *start : 0) ? 2 : 1;
+}
+
+double entriesOf(const RCP<const Matrix>& a) { return a.is_null() ? 0 : localEntries(*a); }
+
+// When it starts from a guess. An unknown one counts as a symmetric sweep.
+double entriesOf(const SmootherView& smoother, const LevelView& level) {
+  if (!smoother.isThere) return 0;
+  if (smoother.spec) return smoother.spec->passes() * entriesOf(level.a);
+  return entriesOf(level.a) + smoother.recipe.entries.value_or(entriesOf(level.a));
+}
+
+// The entries that MueLu's own cycle reads on this rank, from some level down.
+double entriesFrom(Hierarchy& hierarchy, int first) {
+  constexpr int kFill = 10;  // Of a direct solve, over its matrix.
+  const int last = hierarchy.GetNumLevels() - 1;
+  double sum = kFill * entriesOf(crsMatrix(*hierarchy.GetLevel(last), "A"));
+  for (int number = last - 1; number >= first; --number) {
+    const LevelView level(hierarchy, number);
+    sum = cyclesBelow(hierarchy, number) * sum + entriesOf(level.before, level) +
+          entriesOf(level.after, level) + entriesOf(level.a) + 2 * entriesOf(level.p);
+  }
+  return sum;
+}
+
+double storedEntriesOf(Hierarchy& hierarchy) {
+  double sum = 0;
+  for (int number = 0; number + 1 < hierarchy.GetNumLevels(); ++number) {
+    const LevelView level(hierarchy, number);
+    const double factors = level.before.spec ? 0 : level.before.recipe.entries.value_or(0);
+    sum += entriesOf(level.a) + 2 * entriesOf(level.p) + factors;
+  }
+  return sum;
+}
 
 // Ifpack2 cannot describe a smoother whose matrix lacks them. Collective.
 void computeGlobalConstants(MueLu::Level& level) {
@@ -37,289 +75,246 @@ void computeGlobalConstants(MueLu::Level& level) {
   Teuchos::rcp_const_cast<Graph>(a->getCrsGraph())->computeGlobalConstants();
 }
 
-// Collective.
-bool fitsLevel(const SmootherView& smoother, const LevelView& level) {
-  const RCP<const Types::Matrix>& own = smoother.ownMatrix;
-  return own.is_null() ||
-         (whyNotPlain(*own) == nullptr && own->getRowMap()->isSameAs(*level.a->getRowMap()));
+// Empty if the level can be ours. Collective.
+std::string whyMueLuKeeps(Hierarchy& hierarchy, int number, const Communicator& comm) {
+  const auto [last, opaque] = comm.sums(number + 1 >= hierarchy.GetNumLevels(),
+                                        crsMatrix(*hierarchy.GetLevel(number), "A").is_null());
+  if (last > 0) return "that level is the coarse solve";
+  if (opaque > 0) return "that level's matrix is no CrsMatrix";
+  computeGlobalConstants(*hierarchy.GetLevel(number));
+  const LevelView level(hierarchy, number);
+  const auto& rows = *level.a->getRowMap();
+  const bool isPlain =
+      comm.all(!level.p.is_null() && (level.isImplicit || !level.r.is_null())) &&
+      whyNotPlain(*level.a) == nullptr && level.p->getRowMap()->isSameAs(rows) &&
+      (level.isImplicit || (level.r->getDomainMap()->isSameAs(rows) &&
+                            level.r->getRowMap()->isSameAs(*level.p->getDomainMap())));
+  return isPlain ? "" : "that level's operators are not plain matrices on its rows";
 }
-
-bool transfersFit(const LevelView& level) {
-  const auto& fine = *level.a->getRowMap();
-  return level.p->getRowMap()->isSameAs(fine) &&
-         (level.isImplicit || (level.r->getDomainMap()->isSameAs(fine) &&
-                               level.r->getRowMap()->isSameAs(*level.p->getDomainMap())));
-}
-
-// The levels that are ours, and why the next is not. Collective.
-struct Survey {
-  Survey(Hierarchy& hierarchy, const Communicator& comm) {
-    if (hierarchy.GetCycle() != MueLu::VCYCLE) reason = "its cycle is no V-cycle";
-    if (const double* factor = prolongatorScaling(hierarchy); factor != nullptr && *factor != 1)
-      reason = "it scales the coarse corrections";
-    while (reason.empty()) reason = take(hierarchy, comm, static_cast<int>(levels.size()));
-  }
-
-  std::string describe() const {
-    const std::string count = std::to_string(levels.size());
-    return (levels.size() == 1 ? "level 0" : "levels 0 to " + std::to_string(levels.size() - 1)) +
-           " on block kernels; MueLu from level " + count + " on, because " + reason;
-  }
-
-  // The settings, without Chebyshev's interval, which follows the entries.
-  using Outline = std::pair<int, std::vector<std::optional<SmootherSpec>>>;
-  Outline outline() const {
-    Outline found(localSize(*levels[0].a->getRowMap()), {});
-    for (const LevelView& level : levels) {
-      for (std::optional<SmootherSpec> spec : {level.before.spec, level.after.spec}) {
-        if (spec) spec->least = spec->greatest = 0;
-        found.second.push_back(spec);
-      }
-    }
-    return found;
-  }
-
-  std::vector<LevelView> levels;
-  std::string reason;
-
- private:
-  std::string take(Hierarchy& hierarchy, const Communicator& comm, int number) {
-    MueLu::Level& level = *hierarchy.GetLevel(number);
-    const auto [moved, last, opaque] = comm.sums(
-        !get<const Import>(level, "Importer").is_null() || get<Operator>(level, "A").is_null(),
-        number + 1 >= hierarchy.GetNumLevels(), crsMatrix(level, "A").is_null());
-    if (moved > 0) return "that level is repartitioned";
-    if (last > 0) return "that level is the coarse solve";
-    if (opaque > 0) return "that level's matrix is no CrsMatrix";
-    computeGlobalConstants(level);
-    const LevelView view(hierarchy, number);
-    const auto isKnown = [&](const SmootherView& smoother) {
-      return !smoother.isThere || smoother.spec;
-    };
-    const auto [scaled, unknown, missing] =
-        comm.sums(view.before.hasOwnDiagonal || view.after.hasOwnDiagonal,
-                  !isKnown(view.before) || !isKnown(view.after),
-                  view.p.is_null() || (!view.isImplicit && view.r.is_null()));
-    if (scaled > 0)
-      return "that level's smoother has another diagonal than the matrix, such as row sums";
-    if (unknown > 0) return "that level's smoother has no block kernels";
-    if (missing > 0 || whyNotPlain(*view.a) != nullptr || !transfersFit(view) ||
-        !fitsLevel(view.before, view) || !fitsLevel(view.after, view))
-      return "that level's operators are not plain matrices on its rows";
-    levels.push_back(view);
-    return {};
-  }
-};
 
 // Follows one of a level's smoothers, and the matrix that it holds if that is not the level's.
 class SmootherWatch {
  public:
-  /// Collective.
-  void spread(const Communicator& comm, const SmootherView& smoother) {
-    if (!smoother.ownMatrix.is_null()) own_.spread(comm, *smoother.ownMatrix);
+  /// Returns whether it has been set up again. Collective.
+  bool follow(const SmootherView& smoother, const LevelView& level, const Communicator& comm) {
+    whyOwn_ = comm.firstError([&] {
+      if (smoother.isThere && !smoother.recipe.describe)
+        throw std::domain_error(smoother.recipe.whyNot);
+    });
+    const RCP<const Matrix>& own = smoother.ownMatrix;
+    if (whyOwn_.empty() && !own.is_null() &&
+        (whyNotPlain(*own) != nullptr || !own->getRowMap()->isSameAs(*level.a->getRowMap())))
+      whyOwn_ = "its matrix is not a plain one on the level's rows";
+    const bool isNew = smoother.isThere && identity_.follow(smoother.base);
+    const bool isRecomputed = !smoother.original.is_null() && computed_.follow(*smoother.original);
+    return isSetUp_ = isNew || isRecomputed;
   }
 
-  /// Returns whether it has been set up again.
-  bool follow(const SmootherView& smoother) {
-    if (!smoother.isThere) return std::exchange(computations_, 0) != 0;
-    const bool isNew = identity_.follow(smoother.original);
-    const int count = smoother.original->getNumCompute();
-    const bool isRecomputed = std::exchange(computations_, count) != count;
-    return !(std::exchange(spec_, *smoother.spec) == *smoother.spec) || isNew || isRecomputed;
+  /// Whether it runs on our kernels, with the level's matrix.
+  bool takesLevelMatrix(const SmootherView& smoother) const {
+    return whyOwn_.empty() && smoother.ownMatrix.is_null();
   }
-  /// Returns whether it holds other entries than it did, beyond those of the level.
-  bool followMatrix(const SmootherView& smoother) {
-    const bool hadOwn = std::exchange(hasOwn_, !smoother.ownMatrix.is_null());
-    return (hasOwn_ && own_.watch.follow(*smoother.ownMatrix) != Change::Nothing) ||
-           hadOwn != hasOwn_;
-  }
+  /// Empty unless it runs its own apply.
+  const std::string& whyOwn() const { return whyOwn_; }
 
-  /// `source` is that of the level's matrix. `rows` keeps any other alive.
-  std::optional<SmootherSource<double>> describe(
-      const SmootherView& smoother, SmootherSource<double> source,
-      std::optional<TpetraRows<Types::Matrix>>& rows) const {
-    if (!smoother.spec) return std::nullopt;
-    source.spec = *smoother.spec;
-    if (!hasOwn_) return source;
-    return {{rows.emplace(*smoother.ownMatrix).view(), &own_.halo, source.spec}};
-  }
-
- private:
-  Identity<Types::Preconditioner> identity_;
-  int computations_ = 0;
-  SmootherSpec spec_;
-  SpreadMatrix<Types::Matrix> own_;
-  bool hasOwn_ = false;
-};
-
-class LevelWatch {
- public:
-  /// Collective.
-  void spread(const Communicator& comm, const LevelView& level) {
-    a_.spread(comm, *level.a);
-    p_.spread(comm, *level.p);
-    if (!level.isImplicit) r_.spread(comm, *level.r);
-    before_.spread(comm, level.before);
-    after_.spread(comm, level.after);
-  }
-
-  // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy.
-  bool describe(const LevelView& level, int number, Description<double>& copy) {
-    const Change followed = a_.watch.follow(*level.a, number == 0);
-    const bool holdsOther = before_.followMatrix(level.before);
-    const bool isNew = after_.followMatrix(level.after) || holdsOther || copy.isBlank();
-    const Change matrix = isNew ? Change::All : followed;
-    const Change p = p_.watch.follow(*level.p, false);
-    const Change r = level.isImplicit ? Change::Nothing : r_.watch.follow(*level.r, false);
-    const bool before = before_.follow(level.before);
-    const bool isSetUp = after_.follow(level.after) || before || copy.isBlank();
-    if (!isSetUp && std::max({matrix, p, r}) == Change::Nothing) return false;
-    if (isSetUp) {
-      const double rows = localSize(*level.a->getRowMap());
-      const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
-      setUpEntries_ = workOfCoarsening(rows, products, p == Change::Nothing);
+  /// `matrix` is the level's. Collective.
+  void describe(const SmootherView& smoother, const LevelView& level, Spread<double> matrix,
+                Description<double>& copy) {
+    const bool hadOwn = std::exchange(hasOwnMatrix_, !smoother.ownMatrix.is_null());
+    if (!whyOwn_.empty()) {
+      return copy.memory<OwnSmoother>().describe(smoother.level, smoother.role,
+                                                 entriesOf(smoother, level), copy);
     }
-    const bool hasOldPattern = number == 0 && matrix != Change::All;
-    name(level, number, !isSetUp && !isNew && (hasOldPattern || number > 0), hasOldPattern, copy);
-    return true;
+    const auto held =
+        hasOwnMatrix_ ? ownMatrix_.follow(*smoother.ownMatrix) : SpreadMatrix<Matrix>();
+    if (hasOwnMatrix_) matrix = held;
+    if (hadOwn != hasOwnMatrix_) matrix.change = Change::All;
+    if (smoother.spec)
+      return copy.smoother({matrix, withDirection(*smoother.spec, *smoother.original), isSetUp_});
+    copy.richardson(matrix, 1, 1);
+    smoother.recipe.describe(copy.part(0));
   }
-
-  /// Of its last set-up.
-  double setUpEntries() const { return setUpEntries_; }
 
  private:
-  void name(const LevelView& level, int number, bool keepsDiagonal, bool hasOldPattern,
-            Description<double>& copy) const {
-    const TpetraRows a(*level.a);
-    const TpetraRows p(*level.p);
-    const TpetraRows r(level.isImplicit ? *level.p : *level.r);
-    LevelSource<double> source;
-    source.rows = a.view().rows;
-    source.coarseRows = localSize(*level.p->getDomainMap());
-    source.smoothsTwice = level.before.isThere && level.before.spec == level.after.spec &&
-                          level.before.ownMatrix.get() == level.after.ownMatrix.get();
-    const SmootherSource<double> shared{a.view(), &a_.halo, {}, keepsDiagonal, hasOldPattern};
-    std::array<std::optional<TpetraRows<Types::Matrix>>, 2> held;
-    source.before = before_.describe(level.before, shared, held[0]);
-    if (!source.smoothsTwice) source.after = after_.describe(level.after, shared, held[1]);
-    if (held[0]) source.matrix = {a.view(), &a_.halo};
-    source.prolongation = {p.view(), &p_.halo};
-    if (!level.isImplicit) source.restriction = {r.view(), &r_.halo};
-    copy.level(number, source);
-  }
-
-  SpreadMatrix<Types::Matrix> a_;
-  SpreadMatrix<Types::Matrix> p_;
-  SpreadMatrix<Types::Matrix> r_;
-  SmootherWatch before_;
-  SmootherWatch after_;
-  double setUpEntries_ = 0;
+  Identity<SmootherBase> identity_;
+  ComputeWatch computed_;
+  MatrixWatch<Matrix> ownMatrix_;
+  bool hasOwnMatrix_ = false;
+  bool isSetUp_ = false;
+  std::string whyOwn_;
 };
 
-double entriesOf(const RCP<const Types::Matrix>& a) { return a.is_null() ? 0 : localEntries(*a); }
+struct LevelWatch {
+  MatrixWatch<Matrix> a;
+  MatrixWatch<Matrix> p;
+  MatrixWatch<Matrix> r;
+  SmootherWatch before;
+  SmootherWatch after;
+  double setUpEntries = 0;  // Of its last set-up.
+};
 
-// The entries that MueLu's own cycle reads on this rank, from some level down.
-double entriesFrom(Hierarchy& hierarchy, int first) {
-  constexpr int kUnknownPasses = 2;  // As of one symmetric sweep.
-  constexpr int kFill = 10;          // Of a direct solve, over its matrix.
-  const auto passes = [](const SmootherView& smoother) {
-    return smoother.spec ? smoother.spec->passes() : smoother.isThere ? kUnknownPasses : 0;
-  };
-  const int last = hierarchy.GetNumLevels() - 1;
-  double sum = kFill * entriesOf(crsMatrix(*hierarchy.GetLevel(last), "A"));
-  for (int number = last - 1; number >= first; --number) {
-    const LevelView level(hierarchy, number);
-    sum += (passes(level.before) + passes(level.after) + 1) * entriesOf(level.a) +
-           2 * entriesOf(level.p);
+// Describes the levels from the top down. Below a repartitioning, only the ranks that are left go
+// on, on their own communicator.
+class Walk {
+ public:
+  explicit Walk(Hierarchy& hierarchy) : hierarchy_(hierarchy) {}
+
+  void describeLevel(int number, int cycles, Description<double>& copy) {
+    const RCP<Operator> a = get<Operator>(*hierarchy_.GetLevel(number), "A");
+    if (a.is_null()) return copy.identity(0);
+    const Communicator comm = communicatorOf(*a->getRangeMap());
+    depth_ = number;
+    reason_ = whyMueLuKeeps(hierarchy_, number, comm);
+    if (reason_.empty()) return describeOurLevel(LevelView(hierarchy_, number), cycles, comm, copy);
+    if (number == 0) return copy.refuse("MueLu keeps level 0, because " + reason_);
+    copy.memory<LowerLevels>().describe(hierarchy_, number, cycles, entriesFrom(hierarchy_, number),
+                                        copy);
   }
-  return sum;
+
+  /// As the rank that has gone deepest saw it. Collective.
+  std::string summary(const Communicator& comm) const {
+    const int deepest = static_cast<int>(comm.max(reason_.empty() ? 0 : depth_));
+    const bool knows = depth_ == deepest && !reason_.empty();
+    return comm.broadcast((depth_ == 1 ? "level 0" : "levels 0 to " + std::to_string(depth_ - 1)) +
+                              " on block kernels; MueLu from level " + std::to_string(depth_) +
+                              " on, because " + reason_ + ownSmoothers_,
+                          static_cast<int>(comm.max(knows ? comm.rank() : 0)));
+  }
+
+ private:
+  // Only the finest matrix is the user's, who may change a few entries and keep the hierarchy. The
+  // others are read whole after a new set-up, and else sampled.
+  void describeOurLevel(const LevelView& level, int cycles, const Communicator& comm,
+                        Description<double>& copy) {
+    auto& watch = copy.memory<LevelWatch>();
+    const bool isBeforeSetUp = watch.before.follow(level.before, level, comm);
+    const bool isSetUp = watch.after.follow(level.after, level, comm) || isBeforeSetUp;
+    const auto a = watch.a.follow(*level.a, level.number == 0 ? digest : sampledDigest);
+    const auto p = watch.p.follow(*level.p, sampledDigest);
+    const auto r = level.isImplicit ? p : watch.r.follow(*level.r, sampledDigest);
+    if (isSetUp) watch.setUpEntries = entriesOfSetUp(level, p.change == Change::Nothing);
+
+    const auto sampled = [&](Spread<double> matrix) {
+      if (isSetUp) matrix.change = std::max(matrix.change, Change::Values);
+      return matrix;
+    };
+    LevelSource<double> source{a, sampled(p)};
+    if (level.number > 0) source.matrix = sampled(a);
+    if (!level.isImplicit) source.restriction = sampled(r);
+    source.cycles = cycles;
+    addSmoothers(level, watch, comm, source);
+    copy.level(source);
+
+    const double setUpAbove = copy.findings().setUpEntries;
+    if (source.hasBefore)
+      describeSmoother(level.before, level, watch.before, source, copy.part(SmootherBefore));
+    if (source.hasAfter && !source.smoothsTwice)
+      describeSmoother(level.after, level, watch.after, source, copy.part(SmootherAfter));
+    copy.findings().setUpEntries = setUpAbove + watch.setUpEntries;
+    describeBelow(level, copy.part(CoarseLevel));
+  }
+
+  static double entriesOfSetUp(const LevelView& level, bool reusesTransfers) {
+    const double rows = localSize(*level.a->getRowMap());
+    const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
+    return workOfCoarsening(rows, products, reusesTransfers);
+  }
+
+  // Only the finest level is renumbered. The others have long rows, and gain little.
+  static void addSmoothers(const LevelView& level, const LevelWatch& watch,
+                           const Communicator& comm, LevelSource<double>& source) {
+    const SmootherView& before = level.before;
+    const SmootherView& after = level.after;
+    source.hasBefore = before.isThere;
+    source.hasAfter = after.isThere;
+    source.smoothsTwice = comm.all(before.isThere && after.isThere && before.isLike(after));
+    source.smootherHasMatrix = watch.before.takesLevelMatrix(before);
+    const auto isPointwise = [](const SmootherView& smoother, const SmootherWatch& seen) {
+      return !smoother.isThere || (smoother.spec && seen.takesLevelMatrix(smoother));
+    };
+    const std::optional<SmootherSpec>& first = before.isThere ? before.spec : after.spec;
+    source.mayRenumber = level.number == 0 && first && first->isGaussSeidel() &&
+                         isPointwise(before, watch.before) && isPointwise(after, watch.after);
+  }
+
+  void describeSmoother(const SmootherView& smoother, const LevelView& level, SmootherWatch& watch,
+                        const LevelSource<double>& source, Description<double>& copy) {
+    watch.describe(smoother, level, source.matrix, copy);
+    if (watch.whyOwn().empty()) return;
+    const std::string note =
+        "; the smoother " + smoother.name + " runs its own apply, because " + watch.whyOwn();
+    if (ownSmoothers_.find(note) == std::string::npos) ownSmoothers_ += note;
+  }
+
+  // The transfers may have been repartitioned along with the level, and then need no import.
+  void describeBelow(const LevelView& level, Description<double>& copy) {
+    const int next = level.number + 1;
+    const int cycles = cyclesBelow(hierarchy_, level.number);
+    const auto& rows = *level.p->getDomainMap();
+    const auto wrapped = get<const Import>(*hierarchy_.GetLevel(next), "Importer");
+    const auto* importer = wrapped.is_null() ? nullptr : Xpetra::toTpetra(wrapped).get();
+    if (importer == nullptr || !importer->getSourceMap()->isSameAs(rows))
+      return describeLevel(next, cycles, copy);
+    copy.subdomain(followSubdomain(copy.memory<HaloWatch>(), rows, *importer->getTargetMap()),
+                   Combine::Add);
+    describeLevel(next, cycles, copy.part(0));
+  }
+
+  Hierarchy& hierarchy_;
+  int depth_ = 0;       // The last level that this rank has reached.
+  std::string reason_;  // Why that is MueLu's, if it is.
+  std::string ownSmoothers_;
+};
+
+void describe(Hierarchy& hierarchy, Description<double>& copy) {
+  const RCP<const Matrix> a = crsMatrix(*hierarchy.GetLevel(0), "A");
+  auto& proofs = copy.memory<ProofPolicy>();
+  Walk walk(hierarchy);
+  walk.describeLevel(0, 1, copy.hierarchy());
+  Findings<double>& findings = copy.findings();
+  findings.details = walk.summary(communicatorOf(*a->getRowMap()));
+  findings.trial = {nullptr, kHierarchyTolerance, Types::onColumn(*a), kRoundedTolerance};
+  findings.isTrialDue = [&proofs](bool isLikeLast) { return proofs.isDue(isLikeLast); };
 }
 
-class HierarchyCopy final : public TpetraCopy<Op> {
- public:
-  BlockKernels<double> currentKernels(const Original<Op>& original, bool mayRound) override {
-    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
-    if (hierarchy.is_null()) return {nullptr, "it has no hierarchy"};
-    const Communicator comm = communicatorOf(*original.inner.getRangeMap());
-    const Survey survey(*hierarchy, comm);
-    if (survey.levels.empty()) return {nullptr, "MueLu keeps level 0, because " + survey.reason};
-    const int count = static_cast<int>(survey.levels.size());
-    if (static_cast<int>(levels_.size()) != count) levels_ = std::deque<LevelWatch>(count);
-    for (int number = 0; number < count; ++number)
-      levels_[number].spread(comm, survey.levels[number]);
-    lower_.bind(*hierarchy, count, survey.levels.back().p->getDomainMap());
-    const double lowerEntries = entriesFrom(*hierarchy, count);
-
-    Trial<double> trial{Types::onColumn(original.outer), kHierarchyTolerance,
-                        Types::onColumn(*survey.levels[0].a)};
-    if (mayRound) trial.roundedTolerance = kRoundedTolerance;
-    const auto describe = [&](Description<double>& copy) {
-      copy.hierarchy(
-          count, [this](View<double> vectors) { lower_.solve(vectors); }, lowerEntries);
-      bool changed = false;
-      for (int number = 0; number < count; ++number)
-        changed = levels_[number].describe(survey.levels[number], number, copy) || changed;
-      if (!changed) return Change::Nothing;
-      return proofs_.isDue(roundedOutline_ == survey.outline()) ? Change::All : Change::Values;
-    };
-    BlockKernels<double> kernels = copy_.offer(comm, describe, trial);
-    for (const LevelWatch& level : levels_) kernels.setUpEntries += level.setUpEntries();
-    roundedOutline_ = kernels.isRounded ? survey.outline() : Survey::Outline();
-    if (kernels.op != nullptr) kernels.details = survey.describe() + kernels.details;
-    return kernels;
+void addNotes(MueLu::Level& level, PreconditionerNotes<double>& notes) {
+  const auto a = Teuchos::rcp_dynamic_cast<Types::Of<Xpetra::Matrix>>(get<Operator>(level, "A"));
+  if (!a.is_null()) notes.unknownsPerNode = a->GetFixedBlockSize();
+  const auto vectors = get<Types::Of<Xpetra::MultiVector>>(level, "Nullspace");
+  notes.nullVectors = vectors.is_null() ? 0 : static_cast<int>(vectors->getNumVectors());
+  for (int j = 0; j < notes.nullVectors; ++j) {
+    const Teuchos::ArrayRCP<const double> column = vectors->getData(j);
+    notes.nullSpace.insert(notes.nullSpace.end(), column.get(),
+                           column.get() + vectors->getLocalLength());
   }
+}
 
-  std::optional<double> entries(const Original<Op>& original) const override {
-    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
-    if (hierarchy.is_null() || crsMatrix(*hierarchy->GetLevel(0), "A").is_null())
-      return std::nullopt;
-    return entriesFrom(*hierarchy, 0);
+Recipe<double> recipeOf(Hierarchy& hierarchy) {
+  Recipe<double> recipe;
+  recipe.addNotes = [&hierarchy](auto& notes) { addNotes(*hierarchy.GetLevel(0), notes); };
+  if (crsMatrix(*hierarchy.GetLevel(0), "A").is_null()) {
+    recipe.whyNot = "its matrix is no CrsMatrix";
+    return recipe;
   }
-
-  std::optional<double> storedEntries(const Original<Op>& original) const override {
-    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
-    double sum = 0;
-    for (int number = 0; !hierarchy.is_null() && number + 1 < hierarchy->GetNumLevels(); ++number)
-      sum += entriesOf(crsMatrix(*hierarchy->GetLevel(number), "A")) +
-             2 * entriesOf(crsMatrix(*hierarchy->GetLevel(number + 1), "P"));
-    return sum;
+  recipe.entries = entriesFrom(hierarchy, 0);
+  recipe.storedEntries = storedEntriesOf(hierarchy);
+  recipe.isExact = false;
+  if (const double* factor = prolongatorScaling(hierarchy); factor != nullptr && *factor != 1) {
+    recipe.whyNot = "it scales the coarse corrections";
+  } else {
+    recipe.describe = [&hierarchy](Description<double>& copy) { describe(hierarchy, copy); };
   }
-
-  void addNotes(const Original<Op>& original, PreconditionerNotes<double>& notes) const override {
-    const RCP<Hierarchy> hierarchy = hierarchyOf(original);
-    if (hierarchy.is_null()) return;
-    MueLu::Level& level = *hierarchy->GetLevel(0);
-    const auto a = Teuchos::rcp_dynamic_cast<Types::Of<Xpetra::Matrix>>(get<Operator>(level, "A"));
-    if (!a.is_null()) notes.unknownsPerNode = a->GetFixedBlockSize();
-    const auto vectors = get<Types::Of<Xpetra::MultiVector>>(level, "Nullspace");
-    notes.nullVectors = vectors.is_null() ? 0 : static_cast<int>(vectors->getNumVectors());
-    for (int j = 0; j < notes.nullVectors; ++j) {
-      const Teuchos::ArrayRCP<const double> column = vectors->getData(j);
-      notes.nullSpace.insert(notes.nullSpace.end(), column.get(),
-                             column.get() + vectors->getLocalLength());
-    }
-  }
-
-  bool isExact(const Original<Op>& /*original*/) const override { return false; }
-
- private:
-  static RCP<Hierarchy> hierarchyOf(const Original<Op>& original) {
-    return dynamic_cast<const TpetraOperator&>(original.inner).GetHierarchy();
-  }
-
-  std::deque<LevelWatch> levels_;
-  LowerLevels lower_;
-  ProofPolicy proofs_;
-  Survey::Outline roundedOutline_;  // Of the last copy, if that was in float.
-  OperatorCopy<double> copy_;
-};
+  return recipe;
+}
 
 }  // namespace
 }  // namespace muelu
 
-std::unique_ptr<TpetraCopy<muelu::Op>> makeMueLuCopy(const muelu::Op& op) {
-  if (dynamic_cast<const muelu::TpetraOperator*>(&op) == nullptr) return nullptr;
-  return std::make_unique<muelu::HierarchyCopy>();
+Recipe<double> recipeOfMueLu(const muelu::Op& op) {
+  const auto* cycle = dynamic_cast<const muelu::TpetraOperator*>(&op);
+  if (cycle == nullptr || cycle->GetHierarchy().is_null())
+    return Recipe<double>::none("it has no hierarchy");
+  return muelu::Types::withOriginal(muelu::recipeOf(*cycle->GetHierarchy()), op);
 }
 
 Teuchos::RCP<const muelu::Op> hierarchyWithin([[maybe_unused]] const Teuchos::Describable& op) {

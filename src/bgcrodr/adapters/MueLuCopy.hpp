@@ -4,21 +4,20 @@
 
 #include <Teuchos_Describable.hpp>
 #include <Tpetra_Operator.hpp>
-#include <memory>
+
+#include "bgcrodr/operators/Recipe.hpp"
 
 namespace bgcrodr::detail {
-
-template <class Op>
-class TpetraCopy;
 
 /// Whether the linker has resolved all our references to MueLu. It has not if MueLu was loaded
 /// later, or may not have if only a shared library of the program uses it. Nothing below may be
 /// called then.
 bool canReachMueLu();
+inline constexpr const char* kMueLuIsOutOfReach =
+    "MueLu cannot be reached from here; link it together with bgcrodr";
 
 /// For a MueLu::TpetraOperator.
-std::unique_ptr<TpetraCopy<Tpetra::Operator<double>>> makeMueLuCopy(
-    const Tpetra::Operator<double>& op);
+Recipe<double> recipeOfMueLu(const Tpetra::Operator<double>& op);
 
 /// For a Thyra::XpetraLinearOp: its hierarchy on Tpetra as a MueLu::TpetraOperator, or else null.
 Teuchos::RCP<const Tpetra::Operator<double>> hierarchyWithin(const Teuchos::Describable& op);

@@ -24,12 +24,12 @@ using MatrixSource = Teuchos::RCP<const Thyra::LinearOpSourceBase<double>>;
 // Keeps the factorizations, and with them the symbolic work, from one matrix to the next.
 class IluPreconditioner final : public Thyra::DefaultPreconditioner<double> {
  public:
-  explicit IluPreconditioner(int level) : level_(level) {}
+  IluPreconditioner(int level, int overlap) : level_(level), overlap_(overlap) {}
 
   void compute(const Thyra::LinearOpBase<double>& a) {
 #ifdef BGCRODR_HAS_THYRA_EPETRA
     if (const auto* rows = dynamic_cast<const Epetra_CrsMatrix*>(epetraWithin(a).get())) {
-      if (onEpetra_.is_null()) onEpetra_ = Teuchos::rcp(new EpetraIlu(level_));
+      if (onEpetra_.is_null()) onEpetra_ = Teuchos::rcp(new EpetraIlu(level_, overlap_));
       onEpetra_->compute(*rows);
       return initializeUnspecified(
           Teuchos::RCP<const Thyra::LinearOpBase<double>>(Thyra::epetraLinearOp(onEpetra_)));
@@ -52,7 +52,8 @@ class IluPreconditioner final : public Thyra::DefaultPreconditioner<double> {
 
  private:
   int level_;
-  Teuchos::RCP<TpetraIlu<>> onTpetra_ = Teuchos::rcp(new TpetraIlu<>(level_));
+  int overlap_;
+  Teuchos::RCP<TpetraIlu<>> onTpetra_ = Teuchos::rcp(new TpetraIlu<>(level_, overlap_));
 #ifdef BGCRODR_HAS_THYRA_EPETRA
   Teuchos::RCP<EpetraIlu> onEpetra_;
 #endif
@@ -60,6 +61,7 @@ class IluPreconditioner final : public Thyra::DefaultPreconditioner<double> {
 
 class IluFactory final : public Thyra::PreconditionerFactoryBase<double> {
   static constexpr const char* kLevel = "Level of Fill";
+  static constexpr const char* kOverlap = "Overlap";
 
  public:
   bool isCompatible(const Thyra::LinearOpSourceBase<double>& source) const override {
@@ -69,7 +71,8 @@ class IluFactory final : public Thyra::PreconditionerFactoryBase<double> {
     return !tpetraWithin(*source.getOp()).is_null();
   }
   Teuchos::RCP<Thyra::PreconditionerBase<double>> createPrec() const override {
-    return Teuchos::rcp(new IluPreconditioner(list_.is_null() ? 0 : list_->get(kLevel, 0)));
+    const auto get = [&](const char* name) { return list_.is_null() ? 0 : list_->get(name, 0); };
+    return Teuchos::rcp(new IluPreconditioner(get(kLevel), get(kOverlap)));
   }
   void initializePrec(const MatrixSource& source, Thyra::PreconditionerBase<double>* m,
                       const Thyra::ESupportSolveUse /*use*/) const override {
@@ -92,7 +95,10 @@ class IluFactory final : public Thyra::PreconditionerFactoryBase<double> {
     return std::exchange(list_, Teuchos::null);
   }
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override {
-    return Teuchos::parameterList(Teuchos::ParameterList().set(kLevel, 0, "k of ILU(k)."));
+    return Teuchos::parameterList(
+        Teuchos::ParameterList()
+            .set(kLevel, 0, "k of ILU(k).")
+            .set(kOverlap, 0, "Layers of other ranks' rows in each subdomain."));
   }
 
  private:

@@ -1,15 +1,13 @@
 #include "bgcrodr/adapters/ThyraOperators.hpp"
 
 #include <Thyra_TpetraLinearOp.hpp>
-#include <utility>
 
 #include "bgcrodr/adapters/MueLuCopy.hpp"
+#include "bgcrodr/adapters/TpetraCopies.hpp"
 
 #if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
 #define BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
-
-#include "bgcrodr/adapters/EpetraIlu.hpp"
 #endif
 
 namespace bgcrodr::detail {
@@ -30,7 +28,10 @@ RCP<const Tpetra::Operator<double>> tpetraWithin(const Describable& op) {
 }
 
 #ifdef BGCRODR_HAS_THYRA_EPETRA
-RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
+namespace {
+
+// Null unless the operator wraps one of Epetra's, and applies it in this way.
+RCP<const Epetra_Operator> epetraAppliedAs(const Describable& op, Thyra::EApplyEpetraOpAs wanted) {
   if (typeid(op) != typeid(Thyra::EpetraLinearOp)) return Teuchos::null;
   RCP<const Epetra_Operator> inner;
   Thyra::EOpTransp mode = Thyra::NOTRANS;
@@ -38,67 +39,34 @@ RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
   Thyra::EAdjointEpetraOp adjoint = Thyra::EPETRA_OP_ADJOINT_SUPPORTED;
   dynamic_cast<const Thyra::EpetraLinearOp&>(op).getEpetraOpView(
       Teuchos::outArg(inner), Teuchos::outArg(mode), Teuchos::outArg(as), Teuchos::outArg(adjoint));
-  const bool isPlain =
-      as == Thyra::EPETRA_OP_APPLY_APPLY || dynamic_cast<const EpetraIlu*>(inner.get()) != nullptr;
-  return mode == Thyra::NOTRANS && isPlain ? inner : Teuchos::null;
+  return mode == Thyra::NOTRANS && as == wanted ? inner : Teuchos::null;
 }
-#endif
-
-namespace {
-
-class ThyraAdopter final : public Adopter<double, Describable> {
- public:
-  explicit ThyraAdopter(std::unique_ptr<Adopter> tpetra) : tpetra_(std::move(tpetra)) {}
-
-  std::optional<double> entries(const Describable& op) override {
-    return within(op, [](auto& adopter, const auto& inner) { return adopter.entries(inner); });
-  }
-  std::optional<double> storedEntries(const Describable& op) override {
-    return within(op,
-                  [](auto& adopter, const auto& inner) { return adopter.storedEntries(inner); });
-  }
-  void addNotes(const Describable& op, PreconditionerNotes<double>& notes) override {
-    within(op, [&](auto& adopter, const auto& inner) { adopter.addNotes(inner, notes); });
-  }
-  bool isExact(const Describable& op) override {
-    return within(op, [](auto& adopter, const auto& inner) { return adopter.isExact(inner); });
-  }
-  BlockKernels<double> currentKernels(const Describable& op, bool mayRound) override {
-    return within(op, [&](auto& adopter, const auto& inner) {
-      return adopter.currentKernels(inner, mayRound);
-    });
-  }
-  bool readRows(const Describable& op, const RowReader<double>& read) override {
-    return within(op,
-                  [&](auto& adopter, const auto& inner) { return adopter.readRows(inner, read); });
-  }
-  const HasBlockKernels<double>* sourceWithin(const Describable& op) override {
-    return within(op, [](auto& /*adopter*/, const auto& inner) {
-      return dynamic_cast<const HasBlockKernels<double>*>(&inner);
-    });
-  }
-
- private:
-  template <class Use>
-  std::invoke_result_t<Use, Adopter&, const Describable&> within(const Describable& op, Use use) {
-#ifdef BGCRODR_HAS_THYRA_EPETRA
-    if (const auto inner = epetraWithin(op); !inner.is_null()) return use(*epetra_, *inner);
-#endif
-    const RCP<const Describable> inner = tpetraWithin(op);
-    return use(*tpetra_, inner.is_null() ? op : *inner);
-  }
-
-  std::unique_ptr<Adopter> tpetra_;
-#ifdef BGCRODR_HAS_THYRA_EPETRA
-  std::unique_ptr<Adopter<double, Epetra_Operator>> epetra_ = makeEpetraAdopter();
-#endif
-};
 
 }  // namespace
 
-std::unique_ptr<Adopter<double, Describable>> behindThyra(
-    std::unique_ptr<Adopter<double, Describable>> tpetra) {
-  return std::make_unique<ThyraAdopter>(std::move(tpetra));
+RCP<const Epetra_Operator> epetraWithin(const Describable& op) {
+  return epetraAppliedAs(op, Thyra::EPETRA_OP_APPLY_APPLY);
+}
+#endif
+
+Recipe<double> recipeOfThyra(const Describable& op) {
+#ifdef BGCRODR_HAS_THYRA_EPETRA
+  if (const auto inner = epetraWithin(op); !inner.is_null()) return recipeOf<double>(*inner);
+  if (const auto inner = epetraAppliedAs(op, Thyra::EPETRA_OP_APPLY_APPLY_INVERSE);
+      !inner.is_null())
+    return recipeOfEpetraInverse(*inner);
+#endif
+  const RCP<const Tpetra::Operator<double>> inner = tpetraWithin(op);
+  if (inner.is_null()) return Recipe<double>::none(whyNoKernels(op));
+  Recipe<double> recipe = recipeOf<double>(*inner);
+  // The operator around a hierarchy may have been made just now.
+  if (recipe.original)
+    recipe.original = [inner, apply = recipe.original](View<double> column) { apply(column); };
+  recipe.addNotes = [type = classOf(*inner), add = recipe.addNotes](auto& notes) {
+    notes.type = type;
+    if (add) add(notes);
+  };
+  return recipe;
 }
 
 }  // namespace bgcrodr::detail

@@ -1,16 +1,13 @@
 #pragma once
 
-#include <memory>
-
 #include <Tpetra_Operator.hpp>
 
 #include "bgcrodr/access/BlockSource.hpp"
 
 namespace bgcrodr::detail {
 
-/// An adopter that also looks into Thyra's wrappers of Tpetra, Epetra and MueLu operators.
-std::unique_ptr<Adopter<double, Teuchos::Describable>> behindThyra(
-    std::unique_ptr<Adopter<double, Teuchos::Describable>> tpetra);
+/// For Thyra's wrappers of Tpetra, Epetra and MueLu operators.
+Recipe<double> recipeOfThyra(const Teuchos::Describable& op);
 
 /// The operator that one of Thyra's wraps; null for anything else.
 Teuchos::RCP<const Tpetra::Operator<double>> tpetraWithin(const Teuchos::Describable& op);

@@ -7,12 +7,13 @@
 
 #include "bgcrodr/ZeroPivot.hpp"
 #include "bgcrodr/access/TpetraBlockRows.hpp"
-#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/operators/OwnIlu.hpp"
 
 namespace bgcrodr {
 
-/// ILU(k) of each rank's own block, as Ifpack2's RILUK computes it. Any solver can
-/// apply it; Block GCRODR does so on block kernels.
+/// ILU(k) of each rank's own block, as Ifpack2's RILUK computes it. With an overlap it is Ifpack2's
+/// restricted additive Schwarz around that. Any solver can apply it; Block GCRODR does so on block
+/// kernels.
 template <class Scalar = double, class LO = Tpetra::Map<>::local_ordinal_type,
           class GO = Tpetra::Map<>::global_ordinal_type, class Node = Tpetra::Map<>::node_type>
 class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
@@ -25,21 +26,25 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
 
  public:
   TpetraIlu() = default;
-  /// With this level of fill, k.
-  explicit TpetraIlu(int level) : ilu_(level) {}
-  explicit TpetraIlu(const Matrix& a, int level = 0) : ilu_(level) { compute(a); }
+  /// With this level of fill, k, and so many layers of other ranks' rows.
+  explicit TpetraIlu(int level, int overlap = 0) : ilu_(level, overlap) {}
+  explicit TpetraIlu(const Matrix& a, int level = 0, int overlap = 0) : ilu_(level, overlap) {
+    compute(a);
+  }
   template <class S>
-  explicit TpetraIlu(const Blocks<S>& a, int level = 0) : ilu_(level) {
+  explicit TpetraIlu(const Blocks<S>& a, int level = 0, int overlap = 0) : ilu_(level, overlap) {
     compute(a);
   }
 
   /// Factors `a`, in place if it has the last pattern. Collective. Throws ZeroPivot.
   void compute(const Matrix& a) {
     requirePlain(a);
-    if (rows_ != a.getRowMap() || columns_ != a.getColMap()) places_ = detail::rowsOfColumns(a);
+    const detail::Communicator comm = detail::communicatorOf(*a.getRowMap());
+    if (!comm.all(rows_ == a.getRowMap() && columns_ == a.getColMap()))
+      owners_ = detail::ownersOfColumns(a, ilu_.overlaps());
     rows_ = a.getRowMap();
     columns_ = a.getColMap();
-    ilu_.factor(detail::communicatorOf(*rows_), detail::TpetraRows(a).view(), places_,
+    ilu_.factor(comm, detail::TpetraRows(a).view(), owners_,
                 [&](int row) { return rows_->getGlobalElement(row); });
   }
 
@@ -47,11 +52,11 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
   template <class S>
   void compute(const Blocks<S>& a) {
     requirePlain(a.getCrsGraph());
-    places_ = detail::forPoints(detail::rowsOfColumns(a.getCrsGraph()), a.getBlockSize());
+    owners_ = detail::ownersOfPoints(a, ilu_.overlaps());
     rows_ = a.getRangeMap();
     columns_ = Teuchos::null;
     ilu_.factor(detail::communicatorOf(*rows_), points_.read(detail::TpetraBlockRows(a).view()),
-                places_, [&](int row) { return rows_->getGlobalElement(row); });
+                owners_, [&](int row) { return rows_->getGlobalElement(row); });
   }
 
   Teuchos::RCP<const Map> getDomainMap() const override { return rows_; }
@@ -75,14 +80,14 @@ class TpetraIlu final : public Tpetra::Operator<Scalar, LO, GO, Node>,
       throw std::invalid_argument(std::string("TpetraIlu cannot factor this matrix: ") + obstacle);
   }
 
-  detail::BlockKernels<detail::Native<Scalar>> currentKernels() const override {
-    return ilu_.currentKernels();
+  detail::BlockKernels<detail::Native<Scalar>> currentKernels(const detail::Plan& plan) override {
+    return ilu_.currentKernels(plan);
   }
 
   detail::OwnIlu<detail::Native<Scalar>> ilu_;
   Teuchos::RCP<const Map> rows_;
   Teuchos::RCP<const Map> columns_;
-  std::vector<int> places_;
+  std::vector<detail::Owner> owners_;
   detail::PointRows<detail::Native<Scalar>> points_;
   mutable MV work_;
 };

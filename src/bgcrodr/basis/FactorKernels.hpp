@@ -1,23 +1,23 @@
 #pragma once
 
-#include <memory>
+#include <cmath>
 #include <optional>
 #include <utility>
 
 #include "bgcrodr/interface/System.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/operators/Rounding.hpp"
 #include "bgcrodr/policy/CopyPolicy.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
 namespace bgcrodr::detail {
 
-/// What may be done with an operator that brings no block kernels of its own.
+/// How an operator will be applied, and what may be done if it brings no block kernels of its own.
 struct CopyRequest {
+  Plan plan = {};
   const char* whyNot = nullptr;  ///< Null if it is to be copied.
-  bool mayRound = false;
-  double memory = 0;             ///< Free on this rank, in bytes.
+  double memory = HUGE_VAL;      ///< Free on this rank, in bytes.
   bool mayWait = false;          ///< An exact copy is put off until a later `bind`.
-  bool mayRoundEntries = false;  ///< See BlockOperator::roundedForOneColumn.
 };
 
 /// The block kernels of the matrix, or of one preconditioner, from solve to solve.
@@ -34,18 +34,16 @@ class FactorKernels {
     isUnchanged_ = wasAbsent;
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
-    kernels_ = find(system.offer(factor, kept_), comm, obstacle, request);
-    const bool wasRounded = std::exchange(unrounded_, nullptr) != nullptr;
-    if (request.mayRoundEntries && canRoundEntries()) {
-      unrounded_ = std::exchange(kernels_.op, kernels_.op->roundedForOneColumn());
-      kernels_.isApproximate = true;
-    }
+    kernels_ = find(system.recipe(factor), comm, obstacle, request);
+    const bool wasRounded = hasRoundedEntries();
+    prepare(request.plan);
     if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
     const auto [misfits, entries, others, unknown, setUp, unproved, unchecked] =
-        comm.sums(op != nullptr && op->rows() != rows, op != nullptr ? op->entries() : 0,
-                  kernels_.edition != last, kernels_.edition == 0 || last == 0,
-                  kernels_.setUpEntries, kernels_.isUnproved, kernels_.edition != checkedEdition_);
+        comm.sums(op != nullptr && (op->rows() != rows || op->domainRows() != rows),
+                  op != nullptr ? op->entries() : 0, kernels_.edition != last,
+                  kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnproved,
+                  kernels_.edition != checkedEdition_);
     isUnproved_ = unproved > 0 && unchecked > 0;
     if (unproved > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
     setUpEntries_ = setUp;
@@ -67,16 +65,27 @@ class FactorKernels {
     if (!agrees) giveUp(kCopyDiffers);
   }
   void stopRoundingEntries() {
-    if (hasRoundedEntries()) kernels_.op = std::exchange(unrounded_, nullptr);
+    if (!hasRoundedEntries()) return;
+    kernels_.op = unrounded_;
+    plan_.roundsEntries = false;
+    prepare(plan_);
+  }
+
+  /// For an apply to more columns than the solve has.
+  void prepareForWidth(int columns) {
+    Plan wider = plan_;
+    wider.columns = std::clamp(columns, plan_.columns, std::max(plan_.columns, kernels::kMaxLanes));
+    if (kernels_.op != nullptr) kernels_.op->prepare(wider);
   }
 
   bool canRoundEntries() const {
-    return kernels_.op != nullptr && kernels_.op->roundedForOneColumn() != nullptr;
+    return kernels_.op != nullptr && !hasRoundedEntries() && kernels_.op->canRound();
   }
   /// On this rank.
   bool gainsByRounding() const { return canRoundEntries() && !kernels_.op->isOnGrid(); }
   bool hasRoundedEntries() const { return unrounded_ != nullptr; }
 
+  const Plan& plan() const { return plan_; }
   /// See BlockKernels; summed over the ranks.
   double setUpEntries() const { return setUpEntries_; }
   double copiedBytes() const { return copiedBytes_; }
@@ -91,41 +100,53 @@ class FactorKernels {
   bool hasChanged() const { return hasChanged_; }
 
  private:
-  BlockKernels<Scalar> find(const KernelOffer<Scalar>& offer, const Communicator& comm,
+  BlockKernels<Scalar> find(const Recipe<Scalar>& recipe, const Communicator& comm,
                             const char* obstacle, const CopyRequest& request) {
-    const double local = offer.entries.value_or(-1);
+    const double local = recipe.entries.value_or(-1);
     const double bytes = CopyPolicy::bytesOfCopy(
-        offer.storedEntries.value_or(offer.entries.value_or(0)), sizeof(Scalar));
-    const bool mayCopy = offer.copy && obstacle == nullptr && request.whyNot == nullptr;
-    const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] = comm.sums(
-        offer.own == nullptr, local < 0, local, !offer.copy,
-        !CopyPolicy::fits(bytes, request.memory), !(mayCopy && request.mayWait && offer.isExact()));
-    if (notOwn == 0 && offer.own != nullptr)
+        recipe.storedEntries.value_or(recipe.entries.value_or(0)), sizeof(Scalar));
+    const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
+        comm.sums(recipe.own == nullptr, local < 0, local, !recipe.describe,
+                  !CopyPolicy::fits(bytes, request.memory), !(request.mayWait && recipe.isExact));
+    if (notOwn == 0 && recipe.own != nullptr)
       return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
-                                 : offer.own->currentKernels();
+                                 : recipe.own->currentKernels(request.plan);
     if (uncounted == 0) entries_ = entries;
     if (obstacle != nullptr) return {nullptr, obstacle};
     if (uncopied > 0)
-      return {nullptr, offer.own == nullptr ? offer.whyNone : "it has none on another rank"};
-    if (request.whyNot != nullptr)
-      return {nullptr, !refusal_.empty() ? refusal_ : entries_ ? request.whyNot : offer.whyNone};
+      return {nullptr, recipe.whyNot.empty() ? "it has none on another rank" : recipe.whyNot};
+    if (request.whyNot != nullptr) return {nullptr, !refusal_.empty() ? refusal_ : request.whyNot};
     if (crowded > 0) return {nullptr, refusal_ = "a copy would take too much of the free memory"};
-    copiedBytes_ = bytes;
     isWaiting_ = urgent == 0;
+    copiedBytes_ = bytes;
     if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
-    BlockKernels<Scalar> copy = offer.copy(request.mayRound);
+    BlockKernels<Scalar> copy = copy_.offer(comm, recipe, request.plan);
     refusal_ = copy.whyNot;
-    if (copy.op == nullptr) copiedBytes_ = 0;
+    copiedBytes_ = copy.op != nullptr ? copy.op->bytes() : 0;
     return copy;
   }
 
-  std::shared_ptr<void> kept_;
+  void prepare(const Plan& plan) {
+    plan_ = plan;
+    unrounded_ = nullptr;
+    plan_.roundsEntries = plan.roundsEntries && canRoundEntries();
+    if (plan_.roundsEntries) {
+      rounded_.hold({kernels_.op});
+      unrounded_ = std::exchange(kernels_.op, &rounded_);
+      kernels_.isApproximate = true;
+    }
+    if (kernels_.op != nullptr) kernels_.op->prepare(plan_);
+  }
+
+  OperatorCopy<Scalar> copy_;
+  Plan plan_;
+  RoundedEntries<Scalar> rounded_;
   BlockKernels<Scalar> kernels_;
   std::optional<double> entries_;
   double setUpEntries_ = 0;
   double copiedBytes_ = 0;
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
-  const BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
+  BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
   std::uint64_t checkedEdition_ = 0;
   bool hasFailedCheck_ = false;
   bool isUnproved_ = false;

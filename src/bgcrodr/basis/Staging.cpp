@@ -42,7 +42,7 @@ void Staging<Scalar>::stopWaiting() {
     if (of(factor).isWaiting())
       factors_[static_cast<int>(factor)].bind(*system_, factor, comm(),
                                               layout_ ? layout_->localRows() : 0, nullptr,
-                                              {nullptr, false, HUGE_VAL});
+                                              {of(factor).plan()});
   }
 }
 

@@ -14,6 +14,7 @@
 #include "bgcrodr/basis/Transfer.hpp"
 #include "bgcrodr/interface/Monitor.hpp"
 #include "bgcrodr/interface/Rows.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/policy/RenewalPolicy.hpp"
 
@@ -58,6 +59,11 @@ class Staging final : public Transfer<Scalar> {
   const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
   /// Null if the factor has none.
   const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
+  /// The same for the matrix, prepared for so many columns, which may be more than `width`.
+  const BlockOperator<Scalar>* matrixForWidth(int columns) {
+    factors_[static_cast<int>(Factor::Matrix)].prepareForWidth(columns);
+    return blockOperator(Factor::Matrix);
+  }
   /// For the whole solve.
   bool runsOwnApply(Factor factor) const {
     return has(factor) && blockOperator(factor) == nullptr && !of(factor).isWaiting();
@@ -84,7 +90,7 @@ class Staging final : public Transfer<Scalar> {
   void stopRoundingMatrix() { factors_[static_cast<int>(Factor::Matrix)].stopRoundingEntries(); }
   CostModel costs(const Rows& rows) const;
   Freshness freshness(const Rows& rows) const;
-  /// At most, for the copies on this rank.
+  /// Of the copies on this rank, with a bound for those that have been put off.
   double copiedBytes() const {
     double bytes = 0;
     for (const auto& factor : factors_) bytes += factor.copiedBytes();

@@ -6,6 +6,7 @@
 #include "bgcrodr/dense/Agreement.hpp"
 #include "bgcrodr/kernels/Panels.hpp"
 #include "bgcrodr/kernels/Sketch.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Memory.hpp"

@@ -55,25 +55,10 @@ class BelosSystem final : public System<Native<Scalar>> {
     problem_.applyRightPrec(*in, *out);
   }
 
-  KernelOffer<Core> offer(Factor factor, std::shared_ptr<void>& kept) override {
-    const OP& op = *get(factor);
-    if (!kept) kept = AdopterFor<OP>::template make<Core>();
-    auto* adopter = static_cast<Adopter<Core, Adopted<OP>>*>(kept.get());
-    KernelOffer<Core> result;
-    result.own = BlockSource<Core, OP>::of(op);
-    if (result.own == nullptr && adopter != nullptr) result.own = adopter->sourceWithin(op);
-    if (result.own != nullptr) return result;
-    result.whyNone = whyNoKernels(op);
-    if (adopter == nullptr) return result;
-    result.entries = adopter->entries(op);
-    result.storedEntries = adopter->storedEntries(op);
-    result.copy = [adopter, &op](bool mayRound) { return adopter->currentKernels(op, mayRound); };
-    result.isExact = [adopter, &op] { return adopter->isExact(op); };
-    return result;
-  }
+  Recipe<Core> recipe(Factor factor) override { return recipeOf<Core>(*get(factor)); }
 
   bool readMatrix(const RowReader<Core>& read) const override {
-    return !isCustom() && readRowsOf<Core>(*problem_.getOperator(), read);
+    return !isCustom() && readRows(recipeOf<Core>(*problem_.getOperator()), read);
   }
 
   std::optional<PreconditionerNotes<Core>> notesOnPreconditioner() const override {
@@ -82,7 +67,7 @@ class BelosSystem final : public System<Native<Scalar>> {
                                              : Factor::LeftPreconditioner);
     if (op.is_null()) return std::nullopt;
     PreconditionerNotes<Core> notes{classOf(*op)};
-    if (const auto adopter = AdopterFor<OP>::template make<Core>()) adopter->addNotes(*op, notes);
+    if (const Recipe<Core> recipe = recipeOf<Core>(*op); recipe.addNotes) recipe.addNotes(notes);
     return notes;
   }
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "bgcrodr/interface/Vectors.hpp"
-#include "bgcrodr/operators/BlockKernels.hpp"
+#include "bgcrodr/operators/Recipe.hpp"
 
 namespace bgcrodr::detail {
 
@@ -16,20 +16,6 @@ enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
 /// In the order in which they are applied.
 inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
                                                    Factor::LeftPreconditioner};
-
-/// The ways in which a user's operator can run on block kernels.
-template <class Scalar>
-struct KernelOffer {
-  const HasBlockKernels<Scalar>* own = nullptr;  ///< If it brings them along.
-  /// Else this makes a copy, or brings the last one up to date; it is empty for an unknown type.
-  std::function<BlockKernels<Scalar>(bool mayRound)> copy;
-  std::optional<double> entries;  ///< That its own apply reads on this rank, if that is known.
-  std::string whyNone;            ///< For the report, if neither way is open.
-  /// Whether the copy would agree to rounding, so that it can take over within a cycle.
-  std::function<bool()> isExact = nullptr;
-  /// That a copy would hold on this rank, if an apply reads some of them more than once.
-  std::optional<double> storedEntries = std::nullopt;
-};
 
 /// A X = B with its preconditioners, as the user lends them for one solve.
 template <class Scalar>
@@ -45,8 +31,8 @@ class System {
   /// out = factor(in) on the first `count` columns of clones or their views, by the user's own
   /// operator.
   virtual void apply(Factor factor, const Vectors<Scalar>& in, Vectors<Scalar>& out, int count) = 0;
-  /// The solver holds on to `kept` from solve to solve, so that a copy can live there.
-  virtual KernelOffer<Scalar> offer(Factor factor, std::shared_ptr<void>& kept) = 0;
+  /// How it can run on block kernels.
+  virtual Recipe<Scalar> recipe(Factor factor) = 0;
   /// Returns false if the matrix has no entries to show. It does not communicate.
   virtual bool readMatrix(const RowReader<Scalar>& read) const = 0;
 

@@ -5,15 +5,13 @@
 #include <utility>
 
 #include "bgcrodr/operators/NodeCopy.hpp"
-#include "bgcrodr/support/Digest.hpp"
-#include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
 // `side` is -1 for a lower factor and 1 for an upper one. `scaled` turns an entry into ours.
-template <class Scalar, class Scale>
-void copyFactor(const SparseView<Scalar>& from, int side, Scale scaled,
+template <class From, class Scale, class Scalar>
+void copyFactor(const SparseView<From>& from, int side, Scale scaled,
                 kernels::SparseRows<Scalar>& to) {
   to.side = side;
   to.starts.resize(from.rows + 1);
@@ -27,10 +25,10 @@ void copyFactor(const SparseView<Scalar>& from, int side, Scale scaled,
       if ((j - i) * side <= 0 || j < 0 || j >= from.rows)
         throw std::domain_error("its factors are not stored as two strict triangles");
       if (j == i + side) {
-        to.adjacent[i] += scaled(i, j, from.values[e]);
+        to.adjacent[i] += Scalar(scaled(i, j, from.values[e]));
       } else {
         to.indices[next] = j;
-        to.values[next++] = scaled(i, j, from.values[e]);
+        to.values[next++] = Scalar(scaled(i, j, from.values[e]));
       }
     }
     to.starts[i + 1] = next;
@@ -54,33 +52,34 @@ void sweepTransposed(const kernels::SparseRows<Scalar>& t, Scalar* x) {
 
 // diag(d) (I + lower)^-1 = (I + L)^-1 diag(d) for L = diag(d) lower diag(d)^-1.
 template <class Scalar>
-bool BlockIlu<Scalar>::assign(const SparseView<Scalar>& lower, const Scalar* d,
-                              const SparseView<Scalar>& upper) {
-  const std::uint64_t pattern = hash(patternDigest(lower), patternDigest(upper));
-  const std::uint64_t values = hash(freshDigest(lower.values, lower.entries() * sizeof(Scalar)),
-                                    freshDigest(upper.values, upper.entries() * sizeof(Scalar)));
-  const bool hasOldPattern = std::exchange(pattern_, 0) == pattern;
-  const bool hasChanged = renew(inverses_, d, upper.rows) || !hasOldPattern || values_ != values;
-  if (hasChanged) {
-    std::vector<Scalar> pivots(upper.rows);
-    for (int i = 0; i < upper.rows; ++i)
-      pivots[i] = d[i] != Scalar(0) ? Scalar(1) / d[i] : Scalar(0);
-    copyFactor(
-        lower, -1, [&](int i, int j, Scalar value) { return d[i] * (value * pivots[j]); },
-        lower_.editRows(rows(), hasOldPattern));
-    copyFactor(
-        upper, 1, [](int /*i*/, int /*j*/, Scalar value) { return value; },
-        upper_.editRows(rows(), hasOldPattern));
-  }
-  pattern_ = pattern;
-  values_ = values;
+template <class From>
+bool BlockIlu<Scalar>::assign(const SparseView<From>& lower, const From* d,
+                              const SparseView<From>& upper) {
+  const int count = upper.rows;
+  if (lower.rows != count) throw std::domain_error("its factors differ in their rows");
+  const Change change = std::max(lowerWatch_.follow(lower), upperWatch_.follow(upper));
+  const std::uint64_t digestOfPivots = freshDigest(d, count * sizeof(From));
+  if (std::exchange(pivots_, digestOfPivots) == digestOfPivots && change == Change::Nothing)
+    return false;
   onlySide_ = 0;
-  return hasChanged;
+  inverses_.resize(count);
+  std::vector<From> pivots(count);
+  for (int i = 0; i < count; ++i) {
+    inverses_[i] = Scalar(d[i]);
+    pivots[i] = d[i] != From(0) ? From(1) / d[i] : From(0);
+  }
+  copyFactor(
+      lower, -1, [&](int i, int j, From value) { return d[i] * (value * pivots[j]); },
+      lower_.editRows(count, change != Change::All));
+  copyFactor(
+      upper, 1, [](int /*i*/, int /*j*/, From value) { return value; },
+      upper_.editRows(count, change != Change::All));
+  return true;
 }
 
 template <class Scalar>
 void BlockIlu<Scalar>::assignTriangle([[maybe_unused]] const NodeView<Scalar>& t, int side) {
-  pattern_ = 0;
+  lowerWatch_ = {};
   onlySide_ = side;
   (side < 0 ? upper_ : lower_) = {};
   if constexpr (!kIsComplex<Scalar>) {
@@ -96,7 +95,13 @@ int BlockIlu<Scalar>::firstBadPivot() const {
 }
 
 template <class Scalar>
-void BlockIlu<Scalar>::sweep(Block<Scalar>& block, bool rounds) const {
+void BlockIlu<Scalar>::prepare(const Plan& plan) {
+  if (onlySide_ <= 0) lower_.prepare(plan);
+  if (onlySide_ >= 0) upper_.prepare(plan);
+}
+
+template <class Scalar>
+void BlockIlu<Scalar>::apply(Block<Scalar>& block) const {
   RowWork read;
   RowWork write;
   if (block.source && block.lent == nullptr)
@@ -105,19 +110,15 @@ void BlockIlu<Scalar>::sweep(Block<Scalar>& block, bool rounds) const {
     write = [&](kernels::RowSpan rows) { block.target(rows, block.row(rows.first)); };
   const kernels::Pass<Scalar> forward{
       block.data, {{{block.lent != nullptr ? block.lent : block.data, 1, inverses_.data()}}}};
-  const auto solve = [&](const PassMatrix<Scalar>& t, const kernels::Pass<Scalar>& pass,
-                         const RowWork& before, const RowWork& after) {
-    if (rounds) return t.solveRounded(pass, before, after);
-    if (block.lanes == 1 && block.isSteadyWidth) t.expectOneColumn(true);
-    t.solve(pass, block.lanes, before, after);
-  };
-  if (onlySide_ != 0) return solve(onlySide_ < 0 ? lower_ : upper_, forward, read, write);
-  solve(lower_, forward, read, {});
-  solve(upper_, {block.data, {{{block.data}}}}, {}, write);
+  if (onlySide_ != 0) return (onlySide_ < 0 ? lower_ : upper_).solve(forward, block, read, write);
+  lower_.solve(forward, block, read, {});
+  upper_.solve({block.data, {{{block.data}}}}, block, {}, write);
 }
 
 template <class Scalar>
-void BlockIlu<Scalar>::applyTransposed(View<Scalar> x) const {
+void BlockIlu<Scalar>::applyTransposed(View<Scalar> x) {
+  lower_.keepRows();
+  upper_.keepRows();
   for (int j = 0; j < x.cols; ++j) {
     sweepTransposed(upper_.stored(), x.column(j));
     sweepTransposed(lower_.stored(), x.column(j));
@@ -134,5 +135,8 @@ std::string describeZeroPivot(std::int64_t row) {
 
 #define BGCRODR_INSTANTIATE(S) template class BlockIlu<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+#define BGCRODR_INSTANTIATE_FACTORS(From, S) \
+  template bool BlockIlu<S>::assign(const SparseView<From>&, const From*, const SparseView<From>&);
+BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_FACTORS)
 
 }  // namespace bgcrodr::detail

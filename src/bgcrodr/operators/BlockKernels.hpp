@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 
+#include "bgcrodr/operators/Plan.hpp"
 #include "bgcrodr/operators/SparseView.hpp"
 
 namespace bgcrodr::detail {
@@ -14,7 +15,7 @@ class BlockOperator;
 /// A block operator, or why there is none.
 template <class Scalar>
 struct BlockKernels {
-  const BlockOperator<Scalar>* op = nullptr;
+  BlockOperator<Scalar>* op = nullptr;
   std::string whyNot;
   /// The same number means the same entries. 0 if that cannot be told.
   std::uint64_t edition = 0;
@@ -22,6 +23,8 @@ struct BlockKernels {
   bool isApproximate = false;
   /// It computes in less precision than the scalar's, so it is not quite linear.
   bool isRounded = false;
+  /// It is not linear for another reason.
+  bool varies = false;
   std::string details = {};  ///< Which parts of it are ours, and why not the others.
   /// What making the original costs on this rank, in entries of a product; 0 if that is unknown.
   double setUpEntries = 0;
@@ -51,10 +54,17 @@ class HasBlockKernels {
  public:
   virtual ~HasBlockKernels() = default;
 
-  /// For the entries as they are now. Collective, and with the same outcome on all ranks.
-  virtual BlockKernels<Scalar> currentKernels() const = 0;
+  /// For the entries as they are now. The caller prepares it. Collective, and with the same outcome
+  /// on all ranks.
+  virtual BlockKernels<Scalar> currentKernels(const Plan& plan) = 0;
   /// Returns false unless it is a matrix. It does not communicate.
   virtual bool readRows(const RowReader<Scalar>& /*read*/) const { return false; }
 };
+
+/// Null for an operator without any. Bringing them up to date changes nothing that its user sees.
+template <class Scalar, class Op>
+HasBlockKernels<Scalar>* blockKernelsOf(const Op& op) {
+  return dynamic_cast<HasBlockKernels<Scalar>*>(const_cast<Op*>(&op));
+}
 
 }  // namespace bgcrodr::detail

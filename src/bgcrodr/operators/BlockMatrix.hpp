@@ -1,36 +1,54 @@
 #pragma once
 
-#include "bgcrodr/operators/BlockOperator.hpp"
-#include "bgcrodr/operators/MatrixEntries.hpp"
+#include "bgcrodr/operators/PassMatrix.hpp"
+#include "bgcrodr/operators/Spread.hpp"
 
 namespace bgcrodr::detail {
 
-/// The product with a copy of a square sparse matrix.
+/// The product with a copy of a sparse matrix.
 template <class Scalar>
-class BlockMatrix : public BlockOperator<Scalar>, public MatrixEntries<Scalar> {
+class BlockMatrix : public BlockOperator<Scalar> {
  public:
-  BlockMatrix() = default;
-  BlockMatrix(const BlockMatrix& other) = delete;
-  BlockMatrix& operator=(const BlockMatrix& other) = delete;
-  ~BlockMatrix() override = default;
+  /// Throws std::domain_error for an entry in a column without owner.
+  template <class From>
+  void assign(const Spread<From>& a) {
+    halo_ = a.halo;
+    matrix_.assignInOrder(a.rows, *halo_, a.hasOldPattern());
+  }
+  /// The same for a matrix that `fitsNodes`.
+  void assign(const NodeView<Scalar>& a, const SharedHalo& halo);
 
-  int rows() const override { return this->rowCount(); }
-  int bufferRows() const override { return this->halo().totalRows(); }
-  double entries() const override { return static_cast<double>(this->count()); }
+  /// For an owner that reads the rows. It calls this before it assigns any.
+  void keepRows() { matrix_.keepRows(); }
+  /// With the columns as rows of a block.
+  SparseView<Scalar> view() const;
+  /// Whoever has these may change them at any time, so no second layout is kept from then on.
+  Scalar* values() { return matrix_.shareValues(); }
+
+  void prepare(const Plan& plan) override;
   void apply(Block<Scalar>& block) const override;
-  const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
-  bool isOnGrid() const override { return this->hasStrips(); }
-  void applyRounded(Block<Scalar>& block) const;
+
+  int rows() const override { return matrix_.rows(); }
+  int domainRows() const override { return halo_->localRows(); }
+  int bufferRows() const override { return std::max(rows(), halo_->totalRows()); }
+  double entries() const override { return matrix_.entries(); }
+  double bytes() const override { return matrix_.bytes(); }
+  bool canRound() const override { return std::is_same_v<Scalar, double>; }
+  bool isOnGrid() const override { return matrix_.oneColumn().isForGrid(); }
 
  private:
   using T = Real<Scalar>;
 
+  void planRing();
   const T* readColumn(Block<Scalar>& block) const;
-  void multiplyWhole(const OneColumn<T>& a, bool isRounded, Block<Scalar>& block) const;
-  void multiplyStrips(const kernels::Strips<T>& a, Block<Scalar>& block) const;
+  void multiplyWhole(Block<Scalar>& block) const;
+  void multiplyStrips(Block<Scalar>& block) const;
   void multiplyRows(Block<Scalar>& block) const;
 
-  RoundedView<Scalar, BlockMatrix> rounded_{*this};
+  PassMatrix<Scalar> matrix_;
+  SharedHalo halo_;
+  std::vector<int> reach_;  ///< Per panel of rows, the end of the rows that it reads or overwrites.
+  int ringMask_ = -1;       ///< For a ring that has room for all rows that a panel needs.
 };
 
 }  // namespace bgcrodr::detail

@@ -1,14 +1,13 @@
-// Operators that work on row-interleaved blocks.
+// The one interface of our operators. They work on row-interleaved blocks, and hold each other.
 #pragma once
 
-#include <cstdint>
+#include <algorithm>
 #include <functional>
-#include <string>
+#include <utility>
 #include <vector>
 
-#include "bgcrodr/View.hpp"
 #include "bgcrodr/kernels/Sparse.hpp"
-#include "bgcrodr/operators/BlockKernels.hpp"
+#include "bgcrodr/operators/Plan.hpp"
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
@@ -17,112 +16,125 @@ namespace bgcrodr::detail {
 /// Operators take so many rows at a time.
 inline constexpr int kPanelRows = 64;
 
-/// A row-interleaved block on its way through a chain of operators. The first operator reads
-/// `source` into it and the last one writes it to `target`, each while the rows are in cache.
+/// Work on some rows of a block, while they are in cache. It may be empty.
+using RowWork = std::function<void(kernels::RowSpan)>;
+
+/// Does `work` on all rows, in panels of so many, on the threads that so many numbers repay.
+void forPanels(int rows, int panelRows, double numbers, const RowWork& work);
+
+/// What decides the layout that a pass over a matrix takes.
+struct PassMode {
+  int lanes = 1;
+  bool roundsEntries = false;
+};
+
+/// A row-interleaved block on its way through a chain of operators. The first operator reads the
+/// source into it and the last one writes it to `target`, each while the rows are in cache.
 template <class Scalar>
-struct Block {
+struct Block : PassMode {
   using T = Real<Scalar>;
 
   /// Both do nothing for an operator that is not at that end of the chain.
   void readSource(kernels::RowSpan rows, T* to) const {
-    if (source) source(rows, to);
+    if (source) return source(rows, to);
+    if (lent != nullptr) std::copy(lent + offset(rows.first), lent + offset(rows.end), to);
   }
   void writeTarget(kernels::RowSpan rows, const T* from) const {
     if (target) target(rows, from);
   }
-  /// The whole source, on all threads.
+  bool hasSource() const { return source || lent != nullptr; }
+  /// The whole source into `data`, on all threads.
   void readAll(int rows) const {
-    if (!source) return;
+    if (!hasSource()) return;
     inParts(partsFor(1.0 * rows * pitch()), rows, kPanelRows,
             [&](int /*part*/, int first, int end) {
-              source({first, end}, row(first));
+              readSource({first, end}, row(first));
             });
   }
+  /// Where the whole input lies, once it has been read.
+  const T* input(int rows) const { return lent != nullptr ? lent : (readAll(rows), data); }
+  /// A block of the same width in other memory, without source and target.
+  Block in(T* otherData, T* otherSpare) const { return {*this, columns, otherData, otherSpare}; }
+
   /// Real numbers per row.
   int pitch() const { return kParts<Scalar> * lanes; }
-  T* row(int i) const { return data + static_cast<std::ptrdiff_t>(i) * pitch(); }
+  std::ptrdiff_t offset(int i) const { return static_cast<std::ptrdiff_t>(i) * pitch(); }
+  T* row(int i) const { return data + offset(i); }
 
+  int columns;  ///< The lanes that are in use.
   T* data;
   T* spare;
-  int lanes;
-  int columns;         ///< The lanes that are in use.
-  bool isSteadyWidth;  ///< The solve has this width throughout, so a layout for it pays.
-  std::function<void(kernels::RowSpan, T*)> source;
-  std::function<void(kernels::RowSpan, const T*)> target;
+  std::function<void(kernels::RowSpan, T*)> source = nullptr;
+  std::function<void(kernels::RowSpan, const T*)> target = nullptr;
   /// The source where it lies, if it has the layout of a block already and is not the target.
   const T* lent = nullptr;
 };
 
+/// Memory for so many blocks. A page costs nothing until an apply writes it.
+template <class Scalar, int Count>
+class Scratch {
+ public:
+  /// An odd number of cache lines keeps the blocks in different cache sets.
+  void reserve(int rows, int columns) {
+    const std::size_t numbers = static_cast<std::size_t>(rows) * kernels::lanesFor(columns);
+    const std::size_t length = ((numbers / kLine + 9) | 1U) * kLine * kParts<Scalar>;
+    if (length <= length_) return;
+    buffer_ = PageBuffer((kSkew + Count * length) * sizeof(Real<Scalar>));
+    length_ = length;
+  }
+  Real<Scalar>* operator[](int block) const {
+    return buffer_.as<Real<Scalar>>() + kSkew + block * length_;
+  }
+
+ private:
+  static constexpr std::size_t kLine = 16;
+  /// A lone block meets others that start at a page.
+  static constexpr std::size_t kSkew = Count == 1 ? 21 * kLine : 0;
+
+  PageBuffer buffer_;
+  std::size_t length_ = 0;
+};
+
+/// An operator gets its entries, and then `prepare` builds all that the applies of a plan need.
+/// `apply` builds and frees nothing, and changes only scratch space. Unless a class overrides them,
+/// the other calls answer for the operators that it holds.
 template <class Scalar>
 class BlockOperator {
  public:
+  /// They belong to someone else. Null stands for one that is absent.
+  using Parts = std::vector<BlockOperator*>;
+
   virtual ~BlockOperator() = default;
 
-  virtual int rows() const = 0;
-  /// Rows that a block needs: the local ones, then those received from other ranks.
-  virtual int bufferRows() const { return rows(); }
-  /// The entries that an apply reads on this rank.
-  virtual double entries() const = 0;
-
+  /// Throws std::domain_error if they do not fit.
+  virtual void hold(Parts parts) { parts_ = std::move(parts); }
+  /// It is quick where nothing has changed, and keeps what an earlier plan needs for these entries.
+  virtual void prepare(const Plan& plan);
   /// May swap `data` and `spare`.
   virtual void apply(Block<Scalar>& block) const = 0;
-  /// For a solve of one column throughout: a linear map that reads the entries as floats. Null if
-  /// it has none.
-  virtual const BlockOperator* roundedForOneColumn() const { return nullptr; }
+
+  /// Of the result on this rank, and of the input.
+  virtual int rows() const = 0;
+  virtual int domainRows() const { return rows(); }
+  /// Rows that a block needs: the local ones, then those received from other ranks.
+  virtual int bufferRows() const;
+  /// The cost of an apply on this rank: the entries that it reads.
+  virtual double entries() const;
+  /// The memory of its entries on this rank.
+  virtual double bytes() const;
+  /// Whether it stays a good stand-in without a further check, if its entries are read as floats.
+  virtual bool canRound() const { return false; }
   /// Whether this rank's entries are known to be stored by diagonals, which are never rounded.
   virtual bool isOnGrid() const { return false; }
-};
 
-/// What `roundedForOneColumn` gives, for an `Op` that has `applyRounded` for one column.
-template <class Scalar, class Op>
-class RoundedView final : public BlockOperator<Scalar> {
- public:
-  explicit RoundedView(const Op& op) : op_(op) {}
-
-  /// Null for a scalar whose entries are not rounded.
-  const BlockOperator<Scalar>* get() const {
-    return std::is_same_v<Scalar, double> ? this : nullptr;
-  }
-  int rows() const override { return op_.rows(); }
-  int bufferRows() const override { return op_.bufferRows(); }
-  double entries() const override { return op_.entries(); }
-  void apply(Block<Scalar>& block) const override {
-    block.lanes == 1 ? op_.applyRounded(block) : op_.apply(block);
-  }
+ protected:
+  const Parts& parts() const { return parts_; }
+  bool canRoundParts() const;
+  /// Throws std::domain_error unless a part takes and gives so many rows.
+  static void requireShape(const BlockOperator& part, int rows, int domainRows);
 
  private:
-  const Op& op_;
-};
-
-/// Applies several block operators in turn, changing the layout only before and after. In all
-/// calls `out` may be `in`.
-template <class Scalar>
-class BlockPipeline {
- public:
-  using Chain = std::vector<const BlockOperator<Scalar>*>;
-
-  /// Unless it is `forSolve`, it serves for a few applies only.
-  explicit BlockPipeline(bool forSolve = true) : forSolve_(forSolve) {}
-
-  void apply(const Chain& operators, View<const Scalar> in, View<Scalar> out);
-
-  /// On a block that is on its way. It then has no source.
-  static void run(const Chain& operators, Block<Scalar>& block);
-
-  /// On columns that lie anywhere.
-  void applyToColumns(const Chain& operators, const std::vector<const Scalar*>& in,
-                      const std::vector<Scalar*>& out);
-
-  /// On real columns, two per complex vector. The arithmetic is Scalar's, also if T is shorter.
-  template <class T>
-  void applySplit(const Chain& operators, std::common_type_t<View<const T>> in, View<T> out);
-
- private:
-  Block<Scalar> blockFor(const Chain& operators, int columns);
-
-  bool forSolve_;
-  bool hasBeenWide_ = false;
-  PageBuffer buffer_;
+  Parts parts_;
 };
 
 }  // namespace bgcrodr::detail

@@ -171,19 +171,19 @@ int Ilu<Scalar>::eliminateRows(const SparseView<Scalar>& a) {
 // entry is also updated by about a quarter of a row. On node blocks the updates are four times as
 // quick.
 template <class Scalar>
-BlockKernels<Scalar> Ilu<Scalar>::currentKernels() const {
+BlockKernels<Scalar> Ilu<Scalar>::offer() {
   constexpr double kPasses = 16;
   const double updates = this->entries() / std::max(this->rows(), 1) / (nodeSize_ > 1 ? 16 : 4);
-  BlockKernels<Scalar> kernels{this, {}, edition_};
-  kernels.setUpEntries = (kPasses + updates) * this->entries();
-  return kernels;
+  BlockKernels<Scalar> found{this, {}, edition_};
+  found.setUpEntries = (kPasses + updates) * this->entries();
+  return found;
 }
 
 template <class Scalar>
-void Ilu<Scalar>::solve(View<Scalar> x) const {
-  if (x.rows != this->rows())
-    throw std::invalid_argument("the ILU has not been computed for vectors of this length");
-  pipeline_.apply({this}, x, x);
+void Ilu<Scalar>::prepare(const Plan& plan) {
+  Plan keeping = plan;
+  keeping.dropsRows = false;
+  BlockIlu<Scalar>::prepare(keeping);
 }
 
 #define BGCRODR_INSTANTIATE(S) template class Ilu<S>;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bgcrodr/operators/BlockIlu.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
 #include "bgcrodr/operators/FillPattern.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 
@@ -13,7 +14,7 @@ namespace bgcrodr::detail {
 /// ILU(k) of a rank's own diagonal block, factored straight into the layout of the sweeps. A real
 /// matrix that is made of full node blocks is factored on those, with the same result.
 template <class Scalar>
-class Ilu final : public BlockIlu<Scalar>, public HasBlockKernels<Scalar> {
+class Ilu final : public BlockIlu<Scalar> {
  public:
   /// Throws std::invalid_argument for a negative level of fill.
   explicit Ilu(int level = 0);
@@ -24,10 +25,9 @@ class Ilu final : public BlockIlu<Scalar>, public HasBlockKernels<Scalar> {
   void factor(const Communicator& comm, const SparseView<Scalar>& a, const std::vector<int>& places,
               const std::function<std::int64_t(int)>& globalRow);
 
-  /// In place, on whole scalars.
-  void solve(View<Scalar> x) const;
-
-  BlockKernels<Scalar> currentKernels() const override;
+  /// The factors are written in place, so it never drops their rows.
+  void prepare(const Plan& plan) override;
+  BlockKernels<Scalar> offer();
   int nodeSize() const { return nodeSize_; }
 
  private:
@@ -45,7 +45,6 @@ class Ilu final : public BlockIlu<Scalar>, public HasBlockKernels<Scalar> {
   std::vector<char> hasLeft_;  ///< Whether the entry next to the diagonal is in the pattern.
   std::vector<char> hasRight_;
   std::vector<Scalar> work_;
-  mutable BlockPipeline<Scalar> pipeline_;
 };
 
 }  // namespace bgcrodr::detail

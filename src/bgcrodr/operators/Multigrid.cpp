@@ -1,284 +1,154 @@
 #include "bgcrodr/operators/Multigrid.hpp"
 
-#include <algorithm>
-#include <array>
-#include <numeric>
+#include <stdexcept>
 #include <utility>
 
-#include "bgcrodr/dense/Matrix.hpp"
-#include "bgcrodr/kernels/Interleave.hpp"
-#include "bgcrodr/support/Threads.hpp"
-
 namespace bgcrodr::detail {
-namespace {
 
-using kernels::RowSpan;
-
-// Moves a block's rows to and from the finest level, a panel at a time.
-template <class Scalar, class Stored>
-class Ends {
-  using Wide = Real<Scalar>;
-  using T = Real<Stored>;
-  static constexpr bool kIsSame = std::is_same_v<Wide, T>;
-
- public:
-  Ends(const Block<Scalar>& block, const LevelBlocks<Stored>& finest)
-      : block_(block), finest_(finest) {}
-
-  void read(RowSpan rows) const {
-    T* to = finest_.b + offset(rows);
-    if constexpr (kIsSame) {
-      if (block_.source) return block_.source(rows, to);
-      std::copy_n(block_.row(rows.first), count(rows), to);
-    } else {
-      Panel panel;
-      block_.readSource(rows, panel.data());
-      kernels::deinterleave<T, Wide>(block_.source ? panel.data() : block_.row(rows.first), 1,
-                                     {to, count(rows), 1, 0});
-    }
-  }
-
-  void write(RowSpan rows) const {
-    const T* from = finest_.x + offset(rows);
-    if constexpr (kIsSame) {
-      if (block_.target) return block_.target(rows, from);
-      std::copy_n(from, count(rows), block_.row(rows.first));
-    } else {
-      Panel panel;
-      kernels::interleave<T, Wide>({from, count(rows), 1, 0},
-                                   block_.target ? panel.data() : block_.row(rows.first), 1);
-      block_.writeTarget(rows, panel.data());
-    }
-  }
-
- private:
-  using Panel = std::array<Wide, kPassRows * kParts<Scalar> * kernels::kMaxLanes>;
-
-  std::ptrdiff_t offset(RowSpan rows) const {
-    return static_cast<std::ptrdiff_t>(rows.first) * block_.pitch();
-  }
-  int count(RowSpan rows) const { return (rows.end - rows.first) * block_.pitch(); }
-
-  const Block<Scalar>& block_;
-  const LevelBlocks<Stored>& finest_;
-};
-
-template <class Stored, class Scalar>
-void renew(std::optional<Smoother<Stored>>& smoother,
-           const std::optional<SmootherSource<Scalar>>& source, RowOrder order) {
-  if (!source) return smoother.reset();
-  if (!smoother) smoother.emplace();
-  smoother->assign(*source, order);
-}
-
-}  // namespace
-
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::resize(int levels, CoarseSolve<Scalar> coarse,
-                                       double coarseEntries) {
-  levels_.resize(levels);
-  coarse_ = std::move(coarse);
-  coarseEntries_ = coarseEntries;
-}
-
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::assign(int level, const LevelSource<Scalar>& source) {
-  if (level > 0) return assignLevel(levels_[level], source, {});
-  const auto& smoother = source.before ? source.before : source.after;
-  finestEntries_ = smoother ? static_cast<double>(smoother->matrix.entries()) : 0;
-  planNumbering(source);
-  LevelSource<Scalar> renumbered = source;
-  numbering_.renumberColumns(renumbered);
-  assignLevel(levels_[0], renumbered, numbering_.order());
-}
-
-// A smoother alone has too few sweeps to repay the way into the new order and back. Threads that
-// share a sweep over several columns need the old order.
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::planNumbering(const LevelSource<Scalar>& finest) {
-  const std::optional<SmootherSource<Scalar>>& smoother =
-      finest.before ? finest.before : finest.after;
-  const bool isOld = smoother && (smoother->hasOldPattern || smoother->keepsDiagonal);
-  if (isOld && finest.rows == levels_[0].rows) return;
+template <class Scalar>
+template <class From>
+bool Multigrid<Scalar>::renumber(const LevelSource<From>& source) {
+  const bool wasAllowed = std::exchange(mayRenumber_, source.mayRenumber);
+  if (wasAllowed == mayRenumber_ && source.matrix.hasOldPattern()) return false;
+  const bool wasRenumbered = !numbering_.isEmpty();
   numbering_.clear();
   if constexpr (!kIsComplex<Scalar>) {
-    if (!smoother || !smoother->spec.isGaussSeidel() || !finest.prolongation) return;
-    if (servesOneColumn_ || partsFor(static_cast<double>(smoother->matrix.entries())) == 1)
-      numbering_.plan(smoother->matrix, *smoother->halo);
+    if (mayRenumber_) numbering_.plan(source.matrix.rows, *source.matrix.halo);
   }
+  return wasRenumbered || !numbering_.isEmpty();
 }
 
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::assignLevel(Level& ours, const LevelSource<Scalar>& source,
-                                            RowOrder order) {
-  ours.rows = source.rows;
-  ours.coarseRows = source.coarseRows;
-  ours.smoothsTwice = source.smoothsTwice;
-  renew(ours.before, source.before, order);
-  renew(ours.after, source.after, order);
-  ours.matrixHalo = source.matrix ? source.matrix->halo : nullptr;
-  if (source.matrix) {
-    ours.matrix.template assign<Scalar>(source.matrix->matrix, *ours.matrixHalo, {}, false, order);
-  } else {
-    ours.matrix = {};
-  }
-  ours.coarseHalo = source.prolongation ? source.prolongation->halo : nullptr;
-  ours.fineHalo = source.restriction ? source.restriction->halo : nullptr;
-  if (!source.prolongation) return;
-  ours.prolongation.template assign<Scalar>(source.prolongation->matrix, *ours.coarseHalo, {},
-                                            false, order);
-  if (source.restriction)
-    return ours.restriction.assign(source.restriction->matrix, *ours.fineHalo);
-  ours.restriction.assignTranspose(source.prolongation->matrix, *ours.coarseHalo, order);
-}
-
-// An entry in float, with its index, has two thirds of the bytes.
-template <class Scalar, class Stored>
-double Multigrid<Scalar, Stored>::entries() const {
-  double sum = 0;
-  for (const Level& level : levels_) {
-    if (level.before) sum += level.before->entries(true);
-    if (level.coarseHalo == nullptr) continue;
-    if (level.before) sum += level.before->residualEntries();
-    if (level.second()) sum += level.second()->entries(false);
-    sum += level.prolongation.entries() + level.restriction.entries();
-  }
-  return coarseEntries_ + sum * (std::is_same_v<Scalar, Stored> ? 1 : 2.0 / 3);
-}
-
-// For each level, and for the one below the last.
-template <class Scalar, class Stored>
-std::vector<LevelBlocks<Stored>> Multigrid<Scalar, Stored>::blocksFor(int lanes) const {
-  std::vector<std::size_t> lengths(levels_.size() + 1, 0);
-  const auto need = [&](std::size_t level, int rows) {
-    // An odd number of cache lines keeps a level's blocks in different cache sets.
-    lengths[level] =
-        std::max(lengths[level],
-                 ((static_cast<std::size_t>(rows) * lanes / 16 + 9) | 1U) * 16 * kParts<Stored>);
+template <class Scalar>
+template <class From>
+bool Multigrid<Scalar>::assign(const LevelSource<From>& source, bool all) {
+  const RowOrder order = numbering_.order();
+  const bool needsMatrix = source.hasBefore ? !source.smootherHasMatrix : source.cycles > 1;
+  const bool isImplicit = !source.restriction;
+  all = all || needsMatrix != (matrixHalo_ != nullptr) || isImplicit != (fineHalo_ == nullptr);
+  bool hasChanged = all || cycles_ != source.cycles || smoothsTwice_ != source.smoothsTwice;
+  cycles_ = source.cycles;
+  smoothsTwice_ = source.smoothsTwice;
+  const auto renew = [&](PassMatrix<Scalar>& ours, const Spread<From>& a, SharedHalo& halo,
+                         RowOrder rows) {
+    if (!all && a.change == Change::Nothing) return false;
+    halo = &ours == &prolongation_ ? a.halo : numbering_.renumbered(a.halo);
+    ours.template assign<From>(a.rows, *halo, {}, !all && a.hasOldPattern(), rows);
+    return hasChanged = true;
   };
-  for (std::size_t l = 0; l < levels_.size(); ++l) {
-    const Level& level = levels_[l];
-    need(l, level.rows);
-    if (level.before) need(l, level.before->bufferRows());
-    if (level.after) need(l, level.after->bufferRows());
-    if (level.matrixHalo != nullptr) need(l, level.matrixHalo->totalRows());
-    if (level.fineHalo != nullptr) need(l, level.fineHalo->totalRows());
-    if (level.coarseHalo != nullptr) need(l + 1, level.coarseHalo->totalRows());
+  if (all) {
+    matrix_ = {};
+    matrixHalo_ = fineHalo_ = nullptr;
   }
-  const std::size_t bytes =
-      3 * sizeof(T) * std::accumulate(lengths.begin(), lengths.end(), std::size_t{0});
-  if (buffer_.bytes() < bytes) buffer_ = PageBuffer(bytes);
-  std::vector<LevelBlocks<Stored>> blocks;
-  T* next = buffer_.as<T>();
-  for (const std::size_t length : lengths) {
-    blocks.push_back({next, next + length, next + 2 * length, lanes});
-    next += 3 * length;
-  }
-  return blocks;
+  if (needsMatrix) renew(matrix_, source.matrix, matrixHalo_, order);
+  if (renew(prolongation_, source.prolongation, coarseHalo_, order) && isImplicit)
+    restriction_.assignTranspose(source.prolongation.rows, *coarseHalo_, order);
+  if (source.restriction) renew(restriction_, *source.restriction, fineHalo_, {});
+  return hasChanged;
 }
 
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::Level::residual(const LevelBlocks<Stored>& blocks) const {
-  if (matrixHalo == nullptr) return before->residual(blocks);
-  blocks.exchange(*matrixHalo, blocks.x);
-  matrix.pass({blocks.scratch, {{{blocks.b}}}, blocks.x, -1}, blocks.lanes);
-}
-
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::Level::expectOneColumn(bool dropsRows) const {
-  for (const std::optional<Smoother<Stored>>* smoother : {&before, &after}) {
-    if (*smoother) (*smoother)->expectOneColumn();
-    if (*smoother && dropsRows) (*smoother)->dropRows();
-  }
-  for (const PassMatrix<Stored>* transfer : {&restriction, &prolongation, &matrix}) {
-    if (transfer == &matrix && matrixHalo == nullptr) continue;
-    transfer->expectOneColumn(false);
-    if (dropsRows) transfer->dropRows();
-  }
-}
-
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::apply(Block<Scalar>& block) const {
-  // A proof takes the layouts too, if the last solve did.
-  servesOneColumn_ = block.lanes == 1 && (block.isSteadyWidth || servesOneColumn_);
-  for (const Level& level : levels_) {
-    if (servesOneColumn_) level.expectOneColumn(finestEntries_ >= entriesToDropRows_);
-  }
-  std::vector<LevelBlocks<Stored>> blocks = blocksFor(block.lanes);
-  if (isRenumbered()) return cycleRenumbered(block, blocks);
-  const Ends<Scalar, Stored> ends(block, blocks[0]);
-  cycle(
-      0, blocks, block.columns, [&](RowSpan rows) { ends.read(rows); },
-      [&](RowSpan rows) { ends.write(rows); });
-}
-
-// The block passes through a spare vector of the finest level, in its own order.
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::cycleRenumbered(const Block<Scalar>& block,
-                                                std::vector<LevelBlocks<Stored>>& blocks) const {
-  const LevelBlocks<Stored>& finest = blocks[0];
-  const LevelBlocks<Stored> outer{finest.scratch, finest.b, nullptr, finest.lanes};
-  const Ends<Scalar, Stored> ends(block, outer);
-  const auto panelAt = [&](int first) {
-    return RowSpan{first, std::min(first + kPassRows, rows())};
+template <class Scalar>
+void Multigrid<Scalar>::hold(typename Base::Parts parts) {
+  const auto smootherAt = [&](LevelPart place) -> const Smoother<Scalar>* {
+    if (parts.at(place) == nullptr) return nullptr;
+    Base::requireShape(*parts[place], rows(), rows());
+    return &dynamic_cast<const Smoother<Scalar>&>(*parts[place]);
   };
-  for (int first = 0; first < rows(); first += kPassRows) ends.read(panelAt(first));
-  numbering_.toNewOrder(outer.b, finest.b, finest.pitch());
-  cycle(0, blocks, block.columns, {}, {});
-  numbering_.toOldOrder(finest.x, outer.x, finest.pitch());
-  for (int first = 0; first < rows(); first += kPassRows) ends.write(panelAt(first));
+  before_ = smootherAt(SmootherBefore);
+  after_ = smoothsTwice_ ? before_ : smootherAt(SmootherAfter);
+  Base::requireShape(*parts.at(CoarseLevel), coarseHalo_->localRows(), coarseHalo_->localRows());
+  Base::hold(std::move(parts));
 }
 
-// x = the V-cycle from this level down, on b.
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::cycle(std::size_t level, std::vector<LevelBlocks<Stored>>& blocks,
-                                      int columns, const RowWork& first,
-                                      const RowWork& last) const {
-  if (level == levels_.size()) return solveCoarse(blocks[level], columns);
-  const Level& here = levels_[level];
-  LevelBlocks<Stored>& fine = blocks[level];
-  LevelBlocks<Stored>& coarse = blocks[level + 1];
-  if (here.coarseHalo == nullptr) return here.before->smooth(fine, true, first, last);
-
-  if (here.before) {
-    here.before->smooth(fine, true, first, {});
-    here.residual(fine);
-  } else {
-    here.prolongation.pass({fine.scratch, {{{fine.b}}}}, fine.lanes, first);
-  }
-  if (here.fineHalo != nullptr) fine.exchange(*here.fineHalo, fine.scratch);
-  here.restriction.pass({coarse.b, {}, fine.scratch, 1}, fine.lanes);
-  if (here.fineHalo == nullptr) here.coarseHalo->accumulate(coarse.b, coarse.pitch());
-
-  cycle(level + 1, blocks, columns, {}, {});
-
-  coarse.exchange(*here.coarseHalo, coarse.x);
-  here.prolongation.pass({fine.x, {{{here.before ? fine.x : nullptr}}}, coarse.x, 1}, fine.lanes,
-                         {}, here.second() ? RowWork() : last);
-  if (here.second()) here.second()->smooth(fine, false, {}, last);
+template <class Scalar>
+void Multigrid<Scalar>::prepare(const Plan& plan) {
+  if (matrixHalo_) matrix_.prepare(plan);
+  prolongation_.prepare(plan);
+  restriction_.prepare(plan);
+  Smoother<Scalar>::prepare(plan);
+  coarseBlocks_.reserve(std::max(coarse().bufferRows(), coarseHalo_->totalRows()), plan.columns);
 }
 
-template <class Scalar, class Stored>
-void Multigrid<Scalar, Stored>::solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const {
-  Matrix<Scalar> vectors(levels_.back().coarseRows, columns);
-  const std::ptrdiff_t pitch = blocks.pitch();
-  const int imaginary = blocks.pitch() - blocks.lanes;
-  for (int i = 0; i < vectors.rows(); ++i) {
-    const T* row = blocks.b + i * pitch;
-    for (int j = 0; j < columns; ++j) vectors(i, j) = fromParts<Scalar>(row[j], row[imaginary + j]);
-  }
-  coarse_(vectors.view());
-  std::fill_n(blocks.x, vectors.rows() * pitch, T(0));
-  for (int i = 0; i < vectors.rows(); ++i) {
-    T* row = blocks.x + i * pitch;
-    for (int j = 0; j < columns; ++j) {
-      row[imaginary + j] = static_cast<T>(std::imag(vectors(i, j)));
-      row[j] = static_cast<T>(std::real(vectors(i, j)));
-    }
+template <class Scalar>
+int Multigrid<Scalar>::bufferRows() const {
+  return std::max({rows(), before_ ? before_->bufferRows() : 0, after_ ? after_->bufferRows() : 0,
+                   matrixHalo_ ? matrixHalo_->totalRows() : 0,
+                   fineHalo_ ? fineHalo_->totalRows() : 0});
+}
+
+template <class Scalar>
+double Multigrid<Scalar>::entriesOfCycle(bool fromZero) const {
+  double sum = prolongation_.entries() + restriction_.entries() + coarse().entries();
+  if (before_) sum += before_->smoothingEntries(fromZero);
+  if (after_) sum += after_->smoothingEntries(false);
+  if (matrixHalo_) return sum + (before_ || !fromZero ? matrix_.entries() : 0);
+  return sum + (before_ ? before_->residualEntries(fromZero) : 0);
+}
+
+template <class Scalar>
+double Multigrid<Scalar>::smoothingEntries(bool fromZero) const {
+  return entriesOfCycle(fromZero) + (cycles_ > 1 ? (cycles_ - 1) * entriesOfCycle(false) : 0);
+}
+
+template <class Scalar>
+double Multigrid<Scalar>::bytes() const {
+  return Base::bytes() + matrix_.bytes() + prolongation_.bytes() + restriction_.bytes();
+}
+
+template <class Scalar>
+void Multigrid<Scalar>::apply(Block<Scalar>& block) const {
+  if (numbering_.isEmpty()) return Smoother<Scalar>::apply(block);
+  numbering_.toNewOrder(block.input(rows()), block.spare, block.pitch());
+  Block<Scalar> inner = block.in(block.spare, block.data);
+  Smoother<Scalar>::apply(inner);
+  numbering_.toOldOrder(inner.data, inner.spare, block.pitch());
+  block.data = inner.spare;
+  block.spare = inner.data;
+  block.writeTarget({0, rows()}, block.data);
+}
+
+template <class Scalar>
+void Multigrid<Scalar>::smooth(LevelBlocks<Scalar>& blocks, bool fromZero, const RowWork& first,
+                               const RowWork& last) const {
+  for (int done = 0; done < cycles_; ++done) {
+    cycle(blocks, fromZero && done == 0, done == 0 ? first : RowWork(),
+          done + 1 == cycles_ ? last : RowWork());
   }
 }
 
-#define BGCRODR_INSTANTIATE(S, Stored) template class Multigrid<S, Stored>;
-BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE)
+// scratch = b - A x
+template <class Scalar>
+void Multigrid<Scalar>::formResidual(const LevelBlocks<Scalar>& fine, bool wasFromZero) const {
+  if (!matrixHalo_) return before_->residual(fine, wasFromZero);
+  fine.exchange(*matrixHalo_, fine.x);
+  matrix_.pass({fine.scratch, {{{fine.b}}}, fine.x, -1}, fine);
+}
+
+// Smooth, x += P coarse(R (b - A x)), and smooth again.
+template <class Scalar>
+void Multigrid<Scalar>::cycle(LevelBlocks<Scalar>& fine, bool fromZero, const RowWork& first,
+                              const RowWork& last) const {
+  const bool hasX = before_ || !fromZero;
+  if (before_) before_->smooth(fine, fromZero, first, {});
+  hasX ? formResidual(fine, fromZero)
+       : prolongation_.pass({fine.scratch, {{{fine.b}}}}, fine, first);
+
+  Block<Scalar> correction{fine, fine.columns, coarseBlocks_[0], coarseBlocks_[1]};
+  if (fineHalo_) fine.exchange(*fineHalo_, fine.scratch);
+  restriction_.pass({correction.data, {}, fine.scratch, 1}, fine);
+  if (!fineHalo_) coarseHalo_->combine(correction.data, fine.pitch(), Combine::Add);
+  coarse().apply(correction);
+  fine.exchange(*coarseHalo_, correction.data);
+  prolongation_.pass({fine.x, {{{hasX ? fine.x : nullptr}}}, correction.data, 1}, fine, {},
+                     after_ ? RowWork() : last);
+
+  if (after_) after_->smooth(fine, false, {}, last);
+}
+
+#define BGCRODR_INSTANTIATE(S) template class Multigrid<S>;
+BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
+#define BGCRODR_INSTANTIATE_LEVELS(From, S)                       \
+  template bool Multigrid<S>::renumber(const LevelSource<From>&); \
+  template bool Multigrid<S>::assign(const LevelSource<From>&, bool);
+BGCRODR_FOR_EACH_STORAGE(BGCRODR_INSTANTIATE_LEVELS)
 
 }  // namespace bgcrodr::detail

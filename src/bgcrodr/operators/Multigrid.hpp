@@ -1,71 +1,57 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Description.hpp"
 #include "bgcrodr/operators/Renumbering.hpp"
 #include "bgcrodr/operators/Smoother.hpp"
 
 namespace bgcrodr::detail {
 
-/// A V-cycle that is stored and computed in the scalar `Stored`. One level with nothing but
-/// `before` is a smoother in its own right.
-template <class Scalar, class Stored = Scalar>
-class Multigrid final : public BlockOperator<Scalar> {
- public:
-  /// See Description::hierarchy.
-  void resize(int levels, CoarseSolve<Scalar> coarse = {}, double coarseEntries = 0);
-  /// Throws std::domain_error.
-  void assign(int level, const LevelSource<Scalar>& source);
-  /// See PassMatrix::dropRows, which it calls on all levels if the finest has so many entries.
-  void dropRowsFrom(double entries) { entriesToDropRows_ = entries; }
+/// One level of a multigrid cycle. Its parts are those of LevelPart: any operator as the coarse
+/// solve, such as the next level, and up to two smoothers.
+template <class Scalar>
+class Multigrid final : public Smoother<Scalar> {
+  using Base = BlockOperator<Scalar>;
 
-  int rows() const override { return levels_[0].rows; }
-  double entries() const override;
-  bool isRenumbered() const { return !numbering_.isEmpty(); }
+ public:
+  /// Chooses the order of the rows, which the smoothers must take too. Returns whether it is new.
+  template <class From>
+  bool renumber(const LevelSource<From>& source);
+  const Renumbering& numbering() const { return numbering_; }
+  /// Takes the matrices that have changed, or `all`. Returns whether anything has.
+  template <class From>
+  bool assign(const LevelSource<From>& source, bool all);
+
+  void hold(typename Base::Parts parts) override;
+  void prepare(const Plan& plan) override;
   void apply(Block<Scalar>& block) const override;
+  void smooth(LevelBlocks<Scalar>& blocks, bool fromZero, const RowWork& first,
+              const RowWork& last) const override;
+
+  int rows() const override { return prolongation_.rows(); }
+  int bufferRows() const override;
+  double smoothingEntries(bool fromZero) const override;
+  double bytes() const override;
 
  private:
-  using T = Real<Stored>;
+  void cycle(LevelBlocks<Scalar>& fine, bool fromZero, const RowWork& first,
+             const RowWork& last) const;
+  void formResidual(const LevelBlocks<Scalar>& fine, bool wasFromZero) const;
+  double entriesOfCycle(bool fromZero) const;
+  const Base& coarse() const { return *this->parts()[CoarseLevel]; }
 
-  struct Level {
-    int rows = 0;
-    int coarseRows = 0;
-    std::optional<Smoother<Stored>> before;
-    std::optional<Smoother<Stored>> after;
-    bool smoothsTwice = false;
-    PassMatrix<Stored> matrix;  ///< Empty if `before` has the matrix of the residual.
-    PassMatrix<Stored> prolongation;
-    PassMatrix<Stored> restriction;
-    const Halo* matrixHalo = nullptr;  ///< Null without `matrix`.
-    const Halo* coarseHalo = nullptr;  ///< Null on a level without transfers.
-    const Halo* fineHalo = nullptr;    ///< Null if the restriction is the prolongation's transpose.
-
-    const Smoother<Stored>* second() const {
-      return smoothsTwice ? &*before : after ? &*after : nullptr;
-    }
-    /// scratch = b - A x, right after `before`.
-    void residual(const LevelBlocks<Stored>& blocks) const;
-    void expectOneColumn(bool dropsRows) const;
-  };
-
-  void planNumbering(const LevelSource<Scalar>& finest);
-  void assignLevel(Level& ours, const LevelSource<Scalar>& source, RowOrder order);
-  std::vector<LevelBlocks<Stored>> blocksFor(int lanes) const;
-  void cycleRenumbered(const Block<Scalar>& block, std::vector<LevelBlocks<Stored>>& blocks) const;
-  void cycle(std::size_t level, std::vector<LevelBlocks<Stored>>& blocks, int columns,
-             const RowWork& first, const RowWork& last) const;
-  void solveCoarse(const LevelBlocks<Stored>& blocks, int columns) const;
-
-  std::vector<Level> levels_;
-  Renumbering numbering_;  ///< Of the finest level. The others have long rows, and gain little.
-  CoarseSolve<Scalar> coarse_;
-  double coarseEntries_ = 0;
-  double finestEntries_ = 0;
-  double entriesToDropRows_ = kEntriesOfLargeCopy;
-  mutable bool servesOneColumn_ = false;
-  mutable PageBuffer buffer_;
+  int cycles_ = 1;
+  bool smoothsTwice_ = false;
+  const Smoother<Scalar>* before_ = nullptr;
+  const Smoother<Scalar>* after_ = nullptr;
+  PassMatrix<Scalar> matrix_;  ///< Empty if no residual needs it.
+  PassMatrix<Scalar> prolongation_;
+  PassMatrix<Scalar> restriction_;
+  SharedHalo matrixHalo_;  ///< Null without `matrix_`.
+  SharedHalo coarseHalo_;
+  SharedHalo fineHalo_;  ///< Null if the restriction is the prolongation's transpose.
+  bool mayRenumber_ = false;
+  Renumbering numbering_;
+  Scratch<Scalar, 2> coarseBlocks_;
 };
 
 }  // namespace bgcrodr::detail

@@ -68,10 +68,10 @@ void OneColumn<T>::prepare(const kernels::RowSource<T>& source, bool isSquare) {
 // Strips store no indices, and are quick as they are. A value outside the range of float raises a
 // flag when it is rounded.
 template <class T>
-bool OneColumn<T>::prepareRounded(const kernels::RowSource<T>& source) {
+bool OneColumn<T>::prepareRounded(const kernels::RowSource<T>& source, bool isSquare) {
   if (std::exchange(hasTriedRounding_, true)) return hasRounded_;
   hasRounded_ = false;
-  if (!isCurrent_) plan(source, true);
+  if (!isCurrent_) plan(source, isSquare);
   if (layout_ != Layout::Nodes && layout_ != Layout::Slices) return false;
   const OwnModes modes;
   std::feclearexcept(FE_OVERFLOW | FE_UNDERFLOW);
@@ -109,6 +109,12 @@ void OneColumn<T>::solve(const kernels::Pass<T>& pass, bool isRounded) const {
                         slices_.count());
   };
   isRounded ? solveWith(rounded_.data()) : solveWith(exact().data());
+}
+
+template <class T>
+double OneColumn<T>::bytes() const {
+  return bytesOf(strips_.diagonals, strips_.values, nodes_.columns, nodes_.values, slices_.rows,
+                 slices_.stored, slices_.offsets, slices_.values, rounded_);
 }
 
 template class OneColumn<float>;

@@ -9,10 +9,6 @@
 
 namespace bgcrodr::detail {
 
-/// A copy of so many entries gives up its rows once it has a layout for one column. A smaller one
-/// keeps them, since they take a few megabytes, and new pages for each matrix take time.
-inline constexpr double kEntriesOfLargeCopy = 2e6;
-
 /// The layout in which a matrix serves one real column: strips for a grid, else node blocks if it
 /// has any, else slices. It is made when it is first needed, and new values in an old pattern take
 /// one pass. The last two can also hold the values rounded to float.
@@ -28,8 +24,8 @@ class OneColumn {
   void valuesChanged() { isCurrent_ = hasTriedRounding_ = false; }
   /// Strips are for a matrix that `isSquare`. The source is not read if the layout is up to date.
   void prepare(const kernels::RowSource<T>& source, bool isSquare);
-  /// The same for rounded values, of a square matrix. Returns false if it cannot have any.
-  bool prepareRounded(const kernels::RowSource<T>& source);
+  /// The same for rounded values. Returns false if it cannot have any.
+  bool prepareRounded(const kernels::RowSource<T>& source, bool isSquare);
   /// For one who writes the layout, in place of `prepare`.
   kernels::Nodes<T>& editNodes() {
     patternChanged();
@@ -40,6 +36,8 @@ class OneColumn {
 
   /// Rows if none is ready, or none suits. The caller's own rows must then serve.
   Layout layout() const { return isCurrent_ ? layout_ : Layout::Rows; }
+  bool hasRounded() const { return hasTriedRounding_ && hasRounded_; }
+  double bytes() const;
   bool isPlanned() const { return isPlanned_; }
   /// Whether it has had strips for this pattern.
   bool isForGrid() const { return isPlanned_ && layout_ == Layout::Strips; }

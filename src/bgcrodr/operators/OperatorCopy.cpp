@@ -1,74 +1,128 @@
 #include "bgcrodr/operators/OperatorCopy.hpp"
 
+#include <atomic>
+#include <stdexcept>
 #include <utility>
 
-#include "bgcrodr/operators/Chain.hpp"
-#include "bgcrodr/operators/Ilu.hpp"
 #include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/Tree.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {
+
+std::uint64_t newEdition() {
+  static std::atomic<std::uint64_t> last{0};
+  return ++last;
+}
 
 template <class Scalar>
 class OperatorCopy<Scalar>::State {
  public:
   // Rounding is to blame only if the same hierarchy passes in full precision. It is then not tried
   // again. After a copy has failed in both, full precision tells first whether the fault is gone.
-  BlockKernels<Scalar> offer(const Communicator& comm, const Describe& describe,
-                             const Trial<Scalar>& trial) {
-    const bool mayRound = trial.roundedTolerance && std::is_same_v<Real<Scalar>, double>;
+  BlockKernels<Scalar> offer(const Communicator& comm, const Recipe<Scalar>& recipe, Plan plan) {
+    Plan full = plan;
+    full.cycles = CyclePrecision::Full;
+    const bool mayRound = plan.cycles != full.cycles && std::is_same_v<Real<Scalar>, double>;
     if (!mayRound || fault_ == Fault::Copy) {
-      BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, false);
+      BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, full);
       if (!mayRound || kernels.op == nullptr) return kernels;
       fault_ = Fault::None;
     }
     if (fault_ == Fault::None) {
-      BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, true);
-      kernels.details = "; stored in float";
+      BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, plan);
+      if (!survey_.hasHierarchy) return kernels;
+      kernels.details += "; stored in float";
       if (kernels.op != nullptr) return kernels;
     }
-    BlockKernels<Scalar> kernels = renewAndProve(comm, describe, trial, false);
+    BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, full);
     fault_ = kernels.op != nullptr ? Fault::Rounding : Fault::Copy;
-    if (kernels.op != nullptr)
-      kernels.details = "; in full precision, because rounding changed its result too much";
+    if (kernels.op != nullptr && survey_.hasHierarchy)
+      kernels.details += "; in full precision, because rounding changed its result too much";
     return kernels;
   }
-
-  Chain<Scalar> chain;
 
  private:
   enum class Verdict { Open, Proven, Refuted };
   enum class Fault { None, Rounding, Copy };
 
-  BlockKernels<Scalar> renewAndProve(const Communicator& comm, const Describe& describe,
-                                     const Trial<Scalar>& trial, bool isRounded) {
+  // A face may have taken a new original for the old one at the same address. So a copy that was
+  // right before it was renewed is built afresh before it is given up.
+  BlockKernels<Scalar> renewOrRebuild(const Communicator& comm, const Recipe<Scalar>& recipe,
+                                      const Plan& plan) {
+    const bool wasProven = verdict_ == Verdict::Proven && survey_.plan.cycles == plan.cycles;
+    BlockKernels<Scalar> kernels = renewAndProve(comm, recipe, plan);
+    if (!wasProven || verdict_ != Verdict::Refuted) return kernels;
+    tree_.reset();
+    return renewAndProve(comm, recipe, plan);
+  }
+
+  BlockKernels<Scalar> renewAndProve(const Communicator& comm, const Recipe<Scalar>& recipe,
+                                     const Plan& plan) {
     const OwnModes modes;
-    chain.setRounded(isRounded);
     const Verdict last = std::exchange(verdict_, Verdict::Open);
-    Change change = Change::All;
-    const std::string obstacle = comm.firstError([&] { change = chain.renew(describe); });
-    if (!obstacle.empty()) return {nullptr, obstacle};
+    BlockOperator<Scalar>* op = nullptr;
+    const std::string obstacle = comm.firstError([&] { op = &renew(recipe, plan); });
+    if (!obstacle.empty()) {
+      tree_.reset();
+      return {nullptr, obstacle};
+    }
+    const Findings<Scalar> findings = std::exchange(survey_.findings, {});
+    const bool isRounded = survey_.hasHierarchy && plan.cycles != CyclePrecision::Full;
+    const bool isInFloat = isRounded && plan.cycles == CyclePrecision::Float;
+    const Change change = changeToProve(findings, isInFloat, op->rows());
     if (change != Change::Nothing || last == Verdict::Open) edition_ = newEdition();
     const bool stands =
         last != Verdict::Open &&
         (change == Change::Nothing || (change == Change::Values && last == Verdict::Proven));
-    verdict_ = last;
-    if (!comm.all(stands)) {
-      verdict_ = Verdict::Open;  // In case the original throws.
-      verdict_ = agrees(comm, chain.whole(), trial, isRounded) ? Verdict::Proven : Verdict::Refuted;
+    const auto prove = [&] {
+      Trial<Scalar> trial = findings.trial;
+      trial.original = recipe.original;
       provedEdition_ = edition_;
-    }
-    if (verdict_ == Verdict::Proven) {
-      BlockKernels<Scalar> kernels{&chain.whole(), {}, edition_, chain.hasHierarchy(), isRounded};
-      kernels.isUnproved = isRounded && edition_ != provedEdition_;
-      return kernels;
-    }
-    return {nullptr, kCopyDiffers};
+      return agrees(comm, *op, trial, isRounded) ? Verdict::Proven : Verdict::Refuted;
+    };
+    verdict_ = comm.all(stands) ? last : prove();
+    if (verdict_ == Verdict::Refuted) return {nullptr, kCopyDiffers};
+    return {op,
+            {},
+            edition_,
+            findings.isApproximate,
+            isInFloat,
+            findings.varies,
+            findings.details,
+            findings.setUpEntries,
+            isInFloat && edition_ != provedEdition_};
   }
 
+  // Throws on the ranks that have met an obstacle.
+  BlockOperator<Scalar>& renew(const Recipe<Scalar>& recipe, Plan plan) {
+    survey_ = {plan};
+    if (!tree_) tree_.emplace(survey_);
+    recipe.describe(*tree_);
+    if (!survey_.findings.obstacle.empty()) throw std::domain_error(survey_.findings.obstacle);
+    BlockOperator<Scalar>* op = tree_->link();
+    if (op == nullptr || op->rows() != recipe.rows || op->domainRows() != recipe.domainRows)
+      throw std::domain_error("its parts have other rows than it has");
+    plan.roundsEntries = plan.roundsEntries && op->canRound();
+    plan.dropsRows = survey_.largestMatrix >= kEntriesOfLargeCopy;
+    op->prepare(plan);
+    return *op;
+  }
+
+  // A hierarchy in float that the face trusts counts as new values of the last one.
+  Change changeToProve(const Findings<Scalar>& findings, bool isInFloat, int rows) {
+    const std::uint64_t outline = isInFloat ? hash(survey_.outline, rows) : 0;
+    const bool isLikeLast = std::exchange(outline_, outline) == outline && isInFloat;
+    if (survey_.change == Change::Nothing || !findings.isTrialDue) return survey_.change;
+    return findings.isTrialDue(isLikeLast) ? Change::All : Change::Values;
+  }
+
+  TreeSurvey<Scalar> survey_;  // Of the last description.
+  std::optional<Tree<Scalar>> tree_;
   Verdict verdict_ = Verdict::Open;
   std::uint64_t edition_ = 0;
   std::uint64_t provedEdition_ = 0;
+  std::uint64_t outline_ = 0;  // Of the last copy, if that was in float.
   Fault fault_ = Fault::None;
 };
 
@@ -76,41 +130,16 @@ template <class Scalar>
 OperatorCopy<Scalar>::OperatorCopy() : state_(new State, [](State* state) { delete state; }) {}
 
 template <class Scalar>
-void OperatorCopy<Scalar>::spread(const Communicator& comm, int rows,
-                                  const std::vector<Owner>& columns) {
-  state_->chain.spread(comm, rows, columns);
+BlockKernels<Scalar> OperatorCopy<Scalar>::offer(const Communicator& comm,
+                                                 const Recipe<Scalar>& recipe, const Plan& plan) {
+  const std::string obstacle = comm.firstError([&] {
+    if (!recipe.describe) throw std::domain_error(recipe.whyNot);
+  });
+  if (!obstacle.empty()) return {nullptr, obstacle};
+  return state_->offer(comm, recipe, plan);
 }
 
-template <class Scalar>
-BlockKernels<Scalar> OperatorCopy<Scalar>::offer(const Communicator& comm, const Describe& describe,
-                                                 const Trial<Scalar>& trial) {
-  return state_->offer(comm, describe, trial);
-}
-
-template <class Scalar>
-OwnIlu<Scalar>::OwnIlu(int level)
-    : ilu_(new Ilu<Scalar>(level), [](Ilu<Scalar>* ilu) { delete ilu; }), level_(level) {}
-
-template <class Scalar>
-void OwnIlu<Scalar>::factor(const Communicator& comm, const SparseView<Scalar>& a,
-                            const std::vector<int>& places, const RowNumbering& globalRow) {
-  if (!ilu_) *this = OwnIlu(level_);  // It has been moved from.
-  ilu_->factor(comm, a, places, globalRow);
-}
-
-template <class Scalar>
-void OwnIlu<Scalar>::solve(View<Scalar> x) const {
-  ilu_->solve(x);
-}
-
-template <class Scalar>
-BlockKernels<Scalar> OwnIlu<Scalar>::currentKernels() const {
-  return ilu_->currentKernels();
-}
-
-#define BGCRODR_INSTANTIATE(S)    \
-  template class OperatorCopy<S>; \
-  template class OwnIlu<S>;
+#define BGCRODR_INSTANTIATE(S) template class OperatorCopy<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <stdexcept>
 
 #include "bgcrodr/support/Threads.hpp"
 
@@ -49,6 +50,8 @@ void makeRoom(kernels::SparseRows<Scalar>& t, int rows, std::int64_t entries) {
   t.indices.resize(entries);
   t.values.resize(entries);
   t.adjacent.assign(t.side != 0 ? rows : 0, Scalar(0));
+  t.order.clear();
+  t.repeats.clear();
 }
 
 // Appends through plain pointers, to rows that have room for all entries.
@@ -107,8 +110,8 @@ void doPanel(RowSpan rows, const RowWork& before, Work work, const RowWork& afte
 template <class Scalar>
 kernels::SparseRows<Scalar>& PassMatrix<Scalar>::editRows(int rows, bool hasOldPattern) {
   rowCount_ = columns_ = rows;
-  hasRows_ = true;
-  droppedEntries_ = 0;
+  hasRows_ = isSquare_ = true;
+  entriesOfSource_ = -1;
   hasOldPattern ? oneColumn_.valuesChanged() : oneColumn_.patternChanged();
   wavefront_ = {};
   return rows_;
@@ -122,37 +125,11 @@ kernels::Nodes<Real<Scalar>>& PassMatrix<Scalar>::editNodes(int rows) {
 }
 
 template <class Scalar>
-const kernels::SparseRows<Scalar>& PassMatrix<Scalar>::stored() const {
-  if (!hasRows_) readRowsBack();
-  return rows_;
-}
-
-template <class Scalar>
-void PassMatrix<Scalar>::readRowsBack() const {
-  if (layout() == OneColumn<T>::Layout::Nodes) rows_.side = oneColumn_.nodes().side;
-  makeRoom(rows_, rows(), static_cast<std::int64_t>(entries()));
-  copyBack(oneColumn_, rows_);
-  hasRows_ = wereRowsReadBack_ = true;
-}
-
-template <class Scalar>
-void PassMatrix<Scalar>::dropRows() const {
-  if (!hasRows_ || wereRowsReadBack_ || layout() == OneColumn<T>::Layout::Rows) return;
-  if (rows_.side != 0 && usesStrips(1) && partsFor(entries()) > 1) return;  // For the wavefront.
-  droppedEntries_ = entries();
-  hasRows_ = false;
-  release(rows_.starts);
-  release(rows_.indices);
-  release(rows_.values);
-  release(rows_.adjacent);
-  release(rows_.order);
-}
-
-template <class Scalar>
-double PassMatrix<Scalar>::entries() const {
-  if (hasRows_) return static_cast<double>(rows_.values.size() + rows_.adjacent.size());
-  return droppedEntries_ > 0 ? droppedEntries_
-                             : static_cast<double>(oneColumn_.nodes().values.size());
+Scalar* PassMatrix<Scalar>::shareValues() {
+  keepRows();
+  isShared_ = true;
+  oneColumn_.valuesChanged();
+  return rows_.values.data();
 }
 
 template <class Scalar>
@@ -163,10 +140,128 @@ void PassMatrix<Scalar>::begin(int rows, int columns, std::int64_t entries, int 
   makeRoom(rows_, rows, entries);
 }
 
+// Reading rows back takes as long as many copies, so a matrix that has met a block keeps them.
 template <class Scalar>
-void PassMatrix<Scalar>::expectOneColumn([[maybe_unused]] bool isSquare) const {
+void PassMatrix<Scalar>::prepare(const Plan& plan) {
   if constexpr (!kIsComplex<Scalar>) {
-    oneColumn_.prepare(kernels::rowSource(rows_, columns_), isSquare);
+    const kernels::RowSource<T> source = kernels::rowSource(rows_, columns_);
+    const bool rounds = plan.roundsEntries && std::is_same_v<Scalar, double>;
+    if (plan.favoursOneColumn && !isShared_ &&
+        !(rounds && oneColumn_.prepareRounded(source, isSquare_)))
+      oneColumn_.prepare(source, isSquare_);
+  }
+  if (plan.columns > 1) keepRows();
+  if (plan.columns > 1 || !takesWhole({1, plan.roundsEntries})) planWavefront();
+  if (plan.dropsRows && hasRows_ && !keepsRows_ && layout() != OneColumn<T>::Layout::Rows)
+    dropRows();
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::keepRows() {
+  keepsRows_ = true;
+  if (!hasRows_) readRowsBack();
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::planWavefront() {
+  const int threads = partsFor(entries());
+  if (rows_.side == 0 || threads == 1 || wavefront_.threads() == threads) return;
+  keepRows();
+  std::vector<char> isLinked(rows());
+  for (int i = 0; i < rows(); ++i) isLinked[i] = static_cast<char>(rows_.adjacent[i] != Scalar(0));
+  wavefront_ =
+      Wavefront(rows_.starts, {rows_.indices.begin(), rows_.indices.end()}, isLinked,
+                rows_.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::readRowsBack() {
+  entriesOfSource_ = entries();
+  if (layout() == OneColumn<T>::Layout::Nodes) rows_.side = oneColumn_.nodes().side;
+  makeRoom(rows_, rows(), static_cast<std::int64_t>(entries()));
+  copyBack(oneColumn_, rows_);
+  hasRows_ = true;
+}
+
+template <class Scalar>
+void PassMatrix<Scalar>::dropRows() {
+  entriesOfSource_ = entries();
+  hasRows_ = false;
+  release(rows_.starts);
+  release(rows_.indices);
+  release(rows_.values);
+  release(rows_.adjacent);
+  release(rows_.order);
+}
+
+template <class Scalar>
+bool PassMatrix<Scalar>::findRepeats() {
+  if (!stored().repeats.empty()) return false;
+  const auto row = [&](int i) { return rows_.indices.begin() + rows_.starts[i]; };
+  rows_.repeats.assign(rows(), 0);
+  for (int i = 1; i < rows(); ++i) {
+    const bool alike =
+        row(i) - row(i - 1) == row(i + 1) - row(i) && row(i) < row(i + 1) && *row(i) == *row(i - 1);
+    rows_.repeats[i] = static_cast<char>(alike && std::equal(row(i - 1), row(i), row(i)));
+  }
+  return true;
+}
+
+template <class Scalar>
+const kernels::SparseRows<Scalar>& PassMatrix<Scalar>::stored() const {
+  if (!hasRows_) throw std::logic_error("Block GCRODR: a matrix was not prepared for this width");
+  return rows_;
+}
+
+template <class Scalar>
+double PassMatrix<Scalar>::entries() const {
+  if (entriesOfSource_ >= 0) return entriesOfSource_;
+  return static_cast<double>(hasRows_ ? rows_.values.size() + rows_.adjacent.size()
+                                      : oneColumn_.nodes().values.size());
+}
+
+template <class Scalar>
+double PassMatrix<Scalar>::bytes() const {
+  return oneColumn_.bytes() +
+         bytesOf(rows_.starts, rows_.indices, rows_.values, rows_.adjacent, rows_.order);
+}
+
+// Where single columns are all that reads the matrix, this saves a pass and the rows' memory.
+template <class Scalar>
+bool PassMatrix<Scalar>::assignToLayoutAlone([[maybe_unused]] const SparseView<Scalar>& a) {
+  if constexpr (!kIsComplex<Scalar>) {
+    if (keepsRows_ || !oneColumn_.isPlanned()) return false;
+    oneColumn_.valuesChanged();
+    oneColumn_.prepare({a.rows, a.starts, a.columns, a.values, columns_}, isSquare_);
+    if (layout() == OneColumn<T>::Layout::Rows) return false;
+    dropRows();
+  }
+  return !kIsComplex<Scalar>;
+}
+
+template <class Scalar>
+template <class From>
+void PassMatrix<Scalar>::assignInOrder(const SparseView<From>& a, const Halo& halo,
+                                       bool hasOldPattern) {
+  if constexpr (std::is_same_v<From, Scalar>) {
+    if (hasOldPattern && a.rows > 0 && halo.keepsColumns() && assignToLayoutAlone(a)) return;
+  }
+  if (hasOldPattern && hasRows_ && entriesOfSource_ < 0) {
+    oneColumn_.valuesChanged();
+  } else {
+    begin(a.rows, halo.totalRows(), a.entries(), 0, hasOldPattern);
+    isSquare_ = a.rows == halo.localRows();
+    if (a.rows > 0) std::copy_n(a.starts, a.rows + 1, rows_.starts.begin());
+    std::transform(a.columns, a.columns + a.entries(), rows_.indices.begin(),
+                   [positions = halo.positions().data()](int j) { return positions[j]; });
+    if (!halo.keepsColumns() && std::count(rows_.indices.begin(), rows_.indices.end(), -1) > 0)
+      throw std::domain_error("it has an entry in a column outside its domain");
+  }
+  if constexpr (std::is_same_v<From, Scalar>) {
+    std::copy_n(a.values, a.entries(), rows_.values.begin());
+  } else {
+    std::transform(a.values, a.values + a.entries(), rows_.values.begin(),
+                   [](From value) { return Scalar(value); });
   }
 }
 
@@ -175,6 +270,7 @@ template <class From>
 void PassMatrix<Scalar>::assign(const SparseView<From>& a, const Halo& halo,
                                 const RowScale<From>& scale, bool hasOldPattern, RowOrder order) {
   begin(a.rows, halo.totalRows(), a.entries(), 0, hasOldPattern);
+  isSquare_ = a.rows == halo.localRows();
   orderByLength(a.starts, a.rows, order, rows_.order);
   Writer<Scalar> writer(rows_);
   for (int stored = 0; stored < a.rows; ++stored) {
@@ -200,6 +296,7 @@ void PassMatrix<Scalar>::assignTranspose(const SparseView<From>& a, const Halo& 
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
   begin(rows, a.rows, next.back(), 0);
+  isSquare_ = false;
   orderByLength(next.data(), rows, {}, rows_.order);
   for (int stored = 0; stored < rows; ++stored) {
     const int j = rows_.order[stored];
@@ -245,15 +342,6 @@ void PassMatrix<Scalar>::split(const SparseView<From>& a, const Halo& halo,
 }
 
 template <class Scalar>
-void PassMatrix<Scalar>::onAllPanels(const RowWork& work) const {
-  if (!work) return;
-  inParts(partsFor(entries()), rows(), kPassRows, [&](int /*part*/, int start, int end) {
-    for (int first = start; first < end; first += kPassRows)
-      work({first, std::min(first + kPassRows, end)});
-  });
-}
-
-template <class Scalar>
 void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, int lanes) const {
   if constexpr (!kIsComplex<Scalar>) {
     if (usesStrips(lanes)) return kernels::passRows(oneColumn_.strips(), pass, panel);
@@ -262,56 +350,39 @@ void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, RowSpan panel, 
 }
 
 template <class Scalar>
-void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
-                              const RowWork& after) const {
+void PassMatrix<Scalar>::pass(const kernels::Pass<Scalar>& pass, PassMode mode,
+                              const RowWork& before, const RowWork& after) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (lanes == 1 && pass.x != nullptr && oneColumn_.takesWhole()) {
+    if (pass.x != nullptr && takesWhole(mode)) {
       onAllPanels(before);
-      oneColumn_.pass(pass);
+      oneColumn_.pass(pass, isRounded(mode));
       return onAllPanels(after);
     }
   }
-  if (pass.x != nullptr && !usesStrips(lanes)) stored();  // Before any thread asks for them.
   onAllPanels([&](RowSpan panel) {
     doPanel(
-        panel, before, [&] { this->pass(pass, panel, lanes); }, after);
+        panel, before, [&] { this->pass(pass, panel, mode.lanes); }, after);
   });
-}
-
-template <class Scalar>
-bool PassMatrix<Scalar>::usesWavefront() const {
-  const int threads = partsFor(entries());
-  if (threads == 1) return false;
-  if (wavefront_.threads() != threads) {
-    const kernels::SparseRows<Scalar>& t = stored();
-    std::vector<char> isLinked(rows());
-    for (int i = 0; i < rows(); ++i) isLinked[i] = static_cast<char>(t.adjacent[i] != Scalar(0));
-    wavefront_ =
-        Wavefront(t.starts, {t.indices.begin(), t.indices.end()}, isLinked,
-                  t.side < 0 ? kernels::Sweep::Forward : kernels::Sweep::Backward, threads);
-  }
-  return wavefront_.pays();
 }
 
 // One thread on node blocks or slices beats a few on rows.
 template <class Scalar>
-void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, const RowWork& before,
-                               const RowWork& after) const {
+void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, PassMode mode,
+                               const RowWork& before, const RowWork& after) const {
   if constexpr (!kIsComplex<Scalar>) {
-    if (lanes == 1 && oneColumn_.takesWhole()) {
+    if (takesWhole(mode)) {
       onAllPanels(before);
-      oneColumn_.solve(pass);
+      oneColumn_.solve(pass, isRounded(mode));
       return onAllPanels(after);
     }
   }
   const bool isInOrder = !usesWavefront();
-  const bool isOnStrips = isInOrder && usesStrips(lanes);
-  if (!isOnStrips) stored();
+  const bool isOnStrips = isInOrder && usesStrips(mode.lanes);
   const auto solveRows = [&](RowSpan panel) {
     if constexpr (!kIsComplex<Scalar>) {
       if (isOnStrips) return kernels::solveRows(oneColumn_.strips(), pass, panel);
     }
-    kernels::solveRows(rows_, pass, panel, lanes);
+    kernels::solveRows(stored(), pass, panel, mode.lanes);
   };
   const auto solvePanel = [&](RowSpan panel) {
     doPanel(
@@ -325,25 +396,12 @@ void PassMatrix<Scalar>::solve(const kernels::Pass<Scalar>& pass, int lanes, con
   }
 }
 
-template <class Scalar>
-void PassMatrix<Scalar>::solveRounded(const kernels::Pass<Scalar>& pass, const RowWork& before,
-                                      const RowWork& after) const {
-  if constexpr (std::is_same_v<Scalar, double>) {
-    if (oneColumn_.prepareRounded(kernels::rowSource(rows_, columns_))) {
-      onAllPanels(before);
-      oneColumn_.solve(pass, true);
-      return onAllPanels(after);
-    }
-  }
-  expectOneColumn(true);
-  solve(pass, 1, before, after);
-}
-
 #define BGCRODR_INSTANTIATE(S) template class PassMatrix<S>;
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 #define BGCRODR_INSTANTIATE_COPIES(From, S)                                                        \
   template void PassMatrix<S>::assign(const SparseView<From>&, const Halo&, const RowScale<From>&, \
                                       bool, RowOrder);                                             \
+  template void PassMatrix<S>::assignInOrder(const SparseView<From>&, const Halo&, bool);          \
   template void PassMatrix<S>::assignTranspose(const SparseView<From>&, const Halo&, RowOrder);    \
   template void PassMatrix<S>::split(const SparseView<From>&, const Halo&, const RowScale<From>&,  \
                                      PassMatrix&, PassMatrix&, bool, RowOrder);

@@ -1,49 +1,37 @@
 #pragma once
 
-#include <algorithm>
-#include <memory>
-#include <utility>
-#include <vector>
-
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 
 namespace bgcrodr::detail {
 
-/// Several block operators in turn, as one. They belong to someone else.
+/// Its parts in turn, with the first one applied first. Without any it is the identity.
 template <class Scalar>
-class Product final : public BlockOperator<Scalar> {
+class Product : public BlockOperator<Scalar> {
+  using Base = BlockOperator<Scalar>;
+
  public:
-  using Chain = typename BlockPipeline<Scalar>::Chain;
-
-  /// The first is applied first.
-  void assign(Chain factors) {
-    factors_ = std::move(factors);
-    Chain rounded = factors_;
-    for (const BlockOperator<Scalar>*& factor : rounded) {
-      if (factor->roundedForOneColumn() != nullptr) factor = factor->roundedForOneColumn();
-    }
-    rounded_ = rounded != factors_ ? std::make_unique<Product>() : nullptr;
-    if (rounded_) rounded_->factors_ = std::move(rounded);
+  /// For the identity.
+  void setRows(int rows) { rows_ = rows; }
+  void hold(typename Base::Parts parts) override {
+    for (std::size_t i = 1; i < parts.size(); ++i)
+      Base::requireShape(*parts[i], parts[i]->rows(), parts[i - 1]->rows());
+    Base::hold(std::move(parts));
   }
 
-  int rows() const override { return factors_.front()->rows(); }
-  int bufferRows() const override {
-    int most = 0;
-    for (const BlockOperator<Scalar>* factor : factors_)
-      most = std::max(most, factor->bufferRows());
-    return most;
+  void apply(Block<Scalar>& block) const override {
+    if (!this->parts().empty()) return applyInTurn(this->parts(), block);
+    block.readAll(rows_);
+    block.writeTarget({0, rows_}, block.data);
   }
-  double entries() const override {
-    double sum = 0;
-    for (const BlockOperator<Scalar>* factor : factors_) sum += factor->entries();
-    return sum;
+
+  int rows() const override { return this->parts().empty() ? rows_ : this->parts().back()->rows(); }
+  int domainRows() const override {
+    return this->parts().empty() ? rows_ : this->parts().front()->domainRows();
   }
-  void apply(Block<Scalar>& block) const override { BlockPipeline<Scalar>::run(factors_, block); }
-  const BlockOperator<Scalar>* roundedForOneColumn() const override { return rounded_.get(); }
+  bool canRound() const override { return this->canRoundParts(); }
 
  private:
-  Chain factors_;
-  std::unique_ptr<Product> rounded_;
+  int rows_ = 0;
 };
 
 }  // namespace bgcrodr::detail

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "bgcrodr/dense/Matrix.hpp"
-#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/support/Hash.hpp"
 
 namespace bgcrodr::detail {
@@ -41,17 +41,20 @@ double largestEntry(const Matrix<Scalar>& column) {
 template <class Scalar>
 bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy, const Trial<Scalar>& trial,
             bool isRounded) {
-  const double tolerance = isRounded ? trial.roundedTolerance.value_or(0) : trial.tolerance;
-  Matrix<Scalar> ours = randomColumn<Scalar>(comm, copy.rows(), isRounded ? 1 : 0);
+  const double tolerance = isRounded ? trial.roundedTolerance : trial.tolerance;
+  Matrix<Scalar> ours =
+      randomColumn<Scalar>(comm, std::max(copy.rows(), copy.domainRows()), isRounded ? 1 : 0);
   if (trial.matrix && !isRounded) trial.matrix(ours.view());
   Matrix<Scalar> theirs = ours;
   trial.original(theirs.view());
+  theirs = theirs.rowRange(0, copy.rows());
   const double scale = largestEntry(trial.matrix ? ours : theirs);
   const double result = largestEntry(theirs);
   Matrix<Scalar> left = isRounded ? theirs : Matrix<Scalar>();
   if (isRounded) trial.matrix(left.view());
   for (int i = 0; i < left.rows(); ++i) left(i, 0) -= ours(i, 0);
-  BlockPipeline<Scalar>(false).apply({&copy}, ours.view(), ours.view());
+  BlockPipeline<Scalar>().apply({&copy}, ours.view(), ours.view());
+  ours = ours.rowRange(0, copy.rows());
   for (int i = 0; i < ours.rows(); ++i) ours(i, 0) -= theirs(i, 0);
   if (trial.matrix) trial.matrix(ours.view());
   const std::vector<double> largest =

@@ -1,11 +1,12 @@
 #pragma once
 
-#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/operators/BlockOperator.hpp"
+#include "bgcrodr/operators/Description.hpp"
 
 namespace bgcrodr::detail {
 
-/// Whether a copy gives the original's result on a random vector. One that `isRounded` computes in
-/// float. Collective.
+/// Whether a prepared copy gives the original's result on a random vector. One that `isRounded` is
+/// a hierarchy that is stored in float. Collective.
 template <class Scalar>
 bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy, const Trial<Scalar>& trial,
             bool isRounded);

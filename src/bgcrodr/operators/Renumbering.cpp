@@ -1,7 +1,6 @@
 #include "bgcrodr/operators/Renumbering.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 
 #include "bgcrodr/kernels/CountingSort.hpp"
@@ -56,19 +55,6 @@ struct Levels {
   int count = 0;
 };
 
-// to(i) = from(rows[i])
-template <class T>
-void gatherRows(const std::vector<int>& rows, const T* from, T* to, int pitch) {
-  kernels::withLanes(pitch, [&](auto width) {
-    const T* source = from;  // Locals, which no store can change.
-    T* next = to;
-    for (const std::ptrdiff_t row : rows) {
-      std::memcpy(next, source + row * width(), width() * sizeof(T));
-      next += width();
-    }
-  });
-}
-
 }  // namespace
 
 // Within a level, rows of one length lie together, so that slices need little padding.
@@ -86,28 +72,14 @@ void Renumbering::plan(const SparseView<T>& a, const Halo& halo) {
   for (int i = 0; i < a.rows; ++i) places_[order_[i]] = i;
 }
 
-const Halo* Renumbering::renumbered(const Halo& halo, Halo& ours) const {
-  if (isEmpty()) return &halo;
-  ours = halo;
-  ours.renumber(places_);
-  return &ours;
+SharedHalo Renumbering::renumbered(const SharedHalo& halo) const {
+  if (isEmpty()) return halo;
+  const auto ours = std::make_shared<Halo>(*halo);
+  ours->renumber(places_);
+  return ours;
 }
 
-template <class T>
-void Renumbering::toNewOrder(const T* from, T* to, int pitch) const {
-  gatherRows(order_, from, to, pitch);
-}
-
-template <class T>
-void Renumbering::toOldOrder(const T* from, T* to, int pitch) const {
-  gatherRows(places_, from, to, pitch);
-}
-
-#define BGCRODR_INSTANTIATE(T)                                        \
-  template void Renumbering::plan(const SparseView<T>&, const Halo&); \
-  template void Renumbering::toNewOrder(const T*, T*, int) const;     \
-  template void Renumbering::toOldOrder(const T*, T*, int) const;
-BGCRODR_INSTANTIATE(float)
-BGCRODR_INSTANTIATE(double)
+template void Renumbering::plan(const SparseView<float>&, const Halo&);
+template void Renumbering::plan(const SparseView<double>&, const Halo&);
 
 }  // namespace bgcrodr::detail

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
-#include "bgcrodr/operators/Description.hpp"
 #include "bgcrodr/operators/PassMatrix.hpp"
+#include "bgcrodr/operators/RowMoves.hpp"
 
 namespace bgcrodr::detail {
 
@@ -22,28 +21,22 @@ class Renumbering {
 
   /// The old number of each row.
   RowOrder order() const { return {isEmpty() ? nullptr : order_.data()}; }
-  /// Points the level to halos of ours, which give its columns their new numbers.
-  template <class Scalar>
-  void renumberColumns(LevelSource<Scalar>& level) {
-    if (level.before) level.before->halo = renumbered(*level.before->halo, halos_[0]);
-    if (level.after) level.after->halo = renumbered(*level.after->halo, halos_[1]);
-    if (level.restriction)
-      level.restriction->halo = renumbered(*level.restriction->halo, halos_[2]);
-    if (level.matrix) level.matrix->halo = renumbered(*level.matrix->halo, halos_[3]);
-  }
+  /// A halo that gives the columns their new numbers.
+  SharedHalo renumbered(const SharedHalo& halo) const;
 
   /// Between two blocks whose rows have `pitch` numbers.
   template <class T>
-  void toNewOrder(const T* from, T* to, int pitch) const;
+  void toNewOrder(const T* from, T* to, int pitch) const {
+    gatherRows(order_, from, to, pitch);
+  }
   template <class T>
-  void toOldOrder(const T* from, T* to, int pitch) const;
+  void toOldOrder(const T* from, T* to, int pitch) const {
+    gatherRows(places_, from, to, pitch);
+  }
 
  private:
-  const Halo* renumbered(const Halo& halo, Halo& ours) const;
-
   std::vector<int> order_;
   std::vector<int> places_;  ///< The new number of each row.
-  std::array<Halo, 4> halos_;
 };
 
 }  // namespace bgcrodr::detail

@@ -47,7 +47,7 @@ std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
 
 template <class Scalar>
 bool EarlierSolutions<Scalar>::renewImages() {
-  const BlockOperator<Scalar>* block = staging_.blockOperator(Factor::Matrix);
+  const BlockOperator<Scalar>* block = staging_.matrixForWidth(size());
   std::vector<const BlockOperator<Scalar>*> chain = {block};
   if (staging_.norm().weights) chain.push_back(&staging_.norm().weights->rows);
   if (block == nullptr ||

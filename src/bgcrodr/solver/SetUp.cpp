@@ -11,7 +11,8 @@ bool hasRoomToBeFlexible(const Task& task, double memory, const CostModel& costs
 // would do that with the user's own preconditioner, so then any copy that differs from it counts.
 template <class Scalar>
 bool needsPreconditionedVectors(const BlockKernels<Scalar>& right, const Options& options) {
-  return right.op != nullptr && (right.isRounded || (right.isApproximate && options.isWatched));
+  return right.op != nullptr &&
+         (right.isRounded || right.varies || (right.isApproximate && options.isWatched));
 }
 
 // A status test that watches the solve expects to find the preconditioner in the problem.
@@ -58,10 +59,12 @@ std::array<CopyRequest, kFactors.size()> copyRequests(const Task& task,
   std::array<CopyRequest, kFactors.size()> requests;
   for (const Factor factor : kFactors) {
     const auto i = static_cast<int>(factor);
-    requests[i] = {controller.copies.whyNoCopy(options, i),
-                   mayRound && factor == Factor::RightPreconditioner, memory,
-                   CopyPolicy::mayWait(options, controller.systems(), isOneColumn),
-                   factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors};
+    const bool computesInFloat = mayRound && factor == Factor::RightPreconditioner;
+    const Plan plan{task.width, task.width == 1 || task.size.rightHandSides == 1,
+                    factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors,
+                    computesInFloat ? CyclePrecision::Float : CyclePrecision::Full};
+    requests[i] = {plan, controller.copies.whyNoCopy(options, i), memory,
+                   CopyPolicy::mayWait(options, controller.systems(), isOneColumn)};
   }
   return requests;
 }

@@ -32,6 +32,7 @@ class Communicator {
 #endif
   static Communicator world();
 
+  CommHandle handle() const { return handle_; }
   int rank() const { return rank_; }
   int size() const { return size_; }
 
@@ -61,13 +62,15 @@ class Communicator {
   std::vector<int> allToAll(const std::vector<int>& values) const;
 
   /// The same ranks on a communicator of our own, where no receive of the application can match our
-  /// messages. It is made once, collectively, and ends with this one.
+  /// messages. It is made once, collectively, and lasts as long as this one or any copy of the
+  /// result.
   Communicator forMessages() const;
   /// Receives and sends rows of so many bytes, on a communicator from `forMessages`.
   void exchange(const std::vector<Message>& receives, void* inbox,
                 const std::vector<Message>& sends, const void* outbox, int rowBytes) const;
 
-  /// The ranks that share this rank's memory. It is made like `forMessages`.
+  /// The ranks that share this rank's memory. It is made once, collectively, and ends with this
+  /// one.
   Communicator node() const;
   double sumOnNode(double value) const { return node().sum(value); }
   std::vector<std::uint64_t> gatherOnNode(const std::vector<std::uint64_t>& values) const {
@@ -85,7 +88,7 @@ class Communicator {
   CommHandle handle_;
   int rank_ = 0;
   int size_ = 1;
-  std::shared_ptr<void> owner_;  ///< Frees a subset.
+  std::shared_ptr<void> owner_;  ///< Frees one that we have made.
 };
 
 }  // namespace bgcrodr::detail

@@ -14,6 +14,9 @@ std::uint64_t freshDigest(const void* data, std::size_t bytes);
 /// Of some hundred places, which is enough to notice that all has been computed anew.
 std::uint64_t sampledDigest(const void* data, std::size_t bytes);
 
+/// One of those three.
+using Digest = std::uint64_t (*)(const void* data, std::size_t bytes);
+
 /// While this lives, no array changes, so `digest` reads each only once.
 class DigestMemo {
  public:

@@ -53,6 +53,11 @@ void release(Vector& vector) {
   PageBuffer::release(vector.data(), vector.data() + vector.capacity());
 }
 
+template <class... Vectors>
+double bytesOf(const Vectors&... vectors) {
+  return (static_cast<double>(vectors.size() * sizeof(typename Vectors::value_type)) + ...);
+}
+
 inline constexpr std::align_val_t kCacheLine{64};
 struct AlignedDelete {
   void operator()(void* memory) const { ::operator delete(memory, kCacheLine); }

@@ -17,8 +17,10 @@ void freeOwned(MPI_Comm* comm) {
   delete comm;
 }
 
+using Owned = std::shared_ptr<MPI_Comm>;
+
 int freeAttribute(MPI_Comm /*whole*/, int /*key*/, void* attribute, void* /*state*/) {
-  freeOwned(static_cast<MPI_Comm*>(attribute));
+  delete static_cast<Owned*>(attribute);
   return MPI_SUCCESS;
 }
 
@@ -30,18 +32,18 @@ int newAttributeKey() {
 }
 
 // A new communicator costs as much as many reductions, and some programs make a solver for each
-// system. So one that derives from `whole` is an attribute of it, and ends with it.
+// system. So one that derives from `whole` is an attribute of it.
 template <class Make>
-Communicator derivedFrom(MPI_Comm whole, int key, Make make) {
-  MPI_Comm* derived = nullptr;
+Owned derivedFrom(MPI_Comm whole, int key, Make make) {
+  Owned* derived = nullptr;
   int isKept = 0;
   MPI_Comm_get_attr(whole, key, static_cast<void*>(&derived), &isKept);
   if (isKept == 0) {
-    derived = new MPI_Comm(MPI_COMM_NULL);
-    make(derived);
+    derived = new Owned(new MPI_Comm(MPI_COMM_NULL), freeOwned);
+    make(derived->get());
     MPI_Comm_set_attr(whole, key, derived);
   }
-  return Communicator(*derived);
+  return *derived;
 }
 
 }  // namespace
@@ -113,7 +115,11 @@ std::vector<int> Communicator::allToAll(const std::vector<int>& values) const {
 Communicator Communicator::forMessages() const {
   if (size_ == 1) return {};
   static const int kKey = newAttributeKey();
-  return derivedFrom(raw(), kKey, [&](MPI_Comm* own) { MPI_Comm_split(raw(), 0, rank_, own); });
+  const Owned owned =
+      derivedFrom(raw(), kKey, [&](MPI_Comm* own) { MPI_Comm_split(raw(), 0, rank_, own); });
+  Communicator messages(*owned);
+  messages.owner_ = owned;
+  return messages;
 }
 
 void Communicator::exchange(const std::vector<Message>& receives, void* inbox,
@@ -137,9 +143,9 @@ void Communicator::exchange(const std::vector<Message>& receives, void* inbox,
 Communicator Communicator::node() const {
   if (size_ == 1) return {};
   static const int kKey = newAttributeKey();
-  return derivedFrom(raw(), kKey, [&](MPI_Comm* node) {
+  return Communicator(*derivedFrom(raw(), kKey, [&](MPI_Comm* node) {
     MPI_Comm_split_type(raw(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, node);
-  });
+  }));
 }
 
 Communicator Communicator::subset(const std::vector<int>& ranks) const {
@@ -148,7 +154,7 @@ Communicator Communicator::subset(const std::vector<int>& ranks) const {
   MPI_Group group = MPI_GROUP_NULL;
   MPI_Comm_group(raw(), &everyone);
   MPI_Group_incl(everyone, static_cast<int>(ranks.size()), ranks.data(), &group);
-  const std::shared_ptr<MPI_Comm> owned(new MPI_Comm(MPI_COMM_NULL), freeOwned);
+  const Owned owned(new MPI_Comm(MPI_COMM_NULL), freeOwned);
   MPI_Comm_create_group(raw(), group, 0, owned.get());
   MPI_Group_free(&group);
   MPI_Group_free(&everyone);
