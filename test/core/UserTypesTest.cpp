@@ -1,32 +1,6 @@
 // We ask no more of the user's vectors and operators than stock Block GMRES does.
 #include "core/BareVectors.hpp"
 
-// With `isOnDevice`, the bare vectors stand in for a device's, and count each visit from the host.
-template <>
-struct bgcrodr::HostAccess<double, Belos::MultiVec<double>> {
-  using MV = Belos::MultiVec<double>;
-  using Host = HostAccess<double, HostMultiVector<double>>;
-
-  static std::optional<RowLayout> layout(const MV& vectors) {
-    if (!isOnDevice) return std::nullopt;
-    RowLayout device(MPI_COMM_WORLD, false);
-    for (const RowLayout::Run& run : test::BareVectors::of(vectors).layout().runs())
-      device.append(run.first, run.count);
-    return device;
-  }
-  static void read(const MV& vectors, const std::function<void(View<const double>)>& use) {
-    ++visits;
-    Host::read(test::BareVectors::of(vectors), use);
-  }
-  static void write(MV& vectors, const std::function<void(View<double>)>& use) {
-    ++visits;
-    Host::write(dynamic_cast<test::BareVectors&>(vectors).entries, use);
-  }
-
-  static inline bool isOnDevice = false;
-  static inline int visits = 0;
-};
-
 namespace bgcrodr::test {
 namespace {
 
