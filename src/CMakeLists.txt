@@ -24,7 +24,7 @@ add_library(
   bgcrodr-driver STATIC
   gallery/Banded.cpp gallery/ConvectionDiffusion3d.cpp gallery/DoubleGlazing.cpp gallery/Drawn.cpp gallery/Everyday.cpp
   gallery/Helmholtz.cpp gallery/Laplacian3d.cpp gallery/Mesh.cpp gallery/MeshSequences.cpp gallery/Newton.cpp gallery/Pressure.cpp
-  gallery/RandomMedia.cpp gallery/TimeStepping.cpp
+  gallery/RandomMedia.cpp gallery/TaylorHood.cpp gallery/TimeStepping.cpp
   driver/Backend.cpp driver/ComplexBackend.cpp driver/ComplexBlas.cpp driver/Program.cpp
   driver/Folder.cpp driver/Keeper.cpp driver/Outputs.cpp
   driver/Inputs.cpp $<TARGET_OBJECTS:bgcrodr-multigrid> driver/Sequence.cpp driver/Slices.cpp driver/TpetraBackend.cpp)

@@ -47,6 +47,14 @@ Plan planFor(const GenerateArguments& arguments) {
     return planOnMesh(arguments, gallery::meshElasticity, 3, 18);
   if (arguments.problem == "mesh-transport")
     return planOnMesh(arguments, gallery::meshTransport, 4, 16);
+  if (arguments.problem == "taylor-hood") {
+    constexpr int kGridRowsPerCell = 500;
+    const int size = arguments.size.value_or(13);
+    const int columns = arguments.columns.value_or(1);
+    if (size < 2) throw std::invalid_argument("taylor-hood needs a --size of at least 2");
+    return {kGridRowsPerCell * std::pow(size, 3), columns, 8,
+            [=] { return gallery::taylorHood(size, columns); }};
+  }
   if (arguments.problem == "newton") {
     reject(arguments.columns, "--columns");
     const int size = arguments.size.value_or(119);

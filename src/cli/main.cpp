@@ -76,7 +76,7 @@ void addGenerate(CLI::App& app, GenerateArguments& a) {
       ->required()
       ->transform(oneOf({"double-glazing", "convection-diffusion-3d", "newton", "time-stepping",
                          "helmholtz", "random-media", "mesh-diffusion", "mesh-elasticity",
-                         "mesh-transport"}));
+                         "mesh-transport", "taylor-hood"}));
   c.add_option("--level", a.level, "double-glazing: n = (2^level - 1)^2 [7]")
       ->check(CLI::Range(1, 15));
   c.add_option("--systems", a.systems, "Length of the sequence [10, 4, 7, 60, 5, 10]")

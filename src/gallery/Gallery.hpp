@@ -32,6 +32,12 @@ Source helmholtz(int size, int columns = 8);
 /// Diffusion in unrelated media, with n = size^2.
 Source randomMedia(int size, int columns);
 
+/// Oseen systems [F G; B 0] on cells^3 Taylor-Hood elements, in a wind that changes. The three
+/// velocities of each node come first, and then the pressures. The matrix for the preconditioner
+/// has an approximate Schur complement in place of the zeros.
+Source taylorHood(int cells, int columns = 1);
+int taylorHoodVelocities(int cells);
+
 struct Pressure {
   int size = 50;
   double densityRatio = 1;  ///< Of the fluid over a bubble that circles in it.

@@ -96,6 +96,22 @@ class Solving(ToolTest):
         self.assertEqual(len(lines), 10)
         self.assertTrue(all(float(line.split("|")[-2]) >= 0 for line in lines[2:]), lines)
 
+    def test_taylor_hood_has_the_identities_of_its_elements(self):
+        cells, velocities = 4, 3 * 8 * 7 * 7
+        self.run_tool("bgcrodr", "generate", "taylor-hood", "--size", cells, "--systems", 2, "--out", "flow")
+        a, later = (scipy.io.mmread(str(self.folder / f"flow/A_{i}.mtx")).toarray() for i in (0, 1))
+        f, b = a[:velocities, :velocities], a[velocities:, :velocities]
+        np.testing.assert_array_equal(a[:velocities, velocities:], b.T)
+        self.assertFalse(a[velocities:, velocities:].any())
+        self.assertGreater(abs(a - later).max(), 0)
+        self.assertGreater(np.linalg.eigvalsh(f + f.T).min(), 0)
+        self.assertEqual(np.linalg.matrix_rank(b), (cells + 1) ** 3)
+        self.assert_solved(self.folder / "flow", self.solve("flow", "--precond", "RILUK"))
+        # u = (x y (1 - y) z (1 - z), 0, 0) lies in the space, and its divergence has the integral 1 / 36.
+        z, y, x = (axis.ravel() / 8 for axis in np.mgrid[1:8, 1:8, 1:9])
+        u = np.outer(x * y * (1 - y) * z * (1 - z), [1, 0, 0]).ravel()
+        self.assertAlmostEqual((b @ u).sum(), -1 / 36)
+
     def test_mesh_sequences_are_finite_element_matrices(self):
         for problem, unknowns in (("diffusion", 1), ("elasticity", 3), ("transport", 4)):
             self.run_tool("bgcrodr", "generate", f"mesh-{problem}", "--size", 5, "--systems", 2, "--out", problem)
@@ -146,6 +162,19 @@ class Solving(ToolTest):
             self.solve("r.mtx", "z.mtx", "--rhs", "b.mtx", "--precond", "RILUK", ranks=ranks)
             found = residuals(*(self.folder / name for name in ("z.mtx", "b.mtx", "x/x_1.mtx")))
             self.assertLess(found.max(), 1e-8)
+
+    def test_schwarz_with_riluk_is_our_ilu_with_an_overlap(self):
+        folder = self.generate(5, 1)
+        words = [folder, "--precond", "SCHWARZ", "--precond-set", "inner preconditioner name=RILUK",
+                 "--precond-set", "inner preconditioner parameters/fact: iluk level-of-fill=1"]
+        steps = {}
+        for kernels, overlap in (("stock", 2), ("ours", 2), ("ours", 0)):
+            systems = self.solve(*words, "--precond-set", f"schwarz: overlap level={overlap}",
+                                 *(["--kernels", "stock"] if kernels == "stock" else []), ranks=3)
+            self.assert_solved(folder, systems)
+            steps[kernels, overlap] = systems[0]["iterations"]
+        self.assertAlmostEqual(steps["ours", 2], steps["stock", 2], delta=2)
+        self.assertLess(steps["ours", 2], steps["ours", 0] - 2)
 
     def test_ways_to_name_right_hand_sides(self):
         folder = self.generate(3, 2)
