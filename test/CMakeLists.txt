@@ -60,7 +60,7 @@ add_library(
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp
   core/RoundedMatrixTest.cpp core/ScaleTest.cpp
   core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
-  core/SmootherTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
+  core/SmootherTest.cpp core/SummaryTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
 set_target_properties(core-test-objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 target_compile_definitions(core-test-objects PUBLIC HAVE_TEUCHOS_COMPLEX=)
@@ -75,6 +75,8 @@ add_executable(core-tests core/Harness.cpp)
 target_compile_options(core-tests PRIVATE -O1)
 target_link_libraries(core-tests PRIVATE test-main core-test-objects bgcrodr-io)
 bgcrodr_add_test(core-1 1 $<TARGET_FILE:core-tests>)
+bgcrodr_add_test(core-fresh 1 $<TARGET_FILE:core-tests> --gtest_filter=*InAFreshProcess*
+                 --gtest_also_run_disabled_tests)
 bgcrodr_add_test(core-2 2 $<TARGET_FILE:core-tests>
                  --gtest_filter=-Kernels*:DelayedBasis*:MatrixMarket*:HarwellBoeing*:Petsc*:Table*:ParameterXml*:*/Imgs:Property/0.*:Property/2.*)
 set_tests_properties(core-2 PROPERTIES LABELS slow)
@@ -91,7 +93,8 @@ function(add_unlike_test name program filter)
 endfunction()
 add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resumes*:Manager.Iteration*)
 
-add_executable(trilinos-tests trilinos/AgainstStockTest.cpp trilinos/ComplexTpetraTest.cpp
+add_executable(trilinos-tests trilinos/AccelerateTest.cpp trilinos/AgainstStockTest.cpp
+                              trilinos/ComplexTpetraTest.cpp
                               trilinos/CopiesTest.cpp trilinos/ParallelTest.cpp trilinos/TpetraTest.cpp)
 set_source_files_properties(trilinos/ComplexTpetraTest.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
@@ -99,27 +102,26 @@ if(BGCRODR_HAS_EPETRA)
   target_sources(trilinos-tests PRIVATE trilinos/EpetraTest.cpp)
 endif()
 if(BGCRODR_HAS_STRATIMIKOS)
-  target_sources(trilinos-tests PRIVATE trilinos/StratimikosTest.cpp)
+  target_sources(trilinos-tests PRIVATE trilinos/StratimikosTest.cpp trilinos/ThyraTreesTest.cpp)
 endif()
 bgcrodr_import_trilinos(MueLu)
 if(TARGET bgcrodr::MueLu)
   target_sources(trilinos-tests PRIVATE trilinos/MultigridTest.cpp)
   target_compile_definitions(trilinos-tests PRIVATE BGCRODR_HAS_MUELU)
 endif()
-bgcrodr_import_trilinos(Teko)
-if(BGCRODR_HAS_STRATIMIKOS AND TARGET bgcrodr::Teko)
+if(TARGET coupled)
   target_sources(trilinos-tests PRIVATE trilinos/TekoTest.cpp)
-  target_link_libraries(trilinos-tests PRIVATE bgcrodr::Teko)
+  target_link_libraries(trilinos-tests PRIVATE coupled)
 endif()
 target_compile_options(trilinos-tests PRIVATE -O0)
-set_target_properties(trilinos-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
+set_target_properties(trilinos-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
 target_link_libraries(trilinos-tests PRIVATE test-main test-support bgcrodr-driver)
 foreach(ranks 1 2)
   bgcrodr_add_test(trilinos-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>)
 endforeach()
 foreach(ranks 3 4)
   bgcrodr_add_test(preconditioners-${ranks} ${ranks} $<TARGET_FILE:trilinos-tests>
-                   --gtest_filter=InParallel.*:*Ifpack*:*Ml*:*WrappedM*)
+                   --gtest_filter=InParallel.*:Accelerated.*:WithTeko.*:*Ifpack*:*Ml*:*WrappedM*)
 endforeach()
 bgcrodr_add_test(preconditioners-9 9 $<TARGET_FILE:trilinos-tests>
                  --gtest_filter=InParallel.SchwarzIsFollowed*:InParallel.Repartitioned*:InParallel.OurIlu*)

@@ -108,6 +108,8 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Belos::ReturnType solve() override;
 
   const Report& getReport() const { return report_; }
+  /// What the sequence has gained so far, and what has held it back, in a few lines of text.
+  std::string getSequenceSummary() const { return solver()->summary(); }
   /// Whether a new preconditioner will pay for the next matrix. Ask before making one. The solver
   /// takes the advice to be followed.
   bool shouldRenewPreconditioner() const {
@@ -245,6 +247,15 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
       used->warnOnce("the parameter \"" + name + "\" is unknown, and has no effect", report_);
   }
 
+  void warnOfSingleUse() {
+    const bool startsCold = name().empty() && settings_.options.numRecycled != 0 &&
+                            report_.inheritedVectors == 0 && report_.guessVectors == 0;
+    if (!singleUse_->isWarningDue(Lent(rhs()).globalRows(), startsCold)) return;
+    report_.warnings.emplace_back(
+        "the program makes a new solver for each system of this size, so no solve learns from the "
+        "last; keep one solver, or give them all one \"Sequence Name\"");
+  }
+
   void printOutcome(Belos::OutputManager<Scalar>& printer) const {
     if (report_.reason != Reason::Converged) {
       printer.stream(Belos::Warnings)
@@ -270,6 +281,7 @@ class BlockGCRODRSolMgr : public Belos::SolverManager<Scalar, MV, OP> {
   Teuchos::RCP<Teuchos::ParameterList> current_ = settings_.toList();
   detail::UserTests<Scalar, MV, OP> userTests_;
   std::shared_ptr<Solver> own_ = Solver::make();
+  std::shared_ptr<detail::SingleUseWatch> singleUse_ = std::make_shared<detail::SingleUseWatch>();
   std::optional<detail::Timers> timers_;
   mutable std::string automaticName_;
   mutable bool isResetDue_ = false;
@@ -306,6 +318,7 @@ Belos::ReturnType BlockGCRODRSolMgr<Scalar, MV, OP>::solve() {
   if (!environment_->description().empty()) report_.choices.push_back(environment_->description());
   if (isNamedAutomatically())
     report_.choices.push_back("sequence \"" + name() + "\": its last system is most like this one");
+  warnOfSingleUse();
   printOutcome(*printer);
   return detail::returnCode(report_);
 }

@@ -36,8 +36,11 @@ if(BGCRODR_WITH_EPETRA AND TARGET bgcrodr::Epetra)
 endif()
 if(BGCRODR_WITH_STRATIMIKOS AND TARGET bgcrodr::Stratimikos)
   set(BGCRODR_HAS_STRATIMIKOS ON)
-  target_sources(bgcrodr PRIVATE adapters/Stratimikos.cpp adapters/ThyraIlu.cpp adapters/ThyraOperators.cpp
-                                 access/ThyraAccess.cpp)
+  target_sources(
+    bgcrodr PRIVATE access/ThyraAccess.cpp adapters/Stratimikos.cpp adapters/TekoExpression.cpp
+                    adapters/ThyraExpression.cpp adapters/ThyraIlu.cpp adapters/ThyraMatrices.cpp
+                    adapters/ThyraOperators.cpp adapters/ThyraRenewal.cpp adapters/ThyraSettings.cpp
+                    adapters/ThyraTrees.cpp adapters/ThyraWrapper.cpp)
   target_link_libraries(bgcrodr PUBLIC bgcrodr::Stratimikos)
   # Trilinos 13's Stratimikos includes a header that GCC refuses as C++20.
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT TARGET Stratimikos::all_libs)

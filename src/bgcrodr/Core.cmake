@@ -11,6 +11,7 @@ set(core
     kernels/NodeBuilder.cpp kernels/NodeIlu.cpp kernels/Nodes.cpp kernels/Passes.cpp kernels/Sketch.cpp kernels/SliceBuilder.cpp
     kernels/Slices.cpp kernels/Sparse.cpp kernels/StripBuilder.cpp
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
+    operators/Accelerator.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/BlockPipeline.cpp
     operators/FillPattern.cpp operators/Halo.cpp operators/Ilu.cpp operators/Multigrid.cpp operators/NodeCopy.cpp
     operators/OneColumn.cpp operators/OperatorCopy.cpp operators/Overlap.cpp operators/OwnIlu.cpp
@@ -23,9 +24,10 @@ set(core
     recycle/Snapshots.cpp recycle/Strategies.cpp
     solver/BroadcastRanks.cpp solver/Capacity.cpp solver/Cycle.cpp solver/Dump.cpp solver/FieldJudge.cpp
     solver/FieldSurvey.cpp solver/Group.cpp solver/Guess.cpp solver/Judge.cpp solver/SequenceSolver.cpp
-    solver/SetUp.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp solver/Targets.cpp
+    solver/SetUp.cpp solver/Solution.cpp solver/Storage.cpp solver/Summary.cpp solver/Tally.cpp solver/Targets.cpp
     support/AtomicFile.cpp support/Communicator.cpp support/Digest.cpp support/FloatingModes.cpp support/Memory.cpp
-    support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/Text.cpp support/Threads.cpp)
+    support/MemoryLimit.cpp support/Module.cpp recycle/RowGather.cpp support/SolveInHand.cpp support/Text.cpp
+    support/Threads.cpp)
 list(TRANSFORM core PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 add_library(bgcrodr-core OBJECT ${core})

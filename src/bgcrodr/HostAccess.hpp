@@ -42,6 +42,16 @@ class RowLayout {
     }
   }
 
+  /// Adds the rows of `other` as further blocks, with their global numbers shifted. Rows of two
+  /// blocks never count as one field. All ranks must have as many blocks.
+  void appendBlocks(const RowLayout& other, std::int64_t shift) {
+    if (other.blockStarts_.empty()) blockStarts_.push_back(localRows_);
+    for (const int start : other.blockStarts_) blockStarts_.push_back(localRows_ + start);
+    for (const Run& run : other.runs_) append(shift + run.first, run.count);
+  }
+  /// The first local row of each block; empty if there are no blocks.
+  const std::vector<int>& blockStarts() const { return blockStarts_; }
+
   /// The threads that the vectors' own kernels use, and by default the solver's.
   void setThreads(int threads) { threads_ = threads; }
   int threads() const { return threads_; }
@@ -66,6 +76,7 @@ class RowLayout {
   int threads_ = 1;
   int localRows_ = 0;
   std::vector<Run> runs_;
+  std::vector<int> blockStarts_;
 };
 
 /// Specialize this to put your own multivector type on the tuned path. `read` and `write` are only

@@ -158,7 +158,6 @@ class BelosBackend final : public Backend {
     } else if (change == Change::Pattern) {
       m_ = {};
       m_ = Algebra::preconditioner(matrix, request_);
-      if (isFast()) m_.op = Algebra::accelerated(m_.op);
     }
     try {
       m_.compute();

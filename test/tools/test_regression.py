@@ -21,7 +21,7 @@ class Generated(ToolTest):
         names = ("default", "crack", "paper", "hybrid", "flexible")
         stock = self.solve(folder, "--precond", "RILUK", "--solver", "Pseudoblock GMRES")
         self.assertEqual({path.stem for path in (ROOT / "xml-params").iterdir()},
-                         {*names, "stratimikos", "stratimikos-tpetra"})
+                         {*names, "stratimikos", "stratimikos-tpetra", "stratimikos-muelu", "stratimikos-teko"})
         for name in names:
             with self.subTest(name):
                 systems = self.solve(folder, "--precond", "RILUK", "--params", ROOT / f"xml-params/{name}.xml")

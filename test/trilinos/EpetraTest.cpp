@@ -138,6 +138,35 @@ TEST_F(OnEpetra, IfpacksSchwarzIsCopiedWithAnyOverlapOrderAndCombineMode) {
   }
 }
 
+TEST_F(OnEpetra, AcceleratedIfpackRunsOnItsCopyAndFollowsEachSetUp) {
+  const auto m = Teuchos::rcp(new Ifpack_AdditiveSchwarz<Ifpack_ILU>(a.get(), 1));
+  const auto inverse = accelerate(m);
+  const auto forBelos = accelerate(Teuchos::rcp(new Belos::EpetraPrecOp(m)));
+  MV x(a->RowMap(), 3);
+  x.Random();
+  std::array<int, 2> apart = {2, 0};
+  const MV in(::View, x, apart.data(), 2);
+  for (int system = 0; system < 2; ++system) {
+    a->Scale(-2);
+    ASSERT_EQ(m->Compute(), 0);
+    MV expected(in);
+    m->ApplyInverse(in, expected);
+    for (const bool isFirst : {true, false}) {
+      const int applies = m->NumApplyInverse();
+      MV y(in);
+      MV z(in);
+      ASSERT_EQ(inverse->ApplyInverse(in, y) + forBelos->Apply(z, z), 0);
+      EXPECT_EQ(m->NumApplyInverse() > applies, isFirst);  // For the proof.
+      for (MV* result : {&y, &z}) {
+        result->Update(-1, expected, 1);
+        std::array<double, 2> errors{};
+        result->NormInf(errors.data());
+        EXPECT_THAT(errors, testing::Each(testing::Lt(1e-12)));
+      }
+    }
+  }
+}
+
 TEST_F(OnEpetra, AnyViews) {
   const auto twice = Teuchos::rcp(new Epetra_CrsMatrix(Copy, a->RowMap(), 1));
   const double two = 2;

@@ -156,6 +156,16 @@ TEST_F(ThroughStratimikos, WrappedMatrixAndIluRunOnBlockKernels) {
 }
 
 #ifdef BGCRODR_HAS_MUELU
+RCP<Thyra::PreconditionerFactoryBase<double>> quietMueLu() {
+  using Map = Tpetra::Map<>;
+  const auto muelu =
+      Teuchos::rcp(new Thyra::MueLuPreconditionerFactory<double, Map::local_ordinal_type,
+                                                         Map::global_ordinal_type, Map::node_type>);
+  muelu->setParameterList(
+      Teuchos::parameterList(Teuchos::ParameterList().set("verbosity", "none")));
+  return muelu;
+}
+
 TEST_F(ThroughStratimikos, WrappedMultigridRunsOnBlockKernels) {
   ours().set("Block Operators", true);
   build("None");
@@ -163,15 +173,11 @@ TEST_F(ThroughStratimikos, WrappedMultigridRunsOnBlockKernels) {
       driver::tpetraMatrix(gallery::convectionDiffusion3d(14, 1)().matrix, world()));
   const Op a = Thyra::createConstLinearOp(RCP<const Tpetra::Operator<double>>(matrix));
   const auto hierarchy = driver::multigrid(matrix, {});
-  using Map = Tpetra::Map<>;
-  Thyra::MueLuPreconditionerFactory<double, Map::local_ordinal_type, Map::global_ordinal_type,
-                                    Map::node_type>
-      muelu;
-  muelu.setParameterList(Teuchos::parameterList(Teuchos::ParameterList().set("verbosity", "none")));
+  const auto muelu = quietMueLu();
   for (int system = 0; system < 2; ++system) {
     hierarchy.compute();
     const Op wrapped = Thyra::createConstLinearOp(hierarchy.get());
-    for (const Op& m : {wrapped, Thyra::prec<double>(muelu, a)->getUnspecifiedPrecOp()}) {
+    for (const Op& m : {wrapped, Thyra::prec<double>(*muelu, a)->getUnspecifiedPrecOp()}) {
       Thyra::initializePreconditionedOp<double>(*factory, a, Thyra::rightPrec(m), op.ptr());
       EXPECT_LE(solve(a), 1e-8);
       EXPECT_EQ(status.extraParameters->get<int>("Block GCRODR/Block Operators"), 2);
@@ -226,15 +232,45 @@ TEST_F(ThroughStratimikos, TakesTheBelosFactorysListStreamAndVerbosity) {
       .set("Convergence Tolerance", 1e-11);
   build("None");
   const Op a = nextTpetraMatrix();
-  for (const auto level : {Teuchos::VERB_NONE, Teuchos::VERB_LOW}) {
+  for (const auto level : {Teuchos::VERB_NONE, Teuchos::VERB_DEFAULT, Teuchos::VERB_LOW}) {
     const auto stream = Teuchos::rcp(new std::ostringstream);
     factory->setOStream(Teuchos::fancyOStream(stream));
     factory->setVerbLevel(level);
     Thyra::initializeOp(*factory, a, op.ptr());
     EXPECT_LE(solve(a), 1e-11);
     EXPECT_EQ(stream->str().find("converged after") != std::string::npos,
-              level == Teuchos::VERB_LOW && world().rank() == 0);
+              level != Teuchos::VERB_NONE && world().rank() == 0);
   }
+}
+
+TEST_F(ThroughStratimikos, TheEnvironmentsSummaryIsPrintedAtEveryVerbosity) {
+  setenv("BGCRODR_OPTIONS", "Verbosity=FinalSummary", 1);
+  build("None");
+  unsetenv("BGCRODR_OPTIONS");
+  const auto stream = Teuchos::rcp(new std::ostringstream);
+  factory->setOStream(Teuchos::fancyOStream(stream));
+  const Op a = nextTpetraMatrix();
+  Thyra::initializeOp(*factory, a, op.ptr());
+  EXPECT_LE(solve(a), 1e-8);
+  EXPECT_EQ(stream->str().find("converged after") != std::string::npos, world().rank() == 0);
+}
+
+TEST_F(ThroughStratimikos, TheBelosSublistAppliesWhereItStandsUnlessOursSaysOtherwise) {
+  list->sublist("Linear Solver Types")
+      .sublist("Belos")
+      .set("Solver Type", "Block GMRES")
+      .sublist("Solver Types")
+      .sublist("Block GMRES")
+      .set("Convergence Tolerance", 1e-4);
+  const Op a = nextTpetraMatrix();
+  const auto residual = [&] {
+    build("None");
+    Thyra::initializeOp(*factory, a, op.ptr());
+    return solve(a);
+  };
+  EXPECT_THAT(residual(), testing::AllOf(testing::Le(1e-4), testing::Gt(1e-6)));
+  ours().set("Convergence Tolerance", 1e-10);
+  EXPECT_LE(residual(), 1e-10);
 }
 
 TEST_F(ThroughStratimikos, LeftPreconditionerLeavesTheScaleAlone) {
@@ -377,29 +413,118 @@ TEST_F(ThroughStratimikos, ANonlinearHeatEquationFrom300KelvinWarmsAsWithStock) 
   EXPECT_LT(errorOf(riseWith("Block GCRODR", 1e-4)), 10 * errorOf(riseWith("Belos", 1e-4)));
 }
 
-// The last matrix has the rows of the first, scaled at random.
-TEST_F(ThroughStratimikos, RenewsItsPreconditionerWhenThatPaysAndLosesNoSystem) {
-  list->sublist("Linear Solver Types")
-      .sublist("Block GCRODR")
-      .set("Renew Preconditioner When It Pays", true)
-      .set("Maximum Iterations", 150)
-      .set("Solution History", 0);
-  build("bgcrodr ILU");
-  io::SparseMatrix entries = source().matrix;
-  const Criteria criteria(
-      {Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_INIT_RESIDUAL}, 1e-8);
-  for (int system = 0; system < 3; ++system) {
-    for (int i = 0; system == 2 && i < entries.rows; ++i) {
-      for (auto e = entries.starts[i]; e < entries.starts[i + 1]; ++e)
-        entries.values.real[e] *= std::exp(9 * detail::uniform(1, i));
+// The first two matrices are alike. The third has their rows scaled at random.
+class RenewalInStratimikos : public ThroughStratimikos {
+ protected:
+  RenewalInStratimikos() { ours().set("Maximum Iterations", 150).set("Solution History", 0); }
+
+  Op matrix(int system) {
+    io::SparseMatrix scaled = entries;
+    for (int i = 0; i < scaled.rows; ++i) {
+      for (auto e = scaled.starts[i]; e < scaled.starts[i + 1]; ++e)
+        scaled.values.real[e] *=
+            std::exp((system == 2 ? 9 : 1e-3 * system) * detail::uniform(1, i));
     }
-    const Op a = Thyra::createConstLinearOp(
-        RCP<const Tpetra::Operator<double>>(driver::tpetraMatrix(entries, world())));
-    Thyra::initializeOp(*factory, a, op.ptr());
-    const double residual = solve(a, &criteria);
-    EXPECT_LE(residual, 1e-8);
-    EXPECT_NEAR(status.achievedTol / residual, 1, 0.01);  // The second attempt keeps the scale.
-    EXPECT_EQ(status.extraParameters->get<bool>("Block GCRODR/New Preconditioner"), system != 1);
+    return Thyra::createConstLinearOp(
+        RCP<const Tpetra::Operator<double>>(driver::tpetraMatrix(scaled, world())));
+  }
+  bool isNew() const {
+    return status.extraParameters->get<bool>("Block GCRODR/New Preconditioner");
+  }
+
+  io::SparseMatrix entries = source().matrix;
+  Criteria criteria{{Thyra::SOLVE_MEASURE_NORM_RESIDUAL, Thyra::SOLVE_MEASURE_NORM_INIT_RESIDUAL},
+                    1e-8};
+};
+
+TEST_F(RenewalInStratimikos, HappensWhenItPaysAndLosesNoSystem) {
+  for (const bool isThyrasTest : {false, true}) {
+    if (isThyrasTest) criteria.numeratorReductionFunc = Teuchos::rcp(new TwoNorm);
+    build("bgcrodr ILU");
+    for (int system = 0; system < 3; ++system) {
+      const Op a = matrix(system);
+      Thyra::initializeOp(*factory, a, op.ptr());
+      const double residual = solve(a, &criteria);
+      EXPECT_THAT(residual, testing::AllOf(testing::Le(1e-8), testing::Gt(1e-12)));
+      EXPECT_NEAR(status.achievedTol / residual, 1, 0.01);  // The second attempt keeps the scale.
+      EXPECT_EQ(isNew(), system != 1);
+    }
+  }
+}
+
+TEST_F(RenewalInStratimikos, AlsoForACallerThatUsesTheFactoryItselfAsNoxDoes) {
+  build("bgcrodr ILU");
+  const auto preconditioners = factory->getPreconditionerFactory();
+  const auto m = preconditioners->createPrec();
+  for (int system = 0; system < 3; ++system) {
+    const Op a = matrix(system);
+    Thyra::initializePrec(*preconditioners, a, m.ptr());
+    Thyra::initializePreconditionedOp<double>(*factory, a, m, op.ptr());
+    EXPECT_LE(solve(a, &criteria), 1e-8);
+    EXPECT_EQ(isNew(), system != 1);
+  }
+}
+
+// An old hierarchy is right up to a factor, but its sweeps would diverge on the new entries.
+TEST_F(RenewalInStratimikos, AnOldPreconditionerNeverReadsAMatrixThatIsRefilledInPlace) {
+  const auto run = [&](const Op& a, const std::function<void()>& refill) {
+    std::vector<int> steps;
+    for (int system = 0; system < 4; ++system) {
+      Thyra::initializeOp(*factory, a, op.ptr());
+      EXPECT_LE(solve(a), 1e-8);
+      EXPECT_EQ(isNew(), system < 2);
+      steps.push_back(iterations());
+      refill();
+    }
+    EXPECT_LE(steps.back(), steps.front());
+  };
+  const io::SparseMatrix laplacian = gallery::laplacian3d(14, 7);
+#ifdef BGCRODR_HAS_THYRA_EPETRA
+  const auto epetra = driver::epetraMatrix(laplacian, world());
+  build("ML");
+  run(Thyra::epetraLinearOp(epetra), [&] { epetra->Scale(3); });
+#endif
+#ifdef BGCRODR_HAS_MUELU
+  const auto tpetra =
+      Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(driver::tpetraMatrix(laplacian, world()));
+  build("None");
+  factory->setPreconditionerFactory(quietMueLu(), "MueLu");
+  run(Thyra::createConstLinearOp(RCP<const Tpetra::Operator<double>>(tpetra)), [&] {
+    tpetra->resumeFill();
+    tpetra->scale(3);
+    tpetra->fillComplete();
+  });
+#endif
+}
+
+TEST_F(RenewalInStratimikos, AnyoneElseGetsThePreconditionerOfTheLastMatrix) {
+  build("bgcrodr ILU");
+  const auto preconditioners = factory->getPreconditionerFactory();
+  const auto m = Thyra::prec<double>(*preconditioners, matrix(0));
+  Thyra::initializePreconditionedOp<double>(*factory, matrix(0), m, op.ptr());
+  solve(matrix(0));
+  Thyra::initializePrec(*preconditioners, matrix(2), m.ptr());
+  const auto x = Thyra::createMember(op->range());
+  x->assign(1.0);
+  const auto y = x->clone_v();
+  m->getUnspecifiedPrecOp()->apply(Thyra::NOTRANS, *x, y.ptr(), 1, 0);
+  Thyra::prec<double>(*preconditioners, matrix(2))
+      ->getUnspecifiedPrecOp()
+      ->apply(Thyra::NOTRANS, *x, y.ptr(), -1, 1);
+  EXPECT_EQ(y->norm_inf(), 0);
+}
+
+TEST_F(RenewalInStratimikos, IsNotPutOffIfTheListSaysSoOrTheMatrixIsOnlyLent) {
+  for (const bool isLent : {true, false}) {
+    if (!isLent) ours().set("Renew Preconditioner When It Pays", false);
+    build("bgcrodr ILU");
+    for (int system = 0; system < 2; ++system) {
+      const Op a = matrix(system);
+      Thyra::initializeOp<double>(*factory, isLent ? Teuchos::rcpFromRef(*a) : a, op.ptr());
+      EXPECT_LE(solve(a), 1e-8);
+      EXPECT_TRUE(isNew());
+      Thyra::uninitializeOp(*factory, op.ptr());
+    }
   }
 }
 

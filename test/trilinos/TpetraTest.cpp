@@ -92,8 +92,7 @@ TEST_F(OnTpetra, BlockOperatorsMatchTheOriginals) {
   expectSameApply(driver::ifpack2Preconditioner(a, "RILUK", {}));
   expectSameApply(driver::ifpack2Preconditioner(
       a, "RILUK", Teuchos::ParameterList().set("fact: iluk level-of-fill", 2)));
-  const auto other = driver::ifpack2Preconditioner(a, "RELAXATION", {});
-  EXPECT_EQ(accelerate(other), other);
+  expectSameApply(driver::ifpack2Preconditioner(a, "RELAXATION", {}));
 }
 
 TEST_F(OnTpetra, OwnIluMatchesIfpack2AlsoAfterNewValues) {
@@ -143,10 +142,9 @@ TEST_F(OnTpetra, SubclassesKeepTheirOwnApply) {
       Matrix::apply(x, y, mode, 2 * alpha, beta);
     }
   };
-  const RCP<const OP> blocks = rcp(new Ifpack2::Experimental::RBILUK<Tpetra::RowMatrix<double>>(
-      RCP<const Tpetra::RowMatrix<double>>(a)));
-  EXPECT_EQ(accelerate(blocks), blocks);
-  EXPECT_LE(solve(accelerate(rcp(new Doubling(*a))), Teuchos::null), 1e-8);
+  const RCP<const OP> doubling = rcp(new Doubling(*a));
+  EXPECT_EQ(accelerate(doubling), doubling);
+  EXPECT_LE(solve(doubling, Teuchos::null), 1e-8);
   EXPECT_FALSE(solver.getReport().operators.at(0).blockKernels);
   EXPECT_THAT(solver.getReport().operators.at(0).reason, HasSubstr("Doubling"));
 }

@@ -70,7 +70,9 @@ template <class Scalar, class OP>
 Recipe<Scalar> recipeOf(const OP& op) {
   Recipe<Scalar> recipe;
   recipe.own = BlockSource<Scalar, OP>::of(op);
-  return recipe.own != nullptr ? recipe : Recipes<OP>::template find<Scalar>(op);
+  if (recipe.own == nullptr) return Recipes<OP>::template find<Scalar>(op);
+  recipe.addNotes = [own = recipe.own](auto& notes) { own->addNotes(notes); };
+  return recipe;
 }
 
 }  // namespace bgcrodr::detail

@@ -79,7 +79,7 @@ struct HostAccess<double, Epetra_MultiVector> {
 #endif
 
 #if BGCRODR_HAS_STRATIMIKOS
-/// For Thyra's SPMD spaces, which include those that wrap Tpetra and Epetra.
+/// For Thyra's SPMD spaces, which include those that wrap Tpetra and Epetra, and their products.
 template <>
 struct HostAccess<double, Thyra::MultiVectorBase<double>> {
   using MV = Thyra::MultiVectorBase<double>;

@@ -14,7 +14,7 @@
 #include "bgcrodr/adapters/EpetraIlu.hpp"
 #include "bgcrodr/adapters/EpetraWrapper.hpp"
 #include "bgcrodr/adapters/IfpackIlu.hpp"
-#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/operators/Accelerator.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -64,32 +64,60 @@ Recipe<double> recipeOfEpetraMatrix(const Epetra_CrsMatrix& a) {
   return withOriginal(recipe, a, &Epetra_Operator::Apply);
 }
 
-// Others than Block GCRODR get the matrix's own apply, which is never out of date.
-class EpetraMatrixWrapper final : public EpetraWrapper, public HasBlockKernels<double> {
+// Accelerates either the original's Apply or its ApplyInverse.
+class AcceleratedEpetra final : public EpetraWrapper {
  public:
-  explicit EpetraMatrixWrapper(const Teuchos::RCP<const Epetra_Operator>& matrix)
-      : EpetraWrapper(matrix), matrix_(matrix) {}
+  AcceleratedEpetra(const Teuchos::RCP<const Epetra_Operator>& op, bool isInverse)
+      : EpetraWrapper(op), op_(op), isInverse_(isInverse) {}
 
-  BlockKernels<double> currentKernels(const Plan& plan) override {
-    return copy_.offer(communicatorOf(Comm()), recipeOfEpetra(*matrix_), plan);
+  int Apply(const Epetra_MultiVector& x, Epetra_MultiVector& y) const override {
+    return !isInverse_ && hasApplied(x, y) ? 0 : op_->Apply(x, y);
   }
-  bool readRows(const RowReader<double>& read) const override {
-    return detail::readRows(recipeOfEpetra(*matrix_), read);
+  int ApplyInverse(const Epetra_MultiVector& x, Epetra_MultiVector& y) const override {
+    return isInverse_ && hasApplied(x, y) ? 0 : op_->ApplyInverse(x, y);
+  }
+
+  Recipe<double> recipe(bool isInverse) const {
+    if (isInverse != isInverse_) return recipeOfOriginal(isInverse);
+    Recipe<double> own;
+    own.own = &accelerator_;
+    return own;
   }
 
  private:
-  Teuchos::RCP<const Epetra_Operator> matrix_;
-  OperatorCopy<double> copy_;
+  Recipe<double> recipeOfOriginal(bool isInverse) const {
+    return isInverse ? recipeOfEpetraInverse(*op_) : recipeOfEpetra(*op_);
+  }
+
+  bool hasApplied(const Epetra_MultiVector& x, Epetra_MultiVector& y) const {
+    if (UseTranspose() || !accelerator_.prepareCopy(x.NumVectors())) return false;
+    if (x.ConstantStride() && y.ConstantStride()) {
+      accelerator_.applyCopy({x.Values(), x.MyLength(), x.NumVectors(), x.Stride()},
+                             {y.Values(), y.MyLength(), y.NumVectors(), y.Stride()});
+      return true;
+    }
+    Epetra_MultiVector result(y.Map(), y.NumVectors(), false);
+    hasApplied(Epetra_MultiVector(x), result);
+    y.Update(1, result, 0);
+    return true;
+  }
+
+  Teuchos::RCP<const Epetra_Operator> op_;
+  bool isInverse_;
+  mutable Accelerator<double> accelerator_{
+      {[this] { return recipeOfOriginal(isInverse_); }, [this] { return communicatorOf(Comm()); }}};
 };
 
 }  // namespace
 
 Recipe<double> recipeOfEpetraInverse(const Epetra_Operator& op) {
+  if (const auto* ours = dynamic_cast<const AcceleratedEpetra*>(&op)) return ours->recipe(true);
   if (typeid(op) == typeid(EpetraIlu)) return recipeOf<double>(op);
   return withOriginal(recipeOfIfpack(op), op, &Epetra_Operator::ApplyInverse);
 }
 
 Recipe<double> recipeOfEpetra(const Epetra_Operator& op) {
+  if (const auto* ours = dynamic_cast<const AcceleratedEpetra*>(&op)) return ours->recipe(false);
   if (const auto* a = dynamic_cast<const Epetra_CrsMatrix*>(&op)) return recipeOfEpetraMatrix(*a);
   if (typeid(op) == typeid(Belos::EpetraPrecOp)) {
     const auto* wrapped = wrappedIn(dynamic_cast<const Belos::EpetraPrecOp&>(op));
@@ -100,8 +128,10 @@ Recipe<double> recipeOfEpetra(const Epetra_Operator& op) {
 
 Teuchos::RCP<const Epetra_Operator> accelerateEpetra(
     const Teuchos::RCP<const Epetra_Operator>& op) {
-  if (op.is_null() || !isPlainEpetraMatrix(*op)) return op;
-  return Teuchos::rcp(new EpetraMatrixWrapper(op));
+  if (op.is_null()) return op;
+  const bool isInverse = gainsByWrapper(recipeOfEpetraInverse(*op));
+  if (!isInverse && !isPlainEpetraMatrix(*op) && !gainsByWrapper(recipeOfEpetra(*op))) return op;
+  return Teuchos::rcp(new AcceleratedEpetra(op, isInverse));
 }
 
 }  // namespace bgcrodr::detail

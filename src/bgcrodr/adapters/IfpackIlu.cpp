@@ -97,8 +97,12 @@ Recipe<double> recipeOf(const Ifpack_AdditiveSchwarz<Solver>& schwarz,
 template <class Type>
 Recipe<double> recipeAs(const Epetra_Operator& op) {
   const auto& m = *static_cast<const Type*>(dynamic_cast<const void*>(&op));
-  if (!m.IsComputed()) return Recipe<double>::none("it has not been computed");
-  return recipeOf(m, [&op](int i) { return op.OperatorRangeMap().GID64(i); });
+  Recipe<double> recipe = m.IsComputed()
+                              ? recipeOf(m, [&op](int i) { return op.OperatorRangeMap().GID64(i); })
+                              : Recipe<double>::none("it has not been computed");
+  const auto stamp = [&m] { return std::pair(m.NumCompute(), m.IsComputed()); };
+  recipe.isCurrent = [stamp, then = stamp()] { return stamp() == then; };
+  return recipe;
 }
 
 }  // namespace

@@ -289,8 +289,38 @@ void addNotes(MueLu::Level& level, PreconditionerNotes<double>& notes) {
   }
 }
 
+// Each set-up replaces the matrix, the smoother or the prolongation of the first level.
+class SetUpWatch {
+ public:
+  explicit SetUpWatch(Hierarchy& hierarchy) : hierarchy_(&hierarchy) { isCurrent(); }
+
+  bool isCurrent() {
+    MueLu::Level& top = *hierarchy_->GetLevel(0);
+    const bool hasLevels = hierarchy_->GetNumLevels() > 1;
+    const RCP<SmootherBase> before = get<SmootherBase>(top, "PreSmoother");
+    const RCP<SmootherBase> smoother =
+        before.is_null() ? get<SmootherBase>(top, "PostSmoother") : before;
+    const RCP<Operator> p =
+        hasLevels ? get<Operator>(*hierarchy_->GetLevel(1), "P") : Teuchos::null;
+    hasChanged_ |= a_.follow(get<Operator>(top, "A"));
+    hasChanged_ |= !smoother.is_null() && smoother_.follow(smoother);
+    hasChanged_ |= !p.is_null() && p_.follow(p);
+    if (std::exchange(isFirst_, false)) hasChanged_ = false;
+    return !hasChanged_;
+  }
+
+ private:
+  Hierarchy* hierarchy_;
+  Identity<Operator> a_;
+  Identity<SmootherBase> smoother_;
+  Identity<Operator> p_;
+  bool isFirst_ = true;
+  bool hasChanged_ = false;
+};
+
 Recipe<double> recipeOf(Hierarchy& hierarchy) {
   Recipe<double> recipe;
+  recipe.isCurrent = [watch = SetUpWatch(hierarchy)]() mutable { return watch.isCurrent(); };
   recipe.addNotes = [&hierarchy](auto& notes) { addNotes(*hierarchy.GetLevel(0), notes); };
   if (crsMatrix(*hierarchy.GetLevel(0), "A").is_null()) {
     recipe.whyNot = "its matrix is no CrsMatrix";

@@ -9,6 +9,8 @@
 
 #include "bgcrodr/Factory.hpp"
 #include "bgcrodr/adapters/ThyraIlu.hpp"
+#include "bgcrodr/adapters/ThyraRenewal.hpp"
+#include "bgcrodr/adapters/ThyraSettings.hpp"
 
 namespace bgcrodr {
 namespace detail {
@@ -22,41 +24,16 @@ using Preconditioner = Thyra::PreconditionerBase<double>;
 using PreconditionerFactory = Thyra::PreconditionerFactoryBase<double>;
 using Solvable = Thyra::LinearOpWithSolveBase<double>;
 using Use = Thyra::ESupportSolveUse;
+using Criteria = Teuchos::Ptr<const Thyra::SolveCriteria<double>>;
 
-constexpr const char* kRenewalParameter = "Renew Preconditioner When It Pays";
-
-// Our sublist: the solver's parameters, and those that Stratimikos's Belos factory takes itself.
-struct FactorySettings {
-  FactorySettings() = default;
-  explicit FactorySettings(Teuchos::ParameterList list) {
-    const std::string stock = take<std::string>(list, "Solver Type", "Pseudo Block GMRES");
-    if (list.isSublist("Solver Types")) {
-      const Teuchos::ParameterList own = list.sublist("Solver Types").sublist(stock);
-      list.remove("Solver Types");
-      list.setParametersNotAlreadySet(own);
-    }
-    list.remove("VerboseObject", false);
-    testFrequency = take(list, "Convergence Test Frequency", testFrequency);
-    prefersLeft = take(list, "Left Preconditioner If Unspecified", prefersLeft);
-    renewsWhenDue = take(list, kRenewalParameter, renewsWhenDue);
-    for (const char* name : {"Filename LHS", "Filename RHS"})
-      dumps.set(name, take<std::string>(list, name, ""));
-    solver = solver.merged(list);
-  }
-
-  template <class T>
-  static T take(Teuchos::ParameterList& list, const char* name, T otherwise) {
-    T value = list.get(name, otherwise);
-    list.remove(name);
-    return value;
-  }
-
-  Settings solver{false};
-  int testFrequency = 1;
-  bool prefersLeft = false;
-  bool renewsWhenDue = false;
-  Teuchos::ParameterList dumps;
-};
+// Thyra tests such criteria itself, against the residual that each call of the solver starts from.
+bool remeasuresStart(const Criteria& criteria) {
+  return !criteria.is_null() &&
+         criteria->solveMeasureType.contains(Thyra::SOLVE_MEASURE_NORM_INIT_RESIDUAL) &&
+         (criteria->solveMeasureType.numerator != Thyra::SOLVE_MEASURE_NORM_RESIDUAL ||
+          !criteria->numeratorReductionFunc.is_null() ||
+          !criteria->denominatorReductionFunc.is_null());
+}
 
 // Thyra's Belos operator, with a manager that outlives re-initialization.
 class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
@@ -67,18 +44,23 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
     RCP<const Preconditioner> preconditioner;
     bool isExternal = false;
     Use use = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
-    /// If the preconditioner is an old one, this makes it anew for the matrix.
-    std::function<void()> renew = nullptr;
   };
 
   void set(const Parts& parts, FactorySettings settings) {
     parts_ = parts;
     settings_ = settings;
-    if (settings.renewsWhenDue)
-      settings.solver.options.stopsForRenewal = static_cast<bool>(parts.renew);
+    kept_ = dynamic_cast<const KeptPreconditioner*>(parts.preconditioner.get());
+    if (kept_ != nullptr) {
+      kept_->takeAdviceFrom([manager = manager_.create_weak()] {
+        return manager.strong_count() == 0 || manager->shouldRenewPreconditioner();
+      });
+    }
+    isOld_ = kept_ != nullptr && kept_->isOld();
+    settings.solver.options.stopsForRenewal |= isOld_;
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
     problem->setOperator(parts.matrix->getOp());
-    if (const Preconditioner* m = parts.preconditioner.get()) {
+    if (const Preconditioner* m =
+            kept_ != nullptr ? &kept_->asItIs() : parts.preconditioner.get()) {
       problem->setLeftPrec(m->getLeftPrecOp());
       problem->setRightPrec(m->getRightPrecOp());
       if (const RCP<const OP> either = m->getUnspecifiedPrecOp(); !either.is_null()) {
@@ -99,39 +81,33 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   Parts release() {
     uninitialize();
     problem_ = Teuchos::null;
+    kept_ = nullptr;
+    isOld_ = false;
     manager_->setProblem(Teuchos::null);
     return std::exchange(parts_, {});
   }
 
-  bool shouldRenew() const { return manager_->shouldRenewPreconditioner(); }
-
   RCP<Preconditioner> ownPreconditioner;
-  RCP<const Thyra::VectorSpaceBase<double>>
-      preconditionedSpace;  ///< The rows that it was made for.
 
  protected:
-  // Thyra turns solve criteria into parameters and a status test, and never takes them back.
-  Thyra::SolveStatus<double> solveImpl(
-      const Thyra::EOpTransp transposition, const MV& b, const Teuchos::Ptr<MV>& x,
-      const Teuchos::Ptr<const Thyra::SolveCriteria<double>> criteria) const override {
-    if (!problem_.is_null()) const_cast<RecyclingOp*>(this)->prepare();
-    manager_->setParameters(parameters_);
-    manager_->setUserConvStatusTest(Teuchos::null);
-    auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
+  // A solve that an old preconditioner has held up, or has made fail, goes on with a new one.
+  Thyra::SolveStatus<double> solveImpl(const Thyra::EOpTransp transposition, const MV& b,
+                                       const Teuchos::Ptr<MV>& x,
+                                       const Criteria criteria) const override {
+    auto& self = const_cast<RecyclingOp&>(*this);
+    if (isOld_ && !kept_->isOld()) self.set(Parts(parts_), settings_);
+    const RCP<const MV> guess = isOld_ && remeasuresStart(criteria) ? x->clone_mv() : Teuchos::null;
+    auto status = self.solveOnce(transposition, b, x, criteria);
     const Report& report = manager_->getReport();
-    if (report.reason == Reason::OldPreconditioner && parts_.renew) {
-      Parts renewed = parts_;
-      std::exchange(renewed.renew, nullptr)();
-      const_cast<RecyclingOp*>(this)->set(renewed, settings_);
+    if (isOld_ && report.reason != Reason::Converged && report.reason != Reason::StoppedByUser) {
+      kept_->renewed();
+      if (!guess.is_null()) x->assign(*guess);
       return solveImpl(transposition, b, x, criteria);
     }
-    // Below this level, Thyra has given the solver a stream that prints nothing.
-    if (static_cast<int>(getVerbLevel()) < Teuchos::VERB_LOW && !getOStream().is_null())
-      printWarnings(report, *getOStream());
     if (!report.message.empty()) status.message += ": " + report.message;
     status.extraParameters->set("Block GCRODR/Reason", std::string(toString(report.reason)));
     status.extraParameters->set("Block GCRODR/Basis", report.basis);
-    status.extraParameters->set("Block GCRODR/New Preconditioner", !parts_.renew);
+    status.extraParameters->set("Block GCRODR/New Preconditioner", !isOld_);
     const auto onBlockKernels =
         std::count_if(report.operators.begin(), report.operators.end(),
                       [](const OperatorUse& use) { return use.blockKernels; });
@@ -140,6 +116,29 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   }
 
  private:
+  // Thyra turns solve criteria into parameters and a status test, and never takes them back.
+  Thyra::SolveStatus<double> solveOnce(Thyra::EOpTransp transposition, const MV& b,
+                                       const Teuchos::Ptr<MV>& x, const Criteria& criteria) {
+    if (!problem_.is_null()) prepare();
+    manager_->setParameters(parameters_);
+    manager_->setUserConvStatusTest(Teuchos::null);
+    auto status = BelosLinearOpWithSolve::solveImpl(transposition, b, x, criteria);
+    // Below this level, Thyra has given the solver a stream that prints nothing.
+    if (static_cast<int>(getVerbLevel()) < Teuchos::VERB_LOW && !getOStream().is_null())
+      printMuted(manager_->getReport(), *getOStream());
+    return status;
+  }
+
+  // VERB_NONE silences the summary that the list asks for, but not that of the environment.
+  void printMuted(const Report& report, std::ostream& os) const {
+    printWarnings(report, os);
+    const Settings listed =
+        getVerbLevel() == Teuchos::VERB_NONE ? Settings(false) : settings_.solver;
+    const int verbosity = environment_->onTopOf(listed).options.verbosity;
+    if ((verbosity & Belos::FinalSummary) != 0 && Teuchos::GlobalMPISession::getRank() == 0)
+      printSummary(report, os);
+  }
+
   // After a solve without criteria, newer releases of Thyra pass on no more parameters, neither
   // tolerance nor stream, until they are initialized again.
   void prepare() {
@@ -148,7 +147,10 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
   }
 
   Parts parts_;
+  const KeptPreconditioner* kept_ = nullptr;
+  bool isOld_ = false;  ///< The problem has a preconditioner whose set-up has been put off.
   FactorySettings settings_;
+  std::shared_ptr<const Environment> environment_ = Environment::current();
   RCP<Belos::LinearProblem<double, MV, OP>> problem_;
   RCP<Teuchos::ParameterList> list_;
   int testFrequency_ = 1;
@@ -180,16 +182,11 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
     RCP<Preconditioner>& m = cast(op).ownPreconditioner;
     if (preconditioners_.is_null())
       return setUp(op, {matrix, approximation, m = Teuchos::null, false, use});
-    const auto rows = matrix->getOp()->range();
-    const auto last = std::exchange(cast(op).preconditionedSpace, rows);
-    const bool keeps = settings_.renewsWhenDue && !m.is_null() && last->isCompatible(*rows) &&
-                       !cast(op).shouldRenew();
-    if (m.is_null()) m = preconditioners_->createPrec();
-    std::function<void()> renew = [factory = preconditioners_,
-                                   source = approximation.is_null() ? matrix : approximation,
-                                   m] { factory->initializePrec(source, m.get()); };
-    if (!keeps) std::exchange(renew, nullptr)();
-    setUp(op, {matrix, approximation, m, false, use, renew});
+    const RCP<PreconditionerFactory> factory = getPreconditionerFactory();
+    const bool isKept = dynamic_cast<KeptPreconditioner*>(m.get()) != nullptr;
+    if (m.is_null() || isKept != (factory != preconditioners_)) m = factory->createPrec();
+    factory->initializePrec(approximation.is_null() ? matrix : approximation, m.get());
+    setUp(op, {matrix, approximation, m, false, use});
   }
   void uninitializeOp(Solvable* op, Source* matrix, RCP<const Preconditioner>* m,
                       Source* approximation, Use* use) const override {
@@ -209,7 +206,12 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
     preconditioners_ = factory;
     preconditionerName_ = name;
   }
-  RCP<PreconditionerFactory> getPreconditionerFactory() const override { return preconditioners_; }
+  // NOX takes this factory, and calls it for every matrix.
+  RCP<PreconditionerFactory> getPreconditionerFactory() const override {
+    if (preconditioners_.is_null() || !settings_.renewsWhenDue.value_or(true))
+      return preconditioners_;
+    return keepingPreconditioners(preconditioners_, settings_.renewsWhenDue.has_value());
+  }
   void unsetPreconditionerFactory(RCP<PreconditionerFactory>* factory, std::string* name) override {
     if (factory != nullptr) *factory = preconditioners_;
     if (name != nullptr) *name = preconditionerName_;
@@ -217,9 +219,12 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
   }
 
   void setParameterList(const RCP<Teuchos::ParameterList>& list) override {
-    settings_ = FactorySettings(*list);
+    settings_ = FactorySettings(list);
     list_ = list;
-    if (list->isSublist("VerboseObject")) Teuchos::readVerboseObjectSublist(list.get(), this);
+    if (!settings_.verboseObject) return;
+    Teuchos::ParameterList verbose;
+    Teuchos::readVerboseObjectSublist(&verbose.set("VerboseObject", *settings_.verboseObject),
+                                      this);
   }
   RCP<Teuchos::ParameterList> getNonconstParameterList() override { return list_; }
   RCP<const Teuchos::ParameterList> getParameterList() const override { return list_; }
@@ -231,7 +236,7 @@ class OpFactory final : public Thyra::LinearOpWithSolveFactoryBase<double> {
     valid->remove("Output Stream");  // Thyra sets it, and XML cannot hold it.
     valid->set("Convergence Test Frequency", 1).set("Left Preconditioner If Unspecified", false);
     valid->set(
-        kRenewalParameter, false,
+        kRenewalParameter, true,
         "The preconditioner is made only for those matrices for which the solver advises it.");
     Teuchos::setupVerboseObjectSublist(valid.get());
     return valid;

@@ -9,8 +9,7 @@
 #include "bgcrodr/adapters/ThyraOperators.hpp"
 #include "bgcrodr/adapters/TpetraIlu.hpp"
 
-#if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
-#define BGCRODR_HAS_THYRA_EPETRA
+#ifdef BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
 
 #include "bgcrodr/adapters/EpetraIlu.hpp"

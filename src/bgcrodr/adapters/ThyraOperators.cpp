@@ -3,10 +3,10 @@
 #include <Thyra_TpetraLinearOp.hpp>
 
 #include "bgcrodr/adapters/MueLuCopy.hpp"
+#include "bgcrodr/adapters/ThyraTrees.hpp"
 #include "bgcrodr/adapters/TpetraCopies.hpp"
 
-#if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
-#define BGCRODR_HAS_THYRA_EPETRA
+#ifdef BGCRODR_HAS_THYRA_EPETRA
 #include <Thyra_EpetraLinearOp.hpp>
 #endif
 
@@ -57,15 +57,14 @@ Recipe<double> recipeOfThyra(const Describable& op) {
     return recipeOfEpetraInverse(*inner);
 #endif
   const RCP<const Tpetra::Operator<double>> inner = tpetraWithin(op);
-  if (inner.is_null()) return Recipe<double>::none(whyNoKernels(op));
+  if (inner.is_null()) {
+    const auto* linear = dynamic_cast<const Thyra::LinearOpBase<double>*>(&op);
+    return linear != nullptr ? recipeOfComposite(*linear) : Recipe<double>::none(whyNoKernels(op));
+  }
   Recipe<double> recipe = recipeOf<double>(*inner);
   // The operator around a hierarchy may have been made just now.
   if (recipe.original)
     recipe.original = [inner, apply = recipe.original](View<double> column) { apply(column); };
-  recipe.addNotes = [type = classOf(*inner), add = recipe.addNotes](auto& notes) {
-    notes.type = type;
-    if (add) add(notes);
-  };
   return recipe;
 }
 

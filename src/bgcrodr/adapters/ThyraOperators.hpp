@@ -4,9 +4,13 @@
 
 #include "bgcrodr/access/BlockSource.hpp"
 
+#if BGCRODR_HAS_EPETRA && __has_include(<Thyra_EpetraLinearOp.hpp>)
+#define BGCRODR_HAS_THYRA_EPETRA
+#endif
+
 namespace bgcrodr::detail {
 
-/// For Thyra's wrappers of Tpetra, Epetra and MueLu operators.
+/// For Thyra's wrappers of Tpetra, Epetra and MueLu operators, and for what is made of them.
 Recipe<double> recipeOfThyra(const Teuchos::Describable& op);
 
 /// The operator that one of Thyra's wraps; null for anything else.

@@ -28,12 +28,14 @@ struct TpetraTypes {
   using Access = NativeAccess<typename Op::scalar_type, MV>;
 
   /// Some operators give the map of their nodes as their domain. They take vectors on `points`.
-  static ColumnOperator<Scalar> onColumn(const Op& op, Teuchos::RCP<const Map> points = {}) {
-    return [&op, points](View<Scalar> column) {
+  /// Each further apply finds the last result in its output.
+  static ColumnOperator<Scalar> onColumn(const Op& op, Teuchos::RCP<const Map> points = {},
+                                         int applies = 1) {
+    return [&op, points, applies](View<Scalar> column) {
       MV x(points.is_null() ? op.getDomainMap() : points, 1, false);
       MV y(points.is_null() ? op.getRangeMap() : points, 1);
       Access::write(x, [&](View<Scalar> to) { std::copy_n(column.data, to.rows, to.data); });
-      op.apply(x, y);
+      for (int i = 0; i < applies; ++i) op.apply(x, y);
       Access::read(
           y, [&](View<const Scalar> from) { std::copy_n(from.data, from.rows, column.data); });
     };
@@ -44,6 +46,8 @@ struct TpetraTypes {
                                      const Teuchos::RCP<const Map>& points = {}) {
     if (!recipe.describe) return recipe;
     recipe.original = onColumn(op, points);
+    if (dynamic_cast<const Preconditioner*>(&op) != nullptr)
+      recipe.originalFromGuess = onColumn(op, points, 2);
     recipe.rows = localSize(*(points.is_null() ? op.getRangeMap() : points));
     recipe.domainRows = localSize(*(points.is_null() ? op.getDomainMap() : points));
     return recipe;
@@ -165,13 +169,25 @@ Recipe<double> recipeOfTpetra(const Tpetra::Operator<double>& op);
 
 template <class S, class LO, class GO, class Node>
 struct Recipes<Tpetra::Operator<S, LO, GO, Node>> {
+  using Op = Tpetra::Operator<S, LO, GO, Node>;
+
   template <class Scalar>
-  static Recipe<Scalar> find(const Tpetra::Operator<S, LO, GO, Node>& op) {
-    if constexpr (std::is_same_v<Tpetra::Operator<S, LO, GO, Node>, Tpetra::Operator<double>>) {
-      return recipeOfTpetra(op);
+  static Recipe<Scalar> find(const Op& op) {
+    Recipe<Scalar> recipe;
+    if constexpr (std::is_same_v<Op, Tpetra::Operator<double>>) {
+      recipe = recipeOfTpetra(op);
     } else {
-      return commonRecipeOf(op);
+      recipe = commonRecipeOf(op);
     }
+    if (const auto* m = dynamic_cast<const typename TpetraTypes<Op>::Preconditioner*>(&op)) {
+      const auto stamp = [m] { return std::pair(m->getNumCompute(), m->isComputed()); };
+      recipe.isCurrent = [stamp, then = stamp()] { return stamp() == then; };
+    }
+    recipe.addNotes = [type = &typeid(op), add = recipe.addNotes](auto& notes) {
+      notes.type = className(*type);
+      if (add) add(notes);
+    };
+    return recipe;
   }
 };
 

@@ -8,9 +8,9 @@
 
 namespace bgcrodr {
 
-/// An operator that acts like `op`. For a Tpetra::CrsMatrix or an Ifpack2::RILUK, Block GCRODR
-/// applies it to a whole block at once, from a copy that each solve renews. Any other operator is
-/// returned as it is.
+/// An operator that acts like `op`, on block kernels. For a preconditioner that holds whoever
+/// applies it, and the copy follows each set-up. For a matrix it holds within a solve of Block
+/// GCRODR, which renews the copy. An operator of an unknown kind is returned as it is.
 Teuchos::RCP<const Tpetra::Operator<double>> accelerate(
     const Teuchos::RCP<const Tpetra::Operator<double>>& op);
 

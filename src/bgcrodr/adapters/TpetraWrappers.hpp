@@ -1,49 +1,71 @@
-// The user's way to a copy of a Tpetra operator.
+// `accelerate` for Tpetra's operators.
 #pragma once
 
 #include "bgcrodr/adapters/TpetraCopies.hpp"
-#include "bgcrodr/operators/OperatorCopy.hpp"
+#include "bgcrodr/operators/Accelerator.hpp"
 
 namespace bgcrodr::detail {
 
-/// Others than Block GCRODR get the original's own apply, which is never out of date.
 template <class Op>
-class TpetraWrapper final : public Op, public HasBlockKernels<Native<typename Op::scalar_type>> {
+class TpetraWrapper final : public Op, public Accelerator<Native<typename Op::scalar_type>> {
   using S = typename Op::scalar_type;
+  using Core = Native<S>;
   using MV = typename TpetraTypes<Op>::MV;
   using Map = typename MV::map_type;
+  using Access = typename TpetraTypes<Op>::Access;
 
  public:
-  explicit TpetraWrapper(const Teuchos::RCP<const Op>& original) : original_(original) {}
+  explicit TpetraWrapper(const Teuchos::RCP<const Op>& op)
+      : Accelerator<Core>({[op] { return recipeOf<Core>(*op); },
+                           [op] { return communicatorOf(*op->getRangeMap()); },
+                           static_cast<int>(typename MV::execution_space().concurrency())}),
+        op_(op) {}
 
-  Teuchos::RCP<const Map> getDomainMap() const override { return original_->getDomainMap(); }
-  Teuchos::RCP<const Map> getRangeMap() const override { return original_->getRangeMap(); }
-  bool hasTransposeApply() const override { return original_->hasTransposeApply(); }
+  Teuchos::RCP<const Map> getDomainMap() const override { return op_->getDomainMap(); }
+  Teuchos::RCP<const Map> getRangeMap() const override { return op_->getRangeMap(); }
+  bool hasTransposeApply() const override { return op_->hasTransposeApply(); }
+  std::string description() const override { return op_->description(); }
+
   void apply(const MV& x, MV& y, Teuchos::ETransp mode, S alpha, S beta) const override {
-    original_->apply(x, y, mode, alpha, beta);
-  }
-  std::string description() const override { return original_->description(); }
-
-  BlockKernels<Native<S>> currentKernels(const Plan& plan) override {
-    return copy_.offer(communicatorOf(*getRangeMap()), recipeOf<Native<S>>(*original_), plan);
-  }
-  bool readRows(const RowReader<Native<S>>& read) const override {
-    return detail::readRows(recipeOf<Native<S>>(*original_), read);
+    if (mode != Teuchos::NO_TRANS) return op_->apply(x, y, mode, alpha, beta);
+    if (!kRunsOnHost<typename Op::node_type> ||
+        !this->prepareCopy(static_cast<int>(x.getNumVectors())))
+      return applyOriginal(x, y, alpha, beta);
+    const bool goesStraight = alpha == S(1) && beta == S(0) && y.isConstantStride();
+    if (!x.isConstantStride()) Tpetra::deep_copy(fitted(in_, x), x);
+    Access::read(x.isConstantStride() ? x : in_, [&](View<const Core> from) {
+      Access::write(goesStraight ? y : fitted(out_, y),
+                    [&](View<Core> to) { this->applyCopy(from, to); });
+    });
+    if (!goesStraight) y.update(alpha, out_, beta);
   }
 
  private:
-  Teuchos::RCP<const Op> original_;
-  OperatorCopy<Native<S>> copy_;
+  // MueLu ignores alpha and beta, and some of Ifpack2's preconditioners refuse them.
+  void applyOriginal(const MV& x, MV& y, S alpha, S beta) const {
+    if ((alpha == S(1) && beta == S(0)) || isPlainMatrix(*op_))
+      return op_->apply(x, y, Teuchos::NO_TRANS, alpha, beta);
+    fitted(out_, y).putScalar(S(0));
+    op_->apply(x, out_);
+    y.update(alpha, out_, beta);
+  }
+
+  static MV& fitted(MV& work, const MV& like) {
+    if (work.getMap() != like.getMap() || work.getNumVectors() != like.getNumVectors())
+      work = MV(like.getMap(), like.getNumVectors(), false);
+    return work;
+  }
+
+  Teuchos::RCP<const Op> op_;
+  mutable MV in_;
+  mutable MV out_;
 };
 
 template <class Op>
 Teuchos::RCP<const Op> accelerateTpetra(const Teuchos::RCP<const Op>& op) {
-  using Types = TpetraTypes<Op>;
-  if (op.is_null()) return op;
-  const Op& original = *op;
-  const bool isKnown = isPlainMatrix<Op>(original) ||
-                       typeid(original) == typeid(Ifpack2::RILUK<typename Types::RowMatrix>);
-  if (!isKnown) return op;
+  if (op.is_null() ||
+      !(isPlainMatrix(*op) || gainsByWrapper(recipeOf<Native<typename Op::scalar_type>>(*op))))
+    return op;
   return Teuchos::rcp(new TpetraWrapper<Op>(op));
 }
 

@@ -4,7 +4,10 @@
 #include "bgcrodr/adapters/BlockCrsCopies.hpp"
 #include "bgcrodr/adapters/Ifpack2Schwarz.hpp"
 #include "bgcrodr/adapters/MueLuCopy.hpp"
+
+#if BGCRODR_HAS_STRATIMIKOS
 #include "bgcrodr/adapters/ThyraOperators.hpp"
+#endif
 
 namespace bgcrodr::detail {
 

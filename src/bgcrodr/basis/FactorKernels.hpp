@@ -35,6 +35,8 @@ class FactorKernels {
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.recipe(factor), comm, obstacle, request);
+    if (factor == Factor::Matrix && !comm.all(!kernels_.isApproximate))
+      kernels_ = {nullptr, refusal_ = "it holds a preconditioner, whose copy is not exact"};
     const bool wasRounded = hasRoundedEntries();
     prepare(request.plan);
     if (wasRounded != hasRoundedEntries()) last = 0;
@@ -51,6 +53,11 @@ class FactorKernels {
     if (kernels_.op != nullptr) entries_ = entries;
     isUnchanged_ = misfits + unknown == 0 && others == 0;
     hasChanged_ = misfits + unknown == 0 && others > 0;
+  }
+
+  /// If it runs its own apply: why, and what the user can change.
+  std::string advice() const {
+    return isAbsent_ || kernels_.op != nullptr ? "" : kernels_.whyNot + ". " + remedy_;
   }
 
   /// For the rest of the solve.
@@ -108,18 +115,29 @@ class FactorKernels {
     const auto [notOwn, uncounted, entries, uncopied, crowded, urgent] =
         comm.sums(recipe.own == nullptr, local < 0, local, !recipe.describe,
                   !CopyPolicy::fits(bytes, request.memory), !(request.mayWait && recipe.isExact));
-    if (notOwn == 0 && recipe.own != nullptr)
-      return obstacle != nullptr ? BlockKernels<Scalar>{nullptr, obstacle}
-                                 : recipe.own->currentKernels(request.plan);
+    const auto none = [&](const std::string& why, const char* remedy) {
+      remedy_ = remedy;
+      return BlockKernels<Scalar>{nullptr, why};
+    };
+    constexpr const char* kOtherSettings = "Choose settings that have block kernels";
+    constexpr const char* kInsist = "Set \"Block Operators\" to true";
+    remedy_ = kOtherSettings;
     if (uncounted == 0) entries_ = entries;
-    if (obstacle != nullptr) return {nullptr, obstacle};
-    if (uncopied > 0)
-      return {nullptr, recipe.whyNot.empty() ? "it has none on another rank" : recipe.whyNot};
-    if (request.whyNot != nullptr) return {nullptr, !refusal_.empty() ? refusal_ : request.whyNot};
-    if (crowded > 0) return {nullptr, refusal_ = "a copy would take too much of the free memory"};
+    if (obstacle != nullptr)
+      return none(obstacle, "Use a plain LinearProblem, and vectors with HostAccess");
+    if (notOwn == 0 && recipe.own != nullptr) return recipe.own->currentKernels(request.plan);
+    if (uncopied > 0) {
+      return none(recipe.whyNot.empty() ? "it has none on another rank" : recipe.whyNot,
+                  "Choose a kind that has block kernels, or wrap the operators that it calls in "
+                  "bgcrodr::accelerate");
+    }
+    if (request.whyNot != nullptr)
+      return refusal_.empty() ? none(request.whyNot, kInsist) : none(refusal_, kOtherSettings);
+    if (crowded > 0)
+      return none(refusal_ = "a copy would take too much of the free memory", "Free some memory");
     isWaiting_ = urgent == 0;
     copiedBytes_ = bytes;
-    if (isWaiting_) return {nullptr, "the first solve was too short to repay a copy"};
+    if (isWaiting_) return none("the first solve was too short to repay a copy", kInsist);
     BlockKernels<Scalar> copy = copy_.offer(comm, recipe, request.plan);
     refusal_ = copy.whyNot;
     copiedBytes_ = copy.op != nullptr ? copy.op->bytes() : 0;
@@ -145,6 +163,7 @@ class FactorKernels {
   std::optional<double> entries_;
   double setUpEntries_ = 0;
   double copiedBytes_ = 0;
+  const char* remedy_ = "";
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
   BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
   std::uint64_t checkedEdition_ = 0;

@@ -7,6 +7,7 @@
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 #include "bgcrodr/support/Hash.hpp"
+#include "bgcrodr/support/SolveInHand.hpp"
 
 namespace bgcrodr::detail {
 
@@ -165,6 +166,8 @@ template <class Scalar>
 void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to,
                                int count) {
   const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
+    const Spending spending(blockOperator(factor) != nullptr ? Spender::Solver
+                                                             : static_cast<Spender>(factor));
     const ProgramModes modes;
     countApply(factor, columns);
     system_->apply(factor, in, out, columns);

@@ -57,6 +57,7 @@ class Staging final : public Transfer<Scalar> {
   }
   bool hasPreconditioner() const { return sides().first || sides().second; }
   const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
+  std::string advice(Factor factor) const { return of(factor).advice(); }
   /// Null if the factor has none.
   const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
   /// The same for the matrix, prepared for so many columns, which may be more than `width`.

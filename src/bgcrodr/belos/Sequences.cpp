@@ -46,6 +46,8 @@ struct Registry {
   std::list<Entry> entries;
   std::map<std::vector<int>, AutomaticNames> automatic;  // For each set of processes.
   bool watchesMpi = false;
+  std::map<std::int64_t, int> singleUses;  // For each number of rows: the solvers in a row.
+  bool hasWarnedOfSingleUses = false;
 };
 
 // Never destroyed, since Kokkos and MPI may be finalized after the static objects are.
@@ -180,6 +182,23 @@ void noteRenewalAdvice(const void* sequence, bool renews) {
   if (entry == entries.end()) return;
   entry->renews = renews;
   entries.splice(entries.begin(), entries, entry);
+}
+
+SingleUseWatch::~SingleUseWatch() {
+  if (solves_ == 0) return;
+  const std::lock_guard lock(registry().mutex);
+  isSingleUse_ ? void(++registry().singleUses[rows_]) : void(registry().singleUses.erase(rows_));
+}
+
+bool SingleUseWatch::isWarningDue(std::int64_t rows, bool startsCold) {
+  constexpr int kSolversOfAHabit = 3;
+  rows_ = rows;
+  isSingleUse_ = ++solves_ == 1 && startsCold;
+  if (!isSingleUse_) return false;
+  Registry& all = registry();
+  const std::lock_guard lock(all.mutex);
+  return all.singleUses[rows] >= kSolversOfAHabit &&
+         !std::exchange(all.hasWarnedOfSingleUses, true);
 }
 
 void releaseSequenceOn(const std::string& name, MPI_Comm comm) {

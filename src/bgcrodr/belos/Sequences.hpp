@@ -53,6 +53,24 @@ std::vector<double> sampleOf(const SparseView<Scalar>& a) {
 std::string automaticName(const std::string& kind, const std::vector<double>& sample,
                           MPI_Comm comm);
 
+/// Notices a program that makes a new solver for each system of one size. Each solver has one.
+class SingleUseWatch {
+ public:
+  SingleUseWatch() = default;
+  SingleUseWatch(const SingleUseWatch&) = delete;
+  SingleUseWatch& operator=(const SingleUseWatch&) = delete;
+  ~SingleUseWatch();
+
+  /// After each solve. It `startsCold` if it has no name and has taken nothing over. Returns true
+  /// at most once in a process.
+  bool isWarningDue(std::int64_t rows, bool startsCold);
+
+ private:
+  std::int64_t rows_ = 0;
+  int solves_ = 0;
+  bool isSingleUse_ = false;
+};
+
 /// A solve's hold on a workspace. It fails if another solve has one.
 class Lease {
  public:

@@ -8,6 +8,10 @@
 
 #include "bgcrodr/access/KnownTypes.hpp"
 
+#if BGCRODR_HAS_STRATIMIKOS
+#include "bgcrodr/access/ThyraSpaces.hpp"
+#endif
+
 namespace bgcrodr::detail {
 
 // Thyra's product vectors do not own their space, which dies with the user's operator. Ours outlive
@@ -63,6 +67,10 @@ struct Views {
 
   /// Its entries are undefined.
   static Teuchos::RCP<MV> clone(const MV& like, int count) {
+#if BGCRODR_HAS_STRATIMIKOS
+    if constexpr (std::is_same_v<MV, Thyra::MultiVectorBase<double>>)
+      return lastingMembers(like.range(), count);
+#endif
     return lastingClone<MVT>(like, count, 0);
   }
 

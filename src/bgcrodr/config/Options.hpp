@@ -69,6 +69,7 @@ struct Options {
   int outputStyle = 0;
   int outputFrequency = -1;
   bool showMaxResidualOnly = false;
+  bool printsSequenceSummary = false;
   std::string sequenceName;
   std::string timerLabel = "Belos";
   std::string dumpFolder;

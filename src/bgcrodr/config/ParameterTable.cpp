@@ -183,6 +183,9 @@ void addOutput(TableBuilder& t) {
         "Steps between status lines; -1 prints none.");
   t.add("Show Maximum Residual Norm Only", &Options::showMaxResidualOnly, flag(),
         "Print the worst column alone.");
+  t.add("Sequence Summary", &Options::printsSequenceSummary, flag(),
+        "When the sequence ends, print to the standard output what it gained and what held it "
+        "back.");
   t.add("Timer Label", &Options::timerLabel, anyText(), "Prefix of the Teuchos timers.");
   t.add("Dump Folder", &Options::dumpFolder, anyText(),
         "Writes systems there before they are solved, for `bgcrodr compare`. No file is "

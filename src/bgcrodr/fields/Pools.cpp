@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "bgcrodr/fields/Magnitude.hpp"
 #include "bgcrodr/policy/FieldPolicy.hpp"
@@ -27,6 +28,32 @@ std::vector<int> poolOctaves(const double* isOccupied, FieldKind kind, std::vect
     fields.resize(fields.size() + count, {kind});
     return pools;
   }
+}
+
+// A field that lies in several of the user's blocks becomes one for each, while there is room.
+void splitAtBlocks(const RowLayout& layout, Labels& labels, std::vector<Field>& fields) {
+  std::vector<int> starts = layout.blockStarts();
+  if (starts.size() < 2) return;
+  const std::size_t blocks = starts.size();
+  starts.push_back(layout.localRows());
+  const auto forEachRow = [&](auto visit) {
+    for (std::size_t k = 0; k < blocks; ++k) {
+      for (int i = starts[k]; i < starts[k + 1]; ++i) visit(labels[i], labels[i] * blocks + k);
+    }
+  };
+  std::vector<double> isOccupied(fields.size() * blocks, 0.0);
+  forEachRow([&](std::uint8_t /*label*/, std::size_t piece) { isOccupied[piece] = 1; });
+  isOccupied = Communicator(layout.handle()).max(isOccupied);
+  Labels ofPiece(isOccupied.size());
+  std::vector<char> isTaken(fields.size(), 0);
+  for (std::size_t piece = 0; piece < isOccupied.size(); ++piece) {
+    const std::size_t field = piece / blocks;
+    const bool isFurther = isOccupied[piece] > 0 && std::exchange(isTaken[field], 1) != 0 &&
+                           fields.size() < Partition::kMostFields;
+    ofPiece[piece] = static_cast<std::uint8_t>(isFurther ? fields.size() : field);
+    if (isFurther) fields.push_back(Field{fields[field].kind});
+  }
+  forEachRow([&](std::uint8_t& label, std::size_t piece) { label = ofPiece[piece]; });
 }
 
 void measureSizes(const Communicator& comm, const Labels& labels, const std::vector<double>& sizes,
@@ -100,6 +127,7 @@ Partition partitionOf(const RowSurvey& survey, const RowLayout& layout) {
   for (std::size_t i = 0; i < rows; ++i)
     labels[i] =
         static_cast<std::uint8_t>(survey.parts[i] >= 0 ? survey.parts[i] : pools[slotOf(i)]);
+  splitAtBlocks(layout, labels, fields);
   measureSizes(comm, labels, survey.sizes, fields);
   return {layout, std::move(labels), std::move(fields)};
 }

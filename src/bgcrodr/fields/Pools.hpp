@@ -9,7 +9,7 @@
 
 namespace bgcrodr::detail {
 
-/// The survey's parts, and pools of like sizes for all other rows.
+/// The survey's parts, and pools of like sizes for all other rows, within the layout's blocks.
 Partition partitionOf(const RowSurvey& survey, const RowLayout& layout);
 
 /// The octave of each unknown; see Magnitude.hpp. An unknown counts as no less than b_i over the

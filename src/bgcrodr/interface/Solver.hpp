@@ -43,6 +43,8 @@ class Solver {
   /// What the cycles have not added to X yet. Only a flexible solve has it `preconditioned`.
   virtual std::unique_ptr<Vectors<Scalar>> currentUpdate(bool preconditioned) = 0;
 
+  /// What the sequence has gained so far, and what has held it back.
+  virtual std::string summary() const = 0;
   /// Forgets the sequence.
   virtual void reset() = 0;
   /// Before a solve of a sequence that may have outlived the communicator of its vectors.

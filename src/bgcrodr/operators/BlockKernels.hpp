@@ -59,6 +59,7 @@ class HasBlockKernels {
   virtual BlockKernels<Scalar> currentKernels(const Plan& plan) = 0;
   /// Returns false unless it is a matrix. It does not communicate.
   virtual bool readRows(const RowReader<Scalar>& /*read*/) const { return false; }
+  virtual void addNotes(PreconditionerNotes<Scalar>& /*notes*/) const {}
 };
 
 /// Null for an operator without any. Bringing them up to date changes nothing that its user sees.

@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "bgcrodr/View.hpp"
+#include "bgcrodr/operators/BlockKernels.hpp"
 #include "bgcrodr/operators/Spread.hpp"
 #include "bgcrodr/support/Scalars.hpp"
 
@@ -72,6 +73,19 @@ struct LevelSource {
 /// The parts of a level.
 enum LevelPart : int { CoarseLevel, SmootherBefore, SmootherAfter };
 
+/// Where a part of a sum stands among this rank's rows and columns.
+struct Term {
+  int firstRow = 0;
+  int firstColumn = 0;
+  double weight = 1;
+};
+
+struct SumSource {
+  int rows = 0;
+  int domainRows = 0;
+  std::vector<Term> terms = {};
+};
+
 /// An operator that runs its own apply.
 template <class Scalar>
 struct ForeignSource {
@@ -107,6 +121,9 @@ struct Findings {
   std::function<bool(bool isLikeLast)> isTrialDue;
   bool isApproximate = false;
   bool varies = false;
+  bool mayChangeUnseen = false;
+  bool hasRoundedPart = false;
+  bool hasUnprovedPart = false;
   double setUpEntries = 0;
   std::string details;
 };
@@ -129,10 +146,14 @@ class Description {
   virtual void nodeTriangle(const NodeView<Scalar>& t, int side, Change change) = 0;
   virtual void smoother(const SmootherSource<Scalar>& source) = 0;
   virtual void foreign(const ForeignSource<Scalar>& source) = 0;
+  /// An operator that lives elsewhere, and has had a proof of its own.
+  virtual void borrow(const BlockKernels<Scalar>& kernels) = 0;
 
   virtual void identity(int rows) = 0;
   /// So many parts, of which the first is applied first.
   virtual void product(int parts) = 0;
+  /// It has one part for each term.
+  virtual void sum(const SumSource& source) = 0;
   /// Its one part acts on the halo's columns, and the result goes back to their owners.
   virtual void subdomain(const SharedHalo& halo, Combine combine) = 0;
   /// x += damping M (b - A x), so many times, where M is its one part.
@@ -143,6 +164,7 @@ class Description {
   /// Returns the place for a hierarchy, which is stored in the precision of the plan.
   virtual Description& hierarchy() = 0;
 
+  virtual const Plan& plan() const = 0;
   virtual Findings<Scalar>& findings() = 0;
   void refuse(const std::string& why) {
     if (findings().obstacle.empty()) findings().obstacle = why;

@@ -3,6 +3,7 @@
 #include "bgcrodr/operators/Description.hpp"
 #include "bgcrodr/operators/Smoother.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
+#include "bgcrodr/support/SolveInHand.hpp"
 
 namespace bgcrodr::detail {
 
@@ -27,6 +28,7 @@ class Foreign final : public Smoother<Stored> {
     read(blocks, blocks.b, b);
     fromZero ? void(std::fill_n(x.data, x.stride * x.cols, Scalar(0))) : read(blocks, blocks.x, x);
     {
+      const Spending spending(Spender::PartOfCopy);
       const ProgramModes modes;
       source_.apply(b, x, fromZero);
     }

@@ -85,13 +85,13 @@ class OperatorCopy<Scalar>::State {
     if (verdict_ == Verdict::Refuted) return {nullptr, kCopyDiffers};
     return {op,
             {},
-            edition_,
+            findings.mayChangeUnseen ? 0 : edition_,
             findings.isApproximate,
-            isInFloat,
+            isInFloat || findings.hasRoundedPart,
             findings.varies,
             findings.details,
             findings.setUpEntries,
-            isInFloat && edition_ != provedEdition_};
+            (isInFloat && edition_ != provedEdition_) || findings.hasUnprovedPart};
   }
 
   // Throws on the ranks that have met an obstacle.

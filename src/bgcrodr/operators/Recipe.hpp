@@ -29,6 +29,11 @@ struct Recipe {
   ColumnOperator<Scalar> original = nullptr;
   int rows = 0;
   int domainRows = 0;
+  /// The same with a result that does not start as zero, for a kind that may take it as a guess.
+  ColumnOperator<Scalar> originalFromGuess = nullptr;
+  /// For a preconditioner: whether it has had no set-up since this recipe was made. It is quick,
+  /// and stays valid while the preconditioner lives.
+  std::function<bool()> isCurrent = nullptr;
 
   /// If it brings block kernels along, and so needs no copy.
   HasBlockKernels<Scalar>* own = nullptr;
@@ -37,6 +42,12 @@ struct Recipe {
   /// For a dump; empty if there is nothing to add.
   std::function<void(PreconditionerNotes<Scalar>&)> addNotes = nullptr;
 };
+
+/// Whether `accelerate` has anything to add, now or after a set-up.
+template <class Scalar>
+bool gainsByWrapper(const Recipe<Scalar>& recipe) {
+  return recipe.describe || recipe.isCurrent;
+}
 
 /// Returns false if the operator has no entries to show.
 template <class Scalar>

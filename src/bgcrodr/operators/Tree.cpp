@@ -5,6 +5,7 @@
 
 #include "bgcrodr/operators/BlockIlu.hpp"
 #include "bgcrodr/operators/BlockMatrix.hpp"
+#include "bgcrodr/operators/Borrowed.hpp"
 #include "bgcrodr/operators/Foreign.hpp"
 #include "bgcrodr/operators/GaussSeidel.hpp"
 #include "bgcrodr/operators/Multigrid.hpp"
@@ -12,6 +13,7 @@
 #include "bgcrodr/operators/Polynomial.hpp"
 #include "bgcrodr/operators/Richardson.hpp"
 #include "bgcrodr/operators/Subdomain.hpp"
+#include "bgcrodr/operators/Sum.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -144,6 +146,29 @@ void Tree<Scalar, Stored>::foreign(const ForeignSource<Scalar>& source) {
     op.assign(source);
     return Change::Nothing;
   });
+}
+
+template <class Scalar, class Stored>
+void Tree<Scalar, Stored>::borrow(const BlockKernels<Scalar>& kernels) {
+  if constexpr (std::is_same_v<Scalar, Stored>) {
+    name<Borrowed<Scalar>>(0, [&](auto& op, bool /*isNew*/) {
+      return op.assign(*kernels.op, kernels.edition) ? Change::Values : Change::Nothing;
+    });
+  } else {
+    this->refuse("one of its parts cannot be stored in float");
+  }
+  Findings<Scalar>& whole = survey_.findings;
+  whole.isApproximate |= kernels.isApproximate;
+  whole.varies |= kernels.varies;
+  whole.mayChangeUnseen |= kernels.edition == 0;
+  whole.hasRoundedPart |= kernels.isRounded;
+  whole.hasUnprovedPart |= kernels.isUnproved;
+}
+
+template <class Scalar, class Stored>
+void Tree<Scalar, Stored>::sum(const SumSource& source) {
+  name<Sum<Stored>>(static_cast<int>(source.terms.size()),
+                    [&](auto& op, bool /*isNew*/) { return op.assign(source); });
 }
 
 template <class Scalar, class Stored>

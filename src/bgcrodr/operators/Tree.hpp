@@ -42,13 +42,16 @@ class Tree final : public Description<Scalar> {
   void nodeTriangle(const NodeView<Scalar>& t, int side, Change change) override;
   void smoother(const SmootherSource<Scalar>& source) override;
   void foreign(const ForeignSource<Scalar>& source) override;
+  void borrow(const BlockKernels<Scalar>& kernels) override;
   void identity(int rows) override;
   void product(int parts) override;
+  void sum(const SumSource& source) override;
   void subdomain(const SharedHalo& halo, Combine combine) override;
   void richardson(const Spread<Scalar>& a, int sweeps, double damping) override;
   void level(const LevelSource<Scalar>& source) override;
   Description<Scalar>& part(int number) override { return *parts_.at(number); }
   Description<Scalar>& hierarchy() override;
+  const Plan& plan() const override { return survey_.plan; }
   Findings<Scalar>& findings() override { return survey_.findings; }
 
  private:

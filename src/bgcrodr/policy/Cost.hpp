@@ -88,4 +88,11 @@ class CostModel {
   Entries all_;
 };
 
+/// What an unknown part of a block operator is taken to read. Most are direct or inner solves, and
+/// cost no less than a multigrid cycle does.
+inline double entriesOfUnknownPart(int rows) {
+  constexpr double kEntriesPerRow = 200;
+  return kEntriesPerRow * rows;
+}
+
 }  // namespace bgcrodr::detail

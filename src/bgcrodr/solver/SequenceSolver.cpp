@@ -38,6 +38,8 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   const std::vector<double> tolerances = checkedTolerances(system, options);
   const int count = system.b().count();
   if (count == 0) return 0;
+  SolveInHand inHand;
+  tallied_ = {};
   beginSolve(system, monitor, options, count, true);
   const auto scope = storage_->enter();
   const Columns<Scalar>& columns = storage_->workspace().columns;
@@ -47,7 +49,8 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
   copies.around(system, [&] {
     if (!options.dumpFolder.empty())
       notDumped = dumpSystem(system, copies.x(), copies.b(), options);
-    report.iterations += copies.resume();
+    tallied_.resumedSteps = copies.resume();
+    report.iterations += tallied_.resumedSteps;
     const int width = storage_->staging().width();
     for (int first = 0; first < count; first += width) {
       solveColumns({first, std::min(width, count - first)}, tolerances, report);
@@ -57,6 +60,7 @@ double SequenceSolver<Scalar>::solve(System<Scalar>& system, Monitor& monitor,
       copies.suspend(system, report.iterations);
   });
   endSolve(report);
+  addToTally(report, inHand.seconds());
   if (!notDumped.empty()) report.warnings.push_back(notDumped);
   if (reductionsBefore) report.reductions = *columns.reductions() - *reductionsBefore;
   return achieved_;
@@ -168,6 +172,7 @@ template <class Scalar>
 Outcome SequenceSolver<Scalar>::attemptInTurn() {
   NullVectors<Scalar>& nullVectors = storage_->staging().nullVectors();
   const auto startAgain = [&](bool removesNullVectors) {
+    ++tallied_.secondAttempts;
     controller_->beginAttemptRemoving(removesNullVectors);
     recycler().drop();
     recycler().distrust();
@@ -181,6 +186,7 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
     outcome = startAgain(true);
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
+    ++tallied_.secondAttempts;
     if (storage_->staging().isUnproved()) proveCopy();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
@@ -516,6 +522,22 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
       workspace().op.applies() + staging.padding() + storage_->survey().applies();
 }
 
+// A caller that stops for renewals follows the advice. Its old preconditioner may still seem to
+// change, where that reads a matrix which is refilled in place.
+template <class Scalar>
+void SequenceSolver<Scalar>::addToTally(const Report& report, const SecondsBySpender& seconds) {
+  const Staging<Scalar>& staging = storage_->staging();
+  for (const Factor factor : kFactors) {
+    tallied_.whyOwn[static_cast<int>(factor)] = staging.advice(factor);
+    tallied_.hasPreconditionerChanged |=
+        factor != Factor::Matrix && staging.hasChanged(factor) && !options_.stopsForRenewal;
+  }
+  tallied_.seconds = seconds;
+  tallied_.isToBePrinted = options_.printsSequenceSummary && staging.comm().rank() == 0 &&
+                           (staging.layout() || Communicator::world().rank() == 0);
+  tally_.add(report, tallied_);
+}
+
 template <class Scalar>
 void SequenceSolver<Scalar>::beginCycle(System<Scalar>& system, Monitor& monitor,
                                         const Options& options, const std::vector<int>& columns) {
@@ -555,6 +577,7 @@ std::unique_ptr<Vectors<Scalar>> SequenceSolver<Scalar>::currentUpdate(bool prec
 
 template <class Scalar>
 void SequenceSolver<Scalar>::reset() {
+  tally_.end();
   storage_.reset();
   controller_.emplace();
 }

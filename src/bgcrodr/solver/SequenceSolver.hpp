@@ -10,6 +10,7 @@
 #include "bgcrodr/solver/Resizing.hpp"
 #include "bgcrodr/solver/SequenceStorage.hpp"
 #include "bgcrodr/solver/SetUp.hpp"
+#include "bgcrodr/solver/Tally.hpp"
 
 namespace bgcrodr::detail {
 
@@ -37,6 +38,7 @@ class SequenceSolver final : public Solver<Scalar> {
   }
   std::unique_ptr<Vectors<Scalar>> currentUpdate(bool preconditioned) override;
 
+  std::string summary() const override { return tally_.summary(); }
   void reset() override;
   void rebindCommunicator(const Vectors<Scalar>& like) override;
   std::shared_ptr<Vectors<Scalar>> copySpace() override { return storage_.copySpace(); }
@@ -80,6 +82,7 @@ class SequenceSolver final : public Solver<Scalar> {
   void reportGroup(Report& report);
   void measureCancellation();
   void endSolve(Report& report);
+  void addToTally(const Report& report, const SecondsBySpender& seconds);
 
   Workspace<Scalar>& workspace() const { return storage_->workspace(); }
   Recycler<Scalar>& recycler() const { return storage_->recycler(); }
@@ -88,6 +91,7 @@ class SequenceSolver final : public Solver<Scalar> {
   SequenceStorage<Scalar> storage_;
   std::optional<Controller> controller_{std::in_place};  ///< Made anew for each sequence.
   std::set<std::string> warnings_;
+  Tally tally_;
 
   // Of the solve in hand.
   Options options_;
@@ -95,6 +99,7 @@ class SequenceSolver final : public Solver<Scalar> {
   std::optional<Capacity> capacity_;
   std::optional<Resizing<Scalar>> resizing_;
   std::optional<Group<Scalar>> group_;
+  Tally::Solve tallied_;
   double guessDigits_ = 0;
   double achieved_ = 0;
 };

@@ -1,0 +1,12 @@
+# The examples and `bgcrodr-perf bench coupled` share these objects.
+foreach(package MueLu NOX Teko)
+  bgcrodr_import_trilinos(${package})
+  if(NOT BGCRODR_HAS_STRATIMIKOS OR NOT TARGET bgcrodr::${package})
+    return()
+  endif()
+endforeach()
+add_library(coupled STATIC Builder.cpp ByHand.cpp Heat.cpp WithTeko.cpp)
+target_include_directories(coupled INTERFACE .)
+target_link_libraries(coupled PUBLIC bgcrodr-driver bgcrodr::MueLu bgcrodr::NOX bgcrodr::Teko)
+target_compile_options(coupled PRIVATE -O1)
+set_target_properties(coupled PROPERTIES UNITY_BUILD ON)
