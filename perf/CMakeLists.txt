@@ -12,7 +12,7 @@ target_link_libraries(bgcrodr-measure PUBLIC bgcrodr-driver)
 add_executable(
   bgcrodr-perf
   Runs.cpp main.cpp
-  bench/Basis.cpp bench/Drawn.cpp bench/Multigrid.cpp bench/Reader.cpp bench/Scaling.cpp
+  bench/Basis.cpp bench/Coupled.cpp bench/Drawn.cpp bench/Multigrid.cpp bench/Reader.cpp bench/Scaling.cpp
   bench/Short.cpp bench/Solvers.cpp bench/Thyra.cpp
   kernels/Sweep.cpp kernels/TpetraSubject.cpp kernels/TunedSubject.cpp
   study/Studies.cpp)
@@ -20,6 +20,10 @@ target_link_libraries(bgcrodr-perf PRIVATE bgcrodr-measure)
 set_source_files_properties(bench/Multigrid.cpp bench/Thyra.cpp PROPERTIES COMPILE_OPTIONS -O1)
 if(BGCRODR_HAS_EPETRA)
   target_sources(bgcrodr-perf PRIVATE kernels/EpetraSubject.cpp)
+endif()
+if(TARGET coupled)
+  target_link_libraries(bgcrodr-perf PRIVATE coupled)
+  target_compile_definitions(bgcrodr-perf PRIVATE BGCRODR_HAS_COUPLED)
 endif()
 bgcrodr_unite_folders(bgcrodr-perf)
 set_target_properties(bgcrodr-perf PROPERTIES UNITY_BUILD ON)

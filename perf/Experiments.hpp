@@ -28,6 +28,7 @@ struct Arguments {
   unsigned firstSeed = 0;
   std::string counters = "auto";
   std::string shared;
+  std::string lists = "xml-params";
 
   template <class T>
   std::vector<T> orDefault(const std::vector<T>& given, std::vector<T> full,
@@ -52,6 +53,7 @@ int benchDrawn(const Arguments& arguments, const Comm& comm);
 int benchShort(const Arguments& arguments, const Comm& comm);
 int benchScaling(const Arguments& arguments, const Comm& comm);
 int benchThyra(const Arguments& arguments, const Comm& comm);
+int benchCoupled(const Arguments& arguments, const Comm& comm);
 int benchMultigrid(const Arguments& arguments, const Comm& comm);
 int benchBasis(const Arguments& arguments, const Comm& comm);
 int benchReader(const Arguments& arguments, const Comm& comm);

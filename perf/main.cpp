@@ -127,6 +127,15 @@ class CommandLine {
         add(bench, "thyra", "Through Stratimikos against the direct path", benchThyra);
     addSystems(thyra);
     addRepetitions(thyra);
+    CLI::App& coupled =
+        add(bench, "coupled", "Teko, blocks by hand and NOX against stock GMRES", benchCoupled);
+    coupled.add_option("PROGRAM", a.inputs, "[all]")
+        ->check(CLI::IsMember({"SIMPLE", "LSC", "Gauss-Seidel", "by-hand", "heat"}));
+    coupled.add_option("--lists", a.lists, "The folder that holds the lists for Stratimikos")
+        ->type_name("DIR")
+        ->capture_default_str();
+    addSystems(coupled);
+    addRepetitions(coupled);
     CLI::App& multigrid = add(bench, "multigrid", "A V-cycle against MueLu's own", benchMultigrid);
     multigrid.add_option("FOLDER", a.inputs,
                          "Takes the first matrix of each, and its null space [Laplacians]");

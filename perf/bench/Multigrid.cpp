@@ -7,6 +7,7 @@
 #include "Timing.hpp"
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/KnownTypes.hpp"
+#include "bgcrodr/adapters/TpetraOperators.hpp"
 #include "bgcrodr/operators/BlockPipeline.hpp"
 #include "bgcrodr/operators/OperatorCopy.hpp"
 #include "driver/Inputs.hpp"
@@ -85,6 +86,20 @@ std::pair<double, double> race(const Tpetra::Operator<double>& theirs,
   return least;
 }
 
+// MueLu's own apply over that of its wrapper, on one column.
+double gainOfWrapper(const Teuchos::RCP<const Tpetra::Operator<double>>& muelu, int rounds,
+                     const Comm& comm) {
+  MV x(muelu->getDomainMap(), 1);
+  MV y(muelu->getRangeMap(), 1);
+  x.randomize();
+  const std::array both = {muelu, accelerate(muelu)};
+  std::array least = {HUGE_VAL, HUGE_VAL};
+  for (int i = 0; i < 4 * rounds; ++i)
+    least[i / 2 % 2] =
+        std::min(least[i / 2 % 2], timed(comm, [&] { both[i / 2 % 2]->apply(x, y); }));
+  return least[0] / least[1];
+}
+
 void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm& comm,
              Results& results) {
   const auto a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
@@ -102,7 +117,9 @@ void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm&
   if (kernels.op == nullptr)
     throw std::runtime_error("the hierarchy was not copied: " + kernels.whyNot);
   std::string summary = hierarchy.name() + (kernels.isRounded ? ", float" : ", double") +
-                        ": copy over set-up " + brief(copying / setUp);
+                        ": copy over set-up " + brief(copying / setUp) + "; accelerate " +
+                        brief(gainOfWrapper(muelu.get(), arguments.repetitions.value_or(3), comm)) +
+                        " times as fast";
   for (const int columns : arguments.orDefault(arguments.blockSizes, {1, 4, 8}, {1, 4})) {
     if (hierarchy.isChebyshev && columns > 1) muelu.compute();  // Ifpack2 13.2's takes one width.
     copyFor(columns);

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import unittest
 
-from support import BACKENDS, ROOT, ToolTest
+from support import BACKENDS, BIN, ROOT, ToolTest
 
 TINY = ("--rows", 300, "--bandwidths", 4, "--block-sizes", 3, "--dim-c", "0,5", "--repetitions", 2)
 COUNTERS = ("l2_misses", "l3_misses", "l2_hit_ratio", "l3_hit_ratio", "bytes_read")
@@ -150,6 +150,13 @@ class Experiments(PerfTest):
         self.assertEqual([row["problem"] for row in cycles[::2]], ["beam, Gauss-Seidel", "beam, Chebyshev"])
         self.assertEqual(len(self.table("bench", "basis", "--quick")), 4 * 8 * 3)
         self.assert_plots()
+
+    def test_coupled_programs_converge_with_each_solver(self):
+        if not (BIN / "example-coupled").exists():
+            self.skipTest("this Trilinos lacks one of Stratimikos, MueLu, Teko and NOX")
+        rows = self.table("bench", "coupled", "--quick", "--lists", ROOT / "xml-params")
+        self.assertEqual(len(rows), 5 * 3)
+        self.assertTrue(all(float(row["residual"]) <= 1.01e-8 and int(row["iterations"]) > 0 for row in rows), rows)
 
     def test_comparison_has_a_figure(self):
         self.run_tool("bgcrodr", "compare", self.generate(3, 2), "--json", "c.json")
