@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <iostream>
 
+#include "bgcrodr/belos/SingleUse.hpp"
 #include "bgcrodr/dense/BlasThreads.hpp"
 
 namespace bgcrodr::driver {
@@ -34,6 +35,7 @@ int runProgram(const char* name, int argc, char** argv,
   }
   MPI_Init(&argc, &argv);
   Kokkos::initialize();
+  detail::expectSingleUses();
   const detail::Communicator comm(MPI_COMM_WORLD);
   int status = kExitBadInput;
   try {

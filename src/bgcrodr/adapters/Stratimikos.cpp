@@ -56,6 +56,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
       });
     }
     isOld_ = kept_ != nullptr && kept_->isOld();
+    setUps_ = kept_ != nullptr ? kept_->setUps() : 0;
     settings.solver.options.stopsForRenewal |= isOld_;
     const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, MV, OP>);
     problem->setOperator(parts.matrix->getOp());
@@ -95,7 +96,8 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
                                        const Teuchos::Ptr<MV>& x,
                                        const Criteria criteria) const override {
     auto& self = const_cast<RecyclingOp&>(*this);
-    if (isOld_ && !kept_->isOld()) self.set(Parts(parts_), settings_);
+    if (kept_ != nullptr && (isOld_ != kept_->isOld() || setUps_ != kept_->setUps()))
+      self.set(Parts(parts_), settings_);
     const RCP<const MV> guess = isOld_ && remeasuresStart(criteria) ? x->clone_mv() : Teuchos::null;
     auto status = self.solveOnce(transposition, b, x, criteria);
     const Report& report = manager_->getReport();
@@ -148,6 +150,7 @@ class RecyclingOp final : public Thyra::BelosLinearOpWithSolve<double> {
 
   Parts parts_;
   const KeptPreconditioner* kept_ = nullptr;
+  int setUps_ = 0;      ///< That it had when the problem took it.
   bool isOld_ = false;  ///< The problem has a preconditioner whose set-up has been put off.
   FactorySettings settings_;
   std::shared_ptr<const Environment> environment_ = Environment::current();

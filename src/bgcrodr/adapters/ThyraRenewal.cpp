@@ -79,6 +79,7 @@ Thyra::PreconditionerBase<double>& KeptPreconditioner::renewed() const {
   const Source old = std::exchange(madeFrom_, Teuchos::null);
   if (takesSnapshots_) matrix = snapshotOf(matrix);
   factory_->initializePrec(matrix, inner_.get(), use_);
+  ++setUps_;
   rows_ = matrix->getOp()->range();
   read_ = ThyraMatrices(matrix->getOp());
   if (mayOutlive(matrix)) madeFrom_ = matrix;

@@ -35,6 +35,7 @@ class KeptPreconditioner final : public Thyra::PreconditionerBase<double> {
   /// Whether a set-up has been put off. The second call makes up for it.
   bool isOld() const { return !due_.is_null(); }
   PreconditionerBase& renewed() const;
+  int setUps() const { return setUps_; }
   const PreconditionerBase& asItIs() const { return *inner_; }
 
   bool isLeftPrecOpConst() const override { return renewed().isLeftPrecOpConst(); }
@@ -61,6 +62,7 @@ class KeptPreconditioner final : public Thyra::PreconditionerBase<double> {
   bool takesSnapshots_ = false;
   Thyra::ESupportSolveUse use_ = Thyra::SUPPORT_SOLVE_UNSPECIFIED;
   mutable std::function<bool()> shouldRenew_;
+  mutable int setUps_ = 0;
   mutable Source due_;
   // Of the last set-up, if it may be kept.
   mutable Source madeFrom_;

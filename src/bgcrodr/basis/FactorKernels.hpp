@@ -35,21 +35,22 @@ class FactorKernels {
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.recipe(factor), comm, obstacle, request);
-    if (factor == Factor::Matrix && !comm.all(!kernels_.isApproximate))
-      kernels_ = {nullptr, refusal_ = "it holds a preconditioner, whose copy is not exact"};
+    const bool isInexactMatrix = factor == Factor::Matrix && kernels_.isApproximate;
     const bool wasRounded = hasRoundedEntries();
     prepare(request.plan);
     if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked] =
+    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked, inexact] =
         comm.sums(op != nullptr && (op->rows() != rows || op->domainRows() != rows),
                   op != nullptr ? op->entries() : 0, kernels_.edition != last,
                   kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnproved,
-                  kernels_.edition != checkedEdition_);
+                  kernels_.edition != checkedEdition_, isInexactMatrix);
     isUnproved_ = unproved > 0 && unchecked > 0;
     if (unproved > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
     setUpEntries_ = setUp;
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
+    if (inexact > 0)
+      kernels_ = {nullptr, refusal_ = "it holds a preconditioner, whose copy is not exact"};
     if (kernels_.op != nullptr) entries_ = entries;
     isUnchanged_ = misfits + unknown == 0 && others == 0;
     hasChanged_ = misfits + unknown == 0 && others > 0;

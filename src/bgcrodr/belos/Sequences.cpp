@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "bgcrodr/Sequences.hpp"
+#include "bgcrodr/belos/SingleUse.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/support/Communicator.hpp"
 #include "bgcrodr/support/Module.hpp"
@@ -182,6 +183,11 @@ void noteRenewalAdvice(const void* sequence, bool renews) {
   if (entry == entries.end()) return;
   entry->renews = renews;
   entries.splice(entries.begin(), entries, entry);
+}
+
+void expectSingleUses() {
+  const std::lock_guard lock(registry().mutex);
+  registry().hasWarnedOfSingleUses = true;
 }
 
 SingleUseWatch::~SingleUseWatch() {
