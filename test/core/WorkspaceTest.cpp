@@ -3,6 +3,7 @@
 #include <BelosOperator.hpp>
 
 #include "bgcrodr/solver/SequenceSolver.hpp"
+#include "core/BareVectors.hpp"  // For the one HostAccess of Belos::MultiVec.
 #include "core/Harness.hpp"
 
 namespace bgcrodr::test {

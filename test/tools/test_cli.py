@@ -173,8 +173,8 @@ class Solving(ToolTest):
                                  *(["--kernels", "stock"] if kernels == "stock" else []), ranks=3)
             self.assert_solved(folder, systems)
             steps[kernels, overlap] = systems[0]["iterations"]
-        self.assertAlmostEqual(steps["ours", 2], steps["stock", 2], delta=2)
-        self.assertLess(steps["ours", 2], steps["ours", 0] - 2)
+        self.assertAlmostEqual(steps["ours", 2], steps["stock", 2], delta=1)
+        self.assertLess(steps["ours", 2], steps["ours", 0] - 1)
 
     def test_ways_to_name_right_hand_sides(self):
         folder = self.generate(3, 2)

@@ -223,6 +223,11 @@ TEST_F(InParallel, MueLuSmoothedByFactorsOrWithAWCycle) {
 }
 
 TEST_F(InParallel, ASmootherThatWeLackRunsInsideOurCycleAndIsNamed) {
+  // Ifpack2's two-stage sweep throws on a rank without rows.
+  a = Teuchos::rcp_const_cast<Tpetra::CrsMatrix<double>>(
+      driver::tpetraMatrix(gallery::convectionDiffusion3d(16, 1)().matrix, world()));
+  b = Vectors(a->getRowMap(), 3);
+  b.randomize();
   const List lines = List()
                          .set("partitioner: type", "linear")
                          .set("partitioner: local parts", -4)

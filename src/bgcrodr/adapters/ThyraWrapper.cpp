@@ -34,8 +34,8 @@ class ThyraWrapper final : public Thyra::LinearOpBase<double>, public Accelerato
     if (mode != Thyra::NOTRANS || (!hasCopy && alpha == 1 && beta == 0))
       return op_->apply(mode, x, y, alpha, beta);
     if (in_.is_null() || in_->domain()->dim() != columns) {
-      in_ = lastingMembers(domain(), columns);
-      out_ = lastingMembers(range(), columns);
+      in_ = lastingMembers(x.range(), columns);
+      out_ = lastingMembers(y->range(), columns);
     }
     if (hasCopy) {
       in_->assign(x);

@@ -17,7 +17,7 @@ class TpetraWrapper final : public Op, public Accelerator<Native<typename Op::sc
  public:
   explicit TpetraWrapper(const Teuchos::RCP<const Op>& op)
       : Accelerator<Core>({[op] { return recipeOf<Core>(*op); },
-                           [op] { return communicatorOf(*op->getRangeMap()); },
+                           [op] { return communicatorOf(*rowsOf(*op)); },
                            static_cast<int>(typename MV::execution_space().concurrency())}),
         op_(op) {}
 
@@ -41,6 +41,13 @@ class TpetraWrapper final : public Op, public Accelerator<Native<typename Op::sc
   }
 
  private:
+  // Some of Ifpack2's factorizations give the map of one rank's block as their range.
+  static Teuchos::RCP<const Map> rowsOf(const Op& op) {
+    const auto* m = dynamic_cast<const typename TpetraTypes<Op>::Preconditioner*>(&op);
+    return m != nullptr && !m->getMatrix().is_null() ? m->getMatrix()->getRowMap()
+                                                     : op.getRangeMap();
+  }
+
   // MueLu ignores alpha and beta, and some of Ifpack2's preconditioners refuse them.
   void applyOriginal(const MV& x, MV& y, S alpha, S beta) const {
     if ((alpha == S(1) && beta == S(0)) || isPlainMatrix(*op_))

@@ -40,11 +40,16 @@ class FactorKernels {
     prepare(request.plan);
     if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked, inexact] =
+    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked, inexact, varying,
+                absent] =
         comm.sums(op != nullptr && (op->rows() != rows || op->domainRows() != rows),
                   op != nullptr ? op->entries() : 0, kernels_.edition != last,
                   kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnproved,
-                  kernels_.edition != checkedEdition_, isInexactMatrix);
+                  kernels_.edition != checkedEdition_, isInexactMatrix, kernels_.varies,
+                  op == nullptr);
+    // An operator whose parts know only their own rank may have fared differently on each.
+    kernels_.varies = varying > 0;
+    if (absent > 0 && op != nullptr) giveUp("it has none on another rank");
     isUnproved_ = unproved > 0 && unchecked > 0;
     if (unproved > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
     setUpEntries_ = setUp;

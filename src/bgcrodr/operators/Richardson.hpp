@@ -49,7 +49,7 @@ class Richardson final : public Smoother<Scalar> {
   int rows() const override { return matrix_.rows(); }
   int bufferRows() const override { return std::max(Base::bufferRows(), halo_->totalRows()); }
   double smoothingEntries(bool fromZero) const override {
-    return sweeps_ * (Base::entries() + rows()) +
+    return sweeps_ * (this->parts()[0]->entries() + rows()) +
            (sweeps_ - (fromZero ? 1 : 0)) * matrix_.entries();
   }
   double residualEntries(bool /*wasFromZero*/) const override { return matrix_.entries(); }
