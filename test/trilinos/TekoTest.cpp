@@ -62,13 +62,7 @@ struct TekoFlow {
     library().set("Jacobi", library().sublist("Gauss-Seidel"));
     library().sublist("Jacobi").set("Type", "Block Jacobi").remove("Use Upper Triangle");
     // Ifpack2's relaxation cannot add to its result, as a blocked operator asks it to.
-    library().sublist("Jacobi").set("Inverse Type 2", "Factors");
-    library()
-        .sublist("Factors")
-        .set("Type", "Ifpack2")
-        .set("Prec Type", "SCHWARZ")
-        .sublist("Ifpack2 Settings")
-        .set("inner preconditioner name", "RILUK");
+    library().sublist("Jacobi").set("Inverse Type 2", "Pressure");
     library().set("Lower", library().sublist("Gauss-Seidel"));
     library().sublist("Lower").set("Use Upper Triangle", false);
   }
