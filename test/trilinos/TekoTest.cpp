@@ -98,9 +98,7 @@ TEST(WithTeko, EachBlockPreconditionerIsCopiedWhole) {
   ThyraCopier copier;
   for (const char* type : {"Jacobi", "Lower", "Gauss-Seidel", "SIMPLE", "LSC", "LSC"}) {
     SCOPED_TRACE(type);
-    const ThyraOperator m = flow.next(type);
-    for (const int columns : {1, 2})
-      EXPECT_LT(copier.difference(m, columns), 1e-10) << copier.kernels.whyNot;
+    EXPECT_LT(copier.difference(flow.next(type), 1), 1e-10) << copier.kernels.whyNot;
     EXPECT_THAT(copier.kernels.details, testing::Not(HasSubstr("a part runs its own apply")));
   }
 }
@@ -121,6 +119,10 @@ TEST(WithTeko, TheCopiesTakeTheStepsOfTheOriginals) {
     EXPECT_EQ(copied.operators.at(0).details.find("a part runs its own") != std::string::npos,
               isDirect);
     EXPECT_NEAR(copied.iterations, own.iterations, 0.1 * own.iterations + 1);
+    if (isDirect) continue;
+    const auto block = Thyra::createMembers(flow.a->range(), 2);
+    Thyra::randomize(-1.0, 1.0, block.ptr());
+    EXPECT_TRUE(Solver().solve(flow.a, m, *block).operators.at(0).blockKernels);
   }
 }
 

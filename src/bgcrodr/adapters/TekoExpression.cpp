@@ -8,6 +8,11 @@
 #include <Teko_LU2x2InverseOp.hpp>
 #include <Teko_PreconditionerLinearOp.hpp>
 
+#if __has_include(<Teko_BlockDiagonalInverseOp.hpp>)  // Older releases use Thyra's blocks.
+#define BGCRODR_HAS_TEKO_DIAGONAL
+#include <Teko_BlockDiagonalInverseOp.hpp>
+#endif
+
 #include "bgcrodr/access/BlockSource.hpp"
 #include "bgcrodr/access/PrivateMember.hpp"
 
@@ -83,6 +88,19 @@ std::optional<Expression> ofTriangle(const ThyraOp& op, Blocks* triangle, Parts*
   return x.whole();
 }
 
+#ifdef BGCRODR_HAS_TEKO_DIAGONAL
+using Jacobi = Teko::BlockDiagonalInverseOp;
+BGCRODR_PRIVATE_MEMBER(inversesOfJacobi, Jacobi, Parts, invDiag_);
+
+std::optional<Expression> ofJacobi(const ThyraOp& op) {
+  Parts* inverses = inversesOfJacobi(as<Jacobi>(op));
+  if (inverses == nullptr) return std::nullopt;
+  Substitution x(op);
+  for (int i = 0; i < x.blocks(); ++i) x.multiply(i, inverses->at(i));
+  return x.whole();
+}
+#endif
+
 // u = A00^-1 f,  p = -S^-1 (g - A10 u),  u -= A00^-1 A01 p
 std::optional<Expression> ofLu(const Lu& lu) {
   Part* first = firstInverseOf(lu);
@@ -107,6 +125,9 @@ std::optional<Expression> ofLu(const Lu& lu) {
 std::optional<Expression> expressionOfTeko(const ThyraOp& op) {
   using teko::as;
   const std::string type = classOf(op);
+#ifdef BGCRODR_HAS_TEKO_DIAGONAL
+  if (type == "Teko::BlockDiagonalInverseOp") return teko::ofJacobi(op);
+#endif
   if (type == "Teko::LU2x2InverseOp") return teko::ofLu(as<teko::Lu>(op));
   if (type == "Teko::BlockLowerTriInverseOp") {
     const auto& lower = as<teko::Lower>(op);

@@ -4,6 +4,7 @@
 #include <Thyra_VectorBase.hpp>
 #include <Thyra_VectorSpaceBase.hpp>
 #include <deque>
+#include <limits>
 #include <map>
 #include <numeric>
 
@@ -50,8 +51,15 @@ class OwnApply {
   Teuchos::RCP<MV> out_;
 };
 
+// Newer releases of Teko throw for any other width than their first. A copy then fails its proof.
 Recipe<double> withOriginal(Recipe<double> recipe, const Expression& whole, const ThyraOp& op) {
-  recipe.original = [&op](View<double> column) { OwnApply{op}(column, column); };
+  recipe.original = [&op](View<double> column) {
+    try {
+      OwnApply{op}(column, column);
+    } catch (const std::exception&) {
+      std::fill_n(column.data, column.rows, std::numeric_limits<double>::quiet_NaN());
+    }
+  };
   recipe.rows = whole.shape.rows;
   recipe.domainRows = whole.shape.domainRows;
   return recipe;
