@@ -78,7 +78,7 @@ class SharedIlu final : public BlockOperator<Scalar>, public HasBlockKernels<Sca
     ilu_.apply(block);
   }
   BlockKernels<Scalar> currentKernels(const Plan& /*plan*/) override {
-    BlockKernels<Scalar> kernels = ilu_.offer();
+    BlockKernels<Scalar> kernels = ilu_.asKernels();
     kernels.op = this;
     return kernels;
   }

@@ -62,60 +62,62 @@ class PythonSystem final : public System<Scalar> {
   PythonSystem(View<Scalar> x, View<Scalar> b) : x_(x), b_(b) {}
 
   /// `op` is what `for_core` of bgcrodr/_operators.py returns.
-  void set(Factor factor, const py::object& op, Kept<Scalar>& kept) {
-    Role& role = roles_[static_cast<int>(factor)];
+  void set(OperatorRole role, const py::object& op, Kept<Scalar>& kept) {
+    Entry& entry = entries_[static_cast<int>(role)];
     if (py::isinstance<SharedIlu<Scalar>>(op)) {
-      role.kernels = op.cast<SharedIlu<Scalar>*>();
+      entry.kernels = op.cast<SharedIlu<Scalar>*>();
     } else if (py::hasattr(op, "indptr")) {
       const Csr<Scalar> csr(op);
       withoutGil([&] { kept.matrix.assign(csr.checked()); });
-      role.kernels = &kept.matrix;
+      entry.kernels = &kept.matrix;
     } else if (!op.is_none()) {
-      role.function = op;
-      role.whyNone = op.attr("why_no_copy").cast<std::string>();
-      role.foreign = op.attr("foreign");
+      entry.function = op;
+      entry.whyNone = op.attr("why_no_copy").cast<std::string>();
+      entry.foreign = op.attr("foreign");
     }
-    if (!role.foreign || role.foreign.is_none()) {
+    if (!entry.foreign || entry.foreign.is_none()) {
       kept.described.reset();
     } else {
-      role.copy = kept.described ? &*kept.described : &kept.described.emplace();
-      role.entries = role.foreign.attr("entries").template cast<double>();
+      entry.copy = kept.described ? &*kept.described : &kept.described.emplace();
+      entry.entries = entry.foreign.attr("entries").template cast<double>();
     }
-    if (role.kernels != nullptr && role.kernels->currentKernels({}).op->rows() != b_.globalRows())
+    if (entry.kernels != nullptr && entry.kernels->currentKernels({}).op->rows() != b_.globalRows())
       throw std::invalid_argument("an operator does not have the rows of b");
   }
 
   Vectors<Scalar>& x() override { return x_; }
   const Vectors<Scalar>& b() const override { return b_; }
-  bool has(Factor factor) const override {
-    return of(factor).kernels != nullptr || of(factor).function;
+  bool has(OperatorRole role) const override {
+    return of(role).kernels != nullptr || of(role).function;
   }
-  void apply(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to, int count) override {
+  void apply(OperatorRole role, const Vectors<Scalar>& from, Vectors<Scalar>& to,
+             int count) override {
     const View<Scalar> in = ArrayVectors<Scalar>::of(from, {0, count});
     const View<Scalar> out = ArrayVectors<Scalar>::of(to, {0, count});
-    if (of(factor).kernels != nullptr)
-      return pipeline_.prepareAndApply(*of(factor).kernels->currentKernels({}).op, in, out);
-    call<Scalar>(of(factor).function, in, out);
+    if (of(role).kernels != nullptr)
+      return pipeline_.prepareAndApply(*of(role).kernels->currentKernels({}).op, in, out);
+    call<Scalar>(of(role).function, in, out);
   }
-  Recipe<Scalar> recipe(Factor factor) override {
-    const Role& role = of(factor);
-    Recipe<Scalar> recipe{nullptr, role.whyNone, role.entries};
-    recipe.own = role.kernels;
-    if (role.copy == nullptr) return recipe;
-    recipe.describe = [&role](Description<Scalar>& copy) {
-      withGil([&] { copy.orRefuse([&] { role.copy->describe(role.foreign, copy); }); });
+  Recipe<Scalar> recipe(OperatorRole role) override {
+    const Entry& entry = of(role);
+    Recipe<Scalar> recipe{nullptr, entry.whyNone, entry.entries};
+    recipe.own = entry.kernels;
+    if (entry.copy == nullptr) return recipe;
+    recipe.describe = [&entry](Description<Scalar>& copy) {
+      withGil([&] { copy.orRefuse([&] { entry.copy->describe(entry.foreign, copy); }); });
     };
     recipe.isExact = false;
-    recipe.original = [&role](View<Scalar> x) { call<Scalar>(role.function, x, x); };
+    recipe.original = [&entry](View<Scalar> x) { call<Scalar>(entry.function, x, x); };
     recipe.rows = recipe.domainRows = static_cast<int>(b_.globalRows());
     return recipe;
   }
   bool readMatrix(const RowReader<Scalar>& read) const override {
-    return of(Factor::Matrix).kernels != nullptr && of(Factor::Matrix).kernels->readRows(read);
+    return of(OperatorRole::Matrix).kernels != nullptr &&
+           of(OperatorRole::Matrix).kernels->readRows(read);
   }
 
  private:
-  struct Role {
+  struct Entry {
     HasBlockKernels<Scalar>* kernels = nullptr;
     py::object function;
     std::string whyNone;
@@ -123,11 +125,11 @@ class PythonSystem final : public System<Scalar> {
     DescribedCopy<Scalar>* copy = nullptr;
     std::optional<double> entries;
   };
-  const Role& of(Factor factor) const { return roles_[static_cast<int>(factor)]; }
+  const Entry& of(OperatorRole role) const { return entries_[static_cast<int>(role)]; }
 
   ArrayVectors<Scalar> x_;
   ArrayVectors<Scalar> b_;
-  std::array<Role, kFactors.size()> roles_;
+  std::array<Entry, kRoles.size()> entries_;
   BlockPipeline<Scalar> pipeline_;
 };
 

@@ -43,8 +43,8 @@ struct Sequence {
     if (hasGuess) options.guessTolerance = kGuessTolerance;
     options.isPiece = isPiece;
     PythonSystem<Scalar> system(viewOf(x), viewOf(b));
-    system.set(Factor::Matrix, a, matrix);
-    system.set(Factor::RightPreconditioner, m, preconditioner);
+    system.set(OperatorRole::Matrix, a, matrix);
+    system.set(OperatorRole::RightPreconditioner, m, preconditioner);
     PythonMonitor monitor(callback);
     Report report;
     withoutGil([&] { solver->solve(system, monitor, options, report); });

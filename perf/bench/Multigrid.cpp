@@ -111,7 +111,7 @@ void measure(const Hierarchy& hierarchy, const Arguments& arguments, const Comm&
   const auto copyFor = [&](int columns) {
     detail::Plan plan = detail::Plan::ofWidth(columns);
     if (!arguments.keepsDouble) plan.cycles = detail::CyclePrecision::Float;
-    kernels = copy.offer(comm, detail::recipeOf<double>(*muelu.get()), plan);
+    kernels = copy.refresh(comm, detail::recipeOf<double>(*muelu.get()), plan);
   };
   const double copying = timed(comm, [&] { copyFor(1); });
   if (kernels.op == nullptr)

@@ -32,7 +32,7 @@ std::shared_ptr<const detail::BlockOperator<double>> copiedVCycle(
       std::pair<Teuchos::RCP<const Tpetra::Operator<double>>, detail::OperatorCopy<double>>>();
   owner->first = operatorFor(a, comm, true);
   const detail::BlockKernels<double> kernels =
-      owner->second.offer(comm, detail::recipeOf<double>(*owner->first), kEvenHandedPlan);
+      owner->second.refresh(comm, detail::recipeOf<double>(*owner->first), kEvenHandedPlan);
   if (kernels.op == nullptr)
     throw std::runtime_error("the V-cycle has no block kernels: " + kernels.whyNot);
   return {owner, kernels.op};

@@ -1,4 +1,4 @@
-"""Other libraries' preconditioners, described so that the core can copy them. It proves each copy before use."""
+"""Other libraries' preconditioners, described so that the core can copy them. It checks each copy before use."""
 from __future__ import annotations
 
 import inspect

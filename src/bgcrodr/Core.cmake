@@ -13,9 +13,10 @@ set(core
     kernels/Strips.cpp kernels/Sums.cpp kernels/Update.cpp
     operators/Accelerator.cpp
     operators/BlockIlu.cpp operators/BlockMatrix.cpp operators/BlockOperator.cpp operators/BlockPipeline.cpp
+    operators/CopyCheck.cpp
     operators/FillPattern.cpp operators/Halo.cpp operators/Ilu.cpp operators/Multigrid.cpp operators/NodeCopy.cpp
     operators/OneColumn.cpp operators/OperatorCopy.cpp operators/Overlap.cpp operators/OwnIlu.cpp
-    operators/PassMatrix.cpp operators/Proof.cpp operators/Renumbering.cpp operators/Smoother.cpp operators/Tree.cpp
+    operators/PassMatrix.cpp operators/Renumbering.cpp operators/Smoother.cpp operators/Tree.cpp
     operators/Wavefront.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
     policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp

@@ -174,33 +174,33 @@ TYPED_TEST(BlockOperators, CopyStandsInOnlyWhileItAgreesOnAllRanks) {
   using S = TypeParam;
   const Diagonals<S> a(kSparseRows, {-1, 0, 2});
   detail::OperatorCopy<S> cache;
-  int proofs = 0;
-  const auto offer = [&](bool changed, float error) {
+  int checks = 0;
+  const auto refresh = [&](bool changed, float error) {
     const auto describe = [&](detail::Description<S>& copy) {
       copy.matrix({a.view(), detail::localHalo(kSparseRows),
                    changed && world().rank() == 0 ? detail::Change::All : detail::Change::Nothing});
     };
     const auto original = [&](View<S> v) {
-      ++proofs;
+      ++checks;
       detail::copy<S>((a * Matrix<S>(v)).view(), v);
       if (world().rank() == world().size() - 1) v(7, 0) += error;
     };
-    return cache.offer(world(), recipeFor<S>(describe, original), {});
+    return cache.refresh(world(), recipeFor<S>(describe, original), {});
   };
-  EXPECT_NE(offer(false, 0).op, nullptr);
-  EXPECT_NE(offer(false, 0).op, nullptr);
-  EXPECT_EQ(proofs, 1);
-  EXPECT_THAT(offer(true, 0.01F).whyNot, HasSubstr("another result"));
-  EXPECT_EQ(offer(false, 0).op, nullptr);
-  EXPECT_EQ(proofs, 3);
-  EXPECT_EQ(offer(true, NAN).op, nullptr);
+  EXPECT_NE(refresh(false, 0).op, nullptr);
+  EXPECT_NE(refresh(false, 0).op, nullptr);
+  EXPECT_EQ(checks, 1);
+  EXPECT_THAT(refresh(true, 0.01F).whyNot, HasSubstr("another result"));
+  EXPECT_EQ(refresh(false, 0).op, nullptr);
+  EXPECT_EQ(checks, 3);
+  EXPECT_EQ(refresh(true, NAN).op, nullptr);
 }
 
 TEST(OperatorCopy, ForgetsAllOnEveryRankAfterOneHasRefused) {
   const Diagonals<double> a(kSparseRows, {-1, 0, 2});
   detail::OperatorCopy<double> cache;
   std::vector<int> earlier;
-  const auto offer = [&](bool fails) {
+  const auto refresh = [&](bool fails) {
     const auto describe = [&](detail::Description<double>& copy) {
       earlier.push_back(copy.memory<int>()++);
       copy.product(2);
@@ -211,11 +211,11 @@ TEST(OperatorCopy, ForgetsAllOnEveryRankAfterOneHasRefused) {
     const auto original = [&](View<double> v) {
       detail::copy<double>((a * (a * Matrix<double>(v))).view(), v);
     };
-    return cache.offer(world(), recipeFor<double>(describe, original), {});
+    return cache.refresh(world(), recipeFor<double>(describe, original), {});
   };
-  EXPECT_NE(offer(false).op, nullptr);
-  EXPECT_THAT(offer(true).whyNot, HasSubstr("out of reach"));
-  EXPECT_NE(offer(false).op, nullptr);
+  EXPECT_NE(refresh(false).op, nullptr);
+  EXPECT_THAT(refresh(true).whyNot, HasSubstr("out of reach"));
+  EXPECT_NE(refresh(false).op, nullptr);
   EXPECT_THAT(earlier, testing::ElementsAre(0, 1, 0));
 }
 

@@ -191,8 +191,8 @@ TEST_F(Copies, OfAHierarchyStayOutOfFloatBeyondItsRange) {
   }
 }
 
-TEST_F(Copies, OfLikeHierarchiesInFloatAreProvenNowAndThen) {
-  const auto proofsOf = [&](const ParameterList& list, bool mayRound) {
+TEST_F(Copies, OfLikeHierarchiesInFloatAreCheckedNowAndThen) {
+  const auto checksOf = [&](const ParameterList& list, bool mayRound) {
     changeMatrix();
     const RCP<const OP> original = muelu(list);
     const auto hierarchy =
@@ -204,12 +204,12 @@ TEST_F(Copies, OfLikeHierarchiesInFloatAreProvenNowAndThen) {
     difference(*original, mayRound);
     return sweeps / (finest->getNumApply() - sweeps) - 1;
   };
-  for (const int proofs : {1, 0, 0, 0, 1, 0}) EXPECT_EQ(proofsOf({}, true), proofs);
-  EXPECT_EQ(proofsOf(smoother("RELAXATION", relaxation("Gauss-Seidel")), true), 1);
-  for (int system = 0; system < 2; ++system) EXPECT_EQ(proofsOf({}, false), 1);
+  for (const int checks : {1, 0, 0, 0, 1, 0}) EXPECT_EQ(checksOf({}, true), checks);
+  EXPECT_EQ(checksOf(smoother("RELAXATION", relaxation("Gauss-Seidel")), true), 1);
+  for (int system = 0; system < 2; ++system) EXPECT_EQ(checksOf({}, false), 1);
 }
 
-TEST_F(Copies, OfAHierarchyThatLeavesTheRangeOfFloatUnprovenLoseNoSolve) {
+TEST_F(Copies, OfAHierarchyThatLeavesTheRangeOfFloatUncheckedLoseNoSolve) {
   const ParameterList unsmoothed = ParameterList().set("multigrid algorithm", "unsmoothed");
   for (const double factor : {1e36, 1e50, 1e-50}) {
     CheckedSolver<MV, OP> solver;

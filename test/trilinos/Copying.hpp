@@ -39,7 +39,7 @@ struct Copier {
                     bool mayRound = false) {
     detail::Plan plan = detail::Plan::ofWidth(static_cast<int>(b.getNumVectors()));
     if (mayRound) plan.cycles = detail::CyclePrecision::Float;
-    kernels = copy.offer(world(), detail::recipeOf<double>(original), plan);
+    kernels = copy.refresh(world(), detail::recipeOf<double>(original), plan);
     return kernels.op != nullptr ? differenceOf(*kernels.op, original, b) : HUGE_VAL;
   }
 

@@ -124,7 +124,7 @@ TEST_F(OnEpetra, IfpacksSchwarzIsCopiedWithAnyOverlapOrderAndCombineMode) {
     ASSERT_EQ(m->SetParameters(list), 0);
     ASSERT_EQ(m->Compute(), 0);
     const Belos::EpetraPrecOp wrapped(m);
-    const auto kernels = copy.offer(world(), detail::recipeOf<double, OP>(wrapped), {});
+    const auto kernels = copy.refresh(world(), detail::recipeOf<double, OP>(wrapped), {});
     EXPECT_NE(kernels.op, nullptr) << list << kernels.whyNot;
   };
   for (const std::string mode : {"Zero", "Add", "Insert", "InsertAdd", "Average", "AbsMax"}) {
@@ -156,7 +156,7 @@ TEST_F(OnEpetra, AcceleratedIfpackRunsOnItsCopyAndFollowsEachSetUp) {
       MV y(in);
       MV z(in);
       ASSERT_EQ(inverse->ApplyInverse(in, y) + forBelos->Apply(z, z), 0);
-      EXPECT_EQ(m->NumApplyInverse() > applies, isFirst);  // For the proof.
+      EXPECT_EQ(m->NumApplyInverse() > applies, isFirst);  // For the check.
       for (MV* result : {&y, &z}) {
         result->Update(-1, expected, 1);
         std::array<double, 2> errors{};

@@ -19,7 +19,7 @@ struct ThyraCopier {
   /// The largest relative difference on so many random columns; infinite if there is no copy.
   double difference(const ThyraOperator& op, int columns) {
     using Access = HostAccess<double, Thyra::MultiVectorBase<double>>;
-    kernels = copy.offer(world(), detail::recipeOf<double>(*op), detail::Plan::ofWidth(columns));
+    kernels = copy.refresh(world(), detail::recipeOf<double>(*op), detail::Plan::ofWidth(columns));
     if (kernels.op == nullptr) return HUGE_VAL;
     const auto x = Thyra::createMembers(op->domain(), columns);
     const auto y = Thyra::createMembers(op->range(), columns);

@@ -11,15 +11,15 @@
 #endif
 
 #include "bgcrodr/access/PrivateMember.hpp"
+#include "bgcrodr/policy/CopyCheckPolicy.hpp"
 #include "bgcrodr/policy/Cost.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
-#include "bgcrodr/policy/ProofPolicy.hpp"
 
 namespace bgcrodr::detail {
 namespace muelu {
 namespace {
 
-// These have a setter and no getter. Without them, the proof alone would tell.
+// These have a setter and no getter. Without them, the check alone would tell.
 BGCRODR_PRIVATE_MEMBER(prolongatorScaling, Hierarchy, double, scalingFactor_);
 BGCRODR_PRIVATE_MEMBER(startOfWCycle, Hierarchy, int, WCycleStartLevel_);
 
@@ -268,13 +268,13 @@ class Walk {
 
 void describe(Hierarchy& hierarchy, Description<double>& copy) {
   const RCP<const Matrix> a = crsMatrix(*hierarchy.GetLevel(0), "A");
-  auto& proofs = copy.memory<ProofPolicy>();
+  auto& checks = copy.memory<CopyCheckPolicy>();
   Walk walk(hierarchy);
   walk.describeLevel(0, 1, copy.hierarchy());
   Findings<double>& findings = copy.findings();
   findings.details = walk.summary(communicatorOf(*a->getRowMap()));
   findings.trial = {nullptr, kHierarchyTolerance, Types::onColumn(*a), kRoundedTolerance};
-  findings.isTrialDue = [&proofs](bool isLikeLast) { return proofs.isDue(isLikeLast); };
+  findings.isTrialDue = [&checks](bool isLikeLast) { return checks.isDue(isLikeLast); };
 }
 
 void addNotes(MueLu::Level& level, PreconditionerNotes<double>& notes) {

@@ -21,7 +21,7 @@ namespace {
 using MV = Thyra::MultiVectorBase<double>;
 using Access = HostAccess<double, MV>;
 
-// Where some parts are rounded, the proof of the whole only has to find a wrong formula.
+// Where some parts are rounded, the check of the whole only has to find a wrong formula.
 constexpr double kToleranceWithApproximateParts = 1e-3;
 
 // Takes plain columns to an apply of Thyra's and back, through two vectors that it keeps.
@@ -51,7 +51,7 @@ class OwnApply {
   Teuchos::RCP<MV> out_;
 };
 
-// Newer releases of Teko throw for any other width than their first. A copy then fails its proof.
+// Newer releases of Teko throw for any other width than their first. A copy then fails its check.
 Recipe<double> withOriginal(Recipe<double> recipe, const Expression& whole, const ThyraOp& op) {
   recipe.original = [&op](View<double> column) {
     try {
@@ -140,7 +140,7 @@ class Walk {
   void describeLeaf(const Expression& leaf, Description<double>& copy) {
     const Recipe<double>& recipe = recipes_.at(leaf.leaf);
     const auto [place, isNew] = kernels_.try_emplace(leaf.leaf);
-    if (isNew) place->second = offer(recipe);
+    if (isNew) place->second = refresh(recipe);
     if (place->second.op != nullptr) return copy.borrow(place->second);
     findings_.varies = findings_.mayChangeUnseen = true;
     copy.foreign({[apply = OwnApply(*leaf.leaf)](View<const double> b, View<double> x,
@@ -148,11 +148,11 @@ class Walk {
                   leaf.shape.rows, leaf.shape.domainRows, entriesOf(recipe, leaf)});
   }
 
-  BlockKernels<double> offer(const Recipe<double>& recipe) {
+  BlockKernels<double> refresh(const Recipe<double>& recipe) {
     if (copies_.size() < kernels_.size()) copies_.emplace_back();
     BlockKernels<double> kernels = recipe.own != nullptr
                                        ? recipe.own->currentKernels(plan_)
-                                       : copies_[kernels_.size() - 1].offer(comm_, recipe, plan_);
+                                       : copies_[kernels_.size() - 1].refresh(comm_, recipe, plan_);
     ours_ += kernels.op != nullptr ? 1 : 0;
     findings_.setUpEntries += kernels.setUpEntries;
     const std::string note = kernels.op == nullptr

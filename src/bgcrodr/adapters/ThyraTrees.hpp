@@ -7,7 +7,7 @@
 namespace bgcrodr::detail {
 
 /// For a diagonal, and for an operator that is made of others. Each of those gets a copy and a
-/// proof of its own, or else runs its own apply within the tree.
+/// check of its own, or else runs its own apply within the tree.
 Recipe<double> recipeOfComposite(const Thyra::LinearOpBase<double>& op);
 
 }  // namespace bgcrodr::detail

@@ -34,44 +34,45 @@ Matrix<Scalar> Operator<Scalar>::extend(Basis<Scalar>& basis, Range from,
 template <class Scalar>
 void Operator<Scalar>::apply(Part part, Range from, Range to) {
   const Timing timing(staging_.monitor(), Phase::Operators);
-  std::vector<Factor> factors = part == Part::Tail ? std::vector<Factor>() : staging_.head();
+  std::vector<OperatorRole> roles =
+      part == Part::Tail ? std::vector<OperatorRole>() : staging_.head();
   if (part != Part::Head) {
-    for (const Factor factor : staging_.tail()) factors.push_back(factor);
+    for (const OperatorRole role : staging_.tail()) roles.push_back(role);
   }
   const std::optional<Weights<Scalar>>& weights = staging_.norm().weights;
   std::vector<const BlockOperator<Scalar>*> chain;
-  for (const Factor factor : factors) {
-    if (const BlockOperator<Scalar>* op = staging_.blockOperator(factor)) chain.push_back(op);
+  for (const OperatorRole role : roles) {
+    if (const BlockOperator<Scalar>* op = staging_.blockOperator(role)) chain.push_back(op);
   }
-  if (chain.size() == factors.size() && staging_.nullVectors().count() == 0) {
+  if (chain.size() == roles.size() && staging_.nullVectors().count() == 0) {
     if (weights && part != Part::Tail) chain.insert(chain.begin(), &weights->entering);
     if (weights && part != Part::Head) chain.push_back(&weights->leaving);
     // An ILU's response to a point source decays into subnormals, which are far below its rounding.
     const FlushSubnormals flush(!weights &&
                                 norm_ > std::sqrt(std::numeric_limits<Real<Scalar>>::min()));
     if (!chain.empty() && columns_.applyDirectly(chain, from, to)) {
-      for (const Factor factor : factors) staging_.countApply(factor, from.count);
+      for (const OperatorRole role : roles) staging_.countApply(role, from.count);
       return;
     }
   } else if (Vectors<Scalar>* own = columns_.ofUsersType();
-             own != nullptr && chain.empty() && !factors.empty() && !weights) {
-    return staging_.applyOwn(factors, *std::as_const(*own).view(from), *own->view(to));
+             own != nullptr && chain.empty() && !roles.empty() && !weights) {
+    return staging_.applyOwn(roles, *std::as_const(*own).view(from), *own->view(to));
   }
   columns_.store(from);
   if (part != Part::Tail) staging_.multiplyBy(&Weights<Scalar>::entering, from.count);
-  for (const Factor factor : factors) staging_.apply(factor, from.count);
+  for (const OperatorRole role : roles) staging_.apply(role, from.count);
   if (part != Part::Head) staging_.multiplyBy(&Weights<Scalar>::leaving, from.count);
   columns_.load(to);
 }
 
-// Steps cost nothing for checks: the factors are applied again, one by one, after a failure.
+// Steps cost nothing for checks: the operators are applied again, one by one, after a failure.
 template <class Scalar>
 std::string Operator<Scalar>::findNonFinite(Range from) {
   columns_.store(from);
-  for (const Factor factor : kFactors) {
-    staging_.apply(factor, from.count);
-    if (factor == Factor::Matrix) applies_ += from.count;
-    if (!allFinite(staging_.norms(from.count))) return describe(factor);
+  for (const OperatorRole role : kRoles) {
+    staging_.apply(role, from.count);
+    if (role == OperatorRole::Matrix) applies_ += from.count;
+    if (!allFinite(staging_.norms(from.count))) return describe(role);
   }
   return "the output of the matrix or of a preconditioner";
 }

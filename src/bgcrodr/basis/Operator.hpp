@@ -20,7 +20,7 @@ class Operator {
       : shape_(shape), columns_(columns), staging_(staging) {}
 
   /// Extends the basis by A `from`, and returns the coefficients with A from = Q coefficients.
-  /// Throws NonFiniteValue, naming the factor at fault.
+  /// Throws NonFiniteValue, naming the operator at fault.
   Matrix<Scalar> extend(Basis<Scalar>& basis, Range from,
                         Preconditioning preconditioning = Preconditioning::Compute);
 
@@ -52,8 +52,8 @@ class Operator {
   std::uint64_t nextSeed_ = 0x626763726f6472;
 };
 
-inline std::string describe(Factor factor) {
-  return std::string("the output of the ") + roleOf(factor);
+inline std::string describe(OperatorRole role) {
+  return std::string("the output of the ") + nameOf(role);
 }
 
 }  // namespace bgcrodr::detail

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/CopyCheck.hpp"
 #include "bgcrodr/policy/PrecisionPolicy.hpp"
 #include "bgcrodr/support/Digest.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
@@ -13,7 +13,7 @@ namespace bgcrodr::detail {
 
 template <class Scalar>
 void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSize,
-                           const std::array<CopyRequest, kFactors.size()>& requests) {
+                           const std::array<CopyRequest, kRoles.size()>& requests) {
   system_ = &system;
   monitor_ = &monitor;
   preconditionerApplies_ = 0;
@@ -23,27 +23,25 @@ void Staging<Scalar>::bind(System<Scalar>& system, Monitor& monitor, int blockSi
                          : system.isCustom() ? "a subclass of LinearProblem may change it"
                                              : nullptr;
   const DigestMemo memo;
-  for (const Factor factor : kFactors) {
-    const auto i = static_cast<int>(factor);
-    factors_[i].bind(system, factor, comm(), layout_ ? layout_->localRows() : 0, obstacle,
-                     requests[i]);
+  for (const OperatorRole role : kRoles) {
+    const auto i = static_cast<int>(role);
+    roles_[i].bind(system, role, comm(), layout_ ? layout_->localRows() : 0, obstacle, requests[i]);
   }
 }
 
 template <class Scalar>
 bool Staging<Scalar>::isWaiting() const {
-  return std::any_of(factors_.begin(), factors_.end(), [](const auto& f) { return f.isWaiting(); });
+  return std::any_of(roles_.begin(), roles_.end(), [](const auto& f) { return f.isWaiting(); });
 }
 
 // Their memory has been checked.
 template <class Scalar>
 void Staging<Scalar>::stopWaiting() {
   const DigestMemo memo;
-  for (const Factor factor : kFactors) {
-    if (of(factor).isWaiting())
-      factors_[static_cast<int>(factor)].bind(*system_, factor, comm(),
-                                              layout_ ? layout_->localRows() : 0, nullptr,
-                                              {of(factor).plan()});
+  for (const OperatorRole role : kRoles) {
+    if (of(role).isWaiting())
+      roles_[static_cast<int>(role)].bind(
+          *system_, role, comm(), layout_ ? layout_->localRows() : 0, nullptr, {of(role).plan()});
   }
 }
 
@@ -74,35 +72,36 @@ void Staging<Scalar>::lend(const Slice<Scalar>& vectors, const std::function<voi
 
 template <class Scalar>
 bool Staging<Scalar>::isUnchanged() const {
-  return std::all_of(kFactors.begin(), kFactors.end(),
-                     [&](Factor factor) { return isUnchanged(factor); });
+  return std::all_of(kRoles.begin(), kRoles.end(),
+                     [&](OperatorRole role) { return isUnchanged(role); });
 }
 
 template <class Scalar>
 void Staging<Scalar>::stopRounding() {
   if (isRounded())
-    factors_[static_cast<int>(Factor::RightPreconditioner)].giveUp(
+    roles_[static_cast<int>(OperatorRole::RightPreconditioner)].giveUp(
         "its copy in float is under suspicion");
 }
 
 template <class Scalar>
-bool Staging<Scalar>::proveCopy() {
-  const auto onColumn = [this](Factor factor) {
-    return [this, factor](View<Scalar> column) {
+bool Staging<Scalar>::checkCopy() {
+  const auto onColumn = [this](OperatorRole role) {
+    return [this, role](View<Scalar> column) {
       write([&](View<Scalar> block) { std::copy_n(column.data, column.rows, block.data); });
       const ProgramModes modes;
       const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
-        system_->apply(factor, in, out, columns);
+        system_->apply(role, in, out, columns);
       };
-      widths_[static_cast<int>(factor)](own, *front_, *back_, 1);
+      widths_[static_cast<int>(role)](own, *front_, *back_, 1);
       back_->read(
           [&](View<const Scalar> block) { std::copy_n(block.data, block.rows, column.data); });
     };
   };
-  const Trial<Scalar> trial{onColumn(Factor::RightPreconditioner), 0, onColumn(Factor::Matrix),
-                            kRoundedTolerance};
-  const bool isRight = agrees(comm(), *blockOperator(Factor::RightPreconditioner), trial, true);
-  factors_[static_cast<int>(Factor::RightPreconditioner)].noteCheck(isRight);
+  const Trial<Scalar> trial{onColumn(OperatorRole::RightPreconditioner), 0,
+                            onColumn(OperatorRole::Matrix), kRoundedTolerance};
+  const bool isRight =
+      checkAgainstOriginal(comm(), *blockOperator(OperatorRole::RightPreconditioner), trial, true);
+  roles_[static_cast<int>(OperatorRole::RightPreconditioner)].noteCheck(isRight);
   return isRight;
 }
 
@@ -111,10 +110,10 @@ template <class Scalar>
 CostModel Staging<Scalar>::costs(const Rows& rows) const {
   const auto global = static_cast<double>(rows.global);
   CostModel model(kParts<Scalar>, sizeof(Real<Scalar>), global / rows.comm().size());
-  for (const Factor factor : kFactors) {
-    if (!has(factor)) continue;
-    FactorCost cost{factor == Factor::Matrix, layout_ ? of(factor).entries() : std::nullopt,
-                    blockOperator(factor) != nullptr || of(factor).isWaiting()};
+  for (const OperatorRole role : kRoles) {
+    if (!has(role)) continue;
+    OperatorCost cost{role == OperatorRole::Matrix, layout_ ? of(role).entries() : std::nullopt,
+                      blockOperator(role) != nullptr || of(role).isWaiting()};
     if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(global, 1.0);
     model.add(cost);
   }
@@ -123,12 +122,13 @@ CostModel Staging<Scalar>::costs(const Rows& rows) const {
 
 template <class Scalar>
 Freshness Staging<Scalar>::freshness(const Rows& rows) const {
-  Freshness found{false, isUnchanged(Factor::Matrix), true, 0.0};
-  for (const Factor factor : {Factor::RightPreconditioner, Factor::LeftPreconditioner}) {
-    if (!has(factor)) continue;
+  Freshness found{false, isUnchanged(OperatorRole::Matrix), true, 0.0};
+  for (const OperatorRole role :
+       {OperatorRole::RightPreconditioner, OperatorRole::LeftPreconditioner}) {
+    if (!has(role)) continue;
     found.hasPreconditioner = true;
-    found.isPreconditionerUnchanged = found.isPreconditionerUnchanged && isUnchanged(factor);
-    const double entries = of(factor).setUpEntries();
+    found.isPreconditionerUnchanged = found.isPreconditionerUnchanged && isUnchanged(role);
+    const double entries = of(role).setUpEntries();
     if (entries == 0) found.setUpWork.reset();
     if (found.setUpWork)
       *found.setUpWork += kParts<Scalar> * entries / static_cast<double>(rows.global);
@@ -137,58 +137,58 @@ Freshness Staging<Scalar>::freshness(const Rows& rows) const {
 }
 
 template <class Scalar>
-void Staging<Scalar>::apply(Factor factor, int count) {
-  if (!has(factor)) return;
-  if (const BlockOperator<Scalar>* op = blockOperator(factor)) {
-    countApply(factor, count);
+void Staging<Scalar>::apply(OperatorRole role, int count) {
+  if (!has(role)) return;
+  if (const BlockOperator<Scalar>* op = blockOperator(role)) {
+    countApply(role, count);
     write([&](View<Scalar> block) {
       pipeline_.apply({op}, block.columnRange(0, count), block.columnRange(0, count));
     });
-    if (factor != Factor::Matrix) nullVectors_.removeFrom(*front_, count);
+    if (role != OperatorRole::Matrix) nullVectors_.removeFrom(*front_, count);
     return;
   }
-  applyToBack(factor, count);
+  applyToBack(role, count);
   swap();
 }
 
 template <class Scalar>
-void Staging<Scalar>::applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
+void Staging<Scalar>::applyOwn(const std::vector<OperatorRole>& roles, const Vectors<Scalar>& from,
                                Vectors<Scalar>& to) {
   const Vectors<Scalar>* in = &from;
-  for (const Factor factor : factors) {
-    Vectors<Scalar>& out = factor == factors.back() ? to : in == back_.get() ? *front_ : *back_;
-    applyOwn(factor, *in, out, from.count());
+  for (const OperatorRole role : roles) {
+    Vectors<Scalar>& out = role == roles.back() ? to : in == back_.get() ? *front_ : *back_;
+    applyOwn(role, *in, out, from.count());
     in = &out;
   }
 }
 
 template <class Scalar>
-void Staging<Scalar>::applyOwn(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to,
+void Staging<Scalar>::applyOwn(OperatorRole role, const Vectors<Scalar>& from, Vectors<Scalar>& to,
                                int count) {
   const auto own = [&](const Vectors<Scalar>& in, Vectors<Scalar>& out, int columns) {
-    const Spending spending(blockOperator(factor) != nullptr ? Spender::Solver
-                                                             : static_cast<Spender>(factor));
+    const Spending spending(blockOperator(role) != nullptr ? Spender::Solver
+                                                           : static_cast<Spender>(role));
     const ProgramModes modes;
-    countApply(factor, columns);
-    system_->apply(factor, in, out, columns);
+    countApply(role, columns);
+    system_->apply(role, in, out, columns);
   };
-  widths_[static_cast<int>(factor)](own, from, to, count);
-  if (factor != Factor::Matrix) nullVectors_.removeFrom(to, count);
+  widths_[static_cast<int>(role)](own, from, to, count);
+  if (role != OperatorRole::Matrix) nullVectors_.removeFrom(to, count);
 }
 
 template <class Scalar>
-std::vector<Factor> Staging<Scalar>::head() const {
-  if (norm_.isPreconditioned || !has(Factor::RightPreconditioner)) return {};
-  return {Factor::RightPreconditioner};
+std::vector<OperatorRole> Staging<Scalar>::head() const {
+  if (norm_.isPreconditioned || !has(OperatorRole::RightPreconditioner)) return {};
+  return {OperatorRole::RightPreconditioner};
 }
 
 template <class Scalar>
-std::vector<Factor> Staging<Scalar>::tail() const {
-  std::vector<Factor> factors = {Factor::Matrix};
-  if (has(Factor::LeftPreconditioner)) factors.push_back(Factor::LeftPreconditioner);
-  if (norm_.isPreconditioned && has(Factor::RightPreconditioner))
-    factors.push_back(Factor::RightPreconditioner);
-  return factors;
+std::vector<OperatorRole> Staging<Scalar>::tail() const {
+  std::vector<OperatorRole> roles = {OperatorRole::Matrix};
+  if (has(OperatorRole::LeftPreconditioner)) roles.push_back(OperatorRole::LeftPreconditioner);
+  if (norm_.isPreconditioned && has(OperatorRole::RightPreconditioner))
+    roles.push_back(OperatorRole::RightPreconditioner);
+  return roles;
 }
 
 template <class Scalar>
@@ -197,9 +197,9 @@ void Staging<Scalar>::weigh(Vectors<Scalar>& residuals, int count) {
     residuals.write([&](View<Scalar> r) { norm_.weights->rows.multiply(r.columnRange(0, count)); });
   if (!norm_.isPreconditioned) return;
   const auto result = residuals.clone(count);
-  for (const Factor factor : tail()) {
-    if (factor == Factor::Matrix) continue;
-    applyOwn(factor, residuals, *result, count);
+  for (const OperatorRole role : tail()) {
+    if (role == OperatorRole::Matrix) continue;
+    applyOwn(role, residuals, *result, count);
     residuals.copy(*result, result->all(), 0);
   }
 }
@@ -208,7 +208,7 @@ void Staging<Scalar>::weigh(Vectors<Scalar>& residuals, int count) {
 template <class Scalar>
 void Staging<Scalar>::toCycle(int count) {
   divideBy(&Weights<Scalar>::rows, count);
-  apply(Factor::LeftPreconditioner, count);
+  apply(OperatorRole::LeftPreconditioner, count);
   multiplyBy(&Weights<Scalar>::leaving, count);
 }
 
@@ -216,7 +216,7 @@ void Staging<Scalar>::toCycle(int count) {
 template <class Scalar>
 void Staging<Scalar>::fromCycle(int count) {
   multiplyBy(&Weights<Scalar>::entering, count);
-  for (const Factor factor : head()) apply(factor, count);
+  for (const OperatorRole role : head()) apply(role, count);
 }
 
 template <class Scalar>
@@ -244,7 +244,7 @@ bool Staging<Scalar>::preconditionerVaries() {
   const auto j =
       static_cast<int>(std::max_element(lengths.begin(), lengths.end()) - lengths.begin());
   const auto applyToFront = [&] {
-    applyToBack(Factor::RightPreconditioner, 1);
+    applyToBack(OperatorRole::RightPreconditioner, 1);
     return safeNorms(*back_, one)[0];
   };
   front_->copy(*all, {j, 1}, 0);

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "bgcrodr/basis/Arithmetic.hpp"
-#include "bgcrodr/basis/FactorKernels.hpp"
 #include "bgcrodr/basis/Norm.hpp"
 #include "bgcrodr/basis/NullVectors.hpp"
 #include "bgcrodr/basis/OneWidth.hpp"
+#include "bgcrodr/basis/RoleKernels.hpp"
 #include "bgcrodr/basis/Transfer.hpp"
 #include "bgcrodr/interface/Monitor.hpp"
 #include "bgcrodr/interface/Rows.hpp"
@@ -20,9 +20,9 @@
 
 namespace bgcrodr::detail {
 
-inline const char* roleOf(Factor factor) {
+inline const char* nameOf(OperatorRole role) {
   constexpr const char* kNames[] = {"right preconditioner", "matrix", "left preconditioner"};
-  return kNames[static_cast<int>(factor)];
+  return kNames[static_cast<int>(role)];
 }
 
 /// The staging block: a vector of our own layout that meets one of the user's operators passes
@@ -36,7 +36,7 @@ class Staging final : public Transfer<Scalar> {
 
   /// Takes up the system's operators as they are now, for one solve. Collective.
   void bind(System<Scalar>& system, Monitor& monitor, int blockSize,
-            const std::array<CopyRequest, kFactors.size()>& requests);
+            const std::array<CopyRequest, kRoles.size()>& requests);
   System<Scalar>& system() const { return *system_; }
   Monitor& monitor() const { return *monitor_; }
   /// The operators get no other width from now on.
@@ -51,72 +51,74 @@ class Staging final : public Transfer<Scalar> {
   Vectors<Scalar>& back() { return *back_; }
   void swap() { std::swap(front_, back_); }
 
-  bool has(Factor factor) const { return !of(factor).isAbsent(); }
+  bool has(OperatorRole role) const { return !of(role).isAbsent(); }
   std::pair<bool, bool> sides() const {
-    return {has(Factor::LeftPreconditioner), has(Factor::RightPreconditioner)};
+    return {has(OperatorRole::LeftPreconditioner), has(OperatorRole::RightPreconditioner)};
   }
   bool hasPreconditioner() const { return sides().first || sides().second; }
-  const BlockKernels<Scalar>& kernels(Factor factor) const { return of(factor).kernels(); }
-  std::string advice(Factor factor) const { return of(factor).advice(); }
-  /// Null if the factor has none.
-  const BlockOperator<Scalar>* blockOperator(Factor factor) const { return kernels(factor).op; }
+  const BlockKernels<Scalar>& kernels(OperatorRole role) const { return of(role).kernels(); }
+  std::string advice(OperatorRole role) const { return of(role).advice(); }
+  /// Null if the operator has none.
+  const BlockOperator<Scalar>* blockOperator(OperatorRole role) const { return kernels(role).op; }
   /// The same for the matrix, prepared for so many columns, which may be more than `width`.
   const BlockOperator<Scalar>* matrixForWidth(int columns) {
-    factors_[static_cast<int>(Factor::Matrix)].prepareForWidth(columns);
-    return blockOperator(Factor::Matrix);
+    roles_[static_cast<int>(OperatorRole::Matrix)].prepareForWidth(columns);
+    return blockOperator(OperatorRole::Matrix);
   }
   /// For the whole solve.
-  bool runsOwnApply(Factor factor) const {
-    return has(factor) && blockOperator(factor) == nullptr && !of(factor).isWaiting();
+  bool runsOwnApply(OperatorRole role) const {
+    return has(role) && blockOperator(role) == nullptr && !of(role).isWaiting();
   }
   /// Whether `bind` has put off a copy. The second call makes them, and is collective.
   bool isWaiting() const;
   void stopWaiting();
-  /// Whether a factor, or all of them, are known to be those of the last `bind`.
-  bool isUnchanged(Factor factor) const { return of(factor).isUnchanged(); }
+  /// Whether an operator, or all of them, are known to be those of the last `bind`.
+  bool isUnchanged(OperatorRole role) const { return of(role).isUnchanged(); }
   bool isUnchanged() const;
-  /// Whether a factor is known to be another.
-  bool hasChanged(Factor factor) const { return of(factor).hasChanged(); }
+  /// Whether an operator is known to be another.
+  bool hasChanged(OperatorRole role) const { return of(role).hasChanged(); }
   /// Whether the right preconditioner computes in float. The solve is then a flexible one.
-  bool isRounded() const { return kernels(Factor::RightPreconditioner).isRounded; }
+  bool isRounded() const { return kernels(OperatorRole::RightPreconditioner).isRounded; }
   /// Goes back to the user's own, for the rest of the solve.
   void stopRounding();
   /// Whether that copy has been taken on trust. The second call compares it with the original,
   /// and gives it up unless it returns true. It is collective.
-  bool isUnproved() const { return of(Factor::RightPreconditioner).isUnproved(); }
-  bool proveCopy();
+  bool isUnchecked() const { return of(OperatorRole::RightPreconditioner).isUnchecked(); }
+  bool checkCopy();
   /// Whether any rank could read the matrix as floats, which is collective, and whether it does.
-  bool canRoundMatrix() const { return !comm().all(!of(Factor::Matrix).gainsByRounding()); }
-  bool isMatrixRounded() const { return of(Factor::Matrix).hasRoundedEntries(); }
-  void stopRoundingMatrix() { factors_[static_cast<int>(Factor::Matrix)].stopRoundingEntries(); }
+  bool canRoundMatrix() const { return !comm().all(!of(OperatorRole::Matrix).gainsByRounding()); }
+  bool isMatrixRounded() const { return of(OperatorRole::Matrix).hasRoundedEntries(); }
+  void stopRoundingMatrix() {
+    roles_[static_cast<int>(OperatorRole::Matrix)].stopRoundingEntries();
+  }
   CostModel costs(const Rows& rows) const;
   Freshness freshness(const Rows& rows) const;
   /// Of the copies on this rank, with a bound for those that have been put off.
   double copiedBytes() const {
     double bytes = 0;
-    for (const auto& factor : factors_) bytes += factor.copiedBytes();
+    for (const auto& kernels : roles_) bytes += kernels.copiedBytes();
     return bytes;
   }
 
-  /// In place. A missing factor is the identity.
-  void apply(Factor factor, int count);
-  /// back = factor(front), through the user's own operator.
-  void applyToBack(Factor factor, int count) { applyOwn(factor, *front_, *back_, count); }
-  /// to = factors(from), in turn, by the user's own operators. The block holds what lies between.
-  void applyOwn(const std::vector<Factor>& factors, const Vectors<Scalar>& from,
+  /// In place. A missing operator is the identity.
+  void apply(OperatorRole role, int count);
+  /// back = operator(front), through the user's own operator.
+  void applyToBack(OperatorRole role, int count) { applyOwn(role, *front_, *back_, count); }
+  /// to = operators(from), in turn, by the user's own operators. The block holds what lies between.
+  void applyOwn(const std::vector<OperatorRole>& roles, const Vectors<Scalar>& from,
                 Vectors<Scalar>& to);
 
   const Norm<Scalar>& norm() const { return norm_; }
   /// Vectors that are stored elsewhere stay as they are; see Storage::changeNorm.
   void setNorm(Norm<Scalar> norm) { norm_ = std::move(norm); }
-  /// The factors that a cycle's operator applies before the matrix, and those from the matrix on.
-  std::vector<Factor> head() const;
-  std::vector<Factor> tail() const;
+  /// The operators that a cycle's operator applies before the matrix, and those from the matrix on.
+  std::vector<OperatorRole> head() const;
+  std::vector<OperatorRole> tail() const;
   /// Turns plain residuals, in the front or the back, into those whose length is the norm.
   void weigh(Vectors<Scalar>& residuals, int count);
   /// Whether a cycle minimizes something else than these, and the way there.
   bool preconditionsResiduals() const {
-    return has(Factor::LeftPreconditioner) && !norm_.isPreconditioned;
+    return has(OperatorRole::LeftPreconditioner) && !norm_.isPreconditioned;
   }
   void toCycle(int count);
   /// Turns the update of a cycle that is not flexible into that of X.
@@ -133,11 +135,11 @@ class Staging final : public Transfer<Scalar> {
   NullVectors<Scalar>& nullVectors() { return nullVectors_; }
   /// Columns that the preconditioners have been applied to in this solve.
   std::int64_t preconditionerApplies() const { return preconditionerApplies_; }
-  void countApply(Factor factor, int columns) {
-    preconditionerApplies_ += factor != Factor::Matrix ? columns : 0;
+  void countApply(OperatorRole role, int columns) {
+    preconditionerApplies_ += role != OperatorRole::Matrix ? columns : 0;
   }
   /// Applies of the matrix in this solve that only filled a block.
-  int padding() const { return widths_[static_cast<int>(Factor::Matrix)].padding(); }
+  int padding() const { return widths_[static_cast<int>(OperatorRole::Matrix)].padding(); }
 
   Arithmetic<Scalar> arithmetic() const {
     return Arithmetic<Scalar>(isOnHost() ? std::optional(comm()) : std::nullopt);
@@ -162,10 +164,8 @@ class Staging final : public Transfer<Scalar> {
   void write(const std::function<void(View<Scalar>)>& use) override { front_->write(use); }
 
  private:
-  void applyOwn(Factor factor, const Vectors<Scalar>& from, Vectors<Scalar>& to, int count);
-  const FactorKernels<Scalar>& of(Factor factor) const {
-    return factors_[static_cast<int>(factor)];
-  }
+  void applyOwn(OperatorRole role, const Vectors<Scalar>& from, Vectors<Scalar>& to, int count);
+  const RoleKernels<Scalar>& of(OperatorRole role) const { return roles_[static_cast<int>(role)]; }
 
   std::unique_ptr<Vectors<Scalar>> front_;
   std::unique_ptr<Vectors<Scalar>> back_;
@@ -173,8 +173,8 @@ class Staging final : public Transfer<Scalar> {
   std::optional<RowLayout> layout_;
   System<Scalar>* system_ = nullptr;
   Monitor* monitor_ = nullptr;
-  std::array<FactorKernels<Scalar>, kFactors.size()> factors_;
-  std::array<OneWidth<Scalar>, kFactors.size()> widths_;
+  std::array<RoleKernels<Scalar>, kRoles.size()> roles_;
+  std::array<OneWidth<Scalar>, kRoles.size()> widths_;
   BlockPipeline<Scalar> pipeline_;
   std::int64_t preconditionerApplies_ = 0;
   NullVectors<Scalar> nullVectors_;

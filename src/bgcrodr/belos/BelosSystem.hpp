@@ -44,18 +44,18 @@ class BelosSystem final : public System<Native<Scalar>> {
 
   Vectors<Core>& x() override { return x_; }
   const Vectors<Core>& b() const override { return b_; }
-  bool has(Factor factor) const override { return !get(factor).is_null(); }
+  bool has(OperatorRole role) const override { return !get(role).is_null(); }
 
-  void apply(Factor factor, const Vectors<Core>& from, Vectors<Core>& to, int count) override {
+  void apply(OperatorRole role, const Vectors<Core>& from, Vectors<Core>& to, int count) override {
     const Teuchos::RCP<const MV> in = Lent::readable(from, {0, count});
     const Teuchos::RCP<MV> out = static_cast<Lent&>(to).writable({0, count});
-    if (factor == Factor::Matrix) return problem_.applyOp(*in, *out);
+    if (role == OperatorRole::Matrix) return problem_.applyOp(*in, *out);
     V::assign(Scalar(0), *in, *out);  // A preconditioner may take `out` as its initial guess.
-    if (factor == Factor::LeftPreconditioner) return problem_.applyLeftPrec(*in, *out);
+    if (role == OperatorRole::LeftPreconditioner) return problem_.applyLeftPrec(*in, *out);
     problem_.applyRightPrec(*in, *out);
   }
 
-  Recipe<Core> recipe(Factor factor) override { return recipeOf<Core>(*get(factor)); }
+  Recipe<Core> recipe(OperatorRole role) override { return recipeOf<Core>(*get(role)); }
 
   bool readMatrix(const RowReader<Core>& read) const override {
     return !isCustom() && readRows(recipeOf<Core>(*problem_.getOperator()), read);
@@ -63,8 +63,8 @@ class BelosSystem final : public System<Native<Scalar>> {
 
   std::optional<PreconditionerNotes<Core>> notesOnPreconditioner() const override {
     const Teuchos::RCP<const OP> op =
-        get(has(Factor::RightPreconditioner) ? Factor::RightPreconditioner
-                                             : Factor::LeftPreconditioner);
+        get(has(OperatorRole::RightPreconditioner) ? OperatorRole::RightPreconditioner
+                                                   : OperatorRole::LeftPreconditioner);
     if (op.is_null()) return std::nullopt;
     PreconditionerNotes<Core> notes{classOf(*op)};
     if (const Recipe<Core> recipe = recipeOf<Core>(*op); recipe.addNotes) recipe.addNotes(notes);
@@ -130,9 +130,10 @@ class BelosSystem final : public System<Native<Scalar>> {
   }
 
  private:
-  Teuchos::RCP<const OP> get(Factor factor) const {
-    if (factor == Factor::Matrix) return problem_.getOperator();
-    return factor == Factor::LeftPreconditioner ? problem_.getLeftPrec() : problem_.getRightPrec();
+  Teuchos::RCP<const OP> get(OperatorRole role) const {
+    if (role == OperatorRole::Matrix) return problem_.getOperator();
+    return role == OperatorRole::LeftPreconditioner ? problem_.getLeftPrec()
+                                                    : problem_.getRightPrec();
   }
 
   void select(Range columns) {

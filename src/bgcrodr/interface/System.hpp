@@ -11,11 +11,11 @@
 
 namespace bgcrodr::detail {
 
-enum class Factor { RightPreconditioner, Matrix, LeftPreconditioner };
+enum class OperatorRole { RightPreconditioner, Matrix, LeftPreconditioner };
 
 /// In the order in which they are applied.
-inline constexpr std::array<Factor, 3> kFactors = {Factor::RightPreconditioner, Factor::Matrix,
-                                                   Factor::LeftPreconditioner};
+inline constexpr std::array<OperatorRole, 3> kRoles = {
+    OperatorRole::RightPreconditioner, OperatorRole::Matrix, OperatorRole::LeftPreconditioner};
 
 /// A X = B with its preconditioners, as the user lends them for one solve.
 template <class Scalar>
@@ -27,12 +27,13 @@ class System {
   virtual Vectors<Scalar>& x() = 0;
   virtual const Vectors<Scalar>& b() const = 0;
 
-  virtual bool has(Factor factor) const = 0;
-  /// out = factor(in) on the first `count` columns of clones or their views, by the user's own
+  virtual bool has(OperatorRole role) const = 0;
+  /// out = operator(in) on the first `count` columns of clones or their views, by the user's own
   /// operator.
-  virtual void apply(Factor factor, const Vectors<Scalar>& in, Vectors<Scalar>& out, int count) = 0;
+  virtual void apply(OperatorRole role, const Vectors<Scalar>& in, Vectors<Scalar>& out,
+                     int count) = 0;
   /// How it can run on block kernels.
-  virtual Recipe<Scalar> recipe(Factor factor) = 0;
+  virtual Recipe<Scalar> recipe(OperatorRole role) = 0;
   /// Returns false if the matrix has no entries to show. It does not communicate.
   virtual bool readMatrix(const RowReader<Scalar>& read) const = 0;
 

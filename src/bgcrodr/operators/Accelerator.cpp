@@ -49,7 +49,7 @@ class Accelerator<Scalar>::State {
     if (plan.favoursOneColumn) plan.cycles = CyclePrecision::RoundedEntries;
     op_ = nullptr;
     isCurrent_ = nullptr;
-    const BlockKernels<Scalar> kernels = copy_.offer(comm, recipe, plan);
+    const BlockKernels<Scalar> kernels = copy_.refresh(comm, recipe, plan);
     op_ = kernels.op;
     isCurrent_ = recipe.isCurrent;
     width_ = plan.columns;
@@ -74,7 +74,7 @@ Accelerator<Scalar>::Accelerator(Original original)
 template <class Scalar>
 BlockKernels<Scalar> Accelerator<Scalar>::currentKernels(const Plan& plan) {
   boundIn_ = SolveInHand::number();
-  return solversCopy_.offer(original_.comm(), original_.recipe(), plan);
+  return solversCopy_.refresh(original_.comm(), original_.recipe(), plan);
 }
 
 template <class Scalar>

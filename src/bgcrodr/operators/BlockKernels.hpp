@@ -29,7 +29,7 @@ struct BlockKernels {
   /// What making the original costs on this rank, in entries of a product; 0 if that is unknown.
   double setUpEntries = 0;
   /// It was taken on trust, since the last copy in float has given the original's result.
-  bool isUnproved = false;
+  bool isUnchecked = false;
 };
 
 inline constexpr const char* kCopyDiffers =

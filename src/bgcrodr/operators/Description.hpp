@@ -123,7 +123,7 @@ struct Findings {
   bool varies = false;
   bool mayChangeUnseen = false;
   bool hasRoundedPart = false;
-  bool hasUnprovedPart = false;
+  bool hasUncheckedPart = false;
   double setUpEntries = 0;
   std::string details;
 };
@@ -146,7 +146,7 @@ class Description {
   virtual void nodeTriangle(const NodeView<Scalar>& t, int side, Change change) = 0;
   virtual void smoother(const SmootherSource<Scalar>& source) = 0;
   virtual void foreign(const ForeignSource<Scalar>& source) = 0;
-  /// An operator that lives elsewhere, and has had a proof of its own.
+  /// An operator that lives elsewhere, and has had a check of its own.
   virtual void borrow(const BlockKernels<Scalar>& kernels) = 0;
 
   virtual void identity(int rows) = 0;

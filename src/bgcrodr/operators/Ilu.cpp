@@ -171,7 +171,7 @@ int Ilu<Scalar>::eliminateRows(const SparseView<Scalar>& a) {
 // entry is also updated by about a quarter of a row. On node blocks the updates are four times as
 // quick.
 template <class Scalar>
-BlockKernels<Scalar> Ilu<Scalar>::offer() {
+BlockKernels<Scalar> Ilu<Scalar>::asKernels() {
   constexpr double kPasses = 16;
   const double updates = this->entries() / std::max(this->rows(), 1) / (nodeSize_ > 1 ? 16 : 4);
   BlockKernels<Scalar> found{this, {}, edition_};

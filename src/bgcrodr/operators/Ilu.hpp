@@ -27,7 +27,7 @@ class Ilu final : public BlockIlu<Scalar> {
 
   /// The factors are written in place, so it never drops their rows.
   void prepare(const Plan& plan) override;
-  BlockKernels<Scalar> offer();
+  BlockKernels<Scalar> asKernels();
   int nodeSize() const { return nodeSize_; }
 
  private:

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/CopyCheck.hpp"
 #include "bgcrodr/operators/Tree.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 
@@ -20,7 +20,7 @@ class OperatorCopy<Scalar>::State {
  public:
   // Rounding is to blame only if the same hierarchy passes in full precision. It is then not tried
   // again. After a copy has failed in both, full precision tells first whether the fault is gone.
-  BlockKernels<Scalar> offer(const Communicator& comm, const Recipe<Scalar>& recipe, Plan plan) {
+  BlockKernels<Scalar> refresh(const Communicator& comm, const Recipe<Scalar>& recipe, Plan plan) {
     Plan full = plan;
     full.cycles = CyclePrecision::Full;
     const bool mayRound = plan.cycles != full.cycles && std::is_same_v<Real<Scalar>, double>;
@@ -43,21 +43,21 @@ class OperatorCopy<Scalar>::State {
   }
 
  private:
-  enum class Verdict { Open, Proven, Refuted };
+  enum class Verdict { Open, Passed, Failed };
   enum class Fault { None, Rounding, Copy };
 
   // A face may have taken a new original for the old one at the same address. So a copy that was
   // right before it was renewed is built afresh before it is given up.
   BlockKernels<Scalar> renewOrRebuild(const Communicator& comm, const Recipe<Scalar>& recipe,
                                       const Plan& plan) {
-    const bool wasProven = verdict_ == Verdict::Proven && survey_.plan.cycles == plan.cycles;
-    BlockKernels<Scalar> kernels = renewAndProve(comm, recipe, plan);
-    if (!wasProven || verdict_ != Verdict::Refuted) return kernels;
+    const bool wasPassed = verdict_ == Verdict::Passed && survey_.plan.cycles == plan.cycles;
+    BlockKernels<Scalar> kernels = renewAndCheck(comm, recipe, plan);
+    if (!wasPassed || verdict_ != Verdict::Failed) return kernels;
     tree_.reset();
-    return renewAndProve(comm, recipe, plan);
+    return renewAndCheck(comm, recipe, plan);
   }
 
-  BlockKernels<Scalar> renewAndProve(const Communicator& comm, const Recipe<Scalar>& recipe,
+  BlockKernels<Scalar> renewAndCheck(const Communicator& comm, const Recipe<Scalar>& recipe,
                                      const Plan& plan) {
     const OwnModes modes;
     const Verdict last = std::exchange(verdict_, Verdict::Open);
@@ -70,19 +70,19 @@ class OperatorCopy<Scalar>::State {
     const Findings<Scalar> findings = std::exchange(survey_.findings, {});
     const bool isRounded = survey_.hasHierarchy && plan.cycles != CyclePrecision::Full;
     const bool isInFloat = isRounded && plan.cycles == CyclePrecision::Float;
-    const Change change = changeToProve(findings, isInFloat, op->rows());
+    const Change change = changeToCheck(findings, isInFloat, op->rows());
     if (change != Change::Nothing || last == Verdict::Open) edition_ = newEdition();
     const bool stands =
         last != Verdict::Open &&
-        (change == Change::Nothing || (change == Change::Values && last == Verdict::Proven));
-    const auto prove = [&] {
+        (change == Change::Nothing || (change == Change::Values && last == Verdict::Passed));
+    const auto check = [&] {
       Trial<Scalar> trial = findings.trial;
       trial.original = recipe.original;
-      provedEdition_ = edition_;
-      return agrees(comm, *op, trial, isRounded) ? Verdict::Proven : Verdict::Refuted;
+      checkedEdition_ = edition_;
+      return checkAgainstOriginal(comm, *op, trial, isRounded) ? Verdict::Passed : Verdict::Failed;
     };
-    verdict_ = comm.all(stands) ? last : prove();
-    if (verdict_ == Verdict::Refuted) return {nullptr, kCopyDiffers};
+    verdict_ = comm.all(stands) ? last : check();
+    if (verdict_ == Verdict::Failed) return {nullptr, kCopyDiffers};
     return {op,
             {},
             findings.mayChangeUnseen ? 0 : edition_,
@@ -91,7 +91,7 @@ class OperatorCopy<Scalar>::State {
             findings.varies,
             findings.details,
             findings.setUpEntries,
-            (isInFloat && edition_ != provedEdition_) || findings.hasUnprovedPart};
+            (isInFloat && edition_ != checkedEdition_) || findings.hasUncheckedPart};
   }
 
   // Throws on the ranks that have met an obstacle.
@@ -110,7 +110,7 @@ class OperatorCopy<Scalar>::State {
   }
 
   // A hierarchy in float that the face trusts counts as new values of the last one.
-  Change changeToProve(const Findings<Scalar>& findings, bool isInFloat, int rows) {
+  Change changeToCheck(const Findings<Scalar>& findings, bool isInFloat, int rows) {
     const std::uint64_t outline = isInFloat ? hash(survey_.outline, rows) : 0;
     const bool isLikeLast = std::exchange(outline_, outline) == outline && isInFloat;
     if (survey_.change == Change::Nothing || !findings.isTrialDue) return survey_.change;
@@ -121,7 +121,7 @@ class OperatorCopy<Scalar>::State {
   std::optional<Tree<Scalar>> tree_;
   Verdict verdict_ = Verdict::Open;
   std::uint64_t edition_ = 0;
-  std::uint64_t provedEdition_ = 0;
+  std::uint64_t checkedEdition_ = 0;
   std::uint64_t outline_ = 0;  // Of the last copy, if that was in float.
   Fault fault_ = Fault::None;
 };
@@ -130,13 +130,13 @@ template <class Scalar>
 OperatorCopy<Scalar>::OperatorCopy() : state_(new State, [](State* state) { delete state; }) {}
 
 template <class Scalar>
-BlockKernels<Scalar> OperatorCopy<Scalar>::offer(const Communicator& comm,
-                                                 const Recipe<Scalar>& recipe, const Plan& plan) {
+BlockKernels<Scalar> OperatorCopy<Scalar>::refresh(const Communicator& comm,
+                                                   const Recipe<Scalar>& recipe, const Plan& plan) {
   const std::string obstacle = comm.firstError([&] {
     if (!recipe.describe) throw std::domain_error(recipe.whyNot);
   });
   if (!obstacle.empty()) return {nullptr, obstacle};
-  return state_->offer(comm, recipe, plan);
+  return state_->refresh(comm, recipe, plan);
 }
 
 #define BGCRODR_INSTANTIATE(S) template class OperatorCopy<S>;

@@ -7,7 +7,8 @@
 
 namespace bgcrodr::detail {
 
-/// Keeps a copy of what a face describes, and offers it only while it gives the original's result.
+/// Keeps a copy of what a face describes, and hands it out only while it gives the original's
+/// result.
 template <class Scalar>
 class OperatorCopy {
  public:
@@ -15,8 +16,8 @@ class OperatorCopy {
 
   /// The copy, brought up to date and prepared, or why there is none. Collective, with one outcome
   /// on all ranks.
-  BlockKernels<Scalar> offer(const Communicator& comm, const Recipe<Scalar>& recipe,
-                             const Plan& plan);
+  BlockKernels<Scalar> refresh(const Communicator& comm, const Recipe<Scalar>& recipe,
+                               const Plan& plan);
 
  private:
   class State;

@@ -83,7 +83,7 @@ void OwnIlu<Scalar>::solve(View<Scalar> x) const {
 
 template <class Scalar>
 BlockKernels<Scalar> OwnIlu<Scalar>::currentKernels(const Plan& /*plan*/) {
-  BlockKernels<Scalar> kernels = state_->ilu.offer();
+  BlockKernels<Scalar> kernels = state_->ilu.asKernels();
   kernels.op = &state_->whole();
   return kernels;
 }

@@ -11,7 +11,7 @@
 
 namespace bgcrodr::detail {
 
-/// What has changed since the last description. New values in an old pattern need no new proof.
+/// What has changed since the last description. New values in an old pattern need no new check.
 enum class Change { Nothing, Values, All };
 
 /// A rank's rows of a matrix, with the halo of its domain. A new halo counts as a new pattern.

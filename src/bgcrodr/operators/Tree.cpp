@@ -162,7 +162,7 @@ void Tree<Scalar, Stored>::borrow(const BlockKernels<Scalar>& kernels) {
   whole.varies |= kernels.varies;
   whole.mayChangeUnseen |= kernels.edition == 0;
   whole.hasRoundedPart |= kernels.isRounded;
-  whole.hasUnprovedPart |= kernels.isUnproved;
+  whole.hasUncheckedPart |= kernels.isUnchecked;
 }
 
 template <class Scalar, class Stored>

@@ -5,8 +5,8 @@
 namespace bgcrodr::detail {
 namespace {
 
-// A copy and its proof, in applies of the original. `bench multigrid` measures it.
-constexpr double kCopyAndProof = 2.5;
+// A copy and its check, in applies of the original. `bench multigrid` measures it.
+constexpr double kCopyAndCheck = 2.5;
 // A first copy, on fresh pages, takes what it saves in so many steps.
 constexpr double kStepsToRepayFirstCopy = 16;
 // Fewer steps tell no rate of convergence.
@@ -32,7 +32,7 @@ bool CopyPolicy::hasWaitedEnough(double steps, double stepsAhead) {
 // repay it, or if it keeps failing.
 void CopyPolicy::noteSolve(const SolveEnd& end) {
   const bool repaysCopy =
-      solve_.columnSteps * CostModel::savingOfCopy(solve_.width) >= kCopyAndProof;
+      solve_.columnSteps * CostModel::savingOfCopy(solve_.width) >= kCopyAndCheck;
   for (std::size_t i = 0; i < backoffs_.size(); ++i) {
     const bool wasOff = backoffs_[i].isOff();
     backoffs_[i].countSolve();

@@ -30,7 +30,7 @@ double workOfCoarsening(double rows, double products, bool reusesTransfers) {
 }
 
 // Reading and writing a row count as two more entries.
-void CostModel::add(const FactorCost& factor) {
+void CostModel::add(const OperatorCost& factor) {
   if (!factor.isMatrix && !factor.entriesPerRow) {
     ++opaque_;
     return;

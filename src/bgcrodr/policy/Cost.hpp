@@ -17,7 +17,7 @@ inline constexpr double kCostly = 4;
 inline constexpr double kRestartLoss = 2;
 
 /// The matrix or a preconditioner.
-struct FactorCost {
+struct OperatorCost {
   bool isMatrix = false;
   std::optional<double> entriesPerRow;  ///< Nonzeros that one apply reads, if that is known.
   bool hasBlockKernels = false;
@@ -33,7 +33,7 @@ class CostModel {
   /// `parts` is 2 for a complex scalar, and `realBytes` the size of one part.
   CostModel(int parts, int realBytes, double rowsPerRank)
       : parts_(parts), realBytes_(realBytes), rows_(rowsPerRank) {}
-  void add(const FactorCost& factor);
+  void add(const OperatorCost& factor);
   /// With each preconditioner of unknown cost taken for so many products with the matrix.
   CostModel assuming(double products) const {
     CostModel model = *this;

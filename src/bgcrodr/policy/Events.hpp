@@ -127,7 +127,7 @@ struct Shortfall {
   bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
   bool isSketched = false;
   bool isSingle = false;
-  bool isNoiseInTheWay =
+  bool isBelowFloatAccuracy =
       false;  ///< A single-precision basis could not have reached the thresholds.
   std::optional<bool> isInexact =
       std::nullopt;  ///< What a second computation says of the operator.

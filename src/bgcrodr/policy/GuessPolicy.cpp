@@ -69,7 +69,7 @@ GuessPlan GuessPolicy::planGroup(const HistoryState& history, double lastSteps) 
   GuessPlan plan;
   plan.records = capacity > 0 && backoff_.left <= (isShort ? 1 : capacity);
   plan.draws = plan.records && history.size > 0 && !backoff_.isOff();
-  plan.takesRisks = isShort && !wasMisled_;
+  plan.skipsResidualCheck = isShort && !wasMisled_;
   plan.kept = !matrixChanges_ && history.size > capacity ? capacity - capacity / 4 : capacity;
   if (matrixChanges_ && !solve_.options.history)
     plan.kept = std::min(capacity, directionsToRenew());

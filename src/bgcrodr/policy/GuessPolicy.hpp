@@ -17,10 +17,10 @@ struct HistoryState {
 };
 
 struct GuessPlan {
-  bool records = false;     ///< The group's solution joins the history.
-  bool draws = false;       ///< The history may improve the guess.
-  int kept = 0;             ///< Directions to which the history is compressed first.
-  bool takesRisks = false;  ///< Residuals that were once found right need no check.
+  bool records = false;             ///< The group's solution joins the history.
+  bool draws = false;               ///< The history may improve the guess.
+  int kept = 0;                     ///< Directions to which the history is compressed first.
+  bool skipsResidualCheck = false;  ///< Residuals that were once found right need no check.
 };
 
 /// What a guess would gain and cost, or has.

@@ -151,7 +151,7 @@ Remedy Recovery::remedyForResidual(const Shortfall& shortfall) {
   Remedy remedy;
   remedy.remeasures = shortfall.hasGap && !shortfall.isRounding && !shortfall.isInexact;
   if (remedy.remeasures) return remedy;
-  if (shortfall.isInexact.value_or(false) && wasPromised && !shortfall.isNoiseInTheWay) {
+  if (shortfall.isInexact.value_or(false) && wasPromised && !shortfall.isBelowFloatAccuracy) {
     metInexactOperator_ = true;
     return failure(
         Reason::LossOfAccuracy,
@@ -175,7 +175,7 @@ Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
   Remedy remedy;
   bool isSound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
   if (pause == Pause::Refine || pause == Pause::Singular ||
-      (pause == Pause::Suggested && shortfall.isNoiseInTheWay)) {
+      (pause == Pause::Suggested && shortfall.isBelowFloatAccuracy)) {
     isSound = shortfall.ratio < kRefinementGain;
   } else if (pause == Pause::Suggested) {
     isSound = !shortfall.hasGap && shortfall.ratio < kTrueGain;

@@ -55,7 +55,7 @@ bool EarlierSolutions<Scalar>::renewImages() {
     for (int first = 0; first < size(); first += width_) {
       const int count = std::min(width_, size() - first);
       columns_->store(directions(first, count));
-      staging_.apply(Factor::Matrix, count);
+      staging_.apply(OperatorRole::Matrix, count);
       staging_.weigh(staging_.front(), count);
       columns_->load(images(first, count));
     }

@@ -129,7 +129,7 @@ Weights<Scalar> FieldJudge<Scalar>::weightsOf(int column) {
   constexpr double kLeastShare = std::numeric_limits<Real<Scalar>>::min() / kEpsilon<Scalar>;
   const PerField rows = weightsFor(demands_[column].forecast().all, kLeastShare);
   PerField leaving = rows;
-  if (staging_.has(Factor::LeftPreconditioner)) {
+  if (staging_.has(OperatorRole::LeftPreconditioner)) {
     const PerField norms = survey_.preconditionedNorms(reciprocals(rows));
     if (allFinite(norms)) leaving = weightsFor(norms, kLeastShare);
   }

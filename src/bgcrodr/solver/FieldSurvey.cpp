@@ -86,7 +86,7 @@ bool FieldSurvey<Scalar>::hasMatrixChanged() {
         [&](const GlobalRows<Scalar>& a) { hasChanged = haveRowsChanged(*partition_, a.local); });
     return !staging_.comm().all(!hasChanged);
   }
-  const bool isCopied = staging_.blockOperator(Factor::Matrix) != nullptr;
+  const bool isCopied = staging_.blockOperator(OperatorRole::Matrix) != nullptr;
   const int count = isCopied ? std::min(staging_.width(), 2) : 1;
   fillRandomly(count, field_policy::kProbes);  // None of those that gave the sizes.
   multiply(count);
@@ -254,14 +254,14 @@ PerField FieldSurvey<Scalar>::preconditionedNorms(const PerField& norms) {
   PerField factors = norms;
   for (int f = 0; f < partition_->count(); ++f) factors[f] /= std::sqrt((*partition_)[f].rows);
   fillRandomly(1, 0, {factors});
-  staging_.apply(Factor::LeftPreconditioner, 1);
+  staging_.apply(OperatorRole::LeftPreconditioner, 1);
   return normsOf(staging_.front(), 1)[0];
 }
 
 template <class Scalar>
 void FieldSurvey<Scalar>::multiply(int count) {
   applies_ += count;
-  staging_.apply(Factor::Matrix, count);
+  staging_.apply(OperatorRole::Matrix, count);
 }
 
 // Each column has `factors` of its own, one per field.

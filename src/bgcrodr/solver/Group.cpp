@@ -60,7 +60,7 @@ void Group<Scalar>::aimFrom(const std::vector<double>& norms) {
 
 template <class Scalar>
 void Group<Scalar>::beginRound(GuessPolicy& policy, double lastSteps) {
-  const bool hasMatrixChanged = workspace_.staging.hasChanged(Factor::Matrix);
+  const bool hasMatrixChanged = workspace_.staging.hasChanged(OperatorRole::Matrix);
   guess_.emplace(earlier_, solution_, policy, hasMatrixChanged, lastSteps);
   if (judge_->hasBegun()) {
     residuals_ = {guess_->checkedResiduals(), {}};
@@ -303,7 +303,7 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
   found.isRounding = targets_.areAtRoundingLevel(residuals_.plain);
   found.isSketched = workspace_.columns.isSketched();
   found.isSingle = workspace_.columns.isSingle();
-  found.isNoiseInTheWay = targets_.isNoiseInTheWay();
+  found.isBelowFloatAccuracy = targets_.isBelowFloatAccuracy();
   found.isMatrixRounded = workspace_.staging.isMatrixRounded();
   found.hasPreconditioner = workspace_.staging.hasPreconditioner();
   found.needsFixedPreconditioner = !workspace_.staging.head().empty() && !workspace_.shape.flexible;

@@ -107,7 +107,7 @@ class Group {
   /// Per column, relative estimates from the start on.
   const std::vector<std::vector<double>>& history() const { return history_; }
   Scaling scaling() const {
-    return options_.scaling(workspace_.staging.has(Factor::LeftPreconditioner));
+    return options_.scaling(workspace_.staging.has(OperatorRole::LeftPreconditioner));
   }
   int size() const { return static_cast<int>(tolerances_.size()); }
   int width() const { return width_; }

@@ -44,7 +44,7 @@ bool hasDoneHarm(const std::vector<double>& before, const std::vector<double>& a
 
 template <class Scalar>
 std::vector<double> Guess<Scalar>::firstResiduals(bool setTheScale) {
-  const bool mayTrust = plan_.takesRisks && !setTheScale;
+  const bool mayTrust = plan_.skipsResidualCheck && !setTheScale;
   std::vector<double> norms = solution_.begin(mayTrust && policy_.problemAgreed());
   isUnchecked_ = norms != solution_.bestNorms();
   if (mayTrust && !policy_.problemAgreed() && norms != solution_.rhsNorms())
@@ -107,7 +107,8 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
     return policy_.isWorthTaking({fit.ratios, digits, 1.0 * applies, workOf(applies), addsAccuracy},
                                  policy_.matrixChanges() && !earlier_->isCurrent());
   };
-  const bool isTrusted = earlier_->isCurrent() || (policy_.imagesHeld() && plan_.takesRisks);
+  const bool isTrusted =
+      earlier_->isCurrent() || (policy_.imagesHeld() && plan_.skipsResidualCheck);
   if (!pays(isTrusted ? 0 : policy_.matrixChanges() ? earlier_->size() : count())) return;
   directions_ = earlier_->size();
   effect_ = {{}, digits};
@@ -123,7 +124,7 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
     policy_.noteMatrix(earlier_->renewImages());
     fit = earlier_->fit(start_);
   }
-  const bool isSettled = !isTrusted || plan_.takesRisks;
+  const bool isSettled = !isTrusted || plan_.skipsResidualCheck;
   if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
   if (!take(fit) && !earlier_->isCurrent()) policy_.noteImages(false);
 }

@@ -40,7 +40,7 @@ class PreconditionedJudge final : public Judge<Scalar> {
   // another. Under a left preconditioner the plain norm has the same cycles, and still does.
   bool returnsToPlain() const {
     return staging_.norm().isPreconditioned && areErrorsSmall_ && !hasReturned_ &&
-           !staging_.has(Factor::RightPreconditioner);
+           !staging_.has(OperatorRole::RightPreconditioner);
   }
 
   std::vector<int> chooseNorm() override {
@@ -115,8 +115,8 @@ class PreconditionedJudge final : public Judge<Scalar> {
   // Of the staging block.
   std::vector<double> preconditionedNorms() {
     this->loseResiduals();
-    staging_.apply(Factor::LeftPreconditioner, this->size());
-    staging_.apply(Factor::RightPreconditioner, this->size());
+    staging_.apply(OperatorRole::LeftPreconditioner, this->size());
+    staging_.apply(OperatorRole::RightPreconditioner, this->size());
     return staging_.norms(this->size());
   }
 

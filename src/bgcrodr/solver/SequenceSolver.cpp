@@ -3,7 +3,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "bgcrodr/policy/ProofPolicy.hpp"
+#include "bgcrodr/policy/CopyCheckPolicy.hpp"
 #include "bgcrodr/solver/Dump.hpp"
 #include "bgcrodr/solver/SpaceFile.hpp"
 #include "bgcrodr/solver/Summary.hpp"
@@ -72,7 +72,7 @@ void SequenceSolver<Scalar>::beginSolve(System<Scalar>& system, Monitor& monitor
   group_.reset();
   guessDigits_ = achieved_ = 0;
   options_ = options;
-  options_.flexible = options.flexible && system.has(Factor::RightPreconditioner);
+  options_.flexible = options.flexible && system.has(OperatorRole::RightPreconditioner);
   const Rows rows = Rows::of(system.b());
   if (storage_.followRows(rows)) controller_.emplace();
   const ProblemSize size{rows.global,    rows.local(),
@@ -100,7 +100,7 @@ void SequenceSolver<Scalar>::bindOperators(System<Scalar>& system, Monitor& moni
   staging.bind(system, monitor, options_.blockSize,
                copyRequests(task, *controller_, storage_->memory()));
   // A search for null vectors costs as much as a short solve, so they stay while the matrix does.
-  const bool isSameMatrix = staging.isUnchanged(Factor::Matrix) || options_.operatorUnchanged;
+  const bool isSameMatrix = staging.isUnchanged(OperatorRole::Matrix) || options_.operatorUnchanged;
   if (!(task.isWhole && isSameMatrix && controller_->removesNullVectors()))
     staging.nullVectors().clear();
   storage_->survey().beginSolve(isSameMatrix);
@@ -112,7 +112,7 @@ void SequenceSolver<Scalar>::resumeSequence(const Task& task) {
   const Staging<Scalar>& staging = storage_->staging();
   const ProblemSize& size = task.size;
   recycler().beginSolve(options_, staging.isUnchanged());
-  if (storage_->earlier() != nullptr && !staging.isUnchanged(Factor::Matrix))
+  if (storage_->earlier() != nullptr && !staging.isUnchanged(OperatorRole::Matrix))
     storage_->earlier()->outdate();
   const bool canShrink = !staging.isRounded() && kEpsilon<Scalar> < kEpsilon<float> &&
                          workspace().shape.basisType != BasisType::Generic;
@@ -187,7 +187,7 @@ Outcome SequenceSolver<Scalar>::attemptInTurn() {
   if (const auto plain = controller_->secondAttemptAfter(
           {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
     ++tallied_.secondAttempts;
-    if (storage_->staging().isUnproved()) proveCopy();
+    if (storage_->staging().isUnchecked()) checkCopy();
     apply(*plain);
     outcome = attempt([&] { group_->goBack(); });
   }
@@ -339,7 +339,7 @@ Pause SequenceSolver<Scalar>::makeSteps() {
   for (;; group_->step()) {
     const Advice advice = monitor().check(group_->estimatesPass());
     if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
-    if (suspectsCopy()) proveCopy();
+    if (suspectsCopy()) checkCopy();
     if (group_->countedSteps() >= options_.maxIterations) return Pause::Limit;
     if (options_.stopsForRenewal &&
         controller_->renewal.shouldStop(group_->fullSteps(), group_->stepsAheadSoFar()) &&
@@ -356,18 +356,18 @@ Pause SequenceSolver<Scalar>::makeSteps() {
 
 template <class Scalar>
 bool SequenceSolver<Scalar>::suspectsCopy() const {
-  if (!storage_->staging().isUnproved()) return false;
+  if (!storage_->staging().isUnchecked()) return false;
   const bool isLastCycleFull =
       !group_->cycle().canStep() && group_->cycles() >= options_.maxRestarts;
   return group_->countedSteps() >= options_.maxIterations || isLastCycleFull ||
-         ProofPolicy::isOverdue(group_->fullSteps(), group_->stepsAheadSoFar(),
-                                controller_->lastSteps());
+         CopyCheckPolicy::isOverdue(group_->fullSteps(), group_->stepsAheadSoFar(),
+                                    controller_->lastSteps());
 }
 
 // The user's limits are meant for the user's preconditioner.
 template <class Scalar>
-void SequenceSolver<Scalar>::proveCopy() {
-  if (storage_->staging().proveCopy()) return;
+void SequenceSolver<Scalar>::checkCopy() {
+  if (storage_->staging().checkCopy()) return;
   group_->forgiveSteps();
   controller_->solve().explain(
       "the preconditioner's own apply from here on: its copy gives another result");
@@ -490,12 +490,12 @@ template <class Scalar>
 void SequenceSolver<Scalar>::endSolve(Report& report) {
   const Staging<Scalar>& staging = storage_->staging();
   SolveEnd end{report.reason};
-  for (const Factor factor : kFactors) {
-    const BlockKernels<Scalar>& kernels = staging.kernels(factor);
-    end.wasCopied[static_cast<int>(factor)] = kernels.op != nullptr;
-    end.wasNew[static_cast<int>(factor)] = !staging.isUnchanged(factor) && !staging.isWaiting();
-    if (staging.has(factor))
-      addOperator(roleOf(factor), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
+  for (const OperatorRole role : kRoles) {
+    const BlockKernels<Scalar>& kernels = staging.kernels(role);
+    end.wasCopied[static_cast<int>(role)] = kernels.op != nullptr;
+    end.wasNew[static_cast<int>(role)] = !staging.isUnchanged(role) && !staging.isWaiting();
+    if (staging.has(role))
+      addOperator(nameOf(role), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
                   report);
   }
   if (staging.isMatrixRounded())
@@ -527,10 +527,10 @@ void SequenceSolver<Scalar>::endSolve(Report& report) {
 template <class Scalar>
 void SequenceSolver<Scalar>::addToTally(const Report& report, const SecondsBySpender& seconds) {
   const Staging<Scalar>& staging = storage_->staging();
-  for (const Factor factor : kFactors) {
-    tallied_.whyOwn[static_cast<int>(factor)] = staging.advice(factor);
+  for (const OperatorRole role : kRoles) {
+    tallied_.whyOwn[static_cast<int>(role)] = staging.advice(role);
     tallied_.hasPreconditionerChanged |=
-        factor != Factor::Matrix && staging.hasChanged(factor) && !options_.stopsForRenewal;
+        role != OperatorRole::Matrix && staging.hasChanged(role) && !options_.stopsForRenewal;
   }
   tallied_.seconds = seconds;
   tallied_.isToBePrinted = options_.printsSequenceSummary && staging.comm().rank() == 0 &&

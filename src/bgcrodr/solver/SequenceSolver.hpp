@@ -73,7 +73,7 @@ class SequenceSolver final : public Solver<Scalar> {
   int nextWidth() const;
   Pause makeSteps();
   bool suspectsCopy() const;
-  void proveCopy();
+  void checkCopy();
   bool lengthenCycle();
   Pause restart(Pause pause);
   std::optional<Outcome> reconsider(Pause pause);

@@ -22,8 +22,9 @@ bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Cont
   Staging<Scalar>& staging = storage.staging();
   const Options& options = task.options;
   // What is left once a huge null vector is removed has lost digits, so even our copy varies.
-  const bool removes = controller.removesNullVectors() && staging.has(Factor::RightPreconditioner);
-  if (!(removes || staging.runsOwnApply(Factor::RightPreconditioner)) || !task.isWhole ||
+  const bool removes =
+      controller.removesNullVectors() && staging.has(OperatorRole::RightPreconditioner);
+  if (!(removes || staging.runsOwnApply(OperatorRole::RightPreconditioner)) || !task.isWhole ||
       options.isWatched || staging.system().isCustom())
     return false;
   // A user who sets both m and k gets Algorithm 1 as it stands.
@@ -46,8 +47,8 @@ bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Cont
 // A right preconditioner in float makes the solve flexible, which doubles the workspace. Its size
 // is taken for operators that cost nothing, which get the largest basis. On the left, rounding
 // would show in the residual that is minimized.
-std::array<CopyRequest, kFactors.size()> copyRequests(const Task& task,
-                                                      const Controller& controller, double memory) {
+std::array<CopyRequest, kRoles.size()> copyRequests(const Task& task, const Controller& controller,
+                                                    double memory) {
   const Options& options = task.options;
   const PrecisionPolicy& precision = controller.precision;
   const bool isOneColumn = task.isWhole && task.size.rightHandSides == 1 && task.width == 1;
@@ -56,12 +57,12 @@ std::array<CopyRequest, kFactors.size()> copyRequests(const Task& task,
                                precision.mayRoundFactors(options, controller.lastSteps());
   const bool mayRoundMatrix =
       isOneColumn && precision.mayRoundMatrix(options, controller.lastSteps());
-  std::array<CopyRequest, kFactors.size()> requests;
-  for (const Factor factor : kFactors) {
-    const auto i = static_cast<int>(factor);
-    const bool computesInFloat = mayRound && factor == Factor::RightPreconditioner;
+  std::array<CopyRequest, kRoles.size()> requests;
+  for (const OperatorRole role : kRoles) {
+    const auto i = static_cast<int>(role);
+    const bool computesInFloat = mayRound && role == OperatorRole::RightPreconditioner;
     const Plan plan{task.width, task.width == 1 || task.size.rightHandSides == 1,
-                    factor == Factor::Matrix ? mayRoundMatrix : mayRoundFactors,
+                    role == OperatorRole::Matrix ? mayRoundMatrix : mayRoundFactors,
                     computesInFloat ? CyclePrecision::Float : CyclePrecision::Full};
     requests[i] = {plan, controller.copies.whyNoCopy(options, i), memory,
                    CopyPolicy::mayWait(options, controller.systems(), isOneColumn)};
@@ -75,7 +76,7 @@ SetUp decideSetUp(const Task& task, Controller& controller, Storage<Scalar>& sto
   const CostModel costs =
       staging.costs(storage.rows()).assuming(controller.opaque.cost(task.options));
   return {costs, task.options.flexible ||
-                     needsPreconditionedVectors(staging.kernels(Factor::RightPreconditioner),
+                     needsPreconditionedVectors(staging.kernels(OperatorRole::RightPreconditioner),
                                                 task.options) ||
                      gainsByPreconditionedVectors(task, costs, controller, storage)};
 }

@@ -25,8 +25,8 @@ struct SetUp {
 
 /// Which copies the operators may have, in which precision. `memory` is what is free on this rank.
 /// Collective.
-std::array<CopyRequest, kFactors.size()> copyRequests(const Task& task,
-                                                      const Controller& controller, double memory);
+std::array<CopyRequest, kRoles.size()> copyRequests(const Task& task, const Controller& controller,
+                                                    double memory);
 
 /// Once the storage's staging has been bound to the operators. Collective.
 template <class Scalar>

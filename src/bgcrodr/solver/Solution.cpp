@@ -104,7 +104,8 @@ std::vector<double> Solution<Scalar>::measureRounding() {
   copyIterates();
   for (int j = 0; j < all_.count; ++j) staging_.front().scale(j, kFactor);
   multiplyToBack();
-  weighed(staging_.back(), finite(ops_.add(-1 / kFactor, back(), b()), describe(Factor::Matrix)));
+  weighed(staging_.back(),
+          finite(ops_.add(-1 / kFactor, back(), b()), describe(OperatorRole::Matrix)));
   ops_.copy({*residuals, all_}, front());
   return ops_.add(-1, back(), front());
 }
@@ -178,7 +179,7 @@ std::vector<double> Solution<Scalar>::residualOfSum(bool preconditionUpdate) {
   const bool preconditions = preconditionUpdate && !staging_.head().empty();
   if (preconditionUpdate) staging_.fromCycle(all_.count);
   finite(ops_.add(1, front(), x()),
-         preconditions ? describe(Factor::RightPreconditioner) : "the next iterate");
+         preconditions ? describe(OperatorRole::RightPreconditioner) : "the next iterate");
   return residualToBack();
 }
 
@@ -206,7 +207,7 @@ Remeasured Solution<Scalar>::remeasure(bool holdsResiduals) {
   multiplyToBack();
   for (int j = 0; j < all_.count; ++j) staging_.back().scale(j, 1 / factors[j]);
   std::vector<double> norms =
-      weighed(staging_.back(), finite(ops_.add(-1, back(), b()), describe(Factor::Matrix)));
+      weighed(staging_.back(), finite(ops_.add(-1, back(), b()), describe(OperatorRole::Matrix)));
   staging_.swap();
   return {std::move(norms), ops_.add(-1, {*first, all_}, front())};
 }
@@ -215,7 +216,7 @@ template <class Scalar>
 double Solution<Scalar>::sizeOfProduct(const std::vector<Scalar>& entries) {
   staging_.write(
       [&](View<Scalar> block) { std::copy(entries.begin(), entries.end(), block.data); });
-  staging_.applyToBack(Factor::Matrix, 1);
+  staging_.applyToBack(OperatorRole::Matrix, 1);
   ++applies_;
   return ops_.norms(back().column(0))[0];
 }
@@ -239,8 +240,8 @@ bool Solution<Scalar>::findNullVectors() {
   const int known = found.count();
   while (found.count() < found.kMost) {
     staging_.randomize(1, found.count());
-    staging_.apply(Factor::RightPreconditioner, 1);
-    staging_.apply(Factor::LeftPreconditioner, 1);
+    staging_.apply(OperatorRole::RightPreconditioner, 1);
+    staging_.apply(OperatorRole::LeftPreconditioner, 1);
     const auto length = static_cast<Real<Scalar>>(staging_.norms(1)[0]);
     if (!std::isnormal(length)) break;
     staging_.front().scale(0, 1 / length);
@@ -256,10 +257,11 @@ template <class Scalar>
 void Solution<Scalar>::measureMatrix() {
   staging_.randomize(1, 0);
   const double length = staging_.norms(1)[0];
-  staging_.apply(Factor::Matrix, 1);
+  staging_.apply(OperatorRole::Matrix, 1);
   ++applies_;
   matrixNorm_ =
-      finite(std::vector(all_.count, staging_.norms(1)[0]), describe(Factor::Matrix))[0] / length;
+      finite(std::vector(all_.count, staging_.norms(1)[0]), describe(OperatorRole::Matrix))[0] /
+      length;
 }
 
 // |A x| <= |b| + |r|
@@ -285,7 +287,7 @@ template <class Scalar>
 std::vector<double> Solution<Scalar>::precondition(const std::vector<double>& norms) {
   if (!staging_.preconditionsResiduals()) return norms;
   staging_.toCycle(all_.count);
-  return finite(ops_.norms(front()), describe(Factor::LeftPreconditioner));
+  return finite(ops_.norms(front()), describe(OperatorRole::LeftPreconditioner));
 }
 
 template <class Scalar>
@@ -378,7 +380,7 @@ std::vector<double> Solution<Scalar>::finite(std::vector<double> norms,
 
 template <class Scalar>
 void Solution<Scalar>::multiplyToBack() {
-  staging_.applyToBack(Factor::Matrix, all_.count);
+  staging_.applyToBack(OperatorRole::Matrix, all_.count);
   applies_ += all_.count;
 }
 
@@ -386,7 +388,8 @@ void Solution<Scalar>::multiplyToBack() {
 template <class Scalar>
 std::vector<double> Solution<Scalar>::residualToBack() {
   multiplyToBack();
-  return weighed(staging_.back(), finite(ops_.add(-1, back(), b()), describe(Factor::Matrix)));
+  return weighed(staging_.back(),
+                 finite(ops_.add(-1, back(), b()), describe(OperatorRole::Matrix)));
 }
 
 // The residual of a guess that is 0.

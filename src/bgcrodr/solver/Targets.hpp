@@ -89,9 +89,9 @@ class Targets {
   bool areAtRoundingLevel(const std::vector<double>& norms) const;
 
   /// Whether noise hides a threshold, so that these cycles cannot be the last.
-  bool isNoiseInTheWay() const { return aboveNoise(thresholds_) != thresholds_; }
+  bool isBelowFloatAccuracy() const { return aboveNoise(thresholds_) != thresholds_; }
   bool areExhaustedBy(const std::vector<double>& estimates) const {
-    return isNoiseInTheWay() && passes(estimates, aboveNoise(thresholds_));
+    return isBelowFloatAccuracy() && passes(estimates, aboveNoise(thresholds_));
   }
   std::vector<double> aboveNoise(std::vector<double> norms) const;
 

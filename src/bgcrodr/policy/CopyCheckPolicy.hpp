@@ -2,29 +2,29 @@
 
 namespace bgcrodr::detail {
 
-/// Decides which new hierarchies in float are compared with their original. A proof takes as long
+/// Decides which new hierarchies in float are compared with their original. A check takes as long
 /// as four steps, which is a tenth of a solve. The others are compared as soon as a solve
 /// takes unusually long. It is flexible, so it can go on with the original at any step.
-class ProofPolicy {
+class CopyCheckPolicy {
  public:
   /// `isLikeLast` says that the last copy was in float, with the same rows, levels and smoothers.
   bool isDue(bool isLikeLast) {
-    constexpr int kCopiesPerProof = 4;
-    sinceProof_ = isLikeLast ? (sinceProof_ + 1) % kCopiesPerProof : 0;
-    return sinceProof_ == 0;
+    constexpr int kCopiesPerCheck = 4;
+    sinceCheck_ = isLikeLast ? (sinceCheck_ + 1) % kCopiesPerCheck : 0;
+    return sinceCheck_ == 0;
   }
 
-  /// Before a step with a copy that has had no proof, with the steps so far, a forecast of those to
+  /// Before a step with a copy that has had no check, with the steps so far, a forecast of those to
   /// come, and those of the last solve. The first few steps forecast too little.
   static bool isOverdue(double steps, double stepsAhead, double lastSteps) {
-    constexpr double kStepsOfProof = 4;
+    constexpr double kStepsOfCheck = 4;
     constexpr double kUnusual = 1.5;
-    const double usual = kUnusual * lastSteps + kStepsOfProof;
-    return steps >= usual || (steps >= kStepsOfProof && steps + stepsAhead / 2 >= usual);
+    const double usual = kUnusual * lastSteps + kStepsOfCheck;
+    return steps >= usual || (steps >= kStepsOfCheck && steps + stepsAhead / 2 >= usual);
   }
 
  private:
-  int sinceProof_ = 0;
+  int sinceCheck_ = 0;
 };
 
 }  // namespace bgcrodr::detail

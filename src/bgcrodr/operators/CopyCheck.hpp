@@ -8,7 +8,7 @@ namespace bgcrodr::detail {
 /// Whether a prepared copy gives the original's result on a random vector. One that `isRounded` is
 /// a hierarchy that is stored in float. Collective.
 template <class Scalar>
-bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy, const Trial<Scalar>& trial,
-            bool isRounded);
+bool checkAgainstOriginal(const Communicator& comm, const BlockOperator<Scalar>& copy,
+                          const Trial<Scalar>& trial, bool isRounded);
 
 }  // namespace bgcrodr::detail

@@ -22,36 +22,36 @@ struct CopyRequest {
 
 /// The block kernels of the matrix, or of one preconditioner, from solve to solve.
 template <class Scalar>
-class FactorKernels {
+class RoleKernels {
  public:
   /// For vectors of so many local rows. `obstacle` rules out any kernels. Collective.
-  void bind(System<Scalar>& system, Factor factor, const Communicator& comm, int rows,
+  void bind(System<Scalar>& system, OperatorRole role, const Communicator& comm, int rows,
             const char* obstacle, const CopyRequest& request) {
-    const bool wasAbsent = std::exchange(isAbsent_, !system.has(factor));
+    const bool wasAbsent = std::exchange(isAbsent_, !system.has(role));
     std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
     copiedBytes_ = 0;
     isUnchanged_ = wasAbsent;
     hasChanged_ = isWaiting_ = false;
     if (isAbsent_) return;
-    kernels_ = find(system.recipe(factor), comm, obstacle, request);
-    const bool isInexactMatrix = factor == Factor::Matrix && kernels_.isApproximate;
+    kernels_ = find(system.recipe(role), comm, obstacle, request);
+    const bool isInexactMatrix = role == OperatorRole::Matrix && kernels_.isApproximate;
     const bool wasRounded = hasRoundedEntries();
     prepare(request.plan);
     if (wasRounded != hasRoundedEntries()) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown, setUp, unproved, unchecked, inexact, varying,
+    const auto [misfits, entries, others, unknown, setUp, trusted, unchecked, inexact, varying,
                 absent] =
         comm.sums(op != nullptr && (op->rows() != rows || op->domainRows() != rows),
                   op != nullptr ? op->entries() : 0, kernels_.edition != last,
-                  kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnproved,
+                  kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnchecked,
                   kernels_.edition != checkedEdition_, isInexactMatrix, kernels_.varies,
                   op == nullptr);
     // An operator whose parts know only their own rank may have fared differently on each.
     kernels_.varies = varying > 0;
     if (absent > 0 && op != nullptr) giveUp("it has none on another rank");
-    isUnproved_ = unproved > 0 && unchecked > 0;
-    if (unproved > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
+    isUnchecked_ = trusted > 0 && unchecked > 0;
+    if (trusted > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
     setUpEntries_ = setUp;
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (inexact > 0)
@@ -69,12 +69,12 @@ class FactorKernels {
   /// For the rest of the solve.
   void giveUp(const char* why) { kernels_ = {nullptr, why}; }
   /// Whether the copy has never been compared with its original.
-  bool isUnproved() const { return isUnproved_ && kernels_.op != nullptr; }
+  bool isUnchecked() const { return isUnchecked_ && kernels_.op != nullptr; }
   /// The result of that comparison holds for as long as the original stays.
   void noteCheck(bool agrees) {
     checkedEdition_ = kernels_.edition;
     hasFailedCheck_ = !agrees;
-    isUnproved_ = false;
+    isUnchecked_ = false;
     if (!agrees) giveUp(kCopyDiffers);
   }
   void stopRoundingEntries() {
@@ -144,7 +144,7 @@ class FactorKernels {
     isWaiting_ = urgent == 0;
     copiedBytes_ = bytes;
     if (isWaiting_) return none("the first solve was too short to repay a copy", kInsist);
-    BlockKernels<Scalar> copy = copy_.offer(comm, recipe, request.plan);
+    BlockKernels<Scalar> copy = copy_.refresh(comm, recipe, request.plan);
     refusal_ = copy.whyNot;
     copiedBytes_ = copy.op != nullptr ? copy.op->bytes() : 0;
     return copy;
@@ -174,7 +174,7 @@ class FactorKernels {
   BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
   std::uint64_t checkedEdition_ = 0;
   bool hasFailedCheck_ = false;
-  bool isUnproved_ = false;
+  bool isUnchecked_ = false;
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;

@@ -1,4 +1,4 @@
-#include "bgcrodr/operators/Proof.hpp"
+#include "bgcrodr/operators/CopyCheck.hpp"
 
 #include <cmath>
 
@@ -39,8 +39,8 @@ double largestEntry(const Matrix<Scalar>& column) {
 // Rounding shows most on a vector with a large smooth part. Otherwise an approximate inverse gets a
 // vector in the range of its matrix.
 template <class Scalar>
-bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy, const Trial<Scalar>& trial,
-            bool isRounded) {
+bool checkAgainstOriginal(const Communicator& comm, const BlockOperator<Scalar>& copy,
+                          const Trial<Scalar>& trial, bool isRounded) {
   const double tolerance = isRounded ? trial.roundedTolerance : trial.tolerance;
   Matrix<Scalar> ours =
       randomColumn<Scalar>(comm, std::max(copy.rows(), copy.domainRows()), isRounded ? 1 : 0);
@@ -68,8 +68,9 @@ bool agrees(const Communicator& comm, const BlockOperator<Scalar>& copy, const T
          largest[1] <= std::max(tolerance * largest[0], kShareOfWhatIsLeft * largest[3]);
 }
 
-#define BGCRODR_INSTANTIATE(S) \
-  template bool agrees(const Communicator&, const BlockOperator<S>&, const Trial<S>&, bool);
+#define BGCRODR_INSTANTIATE(S)                                                     \
+  template bool checkAgainstOriginal(const Communicator&, const BlockOperator<S>&, \
+                                     const Trial<S>&, bool);
 BGCRODR_FOR_EACH_SCALAR(BGCRODR_INSTANTIATE)
 
 }  // namespace bgcrodr::detail
