@@ -113,11 +113,9 @@ class CommandLine {
     }
     CLI::App& drawn =
         add(bench, "drawn", "Seeded problems, against stock GMRES and fixed settings", benchDrawn);
-    drawn.add_option("--seed", a.firstSeed, "The first of 64 hard and 18 everyday ones")
-        ->capture_default_str();
-    drawn
-        .add_option("KIND", a.inputs, "[hard and everyday]; verdicts leaves out the fixed settings")
-        ->check(CLI::IsMember({"hard", "everyday", "verdicts"}));
+    drawn.add_option("--seed", a.firstSeed, "The first of each kind")->capture_default_str();
+    drawn.add_option("KIND", a.inputs, "[all]; verdicts leaves out the fixed settings")
+        ->check(CLI::IsMember({"hard", "everyday", "jumping", "hidden", "verdicts"}));
     addSystems(drawn);
     CLI::App& brief =
         add(bench, "short", "Solves of 0, 1 and 5 steps against stock CG and GMRES", benchShort);

@@ -1,5 +1,5 @@
-// The defaults against those of stock GMRES, and against fixed settings. Exits with 1 if stock
-// solves a sequence and we do not. The word "verdicts" leaves out the fixed settings.
+// The defaults against those of stock GMRES, and against fixed settings. Exits with 1 if a rival
+// solves a sequence and the defaults do not. The word "verdicts" leaves out the fixed settings.
 #include "Runs.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 
@@ -12,8 +12,7 @@ class Draws {
       : arguments_(arguments), comm_(comm), results_(benchmarkTable(arguments, comm)) {}
 
   void measure(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
-    Problem problem =
-        problemOf(seed, drawn, arguments_.systems.value_or(arguments_.quick ? 2 : systems));
+    Problem problem = problemOf(seed, drawn, systems);
     measure(problem, drawn);
     if (!problem.request.hasPreconditioner()) return;
     problem.name += ", on the left";
@@ -44,6 +43,40 @@ class Draws {
                  (stock.converged ? "" : ", stock not converged"));
   }
 
+  // The whole run with renewals on advice, against that with the best fixed lag.
+  void measureAdvice(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
+    const Problem problem = problemOf(seed, drawn, systems);
+    const auto secondsWith = [&](int lag, double patience) {
+      driver::Request request = problem.request;
+      request.renewalPeriod = lag;
+      const Run done =
+          run(problem, lag == 0 ? "on advice" : "lag " + std::to_string(lag), request, patience);
+      double seconds = done.converged ? done.seconds : HUGE_VAL;
+      for (const driver::Result& result : done.results) seconds += result.preconditionerSeconds;
+      return seconds;
+    };
+    const double always = secondsWith(1, HUGE_VAL);
+    double best = always;
+    for (const int lag : {2, 4, 8, problem.systems}) best = std::min(best, secondsWith(lag, best));
+    const double advised = secondsWith(0, HUGE_VAL);
+    if (std::isinf(advised) && !std::isinf(best)) ++lost_;
+    worstAdvice_ = std::max(worstAdvice_, advised / best);
+    results_.say(problem.name + ": advice over the best lag " + brief(advised / best) +
+                 ", over renewing always " + brief(advised / always));
+  }
+
+  // A hidden matrix should take no more steps than one whose entries the solver can see.
+  void measureHidden(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
+    const Problem problem = problemOf(seed, drawn, systems);
+    driver::Request visible = problem.request;
+    visible.hidesMatrix = false;
+    const Run seen = run(problem, "visible", visible);
+    const Run hidden = run(problem, "hidden", problem.request);
+    if (seen.converged && !hidden.converged) ++lost_;
+    results_.say(problem.name + ": steps over those with a visible matrix " +
+                 brief(1.0 * hidden.iterations / std::max(seen.iterations, 1)));
+  }
+
   bool wants(const char* word) const {
     return std::count(arguments_.inputs.begin(), arguments_.inputs.end(), word) > 0;
   }
@@ -51,21 +84,24 @@ class Draws {
   int finish() {
     results_.save();
     results_.say("worst ratio of applies to stock GMRES's: " + brief(worstApplies_) + "; " +
-                 std::to_string(lost_) + " sequences solved by stock alone");
+                 std::to_string(lost_) + " sequences solved by a rival alone");
     results_.say(
         "time over the best fixed setting's: " + brief(std::exp(logTimes_ / std::max(grids_, 1))) +
         " in the geometric mean, " + brief(worstTime_) + " at worst");
+    if (worstAdvice_ > 0)
+      results_.say("advice over the best lag: " + brief(worstAdvice_) + " at worst");
     return lost_ > 0 ? 1 : 0;
   }
 
  private:
-  static Problem problemOf(std::uint64_t seed, const gallery::Drawn& drawn, int systems) {
+  Problem problemOf(std::uint64_t seed, const gallery::Drawn& drawn, int systems) const {
     Problem problem{"seed " + std::to_string(seed) + ": " + drawn.description,
-                    systems,
-                    [&] { return drawn.next; },
+                    arguments_.systems.value_or(arguments_.quick ? 2 : systems),
+                    [next = drawn.next] { return next; },
                     {}};
     problem.request.preconditioner = drawn.preconditioner;
     problem.request.hidesPreconditioner = drawn.hidesPreconditioner;
+    problem.request.hidesMatrix = drawn.hidesMatrix;
     problem.request.startsWarm = drawn.startsWarm;
     problem.request.differenceStep = drawn.differenceStep;
     problem.request.set("Implicit Residual Scaling=Norm of RHS")
@@ -124,6 +160,7 @@ class Draws {
   Results results_;
   double worstApplies_ = 0;
   double worstTime_ = 0;
+  double worstAdvice_ = 0;
   double logTimes_ = 0;
   int grids_ = 0;
   int lost_ = 0;
@@ -134,13 +171,18 @@ class Draws {
 int benchDrawn(const Arguments& arguments, const Comm& comm) {
   Draws draws(arguments, comm);
   const auto wants = [&](const char* kind) {
-    return draws.wants(kind) || (!draws.wants("hard") && !draws.wants("everyday"));
+    return draws.wants(kind) || arguments.inputs.size() == (draws.wants("verdicts") ? 1 : 0);
   };
+  const int size = arguments.quick ? 20 : 180;
   const std::uint64_t first = arguments.firstSeed;
   for (std::uint64_t i = 0; wants("hard") && i < (arguments.quick ? 4 : 64); ++i)
     draws.measure(first + i, gallery::drawSequence(first + i), 8);
   for (std::uint64_t i = 0; wants("everyday") && i < (arguments.quick ? 2 : 18); ++i)
-    draws.measure(first + i, gallery::drawEveryday(first + i, arguments.quick ? 20 : 180), 16);
+    draws.measure(first + i, gallery::drawEveryday(first + i, size), 16);
+  for (std::uint64_t i = 0; wants("jumping") && i < (arguments.quick ? 1 : 12); ++i)
+    draws.measureAdvice(first + i, gallery::drawJumping(first + i, size), 24);
+  for (std::uint64_t i = 0; wants("hidden") && i < (arguments.quick ? 1 : 12); ++i)
+    draws.measureHidden(first + i, gallery::drawHiddenDrift(first + i, size), 40);
   return draws.finish();
 }
 

@@ -102,6 +102,10 @@ class BelosBackend final : public Backend {
     problem.setRightPrec(Teuchos::null);
   }
 
+  static Teuchos::RCP<const OP> hidden(const Teuchos::RCP<const OP>& op) {
+    return Algebra::counted(op, [](int /*columns*/) {});
+  }
+
   bool isFast() const {
     return !ours_.is_null() && !request_.usesStockKernels && request_.accelerates;
   }
@@ -113,6 +117,7 @@ class BelosBackend final : public Backend {
       if constexpr (kTakesDifferences<Algebra>) {
         if (request_.differenceStep > 0) a_ = Algebra::differenced(a_, request_.differenceStep);
       }
+      if (request_.hidesMatrix) a_ = hidden(a_);
       if (ours_.is_null()) a_ = Algebra::counted(a_, [this](int columns) { count(columns); });
       if (isFast()) a_ = Algebra::accelerated(a_);
     }
@@ -195,8 +200,7 @@ class BelosBackend final : public Backend {
 
   void complete(Problem& problem) const {
     Teuchos::RCP<const OP> m = m_.get();
-    if (request_.hidesPreconditioner && !m.is_null())
-      m = Algebra::counted(m, [](int /*columns*/) {});
+    if (request_.hidesPreconditioner && !m.is_null()) m = hidden(m);
     request_.preconditionsLeft ? problem.setLeftPrec(m) : problem.setRightPrec(m);
     problem.setProblem();
   }

@@ -32,6 +32,7 @@ struct Request {
   /// If positive, the matrix is applied as a finite difference with this step, on Tpetra.
   double differenceStep = 0;
   bool hidesPreconditioner = false;  ///< Inside an operator of unknown type.
+  bool hidesMatrix = false;          ///< Likewise.
   bool startsWarm = false;           ///< A system without a guess starts from the last solution.
   std::string spaceToLoad;
   std::function<void(const std::string&)> warn = [](const std::string&) {};

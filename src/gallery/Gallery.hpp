@@ -58,6 +58,7 @@ struct Drawn {
   double differenceStep = 0;  ///< If positive, the matrix is to be applied as a finite difference.
   double tolerance = 1e-8;
   bool hidesPreconditioner = false;  ///< Inside an operator that the solver cannot see into.
+  bool hidesMatrix = false;          ///< Likewise.
 };
 
 /// Sixteen seeds in a row cover four kinds of matrix with three kinds of change, and four troubles:
@@ -68,6 +69,13 @@ Drawn drawSequence(std::uint64_t seed);
 /// ones. In the next six the preconditioner is hidden, and in the six after those every other
 /// system is the adjoint. n is at most largestSize^2.
 Drawn drawEveryday(std::uint64_t seed, int largestSize);
+
+/// A medium that drifts, and every few systems jumps as a whole or in an inclusion. Four seeds in a
+/// row cover both with multigrid and ILU(0).
+Drawn drawJumping(std::uint64_t seed, int largestSize);
+
+/// A medium that drifts by 1e-2 to 1e-8 per system under moving sources, with the matrix hidden.
+Drawn drawHiddenDrift(std::uint64_t seed, int largestSize);
 
 /// With 7 or 27 points, and n = size^3.
 io::SparseMatrix laplacian3d(int size, int points);

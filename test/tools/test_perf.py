@@ -140,6 +140,8 @@ class Experiments(PerfTest):
         for solver in ("Block GCRODR", "Pseudoblock GMRES"):
             self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"] * 8)
         self.assertEqual(sum(row["solver"].endswith(" Single") for row in drawn), 6)
+        for solver in ("on advice", "hidden"):
+            self.assertEqual([row["converged"] for row in drawn if row["solver"] == solver], ["true"])
         # On level 5 the second solve is so short that its rebuild and restarts make half of the reductions.
         scaling = self.table("bench", "scaling", "--quick", "--levels", 6, ranks=2)
         self.assertLess(float(scaling[0]["reductions_per_step"]), 2)
