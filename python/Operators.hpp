@@ -68,7 +68,7 @@ class SharedIlu final : public BlockOperator<Scalar>, public HasBlockKernels<Sca
   }
 
   int rows() const override { return ilu_.rows(); }
-  double entries() const override { return ilu_.entries(); }
+  ApplyCost cost() const override { return ilu_.cost(); }
   void prepare(const Plan& plan) override {
     const std::lock_guard lock(mutex_);
     ilu_.prepare(plan);

@@ -55,10 +55,10 @@ add_library(
   core/EnvironmentTest.cpp core/FailingWellTest.cpp core/FeaturesTest.cpp core/FieldsTest.cpp
   core/FloatingModesTest.cpp
   core/GuessTest.cpp core/HardBlocksTest.cpp core/HardSequencesTest.cpp core/HostSparseTest.cpp
-  core/InexactTest.cpp core/KernelTest.cpp
+  core/InexactTest.cpp core/KernelTest.cpp core/LedgerTest.cpp
   core/ManagerTest.cpp core/MemoryLimitTest.cpp core/NullSpaceTest.cpp core/OneColumnTest.cpp core/PageBufferTest.cpp
   core/PolicyTest.cpp core/PrecisionTest.cpp core/PropertyTest.cpp core/RanksTest.cpp core/RenewalTest.cpp
-  core/RoundedMatrixTest.cpp core/ScaleTest.cpp
+  core/ScaleTest.cpp
   core/PrivateMemberTest.cpp core/SequenceNameTest.cpp
   core/SmootherTest.cpp core/SummaryTest.cpp core/ThreadsTest.cpp core/UserTypesTest.cpp core/WorkspaceTest.cpp io/ReaderTest.cpp)
 target_compile_options(core-test-objects PRIVATE -O0)
@@ -95,7 +95,8 @@ add_unlike_test(core-unlike core-tests Ranks*:Workspace.Generic*:Checkpoint.Resu
 
 add_executable(trilinos-tests trilinos/AccelerateTest.cpp trilinos/AgainstStockTest.cpp
                               trilinos/ComplexTpetraTest.cpp
-                              trilinos/CopiesTest.cpp trilinos/ParallelTest.cpp trilinos/TpetraTest.cpp)
+                              trilinos/CopiesTest.cpp trilinos/ParallelTest.cpp trilinos/SequencesTest.cpp
+                              trilinos/TpetraTest.cpp)
 set_source_files_properties(trilinos/ComplexTpetraTest.cpp
                             PROPERTIES COMPILE_DEFINITIONS HAVE_TEUCHOS_COMPLEX=)
 if(BGCRODR_HAS_EPETRA)

@@ -18,8 +18,9 @@ set(core
     operators/OneColumn.cpp operators/OperatorCopy.cpp operators/Overlap.cpp operators/OwnIlu.cpp
     operators/PassMatrix.cpp operators/Renumbering.cpp operators/Smoother.cpp operators/Tree.cpp
     operators/Wavefront.cpp
+    policy/Attempts.cpp
     policy/Controller.cpp policy/CopyPolicy.cpp policy/Cost.cpp policy/GrowthTrials.cpp policy/GuessPolicy.cpp
-    policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Recovery.cpp
+    policy/Ledger.cpp policy/OpaquePolicy.cpp policy/PrecisionPolicy.cpp policy/Progress.cpp policy/Recovery.cpp
     policy/RenewalPolicy.cpp policy/SizePolicy.cpp policy/Sizes.cpp policy/SpacePolicy.cpp
     recycle/Checkpoint.cpp recycle/EarlierSolutions.cpp recycle/RecycleSpace.cpp recycle/Recycler.cpp
     recycle/Snapshots.cpp recycle/Strategies.cpp

@@ -224,11 +224,11 @@ TEST(BlockMatrix, BuildsInPrepareAloneAndReportsItsBytes) {
   detail::BlockMatrix<double> matrix;
   matrix.assign<double>({a.view(), detail::localHalo(kSparseRows)});
   const double rows = matrix.bytes();
-  EXPECT_GE(rows, 12 * matrix.entries());
+  EXPECT_GE(rows, 12 * a.view().entries());
   detail::Plan plan;
   matrix.prepare(plan);
   const double both = matrix.bytes();
-  EXPECT_GT(both, rows + 8 * matrix.entries());
+  EXPECT_GT(both, rows + 8 * a.view().entries());
   plan.dropsRows = true;
   matrix.prepare(plan);
   Matrix<double> x = randomMatrix(kSparseRows, 2, 1);

@@ -116,7 +116,10 @@ void expectSolveOfOnes(const std::string& path) {
   EXPECT_EQ(h.report().iterations, 0);
 
   auto learnt = detail::loadCheckpoint<double>(path, h.problem->getRHS()->layout()).learnt;
-  EXPECT_THAT(detail::Controller(learnt).learnt(), testing::IsSupersetOf(learnt));
+  const detail::Controller::Learnt restored = detail::Controller(learnt).learnt();
+  // These two turned an aid off for good, which no ledger does.
+  for (const char* name : {"single has failed", "was misled"}) learnt.erase(name);
+  EXPECT_THAT(restored, testing::IsSupersetOf(learnt));
   for (const char* name :
        {"systems", "cycles", "steps factor", "recycled factor", "operator changes"})
     EXPECT_EQ(learnt[name], 1) << name;

@@ -11,10 +11,14 @@
 namespace bgcrodr::detail {
 namespace {
 
+OperatorCost copied(bool isMatrix, double entries) {
+  return {isMatrix, entries, ApplyCost::ofRows(entries)};
+}
+
 CostModel costsWith(std::optional<double> entriesOfPreconditioner) {
   CostModel costs(1, 8, 1e5);
-  costs.add({true, 7, true});
-  costs.add({false, entriesOfPreconditioner, entriesOfPreconditioner.has_value()});
+  costs.add(copied(true, 7));
+  costs.add(entriesOfPreconditioner ? copied(false, *entriesOfPreconditioner) : OperatorCost{});
   return costs.assuming(OpaquePolicy().cost({}));
 }
 
@@ -41,8 +45,9 @@ class Policy : public testing::Test {
            Reason reason = Reason::Converged) {
     controller->guess.noteGroup(guess.draws, effect);
     const bool stays = controller->endGroup({reason, 1, steps, steps, 8, work, true});
-    return controller->endSolve({reason, {true, true, true}, {areCopiesNew, false, false}}) &&
-           stays;
+    const CopyUse matrix{true, true, areCopiesNew, copied(true, 7)};
+    const CopyUse preconditioner{true, true, false, copied(false, 7)};
+    return controller->endSolve({reason, {matrix, preconditioner}}) && stays;
   }
   RestartPlan restart(Pause pause, double steps, int recycled = 0, double ratio = 0.01) {
     return controller->planRestart(
@@ -104,11 +109,11 @@ TEST_F(Policy, AnEarlyPlateauIsNoStallUnlessTheMatrixIsSmall) {
   EXPECT_EQ(GrowthTrials(100, 1000).judge(standstill), GrowthTrials::Verdict::Grow);
 }
 
-TEST_F(Policy, ADeepStallCallsForMoreRecycledVectorsWhileTheyAreAffordable) {
+TEST_F(Policy, AStallCallsForMoreRecycledVectorsWhileTheyAreAffordable) {
   const auto recycled = [&](Sizes sizes, double logGain, double share) {
     return largerSizes({sizes, logGain, share, 1000}, 1, false).front().recycled;
   };
-  EXPECT_GT(recycled(first, 0.01, 1), recycled(first, 0.5, 1));
+  EXPECT_GT(recycled(first, 0.5, 1), first.recycled);
   EXPECT_EQ(recycled({44, 60}, 0.5, 1), 60);
   EXPECT_GT(recycled({44, 60}, 0.5, 50), 60);
 }
@@ -148,7 +153,7 @@ TEST_F(Policy, OnlyASolveThatConvergesHandsOnItsGrowth) {
   }
 }
 
-TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
+TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeFast) {
   EXPECT_LT(costsWith(7).quickestCycle(6, 10, 1), costsWith(300).quickestCycle(6, 10, 1));
   EXPECT_LT(costsWith(7).quickestCycle(6, 10, 1), costsWith(7).quickestCycle(6, 10, 0.05));
   begin();
@@ -161,10 +166,20 @@ TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeSteadily) {
   EXPECT_THAT(controller->sizesAfter({light, 1, 1, 5, 500}), testing::Contains(first));
 }
 
-TEST_F(Policy, AShortSolveThatCrossesAPlateauKeepsItsLongCycle) {
+TEST_F(Policy, AFirstCycleGoesOnAcrossAPlateauAndLeavesTheSizesAsTheyWere) {
+  using testing::ElementsAre;
+  const double m = first.steps;
+  const Sizes twice{2 * first.steps, first.recycled};
   begin();
-  controller->endGroup({Reason::Converged, 1, 15, 15, 8, 100, false, 1.6});
-  controller->endSolve({Reason::Converged, {true, true, true}, {}});
+  EXPECT_THAT(controller->sizesAfter({first, 10, 3, m, 20}), ElementsAre()) << "no plateau";
+  begin();
+  EXPECT_THAT(controller->sizesAfter({first, 0.1, 0.5, m, 400}), ElementsAre()) << "cheap steps";
+  begin();
+  EXPECT_THAT(controller->sizesAfter({first, 0.1, 3, m, 400}), ElementsAre(twice, first));
+  controller->noteGrowth({twice, m, {1}});
+  EXPECT_THAT(controller->sizesAfter({twice, 5, 2, 2 * m, 100}), ElementsAre(testing::_, first));
+  EXPECT_THAT(controller->sizesAfter({twice, 5, 2, 4 * m, 100}), ElementsAre(first)) << "no room";
+  end(150);
   EXPECT_EQ(sizes(), first);
 }
 
@@ -210,6 +225,7 @@ TEST_F(Policy, ASpaceThatSavesNothingRestsAndIsTriedAgain) {
   };
   EXPECT_TRUE(solve(0, 100));
   EXPECT_TRUE(solve(kCapacity, 50));
+  EXPECT_TRUE(solve(kCapacity, 105)) << "its savings cover that";
   int rest = 0;
   for (int failures = 0; failures < 3; ++failures) {
     EXPECT_FALSE(solve(kCapacity, 110));
@@ -231,13 +247,13 @@ TEST_F(Policy, OnlyAYoungSpaceMayDraw) {
 
 TEST_F(Policy, AChangeToFullPrecisionDoesNotCountAgainstTheSpace) {
   begin();
-  end(100, 100);
+  GroupEnd inFloat{Reason::Converged, 1, 100, 100, 8, 100, true};
+  inFloat.savedByFloat = 80;
+  controller->endGroup(inFloat);
+  controller->endSolve({});
   begin(kCapacity);
-  Shortfall shortfall;
-  shortfall.pause = Pause::Refine;
-  shortfall.isSingle = true;
-  ASSERT_TRUE(controller->remedyFor(shortfall).fullPrecision);
-  EXPECT_TRUE(end(60, 120));
+  controller->endGroup({Reason::Converged, 1, 60, 60, 8, 120, true});
+  EXPECT_TRUE(controller->endSolve({}));
 }
 
 TEST_F(Policy, FewVectorsAreHandedOnWhereEachCostsAnApply) {
@@ -311,6 +327,9 @@ TEST_F(Policy, AGuessMustSaveMoreThanItTakes) {
   EXPECT_FALSE(controller->guess.isWorthTaking({{1e-4}, {8}, 3, 1000})) << "too much work";
   EXPECT_FALSE(controller->guess.isWorthTaking({{0.9}, {8}, 0, 0})) << "hardly a gain";
   for (const double ratio : {1e-4, 0.1}) {
+    controller.emplace();
+    begin();
+    end(8, 80);
     begin(0, 3);
     end(8, 80, GuessEffect{{ratio}, {8}, 3, 10});
     EXPECT_EQ(planGuess(3).draws, ratio < 0.1);
@@ -361,7 +380,7 @@ TEST_F(Policy, SinglePrecisionIsForLongSolvesWithACheapOperator) {
   EXPECT_FALSE(begin());
 }
 
-TEST_F(Policy, StagnationIsTheLastAnswerAndAidsGetTheBlameOnce) {
+TEST_F(Policy, StagnationIsTheLastAnswer) {
   begin();
   Shortfall stagnant;
   stagnant.pause = Pause::Stagnant;
@@ -370,12 +389,50 @@ TEST_F(Policy, StagnationIsTheLastAnswerAndAidsGetTheBlameOnce) {
   EXPECT_TRUE(safer.fullPrecision && safer.exactProducts && !safer.failure);
   stagnant.isSingle = stagnant.isSketched = false;
   EXPECT_EQ(controller->remedyFor(stagnant).failure.value_or(Outcome{}).reason, Reason::Stagnation);
+}
+
+TEST_F(Policy, EachRetryIsMadeOnceAndOnlyIfItCanHelp) {
+  const auto retriesAfter = [&](const AttemptEnd& end) {
+    controller.emplace();
+    begin();
+    std::vector<Retry> made;
+    while (const std::optional<Retry> retry = controller->attempts.next(end, {})) {
+      controller->beginRetry(*retry, end);
+      made.push_back(*retry);
+    }
+    return made;
+  };
+  using testing::ElementsAre;
   Aids aids;
-  EXPECT_FALSE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
+  EXPECT_THAT(retriesAfter({Reason::Stagnation, aids}), ElementsAre(Retry::RemovingNullVectors));
   aids.space = true;
-  EXPECT_FALSE(controller->secondAttemptAfter({Reason::IterationLimit, aids}));
-  EXPECT_TRUE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
-  EXPECT_FALSE(controller->secondAttemptAfter({Reason::Stagnation, aids}));
+  EXPECT_THAT(retriesAfter({Reason::IterationLimit, aids}), ElementsAre());
+  EXPECT_THAT(retriesAfter({Reason::NonFinite, aids}), ElementsAre(Retry::WithoutAids));
+  EXPECT_THAT(
+      retriesAfter({Reason::Stagnation, aids, false, true}),
+      ElementsAre(Retry::RemovingNullVectors, Retry::WithoutAids, Retry::KeepingNullVectors));
+}
+
+TEST_F(Policy, AGuessThatHasMisledASolveIsTriedAgainSoon) {
+  begin();
+  end(8, 80);
+  begin(0, 3);
+  Aids aids;
+  aids.guess = true;
+  controller->beginRetry(Retry::WithoutAids, {Reason::Stagnation, aids, false, false, 80});
+  guess.draws = false;
+  end(16, 160);
+  int rest = 0;
+  for (begin(0, 3); !guess.draws && rest < 100; begin(0, 3), ++rest) end(8, 80);
+  EXPECT_THAT(rest, testing::AllOf(testing::Ge(1), testing::Le(3)));
+}
+
+TEST_F(Policy, ZIsKeptOnlyForASpaceThatANewPreconditionerHasSpoilt) {
+  begin(kCapacity);
+  EXPECT_TRUE(controller->space.needsPreconditionedVectors({1, 1e-12, 0.3}));
+  EXPECT_FALSE(controller->space.needsPreconditionedVectors({1, 1e-12, 0.99}));
+  EXPECT_FALSE(controller->space.needsPreconditionedVectors({1, 1e-12, 0.3, 1, 0, 0.1}))
+      << "the adjoint";
 }
 
 TEST_F(Policy, AResidualThatRunsAwayShowsNoLimitOfTheAccuracy) {
@@ -399,7 +456,7 @@ TEST_F(Policy, PatienceIsCountedInSteps) {
     begin();
     double steps = cycle;
     while (steps < 20000 &&
-           controller->recovery.reasonToCheck(
+           controller->recovery.progress.reasonToCheck(
                {steps, 0, {std::exp(-ratePerStep * steps)}, {0}, 18}) != Pause::Stagnant)
       steps += cycle;
     return steps;

@@ -154,7 +154,7 @@ TEST_F(SinglePrecision, ReachesFullAccuracy) {
   expectFullAccuracyAtAboutTheSameCost<std::complex<double>>();
 }
 
-TEST_F(SinglePrecision, GivesWayUntilTheNextReset) {
+TEST_F(SinglePrecision, GivesWayAndIsTriedAgainSoon) {
   H h(single + Parameters{{"Convergence Tolerance", "1e-5"}});
   const Matrix<double> b = randomMatrix(kRows, 1, 2);
   const Matrix<double> q = orthonormalBasis(randomMatrix(kRows, kRows, 3));
@@ -168,9 +168,9 @@ TEST_F(SinglePrecision, GivesWayUntilTheNextReset) {
     h.a = generalMatrix(kRows);
     EXPECT_TRUE(h.solves(b, 1e-5));
     EXPECT_EQ(h.report().basisPrecision, "Full");
-    h.manager.reset(Belos::RecycleSubspace);
-    EXPECT_TRUE(h.solves(b, 1e-5));
+    for (int solve = 0; solve < 3; ++solve) EXPECT_TRUE(h.solves(b, 1e-5));
     EXPECT_EQ(h.report().basisPrecision, "Single");
+    h.manager.reset(Belos::RecycleSubspace);
   }
 }
 

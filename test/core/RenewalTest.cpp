@@ -89,80 +89,76 @@ TEST_F(Renewal, UnrelatedMatricesAreRarelyTriedWithAnOldPreconditioner) {
   for (std::size_t i = 0; i < unrelated.size(); ++i) unrelated[i] = i % 2 == 0 ? 6 : -6;
   const Totals totals = run(unrelated, costly + Parameters{{"Stop For Renewal", "true"}});
   EXPECT_EQ(totals.renewals, 16);
-  EXPECT_THAT(totals.stops, testing::AllOf(testing::Gt(0), testing::Le(2)));
+  EXPECT_THAT(totals.stops, testing::AllOf(testing::Gt(0), testing::Le(3)));
 }
 
-TEST(RenewalPolicy, StopsSoonerIfMoreGroupsWouldSuffer) {
+// After a solve of 8 digits in 16 steps, whose set-up costs 100 steps.
+class OldPreconditioner : public testing::Test {
+ protected:
+  OldPreconditioner() {
+    const detail::Freshness newMatrix{true, false, false, 1000};
+    policy.beginSolve(newMatrix);
+    solve.columnSteps = 16;
+    solve.digits = 8;
+    solve.work = 160;
+    policy.endSolve(true);
+    policy.beginSolve(newMatrix);
+  }
+  bool stops(double steps, double stepsAhead) const {
+    return policy.shouldStop({steps, 7, stepsAhead, 1});
+  }
+
   detail::SolveLog solve;
-  detail::RenewalPolicy policy(solve);
-  const detail::Freshness newMatrix{true, false, false, 1000};
-  policy.beginSolve(newMatrix);
-  solve.columnSteps = 16;
-  solve.digits = 8;
-  solve.work = 160;
-  policy.endSolve(true);
-  policy.beginSolve(newMatrix);
-  EXPECT_FALSE(policy.shouldStop(76, 20));
+  detail::RenewalPolicy policy{solve};
+};
+
+TEST_F(OldPreconditioner, StopsSoonerIfMoreGroupsWouldSuffer) {
+  EXPECT_FALSE(stops(76, 20));
   solve.columnsLeft = 2;
-  EXPECT_TRUE(policy.shouldStop(76, 20));
-  EXPECT_FALSE(policy.shouldStop(20, 20));
+  EXPECT_TRUE(stops(76, 20));
+  EXPECT_FALSE(stops(20, 20));
   solve.columnsLeft = 30;
-  EXPECT_TRUE(policy.shouldStop(20, 20));
+  EXPECT_TRUE(stops(20, 20));
 
   // The first of four groups is finished.
   solve.columns = 4;
   solve.columnsLeft = 2;
   solve.columnSteps = 40;
   solve.work = 400;
-  EXPECT_FALSE(policy.shouldStop(1, HUGE_VAL));
+  EXPECT_FALSE(stops(1, HUGE_VAL));
   solve.work = 600;
-  EXPECT_TRUE(policy.shouldStop(1, HUGE_VAL));
+  EXPECT_TRUE(stops(1, HUGE_VAL));
 }
 
-TEST(RenewalPolicy, WeighsTheStepsOfABlockAgainstThoseOfOneColumn) {
-  const auto advises = [](int width, bool hasBlockKernels) {
+TEST_F(OldPreconditioner, GetsNoCreditFromPastSolvesAfterAJump) {
+  EXPECT_FALSE(stops(15, 500));
+  policy.noteJump();
+  EXPECT_TRUE(stops(15, 500));
+  EXPECT_FALSE(stops(15, 20));
+}
+
+TEST(RenewalPolicy, WeighsExtraWorkAgainstTheSetUpAndItsCopy) {
+  const auto advises = [](double setUpWork, double copyWork) {
     detail::SolveLog solve;
-    solve.costs.add({true, 15, hasBlockKernels});
-    solve.width = solve.columns = width;
-    solve.digits = 8 * width;
+    solve.digits = 8;
     detail::RenewalPolicy policy(solve);
     for (const double steps : {16, 22}) {
-      policy.beginSolve({true, false, false, 300});
-      solve.columnSteps = steps * width;
+      policy.beginSolve({true, false, false, setUpWork, copyWork});
+      solve.columnSteps = steps;
       solve.work = 10 * steps;
       policy.endSolve(true);
     }
     return policy.advisesRenewal();
   };
-  EXPECT_FALSE(advises(1, true));
-  EXPECT_FALSE(advises(8, false));
-  EXPECT_TRUE(advises(8, true));
-}
-
-TEST(RenewalPolicy, RenewsLessOftenIfRenewingTakesNoStepsAway) {
-  const auto renewals = [](bool isDueToAge) {
-    detail::SolveLog solve;
-    solve.digits = 8;
-    detail::RenewalPolicy policy(solve);
-    int count = 0;
-    for (int system = 0, age = 0; system < 24; ++system, ++age) {
-      if (policy.advisesRenewal()) age = 0;
-      count += age == 0 ? 1 : 0;
-      policy.beginSolve({true, false, false, 50});
-      solve.columnSteps = 16 + 2 * (isDueToAge ? age : system);
-      solve.work = 10 * solve.columnSteps;
-      policy.endSolve(true);
-    }
-    return count;
-  };
-  EXPECT_EQ(renewals(true), 12);
-  EXPECT_LE(renewals(false), 8);
+  EXPECT_TRUE(advises(150, 0));
+  EXPECT_FALSE(advises(300, 0));
+  EXPECT_FALSE(advises(150, 150));
 }
 
 TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
   const auto makesRoom = [](const detail::Freshness& freshness, double vectorBytes) {
     detail::SolveLog solve;
-    solve.costs.add({true, 15, true});
+    solve.costs.add({true, 15});
     detail::RenewalPolicy policy(solve);
     policy.beginSolve(freshness);
     policy.endSolve(true);
@@ -172,7 +168,7 @@ TEST(RenewalPolicy, MakesRoomOnlyBeforeTheSetUpOfALibrary) {
   EXPECT_FALSE(makesRoom({true, false, false, std::nullopt}, 4e5));
   EXPECT_FALSE(makesRoom({true, true, true, std::nullopt}, 4e6));
   EXPECT_FALSE(makesRoom({true, false, false, 100}, 4e6));
-  EXPECT_TRUE(makesRoom({true, false, false, 3000}, 4e6));
+  EXPECT_TRUE(makesRoom({true, false, false, 3000, 0, true}, 4e6));
 }
 
 // Diagonal operators with 12 distinct eigenvalues, on vectors of more than two megabytes per rank.

@@ -78,7 +78,7 @@ TEST_F(Scale, OutlastsARenewalOfThePreconditioner) {
     Harness<double> own({{"Implicit Residual Scaling", scale},
                          {"Convergence Tolerance", "1e-13"},
                          {"Stop For Renewal", "true"},
-                         {"Preconditioner Setup Cost", "30"},
+                         {"Preconditioner Setup Cost", "300"},
                          {"Solution History", "0"}});
     const auto renew = [&] {
       std::vector<double> diagonal(100);

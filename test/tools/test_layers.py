@@ -5,8 +5,8 @@ import unittest
 from support import ROOT
 
 LIBRARY = ROOT / "src/bgcrodr"
-CORE = ["View.hpp ZeroPivot.hpp Report.hpp", "support", "HostAccess.hpp", "dense", "kernels", "operators", "config",
-        "interface", "policy", "fields", "basis", "recycle", "solver"]
+CORE = ["View.hpp ZeroPivot.hpp Report.hpp", "support", "HostAccess.hpp", "dense", "kernels", "config", "policy",
+        "operators", "interface", "fields", "basis", "recycle", "solver"]
 FACE = ["Config.hpp Sequences.hpp", "access", "belos", "BlockGCRODRIter.hpp BlockGCRODRSolMgr.hpp Factory.hpp",
         "adapters Tpetra.hpp Epetra.hpp Host.hpp Stratimikos.hpp"]
 LAYERS = {part: number for number, parts in enumerate(CORE + FACE) for part in parts.split()}

@@ -274,8 +274,13 @@ class Misleading : public Copies {
 TEST_F(Misleading, ACopyThatWasTakenOnTrustCostsNoSolve) {
   const RCP<const OP> m = hierarchy(true);
   const RCP<const OP> sound = hierarchy(false);
-  const ParameterList uncopied = ParameterList().set("Block Operators", false);
-  const int steps = CheckedSolver<MV, OP>(uncopied).solve(matrix, m, b).iterations;
+  CheckedSolver<MV, OP> uncopied(ParameterList().set("Block Operators", false));
+  uncopied.solve(matrix, sound, b);
+  int steps = 0;
+  for (int system = 0; system < 2; ++system) {
+    b.randomize();
+    steps = std::max(steps, uncopied.solve(matrix, m, b).iterations);
+  }
   for (const int limit : {1000, steps + 5}) {
     CheckedSolver<MV, OP> solver(ParameterList().set("Maximum Iterations", limit));
     solver.solve(matrix, sound, b);

@@ -217,7 +217,7 @@ class Walk {
   static double entriesOfSetUp(const LevelView& level, bool reusesTransfers) {
     const double rows = localSize(*level.a->getRowMap());
     const double products = localEntries(*level.a) * localEntries(*level.p) / std::max(rows, 1.0);
-    return workOfCoarsening(rows, products, reusesTransfers);
+    return workOfCoarsening(rows, localEntries(*level.a), products, reusesTransfers);
   }
 
   // Only the finest level is renumbered. The others have long rows, and gain little.

@@ -30,23 +30,25 @@ class RoleKernels {
     const bool wasAbsent = std::exchange(isAbsent_, !system.has(role));
     std::uint64_t last = std::exchange(kernels_, {}).edition;
     entries_.reset();
+    cost_.reset();
     copiedBytes_ = 0;
     isUnchanged_ = wasAbsent;
-    hasChanged_ = isWaiting_ = false;
+    hasChanged_ = isWaiting_ = hasTriedCopy_ = false;
     if (isAbsent_) return;
     kernels_ = find(system.recipe(role), comm, obstacle, request);
     const bool isInexactMatrix = role == OperatorRole::Matrix && kernels_.isApproximate;
-    const bool wasRounded = hasRoundedEntries();
+    const bool wasRounded = hasRoundedEntries_;
     prepare(request.plan);
-    if (wasRounded != hasRoundedEntries()) last = 0;
+    if (wasRounded != hasRoundedEntries_) last = 0;
     const BlockOperator<Scalar>* op = kernels_.op;
-    const auto [misfits, entries, others, unknown, setUp, trusted, unchecked, inexact, varying,
-                absent] =
-        comm.sums(op != nullptr && (op->rows() != rows || op->domainRows() != rows),
-                  op != nullptr ? op->entries() : 0, kernels_.edition != last,
-                  kernels_.edition == 0 || last == 0, kernels_.setUpEntries, kernels_.isUnchecked,
-                  kernels_.edition != checkedEdition_, isInexactMatrix, kernels_.varies,
-                  op == nullptr);
+    const ApplyCost cost = op != nullptr ? op->cost() : ApplyCost();
+    const auto [oneColumn, block, lane, setUp, misfits, others, unknown, trusted, unchecked,
+                inexact, varying, absent] =
+        comm.sums(cost.oneColumn, cost.block, cost.lane, kernels_.setUpEntries,
+                  op != nullptr && (op->rows() != rows || op->domainRows() != rows),
+                  kernels_.edition != last, kernels_.edition == 0 || last == 0,
+                  kernels_.isUnchecked, kernels_.edition != checkedEdition_, isInexactMatrix,
+                  kernels_.varies, op == nullptr);
     // An operator whose parts know only their own rank may have fared differently on each.
     kernels_.varies = varying > 0;
     if (absent > 0 && op != nullptr) giveUp("it has none on another rank");
@@ -56,7 +58,7 @@ class RoleKernels {
     if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
     if (inexact > 0)
       kernels_ = {nullptr, refusal_ = "it holds a preconditioner, whose copy is not exact"};
-    if (kernels_.op != nullptr) entries_ = entries;
+    if (kernels_.op != nullptr) cost_ = {oneColumn, block, lane};
     isUnchanged_ = misfits + unknown == 0 && others == 0;
     hasChanged_ = misfits + unknown == 0 && others > 0;
   }
@@ -67,7 +69,10 @@ class RoleKernels {
   }
 
   /// For the rest of the solve.
-  void giveUp(const char* why) { kernels_ = {nullptr, why}; }
+  void giveUp(const char* why) {
+    kernels_ = {nullptr, why};
+    hasRoundedEntries_ = false;
+  }
   /// Whether the copy has never been compared with its original.
   bool isUnchecked() const { return isUnchecked_ && kernels_.op != nullptr; }
   /// The result of that comparison holds for as long as the original stays.
@@ -77,12 +82,6 @@ class RoleKernels {
     isUnchecked_ = false;
     if (!agrees) giveUp(kCopyDiffers);
   }
-  void stopRoundingEntries() {
-    if (!hasRoundedEntries()) return;
-    kernels_.op = unrounded_;
-    plan_.roundsEntries = false;
-    prepare(plan_);
-  }
 
   /// For an apply to more columns than the solve has.
   void prepareForWidth(int columns) {
@@ -91,13 +90,6 @@ class RoleKernels {
     if (kernels_.op != nullptr) kernels_.op->prepare(wider);
   }
 
-  bool canRoundEntries() const {
-    return kernels_.op != nullptr && !hasRoundedEntries() && kernels_.op->canRound();
-  }
-  /// On this rank.
-  bool gainsByRounding() const { return canRoundEntries() && !kernels_.op->isOnGrid(); }
-  bool hasRoundedEntries() const { return unrounded_ != nullptr; }
-
   const Plan& plan() const { return plan_; }
   /// See BlockKernels; summed over the ranks.
   double setUpEntries() const { return setUpEntries_; }
@@ -105,8 +97,19 @@ class RoleKernels {
   bool isWaiting() const { return isWaiting_; }
   bool isAbsent() const { return isAbsent_; }
   const BlockKernels<Scalar>& kernels() const { return kernels_; }
-  /// Nonzeros that one apply reads, summed over the ranks, if that is known.
-  const std::optional<double>& entries() const { return entries_; }
+  /// Per row of so many on all ranks. A copy that has been put off counts as made.
+  OperatorCost cost(bool isMatrix, double rows) const {
+    std::optional<double> entries = entries_;
+    std::optional<ApplyCost> kernels = cost_;
+    if (!entries && kernels) entries = kernels->block + kernels->lane;
+    if (entries && isWaiting_)
+      kernels = kIsComplex<Scalar> ? ApplyCost::ofRows(*entries) : ApplyCost::ofLayout(*entries);
+    if (entries) *entries /= rows;
+    if (kernels) kernels = 1 / rows * *kernels;
+    return {isMatrix, entries, kernels};
+  }
+  /// Whether the last `bind` has made a copy or brought one up to date, with success or not.
+  bool hasTriedCopy() const { return hasTriedCopy_; }
   /// Whether it is known to be the operator of the last `bind`.
   bool isUnchanged() const { return isUnchanged_; }
   /// Whether it is known to be another.
@@ -144,6 +147,7 @@ class RoleKernels {
     isWaiting_ = urgent == 0;
     copiedBytes_ = bytes;
     if (isWaiting_) return none("the first solve was too short to repay a copy", kInsist);
+    hasTriedCopy_ = true;
     BlockKernels<Scalar> copy = copy_.refresh(comm, recipe, request.plan);
     refusal_ = copy.whyNot;
     copiedBytes_ = copy.op != nullptr ? copy.op->bytes() : 0;
@@ -152,11 +156,11 @@ class RoleKernels {
 
   void prepare(const Plan& plan) {
     plan_ = plan;
-    unrounded_ = nullptr;
-    plan_.roundsEntries = plan.roundsEntries && canRoundEntries();
-    if (plan_.roundsEntries) {
+    hasRoundedEntries_ = plan_.roundsEntries =
+        plan.roundsEntries && kernels_.op != nullptr && kernels_.op->canRound();
+    if (hasRoundedEntries_) {
       rounded_.hold({kernels_.op});
-      unrounded_ = std::exchange(kernels_.op, &rounded_);
+      kernels_.op = &rounded_;
       kernels_.isApproximate = true;
     }
     if (kernels_.op != nullptr) kernels_.op->prepare(plan_);
@@ -166,19 +170,21 @@ class RoleKernels {
   Plan plan_;
   RoundedEntries<Scalar> rounded_;
   BlockKernels<Scalar> kernels_;
-  std::optional<double> entries_;
+  std::optional<double> entries_;  ///< That its own apply reads, on all ranks.
+  std::optional<ApplyCost> cost_;  ///< Of its kernels, on all ranks.
   double setUpEntries_ = 0;
   double copiedBytes_ = 0;
   const char* remedy_ = "";
   std::string refusal_;  ///< Why the last attempt at a copy failed, if it did.
-  BlockOperator<Scalar>* unrounded_ = nullptr;  ///< While the entries are read as floats.
   std::uint64_t checkedEdition_ = 0;
+  bool hasRoundedEntries_ = false;
   bool hasFailedCheck_ = false;
   bool isUnchecked_ = false;
   bool isAbsent_ = false;
   bool isUnchanged_ = false;
   bool hasChanged_ = false;
   bool isWaiting_ = false;
+  bool hasTriedCopy_ = false;
 };
 
 }  // namespace bgcrodr::detail

@@ -107,17 +107,33 @@ bool Staging<Scalar>::checkCopy() {
 
 // Without a layout, the entries of all ranks cannot be added up.
 template <class Scalar>
+OperatorCost Staging<Scalar>::cost(OperatorRole role, const Rows& rows) const {
+  const bool isMatrix = role == OperatorRole::Matrix;
+  if (!layout_) return {isMatrix, std::nullopt};
+  return of(role).cost(isMatrix, std::max(static_cast<double>(rows.global), 1.0));
+}
+
+template <class Scalar>
 CostModel Staging<Scalar>::costs(const Rows& rows) const {
-  const auto global = static_cast<double>(rows.global);
-  CostModel model(kParts<Scalar>, sizeof(Real<Scalar>), global / rows.comm().size());
-  for (const OperatorRole role : kRoles) {
+  CostModel model(kParts<Scalar>, sizeof(Real<Scalar>),
+                  static_cast<double>(rows.global) / rows.comm().size());
+  OperatorCost matrix = cost(OperatorRole::Matrix, rows);
+  for (const OperatorRole role :
+       {OperatorRole::RightPreconditioner, OperatorRole::LeftPreconditioner}) {
     if (!has(role)) continue;
-    OperatorCost cost{role == OperatorRole::Matrix, layout_ ? of(role).entries() : std::nullopt,
-                      blockOperator(role) != nullptr || of(role).isWaiting()};
-    if (cost.entriesPerRow) *cost.entriesPerRow /= std::max(global, 1.0);
-    model.add(cost);
+    const OperatorCost preconditioner = cost(role, rows);
+    model.add(preconditioner);
+    if (!matrix.entries && preconditioner.entries && kernels(role).hasHierarchy)
+      matrix.entries = entriesOfMatrixUnder(*preconditioner.entries);
   }
+  model.add(matrix);
   return model;
+}
+
+template <class Scalar>
+CopyUse Staging<Scalar>::copyUse(OperatorRole role, const Rows& rows) const {
+  return {of(role).hasTriedCopy(), blockOperator(role) != nullptr, !isUnchanged(role),
+          cost(role, rows)};
 }
 
 template <class Scalar>
@@ -128,10 +144,11 @@ Freshness Staging<Scalar>::freshness(const Rows& rows) const {
     if (!has(role)) continue;
     found.hasPreconditioner = true;
     found.isPreconditionerUnchanged = found.isPreconditionerUnchanged && isUnchanged(role);
+    found.hasHierarchy = found.hasHierarchy || kernels(role).hasHierarchy;
+    if (of(role).hasTriedCopy()) found.copyWork += cost(role, rows).workOfCopy();
     const double entries = of(role).setUpEntries();
     if (entries == 0) found.setUpWork.reset();
-    if (found.setUpWork)
-      *found.setUpWork += kParts<Scalar> * entries / static_cast<double>(rows.global);
+    if (found.setUpWork) *found.setUpWork += entries / static_cast<double>(rows.global);
   }
   return found;
 }

@@ -15,8 +15,7 @@
 #include "bgcrodr/interface/Monitor.hpp"
 #include "bgcrodr/interface/Rows.hpp"
 #include "bgcrodr/operators/BlockPipeline.hpp"
-#include "bgcrodr/policy/Cost.hpp"
-#include "bgcrodr/policy/RenewalPolicy.hpp"
+#include "bgcrodr/policy/Events.hpp"
 
 namespace bgcrodr::detail {
 
@@ -85,13 +84,8 @@ class Staging final : public Transfer<Scalar> {
   /// and gives it up unless it returns true. It is collective.
   bool isUnchecked() const { return of(OperatorRole::RightPreconditioner).isUnchecked(); }
   bool checkCopy();
-  /// Whether any rank could read the matrix as floats, which is collective, and whether it does.
-  bool canRoundMatrix() const { return !comm().all(!of(OperatorRole::Matrix).gainsByRounding()); }
-  bool isMatrixRounded() const { return of(OperatorRole::Matrix).hasRoundedEntries(); }
-  void stopRoundingMatrix() {
-    roles_[static_cast<int>(OperatorRole::Matrix)].stopRoundingEntries();
-  }
   CostModel costs(const Rows& rows) const;
+  CopyUse copyUse(OperatorRole role, const Rows& rows) const;
   Freshness freshness(const Rows& rows) const;
   /// Of the copies on this rank, with a bound for those that have been put off.
   double copiedBytes() const {
@@ -164,6 +158,7 @@ class Staging final : public Transfer<Scalar> {
   void write(const std::function<void(View<Scalar>)>& use) override { front_->write(use); }
 
  private:
+  OperatorCost cost(OperatorRole role, const Rows& rows) const;
   void applyOwn(OperatorRole role, const Vectors<Scalar>& from, Vectors<Scalar>& to, int count);
   const RoleKernels<Scalar>& of(OperatorRole role) const { return roles_[static_cast<int>(role)]; }
 

@@ -153,7 +153,7 @@ void addBasis(TableBuilder& t) {
       orAuto(oneOf<Precision>({{toString(Precision::Full), Precision::Full},
                                {toString(Precision::Single), Precision::Single}})),
       "Single keeps a fused or sketched basis in float, and refines to the tolerance. It gives way "
-      "to Full where that fails. Full also keeps the copies of the operators out of float.");
+      "to Full where that fails. Full also keeps the copies of preconditioners out of float.");
   t.add("Block Operators", &Options::blockOperators, orAuto(flag()),
         "Whether the solver copies the matrix and the preconditioners that it knows, to apply them "
         "on block kernels. \"auto\" does where that pays. What accelerate() has wrapped is always "

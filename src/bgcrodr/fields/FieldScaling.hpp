@@ -16,12 +16,12 @@ class FieldScaling final : public BlockOperator<Scalar> {
       : partition_(std::move(partition)), factors_(factors.begin(), factors.end()) {}
 
   int rows() const override { return static_cast<int>(partition_->labels().size()); }
-  double entries() const override { return rows(); }
+  ApplyCost cost() const override { return ApplyCost::ofRows(rows()); }
 
   void apply(Block<Scalar>& block) const override {
     const Labels& labels = partition_->labels();
     const int pitch = block.pitch();
-    inParts(partsFor(entries() * pitch), rows(), kPanelRows, [&](int /*part*/, int start, int end) {
+    inParts(partsFor(rows() * pitch), rows(), kPanelRows, [&](int /*part*/, int start, int end) {
       constexpr int kWindow = 4 * kPanelRows;
       for (int first = start; first < end; first += kWindow) {
         const kernels::RowSpan window{first, std::min(first + kWindow, end)};

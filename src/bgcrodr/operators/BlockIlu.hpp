@@ -30,7 +30,10 @@ class BlockIlu : public BlockOperator<Scalar> {
   void apply(Block<Scalar>& block) const override;
 
   int rows() const override { return static_cast<int>(inverses_.size()); }
-  double entries() const override { return lower_.entries() + upper_.entries() + rows(); }
+  double entries() const { return lower_.entries() + upper_.entries() + rows(); }
+  ApplyCost cost() const override {
+    return lower_.cost() + upper_.cost() + ApplyCost::ofRows(rows());
+  }
   double bytes() const override { return lower_.bytes() + upper_.bytes() + bytesOf(inverses_); }
   bool canRound() const override { return std::is_same_v<Scalar, double>; }
 

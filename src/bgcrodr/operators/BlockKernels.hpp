@@ -30,6 +30,8 @@ struct BlockKernels {
   double setUpEntries = 0;
   /// It was taken on trust, since the last copy in float has given the original's result.
   bool isUnchecked = false;
+  /// It is a multigrid hierarchy, or holds one.
+  bool hasHierarchy = false;
 };
 
 inline constexpr const char* kCopyDiffers =

@@ -77,7 +77,7 @@ template <class Scalar>
 void BlockMatrix<Scalar>::multiplyStrips(Block<Scalar>& block) const {
   const T* x = readColumn(block);
   constexpr int kWindow = 1024;
-  inParts(partsFor(entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
+  inParts(partsFor(matrix_.entries()), rows(), kWindow, [&](int /*part*/, int start, int end) {
     for (int first = start; first < end; first += kWindow) {
       const kernels::RowSpan window{first, std::min(first + kWindow, end)};
       T* y = block.spare + (block.target != nullptr ? start : first);
@@ -92,7 +92,7 @@ void BlockMatrix<Scalar>::multiplyStrips(Block<Scalar>& block) const {
 template <class Scalar>
 void BlockMatrix<Scalar>::multiplyRows(Block<Scalar>& block) const {
   const kernels::SparseRows<Scalar>& a = matrix_.stored();
-  const int parts = partsFor(entries());
+  const int parts = partsFor(matrix_.entries());
   const bool streams =
       block.hasSource() && halo_->isEmpty() && parts == 1 && rows() == domainRows();
   if (!streams) block.readAll(domainRows());

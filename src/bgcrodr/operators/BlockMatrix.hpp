@@ -31,10 +31,9 @@ class BlockMatrix : public BlockOperator<Scalar> {
   int rows() const override { return matrix_.rows(); }
   int domainRows() const override { return halo_->localRows(); }
   int bufferRows() const override { return std::max(rows(), halo_->totalRows()); }
-  double entries() const override { return matrix_.entries(); }
+  ApplyCost cost() const override { return matrix_.cost(); }
   double bytes() const override { return matrix_.bytes(); }
   bool canRound() const override { return std::is_same_v<Scalar, double>; }
-  bool isOnGrid() const override { return matrix_.oneColumn().isForGrid(); }
 
  private:
   using T = Real<Scalar>;

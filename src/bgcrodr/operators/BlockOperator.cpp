@@ -27,9 +27,9 @@ int BlockOperator<Scalar>::bufferRows() const {
 }
 
 template <class Scalar>
-double BlockOperator<Scalar>::entries() const {
-  double sum = 0;
-  for (const BlockOperator* part : parts_) sum += part ? part->entries() : 0;
+ApplyCost BlockOperator<Scalar>::cost() const {
+  ApplyCost sum;
+  for (const BlockOperator* part : parts_) sum += part ? part->cost() : ApplyCost();
   return sum;
 }
 

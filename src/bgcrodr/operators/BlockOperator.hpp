@@ -8,6 +8,7 @@
 
 #include "bgcrodr/kernels/Sparse.hpp"
 #include "bgcrodr/operators/Plan.hpp"
+#include "bgcrodr/policy/ApplyCost.hpp"
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/Threads.hpp"
 
@@ -118,14 +119,12 @@ class BlockOperator {
   virtual int domainRows() const { return rows(); }
   /// Rows that a block needs: the local ones, then those received from other ranks.
   virtual int bufferRows() const;
-  /// The cost of an apply on this rank: the entries that it reads.
-  virtual double entries() const;
+  /// Of an apply on this rank, in the layouts that `prepare` has built.
+  virtual ApplyCost cost() const;
   /// The memory of its entries on this rank.
   virtual double bytes() const;
   /// Whether it stays a good stand-in without a further check, if its entries are read as floats.
   virtual bool canRound() const { return false; }
-  /// Whether this rank's entries are known to be stored by diagonals, which are never rounded.
-  virtual bool isOnGrid() const { return false; }
 
  protected:
   const Parts& parts() const { return parts_; }

@@ -124,6 +124,7 @@ struct Findings {
   bool mayChangeUnseen = false;
   bool hasRoundedPart = false;
   bool hasUncheckedPart = false;
+  bool hasBorrowedHierarchy = false;
   double setUpEntries = 0;
   std::string details;
 };

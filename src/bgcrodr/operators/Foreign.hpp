@@ -39,8 +39,8 @@ class Foreign final : public Smoother<Stored> {
   int rows() const override { return source_.rows; }
   int domainRows() const override { return source_.domainRows; }
   /// InFloat counts two thirds of each entry, but these are not stored in float.
-  double smoothingEntries(bool /*fromZero*/) const override {
-    return (std::is_same_v<Scalar, Stored> ? 1 : 1.5) * source_.entries;
+  ApplyCost smoothingCost(bool /*fromZero*/) const override {
+    return (std::is_same_v<Scalar, Stored> ? 1 : 1.5) * ApplyCost::ofLibrary(source_.entries);
   }
 
  private:

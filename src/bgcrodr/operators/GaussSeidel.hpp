@@ -50,13 +50,14 @@ class GaussSeidel final : public PointSmoother<Scalar> {
     lower_.pass(pass, blocks);
   }
 
-  double smoothingEntries(bool fromZero) const override {
+  ApplyCost smoothingCost(bool fromZero) const override {
     const double sweeps =
         spec_.sweeps + (spec_.method == Method::Symmetric ? 0.5 : 0) - (fromZero ? 0.5 : 0);
-    return sweeps * (lower_.entries() + upper_.entries()) + 2.0 * spec_.passes() * this->rows();
+    return sweeps * (lower_.cost() + upper_.cost()) +
+           ApplyCost::ofRows(2.0 * spec_.passes() * this->rows());
   }
-  double residualEntries(bool wasFromZero) const override {
-    return lower_.entries() + (hasCheapResidual(wasFromZero) ? 0 : upper_.entries());
+  ApplyCost residualCost(bool wasFromZero) const override {
+    return hasCheapResidual(wasFromZero) ? lower_.cost() : lower_.cost() + upper_.cost();
   }
   double bytes() const override { return lower_.bytes() + upper_.bytes() + this->diagonalBytes(); }
 

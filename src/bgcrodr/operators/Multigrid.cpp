@@ -76,17 +76,18 @@ int Multigrid<Scalar>::bufferRows() const {
 }
 
 template <class Scalar>
-double Multigrid<Scalar>::entriesOfCycle(bool fromZero) const {
-  double sum = prolongation_.entries() + restriction_.entries() + coarse().entries();
-  if (before_) sum += before_->smoothingEntries(fromZero);
-  if (after_) sum += after_->smoothingEntries(false);
-  if (matrixHalo_) return sum + (before_ || !fromZero ? matrix_.entries() : 0);
-  return sum + (before_ ? before_->residualEntries(fromZero) : 0);
+ApplyCost Multigrid<Scalar>::costOfCycle(bool fromZero) const {
+  ApplyCost sum = prolongation_.cost() + restriction_.cost() + coarse().cost();
+  if (before_) sum += before_->smoothingCost(fromZero);
+  if (after_) sum += after_->smoothingCost(false);
+  if (matrixHalo_) return before_ || !fromZero ? sum + matrix_.cost() : sum;
+  return before_ ? sum + before_->residualCost(fromZero) : sum;
 }
 
 template <class Scalar>
-double Multigrid<Scalar>::smoothingEntries(bool fromZero) const {
-  return entriesOfCycle(fromZero) + (cycles_ > 1 ? (cycles_ - 1) * entriesOfCycle(false) : 0);
+ApplyCost Multigrid<Scalar>::smoothingCost(bool fromZero) const {
+  const ApplyCost first = costOfCycle(fromZero);
+  return cycles_ > 1 ? first + (cycles_ - 1) * costOfCycle(false) : first;
 }
 
 template <class Scalar>

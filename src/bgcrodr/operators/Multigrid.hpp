@@ -29,14 +29,14 @@ class Multigrid final : public Smoother<Scalar> {
 
   int rows() const override { return prolongation_.rows(); }
   int bufferRows() const override;
-  double smoothingEntries(bool fromZero) const override;
+  ApplyCost smoothingCost(bool fromZero) const override;
   double bytes() const override;
 
  private:
   void cycle(LevelBlocks<Scalar>& fine, bool fromZero, const RowWork& first,
              const RowWork& last) const;
   void formResidual(const LevelBlocks<Scalar>& fine, bool wasFromZero) const;
-  double entriesOfCycle(bool fromZero) const;
+  ApplyCost costOfCycle(bool fromZero) const;
   const Base& coarse() const { return *this->parts()[CoarseLevel]; }
 
   int cycles_ = 1;

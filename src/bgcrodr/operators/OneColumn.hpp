@@ -37,10 +37,11 @@ class OneColumn {
   /// Rows if none is ready, or none suits. The caller's own rows must then serve.
   Layout layout() const { return isCurrent_ ? layout_ : Layout::Rows; }
   bool hasRounded() const { return hasTriedRounding_ && hasRounded_; }
+  /// Whether it serves a column, with exact values or rounded ones.
+  bool isReady() const { return layout() != Layout::Rows || hasRounded(); }
+  bool hasIndices() const { return layout_ == Layout::Slices; }
   double bytes() const;
   bool isPlanned() const { return isPlanned_; }
-  /// Whether it has had strips for this pattern.
-  bool isForGrid() const { return isPlanned_ && layout_ == Layout::Strips; }
   /// Strips take panels of rows. The others take the matrix whole.
   bool takesWhole() const { return layout() == Layout::Nodes || layout() == Layout::Slices; }
   const kernels::Strips<T>& strips() const { return strips_; }

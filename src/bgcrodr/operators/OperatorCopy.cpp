@@ -6,6 +6,7 @@
 
 #include "bgcrodr/operators/CopyCheck.hpp"
 #include "bgcrodr/operators/Tree.hpp"
+#include "bgcrodr/policy/Ledger.hpp"
 #include "bgcrodr/support/FloatingModes.hpp"
 
 namespace bgcrodr::detail {
@@ -18,33 +19,50 @@ std::uint64_t newEdition() {
 template <class Scalar>
 class OperatorCopy<Scalar>::State {
  public:
-  // Rounding is to blame only if the same hierarchy passes in full precision. It is then not tried
-  // again. After a copy has failed in both, full precision tells first whether the fault is gone.
+  // After a failure, full precision tells first whether there can be a copy at all, and whether the
+  // hierarchy is a new one. Rounding is to blame only if the same hierarchy passes in full
+  // precision.
   BlockKernels<Scalar> refresh(const Communicator& comm, const Recipe<Scalar>& recipe, Plan plan) {
     Plan full = plan;
     full.cycles = CyclePrecision::Full;
     const bool mayRound = plan.cycles != full.cycles && std::is_same_v<Real<Scalar>, double>;
-    if (!mayRound || fault_ == Fault::Copy) {
+    if (!mayRound) return renewOrRebuild(comm, recipe, full);
+    if (fault_ != Fault::None) {
+      const std::uint64_t last = edition_;
       BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, full);
-      if (!mayRound || kernels.op == nullptr) return kernels;
-      fault_ = Fault::None;
+      if (kernels.op == nullptr) return kernels;
+      if (fault_ == Fault::Rounding && !triesRoundingAgain(comm.all(edition_ == last)))
+        return inFullPrecision(kernels);
     }
-    if (fault_ == Fault::None) {
-      BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, plan);
-      if (!survey_.hasHierarchy) return kernels;
-      kernels.details += "; stored in float";
-      if (kernels.op != nullptr) return kernels;
-    }
-    BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, full);
+    fault_ = Fault::None;
+    BlockKernels<Scalar> kernels = renewOrRebuild(comm, recipe, plan);
+    if (!survey_.hasHierarchy) return kernels;
+    kernels.details += "; stored in float";
+    if (kernels.op != nullptr) return kernels;
+    kernels = renewOrRebuild(comm, recipe, full);
     fault_ = kernels.op != nullptr ? Fault::Rounding : Fault::Copy;
-    if (kernels.op != nullptr && survey_.hasHierarchy)
-      kernels.details += "; in full precision, because rounding changed its result too much";
-    return kernels;
+    if (fault_ == Fault::Copy) return kernels;
+    rounding_.fail(1);
+    rounding_.endSolve(1);
+    return inFullPrecision(kernels);
   }
 
  private:
   enum class Verdict { Open, Passed, Failed };
   enum class Fault { None, Rounding, Copy };
+
+  bool triesRoundingAgain(bool isUnchanged) {
+    if (isUnchanged) return false;
+    const bool hasRested = !rounding_.isResting();
+    rounding_.endSolve(1);
+    return hasRested;
+  }
+
+  BlockKernels<Scalar> inFullPrecision(BlockKernels<Scalar> kernels) const {
+    if (survey_.hasHierarchy)
+      kernels.details += "; in full precision, because rounding changed its result too much";
+    return kernels;
+  }
 
   // A face may have taken a new original for the old one at the same address. So a copy that was
   // right before it was renewed is built afresh before it is given up.
@@ -91,7 +109,8 @@ class OperatorCopy<Scalar>::State {
             findings.varies,
             findings.details,
             findings.setUpEntries,
-            (isInFloat && edition_ != checkedEdition_) || findings.hasUncheckedPart};
+            (isInFloat && edition_ != checkedEdition_) || findings.hasUncheckedPart,
+            survey_.hasHierarchy || findings.hasBorrowedHierarchy};
   }
 
   // Throws on the ranks that have met an obstacle.
@@ -124,6 +143,7 @@ class OperatorCopy<Scalar>::State {
   std::uint64_t checkedEdition_ = 0;
   std::uint64_t outline_ = 0;  // Of the last copy, if that was in float.
   Fault fault_ = Fault::None;
+  Ledger rounding_;  // It counts new hierarchies in place of solves, and work in copies.
 };
 
 template <class Scalar>

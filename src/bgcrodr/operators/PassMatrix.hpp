@@ -66,6 +66,10 @@ class PassMatrix {
 
   int rows() const { return rowCount_; }
   double entries() const;
+  ApplyCost cost() const {
+    if (!oneColumn_.isReady()) return ApplyCost::ofRows(entries());
+    return ApplyCost::ofLayout(entries(), oneColumn_.hasIndices());
+  }
   double bytes() const;
   /// Throws std::logic_error if no plan has asked for them.
   const kernels::SparseRows<Scalar>& stored() const;

@@ -51,11 +51,12 @@ class Polynomial final : public PointSmoother<Scalar> {
                  blocks);
   }
 
-  double smoothingEntries(bool fromZero) const override {
+  ApplyCost smoothingCost(bool fromZero) const override {
     const double steps = this->spec_.passes();
-    return (steps - (fromZero ? 1 : 0)) * matrix_.entries() + 2 * steps * this->rows();
+    return (steps - (fromZero ? 1 : 0)) * matrix_.cost() +
+           ApplyCost::ofRows(2 * steps * this->rows());
   }
-  double residualEntries(bool /*wasFromZero*/) const override { return matrix_.entries(); }
+  ApplyCost residualCost(bool /*wasFromZero*/) const override { return matrix_.cost(); }
   double bytes() const override { return matrix_.bytes() + this->diagonalBytes(); }
 
  private:

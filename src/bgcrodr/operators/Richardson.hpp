@@ -48,11 +48,11 @@ class Richardson final : public Smoother<Scalar> {
 
   int rows() const override { return matrix_.rows(); }
   int bufferRows() const override { return std::max(Base::bufferRows(), halo_->totalRows()); }
-  double smoothingEntries(bool fromZero) const override {
-    return sweeps_ * (this->parts()[0]->entries() + rows()) +
-           (sweeps_ - (fromZero ? 1 : 0)) * matrix_.entries();
+  ApplyCost smoothingCost(bool fromZero) const override {
+    return sweeps_ * (this->parts()[0]->cost() + ApplyCost::ofRows(rows())) +
+           (sweeps_ - (fromZero ? 1 : 0)) * matrix_.cost();
   }
-  double residualEntries(bool /*wasFromZero*/) const override { return matrix_.entries(); }
+  ApplyCost residualCost(bool /*wasFromZero*/) const override { return matrix_.cost(); }
   double bytes() const override { return Base::bytes() + matrix_.bytes(); }
 
  private:

@@ -51,7 +51,7 @@ class InFloat final : public BlockOperator<Scalar> {
   int rows() const override { return part_->rows(); }
   int domainRows() const override { return part_->domainRows(); }
   /// An entry in float, with its index, has two thirds of the bytes.
-  double entries() const override { return 2.0 / 3 * part_->entries(); }
+  ApplyCost cost() const override { return 2.0 / 3 * part_->cost(); }
   double bytes() const override { return part_->bytes(); }
 
  private:

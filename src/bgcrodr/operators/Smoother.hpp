@@ -30,13 +30,13 @@ class Smoother : public BlockOperator<Scalar> {
   /// scratch = b - A x, right after `smooth`. Throws std::logic_error if it has no matrix.
   virtual void residual(const LevelBlocks<Scalar>& blocks, bool wasFromZero) const;
 
-  /// The entries that those two read.
-  virtual double smoothingEntries(bool fromZero) const = 0;
-  virtual double residualEntries(bool /*wasFromZero*/) const { return 0; }
+  /// What `smooth` and `residual` cost.
+  virtual ApplyCost smoothingCost(bool fromZero) const = 0;
+  virtual ApplyCost residualCost(bool /*wasFromZero*/) const { return {}; }
 
   void prepare(const Plan& plan) override;
   void apply(Block<Scalar>& block) const override;
-  double entries() const override { return smoothingEntries(true); }
+  ApplyCost cost() const override { return smoothingCost(true); }
 
  private:
   Scratch<Scalar, 1> scratch_;

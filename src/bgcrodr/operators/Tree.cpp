@@ -163,6 +163,7 @@ void Tree<Scalar, Stored>::borrow(const BlockKernels<Scalar>& kernels) {
   whole.mayChangeUnseen |= kernels.edition == 0;
   whole.hasRoundedPart |= kernels.isRounded;
   whole.hasUncheckedPart |= kernels.isUnchecked;
+  whole.hasBorrowedHierarchy |= kernels.hasHierarchy;
 }
 
 template <class Scalar, class Stored>

@@ -11,7 +11,7 @@ template <class Visit>
 void Controller::forEachLearnt(Visit visit) {
   visit("systems", systems_);
   visit("last steps", lastSteps_);
-  visit("removes null vectors", removesNullVectors_);
+  attempts.forEachLearnt(visit);
   sizes.forEachLearnt(visit);
   space.forEachLearnt(visit);
   guess.forEachLearnt(visit);
@@ -20,7 +20,7 @@ void Controller::forEachLearnt(Visit visit) {
 }
 
 Controller::Controller(const Learnt& learnt) {
-  forEachLearnt([&](const char* name, auto& field) {
+  forEachLearnt([&](const std::string& name, auto& field) {
     const auto found = learnt.find(name);
     if (found != learnt.end() && std::isfinite(found->second) && found->second >= 0)
       field = static_cast<std::decay_t<decltype(field)>>(found->second);
@@ -30,7 +30,7 @@ Controller::Controller(const Learnt& learnt) {
 
 Controller::Learnt Controller::learnt() {
   Learnt numbers;
-  forEachLearnt([&](const char* name, double value) { numbers[name] = value; });
+  forEachLearnt([&](const std::string& name, double value) { numbers[name] = value; });
   return numbers;
 }
 
@@ -41,41 +41,35 @@ void Controller::beginSolve(const SolveStart& start) {
         "nothing to recycle: the sequence starts here; keep the manager, or set \"Sequence Name\"");
   space.beginSolve(start.hasSpace, start.isUnchanged);
   sizes.beginSolve();
-  guess.beginSolve();
   if (start.costs.firstOperatorShare(start.width) >= kDominant)
     solve_.explain("few applies before cheap steps: the operator dominates, or is taken to");
 }
 
 void Controller::beginGroup(int columns) {
   solve_.columnsLeft -= columns;
-  blamed_.reset();
-  attempts_ = 0;
+  attempts.beginGroup(solve_.options);
   beginAttempt();
 }
 
 void Controller::beginAttempt() {
   recovery = Recovery(solve_.options, lastSteps_);
   sizes.beginAttempt();
-  ++attempts_;
 }
 
-// The search and its attempts double the cost of a failure. Where they have not helped several
-// groups in a row, the sequence is likely hopeless, and they are only repeated now and then.
-bool Controller::looksForNullVectors(Reason reason) const {
-  constexpr int kFailuresOfHopeless = 2;
-  constexpr int kRetryPeriod = 16;
-  return recovery.suspectsNullVectors(reason) &&
-         (failedGroups_ < kFailuresOfHopeless || failedGroups_ % kRetryPeriod == 0);
-}
-
-void Controller::beginAttemptRemoving(bool removes) {
-  removesNullVectors_ = removes;
-  beginAttempt();
+void Controller::beginRound() {
+  recovery = Recovery(solve_.options, lastSteps_);
+  attempts.beginRound();
 }
 
 void Controller::beginCycle(int recycled) {
   if (solve_.inherited < 0) solve_.inherited = recycled;
   if (recycled == 0) space.noteCycleWithoutSpace();
+}
+
+SpaceFate Controller::fateAfter(const Probe& probe) {
+  guess.noteAdjoint(SpacePolicy::showsAdjoint(probe));
+  if (SpacePolicy::showsJump(probe)) renewal.noteJump();
+  return space.fateAfter(probe);
 }
 
 std::vector<Sizes> Controller::sizesAfter(const FullCycle& cycle) {
@@ -91,7 +85,7 @@ std::vector<Sizes> Controller::sizesAfter(const FullCycle& cycle) {
 
 void Controller::noteGrowth(const Growth& growth) {
   sizes.noteGrowth(growth.sizes);
-  recovery.resetStagnationWindow(growth.steps, growth.norms);
+  recovery.progress.measureAfresh(growth.steps, growth.norms);
 }
 
 RestartPlan Controller::planRestart(const CycleEnd& end) {
@@ -99,33 +93,31 @@ RestartPlan Controller::planRestart(const CycleEnd& end) {
   return space.planRestart(end, sizes.isLight(end.steps + end.stepsAhead));
 }
 
-// A matrix in float is the first suspect, so nothing else is changed along with it.
 Remedy Controller::remedyFor(const Shortfall& shortfall) {
-  if (!precision.blamesMatrix(shortfall)) return noted(recovery.remedyFor(shortfall));
-  recovery.resetStagnationWindow(shortfall.steps, shortfall.norms);
-  Remedy remedy;
-  remedy.exactMatrix = remedy.rebuilds = true;
-  return noted(remedy);
+  return noted(recovery.remedyFor(shortfall), shortfall.work);
 }
 
-// The one way back: from the user's guess, in full precision, and with nothing from earlier solves.
-std::optional<Remedy> Controller::secondAttemptAfter(const AttemptEnd& end) {
-  if (blamed_ || !recovery.blamesAids(end)) return std::nullopt;
-  blamed_ = end.aids;
+// Every retry drops the recycle space. The one without aids also goes back to full precision.
+Remedy Controller::beginRetry(Retry retry, const AttemptEnd& end) {
+  attempts.begin(retry);
   beginAttempt();
+  Remedy remedy;
+  remedy.dropsSpace = true;
+  remedy.rebuilds = retry != Retry::WithoutAids;
+  if (retry != Retry::WithoutAids) return remedy;
   solve_.explain("started again from the given guess: the first attempt went wrong");
-  Remedy plain;
-  plain.dropsSpace = plain.exactMatrix = plain.ownPreconditioner = true;
-  plain.fullPrecision = end.aids.precision || end.aids.copy;
-  plain.exactProducts = end.isSketched;
-  return noted(plain);
+  guess.noteMisled(end.aids, end.work);
+  remedy.ownPreconditioner = true;
+  remedy.fullPrecision = end.aids.precision || end.aids.copy;
+  remedy.exactProducts = end.isSketched;
+  return noted(remedy, end.work);
 }
 
-Remedy Controller::noted(Remedy remedy) {
+// Books a remedy that comes after so much work.
+Remedy Controller::noted(Remedy remedy, double work) {
   if (remedy.exactProducts)
     solve_.explain("exact inner products from here on: the sketch may be at fault");
-  if (remedy.exactMatrix) precision.noteExactMatrix();
-  if (remedy.fullPrecision && precision.noteFailure()) space.noteFullPrecision();
+  if (remedy.fullPrecision) precision.noteFailure(work);
   return remedy;
 }
 
@@ -134,33 +126,33 @@ bool Controller::endGroup(const GroupEnd& end) {
   solve_.columnSteps += end.columnSteps;
   solve_.digits += end.digits;
   solve_.work += end.work;
-  solve_.speedUp = std::max(solve_.speedUp, end.speedUp);
-  const bool isSolved = end.reason == Reason::Converged;
-  failedGroups_ = isSolved ? 0 : failedGroups_ + 1;
-  if (blamed_ && blamed_->start) {
-    // An inexact operator confirms no residual, so each later guess would risk a second attempt.
-    guess.noteMisled((isSolved && !recovery.hasMetTrouble()) || recovery.hasMetInexactOperator());
-  } else if (isSolved) {
-    guess.noteSuccess();
-  }
+  solve_.savedByFloat += end.savedByFloat;
+  if (recovery.diagnosis().isInexact) guess.noteInexactOperator(end.work);
+  attempts.endGroup(end.reason == Reason::Converged);
   precision.noteGroup(end);
   return space.staysAfterGroup(end.reason, end.hasSpace);
 }
 
-bool Controller::endSolve(const SolveEnd& end) {
-  ++systems_;
-  copies.noteSolve(end);
-  renewal.endSolve(end.reason == Reason::Converged);
-  if (end.reason != Reason::Converged) return true;
-  lastSteps_ = solve_.longestGroup;
-  // Later solves compare their work with this one's, so it is counted by the costs that they will
-  // assume.
-  if (attempts_ == 1) opaque.noteSolve(solve_);
+// Later solves compare their work with this one's, so it is counted by the costs that they will
+// assume.
+void Controller::reviseWork() {
+  if (!attempts.hasRetried()) opaque.noteSolve(solve_);
   const CostModel revised = solve_.costs.assuming(opaque.cost(solve_.options));
   solve_.work -= solve_.columnSteps / solve_.width *
                  (solve_.costs.apply(solve_.width) - revised.apply(solve_.width));
-  guess.judgeSolve();
-  const bool keepsSpace = space.staysAfterSolve();
+}
+
+bool Controller::endSolve(const SolveEnd& end) {
+  ++systems_;
+  const bool hasConverged = end.reason == Reason::Converged;
+  copies.endSolve(end);
+  precision.endSolve();
+  renewal.endSolve(hasConverged);
+  if (hasConverged) reviseWork();
+  guess.endSolve(hasConverged);
+  if (!hasConverged) return true;
+  lastSteps_ = solve_.longestGroup;
+  const bool keepsSpace = space.staysAfterSolve(renewal.isOld());
   if (sizes.chooseNextSizes()) precision.noteLightCycles();
   return keepsSpace;
 }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "bgcrodr/policy/Attempts.hpp"
 #include "bgcrodr/policy/CopyPolicy.hpp"
 #include "bgcrodr/policy/GuessPolicy.hpp"
 #include "bgcrodr/policy/OpaquePolicy.hpp"
@@ -40,23 +41,18 @@ class Controller {
   void beginSolve(const SolveStart& start);
   void beginGroup(int columns);
   /// A further round of the group, which is no failure of the last one.
-  void beginRound() { recovery = Recovery(solve_.options, lastSteps_); }
+  void beginRound();
   /// With so many recycled vectors.
   void beginCycle(int recycled);
+  /// Tells what the probe of the recycle space has shown of the operator.
+  SpaceFate fateAfter(const Probe& probe);
   /// See SizePolicy.
   std::vector<Sizes> sizesAfter(const FullCycle& cycle);
   void noteGrowth(const Growth& growth);
   RestartPlan planRestart(const CycleEnd& end);
   Remedy remedyFor(const Shortfall& shortfall);
-  /// How to start again from the user's guess; nothing if the outcome stands.
-  std::optional<Remedy> secondAttemptAfter(const AttemptEnd& end);
-  /// Whether the null vectors of the matrix are removed from what the preconditioner gives. That is
-  /// tried after a failure, and stays for as long as it works.
-  bool removesNullVectors() const { return removesNullVectors_; }
-  /// Whether a group that has ended its attempt for this reason should look for some.
-  bool looksForNullVectors(Reason reason) const;
-  /// For a new attempt with them removed, or no longer.
-  void beginAttemptRemoving(bool removes);
+  /// For a retry that `attempts` has proposed. Returns what to give up.
+  Remedy beginRetry(Retry retry, const AttemptEnd& end);
   /// Both return whether the recycle space stays.
   bool endGroup(const GroupEnd& end);
   bool endSolve(const SolveEnd& end);
@@ -69,19 +65,17 @@ class Controller {
   RenewalPolicy renewal{solve_};
   OpaquePolicy opaque;
   Recovery recovery;  ///< Of the attempt in hand.
+  Attempts attempts;
 
  private:
   template <class Visit>
   void forEachLearnt(Visit visit);
   void beginAttempt();
-  Remedy noted(Remedy remedy);
+  void reviseWork();
+  Remedy noted(Remedy remedy, double work);
 
   double systems_ = 0;
   double lastSteps_ = 0;
-  bool removesNullVectors_ = false;
-  int failedGroups_ = 0;        ///< In a row.
-  int attempts_ = 0;            ///< At the group in hand.
-  std::optional<Aids> blamed_;  ///< What the group has started again without.
 };
 
 }  // namespace bgcrodr::detail

@@ -1,12 +1,8 @@
 #include "bgcrodr/policy/CopyPolicy.hpp"
 
-#include <utility>
-
 namespace bgcrodr::detail {
 namespace {
 
-// A copy and its check, in applies of the original. `bench multigrid` measures it.
-constexpr double kCopyAndCheck = 2.5;
 // A first copy, on fresh pages, takes what it saves in so many steps.
 constexpr double kStepsToRepayFirstCopy = 16;
 // Fewer steps tell no rate of convergence.
@@ -15,7 +11,7 @@ constexpr double kStepsForForecast = 8;
 }  // namespace
 
 const char* CopyPolicy::whyNoCopy(const Options& options, int role) const {
-  if (options.blockOperators.value_or(!backoffs_[role].isOff())) return nullptr;
+  if (options.blockOperators.value_or(!copies_[role].ledger.isResting())) return nullptr;
   return options.blockOperators ? "\"Block Operators\" is false" : "its last copies did not pay";
 }
 
@@ -28,17 +24,20 @@ bool CopyPolicy::hasWaitedEnough(double steps, double stepsAhead) {
   return steps >= kStepsForForecast && stepsAhead >= kStepsToRepayFirstCopy;
 }
 
-// A copy is made on trust. Copying is turned off if every solve needs a new one and is too short to
-// repay it, or if it keeps failing.
-void CopyPolicy::noteSolve(const SolveEnd& end) {
-  const bool repaysCopy =
-      solve_.columnSteps * CostModel::savingOfCopy(solve_.width) >= kCopyAndCheck;
-  for (std::size_t i = 0; i < backoffs_.size(); ++i) {
-    const bool wasOff = backoffs_[i].isOff();
-    backoffs_[i].countSolve();
-    if (wasOff) continue;
-    const bool isLoss = !end.wasCopied[i] || (end.wasNew[i] && !repaysCopy);
-    backoffs_[i].judge(!(std::exchange(wasNew_[i], end.wasNew[i]) && isLoss));
+// A copy may serve for many solves, so it is booked only when another has taken its place.
+void CopyPolicy::endSolve(const SolveEnd& end) {
+  const int width = solve_.width;
+  for (std::size_t role = 0; role < copies_.size(); ++role) {
+    auto& [ledger, saved] = copies_[role];
+    const CopyUse& use = end.copies[role];
+    if (saved && use.wasTried && use.wasNew) {
+      ledger.save(*saved);
+      ledger.spend(solve_.costs.inScalar(use.cost.workOfCopy()));
+    }
+    ledger.endSolve(solve_.work);
+    const double saving = use.cost.ofOriginal().at(width) - use.cost.inUse().at(width);
+    const double now = use.wasUsed ? solve_.costs.inScalar(saving) * solve_.columnSteps / width : 0;
+    saved = use.wasTried ? std::optional((use.wasNew ? 0 : saved.value_or(0)) + now) : std::nullopt;
   }
 }
 

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
-#include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/Events.hpp"
+#include "bgcrodr/policy/Ledger.hpp"
 #include "bgcrodr/policy/SolveLog.hpp"
 
 namespace bgcrodr::detail {
@@ -19,7 +20,7 @@ class CopyPolicy {
   static bool mayWait(const Options& options, double systems, bool isOneColumn);
   /// Before a step, with the steps so far and a forecast of those to come.
   static bool hasWaitedEnough(double steps, double stepsAhead);
-  void noteSolve(const SolveEnd& end);
+  void endSolve(const SolveEnd& end);
 
   /// The most that a copy of so many entries takes, with its second layout for one column.
   static double bytesOfCopy(double entries, int scalarBytes) {
@@ -29,9 +30,13 @@ class CopyPolicy {
   static bool fits(double bytes, double memory) { return bytes <= memory / 3; }
 
  private:
+  struct Copy {
+    Ledger ledger;
+    std::optional<double> saved;  ///< By the copy that the last solve had, if it had one.
+  };
+
   const SolveLog& solve_;
-  std::array<Backoff, 3> backoffs_;
-  std::array<bool, 3> wasNew_{};
+  std::array<Copy, 3> copies_;
 };
 
 }  // namespace bgcrodr::detail

@@ -7,48 +7,56 @@
 namespace bgcrodr::detail {
 namespace {
 
-// `bgcrodr-perf kernels` and `bench basis` measure the first five.
-constexpr double kFurtherLane = 0.17;   // Eight columns cost 2.2 times one.
-constexpr double kOwnApply = 1.5;       // A library's kernels, per column.
+// `bgcrodr-perf bench basis` measures the first three.
 constexpr double kByte = 0.0694;        // Of a long vector.
 constexpr double kColumnsPerPass = 10;  // Beyond this width, arithmetic bounds a pass.
 constexpr double kEigenproblem = 4.44;  // Times the cube of its order.
 constexpr double kUnknownMatrix = 27;   // Entries per row, as of a stencil in 3D.
-// Against a layout for one column, eight take 3.4 to 4.8 times as long; see `bench multigrid`.
-constexpr double kFurtherLaneBesideLayout = 0.45;
+constexpr double kEntriesOfRow = 2;     // Reading a row of a vector, and writing one.
+// A copy and its check, in applies of the original. `bench multigrid` measures it.
+constexpr double kAppliesOfCopy = 2.5;
 
 }  // namespace
 
-// Aggregation goes by rows, and the three sparse products by their multiply-adds. This is within a
-// fifth on grids in 2D and 3D, and on meshes with one and three unknowns per node.
-double workOfCoarsening(double rows, double products, bool reusesTransfers) {
-  constexpr double kAggregatedRow = 1200;
-  constexpr double kProductsOfNewTransfers = 23;
-  constexpr double kProductsOfOldTransfers = 16;
-  return reusesTransfers ? kProductsOfOldTransfers * products
-                         : kAggregatedRow * rows + kProductsOfNewTransfers * products;
+// Aggregation goes by rows and entries, and the three sparse products also by their multiply-adds.
+// The prices fit the gallery's grids in 2D and 3D, and its meshes with one and three unknowns per
+// node.
+double workOfCoarsening(double rows, double entries, double products, bool reusesTransfers) {
+  constexpr double kRow = 400;
+  constexpr double kEntry = 140;
+  constexpr double kProduct = 6;
+  constexpr double kShareWithOldTransfers = 0.35;
+  const double whole = kRow * rows + kEntry * entries + kProduct * products;
+  return reusesTransfers ? kShareWithOldTransfers * whole : whole;
 }
 
-// Reading and writing a row count as two more entries.
-void CostModel::add(const OperatorCost& factor) {
-  if (!factor.isMatrix && !factor.entriesPerRow) {
-    ++opaque_;
-    return;
+// A cycle smooths twice, takes a residual and visits the coarse levels.
+double entriesOfMatrixUnder(double entriesOfCycle) {
+  constexpr double kProductsOfCycle = 4;
+  return entriesOfCycle / kProductsOfCycle;
+}
+
+ApplyCost OperatorCost::ofOriginal() const {
+  return ApplyCost::ofLibrary(entries.value_or(0) + kEntriesOfRow);
+}
+
+ApplyCost OperatorCost::inUse() const {
+  return kernels ? *kernels + ApplyCost::ofRows(kEntriesOfRow) : ofOriginal();
+}
+
+double OperatorCost::workOfCopy() const { return kAppliesOfCopy * ofOriginal().at(1); }
+
+void CostModel::add(OperatorCost op) {
+  if (op.isMatrix) {
+    op.entries = op.entries.value_or(kUnknownMatrix);
+    matrixEntries_ = *op.entries + kEntriesOfRow;
+    matrix_ = op.inUse();
   }
-  const double entries = factor.entriesPerRow.value_or(kUnknownMatrix) + 2;
-  (factor.hasBlockKernels ? all_.block : all_.own) += entries;
-  if (factor.isMatrix) isMatrixUnknown_ = !factor.entriesPerRow;
-  if (factor.isMatrix) (factor.hasBlockKernels ? matrix_.block : matrix_.own) += entries;
-}
-
-double CostModel::sum(const Entries& entries, int width) const {
-  return parts_ *
-         (entries.block * (1 + kFurtherLane * (width - 1)) + entries.own * kOwnApply * width);
-}
-
-double CostModel::penaltyOfBlock(int width) const {
-  const double more = all_.block * (kFurtherLaneBesideLayout - kFurtherLane) * (width - 1);
-  return parts_ == 1 && more > 0 ? 1 + more / apply(width) : 1;
+  if (op.entries) {
+    all_ += op.inUse();
+  } else {
+    ++opaque_;
+  }
 }
 
 // Memory and arithmetic overlap.
@@ -86,10 +94,6 @@ int CostModel::quickestCycle(int width, int longest, double rate) const {
   int best = longest;
   for (int m = longest - 1; m >= 2; --m) best = timeFor(m) < timeFor(best) ? m : best;
   return best;
-}
-
-double CostModel::savingOfCopy(int width) {
-  return 1 - (1 + kFurtherLane * (width - 1)) / (kOwnApply * width);
 }
 
 }  // namespace bgcrodr::detail

@@ -1,10 +1,10 @@
-// What a step costs per row, from counts alone, so that runs repeat. The unit is the time that our
-// kernels take for one matrix entry and one column.
+// What a step costs per row, from counts alone, so that runs repeat. ApplyCost.hpp has the unit.
 #pragma once
 
 #include <optional>
 
 #include "bgcrodr/config/Shape.hpp"
+#include "bgcrodr/policy/ApplyCost.hpp"
 
 namespace bgcrodr::detail {
 
@@ -16,16 +16,27 @@ inline constexpr double kCostly = 4;
 /// Restarts multiply the steps by about 1 + this / (the logarithm of a cycle's gain).
 inline constexpr double kRestartLoss = 2;
 
-/// The matrix or a preconditioner.
+/// The matrix or a preconditioner, per row.
 struct OperatorCost {
+  /// Of its own apply, with the row that it reads and writes. Only if `entries` is known.
+  ApplyCost ofOriginal() const;
+  /// Of the apply that the solve uses. Likewise.
+  ApplyCost inUse() const;
+  /// Making a copy and checking it. Likewise.
+  double workOfCopy() const;
+
   bool isMatrix = false;
-  std::optional<double> entriesPerRow;  ///< Nonzeros that one apply reads, if that is known.
-  bool hasBlockKernels = false;
+  std::optional<double> entries;  ///< Nonzeros that its own apply reads, if that is known.
+  std::optional<ApplyCost> kernels = std::nullopt;  ///< What its block operator reports.
 };
 
-/// What MueLu takes to coarsen a level, in entries of a product. `products` counts the
-/// multiply-adds of A P. A set-up that reuses P only forms the coarse matrix.
-double workOfCoarsening(double rows, double products, bool reusesTransfers);
+/// What MueLu takes to coarsen a level whose matrix has so many rows and entries. `products` counts
+/// the multiply-adds of A P. A set-up that reuses P only forms the coarse matrix.
+double workOfCoarsening(double rows, double entries, double products, bool reusesTransfers);
+
+/// The entries per row that a matrix of unknown cost is taken to have, if a cycle of its multigrid
+/// reads so many.
+double entriesOfMatrixUnder(double entriesOfCycle);
 
 class CostModel {
  public:
@@ -33,7 +44,7 @@ class CostModel {
   /// `parts` is 2 for a complex scalar, and `realBytes` the size of one part.
   CostModel(int parts, int realBytes, double rowsPerRank)
       : parts_(parts), realBytes_(realBytes), rows_(rowsPerRank) {}
-  void add(const OperatorCost& factor);
+  void add(OperatorCost op);
   /// With each preconditioner of unknown cost taken for so many products with the matrix.
   CostModel assuming(double products) const {
     CostModel model = *this;
@@ -43,16 +54,14 @@ class CostModel {
 
   /// The preconditioned operator, or the matrix alone, on a block.
   double apply(int width) const {
-    return sum(
-        {all_.block, all_.own + opaque_ * productsPerOpaque_ * (matrix_.block + matrix_.own)},
-        width);
+    const double opaqueEntries = opaque_ * productsPerOpaque_ * matrixEntries_;
+    return parts_ * (all_ + ApplyCost::ofLibrary(opaqueEntries)).at(width);
   }
-  double applyMatrix(int width) const { return sum(matrix_, width); }
-  /// A single column has layouts of its own, which are about twice as quick as the unit. This is
-  /// the factor by which the work of a block grows if it is measured against those.
-  double penaltyOfBlock(int width) const;
-  /// Whether its cost is unknown, and no preconditioner is taken to cost several times as much.
-  bool matrixMayDominate() const { return isMatrixUnknown_ && apply(1) < kCostly * applyMatrix(1); }
+  double applyMatrix(int width) const { return parts_ * matrix_.at(width); }
+  /// A product with the matrix in plain compressed rows, which set-ups are priced in.
+  double plainProduct() const { return parts_ * matrixEntries_; }
+  /// Work that has been counted in entries, for this scalar.
+  double inScalar(double work) const { return parts_ * work; }
   /// One pass of a block over so many long vectors.
   double pass(int width, double vectors, bool isSingle) const;
   /// An apply and its orthogonalization against so many vectors.
@@ -68,24 +77,16 @@ class CostModel {
   /// The length of a cycle, up to `longest`, that takes the least time for a solve without
   /// recycling whose steps each reduce the residual by this natural logarithm.
   int quickestCycle(int width, int longest, double rate) const;
-  /// The share of a library's apply to a block that our kernels save.
-  static double savingOfCopy(int width);
 
  private:
-  struct Entries {
-    double block = 0;  ///< On block kernels.
-    double own = 0;
-  };
-  double sum(const Entries& entries, int width) const;
-
   int parts_ = 1;
   int realBytes_ = 8;
   double rows_ = 1;
-  bool isMatrixUnknown_ = false;
   int opaque_ = 0;  ///< Preconditioners of unknown cost.
   double productsPerOpaque_ = 0;
-  Entries matrix_;
-  Entries all_;
+  double matrixEntries_ = 0;
+  ApplyCost matrix_;
+  ApplyCost all_;
 };
 
 /// What an unknown part of a block operator is taken to read. Most are direct or inner solves, and

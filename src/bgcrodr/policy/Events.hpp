@@ -22,6 +22,25 @@ struct SolveStart {
   bool isUnchanged = false;  ///< The operator is known to be the last solve's.
 };
 
+/// What is known of the operators at the start of a solve. Work is per row, in real entries.
+struct Freshness {
+  bool hasPreconditioner = false;
+  bool isMatrixUnchanged = false;          ///< For certain, since the last solve.
+  bool isPreconditionerUnchanged = false;  ///< Likewise.
+  /// What making the preconditioner costs, if its kind is known.
+  std::optional<double> setUpWork;
+  double copyWork = 0;  ///< What our copy of a new one adds.
+  bool hasHierarchy = false;
+};
+
+/// How far the group in hand has come. Steps and digits are summed over its columns.
+struct Headway {
+  double steps = 0;
+  double digits = 0;
+  double stepsAhead = 0;  ///< A forecast, at the present rate.
+  double digitsToGo = 0;
+};
+
 /// The operator on a random combination u of U, relative to what A U = C D predicts.
 struct Probe {
   double error = 0;
@@ -100,10 +119,13 @@ struct Outcome {
 
 /// What an attempt has relied on, beyond plain GMRES from the user's guess.
 struct Aids {
-  bool start = false;      ///< Our guess, or a residual that was not computed here.
+  bool shapeTheStart() const { return guess || trust; }
+
+  bool guess = false;      ///< From earlier solutions.
+  bool trust = false;      ///< A first residual that was not computed with this matrix.
   bool space = false;      ///< From earlier solves.
   bool precision = false;  ///< A basis in float.
-  bool copy = false;       ///< A preconditioner or the matrix in float.
+  bool copy = false;       ///< A preconditioner in float.
 };
 
 /// A restart has found the least-squares problem singular.
@@ -127,16 +149,16 @@ struct Shortfall {
   bool isRounding = false;  ///< See Targets::areAtRoundingLevel.
   bool isSketched = false;
   bool isSingle = false;
-  bool isBelowFloatAccuracy =
-      false;  ///< A single-precision basis could not have reached the thresholds.
-  std::optional<bool> isInexact =
-      std::nullopt;  ///< What a second computation says of the operator.
-  bool isMatrixRounded = false;
+  /// A single-precision basis could not have reached the thresholds.
+  bool isBelowFloatAccuracy = false;
+  /// What a second computation of the residual says of the operator.
+  std::optional<bool> isInexact = std::nullopt;
   bool hasPreconditioner = false;
   bool needsFixedPreconditioner = false;  ///< It has a right one, and is not flexible.
   /// The share of the scalar's digits to which A x = 0 in all open columns, if null vectors are
   /// followed.
   double nullDigits = 0;
+  double work = 0;  ///< Of the group so far.
 };
 
 /// What to change before the next cycle, or why to stop.
@@ -147,7 +169,6 @@ struct Remedy {
   bool dropsSpace = false;
   bool fullPrecision = false;
   bool exactProducts = false;
-  bool exactMatrix = false;
   bool ownPreconditioner = false;  ///< In place of a copy in float.
   bool looksSoon = false;          ///< See Targets::lookAgainSoon.
   double tightening = 1;           ///< Of the thresholds.
@@ -158,7 +179,12 @@ struct AttemptEnd {
   Reason reason = Reason::Converged;
   Aids aids;
   bool isSketched = false;
+  bool hasNullVectors = false;  ///< Some were removed from what the preconditioner gave.
+  double work = 0;              ///< Of the group so far.
 };
+
+/// How a group starts again from the user's guess.
+enum class Retry { RemovingNullVectors, WithoutAids, KeepingNullVectors };
 
 struct GroupEnd {
   Reason reason = Reason::Converged;
@@ -168,13 +194,20 @@ struct GroupEnd {
   double digits = 0;
   double work = 0;  ///< Of the cycles and the recycle space.
   bool hasSpace = false;
-  double speedUp = 1;  ///< The rate of the last cycle's second half, over its mean rate.
+  double savedByFloat = 0;  ///< The work that a basis in full precision would have added.
+};
+
+/// What has become of the copy of one operator in a solve.
+struct CopyUse {
+  bool wasTried = false;
+  bool wasUsed = false;  ///< Up to the end of the solve.
+  bool wasNew = false;   ///< It is not known to be the last solve's.
+  OperatorCost cost = {};
 };
 
 struct SolveEnd {
   Reason reason = Reason::Converged;
-  std::array<bool, 3> wasCopied{};  ///< Per factor.
-  std::array<bool, 3> wasNew{};
+  std::array<CopyUse, 3> copies{};  ///< In the order of application.
 };
 
 }  // namespace bgcrodr::detail

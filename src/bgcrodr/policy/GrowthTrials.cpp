@@ -16,9 +16,8 @@ const double kSlowLogGain = std::log(2.0);
 // Two paces within this ratio cannot be told apart.
 constexpr double kSamePace = 0.9;
 
-// Twice the sizes halve what restarts lose, and double all but the operator's cost.
 bool restartsWasteOperator(const FullCycle& cycle) {
-  return cycle.operatorShare >= kCostly && cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
+  return cycle.operatorShare >= kCostly && longerCyclesPay(cycle);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace bgcrodr::detail {
 namespace {
@@ -24,8 +25,6 @@ constexpr double kLeastGainAmongAdjoints = 0.01;
 constexpr int kIdleGroups = 3;
 // Point sources take longer to overlap. The wait for that may cost this share of one solve.
 constexpr double kShareForWaiting = 0.5;
-// Solves without a guess, after one has spoilt a solve.
-constexpr double kPauseAfterHarm = 93;
 
 // With a changing matrix, renewing the images may take the work of so many steps.
 constexpr double kStepsForImages = 3;
@@ -35,9 +34,7 @@ constexpr double kPromisingShare = 0.05;
 constexpr double kLackingShare = 1e-3;
 // The weight of the newest group in those means.
 constexpr double kNewestWeight = 0.2;
-// Work below this share of a solve goes unnoticed. A history that may save whole solves may take
-// the second share.
-constexpr double kUnnoticedShare = 0.02;
+// A history that may save whole solves may take this share of one.
 constexpr double kAffordableShare = 0.25;
 // A history that holds all sources saves every step. It may take this share of a solve, which
 // leaves room for a wrong count of the sources.
@@ -67,9 +64,9 @@ GuessPlan GuessPolicy::planGroup(const HistoryState& history, double lastSteps) 
   const bool isShort = lastSteps < kFewSteps;
   const int capacity = history.capacity;
   GuessPlan plan;
-  plan.records = capacity > 0 && backoff_.left <= (isShort ? 1 : capacity);
-  plan.draws = plan.records && history.size > 0 && !backoff_.isOff();
-  plan.skipsResidualCheck = isShort && !wasMisled_;
+  plan.records = capacity > 0 && ledger_.restLeft() <= (isShort ? 1 : capacity);
+  plan.draws = plan.records && history.size > 0 && !ledger_.isResting();
+  plan.skipsResidualCheck = isShort && !trust_.isResting();
   plan.kept = !matrixChanges_ && history.size > capacity ? capacity - capacity / 4 : capacity;
   if (matrixChanges_ && !solve_.options.history)
     plan.kept = std::min(capacity, directionsToRenew());
@@ -79,16 +76,15 @@ GuessPlan GuessPolicy::planGroup(const HistoryState& history, double lastSteps) 
   return plan;
 }
 
-// The products, in blocks of eight, and four passes over D and E. A solve of one column has quicker
-// layouts than those blocks. Images that are renewed also need their Gram matrix and a compression.
+// The products, in blocks of eight, and four passes over D and E. Images that are renewed also need
+// their Gram matrix and a compression.
 double GuessPolicy::workOf(int directions, int columns, int applies) const {
   constexpr int kBlock = 8;
   constexpr int kPassesOfRenewal = 5;
   const int lanes = std::min(applies, kBlock);
   const double blocks = applies > 0 ? std::max(1.0, applies / double{kBlock}) : 0;
-  const double penalty = solve_.width == 1 ? solve_.costs.penaltyOfBlock(lanes) : 1;
   const int passes = 4 + (applies > columns ? kPassesOfRenewal : 0);
-  return blocks * penalty * solve_.costs.applyMatrix(lanes) +
+  return blocks * solve_.costs.applyMatrix(lanes) +
          solve_.costs.pass(columns, passes * directions, false);
 }
 
@@ -118,15 +114,8 @@ double GuessPolicy::stepsSaved(const GuessEffect& guess) const {
   return saved;
 }
 
-// A matrix of unknown cost may be all that counts, unless the preconditioner is costly too. So
-// there a guess must also save as many products as it takes.
-bool GuessPolicy::repays(double steps, double applies, double work) const {
-  return steps * workPerStep_ >= work && (!solve_.costs.matrixMayDominate() || steps >= applies);
-}
-
 // Stale images miss what the change of the matrix adds to the residual, which fresh ones explain.
-// So there the last guess tells better what this one will gain. A forecast of steps is rough, and
-// half of the applies will do here.
+// So there the last guess tells better what this one will gain.
 bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   const double best = *std::min_element(forecast.ratios.begin(), forecast.ratios.end());
   explained_ += kNewestWeight * (1 - best * best - explained_);
@@ -136,43 +125,46 @@ bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   for (double& ratio : forecast.ratios) ratio = isStale ? std::min(ratio, lastRatio_) : ratio;
   const bool isWorth = best < (hasMetAdjoint_ ? kLeastGainAmongAdjoints : kLeastGain) &&
                        (digitsPerStep_ == 0 || forecast.addsAccuracy ||
-                        repays(stepsSaved(forecast), forecast.applies / 2, forecast.work));
+                        stepsSaved(forecast) * workPerStep_ >= forecast.work);
   hasPromised_ = hasPromised_ || isWorth ||
                  (!matrixChanges_ && explained_ >= kPromisingShare &&
                   forecast.applies <= solve_.columns && best >= kLeastGain);
   return isWorth;
 }
 
-void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken) {
+// A guess that adds accuracy is wanted at any price, so it is booked as breaking even at least.
+void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken,
+                            bool hasTrusted) {
   hasDrawn_ = hasDrawn;
+  if (hasTrusted) trust_.save(solve_.costs.applyMatrix(solve_.width));
+  if (taken || hasPromised_) idleGroups_ = 0;
+  if (!taken && hasDrawn && !hasPromised_ && !solve_.options.history) bookIdleGroup();
   if (!taken) return;
-  hasPromised_ = true;
   lastRatio_ = *std::max_element(taken->ratios.begin(), taken->ratios.end());
+  if (digitsPerStep_ == 0) return;
   const auto columns = static_cast<int>(taken->ratios.size());
-  spent_.hasGuessed = true;
-  spent_.hasAddedAccuracy = spent_.hasAddedAccuracy || taken->addsAccuracy;
-  spent_.stepsSaved += stepsSaved(*taken);
-  spent_.applies += taken->applies;
-  spent_.work += taken->work + solve_.costs.pass(columns, kUpkeepPasses * columns, false);
+  const double upkeep = solve_.costs.pass(columns, kUpkeepPasses * columns, false);
+  const double saved = stepsSaved(*taken) * workPerStep_;
+  const double spent = taken->work + upkeep;
+  ledger_.save(saved);
+  ledger_.spend(taken->addsAccuracy ? std::min(spent, saved) : spent);
 }
 
-void GuessPolicy::noteMisled(bool mayRecur) {
-  wasMisled_ = true;
-  backoff_.fail();
-  if (mayRecur) backoff_.left = kPauseAfterHarm;
-}
-
-void GuessPolicy::noteSuccess() {
-  if (!hasDrawn_ || solve_.options.history) return;
-  idleGroups_ = hasPromised_ ? 0 : idleGroups_ + 1;
+// The upkeep of a history that promises nothing is booked once the wait for it is over.
+void GuessPolicy::bookIdleGroup() {
   const double upkeep =
       solve_.costs.pass(solve_.columns, kUpkeepPasses * solve_.columns + history_.size, false);
-  if (idleGroups_ < kIdleGroups || solve_.longestGroup >= kFewSteps ||
-      upkeep <= kUnnoticedShare * solve_.work ||
-      idleGroups_ * upkeep < kShareForWaiting * solve_.work)
+  ++idleGroups_;
+  if (idleGroups_ < kIdleGroups || lastWork_ == 0 ||
+      idleGroups_ * upkeep < kShareForWaiting * lastWork_)
     return;
-  idleGroups_ = 0;
-  backoff_.failTwice();
+  ledger_.spend(std::exchange(idleGroups_, 0) * upkeep);
+}
+
+// An unchecked residual is the likelier cause, and giving it up costs only an apply.
+void GuessPolicy::noteMisled(const Aids& aids, double work) {
+  if (aids.trust) problemAgreed_ = imagesHeld_ = false;
+  if (aids.shapeTheStart()) (aids.trust ? trust_ : ledger_).fail(work);
 }
 
 // A compression frees a quarter of the history, which lasts for several solves.
@@ -203,18 +195,18 @@ bool GuessPolicy::shouldGrow() const {
           couldHoldAllSources(coldWork));
 }
 
-void GuessPolicy::judgeSolve() {
-  backoff_.countSolve();
-  if (spent_.hasGuessed && digitsPerStep_ > 0 && !backoff_.isOff())
-    backoff_.judge(spent_.hasAddedAccuracy ||
-                   repays(spent_.stepsSaved, spent_.applies, spent_.work));
-  if (backoff_.isOff()) solve_.explain("no guess next time: it has not paid");
+void GuessPolicy::endSolve(bool hasConverged) {
+  ledger_.endSolve(solve_.work);
+  trust_.endSolve(solve_.work);
+  if (ledger_.isResting()) solve_.explain("no guess next time: it has not paid");
+  if (!hasConverged) return;
   if (digitsPerStep_ > 0 && !solve_.options.history && history_.capacity < kMostDirections &&
       shouldGrow()) {
     ++doublings_;
     solve_.explain("a longer history next time: this one is full, and explains only a part of b");
   }
   if (solve_.columnSteps == 0 || solve_.digits == 0) return;
+  lastWork_ = solve_.work;
   digitsPerStep_ = solve_.digits / solve_.columnSteps;
   workPerStep_ = solve_.work / solve_.columnSteps;
 }

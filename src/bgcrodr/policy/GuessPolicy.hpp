@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "bgcrodr/policy/Backoff.hpp"
 #include "bgcrodr/policy/Events.hpp"
+#include "bgcrodr/policy/Ledger.hpp"
 #include "bgcrodr/policy/SolveLog.hpp"
 
 namespace bgcrodr::detail {
@@ -27,7 +27,7 @@ struct GuessPlan {
 struct GuessEffect {
   std::vector<double> ratios;      ///< Of the residuals after it to those before.
   std::vector<double> digitsToGo;  ///< Before it.
-  double applies = 0;              ///< Of the matrix.
+  double applies = 0;              ///< Of the matrix, in a forecast.
   double work = 0;
   /// It meets the tolerance, and a step will follow. That step resolves what has changed since the
   /// earlier solutions, which one from the user's guess would not.
@@ -42,12 +42,14 @@ class GuessPolicy {
   /// that gains less adds nothing to the history, which would then fall behind a time loop.
   static constexpr double kShareLeftByStep = 0.4;
 
+  /// Images under an earlier matrix are trusted while their error is this factor below the target.
+  static constexpr double kMarginOfImages = 10;
+
   explicit GuessPolicy(const SolveLog& solve) : solve_(solve) {}
 
   /// The directions that the history should have room for, in a solve of so many columns.
   int wantedHistory(const Options& options, int columns) const;
 
-  void beginSolve() { spent_ = {}; }
   GuessPlan planGroup(const HistoryState& history, double lastSteps);
   /// The work of a guess from so many directions, with so many columns to multiply by the matrix.
   double workOf(int directions, int columns, int applies) const;
@@ -67,42 +69,33 @@ class GuessPolicy {
   void noteAdjoint(bool isAdjoint) { hasMetAdjoint_ = isAdjoint; }
 
   /// At the end of a group that has `drawn` on the history or not, with the guess that it took.
-  void noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken);
-
-  /// The group has had to start again without its guess. That `mayRecur` if it was the cure.
-  void noteMisled(bool mayRecur);
-  /// After a group that has converged at its first attempt.
-  void noteSuccess();
-  /// After a solve that has converged.
-  void judgeSolve();
+  /// `hasTrusted` tells that it has spared the apply for its first residuals.
+  void noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken, bool hasTrusted = false);
+  /// A group has had to start again without these aids, after so much work.
+  void noteMisled(const Aids& aids, double work);
+  /// A group of so much work has ended on a residual that cannot be confirmed. After a guess, such
+  /// a group has to be solved twice.
+  void noteInexactOperator(double work) { ledger_.fail(work); }
+  void endSolve(bool hasConverged);
 
   template <class Visit>
   void forEachLearnt(Visit visit) {
     visit("digits per step", digitsPerStep_);
     visit("work per step", workPerStep_);
+    visit("last work", lastWork_);
     visit("history doublings", doublings_);
     visit("last guess ratio", lastRatio_);
     visit("idle groups", idleGroups_);
-    visit("was misled", wasMisled_);
     visit("problem agreed", problemAgreed_);
     visit("images held", imagesHeld_);
     visit("matrix changes", matrixChanges_);
-    visit("guess rest", backoff_.span);
-    visit("guess rest left", backoff_.left);
+    ledger_.forEachLearnt("guess", visit);
+    trust_.forEachLearnt("trust", visit);
   }
 
  private:
-  /// On the guesses of the solve in hand.
-  struct Account {
-    bool hasGuessed = false;
-    bool hasAddedAccuracy = false;
-    double stepsSaved = 0;
-    double applies = 0;
-    double work = 0;
-  };
-
   double stepsSaved(const GuessEffect& guess) const;
-  bool repays(double steps, double applies, double work) const;
+  void bookIdleGroup();
   int directionsToRenew() const;
   double workWithHistoryOf(int directions) const;
   bool couldHoldAllSources(double coldWork) const;
@@ -112,6 +105,7 @@ class GuessPolicy {
   /// Per column, in the last solve that made steps; 0 if there was none.
   double digitsPerStep_ = 0;
   double workPerStep_ = 0;
+  double lastWork_ = 0;    ///< Of that whole solve.
   double idleGroups_ = 0;  ///< In a row, in which the history promised nothing.
   double doublings_ = 0;   ///< Of the history's capacity.
   double lastRatio_ = 1;   ///< What the last guess left of the residual, in its worst column.
@@ -122,13 +116,12 @@ class GuessPolicy {
   double directionsTried_ = 0;
   double sharesExplained_ = 0;
   HistoryState history_;  ///< At the start of the last group.
-  bool wasMisled_ = false;
   bool problemAgreed_ = false;
   bool imagesHeld_ = false;
   bool matrixChanges_ = false;
   bool hasMetAdjoint_ = false;
-  Backoff backoff_;
-  Account spent_;
+  Ledger ledger_;
+  Ledger trust_;           ///< Of taking a first residual unchecked.
   bool hasDrawn_ = false;  ///< In the last group.
   bool hasPromised_ = false;
 };

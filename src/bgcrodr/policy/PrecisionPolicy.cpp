@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "bgcrodr/policy/Sizes.hpp"
-#include "bgcrodr/support/Scalars.hpp"
 
 namespace bgcrodr::detail {
 namespace {
@@ -33,43 +32,14 @@ bool PrecisionPolicy::mayRoundFactors(const Options& options, double lastSteps) 
          !options.followsNullVectors;
 }
 
-// Hardly any matrix has so little cancellation that it could be rounded for a tighter tolerance.
-bool PrecisionPolicy::suitsRoundedMatrix(const Options& options, double steps) const {
-  constexpr double kLooseTolerance = 1e-5;
-  const auto isRelative = [](Scaling scaling) {
-    return scaling != Scaling::None && scaling != Scaling::UserProvided;
-  };
-  return options.tolerance >= kLooseTolerance && options.columnTolerances.empty() &&
-         isRelative(options.scaling(false)) && isRelative(options.scaling(true)) &&
-         !options.isWatched && leavesPrecisionOpen(options) && mayRoundFactors(options, steps);
-}
-
-// The errors of the entries are a fifth of epsilon on average, so they stay below a tenth of the
-// tolerance.
-bool PrecisionPolicy::mayRoundMatrix(const Options& options, double lastSteps) const {
-  constexpr double kShareOfTolerance = 0.5;
-  return cancellation_ > 0 && suitsRoundedMatrix(options, lastSteps) &&
-         kEpsilon<float> * cancellation_ <= kShareOfTolerance * options.tolerance;
-}
-
-bool PrecisionPolicy::needsCancellation(double steps) const {
-  return cancellation_ == 0 && solve_.columns == 1 && solve_.width == 1 &&
-         suitsRoundedMatrix(solve_.options, steps);
-}
-
-// Routine checks and refinements are no sign of trouble, unless they show a gap.
-bool PrecisionPolicy::blamesMatrix(const Shortfall& shortfall) const {
-  const bool isPlanned = shortfall.pause == Pause::Routine || shortfall.pause == Pause::Refine;
-  return shortfall.isMatrixRounded && !shortfall.limit && (shortfall.hasGap || !isPlanned);
-}
-
 bool PrecisionPolicy::startsSingle(std::int64_t shrinkableRows) {
   mayPay_ = shrinkableRows >= kLongVectors &&
             solve_.costs.firstOperatorShare(solve_.width) < kCostly &&
             leavesPrecisionOpen(solve_.options);
   if (turnsSingle())
     solve_.explain("single precision: the last solve had many cycles, or gained few digits");
-  return turnsSingle() || (solve_.options.basisPrecision == Precision::Single && !hasFailed_);
+  return turnsSingle() ||
+         (solve_.options.basisPrecision == Precision::Single && !ledger_.isResting());
 }
 
 // The forecasts of the first cycles are gloomy, so they must call for more than a long solve.
@@ -87,9 +57,14 @@ void PrecisionPolicy::noteGroup(const GroupEnd& end) {
                    (end.steps > 0 && end.digits < kDigitsOfFloat * end.columns);
 }
 
-bool PrecisionPolicy::noteFailure() {
+void PrecisionPolicy::noteFailure(double work) {
   solve_.explain("full precision from here on: single precision may be at fault");
-  return !std::exchange(hasFailed_, true);
+  if (!ledger_.isResting()) ledger_.fail(work);
+}
+
+void PrecisionPolicy::endSolve() {
+  if (solve_.savedByFloat > 0 && !ledger_.isResting()) ledger_.save(solve_.savedByFloat);
+  ledger_.endSolve(solve_.work);
 }
 
 }  // namespace bgcrodr::detail

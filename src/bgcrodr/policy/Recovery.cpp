@@ -5,18 +5,10 @@
 
 #include "bgcrodr/policy/Rounding.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
-#include "bgcrodr/support/Numbers.hpp"
 
 namespace bgcrodr::detail {
 namespace {
 
-// Steps without a gain before a solve stagnates: two cycles of stock GMRES, less the tenth by which
-// ours may fall short of them.
-constexpr double kPatience = 1.8 * kStockSteps;
-// A residual that stays above this share of itself for so long stagnates.
-constexpr double kLeastProgress = 0.95;
-// The relative gain of a cycle that repeats the last one, as on a cyclic shift.
-constexpr double kStandstill = 1e-7;
 // Failures in a row after which a solve is given up. Fewer lose badly scaled systems.
 constexpr int kStrikes = 4;
 // A true residual has gained if it is below this share of the last one; after a residual gap, below
@@ -25,8 +17,6 @@ constexpr double kTrueGain = 0.9;
 constexpr double kGainAfterGap = 0.5;
 // A refinement of a single-precision basis must gain a digit.
 constexpr double kRefinementGain = 0.1;
-// A true norm this far above its sketch shows that the sketch has failed.
-constexpr double kMostDistortion = 1.6;
 // The operator may be singular only if it shrinks a recycled vector this much, relative to its
 // norm.
 constexpr double kNearlyNull = 1.6e-3;
@@ -41,7 +31,36 @@ constexpr double kStepsToProveSingular = 16;
 // A residual this far above the best one has run away, unless it is all rounding errors.
 constexpr double kRunawayGrowth = 10;
 
-// It then shows no limit of the accuracy. A preconditioner that varies has the same effect.
+// After estimates that promised too much, the thresholds fall by the first factor, and by the
+// second if the true residual has not even gained.
+constexpr double kTightening = 1.5;
+constexpr double kTighteningAfterNoGain = 10;
+
+bool hasUnexplainedGap(const Shortfall& shortfall) {
+  return shortfall.hasGap && !shortfall.isRounding && !shortfall.isInexact;
+}
+
+bool cannotBeConfirmed(const Shortfall& shortfall) {
+  return shortfall.isInexact.value_or(false) && shortfall.pause == Pause::Suggested &&
+         !shortfall.isBelowFloatAccuracy;
+}
+
+// Estimates that stand still prove stagnation only if the recomputed residual bears them out.
+bool isStagnant(const Shortfall& shortfall) {
+  return shortfall.pause == Pause::Stagnant && !shortfall.hasGap;
+}
+
+bool isAided(const Shortfall& shortfall) {
+  return shortfall.aids.shapeTheStart() || shortfall.aids.space || shortfall.aids.copy;
+}
+
+// Stagnation with other aids is more likely due to those, and calls for an attempt without them.
+bool suspectsFloatBasis(const Shortfall& shortfall) {
+  return shortfall.isSingle && !(isAided(shortfall) && isStagnant(shortfall));
+}
+
+// A residual that has run away shows no limit of the accuracy. A preconditioner that varies has the
+// same effect.
 bool hasRunAway(const Shortfall& shortfall) {
   return shortfall.growth > kRunawayGrowth && !shortfall.isRounding &&
          !shortfall.needsFixedPreconditioner;
@@ -49,9 +68,9 @@ bool hasRunAway(const Shortfall& shortfall) {
 
 bool isClose(const Shortfall& shortfall) { return shortfall.digitsToGo < std::log10(kResidualGap); }
 
-Remedy failure(Reason reason, const char* message) {
+Remedy remeasure() {
   Remedy remedy;
-  remedy.failure = {reason, message};
+  remedy.remeasures = true;
   return remedy;
 }
 
@@ -78,39 +97,15 @@ Outcome lossOfAccuracy(const Shortfall& shortfall) {
 
 }  // namespace
 
-std::optional<Pause> Recovery::reasonToCheck(const Restarted& cycle) {
-  const bool isStagnant = !progresses(cycle);
-  if (cycle.isExhausted) return Pause::Suggested;
-  if (cycle.distortion > kMostDistortion) return Pause::Distorted;
-  if (isStagnant) return Pause::Stagnant;
-  if (cycle.needsReconfiguration || cycle.uncheckedSteps >= kPatience) return Pause::Routine;
-  return std::nullopt;
-}
-
-// False once the open columns have stood still for a few cycles, or have gained under 5% for long.
-// A solve that could make it within ten times the iteration limit is never given up.
-bool Recovery::progresses(const Restarted& cycle) {
-  const auto isOld = [&](const Mark& mark) { return cycle.steps - mark.steps >= kPatience; };
-  past_.push_front({cycle.steps, cycle.norms});
-  while (past_.size() > kStrikes + 1 && isOld(past_[past_.size() - 2])) past_.pop_back();
-  if (++cyclesSince_ > kStrikes &&
-      !anyImproved(cycle.open, past_[kStrikes].norms, cycle.norms, 1 - kStandstill))
-    return false;
-  const auto old = std::find_if(past_.begin(), past_.end(), isOld);
-  if (old == past_.end() || cycle.steps - windowStart_ < kPatience / 2) return true;
-  const double needed = cycle.distance * (cycle.steps - old->steps) / (10.0 * std::max(limit_, 1));
-  return anyImproved(cycle.open, old->norms, cycle.norms,
-                     std::max(kLeastProgress, std::exp(-needed)));
-}
-
-// Estimates below a later true residual were never real.
-void Recovery::resetStagnationWindow(double steps, const std::vector<double>& norms) {
-  for (Mark& mark : past_) {
-    for (std::size_t j = 0; j < norms.size(); ++j)
-      mark.norms[j] = std::max(mark.norms[j], norms[j]);
-  }
-  windowStart_ = steps;
-  cyclesSince_ = 0;
+// Each rung is something that was observed, and what follows from it. The first that fits decides.
+Remedy Recovery::remedyFor(const Shortfall& shortfall) {
+  if (showsNullVector(shortfall, shortfall.pause == Pause::Singular)) return endAlongNullVector();
+  if (showsMisleadingStart(shortfall)) return end(shortfall, {Reason::LossOfAccuracy, ""});
+  if (hasUnexplainedGap(shortfall)) return remeasure();
+  if (cannotBeConfirmed(shortfall)) return endAsInexact(shortfall);
+  if (shortfall.limit) return end(shortfall, *shortfall.limit);
+  if (suspectsFloatBasis(shortfall)) return refineOrLeaveFloat(shortfall);
+  return tryAgain(shortfall);
 }
 
 // A least-squares problem is singular too if U and W share a direction, as when a cycle gains
@@ -125,52 +120,48 @@ Remedy Recovery::remedyFor(const Singularity& singularity) {
   return remedy;
 }
 
+// A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
+// refinement takes that back, and a short solve loses little by starting again.
+bool Recovery::showsMisleadingStart(const Shortfall& shortfall) const {
+  return !shortfall.limit && shortfall.aids.shapeTheStart() && shortfall.hasGap &&
+         shortfall.pause == Pause::Suggested && !shortfall.isSingle &&
+         std::min(shortfall.steps, lastSteps_) < kCheapToRepeat;
+}
+
 // For inverse iteration, an iterate that has grown along a null vector is the answer.
-Remedy Recovery::remedyFor(const Shortfall& shortfall) {
-  if (!followsNullVectors_ || shortfall.isSingle) return remedyForResidual(shortfall);
-  const bool isSingular = shortfall.pause == Pause::Singular;
-  const bool isNull = shortfall.nullDigits >= (isSingular ? kDigitsOfNearNull : kDigitsOfNull);
-  Remedy remedy = isNull ? Remedy() : remedyForResidual(shortfall);
-  const bool givesUp = remedy.failure && remedy.failure->reason != Reason::StoppedByUser;
-  if (isNull || (givesUp && shortfall.nullDigits >= kDigitsOfNearNull)) {
-    remedy = failure(Reason::Stagnation,
-                     "the matrix is singular, or nearly so; X lies along its null vector");
-    hasFollowedNullVector_ = true;
-  }
-  remedy.keepsIterates = hasFollowedNullVector_;
+bool Recovery::showsNullVector(const Shortfall& shortfall, bool isLastChance) const {
+  return followsNullVectors_ && !shortfall.isSingle &&
+         shortfall.nullDigits >= (isLastChance ? kDigitsOfNearNull : kDigitsOfNull);
+}
+
+Remedy Recovery::endAlongNullVector() {
+  diagnosis_.hasFollowedNullVector = true;
+  Remedy remedy;
+  remedy.keepsIterates = true;
+  remedy.failure = {Reason::Stagnation,
+                    "the matrix is singular, or nearly so; X lies along its null vector"};
   return remedy;
 }
 
-Remedy Recovery::remedyForResidual(const Shortfall& shortfall) {
-  const bool wasPromised = shortfall.pause == Pause::Suggested;
-  // A guess can be so long, along a null space, that its rounding errors exceed the tolerance. No
-  // refinement takes that back, and a short solve loses little by starting again.
-  if (!shortfall.limit && shortfall.aids.start && shortfall.hasGap && wasPromised &&
-      !shortfall.isSingle && std::min(shortfall.steps, lastSteps_) < kCheapToRepeat)
-    return failure(Reason::LossOfAccuracy, "");
-  Remedy remedy;
-  remedy.remeasures = shortfall.hasGap && !shortfall.isRounding && !shortfall.isInexact;
-  if (remedy.remeasures) return remedy;
-  if (shortfall.isInexact.value_or(false) && wasPromised && !shortfall.isBelowFloatAccuracy) {
-    metInexactOperator_ = true;
-    return failure(
-        Reason::LossOfAccuracy,
-        "the estimate meets the tolerance, but the recomputed residual cannot confirm it: the "
-        "operator is inexact, as a finite difference is. X is the Krylov iterate");
-  }
-  remedy.failure = shortfall.limit;
-  if (remedy.failure) return remedy;
-  const Aids& aids = shortfall.aids;
-  const bool stagnatesWithAids = (aids.start || aids.space || aids.copy) &&
-                                 shortfall.pause == Pause::Stagnant && !shortfall.hasGap;
-  return shortfall.isSingle && !stagnatesWithAids ? reconsiderPrecision(shortfall)
-                                                  : tryAgain(shortfall);
+Remedy Recovery::endAsInexact(const Shortfall& shortfall) {
+  diagnosis_.isInexact = true;
+  return end(shortfall,
+             {Reason::LossOfAccuracy,
+              "the estimate meets the tolerance, but the recomputed residual cannot confirm it: "
+              "the operator is inexact, as a finite difference is. X is the Krylov iterate"});
+}
+
+Remedy Recovery::end(const Shortfall& shortfall, const Outcome& outcome, Remedy remedy) {
+  if (outcome.reason != Reason::StoppedByUser && showsNullVector(shortfall, true))
+    return endAlongNullVector();
+  remedy.failure = outcome;
+  return remedy;
 }
 
 // A single-precision basis stays as long as a refinement gains a digit and nothing else goes wrong.
 // An ill-conditioned cycle looks singular in float, which is one more occasion to refine. It never
 // has the last word on a failure.
-Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
+Remedy Recovery::refineOrLeaveFloat(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   Remedy remedy;
   bool isSound = pause == Pause::Distorted || (pause == Pause::Routine && !shortfall.hasGap);
@@ -179,48 +170,44 @@ Remedy Recovery::reconsiderPrecision(const Shortfall& shortfall) {
     isSound = shortfall.ratio < kRefinementGain;
   } else if (pause == Pause::Suggested) {
     isSound = !shortfall.hasGap && shortfall.ratio < kTrueGain;
-    remedy.tightening = 1.5;
+    remedy.tightening = kTightening;
   }
   remedy.rebuilds = shortfall.hasGap;
   remedy.exactProducts =
       (pause == Pause::Distorted || pause == Pause::Stagnant) && shortfall.isSketched;
   remedy.fullPrecision = !isSound;
-  if (!isSound || pause != Pause::Routine) resetStagnationWindow(shortfall.steps, shortfall.norms);
+  if (!isSound || pause != Pause::Routine) progress.measureAfresh(shortfall.steps, shortfall.norms);
   return remedy;
 }
 
+// The last rung. It rebuilds what has decayed, gives up the sketch and asks for more. It ends the
+// attempt if the solve stagnates with nothing left to change, or has too many strikes.
 Remedy Recovery::tryAgain(const Shortfall& shortfall) {
   const Pause pause = shortfall.pause;
   const bool hasGap = shortfall.hasGap;
   const bool hasGained =
       shortfall.ratio < (isRefining_ && hasGap && !isClose(shortfall) ? kGainAfterGap : kTrueGain);
   const bool isContradicted = hasGap || pause == Pause::Suggested || pause == Pause::Singular;
-  // Estimates that stand still prove stagnation only if the recomputed residual bears them out.
-  const bool isStagnant = pause == Pause::Stagnant && !hasGap;
+  const bool stagnates = isStagnant(shortfall);
   metRounding_ = metRounding_ || (hasGap && (pause == Pause::Suggested || shortfall.isRounding));
   // Only an iterate that has grown along a null vector has errors so far above the best residual.
   metSingularity_ = metSingularity_ || (hasGap && shortfall.growth > kRoundings);
   strikes_ = hasGained ? 0 : strikes_ + (isContradicted ? strikesFor(shortfall) : 0);
   const bool isTroubled = hasGap || strikes_ > 0 || pause == Pause::Distorted;
-  const bool isAided = shortfall.aids.start || shortfall.aids.space || shortfall.aids.copy;
 
   Remedy remedy;
   remedy.rebuilds = hasGap && !shortfall.isRounding;
   remedy.looksSoon = isRefining_ = hasGap;
-  remedy.exactProducts =
-      shortfall.isSketched && !shortfall.isRounding && (isTroubled || isStagnant);
-  if (isContradicted || isStagnant || remedy.exactProducts)
-    resetStagnationWindow(shortfall.steps, shortfall.norms);
-  if (pause == Pause::Suggested) remedy.tightening = hasGained ? 1.5 : 10;
-  if (isStagnant && (isTroubled || isAided || !remedy.exactProducts)) {
-    remedy.failure = stagnation(metSingularity_, shortfall);
-  } else if (!isStagnant && strikes_ >= kStrikes) {
-    const bool isRounding =
-        pause == Pause::Stagnant ? shortfall.isRounding : metRounding_ || pause == Pause::Suggested;
-    remedy.failure = isRounding && !metSingularity_ && !hasRunAway(shortfall)
-                         ? lossOfAccuracy(shortfall)
-                         : stagnation(metSingularity_, shortfall);
-  }
+  remedy.exactProducts = shortfall.isSketched && !shortfall.isRounding && (isTroubled || stagnates);
+  if (pause == Pause::Suggested)
+    remedy.tightening = hasGained ? kTightening : kTighteningAfterNoGain;
+  if (isContradicted || stagnates || remedy.exactProducts)
+    progress.measureAfresh(shortfall.steps, shortfall.norms);
+
+  if (stagnates && (isTroubled || isAided(shortfall) || !remedy.exactProducts))
+    return end(shortfall, stagnation(metSingularity_, shortfall), remedy);
+  if (!stagnates && strikes_ >= kStrikes)
+    return end(shortfall, failureAfterStrikes(shortfall), remedy);
   return remedy;
 }
 
@@ -236,13 +223,13 @@ int Recovery::strikesFor(const Shortfall& shortfall) const {
   return 1;
 }
 
-// Stagnation that the true residual bears out owes nothing to the precision of earlier cycles, and
-// an inexact operator can have been misled only by the start.
-bool Recovery::blamesAids(const AttemptEnd& end) const {
-  const bool isTrouble = end.reason == Reason::LossOfAccuracy || end.reason == Reason::NonFinite;
-  if (hasFollowedNullVector_ || !(isTrouble || end.reason == Reason::Stagnation)) return false;
-  return end.aids.start || (!metInexactOperator_ &&
-                            (end.aids.space || end.aids.copy || (isTrouble && end.aids.precision)));
+Outcome Recovery::failureAfterStrikes(const Shortfall& shortfall) const {
+  const bool isRounding = shortfall.pause == Pause::Stagnant
+                              ? shortfall.isRounding
+                              : metRounding_ || shortfall.pause == Pause::Suggested;
+  return isRounding && !metSingularity_ && !hasRunAway(shortfall)
+             ? lossOfAccuracy(shortfall)
+             : stagnation(metSingularity_, shortfall);
 }
 
 }  // namespace bgcrodr::detail

@@ -1,22 +1,10 @@
 #pragma once
 
-#include <array>
-#include <optional>
-#include <utility>
-
-#include "bgcrodr/policy/Backoff.hpp"
+#include "bgcrodr/policy/Events.hpp"
+#include "bgcrodr/policy/Ledger.hpp"
 #include "bgcrodr/policy/SolveLog.hpp"
 
 namespace bgcrodr::detail {
-
-/// What is known of the operators at the start of a solve.
-struct Freshness {
-  bool hasPreconditioner = false;
-  bool isMatrixUnchanged = false;          ///< For certain, since the last solve.
-  bool isPreconditionerUnchanged = false;  ///< Likewise.
-  /// What making the preconditioner costs, if its kind is known.
-  std::optional<double> setUpWork;
-};
 
 /// Advises when a new preconditioner will pay. A solve with an old one has an excess: the work of
 /// the steps that it needs beyond what a new one needed for as many digits. Renewing is due when
@@ -32,9 +20,11 @@ class RenewalPolicy {
   void beginSolve(const Freshness& freshness);
   /// Whether the preconditioner was made for an earlier matrix.
   bool isOld() const { return age_ > 0; }
-  /// Whether a group should stop for a new preconditioner, after so many steps and with a forecast
-  /// of those to come.
-  bool shouldStop(double steps, double stepsAhead) const;
+  /// The operator is far from the last one, so past solves no longer tell what a new
+  /// preconditioner would need.
+  void noteJump() { hasJumped_ = true; }
+  /// Whether the group in hand should stop for a new preconditioner.
+  bool shouldStop(const Headway& group) const;
   void endSolve(bool hasConverged);
   bool advisesRenewal() const { return advisesRenewal_; }
   /// After a solve: whether its cycles' vectors, of so many bytes each, should give back their
@@ -43,29 +33,22 @@ class RenewalPolicy {
 
  private:
   double excessOf(double columnSteps, double digits) const;
-  double excessPerFinishedGroup() const;
-  double penalizedWork() const { return solve_.costs.penaltyOfBlock(solve_.width) * solve_.work; }
+  double excessPerFinishedColumn() const;
   double nextExcess(double excess) const;
-  void judgeReuse(bool hasConverged);
-  void judgeRenewal(double stepsPerDigit);
 
   const SolveLog& solve_;
   double setUpWork_ = 0;
   Freshness freshness_;
   bool hasMatrixChanged_ = false;  ///< For the solve in hand.
+  bool hasJumped_ = false;         ///< Likewise.
   bool advisesRenewal_ = true;
   int age_ = 0;               ///< In matrices.
   double stepsPerDigit_ = 0;  ///< The least since the last renewal, per column; 0 if there is none.
   double workPerStep_ = 0;
-  double digitsPerColumn_ = 0;           ///< In the last solve.
-  double totalExcess_ = 0;               ///< Since the last renewal.
-  int solves_ = 0;                       ///< Likewise.
-  std::array<double, 8> excessAtAge_{};  ///< What earlier preconditioners had, faded.
-  double lastStepsPerDigit_ = 0;
-  /// Steps per digit of the last preconditioner: its least, and its last if it had aged.
-  std::pair<double, double> beforeRenewal_;
-  double blame_ = 1;  ///< The share of an excess that a renewal is expected to remove.
-  Backoff reuse_;
+  double digitsPerColumn_ = 0;  ///< In the last solve.
+  double totalExcess_ = 0;      ///< Since the last renewal.
+  int solves_ = 0;              ///< Likewise.
+  Ledger reuse_;                ///< Of keeping a preconditioner for another matrix.
 };
 
 }  // namespace bgcrodr::detail

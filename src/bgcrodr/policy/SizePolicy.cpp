@@ -1,6 +1,7 @@
 #include "bgcrodr/policy/SizePolicy.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "bgcrodr/policy/Sizes.hpp"
 
@@ -12,9 +13,6 @@ namespace {
 constexpr double kLongestLightSolve = 32;
 // The same once recycling has been tried and has not paid.
 constexpr double kLongestLightSolveWithoutSpace = 128;
-// A cycle whose second half gains this much faster than all of it has crossed a plateau, which each
-// restart would bring back. Multigrid on a convection then takes twice the steps in light cycles.
-constexpr double kMostSteadySpeedUp = 1.3;
 
 std::string describe(Sizes sizes) {
   return "m " + std::to_string(sizes.steps) + ", k " + std::to_string(sizes.recycled);
@@ -53,6 +51,20 @@ bool SizePolicy::enlargesBlock(double systems) const {
                             : !options.adaptiveBlockSize;
 }
 
+void SizePolicy::beginAttempt() {
+  trials_ = GrowthTrials(solve_.rows, solve_.options.maxIterations);
+}
+
+// A first cycle without a recycle space may cross a plateau, and a restart would throw away what it
+// has found out about the small eigenvalues. So where longer cycles pay, it goes on as far as the
+// cycle of stock GMRES would.
+bool SizePolicy::putsOffFirstRestart(const FullCycle& cycle) const {
+  const int m = cycle.sizes.steps;
+  if (cycle.recycled > 0 || cycle.steps > m || stepsFactor_ < 1 || 2 * m > kStockSteps)
+    return false;
+  return afterFirstCycle_ || longerCyclesPay(cycle);
+}
+
 std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
   if (solve_.options.numBlocks || isLight(cycle.steps + cycle.stepsAhead)) return {};
   const GrowthTrials::Verdict verdict = trials_.judge(cycle);
@@ -62,6 +74,12 @@ std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
                    ": longer cycles gained less for what they cost");
     return {trials_.smaller()};
   }
+  if (verdict == GrowthTrials::Verdict::Stay && putsOffFirstRestart(cycle)) {
+    afterFirstCycle_ = afterFirstCycle_.value_or(cycle.sizes);
+    return {{2 * cycle.sizes.steps, cycle.sizes.recycled}, *afterFirstCycle_};
+  }
+  const std::optional<Sizes> usual = std::exchange(afterFirstCycle_, std::nullopt);
+  if (verdict == GrowthTrials::Verdict::Stay && usual) return {*usual};
   std::vector<Sizes> larger;
   if (verdict == GrowthTrials::Verdict::Grow) {
     FullCycle typical = cycle;
@@ -73,8 +91,9 @@ std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
 }
 
 void SizePolicy::noteGrowth(Sizes sizes) {
-  grown_ = sizes;
   trials_.begin();
+  if (afterFirstCycle_) return solve_.explain("a longer first cycle: a restart would cost more");
+  grown_ = sizes;
   solve_.explain(describe(sizes) + ": shorter cycles gained too little for what they cost");
 }
 
@@ -93,8 +112,7 @@ bool SizePolicy::chooseNextSizes() {
   const Sizes first = startingSizes(solve_.width);
   const double rate = std::log(10) * solve_.digits / solve_.columnSteps;
   const int quickest = solve_.costs.quickestCycle(solve_.width, first.steps, rate);
-  const bool isSteady = wasLight || solve_.speedUp <= kMostSteadySpeedUp;
-  const bool lightens = recyclesNothing && isSteady && 2 * quickest <= steps;
+  const bool lightens = recyclesNothing && 2 * quickest <= steps;
   if (lightens || wasLight) adopt({lightens ? quickest : first.steps, first.recycled});
   if (stepsFactor_ < 1)
     solve_.explain("short cycles next time: the solve was short, and recycled nothing");

@@ -24,6 +24,11 @@ double shareKept(int width) {
   return std::min((3.0 + 8 * width) / startingSizes(width).recycled, 1.0);
 }
 
+// Twice the sizes halve what restarts lose, and double all but the operator's cost.
+bool longerCyclesPay(const FullCycle& cycle) {
+  return cycle.logGain < kRestartLoss * (cycle.operatorShare - 1);
+}
+
 std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgeted) {
   const Sizes now = cycle.sizes;
   const int first = startingSizes(width).recycled;
@@ -33,11 +38,10 @@ std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgete
     const int steps = isBudgeted ? 2 * now.steps : std::min(2 * now.steps, most);
     if (steps > now.steps && steps >= leastFactor * now.steps) larger.push_back({steps, recycled});
   };
-  // A deep stall comes from many small eigenvalues, which k removes for good and m does not. But
-  // updates of a large space soon cost more than a cheap operator.
-  const bool isDeep = cycle.steps >= kStockSteps / 2.0 && cycle.logGain < kStandstillLogGain / 3;
+  // A stall comes from many small eigenvalues, which k removes for good and m does not. But updates
+  // of a large space soon cost more than a cheap operator.
   const bool isCheap = now.recycled <= std::max(first, now.steps * width);
-  const int factor = isCheap || cycle.operatorShare >= kCostly ? (isDeep ? 3 : 2) : 1;
+  const int factor = isCheap || cycle.operatorShare >= kCostly ? 2 : 1;
   offer(std::min(factor * now.recycled, std::max(kMostRecycled, now.recycled)), 1.5);
   offer(now.recycled, 1);
   // Only a longer cycle can end a standstill, so there the space gives way. So does room that

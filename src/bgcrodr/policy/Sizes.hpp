@@ -21,6 +21,9 @@ Sizes startingSizes(int width);
 /// the columns of a block share.
 double shareKept(int width);
 
+/// Whether cycles of twice the size would save more applies than their longer steps cost.
+bool longerCyclesPay(const FullCycle& cycle);
+
 /// The sizes to grow to, the best first. With `isBudgeted` the user's memory budget takes the place
 /// of stock GMRES's memory.
 std::vector<Sizes> largerSizes(const FullCycle& cycle, int width, bool isBudgeted);

@@ -30,8 +30,8 @@ struct SolveLog {
   double longestGroup = 0;  ///< In steps.
   double columnSteps = 0;   ///< Summed over the columns, as the digits are.
   double digits = 0;
-  double speedUp = 0;  ///< The largest of the groups; see GroupEnd.
-  double work = 0;     ///< Of the cycles and the recycle space.
+  double work = 0;          ///< Of the cycles and the recycle space.
+  double savedByFloat = 0;  ///< See GroupEnd.
 
   mutable std::vector<std::string> choices = {};
 };

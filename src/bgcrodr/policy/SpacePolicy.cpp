@@ -34,15 +34,15 @@ constexpr double kMatureAge = 2;
 // much.
 constexpr int kUpdatePeriod = 4;
 constexpr double kHealthyCycle = 0.5;
-// Recycling has paid if it took no more than this share of the work without it. Solves scatter by
-// nearly the rest.
-constexpr double kPayingShare = 0.9;
+// Solves scatter by nearly this share of their work, so only savings beyond it count.
+constexpr double kScatter = 0.1;
 // A solve that gains fewer digits tells nothing about the work per digit.
 constexpr double kTellingDigits = 2;
 
 }  // namespace
 
 void SpacePolicy::beginSolve(bool hasSpace, bool isOperatorUnchanged) {
+  hasTurnedFlexible_ = false;
   if (!isOperatorUnchanged) return;
   operatorChanges_ = false;
   if (hasSpace) solve_.explain("recycle space kept as it is: the operator has not changed");
@@ -50,6 +50,20 @@ void SpacePolicy::beginSolve(bool hasSpace, bool isOperatorUnchanged) {
 
 bool SpacePolicy::showsAdjoint(const Probe& probe) {
   return probe.adjointDistance < kNearerToAdjoint && probe.alignment < kWellAligned;
+}
+
+bool SpacePolicy::showsJump(const Probe& probe) { return std::abs(probe.alignment) < kMisaligned; }
+
+// The solution is sought along M U, and a small change of M can turn those directions far from the
+// ones that the matrix shrinks. The old directions Z stay good, and their images need no M. Keeping
+// them adds up to a fifth to a step, so it waits until a space has been spoilt.
+bool SpacePolicy::needsPreconditionedVectors(const Probe& probe) const {
+  return std::abs(probe.alignment) < kWellAligned && !showsAdjoint(probe) && !solve_.options.frozen;
+}
+
+void SpacePolicy::noteTurnedFlexible() {
+  keepsZ_ = hasTurnedFlexible_ = true;
+  solve_.explain("flexible from here on: a new preconditioner has spoilt the recycle space");
 }
 
 // A space helps while the operator maps it much as before, or still shrinks it. It is stale too if
@@ -61,7 +75,7 @@ SpaceFate SpacePolicy::fateAfter(const Probe& probe) {
   const bool isTypical =
       probe.growth >= kGrownImage && probe.stretch >= kTypicalStretch && alignment < kWellAligned;
   const bool isMisaligned =
-      !options.numRecycled && probe.stretch > kStillShrunk && alignment < kMisaligned;
+      !options.numRecycled && probe.stretch > kStillShrunk && showsJump(probe);
   const bool isAdjoint = !options.numRecycled && showsAdjoint(probe);
   const bool mayDrop = !options.frozen && options.selection != Selection::HarmonicLargest;
   if (!(alignment >= kWellAligned)) age_ = std::min(age_, kMatureAge - 1);
@@ -120,25 +134,27 @@ bool SpacePolicy::staysAfterGroup(Reason reason, bool hasSpace) {
          reason != Reason::OldPreconditioner;
 }
 
-bool SpacePolicy::staysAfterSolve() {
-  const bool stays = solve_.options.numRecycled || solve_.options.frozen || hasPaid();
-  if (!stays) solve_.explain("no recycle space next time: the last one did not pay");
-  return stays;
+bool SpacePolicy::staysAfterSolve(bool isPreconditionerOld) {
+  if (solve_.options.numRecycled || solve_.options.frozen) return true;
+  book(isPreconditionerOld);
+  ledger_.endSolve(solve_.work);
+  if (!ledger_.isResting()) return true;
+  solve_.explain("no recycle space next time: the last one did not pay");
+  keepsZ_ = false;
+  return false;
 }
 
-// Compares the work per digit with that of the last solve without a space. A new space only has to
-// break even. If recycling did not pay, it is turned off for a few solves, and for longer after a
-// loss.
-bool SpacePolicy::hasPaid() {
-  backoff_.countSolve();
-  if (solve_.digits < kTellingDigits) return true;
-  const double work = solve_.work / solve_.digits;
-  if (solve_.inherited == 0) {
-    coldWork_ = work;
-  } else if (coldWork_ > 0 && (age_ > kMatureAge || work > coldWork_)) {
-    work > coldWork_ ? backoff_.failTwice() : backoff_.judge(work < kPayingShare * coldWork_);
-  }
-  return !backoff_.isOff();
+// Without the space, each digit would have cost what it did in the last solve that had none. Both
+// are counted in full precision. A young space only has to break even, and not even that if an old
+// preconditioner may be to blame. One that has lacked its Z is not judged.
+void SpacePolicy::book(bool isPreconditionerOld) {
+  if (solve_.digits < kTellingDigits) return;
+  const double work = solve_.work + solve_.savedByFloat;
+  if (solve_.inherited == 0) coldWork_ = work / solve_.digits;
+  const double cold = coldWork_ * solve_.digits;
+  if (solve_.inherited == 0 || cold == 0 || hasTurnedFlexible_) return;
+  const double gain = (1 - kScatter) * cold - work;
+  if (gain > 0 || age_ > kMatureAge || (work > cold && !isPreconditionerOld)) ledger_.save(gain);
 }
 
 }  // namespace bgcrodr::detail

@@ -46,6 +46,19 @@ std::vector<double> EarlierSolutions<Scalar>::reduceResiduals(const Fit& fit) {
 }
 
 template <class Scalar>
+std::vector<double> EarlierSolutions<Scalar>::errorsOfPrediction(const Fit& fit) {
+  const int count = fit.coefficients.cols();
+  const Range errors = scratch(count);
+  columns_->load(errors);
+  columns_->addProduct(images(0, size() + count),
+                       stacked(fit.coefficients, -Matrix<Scalar>::identity(count)), errors);
+  const Matrix<Scalar> gram = columns_->innerProducts(errors, errors, Metric::Euclidean);
+  std::vector<double> norms(count);
+  for (int j = 0; j < count; ++j) norms[j] = std::sqrt(std::abs(gram(j, j)));
+  return norms;
+}
+
+template <class Scalar>
 bool EarlierSolutions<Scalar>::renewImages() {
   const BlockOperator<Scalar>* block = staging_.matrixForWidth(size());
   std::vector<const BlockOperator<Scalar>*> chain = {block};

@@ -64,6 +64,8 @@ class EarlierSolutions {
   /// Subtracts E y from the residuals that are held, puts them in the staging block too, and
   /// returns their norms.
   std::vector<double> reduceResiduals(const Fit& fit);
+  /// The norms of r - E y less the staging block's columns, which are the true residuals.
+  std::vector<double> errorsOfPrediction(const Fit& fit);
   /// Recomputes E. Returns whether the matrix has changed.
   bool renewImages();
 

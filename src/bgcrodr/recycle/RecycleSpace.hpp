@@ -40,6 +40,8 @@ class RecycleSpace {
   bool isCurrent() const { return current_; }
   void validate() { current_ = true; }
   void invalidate() { current_ = false; }
+  /// The workspace has got room for Z, which the next rebuild computes.
+  void noteLackOfZ() { current_ = hasZ_ = false; }
   void clear() { diagonal_.clear(); }
 
   /// Recomputes C.

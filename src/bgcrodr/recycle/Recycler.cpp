@@ -40,7 +40,9 @@ template <class Scalar>
 bool Recycler<Scalar>::reshape(const Shape& next) {
   const bool changesMetric =
       next.sketchRows != workspace_.shape.sketchRows && workspace_.columns.isSketched();
+  const bool turnsFlexible = next.flexible && !workspace_.shape.flexible;
   if (!workspace_.reshape(next, space_.size())) return false;
+  if (turnsFlexible) space_.noteLackOfZ();
   if (changesMetric) space_.adoptMetric();
   return true;
 }

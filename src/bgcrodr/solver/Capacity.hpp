@@ -32,6 +32,13 @@ class Capacity {
   Capacity(Options options, const ProblemSize& size, double memory, const CostModel& costs,
            bool isFlexible);
 
+  /// The same with the preconditioned vectors kept.
+  Capacity flexible() const {
+    Capacity other = *this;
+    other.isFlexible_ = true;
+    return other;
+  }
+
   /// What a user has set wins over `wanted`, and the rest shrinks until it fits. If nothing does,
   /// throws std::length_error on all ranks.
   Shape nearest(Sizes wanted) const;

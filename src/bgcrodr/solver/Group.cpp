@@ -69,7 +69,8 @@ void Group<Scalar>::beginRound(GuessPolicy& policy, double lastSteps) {
   }
   targets_ = judge_->beginRound(residuals_.plain);
   start_ = residuals_.plain = guess_->improve(residuals_.plain, targets_);
-  aids_.start = guess_->isUnchecked() || guess_->effect();
+  aids_.guess = guess_->effect().has_value();
+  aids_.trust = guess_->hasTrusted();
   owesStep_ = guess_->effect() && guess_->effect()->addsAccuracy;
   if (owesStep_)
     targets_.wishFor(products(start_, std::vector(size(), GuessPolicy::kShareLeftByStep)));
@@ -111,7 +112,7 @@ void Group<Scalar>::loadResiduals() {
     residuals_.preconditioned = solution_.precondition(residuals_.plain);
   workspace_.columns.load(workspace_.shape.update().head(size()));
   aids_.precision |= workspace_.columns.isSingle();
-  aids_.copy |= workspace_.staging.isRounded() || workspace_.staging.isMatrixRounded();
+  aids_.copy |= workspace_.staging.isRounded();
   aids_.space |= recycler_.hasInherited();
   checkedAt_ = fullSteps_;
   bestBefore_ = solution_.bestNorms();
@@ -140,15 +141,31 @@ void Group<Scalar>::step() {
   const int width = cycle_.relation().columns() - before;
   fullSteps_ += static_cast<double>(width) / width_;
   columnSteps_ += width;
-  work_ +=
-      costs_.step(width, before, workspace_.columns.isSketched(), workspace_.columns.isSingle());
+  countSteps(1, width, before);
+}
+
+// `workIn(isSingle)` is the work of a move in either precision of the basis.
+template <class Scalar>
+template <class Work>
+void Group<Scalar>::count(Work workIn) {
+  const double work = workIn(workspace_.columns.isSingle());
+  work_ += work;
+  savedByFloat_ += workIn(false) - work;
+}
+
+template <class Scalar>
+void Group<Scalar>::countSteps(double steps, int width, double vectors) {
+  count([&](bool isSingle) {
+    return steps * costs_.step(width, vectors, workspace_.columns.isSketched(), isSingle);
+  });
 }
 
 template <class Scalar>
 bool Group<Scalar>::restart(bool goesOn, const Strategy<Scalar>* strategy, int kept) {
   targets_.wishFor({});
   if (strategy != nullptr && kept > 0)
-    work_ += costs_.update(kept, cycle_.relation().columns(), workspace_.columns.isSingle());
+    count(
+        [&](bool isSingle) { return costs_.update(kept, cycle_.relation().columns(), isSingle); });
   return goesOn ? cycle_.restart(strategy, kept) : cycle_.finish(strategy, kept);
 }
 
@@ -296,6 +313,7 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
     if (bestBefore_[j] > 0) found.ratio = std::min(found.ratio, best[j] / bestBefore_[j]);
     if (best[j] > 0) found.growth = std::max(found.growth, residuals_.plain[j] / best[j]);
   }
+  found.work = work_;
   found.digitsToGo = largest(targets_.digitsToGo(best));
   found.hasGap = pause != Pause::Singular && pause != Pause::Distorted &&
                  anyImproved(targets_.openColumns(bestBefore_), residuals_.preconditioned,
@@ -304,7 +322,6 @@ Shortfall Group<Scalar>::shortfall(Pause pause) {
   found.isSketched = workspace_.columns.isSketched();
   found.isSingle = workspace_.columns.isSingle();
   found.isBelowFloatAccuracy = targets_.isBelowFloatAccuracy();
-  found.isMatrixRounded = workspace_.staging.isMatrixRounded();
   found.hasPreconditioner = workspace_.staging.hasPreconditioner();
   found.needsFixedPreconditioner = !workspace_.staging.head().empty() && !workspace_.shape.flexible;
   if (!options_.followsNullVectors) return found;
@@ -341,7 +358,6 @@ void Group<Scalar>::keepIterates() {
 
 template <class Scalar>
 GroupEnd Group<Scalar>::summary(Reason reason) const {
-  const double logGain = distances_.empty() ? 0 : distances_.front() - distances_.back();
   return {reason,
           size(),
           fullSteps_,
@@ -349,7 +365,22 @@ GroupEnd Group<Scalar>::summary(Reason reason) const {
           reason == Reason::Converged ? digits_ : 0,
           work_,
           recycler_.space().size() > 0,
-          logGain > 0 ? lateLogGain() / logGain : 1};
+          savedByFloat_};
+}
+
+template <class Scalar>
+AttemptEnd Group<Scalar>::attemptEnd(Reason reason) const {
+  return {reason, aids_, workspace_.columns.isSketched(),
+          workspace_.staging.nullVectors().count() > 0, work_};
+}
+
+template <class Scalar>
+Headway Group<Scalar>::headway() const {
+  const std::vector<double> norms = targets_.calibrated(cycle_.estimates());
+  Headway headway{columnSteps_, digits_ + digitsGained(start_, norms), size() * stepsAheadSoFar()};
+  for (const double digits : targets_.digitsToGo(norms))
+    headway.digitsToGo += std::max(digits, 0.0);
+  return headway;
 }
 
 template <class Scalar>

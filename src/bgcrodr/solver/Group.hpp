@@ -58,7 +58,8 @@ class Group {
   /// The same after a second computation of the residual, which tells an inexact operator.
   Shortfall remeasure(Pause pause);
   GroupEnd summary(Reason reason) const;
-  const Aids& aids() const { return aids_; }
+  AttemptEnd attemptEnd(Reason reason) const;
+  Headway headway() const;
   /// A forecast, at the end of a full cycle.
   double stepsAhead() const;
   /// The same in the midst of one.
@@ -68,7 +69,8 @@ class Group {
   void keepIterates();
   /// Takes the thresholds that the next cycle aims at from the last `restarted`.
   void aim() { updateThresholds(distortion_); }
-  void addWork(double work) { work_ += work; }
+  /// Adds the work of so many steps of this width, each against so many vectors.
+  void countSteps(double steps, int width, double vectors);
   void countCycles(int cycles) { cycles_ += cycles; }
   /// The steps and cycles so far, the present one included, no longer count towards the limits.
   void forgiveSteps() {
@@ -119,6 +121,8 @@ class Group {
   bool isInCycle() const { return isInCycle_; }
 
  private:
+  template <class Work>
+  void count(Work workIn);
   void aimFrom(const std::vector<double>& norms);
   void setScales();
   void returnToUsersGuess();
@@ -151,6 +155,7 @@ class Group {
   double checkedAt_ = 0;  ///< The full-width steps at the last true residual.
   double columnSteps_ = 0;
   double work_ = 0;
+  double savedByFloat_ = 0;
   double digits_ = 0;  ///< That the cycles of all rounds have gained.
   std::int64_t guessApplies_ = 0;
   int width_ = 0;

@@ -61,6 +61,7 @@ std::vector<double> Guess<Scalar>::checkedResiduals() {
 template <class Scalar>
 std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
                                            const Targets& targets) {
+  hasTrusted_ = isUnchecked_;
   if (targets.areMetBy(norms)) plan_.records = plan_.draws = false;
   if (!plan_.records) return norms;
   start_ = initial_ = norms;
@@ -79,6 +80,7 @@ std::vector<double> Guess<Scalar>::improve(const std::vector<double>& norms,
     std::iota(all.begin(), all.end(), 0);
     forget();
     plan_.draws = false;
+    isUnchecked_ = false;
     return improve(solution_.goBack(all), targets);
   }
   if (effect_) {
@@ -93,6 +95,7 @@ template <class Scalar>
 void Guess<Scalar>::forget() {
   if (effect_) earlier_->clear();
   effect_.reset();
+  hasTrusted_ = false;
   initial_.clear();
 }
 
@@ -113,26 +116,19 @@ void Guess<Scalar>::drawOnHistory(const Targets& targets) {
   directions_ = earlier_->size();
   effect_ = {{}, digits};
   if (!isTrusted && !policy_.matrixChanges()) {
-    policy_.noteImages(take(fit));
-    if (policy_.imagesHeld()) return;
+    if (take(fit, targets)) return;
     policy_.noteMatrix(true);
     if (!hasDoneHarm(initial_, start_) && !pays(directions_)) return;
   }
   if (!isTrusted) {
     applies_ += directions_;
-    spend(directions_, workOf(directions_) - workOf(0));
+    effect_->work += workOf(directions_) - workOf(0);
     policy_.noteMatrix(earlier_->renewImages());
     fit = earlier_->fit(start_);
   }
   const bool isSettled = !isTrusted || plan_.skipsResidualCheck;
   if (isSettled && !needsCheck(fit.ratios, start_, targets, kEpsilon<Scalar>)) return trust(fit);
-  if (!take(fit) && !earlier_->isCurrent()) policy_.noteImages(false);
-}
-
-template <class Scalar>
-void Guess<Scalar>::spend(int applies, double work) {
-  effect_->applies += applies;
-  effect_->work += work;
+  take(fit, targets);
 }
 
 // The images are those of this matrix, so r - E y is the residual, without an apply.
@@ -142,17 +138,24 @@ void Guess<Scalar>::trust(const Fit& fit) {
   solution_.advanceUnchecked();
   start_ = earlier_->reduceResiduals(fit);
   coefficients_ += fit.coefficients;
-  spend(0, workOf(0));
+  hasTrusted_ = hasTrusted_ || !earlier_->isCurrent();
+  effect_->work += workOf(0);
 }
 
-// Returns whether the true residual is the one that was predicted.
+// Returns whether the guess has gained what was predicted. The norms tell that, but hide a drift of
+// the matrix that would spoil a later residual. So images are trusted by their own error alone.
 template <class Scalar>
-bool Guess<Scalar>::take(const Fit& fit) {
+bool Guess<Scalar>::take(const Fit& fit, const Targets& targets) {
   earlier_->storeCorrection(fit);
   const std::vector<double> norms = solution_.advance(false);
+  hasTrusted_ = false;
+  if (plan_.skipsResidualCheck && !earlier_->isCurrent()) {
+    const std::vector<double> margins(count(), GuessPolicy::kMarginOfImages);
+    policy_.noteImages(targets.areMetBy(products(earlier_->errorsOfPrediction(fit), margins)));
+  }
   earlier_->holdResiduals(count());
   coefficients_ += fit.coefficients;
-  spend(count(), workOf(count()));
+  effect_->work += workOf(count());
   return !missesPrediction(fit.ratios, ratios(norms, std::exchange(start_, norms)),
                            kEpsilon<Scalar>);
 }

@@ -35,7 +35,10 @@ class Guess {
   std::vector<double> firstResiduals(bool setTheScale);
   /// Whether they are, so that they must not decide anything.
   bool isUnchecked() const { return isUnchecked_; }
-  /// The same norms, computed here.
+  /// Whether the residuals after `improve` rest on such norms, or on the images under an earlier
+  /// matrix.
+  bool hasTrusted() const { return hasTrusted_; }
+  /// The norms of `firstResiduals`, computed here.
   std::vector<double> checkedResiduals();
   void noteChecked() { isUnchecked_ = false; }
 
@@ -45,7 +48,7 @@ class Guess {
   /// After the group has converged, with its last residuals in the staging block.
   void record(const std::vector<double>& norms);
   /// Tells the policy how the group has gone.
-  void report() { policy_.noteGroup(plan_.draws, effect_); }
+  void report() { policy_.noteGroup(plan_.draws, effect_, hasTrusted_); }
   /// Drops a history that has moved X, and records nothing of this group.
   void forget();
 
@@ -61,8 +64,7 @@ class Guess {
 
   void drawOnHistory(const Targets& targets);
   double workOf(int applies) const { return policy_.workOf(earlier_->size(), count(), applies); }
-  void spend(int applies, double work);
-  bool take(const Fit& fit);
+  bool take(const Fit& fit, const Targets& targets);
   void trust(const Fit& fit);
   int count() const { return static_cast<int>(initial_.size()); }
 
@@ -71,6 +73,7 @@ class Guess {
   GuessPolicy& policy_;
   GuessPlan plan_;
   bool isUnchecked_ = false;
+  bool hasTrusted_ = false;
   std::vector<double> initial_;
   std::vector<double> start_;  ///< After the guess.
   Matrix<Scalar> coefficients_;

@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "bgcrodr/policy/CopyCheckPolicy.hpp"
 #include "bgcrodr/solver/Dump.hpp"
@@ -101,7 +102,7 @@ void SequenceSolver<Scalar>::bindOperators(System<Scalar>& system, Monitor& moni
                copyRequests(task, *controller_, storage_->memory()));
   // A search for null vectors costs as much as a short solve, so they stay while the matrix does.
   const bool isSameMatrix = staging.isUnchanged(OperatorRole::Matrix) || options_.operatorUnchanged;
-  if (!(task.isWhole && isSameMatrix && controller_->removesNullVectors()))
+  if (!(task.isWhole && isSameMatrix && controller_->attempts.removesNullVectors()))
     staging.nullVectors().clear();
   storage_->survey().beginSolve(isSameMatrix);
 }
@@ -171,34 +172,32 @@ void SequenceSolver<Scalar>::makeGroup(const std::vector<int>& columns,
 template <class Scalar>
 Outcome SequenceSolver<Scalar>::attemptInTurn() {
   NullVectors<Scalar>& nullVectors = storage_->staging().nullVectors();
-  const auto startAgain = [&](bool removesNullVectors) {
-    ++tallied_.secondAttempts;
-    controller_->beginAttemptRemoving(removesNullVectors);
-    recycler().drop();
-    recycler().distrust();
-    if (storage_->earlier() != nullptr) storage_->earlier()->clear();
-    return attempt([&] { group_->goBack(); });
-  };
-  if (controller_->removesNullVectors() && nullVectors.count() == 0) findsNullVectors();
+  if (controller_->attempts.removesNullVectors() && nullVectors.count() == 0) findsNullVectors();
   Outcome outcome =
       attempt([&] { group_->beginRound(controller_->guess, controller_->lastSteps()); });
-  if (controller_->looksForNullVectors(outcome.reason) && findsNullVectors())
-    outcome = startAgain(true);
-  if (const auto plain = controller_->secondAttemptAfter(
-          {outcome.reason, group_->aids(), workspace().columns.isSketched()})) {
-    ++tallied_.secondAttempts;
-    if (storage_->staging().isUnchecked()) checkCopy();
-    apply(*plain);
-    outcome = attempt([&] { group_->goBack(); });
-  }
-  if (nullVectors.count() > 0 && controller_->recovery.suspectsNullVectors(outcome.reason)) {
-    nullVectors.clear();
-    outcome = startAgain(false);
+  while (true) {
+    const AttemptEnd end = group_->attemptEnd(outcome.reason);
+    const auto retry = controller_->attempts.next(end, controller_->recovery.diagnosis());
+    if (!retry) break;
+    if (*retry != Retry::RemovingNullVectors || findsNullVectors())
+      outcome = startAgain(*retry, end);
   }
   if (nullVectors.count() > 0)
     controller_->solve().explain(
         "null vectors removed from what the preconditioner gives: it magnifies them");
   return outcome;
+}
+
+template <class Scalar>
+Outcome SequenceSolver<Scalar>::startAgain(Retry retry, const AttemptEnd& end) {
+  Staging<Scalar>& staging = storage_->staging();
+  ++tallied_.secondAttempts;
+  const Remedy remedy = controller_->beginRetry(retry, end);
+  if (retry == Retry::WithoutAids && staging.isUnchecked()) checkCopy();
+  if (retry == Retry::KeepingNullVectors) staging.nullVectors().clear();
+  if (retry != Retry::WithoutAids && storage_->earlier() != nullptr) storage_->earlier()->clear();
+  apply(remedy);
+  return attempt([&] { group_->goBack(); });
 }
 
 template <class Scalar>
@@ -308,16 +307,27 @@ void SequenceSolver<Scalar>::startCycle() {
   const Shape& shape = workspace().shape;
   const std::int64_t appliesBefore = workspace().op.applies();
   if (const std::optional<Probe> probe = recycler().probe()) {
-    controller_->guess.noteAdjoint(SpacePolicy::showsAdjoint(*probe));
-    recycler().settle(controller_->space.fateAfter(*probe));
+    recycler().settle(controller_->fateAfter(*probe));
+    if (setUp_.mayTurnFlexible && controller_->space.needsPreconditionedVectors(*probe))
+      turnFlexible();
   }
   recycler().prepare();
   const int k = recycler().space().size();
   const double blocks = static_cast<double>(workspace().op.applies() - appliesBefore) / shape.width;
-  group_->addWork(blocks * setUp_.costs.step(shape.width, k / 2.0, workspace().columns.isSketched(),
-                                             workspace().columns.isSingle()));
+  group_->countSteps(blocks, shape.width, k / 2.0);
   controller_->beginCycle(k);
   group_->startCycle(nextWidth());
+}
+
+// Before a cycle starts, and only if the memory allows it.
+template <class Scalar>
+void SequenceSolver<Scalar>::turnFlexible() {
+  Shape shape = workspace().shape;
+  if (std::exchange(shape.flexible, true)) return;
+  const Capacity capacity = capacity_->flexible();
+  if (!capacity.exactly(shape.sizes()) || !recycler().reshape(shape)) return;
+  *capacity_ = capacity;
+  controller_->space.noteTurnedFlexible();
 }
 
 // A solve that has had to give up its sketch is in no state to take a risk.
@@ -341,9 +351,8 @@ Pause SequenceSolver<Scalar>::makeSteps() {
     if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
     if (suspectsCopy()) checkCopy();
     if (group_->countedSteps() >= options_.maxIterations) return Pause::Limit;
-    if (options_.stopsForRenewal &&
-        controller_->renewal.shouldStop(group_->fullSteps(), group_->stepsAheadSoFar()) &&
-        group_->cycle().hasStepped())
+    if (options_.stopsForRenewal && group_->cycle().hasStepped() &&
+        controller_->renewal.shouldStop(group_->headway()))
       return Pause::Renewal;
     if (group_->needsRefinement()) return Pause::Refine;
     if (!group_->cycle().canStep()) return Pause::CycleFull;
@@ -417,7 +426,7 @@ Pause SequenceSolver<Scalar>::restart(Pause pause) {
   Restarted restarted = group_->restarted();
   restarted.needsReconfiguration =
       turnsSingle() || resizing_->isWaiting() || group_->width() != nextWidth();
-  const std::optional<Pause> check = controller_->recovery.reasonToCheck(restarted);
+  const std::optional<Pause> check = controller_->recovery.progress.reasonToCheck(restarted);
   if (!check) group_->aim();
   return check.value_or(pause);
 }
@@ -452,7 +461,6 @@ template <class Scalar>
 void SequenceSolver<Scalar>::apply(const Remedy& remedy) {
   if (remedy.keepsIterates) group_->keepIterates();
   if (remedy.exactProducts) recycler().useSketch(false);
-  if (remedy.exactMatrix) storage_->staging().stopRoundingMatrix();
   if (remedy.ownPreconditioner) storage_->staging().stopRounding();
   if (remedy.rebuilds) recycler().distrust();
   if (remedy.dropsSpace) recycler().drop();
@@ -469,7 +477,6 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
   for (const auto& history : group.history()) report.history.push_back(history);
   report.iterations += group.iterations();
   report.cycles += std::max(group.cycles(), 0);
-  if (report.reason == Reason::Converged) measureCancellation();
   report.operatorApplies += group.applies();
   achieved_ = std::max(achieved_, targets.achieved(group.plainNorms()));
   if (!group.guess()) return;
@@ -479,27 +486,16 @@ void SequenceSolver<Scalar>::reportGroup(Report& report) {
 }
 
 template <class Scalar>
-void SequenceSolver<Scalar>::measureCancellation() {
-  PrecisionPolicy& policy = controller_->precision;
-  Solution<Scalar>& solution = group_->solution();
-  if (policy.needsCancellation(group_->fullSteps()) && storage_->staging().canRoundMatrix())
-    policy.noteCancellation(solution.sizeOfTerms(0) / solution.rhsNorms()[0]);
-}
-
-template <class Scalar>
 void SequenceSolver<Scalar>::endSolve(Report& report) {
   const Staging<Scalar>& staging = storage_->staging();
   SolveEnd end{report.reason};
   for (const OperatorRole role : kRoles) {
     const BlockKernels<Scalar>& kernels = staging.kernels(role);
-    end.wasCopied[static_cast<int>(role)] = kernels.op != nullptr;
-    end.wasNew[static_cast<int>(role)] = !staging.isUnchanged(role) && !staging.isWaiting();
+    end.copies[static_cast<int>(role)] = staging.copyUse(role, storage_->rows());
     if (staging.has(role))
       addOperator(nameOf(role), kernels.whyNot, kernels.op != nullptr ? kernels.details : "",
                   report);
   }
-  if (staging.isMatrixRounded())
-    controller_->solve().explain("the steps may read the matrix as float: the tolerance is loose");
   if (!controller_->endSolve(end)) recycler().drop();
   const Rows& rows = storage_->rows();
   if (controller_->renewal.makesRoomForSetUp(1.0 * sizeof(Scalar) * rows.global /

@@ -63,12 +63,14 @@ class SequenceSolver final : public Solver<Scalar> {
   Outcome solveGroup();
   Outcome solveInRounds();
   Outcome attemptInTurn();
+  Outcome startAgain(Retry retry, const AttemptEnd& end);
   bool findsNullVectors();
   Outcome attempt(const std::function<void()>& begin);
   void forgetRanksWork();
   Outcome runCycles();
   bool estimatesAreIndirect() const;
   void startCycle();
+  void turnFlexible();
   bool turnsSingle() const;
   int nextWidth() const;
   Pause makeSteps();
@@ -80,7 +82,6 @@ class SequenceSolver final : public Solver<Scalar> {
   std::optional<Outcome> limitReached(Pause pause) const;
   void apply(const Remedy& remedy);
   void reportGroup(Report& report);
-  void measureCancellation();
   void endSolve(Report& report);
   void addToTally(const Report& report, const SecondsBySpender& seconds);
 

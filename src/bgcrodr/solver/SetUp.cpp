@@ -17,28 +17,36 @@ bool needsPreconditionedVectors(const BlockKernels<Scalar>& right, const Options
 
 // A status test that watches the solve expects to find the preconditioner in the problem.
 template <class Scalar>
+bool mayBeFlexible(const Task& task, const Staging<Scalar>& staging) {
+  return staging.has(OperatorRole::RightPreconditioner) && task.isWhole &&
+         !task.options.isWatched && !staging.system().isCustom();
+}
+
+// A user who sets both m and k gets Algorithm 1 as it stands.
+bool followsThePaper(const Options& options) { return options.numBlocks && options.numRecycled; }
+
+template <class Scalar>
 bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Controller& controller,
                                   Storage<Scalar>& storage) {
   Staging<Scalar>& staging = storage.staging();
-  const Options& options = task.options;
+  if (!mayBeFlexible(task, staging)) return false;
   // What is left once a huge null vector is removed has lost digits, so even our copy varies.
-  const bool removes =
-      controller.removesNullVectors() && staging.has(OperatorRole::RightPreconditioner);
-  if (!(removes || staging.runsOwnApply(OperatorRole::RightPreconditioner)) || !task.isWhole ||
-      options.isWatched || staging.system().isCustom())
-    return false;
-  // A user who sets both m and k gets Algorithm 1 as it stands.
-  if (options.numBlocks && options.numRecycled && !removes) return false;
+  const bool removes = controller.attempts.removesNullVectors();
+  if (followsThePaper(task.options) && !removes) return false;
+  const bool isOwn = staging.runsOwnApply(OperatorRole::RightPreconditioner);
   OpaquePolicy& policy = controller.opaque;
-  const auto pays = [&] { return removes || policy.keepsVectors(costs, task.width); };
-  if (!pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
+  const auto pays = [&] {
+    return removes || (isOwn && policy.keepsVectors(costs, task.width)) ||
+           controller.space.keepsPreconditionedVectors();
+  };
+  if (isOwn && !pays() && policy.needsTest()) policy.noteTest(staging.preconditionerVaries());
   // Asking for the memory takes reductions, which a workspace that has the room can spare.
   const auto fits = [&] {
     return (storage.hasWorkspace() && storage.workspace().shape.flexible) ||
            hasRoomToBeFlexible(task, storage.memory() - staging.copiedBytes(), costs);
   };
   if (!pays() || !fits()) return false;
-  policy.noteKeptVectors();
+  if (isOwn) policy.noteKeptVectors();
   return true;
 }
 
@@ -55,14 +63,12 @@ std::array<CopyRequest, kRoles.size()> copyRequests(const Task& task, const Cont
   const bool mayRound = precision.mayRoundCopy(options) && hasRoomToBeFlexible(task, memory, {});
   const bool mayRoundFactors = isOneColumn && !options.isWatched &&
                                precision.mayRoundFactors(options, controller.lastSteps());
-  const bool mayRoundMatrix =
-      isOneColumn && precision.mayRoundMatrix(options, controller.lastSteps());
   std::array<CopyRequest, kRoles.size()> requests;
   for (const OperatorRole role : kRoles) {
     const auto i = static_cast<int>(role);
     const bool computesInFloat = mayRound && role == OperatorRole::RightPreconditioner;
     const Plan plan{task.width, task.width == 1 || task.size.rightHandSides == 1,
-                    role == OperatorRole::Matrix ? mayRoundMatrix : mayRoundFactors,
+                    mayRoundFactors && role != OperatorRole::Matrix,
                     computesInFloat ? CyclePrecision::Float : CyclePrecision::Full};
     requests[i] = {plan, controller.copies.whyNoCopy(options, i), memory,
                    CopyPolicy::mayWait(options, controller.systems(), isOneColumn)};
@@ -75,10 +81,13 @@ SetUp decideSetUp(const Task& task, Controller& controller, Storage<Scalar>& sto
   const Staging<Scalar>& staging = storage.staging();
   const CostModel costs =
       staging.costs(storage.rows()).assuming(controller.opaque.cost(task.options));
-  return {costs, task.options.flexible ||
-                     needsPreconditionedVectors(staging.kernels(OperatorRole::RightPreconditioner),
-                                                task.options) ||
-                     gainsByPreconditionedVectors(task, costs, controller, storage)};
+  const bool isFlexible = task.options.flexible ||
+                          needsPreconditionedVectors(
+                              staging.kernels(OperatorRole::RightPreconditioner), task.options) ||
+                          gainsByPreconditionedVectors(task, costs, controller, storage);
+  return {costs, isFlexible,
+          !isFlexible && mayBeFlexible(task, staging) && !followsThePaper(task.options) &&
+              !staging.isUnchanged(OperatorRole::RightPreconditioner)};
 }
 
 #define BGCRODR_INSTANTIATE(S) template SetUp decideSetUp(const Task&, Controller&, Storage<S>&);

@@ -21,6 +21,8 @@ struct Task {
 struct SetUp {
   CostModel costs;
   bool isFlexible = false;  ///< The preconditioned vectors are kept.
+  /// They may be from the probe of the recycle space on, since the preconditioner may be new.
+  bool mayTurnFlexible = false;
 };
 
 /// Which copies the operators may have, in which precision. `memory` is what is free on this rank.

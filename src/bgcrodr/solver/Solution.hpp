@@ -63,9 +63,6 @@ class Solution {
   /// Gives the staging block the null vectors of the matrix that the preconditioners magnify, and
   /// returns whether any are new. The entries must be on the host.
   bool findNullVectors();
-  /// The norm of the terms that A x sums, for this column of X. It takes one apply, and the entries
-  /// must be on the host.
-  double sizeOfTerms(int column) { return sizeOfProduct(withRandomSigns(entriesOfX(column))); }
   /// Before `begin`: estimates |A| for `nullness`, by one apply.
   void measureMatrix();
   /// Per column, a bound on |A x| / (|A| |x|). The staging block's front stays as it is.
