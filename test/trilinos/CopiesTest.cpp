@@ -318,6 +318,14 @@ TEST_F(Copies, OfAHierarchyTellASetUpThatReusesItsTransfersFromAWholeOne) {
   EXPECT_LT(productsOfSetUp(), whole / 2);
 }
 
+TEST_F(Copies, OfAHierarchyCountTheFactorizationsOfItsSmoothersInItsSetUp) {
+  const auto priceOf = [&](const ParameterList& list) {
+    EXPECT_LT(difference(*muelu(list)), 1e-10);
+    return world().sum(kernels.setUpEntries);
+  };
+  EXPECT_GT(priceOf(smoother("RILUK", ParameterList())), 1.5 * priceOf({}));
+}
+
 TEST_F(Copies, OfAHierarchyAreSizedByTheEntriesThatTheyHold) {
   const double stored = world().sum(detail::recipeOf<double>(*muelu({})).storedEntries.value_or(0));
   EXPECT_THAT(stored / static_cast<double>(a->getGlobalNumEntries()),

@@ -210,7 +210,11 @@ class Walk {
       describeSmoother(level.before, level, watch.before, source, copy.part(SmootherBefore));
     if (source.hasAfter && !source.smoothsTwice)
       describeSmoother(level.after, level, watch.after, source, copy.part(SmootherAfter));
-    copy.findings().setUpEntries = setUpAbove + watch.setUpEntries;
+    // The price of coarsening covers the set-up of sweeps, but not that of a factorization.
+    const bool isFactored =
+        (source.hasBefore && !level.before.spec) || (source.hasAfter && !level.after.spec);
+    const double factoring = isFactored ? kProductsOfASetUp * localEntries(*level.a) : 0;
+    copy.findings().setUpEntries = setUpAbove + watch.setUpEntries + factoring;
     describeBelow(level, copy.part(CoarseLevel));
   }
 

@@ -15,6 +15,9 @@ inline constexpr double kDominant = 20;
 inline constexpr double kCostly = 4;
 /// Restarts multiply the steps by about 1 + this / (the logarithm of a cycle's gain).
 inline constexpr double kRestartLoss = 2;
+/// Libraries take 150 to 350 products with the matrix for a factorization or a hierarchy, on meshes
+/// with one to five unknowns per node.
+inline constexpr double kProductsOfASetUp = 250;
 
 /// The matrix or a preconditioner, per row.
 struct OperatorCost {

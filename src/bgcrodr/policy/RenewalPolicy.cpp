@@ -6,9 +6,6 @@
 namespace bgcrodr::detail {
 namespace {
 
-// Libraries take 150 to 350 products with the matrix for a factorization or a hierarchy, on meshes
-// with one to five unknowns per node.
-constexpr double kProductsOfASetUp = 250;
 // A solve that gains fewer digits per column tells nothing about its steps per digit.
 constexpr double kDigitsForARate = 1;
 // A set-up below this share of a solve is not worth the risk of an old preconditioner.
