@@ -128,7 +128,7 @@ class CommandLine {
     CLI::App& coupled =
         add(bench, "coupled", "Teko, blocks by hand and NOX against stock GMRES", benchCoupled);
     coupled.add_option("PROGRAM", a.inputs, "[all]")
-        ->check(CLI::IsMember({"SIMPLE", "LSC", "Gauss-Seidel", "by-hand", "heat"}));
+        ->check(CLI::IsMember({"SIMPLE", "LSC", "Gauss-Seidel", "flow", "by-hand", "heat"}));
     coupled.add_option("--lists", a.lists, "The folder that holds the lists for Stratimikos")
         ->type_name("DIR")
         ->capture_default_str();

@@ -38,14 +38,16 @@ std::vector<Program> coupledPrograms(const Arguments& arguments) {
   const int cells = arguments.quick ? 4 : 13;
   const int systems = arguments.systems.value_or(arguments.quick ? 2 : 8);
   std::vector<Program> programs;
-  for (const std::string name : {"SIMPLE", "LSC", "Gauss-Seidel"}) {
-    programs.push_back(
-        {name, [=](int stockCycle) {
-           const auto list = listFor(arguments.lists + "/stratimikos-teko.xml", stockCycle, false);
-           list->sublist("Preconditioner Types").sublist("Teko").set("Inverse Type", name);
-           return coupled::flowWithTeko(list, cells, systems);
-         }});
-  }
+  const auto addTeko = [&](const std::string& name, const std::string& type, bool countsSetUp) {
+    const auto run = [=](int stockCycle) {
+      const auto list = listFor(arguments.lists + "/stratimikos-teko.xml", stockCycle, countsSetUp);
+      list->sublist("Preconditioner Types").sublist("Teko").set("Inverse Type", type);
+      return coupled::flowWithTeko(list, cells, systems);
+    };
+    programs.push_back({name, run, countsSetUp});
+  };
+  for (const char* type : {"SIMPLE", "LSC", "Gauss-Seidel"}) addTeko(type, type, false);
+  addTeko("flow", "LSC", true);
   programs.push_back({"by-hand", [=](int stockCycle) {
                         const auto list = Teuchos::parameterList();
                         if (stockCycle > 0) list->set("Num Blocks", stockCycle);

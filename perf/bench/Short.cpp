@@ -44,7 +44,7 @@ Problem takingSteps(int side, int steps, int systems) {
                   start,
                   {}};
   problem.request.preconditioner = "RELAXATION";
-  problem.request.accelerates = false;
+  problem.request.keepsOperators = true;
   problem.request.set("Implicit Residual Scaling=Norm of RHS");
   return problem;
 }

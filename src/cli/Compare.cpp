@@ -3,6 +3,7 @@
 #include <iomanip>
 #include <iostream>
 #include <list>
+#include <optional>
 #include <sstream>
 
 #include "bgcrodr/Config.hpp"
@@ -27,8 +28,6 @@ class Contender {
   Contender(Rival rival, const detail::Communicator& comm, Console& console)
       : label(std::move(rival.label)), comm_(comm), console_(console) {
     rival.request.beforeStockApply = [this] { watchClock(); };
-    if (!rival.request.isOurSolver())
-      rival.request.renewalPeriod = std::max(rival.request.renewalPeriod, 1);
     sequence_.emplace(std::move(rival.request), comm);
   }
 
@@ -54,6 +53,8 @@ class Contender {
   }
 
   bool hasSolvedAll() const { return outcome == "solved"; }
+
+  double wholeSeconds() const { return seconds + setUp; }
 
   driver::Json json() const {
     return {{"solver", label},
@@ -116,42 +117,54 @@ class Contender {
   std::int64_t calls_ = 0;
 };
 
-std::string verdict(const std::list<Contender>& all) {
-  const Contender& ours = all.front();
+// The solver whose whole run is the shortest, of those that have solved all systems.
+const Contender* fastestOf(const std::list<Contender>& rivals) {
   const Contender* best = nullptr;
-  for (const Contender& other : all) {
-    if (&other == &ours || !other.hasSolvedAll()) continue;
-    if (best == nullptr || other.seconds < best->seconds) best = &other;
+  for (const Contender& rival : rivals) {
+    if (rival.hasSolvedAll() && (best == nullptr || rival.wholeSeconds() < best->wholeSeconds()))
+      best = &rival;
   }
+  return best;
+}
+
+std::string verdictOn(const Contender& ours, const Contender* best) {
   if (best == nullptr) {
-    return ours.hasSolvedAll() ? "Only Block GCRODR solved the sequence in the time allowed."
-                               : "No solver solved the sequence.";
+    return ours.hasSolvedAll() ? "only Block GCRODR solved the sequence in the time allowed."
+                               : "no solver solved the sequence.";
   }
   if (!ours.hasSolvedAll()) return best->label + " wins: Block GCRODR did not solve the sequence.";
+  const double gain = best->wholeSeconds() / ours.wholeSeconds();
   std::ostringstream text;
-  const auto compare = [&](double mine, double theirs, const char* verb, const char* scope) {
-    text << (mine <= theirs ? ours : *best).label << verb << std::fixed << std::setprecision(1)
-         << std::max(mine, theirs) / std::min(mine, theirs) << " times as fast as "
-         << (mine <= theirs ? *best : ours).label << scope;
-  };
-  compare(ours.seconds, best->seconds, " is the fastest: ", " in the solves.");
-  if (ours.setUp == 0) return text.str();
-  text << " With the preconditioner's set-up, ";
-  compare(ours.seconds + ours.setUp, best->seconds + best->setUp, " is ", ".");
+  text << (gain >= 1 ? "Block GCRODR" : best->label) << " is " << std::fixed << std::setprecision(1)
+       << std::max(gain, 1 / gain) << " times as fast as "
+       << (gain >= 1 ? best->label : "Block GCRODR") << " in the whole run.";
   return text.str();
 }
 
-void printTable(const std::list<Contender>& all) {
-  const auto row = [](const auto& label, const auto& seconds, const auto& applies,
-                      const auto& residual, const auto& outcome) {
-    std::cout << std::left << std::setw(16) << label << std::right << std::fixed
-              << std::setprecision(3) << std::setw(10) << seconds << std::setw(10) << applies
-              << std::scientific << std::setprecision(2) << std::setw(11) << residual << "  "
-              << outcome << '\n';
-  };
-  row("solver", "seconds", "applies", "residual", "outcome");
-  for (const Contender& c : all) row(c.label, c.seconds, c.applies, c.residual, c.outcome);
-  std::cout << verdict(all) << '\n';
+template <class Label, class Seconds, class Count, class Residual, class Outcome>
+void printRow(const Label& label, const Seconds& seconds, const Seconds& setUp,
+              const Count& applies, const Residual& residual, const Outcome& outcome) {
+  std::cout << std::left << std::setw(20) << label << std::right << std::fixed
+            << std::setprecision(3) << std::setw(10) << seconds << std::setw(10) << setUp
+            << std::setw(10) << applies << std::scientific << std::setprecision(2) << std::setw(11)
+            << residual << "  " << outcome << '\n';
+}
+
+void printRow(const Contender& c) {
+  printRow(c.label, c.seconds, c.setUp, c.applies, c.residual, c.outcome);
+}
+
+// A stock solver cannot advise on renewals, so such a program renews for every matrix.
+driver::Request withOnlyTheName(driver::Request request) {
+  request.keepsOperators = true;
+  request.renewalPeriod = std::max(request.renewalPeriod, 1);
+  return request;
+}
+
+driver::Request withOurIluAndAdvice(driver::Request request) {
+  request.keepsOperators = false;
+  request.renewalPeriod = 0;
+  return request;
 }
 
 class Race {
@@ -160,26 +173,29 @@ class Race {
       : arguments_(arguments),
         comm_(comm),
         feed_(feed),
-        request_(feed.request()),
+        request_(withOnlyTheName(feed.request())),
         console_(comm, feed.size()),
-        keeper_(comm) {
+        keeper_(comm),
+        ours_({request_.solver, request_}, comm, console_) {
     feed.checkOutputs();
-    all_.emplace_back(Rival{request_.solver, request_}, comm, console_);
+    if (!request_.hasPreconditioner()) return;
+    Rival tuned{request_.solver + ", tuned", withOurIluAndAdvice(request_)};
+    tuned.request.warn = [](const std::string& /*text*/) {};  // It would repeat the other run's.
+    tuned_.emplace(std::move(tuned), comm, console_);
   }
 
   void run(std::size_t index) {
     constexpr double kFarBehind = 20;
     constexpr double kGraceSeconds = 2;
     const io::System& system = feed_.read(index);
-    Contender& ours = all_.front();
-    ours.solve(system, HUGE_VAL);
+    ours_.solve(system, HUGE_VAL);
+    if (tuned_) tuned_->solve(system, HUGE_VAL);
     if (index == 0) {
-      for (Rival& rival : rivalsFor(system, request_, ours.tolerance, comm_))
-        all_.emplace_back(std::move(rival), comm_, console_);
+      for (Rival& rival : rivalsFor(system, request_, ours_.tolerance, comm_))
+        rivals_.emplace_back(std::move(rival), comm_, console_);
     }
-    std::for_each(std::next(all_.begin()), all_.end(), [&](Contender& rival) {
-      rival.solve(system, kFarBehind * ours.seconds + kGraceSeconds);
-    });
+    for (Contender& rival : rivals_)
+      rival.solve(system, kFarBehind * ours_.seconds + kGraceSeconds);
     console_.clearProgress();
     keeper_.hold();
     if (++finished_ < feed_.size()) keeper_.offer([&](bool isLast) { save(isLast, ""); });
@@ -190,12 +206,27 @@ class Race {
     if (finished_ > 0) keeper_.finish([&](bool isLast) { save(isLast, error); });
   }
 
-  bool haveWeSolvedAll() const { return all_.front().hasSolvedAll(); }
+  bool haveWeSolvedAll() const { return ours_.hasSolvedAll(); }
 
  private:
+  std::string verdict() const {
+    const Contender* best = fastestOf(rivals_);
+    const std::string first = "With only the name changed, " + verdictOn(ours_, best);
+    return tuned_ ? first + "\nWith our ILU and renewals on advice, " + verdictOn(*tuned_, best)
+                  : first;
+  }
+
+  void printTable() const {
+    printRow("solver", "solves", "set-up", "applies", "residual", "outcome");
+    printRow(ours_);
+    if (tuned_) printRow(*tuned_);
+    for (const Contender& rival : rivals_) printRow(rival);
+    std::cout << verdict() << '\n';
+  }
+
   void save(bool isLast, const std::string& error) {
     if (isLast && comm_.rank() == 0) {
-      printTable(all_);
+      printTable();
       if (!feed_.caveat().empty()) std::cout << feed_.caveat() << '\n';
       std::cout.flush();
     }
@@ -205,10 +236,11 @@ class Race {
                          {"ranks", comm_.size()},
                          {"complete", finished_ == feed_.size()},
                          {"notes", feed_.notes()},
-                         {"verdict", verdict(all_)},
-                         {"solvers", driver::Json::array()},
+                         {"verdict", verdict()},
+                         {"solvers", driver::Json::array({ours_.json()})},
                          {"caveat", feed_.caveat()}};
-    for (const Contender& contender : all_) json["solvers"].push_back(contender.json());
+    for (const Contender& rival : rivals_) json["solvers"].push_back(rival.json());
+    if (tuned_) json["tuned"] = tuned_->json();
     if (!error.empty()) json["error"] = error;
     feed_.onRoot([&] { driver::writeJson(arguments_.json, json); });
   }
@@ -219,7 +251,9 @@ class Race {
   driver::Request request_;
   Console console_;
   driver::Keeper keeper_;
-  std::list<Contender> all_;
+  Contender ours_;
+  std::optional<Contender> tuned_;  ///< If there is a preconditioner.
+  std::list<Contender> rivals_;
   std::size_t finished_ = 0;
 };
 

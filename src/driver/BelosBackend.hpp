@@ -106,9 +106,7 @@ class BelosBackend final : public Backend {
     return Algebra::counted(op, [](int /*columns*/) {});
   }
 
-  bool isFast() const {
-    return !ours_.is_null() && !request_.usesStockKernels && request_.accelerates;
-  }
+  bool usesOurOperators() const { return !request_.usesStockKernels && !request_.keepsOperators; }
 
   void followOperators(const io::System& system, Result& result) {
     Change change = matrix_.follow(system.matrix, comm_);
@@ -119,7 +117,7 @@ class BelosBackend final : public Backend {
       }
       if (request_.hidesMatrix) a_ = hidden(a_);
       if (ours_.is_null()) a_ = Algebra::counted(a_, [this](int columns) { count(columns); });
-      if (isFast()) a_ = Algebra::accelerated(a_);
+      if (!ours_.is_null() && usesOurOperators()) a_ = Algebra::accelerated(a_);
     }
     if (!request_.hasPreconditioner()) return;
     const bool isOwn = system.preconditioning.has_value();
@@ -139,7 +137,7 @@ class BelosBackend final : public Backend {
   // preconditioner that outlives its matrix has one of its own, unless it is our ILU, which reads
   // none.
   bool keepsItsMatrix() const {
-    return request_.renewalPeriod != 1 && (request_.usesStockKernels || !plainIlu(request_));
+    return request_.renewalPeriod != 1 && !(usesOurOperators() && plainIlu(request_));
   }
 
   void renew(const io::System& system, Change change, Result& result) {
@@ -157,7 +155,7 @@ class BelosBackend final : public Backend {
 
   void factor(const Teuchos::RCP<typename Algebra::Matrix>& matrix, Change change) {
     const std::optional<IluSettings> own = plainIlu(request_);
-    if (change == Change::Pattern && !request_.usesStockKernels && own) {
+    if (change == Change::Pattern && usesOurOperators() && own) {
       const auto ilu = Teuchos::rcp(new typename Algebra::Ilu(own->level, own->overlap));
       m_ = {ilu, [ilu, matrix] { ilu->compute(*matrix); }};
     } else if (change == Change::Pattern) {

@@ -27,8 +27,9 @@ struct Request {
   bool preconditionsLeft = false;
   bool usesEpetra = false;
   bool usesStockKernels = false;
-  /// Else the solver gets the operators as they are, and decides on copies itself.
-  bool accelerates = true;
+  /// As a program that has only changed its solver's name: Trilinos makes the factorizations, and
+  /// no operator is wrapped in `accelerate`.
+  bool keepsOperators = false;
   /// If positive, the matrix is applied as a finite difference with this step, on Tpetra.
   double differenceStep = 0;
   bool hidesPreconditioner = false;  ///< Inside an operator of unknown type.

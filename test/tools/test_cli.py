@@ -17,6 +17,10 @@ SMALL = BANNER + "3 3 4\n1 1 2\n2 2 3\n3 3 4\n1 3 1\n"
 AGAINST_B = settings(Implicit_Residual_Scaling="Norm of RHS")
 
 
+def whole_seconds(run):
+    return run["seconds"] + run["preconditioner_seconds"]
+
+
 class Solving(ToolTest):
     def test_ifpacks_ilu_runs_on_block_kernels_with_the_same_steps(self):
         if "epetra" not in BACKENDS:
@@ -65,9 +69,25 @@ class Solving(ToolTest):
             for solver in found["solvers"]:
                 self.assertEqual(solver["outcome"] == "solved", solver["residual"] <= 1.05e-6, solver["solver"])
                 self.assertTrue(1e-8 < solver["residual"] < 1e-4, solver["solver"])
-            fastest = min((solver for solver in found["solvers"] if solver["outcome"] == "solved"),
-                          key=lambda solver: solver["seconds"])
-            self.assertTrue(text.splitlines()[-1].startswith(fastest["solver"] + " is the fastest"), text)
+            ours, *rivals = found["solvers"]
+            best = min((rival for rival in rivals if rival["outcome"] == "solved"), key=whole_seconds)
+            for run, line, start in zip((ours, found["tuned"]), text.splitlines()[-2:],
+                                        ("With only the name changed, ", "With our ILU and renewals on advice, ")):
+                (fast, winner), (slow, loser) = sorted([(whole_seconds(run), "Block GCRODR"),
+                                                        (whole_seconds(best), best["solver"])])
+                self.assertEqual(line, f"{start}{winner} is {slow / fast:.1f} times as fast as {loser} "
+                                       "in the whole run.")
+
+    def test_compare_renews_on_advice_in_the_tuned_run_alone(self):
+        self.run_tool("bgcrodr", "generate", "mesh-diffusion", "--size", 6, "--systems", 6, "--out", "m")
+        self.run_tool("bgcrodr", "compare", "m", "--precond", "ILUT", "--precond-renew", "auto", "--json", "c.json")
+        found = json.loads((self.folder / "c.json").read_text())
+        *others, tuned = (sum(system["preconditioner_is_new"] for system in run["systems"])
+                          for run in (*found["solvers"], found["tuned"]))
+        self.assertEqual(set(others), {6})
+        self.assertLess(tuned, 6)
+        self.run_tool("bgcrodr", "compare", "m", "--json", "c.json")
+        self.assertNotIn("tuned", json.loads((self.folder / "c.json").read_text()))
 
     def test_compare_takes_complex_systems(self):
         self.run_tool("bgcrodr", "generate", "helmholtz", "--size", 12, "--systems", 2, "--columns", 2, "--out", "h")
@@ -93,7 +113,7 @@ class Solving(ToolTest):
     def test_the_headline_table(self):
         lines = subprocess.run([sys.executable, ROOT / "perf/headline.py", BIN / "bgcrodr", self.folder, "--quick"],
                                check=True, text=True, capture_output=True).stdout.splitlines()
-        self.assertEqual(len(lines), 10)
+        self.assertIn(len(lines), (12, 13), "with or without Teko")
         self.assertTrue(all(float(line.split("|")[-2]) >= 0 for line in lines[2:]), lines)
 
     def test_taylor_hood_has_the_identities_of_its_elements(self):

@@ -122,6 +122,6 @@ class Renewal(WithMultigrid):
             self.assertIn(4, self.renewals(folder, *SMALL, "--precond-renew", "auto", "--precond-set",
                                            f"reuse: type={reuse}"))
 
-    def test_compare_gives_the_solves_and_the_whole_run_apart(self):
+    def test_compare_gives_both_verdicts(self):
         self.assertRegex(self.run_tool("bgcrodr", "compare", self.moving(0.1), *SMALL).stdout,
-                         "in the solves. With the preconditioner's set-up, .* times as fast")
+                         "only the name changed, .* whole run.\nWith our ILU and renewals on advice, .* whole run")

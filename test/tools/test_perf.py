@@ -157,7 +157,7 @@ class Experiments(PerfTest):
         if not (BIN / "example-coupled").exists():
             self.skipTest("this Trilinos lacks one of Stratimikos, MueLu, Teko and NOX")
         rows = self.table("bench", "coupled", "--quick", "--lists", ROOT / "xml-params")
-        self.assertEqual(len(rows), 5 * 3)
+        self.assertEqual(len(rows), 6 * 3)
         self.assertTrue(all(float(row["residual"]) <= 1.01e-8 and int(row["iterations"]) > 0 for row in rows), rows)
 
     def test_comparison_has_a_figure(self):
