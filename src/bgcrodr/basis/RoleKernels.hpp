@@ -43,14 +43,15 @@ class RoleKernels {
     const BlockOperator<Scalar>* op = kernels_.op;
     const ApplyCost cost = op != nullptr ? op->cost() : ApplyCost();
     const auto [oneColumn, block, lane, setUp, misfits, others, unknown, trusted, unchecked,
-                inexact, varying, absent] =
+                inexact, varying, hierarchies, absent] =
         comm.sums(cost.oneColumn, cost.block, cost.lane, kernels_.setUpEntries,
                   op != nullptr && (op->rows() != rows || op->domainRows() != rows),
                   kernels_.edition != last, kernels_.edition == 0 || last == 0,
                   kernels_.isUnchecked, kernels_.edition != checkedEdition_, isInexactMatrix,
-                  kernels_.varies, op == nullptr);
+                  kernels_.varies, kernels_.hasHierarchy, op == nullptr);
     // An operator whose parts know only their own rank may have fared differently on each.
     kernels_.varies = varying > 0;
+    kernels_.hasHierarchy = hierarchies > 0;
     if (absent > 0 && op != nullptr) giveUp("it has none on another rank");
     isUnchecked_ = trusted > 0 && unchecked > 0;
     if (trusted > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
