@@ -166,6 +166,13 @@ TEST_F(Policy, ShortCyclesAreForCheapOperatorsThatConvergeFast) {
   EXPECT_THAT(controller->sizesAfter({light, 1, 1, 5, 500}), testing::Contains(first));
 }
 
+TEST_F(Policy, AShortSolveThatCrossesAPlateauKeepsItsLongCycle) {
+  begin();
+  controller->endGroup({Reason::Converged, 1, 15, 15, 8, 100, false, 1.6});
+  controller->endSolve({});
+  EXPECT_EQ(sizes(), first);
+}
+
 TEST_F(Policy, AFirstCycleGoesOnAcrossAPlateauAndLeavesTheSizesAsTheyWere) {
   using testing::ElementsAre;
   const double m = first.steps;

@@ -126,6 +126,7 @@ bool Controller::endGroup(const GroupEnd& end) {
   solve_.columnSteps += end.columnSteps;
   solve_.digits += end.digits;
   solve_.work += end.work;
+  solve_.speedUp = std::max(solve_.speedUp, end.speedUp);
   solve_.savedByFloat += end.savedByFloat;
   if (recovery.diagnosis().isInexact) guess.noteInexactOperator(end.work);
   attempts.endGroup(end.reason == Reason::Converged);

@@ -194,6 +194,7 @@ struct GroupEnd {
   double digits = 0;
   double work = 0;  ///< Of the cycles and the recycle space.
   bool hasSpace = false;
+  double speedUp = 1;       ///< The rate of the last cycle's second half, over its mean rate.
   double savedByFloat = 0;  ///< The work that a basis in full precision would have added.
 };
 

@@ -13,6 +13,9 @@ namespace {
 constexpr double kLongestLightSolve = 32;
 // The same once recycling has been tried and has not paid.
 constexpr double kLongestLightSolveWithoutSpace = 128;
+// A cycle whose second half gains this much faster than all of it has crossed a plateau, which each
+// restart would bring back. Multigrid on a convection then takes twice the steps in light cycles.
+constexpr double kMostSteadySpeedUp = 1.3;
 
 std::string describe(Sizes sizes) {
   return "m " + std::to_string(sizes.steps) + ", k " + std::to_string(sizes.recycled);
@@ -112,7 +115,8 @@ bool SizePolicy::chooseNextSizes() {
   const Sizes first = startingSizes(solve_.width);
   const double rate = std::log(10) * solve_.digits / solve_.columnSteps;
   const int quickest = solve_.costs.quickestCycle(solve_.width, first.steps, rate);
-  const bool lightens = recyclesNothing && 2 * quickest <= steps;
+  const bool isSteady = wasLight || solve_.speedUp <= kMostSteadySpeedUp;
+  const bool lightens = recyclesNothing && isSteady && 2 * quickest <= steps;
   if (lightens || wasLight) adopt({lightens ? quickest : first.steps, first.recycled});
   if (stepsFactor_ < 1)
     solve_.explain("short cycles next time: the solve was short, and recycled nothing");

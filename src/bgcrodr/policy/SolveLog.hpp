@@ -31,6 +31,7 @@ struct SolveLog {
   double columnSteps = 0;   ///< Summed over the columns, as the digits are.
   double digits = 0;
   double work = 0;          ///< Of the cycles and the recycle space.
+  double speedUp = 0;       ///< The largest of the groups; see GroupEnd.
   double savedByFloat = 0;  ///< See GroupEnd.
 
   mutable std::vector<std::string> choices = {};

@@ -358,6 +358,7 @@ void Group<Scalar>::keepIterates() {
 
 template <class Scalar>
 GroupEnd Group<Scalar>::summary(Reason reason) const {
+  const double logGain = distances_.empty() ? 0 : distances_.front() - distances_.back();
   return {reason,
           size(),
           fullSteps_,
@@ -365,6 +366,7 @@ GroupEnd Group<Scalar>::summary(Reason reason) const {
           reason == Reason::Converged ? digits_ : 0,
           work_,
           recycler_.space().size() > 0,
+          logGain > 0 ? lateLogGain() / logGain : 1,
           savedByFloat_};
 }
 
