@@ -34,6 +34,21 @@ Diagonals<S> meshMatrix(int nodes, int size, bool hasWalls, int ghosts = 0) {
   return a;
 }
 
+// Each unknown of a node meets only the same unknown of the others, but for one entry in `odd`.
+template <class S>
+Diagonals<S> withoutCoupling(const Diagonals<S>& full, int size, int odd = -1) {
+  Diagonals<S> a;
+  for (int i = 0; i < full.view().rows; ++i) {
+    for (std::int64_t e = full.starts[i]; e < full.starts[i + 1]; ++e) {
+      if ((full.columns[e] - i) % size != 0 && !(i == odd && full.columns[e] == i + 1)) continue;
+      a.columns.push_back(full.columns[e]);
+      a.values.push_back(full.values[e]);
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  return a;
+}
+
 template <class S>
 Diagonals<S> gridMatrix(int width, int height) {
   Diagonals<S> a;
@@ -136,6 +151,65 @@ TYPED_TEST(OneColumn, SlicesAndNodesOfEverySizeGiveWhatRowsGive) {
       }
       for (T& value : a.values) value *= T(-0.9);
     }
+  }
+}
+
+// The last two nodes stand for those of other ranks. Such nodes of eight unknowns are strips.
+TYPED_TEST(OneColumn, DiagonalBlocksGiveWhatRowsGive) {
+  using T = TypeParam;
+  for (int size = 3; size < detail::kernels::kLargestNode; ++size) {
+    SCOPED_TRACE(size);
+    const int columns = 103 * size;
+    Diagonals<T> a = withoutCoupling(meshMatrix<T>(101, size, size % 2 == 0, 2 * size), size);
+    const detail::Halo halo(detail::Communicator(), columns, detail::localOwners(columns));
+    std::array<detail::PassMatrix<T>, 3> all;
+    for (const bool hasOldPattern : {false, true}) {
+      all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
+      detail::PassMatrix<T>::template split<T>(
+          a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
+      for (detail::PassMatrix<T>& t : all) {
+        this->expectSameAsRows(t, TestFixture::Layout::Nodes, columns);
+        EXPECT_EQ(t.oneColumn().nodes().blockEntries(), size);
+      }
+      for (T& value : a.values) value *= T(-0.9);
+    }
+  }
+}
+
+TYPED_TEST(OneColumn, OneEntryOffTheDiagonalOrHalfANodeRulesOutDiagonalBlocks) {
+  using T = TypeParam;
+  for (const auto& [odd, ghosts] : {std::pair(0, 0), {-1, 4}}) {
+    const int columns = 3 * this->kNodes + ghosts;
+    const Diagonals<T> a = withoutCoupling(meshMatrix<T>(this->kNodes, 3, false, ghosts), 3, odd);
+    const detail::Halo halo(detail::Communicator(), columns, detail::localOwners(columns));
+    detail::PassMatrix<T> t;
+    t.template assign<T>(a.view(), halo);
+    this->expectSameAsRows(t, TestFixture::Layout::Slices, columns);
+  }
+}
+
+// Rows of unlike lengths whose columns are near, so that a level has about ten rows.
+TYPED_TEST(OneColumn, ScheduledSlicesGiveWhatRowsGiveWithLittlePadding) {
+  using T = TypeParam;
+  constexpr int kRows = 3001;
+  Diagonals<T> a;
+  for (int i = 0; i < kRows; ++i) {
+    for (int j = std::max(i - 300, 0); j < std::min(i + 300, kRows); ++j) {
+      if (detail::uniform(i, j) >= (i % 3 == 0 ? 0.06 : 0.02)) continue;
+      a.columns.push_back(j);
+      a.values.push_back(static_cast<T>((detail::uniform(j, i) - 0.5) / 2));
+    }
+    a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
+  }
+  const detail::Halo halo(detail::Communicator(), kRows, detail::localOwners(kRows));
+  std::array<detail::PassMatrix<T>, 2> triangles;
+  detail::PassMatrix<T>::template split<T>(
+      a.view(), halo, [](int /*row*/) { return T(0.3); }, triangles[0], triangles[1], false);
+  for (detail::PassMatrix<T>& t : triangles) {
+    detail::kernels::Slices<T> slices;
+    ASSERT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)));
+    EXPECT_LT(slices.offsets.size(), 1.4 * t.stored().values.size());
+    this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
   }
 }
 

@@ -26,8 +26,8 @@ struct Packed {
   typedef T InMemory __attribute__((vector_size(Width * sizeof(T)), aligned(sizeof(T)), may_alias));
 };
 
-// At least `Count` numbers. `load` and `store` touch all kLanes of them, and `storeCount` only
-// those.
+// At least `Count` numbers. `load` and `store` touch all kLanes of them, and `loadCount` and
+// `storeCount` only those.
 template <class T, int Count>
 class Lanes {
   static constexpr int kWidest = std::clamp(HWY_MAX_BYTES, 16, 32) / static_cast<int>(sizeof(T));
@@ -54,6 +54,16 @@ class Lanes {
         lanes.parts_[p] = converted(from + p * kWidth, Sequence());
       }
     }
+    return lanes;
+  }
+  static HWY_INLINE Lanes loadCount(const T* from) {
+    constexpr int kWhole = Count / kWidth;
+    Lanes lanes;
+#pragma GCC unroll 4
+    for (int p = 0; p < kWhole; ++p)
+      lanes.parts_[p] = *reinterpret_cast<const InMemory*>(from + p * kWidth);
+    if constexpr (kWhole < kParts)
+      lanes.parts_[kWhole] = padded<Count % kWidth>(from + kWhole * kWidth, Sequence());
     return lanes;
   }
   template <class Index>
@@ -103,6 +113,10 @@ class Lanes {
   template <class V, std::size_t... Lane>
   static HWY_INLINE Vector converted(const V* from, std::index_sequence<Lane...> /*lanes*/) {
     return Vector{static_cast<T>(from[Lane])...};
+  }
+  template <std::size_t Filled, std::size_t... Lane>
+  static HWY_INLINE Vector padded(const T* from, std::index_sequence<Lane...> /*lanes*/) {
+    return Vector{(Lane < Filled ? from[Lane] : T(0))...};
   }
   template <class Index, std::size_t... Lane>
   static HWY_INLINE Vector gathered(const T* x, const Index* indices,

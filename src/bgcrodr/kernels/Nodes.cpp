@@ -33,6 +33,29 @@ HWY_INLINE Lanes<T, Size> productOf(const V* values, const int* columns, std::pt
   return even;
 }
 
+// The same for diagonal blocks, of which even and odd ones overlap.
+template <int Size, class T, class V>
+HWY_INLINE Lanes<T, Size> productOfDiagonals(const V* values, const int* columns,
+                                             std::ptrdiff_t first, std::ptrdiff_t end, const T* x) {
+  using Diagonal = Lanes<T, Size>;
+  constexpr int kAhead = 256;  // Blocks.
+  const auto addBlock = [&](Diagonal& sum, std::ptrdiff_t b) HWY_ATTR {
+    sum.add(Diagonal::load(values + b * Size), Diagonal::loadCount(x + columns[b]));
+  };
+  Diagonal even;
+  Diagonal odd;
+  std::ptrdiff_t b = first;
+  if ((end - first) % 2 != 0) addBlock(odd, b++);
+  for (; b < end; b += 2) {
+    __builtin_prefetch(values + (b + kAhead) * Size);
+    __builtin_prefetch(columns + b + kAhead);
+    addBlock(even, b);
+    addBlock(odd, b + 1);
+  }
+  even.add(odd);
+  return even;
+}
+
 // sums = factor product + terms, for the node whose first row is i.
 template <int Size, class T>
 HWY_INLINE void addTerms(const Pass<T>& pass, const Lanes<T, Size>& product, std::ptrdiff_t i,
@@ -48,18 +71,22 @@ HWY_INLINE void addTerms(const Pass<T>& pass, const Lanes<T, Size>& product, std
   }
 }
 
-template <int Size, class T, class V>
+template <int Size, bool IsDiagonal, class T, class V>
 HWY_NOINLINE void passSized(const Nodes<T>& t, const V* values, const Pass<T>& given, int first,
                             int end) {
   const Pass<T> pass = given;
   const int* starts = t.starts.data();
+  const int* columns = t.columns.data();
   for (int position = first; position < end; ++position) {
     const std::ptrdiff_t i = std::ptrdiff_t{t.nodeAt(position)} * Size;
     T sums[Size];
-    addTerms(
-        pass,
-        productOf<Size>(values, t.columns.data(), starts[position], starts[position + 1], pass.x),
-        i, sums);
+    const int from = starts[position];
+    const int to = starts[position + 1];
+    if constexpr (IsDiagonal) {
+      addTerms(pass, productOfDiagonals<Size>(values, columns, from, to, pass.x), i, sums);
+    } else {
+      addTerms(pass, productOf<Size>(values, columns, from, to, pass.x), i, sums);
+    }
 #pragma GCC unroll 8
     for (int r = 0; r < Size; ++r)
       pass.y[i + r] = pass.outer != nullptr ? pass.outer[i + r] * sums[r] : sums[r];
@@ -93,12 +120,17 @@ HWY_NOINLINE void solveSized(const Nodes<T>& t, const V* values, const Pass<T>& 
 
 template <class T, class V>
 void passOverNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass, int first, int end) {
-  withNodeSize(t.size,
-               [&](auto size) { passSized<decltype(size)::value>(t, values, pass, first, end); });
+  withNodeSize(t.size, [&](auto size) {
+    constexpr int kSize = decltype(size)::value;
+    t.isDiagonal ? passSized<kSize, true>(t, values, pass, first, end)
+                 : passSized<kSize, false>(t, values, pass, first, end);
+  });
 }
 
+// With diagonal blocks the rows of a node do not depend on each other, so a pass is a sweep.
 template <class T, class V>
 void solveOverNodes(const Nodes<T>& t, const V* values, const Pass<T>& pass) {
+  if (t.isDiagonal) return passOverNodes(t, values, {pass.y, pass.terms, pass.y}, 0, t.count());
   withNodeSize(t.size, [&](auto size) {
     constexpr int kSize = decltype(size)::value;
     t.side < 0 ? solveSized<kSize, -1>(t, values, pass) : solveSized<kSize, 1>(t, values, pass);

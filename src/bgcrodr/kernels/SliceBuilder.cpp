@@ -6,60 +6,31 @@
 #include <utility>
 
 #include "bgcrodr/kernels/CountingSort.hpp"
+#include "bgcrodr/kernels/SliceGroups.hpp"
 #include "bgcrodr/kernels/Slices.hpp"
 
 namespace bgcrodr::detail::kernels {
-namespace {
-
-// Rows of one group may share a slice. In a triangle a group is a level: one more than the highest
-// among the rows that it refers to. Elsewhere it is a window, small enough to keep x in cache.
-template <class T>
-std::vector<int> groupsOf(const RowSource<T>& source) {
-  constexpr int kWindow = 512;
-  std::vector<int> groups(source.rows, 0);
-  for (int step = 0; step < source.rows; ++step) {
-    const int i = source.side > 0 ? source.rows - 1 - step : step;
-    int group = source.side == 0 ? i / kWindow : 0;
-    if (source.side != 0) {
-      source.forEntries(i, [&](int j, T /*value*/) {
-        if (j < source.rows) group = std::max(group, groups[j] + 1);
-      });
-    }
-    groups[i] = group;
-  }
-  return groups;
-}
-
-// Groups for a triangle whose successive rows seldom depend on each other: a run ends before the
-// first row that refers to it. Empty if the runs are short.
-template <class T>
-std::vector<int> runsOf(const RowSource<T>& source) {
-  if (source.side == 0) return {};
-  std::vector<int> runs(source.rows, 0);
-  for (int step = 0, run = 1; step < source.rows; ++step) {
-    const int i = source.side > 0 ? source.rows - 1 - step : step;
-    bool refersToRun = false;
-    source.forEntries(
-        i, [&](int j, T /*value*/) { refersToRun |= j < source.rows && runs[j] == run; });
-    runs[i] = run += refersToRun ? 1 : 0;
-    if (run > source.rows / kShortestRuns) return {};
-  }
-  return runs;
-}
-
-}  // namespace
 
 template <class T>
 bool Slices<T>::plan(const RowSource<T>& source) {
   // Runs are not sorted by length. Up to this much padding they are still the faster.
   constexpr double kMostWorkOnRuns = 1.4;
-  constexpr double kMostWork = 2;  // Beyond, plain rows are.
+  // Wide levels need little padding, and keep the rows of a slice nearer together than a schedule.
+  constexpr double kMostWorkOnLevels = 1.2;
+  constexpr double kMostWork = 2;  // Beyond, plain rows are the faster.
   std::vector<int> lengths(source.rows);
   std::vector<int> all(source.rows);
   for (int i = 0; i < source.rows; ++i) lengths[all[i] = i] = source.length(i);
+  const auto cutSorted = [&] {
+    const std::vector<int> byLength = sortedBy(lengths, all);
+    if (source.side == 0) return cut(windowsOf(source.rows), byLength, lengths, kMostWork);
+    const std::vector<int> levels = levelsOf(source);
+    return cut(levels, byLength, lengths, kMostWorkOnLevels) ||
+           cut(scheduleOf(source, sortedBy(levels, byLength), lengths), all, lengths, kMostWork);
+  };
   const std::vector<int> runs = runsOf(source);
   hasRuns = !runs.empty() && cut(runs, all, lengths, kMostWorkOnRuns);
-  if (!hasRuns && !cut(groupsOf(source), sortedBy(lengths, all), lengths, kMostWork)) {
+  if (!hasRuns && !cutSorted()) {
     *this = {};
     return false;
   }

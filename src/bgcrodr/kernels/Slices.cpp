@@ -29,7 +29,7 @@ template <class T, class V, class Index>
 HWY_INLINE Lanes<T, kSliceRows> productOf(const V* values, const Index* indices,
                                           std::ptrdiff_t first, std::ptrdiff_t end, const T* x) {
   using Slice = Lanes<T, kSliceRows>;
-  constexpr int kAhead = 512;
+  constexpr int kAhead = 1024;
   Slice sum;
   for (std::ptrdiff_t e = first; e < end; e += kSliceRows) {
     __builtin_prefetch(values + e + kAhead);

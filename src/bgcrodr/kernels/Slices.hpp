@@ -14,7 +14,7 @@ inline constexpr int kSliceRows = 8;
 inline constexpr int kShortestRuns = 2 * kSliceRows;
 
 /// Slices of rows of about one length, with their entries interleaved (SELL-C-sigma). In a triangle
-/// the rows of a slice have one level, so they do not depend on each other, and a sweep gives the
+/// the rows of a slice depend only on those of earlier slices, so a sweep gives the
 /// same result as in the rows' own order. A short slice repeats its last row, and a short row ends
 /// in zeros.
 template <class T>

@@ -49,9 +49,10 @@ void OneColumn<T>::plan(const kernels::RowSource<T>& source, bool isSquare) {
   } else if (const std::uint64_t links = linksOf(source);
              std::exchange(links_, links) != links || !isPlanned_ || layout_ == Layout::Strips) {
     isPlanned_ = false;
-    const int size = kernels::nodeSizeOf(source);
-    if (size > 1) nodes_.plan(source, size);
-    layout_ = size > 1 ? Layout::Nodes : slices_.plan(source) ? Layout::Slices : Layout::Rows;
+    const kernels::NodeShape shape = kernels::nodeShapeOf(source);
+    const bool hasNodes = shape.size > 1;
+    if (hasNodes) nodes_.plan(source, shape);
+    layout_ = hasNodes ? Layout::Nodes : slices_.plan(source) ? Layout::Slices : Layout::Rows;
   }
   isPlanned_ = true;
 }

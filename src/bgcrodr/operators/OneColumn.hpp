@@ -31,6 +31,7 @@ class OneColumn {
     patternChanged();
     layout_ = Layout::Nodes;
     isCurrent_ = true;
+    nodes_.isDiagonal = false;
     return nodes_;
   }
 

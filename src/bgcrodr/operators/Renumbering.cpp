@@ -63,7 +63,7 @@ void Renumbering::plan(const SparseView<T>& a, const Halo& halo) {
   clear();
   if (a.rows == 0 || isFromGrid(a)) return;
   const kernels::RowSource<T> source{a.rows, a.starts, a.columns, a.values, halo.totalRows()};
-  if (kernels::nodeSizeOf(source) > 1) return;
+  if (kernels::nodeShapeOf(source).size > 1) return;
   const Levels levels(a, halo);
   if (levels.count > a.rows / kernels::kShortestRuns) return;
   places_.resize(a.rows);
