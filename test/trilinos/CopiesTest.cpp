@@ -138,6 +138,27 @@ TEST_F(Copies, FollowAColumnIndexThatChangesInPlace) {
   }
 }
 
+// Each matrix has maps and a graph of its own. Only a comparison applies the original.
+TEST_F(Copies, OfANewMatrixKeepTheirPlanOnlyInTheOldPattern) {
+  int comparisons = 0;
+  for (const auto& [points, factor, expected] :
+       {std::tuple(7, 1.0, 1), {7, 2.0, 1}, {27, 2.0, 2}, {27, 3.0, 2}}) {
+    io::SparseMatrix entries = gallery::laplacian3d(14, points);
+    for (double& value : entries.values.real) value *= factor;
+    const RCP<const OP> matrix = driver::tpetraMatrix(entries, world());
+    detail::Recipe<double> recipe = detail::recipeOf<double>(*matrix);
+    recipe.original = [&, original = recipe.original](View<double> x) {
+      ++comparisons;
+      original(x);
+    };
+    const int width = static_cast<int>(b.getNumVectors());
+    const auto copy = copier.copy.refresh(world(), recipe, detail::Plan::ofWidth(width));
+    ASSERT_NE(copy.op, nullptr);
+    EXPECT_LT(differenceOf(*copy.op, *matrix, b), 1e-13);
+    EXPECT_EQ(comparisons, expected);
+  }
+}
+
 TEST_F(Copies, AreMadeUnderALocaleWithADecimalComma) {
   struct Comma : std::numpunct<char> {
     char do_decimal_point() const override { return ','; }

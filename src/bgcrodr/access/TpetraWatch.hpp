@@ -34,25 +34,38 @@ struct SpreadMatrix : Spread<Native<typename Matrix::scalar_type>> {
 template <class Matrix>
 class MatrixWatch {
  public:
-  /// With `sampledDigest`, a change of a few entries goes unnoticed. Collective.
+  /// With `sampledDigest`, a change of a few entries goes unnoticed. With any other digest, a new
+  /// matrix in the old pattern counts as new values of the last one. Collective.
   SpreadMatrix<Matrix> follow(const Matrix& a, Digest digestOf = digest) {
-    const Communicator comm = communicatorOf(*a.getRowMap());
-    const bool areColumnsNew = columns_.follow(a.getColMap());
-    const bool isDomainNew = domain_.follow(a.getDomainMap());
-    const bool hasNewMaps = !comm.all(!areColumnsNew && !isDomainNew);
-    if (hasNewMaps)
-      halo_ = std::make_shared<Halo>(comm, localSize(*a.getDomainMap()), ownersOfColumns(a));
-    const bool isGraphNew = graph_.follow(a.getCrsGraph());
+    const bool isHaloNew = followColumns(a);
+    const bool mayHavePatternUnseen = graph_.follow(a.getCrsGraph()) && digestOf == sampledDigest;
     const auto rows = std::make_shared<TpetraRows<Matrix>>(a);
     const Change change = entries_.follow(rows->view(), digestOf);
-    return {{rows->view(), halo_, hasNewMaps || isGraphNew ? Change::All : change}, rows};
+    return {{rows->view(), halo_, isHaloNew || mayHavePatternUnseen ? Change::All : change}, rows};
   }
 
  private:
+  // Returns whether the halo is a new one.
+  bool followColumns(const Matrix& a) {
+    const Communicator comm = communicatorOf(*a.getRowMap());
+    const bool areColumnsNew = columns_.follow(a.getColMap());
+    const bool isDomainNew = domain_.follow(a.getDomainMap());
+    if (comm.all(!areColumnsNew && !isDomainNew)) return false;
+    const int rows = localSize(*a.getDomainMap());
+    const std::vector<Owner> owners = ownersOfColumns(a);
+    const std::uint64_t last = std::exchange(
+        owners_, hash(freshDigest(owners.data(), owners.size() * sizeof(Owner)), rows));
+    const Communicator messages = comm.forMessages();
+    if (comm.all(last == owners_ && halo_ && halo_->isOn(messages))) return false;
+    halo_ = std::make_shared<Halo>(comm, rows, owners);
+    return true;
+  }
+
   Identity<typename Matrix::map_type> columns_;
   Identity<typename Matrix::map_type> domain_;
   Identity<typename Matrix::crs_graph_type> graph_;
   SparseWatch entries_;
+  std::uint64_t owners_ = 0;  ///< A digest of those of the columns.
   SharedHalo halo_;
 };
 
