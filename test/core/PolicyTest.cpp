@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "bgcrodr/policy/Controller.hpp"
+#include "bgcrodr/policy/CopyCheckPolicy.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 #include "bgcrodr/solver/Guess.hpp"
 
@@ -77,7 +78,7 @@ std::pair<int, int> usualAndLongestCycle(const std::function<double(int)>& rate,
     cycle.work += m * m;
     cycle.distance -= cycle.logGain = m * rate(m);
     cycle.stepsAhead = std::max(cycle.distance / rate(m), 0.0);
-    const GrowthTrials::Verdict verdict = trials.judge(cycle);
+    const GrowthTrials::Verdict verdict = trials.judge(cycle, true);
     if (verdict == GrowthTrials::Verdict::Undo) cycle.sizes = trials.smaller();
     if (verdict != GrowthTrials::Verdict::Grow || 2 * m > kStockSteps) continue;
     trials.begin();
@@ -105,8 +106,27 @@ TEST_F(Policy, LongerCyclesStayOnlyIfTheyGainMoreForTheirWork) {
 
 TEST_F(Policy, AnEarlyPlateauIsNoStallUnlessTheMatrixIsSmall) {
   const FullCycle standstill{first, 0, 1, 2.0 * first.steps, HUGE_VAL, 1, 18};
-  EXPECT_EQ(GrowthTrials(kRows, 1000).judge(standstill), GrowthTrials::Verdict::Stay);
-  EXPECT_EQ(GrowthTrials(100, 1000).judge(standstill), GrowthTrials::Verdict::Grow);
+  EXPECT_EQ(GrowthTrials(kRows, 1000).judge(standstill, false), GrowthTrials::Verdict::Stay);
+  EXPECT_EQ(GrowthTrials(100, 1000).judge(standstill, false), GrowthTrials::Verdict::Grow);
+}
+
+TEST_F(Policy, OnlyAFirstCycleWithoutASpaceGoesOnAcrossAPlateau) {
+  const auto putsOff = [](const FullCycle& cycle, bool prefersShortCycles) {
+    return GrowthTrials(kRows, 1000).judge(cycle, prefersShortCycles) ==
+           GrowthTrials::Verdict::PutOffRestart;
+  };
+  FullCycle cycle{first, 0.5, 3, 1.0 * first.steps, 800, 1, 18};
+  EXPECT_TRUE(putsOff(cycle, false));
+  EXPECT_FALSE(putsOff(cycle, true));
+  cycle.recycled = 5;
+  EXPECT_FALSE(putsOff(cycle, false));
+}
+
+TEST_F(Policy, AnUncheckedCopyIsNotSuspectedForAnEarlyPlateau) {
+  EXPECT_FALSE(CopyCheckPolicy::isOverdue(6, 500, 30));
+  EXPECT_TRUE(CopyCheckPolicy::isOverdue(15, 500, 30));
+  EXPECT_FALSE(CopyCheckPolicy::isOverdue(30, 5, 30));
+  EXPECT_TRUE(CopyCheckPolicy::isOverdue(50, 0, 30));
 }
 
 TEST_F(Policy, AStallCallsForMoreRecycledVectorsWhileTheyAreAffordable) {

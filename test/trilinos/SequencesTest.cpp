@@ -70,10 +70,13 @@ TEST_F(Sequences, AHiddenMatrixThatDriftsKeepsItsGuess) {
   };
   request.preconditioner = "MueLu";
   request.set("Convergence Tolerance=1e-6").set("Implicit Residual Scaling=Norm of RHS");
-  request.hidesMatrix = true;
-  const std::vector<int> steps = stepsOf(systemAt, 80);
-  EXPECT_LE(std::accumulate(steps.begin() + 10, steps.end(), 0) / 70.0, steps[0] / 4.0)
-      << testing::PrintToString(steps);
+  const auto laterSteps = [&](bool hidesMatrix) {
+    request.hidesMatrix = hidesMatrix;
+    const std::vector<int> steps = stepsOf(systemAt, 80);
+    return std::accumulate(steps.begin() + 10, steps.end(), 0) / 70.0;
+  };
+  for (const bool hidesMatrix : {false, true})
+    EXPECT_LE(laterSteps(hidesMatrix), 1.1) << hidesMatrix;
 }
 
 TEST_F(Sequences, AJumpCostsFewStepsWithTheOldPreconditioner) {

@@ -117,16 +117,9 @@ template <class Scalar>
 CostModel Staging<Scalar>::costs(const Rows& rows) const {
   CostModel model(kParts<Scalar>, sizeof(Real<Scalar>),
                   static_cast<double>(rows.global) / rows.comm().size());
-  OperatorCost matrix = cost(OperatorRole::Matrix, rows);
-  for (const OperatorRole role :
-       {OperatorRole::RightPreconditioner, OperatorRole::LeftPreconditioner}) {
-    if (!has(role)) continue;
-    const OperatorCost preconditioner = cost(role, rows);
-    model.add(preconditioner);
-    if (!matrix.entries && preconditioner.entries && kernels(role).hasHierarchy)
-      matrix.entries = entriesOfMatrixUnder(*preconditioner.entries);
+  for (const OperatorRole role : kRoles) {
+    if (has(role)) model.add(cost(role, rows));
   }
-  model.add(matrix);
   return model;
 }
 
@@ -139,9 +132,8 @@ CopyUse Staging<Scalar>::copyUse(OperatorRole role, const Rows& rows) const {
 template <class Scalar>
 Freshness Staging<Scalar>::freshness(const Rows& rows) const {
   Freshness found{false, isUnchanged(OperatorRole::Matrix), true, 0.0};
-  for (const OperatorRole role :
-       {OperatorRole::RightPreconditioner, OperatorRole::LeftPreconditioner}) {
-    if (!has(role)) continue;
+  for (const OperatorRole role : kRoles) {
+    if (role == OperatorRole::Matrix || !has(role)) continue;
     found.hasPreconditioner = true;
     found.isPreconditionerUnchanged = found.isPreconditionerUnchanged && isUnchanged(role);
     found.hasHierarchy = found.hasHierarchy || kernels(role).hasHierarchy;

@@ -28,6 +28,9 @@ enum class Orthogonalization { Dgks, Icgs, Imgs, Simple, Tsqr };
 struct Options {
   static constexpr double kSinglePrecisionTolerance = 1e-4;
 
+  /// A user who sets both m and k gets Algorithm 1 as it stands.
+  bool followsThePaper() const { return numBlocks && numRecycled; }
+
   double tolerance = 1e-8;
   std::vector<double> columnTolerances;
   double absoluteTolerance = 0;

@@ -15,12 +15,14 @@ class CopyCheckPolicy {
   }
 
   /// Before a step with a copy that has had no check, with the steps so far, a forecast of those to
-  /// come, and those of the last solve. The first few steps forecast too little.
+  /// come, and those of the last solve. A solve may start on a plateau, so the forecast
+  /// counts only from half of the last steps on.
   static bool isOverdue(double steps, double stepsAhead, double lastSteps) {
     constexpr double kStepsOfCheck = 4;
     constexpr double kUnusual = 1.5;
     const double usual = kUnusual * lastSteps + kStepsOfCheck;
-    return steps >= usual || (steps >= kStepsOfCheck && steps + stepsAhead / 2 >= usual);
+    const bool hasForecast = steps >= kStepsOfCheck && steps >= lastSteps / 2;
+    return steps >= usual || (hasForecast && steps + stepsAhead / 2 >= usual);
   }
 
  private:

@@ -30,12 +30,6 @@ double workOfCoarsening(double rows, double entries, double products, bool reuse
   return reusesTransfers ? kShareWithOldTransfers * whole : whole;
 }
 
-// A cycle smooths twice, takes a residual and visits the coarse levels.
-double entriesOfMatrixUnder(double entriesOfCycle) {
-  constexpr double kProductsOfCycle = 4;
-  return entriesOfCycle / kProductsOfCycle;
-}
-
 ApplyCost OperatorCost::ofOriginal() const {
   return ApplyCost::ofLibrary(entries.value_or(0) + kEntriesOfRow);
 }

@@ -37,10 +37,6 @@ struct OperatorCost {
 /// the multiply-adds of A P. A set-up that reuses P only forms the coarse matrix.
 double workOfCoarsening(double rows, double entries, double products, bool reusesTransfers);
 
-/// The entries per row that a matrix of unknown cost is taken to have, if a cycle of its multigrid
-/// reads so many.
-double entriesOfMatrixUnder(double entriesOfCycle);
-
 class CostModel {
  public:
   CostModel() = default;

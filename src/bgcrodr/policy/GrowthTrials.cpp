@@ -22,7 +22,22 @@ bool restartsWasteOperator(const FullCycle& cycle) {
 
 }  // namespace
 
-GrowthTrials::Verdict GrowthTrials::judge(const FullCycle& cycle) {
+GrowthTrials::Verdict GrowthTrials::judge(const FullCycle& cycle, bool prefersShortCycles) {
+  const Verdict verdict = judgeSizes(cycle);
+  hasPutOffRestart_ = verdict == Verdict::Stay && !prefersShortCycles && putsOffFirstRestart(cycle);
+  return hasPutOffRestart_ ? Verdict::PutOffRestart : verdict;
+}
+
+// A first cycle without a recycle space may cross a plateau, and a restart would throw away what it
+// has found out about the small eigenvalues. So where longer cycles pay, it goes on as far as the
+// cycle of stock GMRES would.
+bool GrowthTrials::putsOffFirstRestart(const FullCycle& cycle) const {
+  const int m = cycle.sizes.steps;
+  if (cycle.recycled > 0 || cycle.steps > m || 2 * m > kStockSteps) return false;
+  return hasPutOffRestart_ || longerCyclesPay(cycle);
+}
+
+GrowthTrials::Verdict GrowthTrials::judgeSizes(const FullCycle& cycle) {
   cycles_.push_back(cycle);
   offered_ = 0;
   if (restartsWasteOperator(cycle)) return Verdict::Grow;

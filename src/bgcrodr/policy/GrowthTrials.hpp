@@ -12,12 +12,13 @@ namespace bgcrodr::detail {
 /// work.
 class GrowthTrials {
  public:
-  enum class Verdict { Stay, Grow, Undo };
+  enum class Verdict { Stay, Grow, Undo, PutOffRestart };
 
   GrowthTrials() = default;
   GrowthTrials(std::int64_t rows, int maxIterations) : rows_(rows), maxIterations_(maxIterations) {}
 
-  Verdict judge(const FullCycle& cycle);
+  /// In a sequence that `prefersShortCycles`, no restart is put off.
+  Verdict judge(const FullCycle& cycle, bool prefersShortCycles);
   /// The last `Grow` has been carried out.
   void begin();
   /// Those that `Undo` goes back to.
@@ -33,6 +34,8 @@ class GrowthTrials {
     double stepsAhead = 0;
   };
 
+  Verdict judgeSizes(const FullCycle& cycle);
+  bool putsOffFirstRestart(const FullCycle& cycle) const;
   Pace pace() const;
   bool isOnPlateau(const FullCycle& cycle) const;
   bool isWorthATrial(const FullCycle& cycle) const;
@@ -43,6 +46,7 @@ class GrowthTrials {
   Sizes smaller_;
   double offered_ = 0;  ///< The gain per work that the last `Grow` must beat; 0 if it is no trial.
   double toBeat_ = 0;   ///< The same, for the trial that is running.
+  bool hasPutOffRestart_ = false;
   double undoneAt_ = 0;
   double undoneGain_ = 0;  ///< Per work, of the last trial that failed.
 };

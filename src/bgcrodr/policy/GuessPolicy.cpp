@@ -49,10 +49,9 @@ int directionsFor(int perColumn, int columns) {
 
 }  // namespace
 
-// A user who sets both m and k gets Algorithm 1 as it stands, unless the strategy asks for more.
+// Algorithm 1 has no history, unless its strategy asks for one.
 int GuessPolicy::wantedHistory(const Options& options, int columns) const {
-  const bool isPlain =
-      options.numBlocks && options.numRecycled && options.selection != Selection::Solutions;
+  const bool isPlain = options.followsThePaper() && options.selection != Selection::Solutions;
   const int grown = directionsFor(kDirections, columns)
                     << static_cast<int>(std::min(doublings_, kMostDoublings));
   return options.history.value_or(isPlain ? 0 : std::min(grown, kMostDirections));
@@ -132,6 +131,11 @@ bool GuessPolicy::isWorthTaking(GuessEffect forecast, bool isStale) {
   return isWorth;
 }
 
+// With a forecast from so many directions. The work of a guess that is taken includes its forecast.
+double GuessPolicy::upkeepOf(int columns, int directions) const {
+  return solve_.costs.pass(columns, kUpkeepPasses * columns + directions, false);
+}
+
 // A guess that adds accuracy is wanted at any price, so it is booked as breaking even at least.
 void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& taken,
                             bool hasTrusted) {
@@ -143,17 +147,15 @@ void GuessPolicy::noteGroup(bool hasDrawn, const std::optional<GuessEffect>& tak
   lastRatio_ = *std::max_element(taken->ratios.begin(), taken->ratios.end());
   if (digitsPerStep_ == 0) return;
   const auto columns = static_cast<int>(taken->ratios.size());
-  const double upkeep = solve_.costs.pass(columns, kUpkeepPasses * columns, false);
   const double saved = stepsSaved(*taken) * workPerStep_;
-  const double spent = taken->work + upkeep;
+  const double spent = taken->work + upkeepOf(columns, 0);
   ledger_.save(saved);
   ledger_.spend(taken->addsAccuracy ? std::min(spent, saved) : spent);
 }
 
 // The upkeep of a history that promises nothing is booked once the wait for it is over.
 void GuessPolicy::bookIdleGroup() {
-  const double upkeep =
-      solve_.costs.pass(solve_.columns, kUpkeepPasses * solve_.columns + history_.size, false);
+  const double upkeep = upkeepOf(solve_.columns, history_.size);
   ++idleGroups_;
   if (idleGroups_ < kIdleGroups || lastWork_ == 0 ||
       idleGroups_ * upkeep < kShareForWaiting * lastWork_)

@@ -95,6 +95,7 @@ class GuessPolicy {
 
  private:
   double stepsSaved(const GuessEffect& guess) const;
+  double upkeepOf(int columns, int directions) const;
   void bookIdleGroup();
   int directionsToRenew() const;
   double workWithHistoryOf(int directions) const;

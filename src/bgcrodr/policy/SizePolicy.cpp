@@ -58,26 +58,16 @@ void SizePolicy::beginAttempt() {
   trials_ = GrowthTrials(solve_.rows, solve_.options.maxIterations);
 }
 
-// A first cycle without a recycle space may cross a plateau, and a restart would throw away what it
-// has found out about the small eigenvalues. So where longer cycles pay, it goes on as far as the
-// cycle of stock GMRES would.
-bool SizePolicy::putsOffFirstRestart(const FullCycle& cycle) const {
-  const int m = cycle.sizes.steps;
-  if (cycle.recycled > 0 || cycle.steps > m || stepsFactor_ < 1 || 2 * m > kStockSteps)
-    return false;
-  return afterFirstCycle_ || longerCyclesPay(cycle);
-}
-
 std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
   if (solve_.options.numBlocks || isLight(cycle.steps + cycle.stepsAhead)) return {};
-  const GrowthTrials::Verdict verdict = trials_.judge(cycle);
+  const GrowthTrials::Verdict verdict = trials_.judge(cycle, stepsFactor_ < 1);
   if (verdict == GrowthTrials::Verdict::Undo) {
     grown_ = trials_.smaller();
     solve_.explain("back to " + describe(trials_.smaller()) +
                    ": longer cycles gained less for what they cost");
     return {trials_.smaller()};
   }
-  if (verdict == GrowthTrials::Verdict::Stay && putsOffFirstRestart(cycle)) {
+  if (verdict == GrowthTrials::Verdict::PutOffRestart) {
     afterFirstCycle_ = afterFirstCycle_.value_or(cycle.sizes);
     return {{2 * cycle.sizes.steps, cycle.sizes.recycled}, *afterFirstCycle_};
   }

@@ -44,7 +44,6 @@ class SizePolicy {
  private:
   void adopt(Sizes sizes);
   double longestLightSolve() const;
-  bool putsOffFirstRestart(const FullCycle& cycle) const;
 
   const SolveLog& solve_;
   const SpacePolicy& space_;

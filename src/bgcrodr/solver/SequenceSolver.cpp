@@ -351,7 +351,7 @@ Pause SequenceSolver<Scalar>::makeSteps() {
     if (advice != Advice::GoOn) return advice == Advice::Accept ? Pause::Suggested : Pause::User;
     if (suspectsCopy()) checkCopy();
     if (group_->countedSteps() >= options_.maxIterations) return Pause::Limit;
-    if (options_.stopsForRenewal && group_->cycle().hasStepped() &&
+    if (options_.stopsForRenewal && controller_->renewal.isOld() && group_->cycle().hasStepped() &&
         controller_->renewal.shouldStop(group_->headway()))
       return Pause::Renewal;
     if (group_->needsRefinement()) return Pause::Refine;

@@ -22,9 +22,6 @@ bool mayBeFlexible(const Task& task, const Staging<Scalar>& staging) {
          !task.options.isWatched && !staging.system().isCustom();
 }
 
-// A user who sets both m and k gets Algorithm 1 as it stands.
-bool followsThePaper(const Options& options) { return options.numBlocks && options.numRecycled; }
-
 template <class Scalar>
 bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Controller& controller,
                                   Storage<Scalar>& storage) {
@@ -32,7 +29,7 @@ bool gainsByPreconditionedVectors(const Task& task, const CostModel& costs, Cont
   if (!mayBeFlexible(task, staging)) return false;
   // What is left once a huge null vector is removed has lost digits, so even our copy varies.
   const bool removes = controller.attempts.removesNullVectors();
-  if (followsThePaper(task.options) && !removes) return false;
+  if (task.options.followsThePaper() && !removes) return false;
   const bool isOwn = staging.runsOwnApply(OperatorRole::RightPreconditioner);
   OpaquePolicy& policy = controller.opaque;
   const auto pays = [&] {
@@ -86,7 +83,7 @@ SetUp decideSetUp(const Task& task, Controller& controller, Storage<Scalar>& sto
                               staging.kernels(OperatorRole::RightPreconditioner), task.options) ||
                           gainsByPreconditionedVectors(task, costs, controller, storage);
   return {costs, isFlexible,
-          !isFlexible && mayBeFlexible(task, staging) && !followsThePaper(task.options) &&
+          !isFlexible && mayBeFlexible(task, staging) && !task.options.followsThePaper() &&
               !staging.isUnchanged(OperatorRole::RightPreconditioner)};
 }
 
