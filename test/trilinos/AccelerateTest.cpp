@@ -94,6 +94,23 @@ TEST_F(Accelerated, APreconditionerRunsOnItsCopyAndFollowsEachSetUp) {
   }
 }
 
+// The manual's recipe. Each outer step gains the two digits of an inner solve.
+TEST_F(Accelerated, OurSolverServesAsAnInnerSolveOfItself) {
+  BlockGCRODRSolMgr<double, Vectors, Op> inner;
+  inner.setParameters(Teuchos::rcp(new List(List().set("Convergence Tolerance", 1e-2))));
+  const auto m = Teuchos::rcp(new Opaque(a));
+  m->after = [&](const Vectors& r, Vectors& z) {
+    z.putScalar(0);
+    const auto problem = Teuchos::rcp(new Belos::LinearProblem<double, Vectors, Op>(
+        a, Teuchos::rcpFromRef(z), Teuchos::rcpFromRef(r)));
+    problem->setProblem();
+    inner.setProblem(problem);
+    EXPECT_EQ(inner.solve(), Belos::Converged);
+  };
+  CheckedSolver<Vectors, Op> outer(List().set("Flexible Gmres", true));
+  EXPECT_LE(outer.solve(a, m, *b.getVector(0)).iterations, 5);
+}
+
 TEST_F(Accelerated, HonoursAlphaBetaAndAnyViews) {
   const Operator m = driver::ifpack2Preconditioner(a, "RILUK", {});
   const Operator fast = accelerate(m);
