@@ -81,11 +81,17 @@ def compared(program: Path, folder: Path, name: str, rounds: int, is_quick: bool
 
 
 def with_teko(perf: Path, folder: Path, rounds: int, is_quick: bool) -> Seconds:
-    """Under Stratimikos the name alone brings renewals on advice, so both of our figures are one."""
+    """Under Stratimikos the name alone brings renewals on advice, so both of our figures are one. The result is empty
+    for a build without Teko."""
     result = folder / "teko.json"
     result.unlink(missing_ok=True)
-    run(perf, "bench", "coupled", "flow", "--lists", Path(__file__).parents[1] / "xml-params", "--repetitions", rounds,
-        "--json", result, *(["--quick"] if is_quick else []))
+    done = subprocess.run([str(perf), "bench", "coupled", "flow", "--repetitions", str(rounds), "--json", str(result),
+                           "--lists", str(Path(__file__).parents[1] / "xml-params"), *["--quick"] * is_quick],
+                          capture_output=True, text=True)
+    print(done.stderr, end="", file=sys.stderr)
+    if "this build lacks" in done.stderr:
+        return {}
+    done.check_returncode()
     seconds: Seconds = defaultdict(list)
     for solver in json.loads(result.read_text())["rows"]:
         seconds[solver["solver"]].append(solver["seconds"] if solver["residual"] <= 1.05e-8 else float("inf"))
@@ -111,11 +117,8 @@ def main() -> None:
     print("|---|---|---|---|---|")
     for name, row in ROWS.items():
         print(line(row.title, compared(program, folder, name, rounds, is_quick)), flush=True)
-    try:
-        print(line("Flow under Stratimikos, Teko's LSC",
-                   with_teko(program.with_name("bgcrodr-perf"), folder, rounds, is_quick)))
-    except subprocess.CalledProcessError:
-        print("The row with Teko is left out, since its benchmark has failed.", file=sys.stderr)
+    if seconds := with_teko(program.with_name("bgcrodr-perf"), folder, rounds, is_quick):
+        print(line("Flow under Stratimikos, Teko's LSC", seconds))
 
 
 if __name__ == "__main__":

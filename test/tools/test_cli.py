@@ -113,8 +113,15 @@ class Solving(ToolTest):
     def test_the_headline_table(self):
         lines = subprocess.run([sys.executable, ROOT / "perf/headline.py", BIN / "bgcrodr", self.folder, "--quick"],
                                check=True, text=True, capture_output=True).stdout.splitlines()
-        self.assertIn(len(lines), (12, 13), "with or without Teko")
+        self.assertEqual(len(lines), 13 if (BIN / "example-coupled").exists() else 12, "with or without Teko")
         self.assertTrue(all(float(line.split("|")[-2]) >= 0 for line in lines[2:]), lines)
+
+    def test_the_table_of_errors_per_field(self):
+        lines = subprocess.run([sys.executable, ROOT / "perf/field_errors.py", BIN / "bgcrodr"],
+                               check=True, text=True, capture_output=True).stdout.splitlines()
+        errors = [float(error) for line in lines[2:] for error in line.split("|")[3].split(";")]
+        self.assertEqual(len(errors), 8)
+        self.assertTrue(all(error < 1e-5 for error in errors), lines)
 
     def test_taylor_hood_has_the_identities_of_its_elements(self):
         cells, velocities = 4, 3 * 8 * 7 * 7
