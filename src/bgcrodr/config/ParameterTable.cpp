@@ -131,7 +131,7 @@ void addRecycling(TableBuilder& t) {
   t.add("Freeze Recycle Space", &Options::frozen, flag(), "Use the space but do not change it.");
   t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),
         "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt. "
-        "Otherwise that is noticed, for one apply.");
+        "If false, the solver spends one apply on finding out.");
   t.add("Sequence Name", &Options::sequenceName, anyText(),
         "Managers with the same name, ranks and rows carry on one sequence. If empty, a sequence "
         "ends with its manager. \"auto\" forms a name from the system.");
