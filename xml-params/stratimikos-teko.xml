@@ -34,6 +34,8 @@
         <ParameterList name="Gauss-Seidel">
           <Parameter name="Type" type="string" value="Block Gauss-Seidel"/>
           <Parameter name="Use Upper Triangle" type="bool" value="true"/>
+          <!-- Teko looks up this default too. Its own is Amesos, which a build may lack. -->
+          <Parameter name="Inverse Type" type="string" value="Velocity"/>
           <Parameter name="Inverse Type 1" type="string" value="Velocity"/>
           <Parameter name="Inverse Type 2" type="string" value="Pressure Mass"/>
         </ParameterList>

@@ -51,7 +51,7 @@ std::size_t longestLocalRow(const TpetraMatrix& matrix) {
 
 /// Whether MueLu's W-cycle, with this start level, visits the next level twice from this one.
 inline bool repeatsBelow(int level, int start) {
-  return TRILINOS_MAJOR_VERSION >= 14 ? start <= level : start >= level;
+  return TRILINOS_MAJOR_VERSION >= 17 ? start <= level : start >= level;
 }
 
 /// The small matrix that MultiVecTraits take by default. `read` and `write` hand its entries on the
