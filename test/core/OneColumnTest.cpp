@@ -63,6 +63,15 @@ Diagonals<S> gridMatrix(int width, int height) {
   return a;
 }
 
+template <class T>
+std::array<detail::PassMatrix<T>, 2> trianglesOf(const Diagonals<T>& a) {
+  std::array<detail::PassMatrix<T>, 2> triangles;
+  detail::PassMatrix<T>::template split<T>(
+      a.view(), *detail::localHalo(a.view().rows), [](int /*row*/) { return T(0.3); }, triangles[0],
+      triangles[1], false);
+  return triangles;
+}
+
 template <class Check>
 void onEachInstructionSet(Check check) {
   for (const auto set : {InstructionSet::Baseline, InstructionSet::Avx2, InstructionSet::Avx512}) {
@@ -201,11 +210,7 @@ TYPED_TEST(OneColumn, ScheduledSlicesGiveWhatRowsGiveWithLittlePadding) {
     }
     a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
   }
-  const detail::Halo halo(detail::Communicator(), kRows, detail::localOwners(kRows));
-  std::array<detail::PassMatrix<T>, 2> triangles;
-  detail::PassMatrix<T>::template split<T>(
-      a.view(), halo, [](int /*row*/) { return T(0.3); }, triangles[0], triangles[1], false);
-  for (detail::PassMatrix<T>& t : triangles) {
+  for (detail::PassMatrix<T>& t : trianglesOf(a)) {
     detail::kernels::Slices<T> slices;
     ASSERT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)));
     EXPECT_LT(slices.offsets.size(), 1.4 * t.stored().values.size());
@@ -228,11 +233,7 @@ TYPED_TEST(OneColumn, SlicesOfSuccessiveRowsGiveWhatRowsGive) {
     }
     a.starts.push_back(static_cast<std::int64_t>(a.columns.size()));
   }
-  const detail::Halo halo(detail::Communicator(), kRows, detail::localOwners(kRows));
-  std::array<detail::PassMatrix<T>, 2> triangles;
-  detail::PassMatrix<T>::template split<T>(
-      a.view(), halo, [](int /*row*/) { return T(0.3); }, triangles[0], triangles[1], false);
-  for (detail::PassMatrix<T>& t : triangles) {
+  for (detail::PassMatrix<T>& t : trianglesOf(a)) {
     detail::kernels::Slices<T> slices;
     EXPECT_TRUE(slices.plan(detail::kernels::rowSource(t.stored(), kRows)) && slices.hasRuns);
     this->expectSameAsRows(t, TestFixture::Layout::Slices, kRows);
