@@ -57,23 +57,12 @@ class PointSmoother : public Smoother<Scalar> {
   std::vector<Scalar> kept_;  ///< h, for Gauss-Seidel; empty for zeros.
 
  private:
-  // For the copy's row i, which is that `row` of the source. The search has no branch, since the
-  // place of the diagonal cannot be foreseen.
+  // For the copy's row i, which is that `row` of the source.
   template <class From>
   From diagonalEntry(const SparseView<From>& a, int row, int i) const {
-    const int* positions = halo_->positions().data();
-    const std::int64_t end = a.starts[row + 1];
-    std::int64_t hits = 0;
-    std::int64_t place = 0;
-    for (std::int64_t e = a.starts[row]; e < end; ++e) {
-      const std::int64_t isHit = positions[a.columns[e]] == i ? 1 : 0;
-      hits += isHit;
-      place += isHit * e;
-    }
-    if (hits == 1) return a.values[place];
     From sum = 0;
-    for (std::int64_t e = a.starts[row]; e < end; ++e) {
-      if (positions[a.columns[e]] == i) sum += a.values[e];
+    for (std::int64_t e = a.starts[row]; e < a.starts[row + 1]; ++e) {
+      if (halo_->position(a.columns[e]) == i) sum += a.values[e];
     }
     return sum;
   }
