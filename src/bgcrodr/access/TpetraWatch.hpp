@@ -3,7 +3,7 @@
 
 #include <Teuchos_RCP.hpp>
 #include <memory>
-#include <utility>
+#include <vector>
 
 #include "bgcrodr/access/TpetraRows.hpp"
 #include "bgcrodr/operators/Spread.hpp"
@@ -41,7 +41,8 @@ class MatrixWatch {
     const bool mayHavePatternUnseen = graph_.follow(a.getCrsGraph()) && digestOf == sampledDigest;
     const auto rows = std::make_shared<TpetraRows<Matrix>>(a);
     const Change change = entries_.follow(rows->view(), digestOf);
-    return {{rows->view(), halo_, isHaloNew || mayHavePatternUnseen ? Change::All : change}, rows};
+    return {{rows->view(), halos_.halo(), isHaloNew || mayHavePatternUnseen ? Change::All : change},
+            rows};
   }
 
  private:
@@ -53,20 +54,17 @@ class MatrixWatch {
     if (comm.all(!areColumnsNew && !isDomainNew)) return false;
     const int rows = localSize(*a.getDomainMap());
     const std::vector<Owner> owners = ownersOfColumns(a);
-    const std::uint64_t last = std::exchange(
-        owners_, hash(freshDigest(owners.data(), owners.size() * sizeof(Owner)), rows));
-    const Communicator messages = comm.forMessages();
-    if (comm.all(last == owners_ && halo_ && halo_->isOn(messages))) return false;
-    halo_ = std::make_shared<Halo>(comm, rows, owners);
-    return true;
+    const std::uint64_t source =
+        hash(freshDigest(owners.data(), owners.size() * sizeof(Owner)), rows);
+    return halos_.renew(
+        comm, rows, source, [&]() -> const auto& { return owners; });
   }
 
   Identity<typename Matrix::map_type> columns_;
   Identity<typename Matrix::map_type> domain_;
   Identity<typename Matrix::crs_graph_type> graph_;
   SparseWatch entries_;
-  std::uint64_t owners_ = 0;  ///< A digest of those of the columns.
-  SharedHalo halo_;
+  HaloWatch halos_;
 };
 
 /// The halo that brings the rows of `inner` from `domain`, in this order unless it is empty.

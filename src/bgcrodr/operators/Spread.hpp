@@ -64,12 +64,25 @@ class LocalWatch {
   SharedHalo halo_;
 };
 
-/// Follows the rows of a subdomain.
+/// Keeps a halo for as long as all ranks would make the same one again.
 class HaloWatch {
  public:
-  /// The halo whose columns are the rows with the global numbers `inner`, in this `order` unless it
-  /// is empty. `findOwners` is called for their owners in `domain` if any rank needs a new halo.
+  const SharedHalo& halo() const { return halo_; }
+
+  /// Returns whether it has made a new halo, for a domain of so many local rows. `findOwners` is
+  /// then called for the owners of the columns. `source` is a digest of all that they depend on.
   /// Collective.
+  template <class FindOwners>
+  bool renew(const Communicator& comm, int rows, std::uint64_t source, FindOwners findOwners) {
+    const Communicator messages = comm.forMessages();
+    if (comm.all(std::exchange(source_, source) == source && halo_ && halo_->isOn(messages)))
+      return false;
+    halo_ = std::make_shared<Halo>(comm, rows, findOwners());
+    return true;
+  }
+
+  /// The halo of a subdomain, whose columns are the rows with the global numbers `inner`, in this
+  /// `order` unless it is empty. `findOwners` gives their owners in `domain`. Collective.
   template <class FindOwners>
   SharedHalo follow(const Communicator& comm, const std::vector<std::int64_t>& domain,
                     const std::vector<std::int64_t>& inner, const std::vector<int>& order,
@@ -77,18 +90,18 @@ class HaloWatch {
     const auto digestOf = [](const auto& v) {
       return freshDigest(v.data(), v.size() * sizeof(v[0]));
     };
-    const std::uint64_t rows = hash(hash(digestOf(domain), digestOf(inner)), digestOf(order));
-    const Communicator messages = comm.forMessages();
-    if (comm.all(std::exchange(rows_, rows) == rows && halo_ && halo_->isOn(messages)))
-      return halo_;
-    const std::vector<Owner> owners = findOwners();
-    std::vector<Owner> ordered = owners;
-    for (std::size_t i = 0; i < order.size(); ++i) ordered[i] = owners[order[i]];
-    return halo_ = std::make_shared<Halo>(comm, static_cast<int>(domain.size()), ordered);
+    const std::uint64_t source = hash(hash(digestOf(domain), digestOf(inner)), digestOf(order));
+    renew(comm, static_cast<int>(domain.size()), source, [&] {
+      const std::vector<Owner> owners = findOwners();
+      std::vector<Owner> ordered = owners;
+      for (std::size_t i = 0; i < order.size(); ++i) ordered[i] = owners[order[i]];
+      return ordered;
+    });
+    return halo_;
   }
 
  private:
-  std::uint64_t rows_ = 0;
+  std::uint64_t source_ = 0;
   SharedHalo halo_;
 };
 
