@@ -40,28 +40,21 @@ class RoleKernels {
     const bool wasRounded = hasRoundedEntries_;
     prepare(request.plan);
     if (wasRounded != hasRoundedEntries_) last = 0;
-    const BlockOperator<Scalar>* op = kernels_.op;
-    const ApplyCost cost = op != nullptr ? op->cost() : ApplyCost();
-    const auto [oneColumn, block, lane, setUp, misfits, others, unknown, trusted, unchecked,
-                inexact, varying, hierarchies, absent] =
-        comm.sums(cost.oneColumn, cost.block, cost.lane, kernels_.setUpEntries,
-                  op != nullptr && (op->rows() != rows || op->domainRows() != rows),
-                  kernels_.edition != last, kernels_.edition == 0 || last == 0,
-                  kernels_.isUnchecked, kernels_.edition != checkedEdition_, isInexactMatrix,
-                  kernels_.varies, kernels_.hasHierarchy, op == nullptr);
+    const bool hasKernelsHere = kernels_.op != nullptr;
+    const OverRanks all = sumOverRanks(comm, rows, last, isInexactMatrix);
     // An operator whose parts know only their own rank may have fared differently on each.
-    kernels_.varies = varying > 0;
-    kernels_.hasHierarchy = hierarchies > 0;
-    if (absent > 0 && op != nullptr) giveUp("it has none on another rank");
-    isUnchecked_ = trusted > 0 && unchecked > 0;
-    if (trusted > 0 && unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
-    setUpEntries_ = setUp;
-    if (misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
-    if (inexact > 0)
+    kernels_.varies = all.varying > 0;
+    kernels_.hasHierarchy = all.hierarchies > 0;
+    if (all.absent > 0 && hasKernelsHere) giveUp("it has none on another rank");
+    isUnchecked_ = all.trusted > 0 && all.unchecked > 0;
+    if (all.trusted > 0 && all.unchecked == 0 && hasFailedCheck_) giveUp(kCopyDiffers);
+    setUpEntries_ = all.setUpEntries;
+    if (all.misfits > 0) kernels_ = {nullptr, "its rows are not spread like the vectors'"};
+    if (all.inexact > 0)
       kernels_ = {nullptr, refusal_ = "it holds a preconditioner, whose copy is not exact"};
-    if (kernels_.op != nullptr) cost_ = {oneColumn, block, lane};
-    isUnchanged_ = misfits + unknown == 0 && others == 0;
-    hasChanged_ = misfits + unknown == 0 && others > 0;
+    if (kernels_.op != nullptr) cost_ = all.cost;
+    isUnchanged_ = all.misfits + all.unknown == 0 && all.changed == 0;
+    hasChanged_ = all.misfits + all.unknown == 0 && all.changed > 0;
   }
 
   /// If it runs its own apply: why, and what the user can change.
@@ -117,6 +110,39 @@ class RoleKernels {
   bool hasChanged() const { return hasChanged_; }
 
  private:
+  // The kernels' work, and the number of ranks on which each condition holds.
+  struct OverRanks {
+    ApplyCost cost;
+    double setUpEntries = 0;
+    double absent = 0;
+    double misfits = 0;  // Their rows are not the vectors'.
+    double changed = 0;
+    double unknown = 0;  // Whether they have changed.
+    double trusted = 0;
+    double unchecked = 0;
+    double inexact = 0;
+    double varying = 0;
+    double hierarchies = 0;
+  };
+
+  OverRanks sumOverRanks(const Communicator& comm, int rows, std::uint64_t lastEdition,
+                         bool isInexactMatrix) const {
+    const BlockOperator<Scalar>* op = kernels_.op;
+    OverRanks here;
+    if (op != nullptr) here.cost = op->cost();
+    here.setUpEntries = kernels_.setUpEntries;
+    here.absent = op == nullptr;
+    here.misfits = op != nullptr && (op->rows() != rows || op->domainRows() != rows);
+    here.changed = kernels_.edition != lastEdition;
+    here.unknown = kernels_.edition == 0 || lastEdition == 0;
+    here.trusted = kernels_.isUnchecked;
+    here.unchecked = kernels_.edition != checkedEdition_;
+    here.inexact = isInexactMatrix;
+    here.varying = kernels_.varies;
+    here.hierarchies = kernels_.hasHierarchy;
+    return comm.sumOfMembers(here);
+  }
+
   BlockKernels<Scalar> find(const Recipe<Scalar>& recipe, const Communicator& comm,
                             const char* obstacle, const CopyRequest& request) {
     const double local = recipe.entries.value_or(-1);

@@ -3,9 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <memory>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "bgcrodr/support/CommHandle.hpp"
@@ -48,6 +50,16 @@ class Communicator {
     std::array<double, sizeof...(Numbers)> totals = {static_cast<double>(numbers)...};
     sum(totals.data(), totals.size());
     return totals;
+  }
+  /// The same for a struct that holds nothing but doubles.
+  template <class Doubles>
+  Doubles sumOfMembers(Doubles numbers) const {
+    static_assert(std::is_trivially_copyable_v<Doubles> && sizeof(Doubles) % sizeof(double) == 0);
+    std::array<double, sizeof(Doubles) / sizeof(double)> totals;
+    std::memcpy(totals.data(), &numbers, sizeof(numbers));
+    sum(totals.data(), totals.size());
+    std::memcpy(static_cast<void*>(&numbers), totals.data(), sizeof(numbers));
+    return numbers;
   }
   double max(double value) const { return size_ == 1 ? value : max(std::vector{value})[0]; }
   std::vector<double> max(std::vector<double> values) const;
