@@ -113,6 +113,20 @@ class OneColumn : public testing::Test {
     expectRowsToComeBack(t, columns);
   }
 
+  // Calls check(rows, isWhole) for the matrix and its triangles, and again after a refill.
+  template <class Check>
+  static void forWholeAndTriangles(Diagonals<T> a, int columns, Check check) {
+    const detail::Halo halo(detail::Communicator(), columns, detail::localOwners(columns));
+    std::array<detail::PassMatrix<T>, 3> all;
+    for (const bool hasOldPattern : {false, true}) {
+      all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
+      detail::PassMatrix<T>::template split<T>(
+          a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
+      for (detail::PassMatrix<T>& t : all) check(t, &t == all.data());
+      for (T& value : a.values) value *= T(-0.9);
+    }
+  }
+
   // A copy, so that each one drops its rows for the first time. Two lanes need them.
   static void expectRowsToComeBack(detail::PassMatrix<T> t, int columns) {
     const Matrix<T> x = randomMatrix<T>(2 * columns, 1, 3);
@@ -142,24 +156,13 @@ TYPED_TEST(OneColumn, SlicesAndNodesOfEverySizeGiveWhatRowsGive) {
     SCOPED_TRACE(size);
     const int nodes = size > 2 ? 101 : this->kNodes;
     const int ghosts = size % 2 == 0 ? 2 * size + 1 : 0;
-    Diagonals<T> a = meshMatrix<T>(nodes, size, size % 3 == 0, ghosts);
     const int columns = nodes * size + ghosts;
-    std::vector<detail::Owner> owners(columns);
-    for (int j = 0; j < columns; ++j) owners[j] = {0, j};
-    const detail::Halo halo(detail::Communicator(), columns, owners);
-    std::array<detail::PassMatrix<T>, 3> all;
-    for (const bool hasOldPattern : {false, true}) {
-      all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
-      detail::PassMatrix<T>::template split<T>(
-          a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
-      for (detail::PassMatrix<T>& t : all) {
-        const bool hasNodes = size > 2 || (size == 2 && &t == all.data());
-        if (size != 2 || hasNodes)
-          this->expectSameAsRows(
-              t, hasNodes ? TestFixture::Layout::Nodes : TestFixture::Layout::Slices, columns);
-      }
-      for (T& value : a.values) value *= T(-0.9);
-    }
+    const Diagonals<T> a = meshMatrix<T>(nodes, size, size % 3 == 0, ghosts);
+    this->forWholeAndTriangles(a, columns, [&](detail::PassMatrix<T>& t, bool isWhole) {
+      if (size == 2 && !isWhole) return;
+      this->expectSameAsRows(t, size > 1 ? TestFixture::Layout::Nodes : TestFixture::Layout::Slices,
+                             columns);
+    });
   }
 }
 
@@ -169,19 +172,11 @@ TYPED_TEST(OneColumn, DiagonalBlocksGiveWhatRowsGive) {
   for (int size = 3; size < detail::kernels::kLargestNode; ++size) {
     SCOPED_TRACE(size);
     const int columns = 103 * size;
-    Diagonals<T> a = withoutCoupling(meshMatrix<T>(101, size, size % 2 == 0, 2 * size), size);
-    const detail::Halo halo(detail::Communicator(), columns, detail::localOwners(columns));
-    std::array<detail::PassMatrix<T>, 3> all;
-    for (const bool hasOldPattern : {false, true}) {
-      all[0].template assign<T>(a.view(), halo, {}, hasOldPattern);
-      detail::PassMatrix<T>::template split<T>(
-          a.view(), halo, [](int /*row*/) { return T(0.3); }, all[1], all[2], hasOldPattern);
-      for (detail::PassMatrix<T>& t : all) {
-        this->expectSameAsRows(t, TestFixture::Layout::Nodes, columns);
-        EXPECT_EQ(t.oneColumn().nodes().blockEntries(), size);
-      }
-      for (T& value : a.values) value *= T(-0.9);
-    }
+    const Diagonals<T> a = withoutCoupling(meshMatrix<T>(101, size, size % 2 == 0, 2 * size), size);
+    this->forWholeAndTriangles(a, columns, [&](detail::PassMatrix<T>& t, bool /*isWhole*/) {
+      this->expectSameAsRows(t, TestFixture::Layout::Nodes, columns);
+      EXPECT_EQ(t.oneColumn().nodes().blockEntries(), size);
+    });
   }
 }
 
