@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <memory>
 #include <utility>
 
@@ -19,19 +21,13 @@ class FieldScaling final : public BlockOperator<Scalar> {
   ApplyCost cost() const override { return ApplyCost::ofRows(rows()); }
 
   void apply(Block<Scalar>& block) const override {
-    const Labels& labels = partition_->labels();
     const int pitch = block.pitch();
     inParts(partsFor(rows() * pitch), rows(), kPanelRows, [&](int /*part*/, int start, int end) {
       constexpr int kWindow = 4 * kPanelRows;
       for (int first = start; first < end; first += kWindow) {
         const kernels::RowSpan window{first, std::min(first + kWindow, end)};
-        Real<Scalar>* row = block.row(first);
-        block.readSource(window, row);
-        for (int i = first; i < window.end && pitch == 1; ++i) *row++ *= factors_[labels[i]];
-        for (int i = first; i < window.end && pitch > 1; ++i) {
-          const Real<Scalar> factor = factors_[labels[i]];
-          for (int k = 0; k < pitch; ++k) *row++ *= factor;
-        }
+        block.readSource(window, block.row(first));
+        scaleRows(window, pitch, block.row(first));
         block.writeTarget(window, block.row(first));
       }
     });
@@ -46,6 +42,25 @@ class FieldScaling final : public BlockOperator<Scalar> {
   }
 
  private:
+  // One column goes in groups of rows, which the compiler vectorizes.
+  void scaleRows(kernels::RowSpan span, int pitch, Real<Scalar>* row) const {
+    constexpr int kGroup = 8;
+    const std::uint8_t* labels = partition_->labels().data();
+    const Real<Scalar>* factors = factors_.data();
+    int i = span.first;
+    for (; pitch == 1 && i + kGroup <= span.end; i += kGroup, row += kGroup) {
+      std::array<Real<Scalar>, kGroup> group;
+#pragma GCC unroll 8
+      for (int k = 0; k < kGroup; ++k) group[k] = row[k] * factors[labels[i + k]];
+#pragma GCC unroll 8
+      for (int k = 0; k < kGroup; ++k) row[k] = group[k];
+    }
+    for (; i < span.end; ++i) {
+      const Real<Scalar> factor = factors[labels[i]];
+      for (int k = 0; k < pitch; ++k) *row++ *= factor;
+    }
+  }
+
   template <class Change>
   void forEachEntry(View<Scalar> columns, Change change) const {
     const Labels& labels = partition_->labels();
