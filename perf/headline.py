@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 OURS, TUNED = "Block GCRODR", "Block GCRODR, tuned"
+NOT_IN_THIS_BUILD = 3  # An exit status of bgcrodr-perf.
 Seconds = dict[str, list[float]]
 
 
@@ -24,8 +25,15 @@ def settings(*pairs: str) -> list[str]:
     return [word for pair in pairs for word in ("--precond-set", pair)]
 
 
+def on_nodes(multigrid: list[str], unknowns: int) -> list[str]:
+    return [*multigrid, *settings(f"number of equations={unknowns}")]
+
+
+def whole_seconds(result: dict[str, Any]) -> float:
+    return float(result["seconds"] + result["preconditioner_seconds"])
+
+
 ILU, MUELU = ["--precond", "RILUK"], ["--precond", "MueLu"]
-ELASTIC = [*MUELU, *settings("number of equations=3")]
 SCHWARZ = ["--precond", "SCHWARZ", *settings("inner preconditioner name=RILUK", "schwarz: overlap level=1")]
 REPARTITIONED = [*MUELU, *settings("repartition: enable=true", "repartition: start level=1",
                                    "repartition: min rows per proc=3000", "repartition: params/algorithm=block",
@@ -46,7 +54,7 @@ ROWS = {
     "sources": Row("One system of 16 columns, MueLu", ["random-media", "--systems", "1", "--columns", "16"], MUELU),
     "media": Row("Unrelated media, MueLu", ["random-media"], MUELU),
     "diffusion": Row("Diffusion on a mesh, MueLu", ["mesh-diffusion"], MUELU),
-    "elasticity": Row("Elasticity on a mesh, MueLu", ["mesh-elasticity"], ELASTIC),
+    "elasticity": Row("Elasticity on a mesh, MueLu", ["mesh-elasticity"], on_nodes(MUELU, 3)),
     "transport": Row("Transport on a mesh, ILU(0)", ["mesh-transport"], ILU),
     "schwarz": Row("The same on two ranks, Schwarz with overlap", ["mesh-transport"], SCHWARZ, 2),
     "gathered": Row("Diffusion on two ranks, repartitioned MueLu", ["mesh-diffusion"], REPARTITIONED, 2),
@@ -74,8 +82,7 @@ def compared(program: Path, folder: Path, name: str, rounds: int, is_quick: bool
         run(*launcher(row.ranks), program, "compare", systems, *row.words, "--json", result)
         found = json.loads(result.read_text())
         for solver in *found["solvers"], found["tuned"]:
-            whole = solver["seconds"] + solver["preconditioner_seconds"]
-            seconds[solver["solver"]].append(whole if solver["outcome"] == "solved" else float("inf"))
+            seconds[solver["solver"]].append(whole_seconds(solver) if solver["outcome"] == "solved" else float("inf"))
     shutil.rmtree(systems)
     return seconds
 
@@ -87,9 +94,8 @@ def with_teko(perf: Path, folder: Path, rounds: int, is_quick: bool) -> Seconds:
     result.unlink(missing_ok=True)
     done = subprocess.run([str(perf), "bench", "coupled", "flow", "--repetitions", str(rounds), "--json", str(result),
                            "--lists", str(Path(__file__).parents[1] / "xml-params"), *["--quick"] * is_quick],
-                          capture_output=True, text=True)
-    print(done.stderr, end="", file=sys.stderr)
-    if "this build lacks" in done.stderr:
+                          stdout=subprocess.DEVNULL)
+    if done.returncode == NOT_IN_THIS_BUILD:
         return {}
     done.check_returncode()
     seconds: Seconds = defaultdict(list)

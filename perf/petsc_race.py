@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 import petsc_peer
 import scipy.io
-from headline import ILU, MUELU, REPARTITIONED, SCHWARZ, launcher, settings, tiny
+from headline import ILU, MUELU, REPARTITIONED, SCHWARZ, launcher, on_nodes, settings, tiny, whole_seconds
 
 
 class Row(NamedTuple):
@@ -40,8 +40,7 @@ def our_settings(row: Row, ranks: int) -> Iterator[tuple[str, list[str]]]:
         if ranks > 1 and not row.is_symmetric:
             yield f"ILU({level}) with overlap", [*SCHWARZ, *settings(f"inner preconditioner parameters/{fill}")]
     if row.is_symmetric:
-        yield "MueLu", [*(MUELU if ranks == 1 else REPARTITIONED),
-                        *settings(f"number of equations={row.unknowns_per_node}")]
+        yield "MueLu", on_nodes(MUELU if ranks == 1 else REPARTITIONED, row.unknowns_per_node)
 
 
 def our_runs(program: str, folder: Path, row: Row, ranks: int) -> Iterator[tuple[float, str]]:
@@ -51,7 +50,7 @@ def our_runs(program: str, folder: Path, row: Row, ranks: int) -> Iterator[tuple
                               "--json", str(folder / "ours.json")], capture_output=True)
         if run.returncode == 0:
             systems = json.loads((folder / "ours.json").read_text())["systems"]
-            yield sum(system["seconds"] + system["preconditioner_seconds"] for system in systems), name
+            yield sum(map(whole_seconds, systems)), name
 
 
 def read(folder: Path, row: Row) -> petsc_peer.Sequence:

@@ -109,7 +109,13 @@ int benchCoupled(const Arguments& arguments, const Comm& comm) {
 
 }  // namespace bgcrodr::perf
 #else
-int bgcrodr::perf::benchCoupled(const Arguments& /*arguments*/, const Comm& /*comm*/) {
-  throw std::invalid_argument("this build lacks one of Stratimikos, MueLu, Teko and NOX");
+#include <iostream>
+
+// Its own exit status lets a script tell this from a failure.
+int bgcrodr::perf::benchCoupled(const Arguments& /*arguments*/, const Comm& comm) {
+  constexpr int kExitNotInThisBuild = 3;
+  if (comm.rank() == 0)
+    std::cerr << "bgcrodr-perf: this build lacks one of Stratimikos, MueLu, Teko and NOX\n";
+  return kExitNotInThisBuild;
 }
 #endif
