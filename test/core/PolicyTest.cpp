@@ -122,6 +122,35 @@ TEST_F(Policy, OnlyAFirstCycleWithoutASpaceGoesOnAcrossAPlateau) {
   EXPECT_FALSE(putsOff(cycle, false));
 }
 
+TEST_F(Policy, TheUsualSizesResumeAfterALongFirstCycle) {
+  GrowthTrials trials(kRows, 1000);
+  FullCycle cycle{first, 0.5, 3, 0, 800, 1, 18};
+  for (; 2 * cycle.sizes.steps <= kStockSteps; cycle.sizes.steps *= 2) {
+    cycle.steps = cycle.sizes.steps;
+    cycle.work = cycle.steps;
+    cycle.distance -= 0.1;
+    ASSERT_EQ(trials.judge(cycle, false), GrowthTrials::Verdict::PutOffRestart);
+    trials.begin();
+    cycle.distance -= 4;
+  }
+  cycle.work = cycle.steps = cycle.sizes.steps;
+  EXPECT_EQ(trials.judge(cycle, false), GrowthTrials::Verdict::Resume);
+  EXPECT_EQ(trials.smaller().steps, first.steps);
+}
+
+TEST_F(Policy, TheUsualSizesResumeInTheGroupAfterALongFirstCycle) {
+  GrowthTrials trials(kRows, 1000);
+  FullCycle cycle{first, 0.5, 3, 1.0 * first.steps, 800, 1, 18};
+  ASSERT_EQ(trials.judge(cycle, false), GrowthTrials::Verdict::PutOffRestart);
+  trials.begin();
+  trials.startOver();
+  cycle.steps = cycle.sizes.steps *= 2;
+  cycle.recycled = first.recycled;
+  cycle.stepsAhead = 10;
+  EXPECT_EQ(trials.judge(cycle, false), GrowthTrials::Verdict::Resume);
+  EXPECT_EQ(trials.smaller().steps, first.steps);
+}
+
 TEST_F(Policy, AnUncheckedCopyIsNotSuspectedForAnEarlyPlateau) {
   EXPECT_FALSE(CopyCheckPolicy::isOverdue(6, 500, 30));
   EXPECT_TRUE(CopyCheckPolicy::isOverdue(15, 500, 30));

@@ -24,8 +24,20 @@ bool restartsWasteOperator(const FullCycle& cycle) {
 
 GrowthTrials::Verdict GrowthTrials::judge(const FullCycle& cycle, bool prefersShortCycles) {
   const Verdict verdict = judgeSizes(cycle);
-  hasPutOffRestart_ = verdict == Verdict::Stay && !prefersShortCycles && putsOffFirstRestart(cycle);
-  return hasPutOffRestart_ ? Verdict::PutOffRestart : verdict;
+  if (verdict == Verdict::Stay && !prefersShortCycles && putsOffFirstRestart(cycle)) {
+    usual_ = usual_.value_or(cycle.sizes);
+    return Verdict::PutOffRestart;
+  }
+  const std::optional<Sizes> usual = std::exchange(usual_, std::nullopt);
+  if (verdict != Verdict::Stay || !usual) return verdict;
+  smaller_ = *usual;
+  return Verdict::Resume;
+}
+
+void GrowthTrials::startOver() {
+  GrowthTrials fresh(rows_, maxIterations_);
+  fresh.usual_ = usual_;
+  *this = fresh;
 }
 
 // A first cycle without a recycle space may cross a plateau, and a restart would throw away what it
@@ -34,7 +46,7 @@ GrowthTrials::Verdict GrowthTrials::judge(const FullCycle& cycle, bool prefersSh
 bool GrowthTrials::putsOffFirstRestart(const FullCycle& cycle) const {
   const int m = cycle.sizes.steps;
   if (cycle.recycled > 0 || cycle.steps > m || 2 * m > kStockSteps) return false;
-  return hasPutOffRestart_ || longerCyclesPay(cycle);
+  return isPuttingOffRestart() || longerCyclesPay(cycle);
 }
 
 GrowthTrials::Verdict GrowthTrials::judgeSizes(const FullCycle& cycle) {

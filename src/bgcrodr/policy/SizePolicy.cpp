@@ -1,7 +1,6 @@
 #include "bgcrodr/policy/SizePolicy.hpp"
 
 #include <cmath>
-#include <utility>
 
 #include "bgcrodr/policy/Sizes.hpp"
 
@@ -54,7 +53,8 @@ bool SizePolicy::enlargesBlock(double systems) const {
                             : !options.adaptiveBlockSize;
 }
 
-void SizePolicy::beginAttempt() {
+void SizePolicy::beginSolve() {
+  grown_.reset();
   trials_ = GrowthTrials(solve_.rows, solve_.options.maxIterations);
 }
 
@@ -67,12 +67,9 @@ std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
                    ": longer cycles gained less for what they cost");
     return {trials_.smaller()};
   }
-  if (verdict == GrowthTrials::Verdict::PutOffRestart) {
-    afterFirstCycle_ = afterFirstCycle_.value_or(cycle.sizes);
-    return {{2 * cycle.sizes.steps, cycle.sizes.recycled}, *afterFirstCycle_};
-  }
-  const std::optional<Sizes> usual = std::exchange(afterFirstCycle_, std::nullopt);
-  if (verdict == GrowthTrials::Verdict::Stay && usual) return {*usual};
+  if (verdict == GrowthTrials::Verdict::PutOffRestart)
+    return {{2 * cycle.sizes.steps, cycle.sizes.recycled}, trials_.smaller()};
+  if (verdict == GrowthTrials::Verdict::Resume) return {trials_.smaller()};
   std::vector<Sizes> larger;
   if (verdict == GrowthTrials::Verdict::Grow) {
     FullCycle typical = cycle;
@@ -85,7 +82,8 @@ std::vector<Sizes> SizePolicy::sizesAfter(const FullCycle& cycle) {
 
 void SizePolicy::noteGrowth(Sizes sizes) {
   trials_.begin();
-  if (afterFirstCycle_) return solve_.explain("a longer first cycle: a restart would cost more");
+  if (trials_.isPuttingOffRestart())
+    return solve_.explain("a longer first cycle: a restart would cost more");
   grown_ = sizes;
   solve_.explain(describe(sizes) + ": shorter cycles gained too little for what they cost");
 }

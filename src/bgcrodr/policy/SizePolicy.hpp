@@ -21,8 +21,8 @@ class SizePolicy {
   /// Whether random vectors fill the block, in a sequence that has solved so many systems.
   bool enlargesBlock(double systems) const;
 
-  void beginSolve() { grown_ = afterFirstCycle_ = std::nullopt; }
-  void beginAttempt();
+  void beginSolve();
+  void beginAttempt() { trials_.startOver(); }
   void countCycle() { ++cycles_; }
   /// Larger sizes with which a full cycle should go on, the best first, or smaller ones for the
   /// next cycle; none for a plain restart.
@@ -51,8 +51,6 @@ class SizePolicy {
   double stepsFactor_ = 1;  ///< Of m over the first one; below 1 the cycles are light.
   double recycledFactor_ = 1;
   std::optional<Sizes> grown_;  ///< In the solve in hand.
-  /// The sizes to go back to after a first cycle that has been drawn out.
-  std::optional<Sizes> afterFirstCycle_;
   GrowthTrials trials_;
 };
 
