@@ -301,6 +301,18 @@ TEST_F(Policy, OnlyAYoungSpaceMayDraw) {
   }
 }
 
+TEST_F(Policy, ASpaceIsNotBlamedForAnOldPreconditioner) {
+  const auto solve = [&](int inherited, double work, bool isKnownOld) {
+    controller->renewal.beginSolve({true, false, isKnownOld, 1000});
+    begin(inherited);
+    return end(100, work);
+  };
+  EXPECT_TRUE(solve(0, 100, false));
+  for (int age = 1; age <= 5; ++age) EXPECT_TRUE(solve(kCapacity, 100 + 20 * age, true)) << age;
+  ASSERT_FALSE(controller->renewal.advisesRenewal());
+  EXPECT_FALSE(solve(kCapacity, 120, false)) << "the program may have renewed against the advice";
+}
+
 TEST_F(Policy, AChangeToFullPrecisionDoesNotCountAgainstTheSpace) {
   begin();
   GroupEnd inFloat{Reason::Converged, 1, 100, 100, 8, 100, true};

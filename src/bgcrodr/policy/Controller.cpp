@@ -153,7 +153,7 @@ bool Controller::endSolve(const SolveEnd& end) {
   guess.endSolve(hasConverged);
   if (!hasConverged) return true;
   lastSteps_ = solve_.longestGroup;
-  const bool keepsSpace = space.staysAfterSolve(renewal.isOld());
+  const bool keepsSpace = space.staysAfterSolve(renewal.preconditionerAge());
   if (sizes.chooseNextSizes()) precision.noteLightCycles();
   return keepsSpace;
 }

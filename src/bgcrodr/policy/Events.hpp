@@ -22,6 +22,10 @@ struct SolveStart {
   bool isUnchanged = false;  ///< The operator is known to be the last solve's.
 };
 
+/// Whether the preconditioner was made for an earlier matrix. A program that has been advised to
+/// keep its preconditioner may have made a new one all the same.
+enum class PreconditionerAge { New, PresumedOld, Old };
+
 /// What is known of the operators at the start of a solve. Work is per row, in real entries.
 struct Freshness {
   bool hasPreconditioner = false;

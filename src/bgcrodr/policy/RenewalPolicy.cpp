@@ -37,6 +37,12 @@ void RenewalPolicy::beginSolve(const Freshness& freshness) {
   stepsPerDigit_ = totalExcess_ = 0;
 }
 
+PreconditionerAge RenewalPolicy::preconditionerAge() const {
+  if (!isOld()) return PreconditionerAge::New;
+  return freshness_.isPreconditionerUnchanged ? PreconditionerAge::Old
+                                              : PreconditionerAge::PresumedOld;
+}
+
 double RenewalPolicy::excessOf(double columnSteps, double digits) const {
   return stepsPerDigit_ > 0 ? std::max(columnSteps - stepsPerDigit_ * digits, 0.0) * workPerStep_
                             : 0;
@@ -59,7 +65,6 @@ double RenewalPolicy::excessPerFinishedColumn() const {
 // have not begun would fare like this one so far, or like the finished ones. After a jump all steps
 // count as excess, since a new preconditioner may need hardly any.
 bool RenewalPolicy::shouldStop(const Headway& group) const {
-  if (!isOld()) return false;
   const int width = solve_.width;
   const double trust = hasJumped_ ? 0 : 1;
   // Most of the digits may come late, so the group has time for those of the last solve.

@@ -18,12 +18,13 @@ class RenewalPolicy {
   explicit RenewalPolicy(const SolveLog& solve) : solve_(solve) {}
 
   void beginSolve(const Freshness& freshness);
-  /// Whether the preconditioner was made for an earlier matrix.
+  /// Whether the preconditioner is known or presumed to have been made for an earlier matrix.
   bool isOld() const { return age_ > 0; }
+  PreconditionerAge preconditionerAge() const;
   /// The operator is far from the last one, so past solves no longer tell what a new
   /// preconditioner would need.
   void noteJump() { hasJumped_ = true; }
-  /// Whether the group in hand should stop for a new preconditioner.
+  /// Whether the group in hand should stop for a new preconditioner. Only if `isOld()`.
   bool shouldStop(const Headway& group) const;
   void endSolve(bool hasConverged);
   bool advisesRenewal() const { return advisesRenewal_; }

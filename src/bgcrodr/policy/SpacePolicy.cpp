@@ -134,9 +134,9 @@ bool SpacePolicy::staysAfterGroup(Reason reason, bool hasSpace) {
          reason != Reason::OldPreconditioner;
 }
 
-bool SpacePolicy::staysAfterSolve(bool isPreconditionerOld) {
+bool SpacePolicy::staysAfterSolve(PreconditionerAge preconditioner) {
   if (solve_.options.numRecycled || solve_.options.frozen) return true;
-  book(isPreconditionerOld);
+  book(preconditioner);
   ledger_.endSolve(solve_.work);
   if (!ledger_.isResting()) return true;
   solve_.explain("no recycle space next time: the last one did not pay");
@@ -145,16 +145,19 @@ bool SpacePolicy::staysAfterSolve(bool isPreconditionerOld) {
 }
 
 // Without the space, each digit would have cost what it did in the last solve that had none. Both
-// are counted in full precision. A young space only has to break even, and not even that if an old
-// preconditioner may be to blame. One that has lacked its Z is not judged.
-void SpacePolicy::book(bool isPreconditionerOld) {
+// are counted in full precision. A young space only has to break even. An old preconditioner takes
+// the blame for any loss, and one that is presumed old for that of a young space. A space that has
+// lacked its Z is not judged.
+void SpacePolicy::book(PreconditionerAge preconditioner) {
   if (solve_.digits < kTellingDigits) return;
   const double work = solve_.work + solve_.savedByFloat;
   if (solve_.inherited == 0) coldWork_ = work / solve_.digits;
   const double cold = coldWork_ * solve_.digits;
   if (solve_.inherited == 0 || cold == 0 || hasTurnedFlexible_) return;
   const double gain = (1 - kScatter) * cold - work;
-  if (gain > 0 || age_ > kMatureAge || (work > cold && !isPreconditionerOld)) ledger_.save(gain);
+  const bool hasLost = age_ > kMatureAge ? preconditioner != PreconditionerAge::Old
+                                         : preconditioner == PreconditionerAge::New && work > cold;
+  if (gain > 0 || hasLost) ledger_.save(gain);
 }
 
 }  // namespace bgcrodr::detail

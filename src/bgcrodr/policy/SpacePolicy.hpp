@@ -33,7 +33,7 @@ class SpacePolicy {
   RestartPlan planRestart(const CycleEnd& end, bool isLight);
   bool staysAfterGroup(Reason reason, bool hasSpace);
   /// For a solve that has converged.
-  bool staysAfterSolve(bool isPreconditionerOld);
+  bool staysAfterSolve(PreconditionerAge preconditioner);
 
   template <class Visit>
   void forEachLearnt(Visit visit) {
@@ -47,7 +47,7 @@ class SpacePolicy {
  private:
   int vectorsToHandOn(const CycleEnd& end) const;
   int affordableVectors(const CycleEnd& end, bool isLast) const;
-  void book(bool isPreconditionerOld);
+  void book(PreconditionerAge preconditioner);
 
   const SolveLog& solve_;
   double coldWork_ = 0;  ///< Per digit, in the last solve without a space; 0 if there was none.
