@@ -40,6 +40,10 @@ struct GenerateArguments {
   std::string out;
 };
 
+/// The problems that `generate` knows, and their equations and defaults as text for its help.
+std::vector<std::string> problemNames();
+std::string describeProblems();
+
 /// They return the exit status, or throw on all ranks alike.
 int solve(const SolveArguments& arguments, const detail::Communicator& comm);
 int compare(const SolveArguments& arguments, const detail::Communicator& comm);

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <iostream>
+#include <sstream>
 
 #include "bgcrodr/support/Memory.hpp"
 #include "bgcrodr/support/MemoryLimit.hpp"
@@ -11,85 +12,95 @@
 namespace bgcrodr::cli {
 namespace {
 
-struct Plan {
-  double rows;
-  int columns;
+struct Problem {
+  std::string name;
+  std::string description;
+  int size;  ///< By default, like the next two.
   int systems;
-  std::function<gallery::Source()> start;
+  std::optional<int> columns;  ///< Unless the problem has its own right-hand sides.
+  gallery::Source (*start)(int size, int columns);
+  int dimensions;
+  /// A point with its elements, blocks and entries takes the memory of so many rows of a grid.
+  double rowsPerPoint = 1;
+  int leastSize = 1;
+
+  bool hasLevels() const { return start == gallery::doubleGlazing; }
+  std::string sizeFlag() const { return hasLevels() ? "--level" : "--size"; }
 };
 
-// A row with its elements, blocks and entries takes the memory of so many rows of a grid.
-Plan planOnMesh(const GenerateArguments& arguments, gallery::Source (*start)(int, int),
-                int unknownsPerNode, int defaultSize) {
-  constexpr int kGridRowsPerUnknown = 5;
-  const int size = arguments.size.value_or(defaultSize);
-  const int columns = arguments.columns.value_or(1);
-  if (size < 2) throw std::invalid_argument("a mesh needs a --size of at least 2");
-  return {2 * std::pow(size, 3) * unknownsPerNode * unknownsPerNode * kGridRowsPerUnknown, columns,
-          10, [=] { return start(size, columns); }};
+const std::vector<Problem>& problems() {
+  static const std::vector<Problem> kProblems = {
+      {"double-glazing",
+       "-eps lap u + w.grad u on [-1, 1]^2, with w = (2y(1 - x^2), -2x(1 - y^2)) and eps\n"
+       "within 10% of 0.01. n = (2^level - 1)^2",
+       7, 10, 5, gallery::doubleGlazing, 2},
+      {"convection-diffusion-3d", "Double glazing in a cube. n = size^3", 63, 4, 16,
+       gallery::convectionDiffusion3d, 3},
+      {"newton", "Newton steps on -lap u + 2u(u_x + u_y) + u^3 = f. n = size^2", 119, 7,
+       std::nullopt, [](int size, int /*columns*/) { return driver::newtonSequence(size); }, 2},
+      {"time-stepping",
+       "Implicit Euler steps on u_t = lap u + f, with one matrix and a moving source. n = size^2",
+       200, 60, std::nullopt,
+       [](int size, int /*columns*/) { return gallery::timeStepping(size, driver::localSolver()); },
+       2},
+      {"helmholtz", "-lap u - k^2 u with absorbing walls and a rising k. Complex, n = size^2", 100,
+       5, 8, gallery::helmholtz, 2, 2},
+      {"random-media", "-div(c grad u) = f, with an unrelated c for every system. n = size^2", 300,
+       10, 1, gallery::randomMedia, 2},
+      {"taylor-hood",
+       "Oseen flow through a cube in a changing wind, on size^3 Q2-Q1 elements. The pressures\n"
+       "come last, and their block of zeros is stored, so that an ILU can fill it",
+       13, 8, 1, gallery::taylorHood, 3, 500, 2},
+      {"mesh-diffusion",
+       "-div(c grad u) = f, with a moving inclusion where c is 100 times as large", 32, 10, 1,
+       gallery::meshDiffusion, 3, 10, 2},
+      {"mesh-elasticity", "Linear elasticity with a soft zone that grows, and its rigid motions",
+       18, 10, 1, gallery::meshElasticity, 3, 90, 2},
+      {"mesh-transport", "Four reacting species in a swirl that speeds up", 16, 10, 1,
+       gallery::meshTransport, 3, 160, 2}};
+  return kProblems;
 }
 
-Plan planFor(const GenerateArguments& arguments) {
-  const auto reject = [&](const std::optional<int>& given, const std::string& flag) {
-    if (given) throw std::invalid_argument(arguments.problem + " takes no " + flag);
-  };
-  if (arguments.problem == "double-glazing") {
-    reject(arguments.size, "--size; give --level");
-    const int level = arguments.level.value_or(7);
-    const int columns = arguments.columns.value_or(5);
-    return {std::pow(4.0, level), columns, 10,
-            [=] { return gallery::doubleGlazing(level, columns); }};
+const Problem& problemNamed(const std::string& name) {
+  for (const Problem& problem : problems()) {
+    if (problem.name == name) return problem;
   }
-  reject(arguments.level, "--level; give --size");
-  if (arguments.problem == "mesh-diffusion")
-    return planOnMesh(arguments, gallery::meshDiffusion, 1, 32);
-  if (arguments.problem == "mesh-elasticity")
-    return planOnMesh(arguments, gallery::meshElasticity, 3, 18);
-  if (arguments.problem == "mesh-transport")
-    return planOnMesh(arguments, gallery::meshTransport, 4, 16);
-  if (arguments.problem == "taylor-hood") {
-    constexpr int kGridRowsPerCell = 500;
-    const int size = arguments.size.value_or(13);
-    const int columns = arguments.columns.value_or(1);
-    if (size < 2) throw std::invalid_argument("taylor-hood needs a --size of at least 2");
-    return {kGridRowsPerCell * std::pow(size, 3), columns, 8,
-            [=] { return gallery::taylorHood(size, columns); }};
+  throw std::invalid_argument("there is no problem " + name);
+}
+
+int sizeFor(const Problem& problem, const GenerateArguments& arguments) {
+  const bool hasLevels = problem.hasLevels();
+  if (hasLevels ? arguments.size : arguments.level) {
+    throw std::invalid_argument(problem.name + " takes no " + (hasLevels ? "--size" : "--level") +
+                                "; give " + problem.sizeFlag());
   }
-  if (arguments.problem == "newton") {
-    reject(arguments.columns, "--columns");
-    const int size = arguments.size.value_or(119);
-    return {std::pow(size, 2), 200, 7, [=] { return driver::newtonSequence(size); }};
+  const int size = (hasLevels ? arguments.level : arguments.size).value_or(problem.size);
+  if (size < problem.leastSize) {
+    throw std::invalid_argument(problem.name + " needs a --size of at least " +
+                                std::to_string(problem.leastSize));
   }
-  if (arguments.problem == "time-stepping") {
-    reject(arguments.columns, "--columns");
-    const int size = arguments.size.value_or(200);
-    return {std::pow(size, 2), 200, 60,
-            [=] { return gallery::timeStepping(size, driver::localSolver()); }};
-  }
-  if (arguments.problem == "helmholtz") {
-    const int size = arguments.size.value_or(100);
-    const int columns = arguments.columns.value_or(8);
-    return {2 * std::pow(size, 2), columns, 5, [=] { return gallery::helmholtz(size, columns); }};
-  }
-  if (arguments.problem == "random-media") {
-    const int size = arguments.size.value_or(300);
-    const int columns = arguments.columns.value_or(1);
-    return {std::pow(size, 2), columns, 10, [=] { return gallery::randomMedia(size, columns); }};
-  }
-  const int size = arguments.size.value_or(63);
-  const int columns = arguments.columns.value_or(16);
-  return {std::pow(size, 3), columns, 4,
-          [=] { return gallery::convectionDiffusion3d(size, columns); }};
+  return size;
+}
+
+// A problem with its own right-hand sides solves its systems, in a workspace of many columns.
+void checkMemory(const Problem& problem, int size, int columns) {
+  constexpr int kColumnsOfASolve = 200;
+  const double side = problem.hasLevels() ? std::pow(2.0, size) : size;
+  const double rows = problem.rowsPerPoint * std::pow(side, problem.dimensions);
+  const double bytes = rows * (120 + 8.0 * (problem.columns ? columns : kColumnsOfASolve));
+  if (bytes > detail::freeMemory() || rows > 2e9)
+    throw std::length_error("this problem is too large: it needs " + detail::describeBytes(bytes));
 }
 
 void write(const GenerateArguments& arguments) {
-  const Plan plan = planFor(arguments);
-  const double bytes = plan.rows * (120 + 8.0 * plan.columns);
-  if (bytes > detail::freeMemory() || plan.rows > 2e9) {
-    throw std::length_error("this problem is too large: it needs " + detail::describeBytes(bytes));
-  }
-  const gallery::Source next = plan.start();
-  const int systems = arguments.systems.value_or(plan.systems);
+  const Problem& problem = problemNamed(arguments.problem);
+  const int size = sizeFor(problem, arguments);
+  if (arguments.columns && !problem.columns)
+    throw std::invalid_argument(problem.name + " takes no --columns");
+  const int columns = arguments.columns.value_or(problem.columns.value_or(1));
+  checkMemory(problem, size, columns);
+  const gallery::Source next = problem.start(size, columns);
+  const int systems = arguments.systems.value_or(problem.systems);
   io::System system = next();
   SequenceWriter writer(arguments.out, systems, system.nullSpace.has_value());
   for (int i = 0; i < systems; ++i) {
@@ -104,6 +115,26 @@ void write(const GenerateArguments& arguments) {
 }
 
 }  // namespace
+
+std::vector<std::string> problemNames() {
+  std::vector<std::string> names;
+  for (const Problem& problem : problems()) names.push_back(problem.name);
+  return names;
+}
+
+std::string describeProblems() {
+  std::ostringstream text;
+  text << "The problems, with their defaults:\n\n";
+  for (const Problem& problem : problems()) {
+    text << problem.name << ' ' << problem.sizeFlag() << ' ' << problem.size << " --systems "
+         << problem.systems;
+    if (problem.columns) text << " --columns " << *problem.columns;
+    text << '\n' << problem.description << ".\n\n";
+  }
+  return text.str() +
+         "The mesh- problems have linear elements on an unstructured mesh of tetrahedra, with\n"
+         "about 2 size^3 nodes, and a new matrix for each system.";
+}
 
 int generate(const GenerateArguments& arguments, const detail::Communicator& comm) {
   driver::together(comm, [&] {

@@ -31,21 +31,27 @@ void addSequence(CLI::App& c, SolveArguments& a, bool takesLists) {
       ->transform(oneOf(io::petscScalars()));
   c.add_flag("--petsc-all-vectors", a.reading.takesAllVectors,
              "Every vector after a PETSc matrix is a right-hand side");
-  c.add_option("--params", a.parameterFile, "Parameter XML")->type_name("FILE");
+  c.add_option("--params", a.parameterFile,
+               "Parameter XML; a sublist Preconditioner goes to the preconditioner")
+      ->type_name("FILE");
   c.add_option("--set", a.settings, "A solver parameter; repeats, and wins over --params")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
-  c.add_option("--precond", a.preconditioner, "none, MueLu, or an Ifpack2 name such as RILUK")
+  c.add_option("--precond", a.preconditioner,
+               "none, MueLu, or a name of Ifpack2 such as RILUK; of Ifpack with --backend epetra")
       ->capture_default_str();
-  c.add_option("--precond-set", a.preconditionerSettings, "A preconditioner parameter; repeats")
+  c.add_option("--precond-set", a.preconditionerSettings,
+               "A preconditioner parameter, or SUBLIST/NAME; repeats")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
   c.add_option("--precond-renew", a.renewal,
                "Make the preconditioner for every new matrix, when the solver advises it, or for "
-               "every N-th")
+               "every N-th. A renewal follows MueLu's \"reuse: type\"")
       ->type_name("always|auto|N")
       ->capture_default_str();
-  c.add_option("--null-space", a.nullSpace, "A near null space for MueLu [a folder's null_space.*]")
+  c.add_option("--null-space", a.nullSpace,
+               "A near null space for MueLu, which also needs its \"number of equations\" [a "
+               "folder's null_space.*]")
       ->type_name("FILE");
   c.add_option("--precond-side", a.side)
       ->transform(oneOf({"right", "left"}))
@@ -53,7 +59,8 @@ void addSequence(CLI::App& c, SolveArguments& a, bool takesLists) {
   c.add_option("--backend", a.backend)
       ->transform(oneOf({"tpetra", "epetra"}))
       ->capture_default_str();
-  c.add_option("--kernels", a.kernels, "stock: Trilinos's own matrix and preconditioner applies")
+  c.add_option("--kernels", a.kernels,
+               "stock: Trilinos's own code makes and applies the matrix and the preconditioner")
       ->transform(oneOf({"auto", "stock"}))
       ->capture_default_str();
   c.add_option("--json", a.json, "Write the results here")->type_name("FILE");
@@ -72,19 +79,12 @@ void addSolve(CLI::App& app, SolveArguments& a, bool takesLists) {
 void addGenerate(CLI::App& app, GenerateArguments& a) {
   CLI::App& c = *app.add_subcommand("generate", "Write a sequence as A_0.mtx, B_0.mtx, ...");
   const CLI::Range positive(1, 1000000);
-  c.add_option("PROBLEM", a.problem)
-      ->required()
-      ->transform(oneOf({"double-glazing", "convection-diffusion-3d", "newton", "time-stepping",
-                         "helmholtz", "random-media", "mesh-diffusion", "mesh-elasticity",
-                         "mesh-transport", "taylor-hood"}));
-  c.add_option("--level", a.level, "double-glazing: n = (2^level - 1)^2 [7]")
-      ->check(CLI::Range(1, 15));
-  c.add_option("--systems", a.systems, "Length of the sequence [10, 4, 7, 60, 5, 10]")
-      ->check(positive);
-  c.add_option("--size", a.size, "The others: grid points per side [63, 119, 200, 100, 300]")
-      ->check(positive);
-  c.add_option("--columns", a.columns, "Right-hand sides [5, 16; helmholtz 8, others 1]")
-      ->check(positive);
+  c.add_option("PROBLEM", a.problem)->required()->transform(oneOf(problemNames()));
+  c.add_option("--level", a.level, "The grid of double-glazing")->check(CLI::Range(1, 15));
+  c.add_option("--size", a.size, "Points or elements per side, for the others")->check(positive);
+  c.add_option("--systems", a.systems, "Length of the sequence")->check(positive);
+  c.add_option("--columns", a.columns, "Right-hand sides")->check(positive);
+  c.footer(describeProblems());
   c.add_option("--out", a.out)->type_name("DIR")->required();
 }
 

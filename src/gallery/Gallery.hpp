@@ -1,4 +1,4 @@
-// Generated problems. docs/command-line.md has their equations.
+// Generated problems. `bgcrodr generate --help` has their equations.
 #pragma once
 
 #include <cstdint>

@@ -2,6 +2,7 @@ import contextlib
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 
@@ -220,6 +221,23 @@ class Solving(ToolTest):
         glob = sorted(folder.glob("A_*"))
         self.assertIn("order matters", self.run_tool("bgcrodr", "solve", *glob).stderr)
         self.assertNotIn("order matters", self.run_tool("bgcrodr", "solve", *glob[3:], glob[2]).stderr)
+
+    def test_generate_has_the_defaults_that_its_help_gives(self):
+        lines = re.findall(r"^([a-z3-]+) (--size|--level) \d+ --systems (\d+)(?: --columns (\d+))?$",
+                           self.run_tool("bgcrodr", "generate", "--help").stdout, re.M)
+        self.assertEqual(len(lines), 10)
+        for name, flag, systems, columns in lines:
+            self.run_tool("bgcrodr", "generate", name, flag, 3, "--out", name)
+            self.assertEqual(len(list((self.folder / name).glob("B_*"))), int(systems), name)
+            self.assertEqual(scipy.io.mmread(self.folder / name / "B_0.mtx").shape[1], int(columns or 1), name)
+
+    def test_generate_refuses_options_that_do_not_fit(self):
+        for words, cause in ((["newton", "--columns", 2], "takes no --columns"),
+                             (["newton", "--level", 2], "give --size"),
+                             (["double-glazing", "--size", 2], "give --level"),
+                             (["mesh-transport", "--size", 1], "at least 2"),
+                             (["taylor-hood", "--size", 9000], "too large")):
+            self.assertIn(cause, self.run_tool("bgcrodr", "generate", *words, "--out", "g", status=2).stderr)
 
     def test_other_generators(self):
         for words in (["convection-diffusion-3d", "--size", 6, "--systems", 2], ["newton", "--size", 20]):
