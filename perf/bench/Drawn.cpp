@@ -1,5 +1,7 @@
 // The defaults against those of stock GMRES, and against fixed settings. Exits with 1 if a rival
 // solves a sequence and the defaults do not. The word "verdicts" leaves out the fixed settings.
+// The kinds "hard" and "everyday" test the defaults, "jumping" the advice on renewal, and "hidden"
+// a matrix without entries.
 #include "Runs.hpp"
 #include "bgcrodr/policy/Sizes.hpp"
 

@@ -105,8 +105,8 @@ class Solver:
 
         `maxiter` counts cycles of `restart` steps, 20 by default; with a callback and no `callback_type`, it counts
         steps. A positive `info` counts the same. The callback gets the relative residual after each step, or with
-        callback_type="x" the iterate after each cycle. It stops the solve by raising StopIteration. `tol` is the
-        older name of `rtol`.
+        callback_type="x" the iterate after each cycle. The latter slows the solve. The callback stops the solve by
+        raising StopIteration. `tol` is the older name of `rtol`.
         """
         if callback_type not in (None, "legacy", "pr_norm", "x"):
             raise ValueError(f"unknown callback_type {callback_type!r}")

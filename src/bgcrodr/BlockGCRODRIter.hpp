@@ -20,7 +20,7 @@ class BlockGCRODRSolMgr;
 /// One cycle of projected block Arnoldi on the problem's current columns (see setLSIndex).
 ///
 /// Most users want BlockGCRODRSolMgr. Without it, repeat `initialize`, `iterate` and `finishCycle`;
-/// the recycle space is carried from each cycle to the next.
+/// the recycle space is carried from each cycle to the next. The fields are not judged.
 template <class Scalar, class MV, class OP>
 class BlockGCRODRIter : public Belos::Iteration<Scalar, MV, OP> {
   using Problem = Belos::LinearProblem<Scalar, MV, OP>;

@@ -1,4 +1,5 @@
-// Block GCRODR for HostMultiVector and HostOperator.
+// Block GCRODR for HostMultiVector and HostOperator. On a Trilinos without complex scalars, define
+// HAVE_TEUCHOS_COMPLEX in the files that use complex vectors.
 #pragma once
 
 #include "bgcrodr/Factory.hpp"

@@ -1,3 +1,6 @@
+// Sequences that managers share by their "Sequence Name". The name "auto" tells up to eight apart,
+// by the rows, the operators' classes, the "Timer Label", the parameter list's name and a sample of
+// the entries.
 #pragma once
 
 #include <string>

@@ -8,7 +8,17 @@ namespace bgcrodr {
 
 /// Adds the linear solver type "Block GCRODR". Its sublist under "Linear Solver Types" takes the
 /// solver's parameters, on top of those in the sublist "Belos". Each LinearOpWithSolve keeps its
-/// recycle space for as long as it lives.
+/// recycle space for as long as it lives. The builder's preconditioners and the caller's solve
+/// criteria apply.
+///
+/// The builder's preconditioner is renewed on the solver's advice. Any other solver that applies an
+/// old one gets a new one first. Where a matrix is refilled in place, the preconditioner is made
+/// from a copy of its values, which takes 8 bytes per entry.
+///
+/// "Verbosity" = "FinalSummary" prints to Thyra's stream, unless Thyra's level is "none". A
+/// verbosity in BGCRODR_OPTIONS always prints. The solve status has extra parameters under the
+/// prefix "Block GCRODR/": "Reason", "Basis", "New Preconditioner", and the number of "Block
+/// Operators".
 void addToStratimikos(Stratimikos::DefaultLinearSolverBuilder& builder);
 
 namespace detail {

@@ -45,7 +45,8 @@ class HostMatrix : public HostOperator<Scalar> {
   HostMatrix(const RowLayout& layout, const std::vector<std::int64_t>& starts,
              const std::vector<std::int64_t>& columns, const std::vector<Scalar>& values);
 
-  /// In the order in which they were given. They may be changed between solves.
+  /// In the order in which they were given. They may be changed between solves. A HostIlu follows
+  /// only when its `compute` is called.
   Scalar* values();
 
  private:

@@ -57,25 +57,20 @@ void addStopping(TableBuilder& t) {
                              {"TwoNorm", ResidualNorm::Columns}}),
         "Test every column, or each group's block as a whole, as the paper does.");
   t.add("Explicit Residual Scaling", &Options::explicitScaling, orAuto(scaling),
-        "The scale of the residual. It is always a norm without preconditioner, like the residual "
-        "it divides.");
+        "The scale of the residual, always without preconditioner.");
   t.add("Implicit Residual Scaling", &Options::implicitScaling, scaling,
-        "The scale while the explicit one is \"auto\" or does not count. Under the default, a "
-        "residual "
-        "at the level of rounding need only meet the tolerance against |b|.");
+        "The scale while the explicit one is \"auto\" or does not count.");
   t.add("Explicit Residual Test", &Options::explicitResidualTest, flag(),
-        "If false, the explicit scale counts only with a left preconditioner, as in stock GMRES. "
-        "The residual is recomputed either way.");
+        "If false, the explicit scale counts only with a left preconditioner, as in stock GMRES.");
   t.add("User Defined Residual Scaling", &Options::userScale, nonNegativeNumber(),
         "The scale \"User Provided\".");
   t.add("Maximum Iterations", &Options::maxIterations, integerFrom(0),
         "Block steps per group of right-hand sides.");
   t.add("Maximum Restarts", &Options::maxRestarts, integerFrom(0),
         "Cycles after the first, per group.");
-  t.add(
-      "Follow Null Vectors", &Options::followsNullVectors, flag(),
-      "For inverse iteration. If the operator is singular, X grows along its null vector, as with "
-      "stock GMRES. Otherwise X is the iterate with the least residual.");
+  t.add("Follow Null Vectors", &Options::followsNullVectors, flag(),
+        "For inverse iteration: X grows along a singular operator's null vector, as with stock "
+        "GMRES.");
 }
 
 void addSizes(TableBuilder& t) {
@@ -83,11 +78,11 @@ void addSizes(TableBuilder& t) {
   t.add("Block Size", &Options::blockSize, integerFrom(1),
         "L. More right-hand sides than L are solved in groups that share the recycle space.");
   t.add("Adaptive Block Size", &Options::adaptiveBlockSize, flag(),
-        "A group of fewer than L columns uses a smaller block. If false, seeded random vectors "
-        "fill the block.");
+        "If false, seeded random vectors fill a block of fewer than L columns. That trades more "
+        "applies for fewer steps, so it pays only where latency dominates.");
   t.add("Enlarged Cycles", &Options::enlargedCycles, integerFrom(0),
-        "Fill the block to L for this many cycles after the recycle space was last reset, and "
-        "then no more.");
+        "Fill the block to L for this many cycles after the recycle space was last reset, and then "
+        "no more.");
   t.add("Enlarged Systems", &Options::enlargedSystems, integerFrom(0),
         "The same, counted in solves.");
   t.add("Partial Convergence", &Options::partialConvergence, flag(),
@@ -97,8 +92,8 @@ void addSizes(TableBuilder& t) {
   t.add("Num Recycled Blocks", &Options::numRecycled, orAuto(integerFrom(0)),
         "k, in vectors. 0 gives block GMRES. It may exceed m.");
   t.add("Memory Budget", &Options::memoryBudget, nonNegativeNumber(),
-        "MiB of workspace per rank, within which automatic sizes stay. 0 allows 300 vectors per "
-        "column, as stock GMRES takes, within half of the rank's free memory.");
+        "MiB of workspace per rank for automatic sizes. 0 allows stock GMRES's 300 vectors per "
+        "column, within half of the free memory.");
   t.add("Flexible Gmres", &Options::flexible, flag(),
         "Allow a right preconditioner that varies, such as an inner solve. Doubles the workspace.");
   t.add("Preconditioner Cost", &Options::preconditionerCost, orAuto(nonNegativeNumber()),
@@ -109,12 +104,11 @@ void addSizes(TableBuilder& t) {
 void addRenewal(TableBuilder& t) {
   t.section("Renewing the preconditioner");
   t.add("Preconditioner Setup Cost", &Options::setUpCost, orAuto(nonNegativeNumber()),
-        "What making the preconditioner costs, in products with the matrix. The advice on renewing "
-        "it rests on this. \"auto\" knows our own ILU, the smoothers and MueLu, and takes 250 for "
-        "any other.");
+        "What making the preconditioner costs, in products with the matrix. \"auto\" knows our own "
+        "ILU, the smoothers and MueLu, and takes 250 for any other.");
   t.add("Stop For Renewal", &Options::stopsForRenewal, flag(),
         "A solve that goes badly with an old preconditioner ends early, with the reason "
-        "OldPreconditioner. The program then makes a new one, and solves again.");
+        "OldPreconditioner.");
 }
 
 void addRecycling(TableBuilder& t) {
@@ -130,8 +124,8 @@ void addRecycling(TableBuilder& t) {
         "Which directions are kept.");
   t.add("Freeze Recycle Space", &Options::frozen, flag(), "Use the space but do not change it.");
   t.add("Operator Unchanged", &Options::operatorUnchanged, flag(),
-        "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt. "
-        "If false, the solver spends one apply on finding out.");
+        "The matrix and preconditioners are those of the last solve, so C = AU is not rebuilt. If "
+        "false, the solver spends one apply on finding out.");
   t.add("Sequence Name", &Options::sequenceName, anyText(),
         "Managers with the same name, ranks and rows carry on one sequence. If empty, a sequence "
         "ends with its manager. \"auto\" forms a name from the system.");
@@ -146,21 +140,19 @@ void addBasis(TableBuilder& t) {
         orAuto(oneOf<BasisType>({{toString(BasisType::Generic), BasisType::Generic},
                                  {toString(BasisType::Fused), BasisType::Fused},
                                  {toString(BasisType::Sketched), BasisType::Sketched}})),
-        "Generic works through MultiVecTraits. Fused reads the basis twice per step and Sketched "
-        "once; both need host access to the vectors.");
-  t.add(
-      "Basis Precision", &Options::basisPrecision,
-      orAuto(oneOf<Precision>({{toString(Precision::Full), Precision::Full},
-                               {toString(Precision::Single), Precision::Single}})),
-      "Single keeps a fused or sketched basis in float, and refines to the tolerance. It gives way "
-      "to Full where that fails. Full also keeps the copies of preconditioners out of float.");
+        "Generic works through MultiVecTraits. Fused and Sketched need host access, and read the "
+        "basis twice and once per step.");
+  t.add("Basis Precision", &Options::basisPrecision,
+        orAuto(oneOf<Precision>({{toString(Precision::Full), Precision::Full},
+                                 {toString(Precision::Single), Precision::Single}})),
+        "Single keeps a fused or sketched basis in float, unless that fails. Full also keeps the "
+        "copies of preconditioners out of float.");
   t.add("Block Operators", &Options::blockOperators, orAuto(flag()),
-        "Whether the solver copies the matrix and the preconditioners that it knows, to apply them "
-        "on block kernels. \"auto\" does where that pays. What accelerate() has wrapped is always "
-        "copied.");
+        "Whether the matrix and the preconditioners are copied for block kernels. What "
+        "accelerate() has wrapped always is.");
   t.add("Threads", &Options::threads, orAuto(integerFrom(1)),
-        "Per rank, for a fused or sketched basis and the block kernels; never more than the rank's "
-        "share of the processors. \"auto\" takes as many as the vectors' execution space has.");
+        "Per rank, for our kernels, and at most the rank's share of the processors. \"auto\" takes "
+        "as many as the vectors' execution space has.");
   t.add("Orthogonalization", &Options::orthogonalization,
         orAuto(oneOf<Orthogonalization>({{"DGKS", Orthogonalization::Dgks},
                                          {"ICGS", Orthogonalization::Icgs},
@@ -168,8 +160,8 @@ void addBasis(TableBuilder& t) {
                                          {"Simple", Orthogonalization::Simple},
                                          {"TSQR", Orthogonalization::Tsqr}})),
         "Belos's method for the generic basis, in place of our step with one reduction. IMGS "
-        "stands in for Simple, and ICGS for TSQR. The "
-        "sublist \"Orthogonalization Parameters\" is passed on to it.");
+        "stands in for Simple, and ICGS for TSQR. The sublist \"Orthogonalization Parameters\" is "
+        "passed on to it.");
   t.add("Orthogonalization Constant", &Options::orthogonalizationConstant, anyNumber(),
         "If positive, DGKS's threshold for a second pass.");
 }
@@ -184,12 +176,11 @@ void addOutput(TableBuilder& t) {
   t.add("Show Maximum Residual Norm Only", &Options::showMaxResidualOnly, flag(),
         "Print the worst column alone.");
   t.add("Sequence Summary", &Options::printsSequenceSummary, flag(),
-        "When the sequence ends, print to the standard output what it gained and what held it "
-        "back.");
+        "When the sequence ends, rank 0 prints its counts, the time in each operator that was not "
+        "copied, and what to change.");
   t.add("Timer Label", &Options::timerLabel, anyText(), "Prefix of the Teuchos timers.");
   t.add("Dump Folder", &Options::dumpFolder, anyText(),
-        "Writes systems there before they are solved, for `bgcrodr compare`. No file is "
-        "overwritten.");
+        "Writes systems there before they are solved, for `bgcrodr compare`.");
   t.add("Dump First", &Options::dumpFirst, integerFrom(0),
         "The first system to write, counted from 0 in each sequence.");
   t.add("Dump Count", &Options::dumpCount, integerFrom(0),
@@ -233,9 +224,8 @@ const Parameter& findParameter(const std::string& name) {
 std::string parameterReference() {
   std::string page =
       "# Parameters\n\n"
-      "This page is the output of `bgcrodr parameters`. A value may have any type that reads as\n"
-      "what the parameter accepts: `1` for a double, `\"1e-8\"` as a string, names in any letter "
-      "case.\n";
+      "This page is the output of `bgcrodr parameters`. A number may come as any type, a string\n"
+      "included, and a name in any letter case.\n";
   std::string section;
   for (const Parameter& parameter : parameterTable()) {
     if (parameter.section != section) {

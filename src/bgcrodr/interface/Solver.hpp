@@ -23,7 +23,9 @@ class Solver {
   virtual ~Solver() = default;
 
   /// Adds to `report`, and returns the least tolerance that X meets. If an operator or the monitor
-  /// throws, X is the last iterate that was checked, and the solver stays usable.
+  /// throws, X is the last iterate that was checked, and the solver stays usable. If an operator
+  /// throws on some ranks only, all ranks throw, provided that the block is the first of its width
+  /// in the solve. A vote after later applies would cost a reduction each.
   virtual double solve(System<Scalar>& system, Monitor& monitor, const Options& options,
                        Report& report) = 0;
 

@@ -12,6 +12,10 @@ namespace bgcrodr::detail {
 /// The layout in which a matrix serves one real column: strips for a grid, else node blocks if it
 /// has any, else slices. It is made when it is first needed, and new values in an old pattern take
 /// one pass. The last two can also hold the values rounded to float.
+///
+/// Strips take about half the time of slices. Node blocks are dense or diagonal, of 2 to 8
+/// unknowns. A slice has eight rows, and those of a triangle follow its levels, or a list schedule
+/// where those are narrow. On node blocks and slices, a triangular solve takes one thread.
 template <class T>
 class OneColumn {
  public:

@@ -26,7 +26,8 @@ struct TreeSurvey {
 };
 
 /// A place in a tree: it owns the operator that a description names there, in the scalar `Stored`,
-/// and the places of that operator's parts.
+/// and the places of that operator's parts. An operator that is named again is kept, and takes new
+/// values in place.
 template <class Scalar, class Stored = Scalar>
 class Tree final : public Description<Scalar> {
  public:

@@ -4,7 +4,8 @@ namespace bgcrodr::detail {
 
 /// Decides which new hierarchies in float are compared with their original. A check takes as long
 /// as four steps, which is a tenth of a solve. The others are compared as soon as a solve
-/// takes unusually long. It is flexible, so it can go on with the original at any step.
+/// takes unusually long. It is flexible, so it can go on with the original at any step. The earlier
+/// steps then do not count towards the user's limits.
 class CopyCheckPolicy {
  public:
   /// `isLikeLast` says that the last copy was in float, with the same rows, levels and smoothers.

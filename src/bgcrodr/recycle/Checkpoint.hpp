@@ -1,4 +1,5 @@
 // What a sequence hands on, in a file. Checkpoint.cpp describes it.
+// The weights of the fields are not stored, since the next solve finds them again.
 #pragma once
 
 #include <map>

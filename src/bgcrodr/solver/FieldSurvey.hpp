@@ -14,6 +14,9 @@ namespace bgcrodr::detail {
 /// random vectors, and follows them from solve to solve for one pass or product with each new
 /// matrix. The vectors' entries must be on the host. Calls are collective, and overwrite the
 /// staging block.
+///
+/// Finding the fields takes two passes over the entries, or four products. Several fields then cost
+/// one product each, and a few per solve if one is driven by others.
 template <class Scalar>
 class FieldSurvey {
  public:

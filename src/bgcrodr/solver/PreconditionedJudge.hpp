@@ -12,6 +12,7 @@ namespace bgcrodr::detail {
 /// For vectors that give no access to their entries, so that no field can be told from another. A
 /// preconditioner M undoes the units of the rows, so M r estimates the error, and is tested against
 /// X. Where that fails, the cycles minimize |M r| for the rest of the sequence.
+/// The test costs one apply of the preconditioner per solve.
 template <class Scalar>
 class PreconditionedJudge final : public Judge<Scalar> {
  public:
