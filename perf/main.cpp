@@ -83,12 +83,12 @@ class CommandLine {
     addCounters(c);
     c.footer(
         "The table's columns, per repetition:\n"
-        "  median_seconds and its like   Of the slowest rank\n"
-        "  ratio_to_single               The block's median over that of one column\n"
-        "  ratio_to_columns              The same over that of its columns one at a time\n"
-        "  l2_misses and other counts    Over all ranks; counter_notes says why one is empty\n"
-        "  entries                       real, complex, or the real part, as in the paper\n"
-        "  model_bytes                   The least traffic: a read of A, C and X, a write of Y");
+        "median_seconds and its like: of the slowest rank\n"
+        "ratio_to_single: the block's median over that of one column\n"
+        "ratio_to_columns: the same over that of its columns one at a time\n"
+        "l2_misses and other counts: over all ranks; counter_notes says why one is empty\n"
+        "entries: real, complex, or the real part of a complex matrix, as in the paper\n"
+        "model_bytes: the least traffic, which is a read of A, C and X and a write of Y");
   }
 
   void addStudies(CLI::App& study) {

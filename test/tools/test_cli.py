@@ -223,7 +223,7 @@ class Solving(ToolTest):
         self.assertNotIn("order matters", self.run_tool("bgcrodr", "solve", *glob[3:], glob[2]).stderr)
 
     def test_generate_has_the_defaults_that_its_help_gives(self):
-        lines = re.findall(r"^([a-z3-]+) (--size|--level) \d+ --systems (\d+)(?: --columns (\d+))?$",
+        lines = re.findall(r"^([a-z3-]+) (--size|--level) \d+ --systems (\d+)(?: --columns (\d+))? *$",
                            self.run_tool("bgcrodr", "generate", "--help").stdout, re.M)
         self.assertEqual(len(lines), 10)
         for name, flag, systems, columns in lines:
